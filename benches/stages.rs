@@ -1,0 +1,34 @@
+//! Times the stages of the pipeline on one thread, and prints a line of JSON for each file. `run.py` drives it.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use serde_json::json;
+use sidecad::bench::Loaded;
+
+/// The result, and the seconds of the quickest of a few runs.
+fn timed<T>(mut work: impl FnMut() -> T) -> (T, f64) {
+    let mut once = || {
+        let started = Instant::now();
+        (black_box(work()), started.elapsed().as_secs_f64())
+    };
+    let quickest = once().1.min(once().1);
+    let (result, seconds) = once();
+    (result, seconds.min(quickest))
+}
+
+fn main() -> std::io::Result<()> {
+    for file in std::env::args().skip(1).filter(|argument| !argument.starts_with("--")) {
+        let bytes = std::fs::read(&file)?;
+        let (Ok(model), read) = timed(|| Loaded::read(&bytes)) else { continue };
+        let ((), survey) = timed(|| model.survey());
+        let ((closed, watertight), mesh) = timed(|| model.mesh());
+        let (unexplained, recognise) = timed(|| model.recognise());
+        let faces = model.faces();
+        println!(
+            "{}",
+            json!({"file": file, "faces": faces, "read": read, "survey": survey, "mesh": mesh, "recognise": recognise, "unexplained": unexplained, "closed": closed, "watertight": watertight})
+        );
+    }
+    Ok(())
+}

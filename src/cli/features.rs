@@ -1,0 +1,62 @@
+//! `sidecad features`.
+
+use std::path::PathBuf;
+
+use super::client::{Access, Client};
+use super::options::Options;
+use super::print::{self, Units};
+use super::{Outcome, feature_table, hole_table};
+use crate::server::proto::{self, DrawFeaturesRequest, RecogniseRequest};
+
+#[derive(clap::Args)]
+pub struct Features {
+    /// A STEP file, or the id of a stored model
+    file: PathBuf,
+    /// Look for this family of features, whatever the part's shape says
+    #[arg(long = "as", value_name = "PROCESS")]
+    process: Option<Process>,
+    /// Only this body
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// Give a hole table as CSV: into this file, or else instead of the usual table
+    #[arg(long, value_name = "OUT.csv", num_args = 0..=1, default_missing_value = "-")]
+    csv: Option<PathBuf>,
+    /// Draw the part, coloured by feature
+    #[arg(long, value_name = "OUT.png")]
+    picture: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Process {
+    Machined,
+    Sheet,
+}
+
+impl Features {
+    pub async fn run(self, options: &Options) -> Outcome {
+        let client = Client::connect(options, Access::Read).await?;
+        let process = match self.process {
+            None => proto::Process::Unspecified,
+            Some(Process::Machined) => proto::Process::Machined,
+            Some(Process::Sheet) => proto::Process::Sheet,
+        };
+        let request =
+            RecogniseRequest { model_id: client.model_id(&self.file).await?, process: process.into(), body: self.body };
+        let reply = client.features().recognise(request.clone()).await?.into_inner();
+        print::warn(&self.file, &reply.diagnostics);
+        if let Some(path) = &self.picture {
+            let picture =
+                client.features().draw_features(DrawFeaturesRequest { recognise: Some(request), width: 0 }).await?;
+            print::save(path, &picture.get_ref().png)?;
+        }
+        match self.csv {
+            Some(path) if path.as_os_str() == "-" => return print::reply(options, &reply, hole_table::csv),
+            // The mark tells a spreadsheet that the file is UTF-8.
+            Some(path) => {
+                print::save(&path, format!("\u{feff}{}", hole_table::csv(&reply, Units::of(options))).as_bytes())?
+            }
+            None => {}
+        }
+        print::reply(options, &reply, feature_table::describe)
+    }
+}

@@ -1,0 +1,110 @@
+//! `sidecad inspect`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::Outcome;
+use super::client::{Access, Client};
+use super::options::Options;
+use super::print::{self, Units, table, word};
+use crate::server::proto::{Body, Face, InspectRequest, InspectResponse, Part};
+
+#[derive(clap::Args)]
+pub struct Inspect {
+    /// A STEP file, or the id of a stored model
+    file: PathBuf,
+    /// Only this body
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// List every face
+    #[arg(long)]
+    faces: bool,
+}
+
+impl Inspect {
+    pub async fn run(self, options: &Options) -> Outcome {
+        let client = Client::connect(options, Access::Read).await?;
+        let request = InspectRequest { model_id: client.model_id(&self.file).await?, body: self.body };
+        let reply = client.models().inspect(request).await?.into_inner();
+        print::warn(&self.file, &reply.diagnostics);
+        print::reply(options, &reply, |reply, units| {
+            let faces = if self.faces { face_table(reply, units) } else { String::new() };
+            [summary(reply), body_table(reply, units), faces].join("\n")
+        })
+    }
+}
+
+fn summary(reply: &InspectResponse) -> String {
+    fn tally(words: impl Iterator<Item = String>) -> String {
+        let mut counts = BTreeMap::<_, usize>::new();
+        words.for_each(|word| *counts.entry(word).or_default() += 1);
+        counts.iter().map(|(word, count)| format!("{count} {word}")).collect::<Vec<_>>().join(", ")
+    }
+    let surfaces = tally(reply.faces.iter().map(surface_word));
+    let edges = tally(
+        reply
+            .edges
+            .iter()
+            .map(|edge| word(edge.convexity().as_str_name(), "CONVEXITY_").replace("unspecified", "free")),
+    );
+    format!(
+        "Model   {}\nSource  {}; {}\nFaces   {} in {} logical faces: {surfaces}\nEdges   {}: {edges}\n",
+        reply.model_id,
+        print::plain(&reply.cad_system),
+        print::plain(&reply.schema),
+        reply.faces.len(),
+        reply.logical_faces.len(),
+        reply.edges.len(),
+    )
+}
+
+fn surface_word(face: &Face) -> String {
+    word(face.surface.unwrap_or_default().r#type().as_str_name(), "SURFACE_TYPE_")
+}
+
+fn body_table(reply: &InspectResponse, units: Units) -> String {
+    let parts: BTreeMap<_, _> =
+        reply.parts.iter().flat_map(|part| part.bodies.iter().map(move |&body| (body, part))).collect();
+    let row = |body: &Body, part: &Part| {
+        let bounds = body.bounds.unwrap_or_default();
+        let (min, max) = (bounds.min.unwrap_or_default(), bounds.max.unwrap_or_default());
+        [
+            body.index.to_string(),
+            part.name.clone(),
+            part.instances.len().to_string(),
+            units.size([max.x - min.x, max.y - min.y, max.z - min.z]),
+            units.power(body.area, 2),
+            body.volume.map_or("open".into(), |volume| units.power(volume, 3)),
+            units.point(body.centroid.unwrap_or_default()),
+        ]
+    };
+    let unit = units.name;
+    let header = [
+        "Body",
+        "Part",
+        "Instances",
+        &format!("Size {unit}"),
+        &format!("Area {unit}²"),
+        &format!("Volume {unit}³"),
+        "Centroid",
+    ];
+    table(header, reply.bodies.iter().filter_map(|body| Some(row(body, parts.get(&body.index)?))))
+}
+
+fn face_table(reply: &InspectResponse, units: Units) -> String {
+    let row = |face: &Face| {
+        [
+            format!("#{}", face.id),
+            face.body.to_string(),
+            face.index.to_string(),
+            surface_word(face),
+            face.surface.and_then(|surface| surface.radius).map(|radius| units.length(radius)).unwrap_or_default(),
+            units.power(face.area, 2),
+            face.point.map(|point| units.point(point)).unwrap_or_default(),
+        ]
+    };
+    table(
+        ["Face", "Body", "Index", "Surface", "Radius", &format!("Area {}²", units.name), "Point inside"],
+        reply.faces.iter().map(row),
+    )
+}

@@ -1,0 +1,89 @@
+//! The command line. Every command but `serve` is a gRPC client, of a daemon or of the same handlers in process.
+
+mod client;
+mod feature_table;
+mod features;
+mod hole_table;
+mod inspect;
+mod options;
+mod print;
+mod serve;
+mod templates;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use options::Options;
+
+/// Reads STEP parts and answers with their faces and features.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the daemon
+    Serve(serve::Serve),
+    /// Show a file's parts, measures and face graph
+    Inspect(inspect::Inspect),
+    /// List a part's features
+    Features(features::Features),
+    /// Teach a new kind of feature from the faces of one example
+    Teach(templates::Teach),
+    /// List, export, import and delete taught kinds
+    #[command(subcommand)]
+    Templates(templates::Templates),
+}
+
+/// Why a command did not do its job, in words for standard error.
+struct Refusal(String);
+
+type Outcome<T = ()> = Result<T, Refusal>;
+
+impl Refusal {
+    fn about(subject: impl std::fmt::Display, cause: impl std::fmt::Display) -> Self {
+        Self(format!("{subject}: {cause}"))
+    }
+}
+
+impl From<tonic::Status> for Refusal {
+    fn from(status: tonic::Status) -> Self {
+        Self(status.message().to_owned())
+    }
+}
+
+/// Runs the command line on the process's arguments, and gives its exit status.
+pub fn main() -> ExitCode {
+    let Cli { command, options } = Cli::parse();
+    let mut runtime = match command {
+        Command::Serve(_) => tokio::runtime::Builder::new_multi_thread(),
+        _ => tokio::runtime::Builder::new_current_thread(),
+    };
+    let run = async {
+        match command {
+            Command::Serve(command) => command.run(&options).await,
+            Command::Inspect(command) => command.run(&options).await,
+            Command::Features(command) => command.run(&options).await,
+            Command::Teach(command) => command.run(&options).await,
+            Command::Templates(command) => command.run(&options).await,
+        }
+    };
+    match runtime
+        .enable_all()
+        .build()
+        .map_err(|error| Refusal::about("cannot start", error))
+        .and_then(|runtime| runtime.block_on(run))
+    {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Refusal(cause)) => {
+            eprintln!("sidecad: {}", print::plain(&cause));
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Replies as JSON, and the pieces of tables for people.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use comfy_table::{Table, presets};
+use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
+
+use super::options::Options;
+use super::{Outcome, Refusal};
+use crate::server::proto::{self, Diagnostic, Vector3};
+
+/// Prints a reply as the options ask: as proto3 JSON, or as `describe` words it.
+pub fn reply<Reply: prost::Name>(
+    options: &Options,
+    reply: &Reply,
+    describe: impl FnOnce(&Reply, Units) -> String,
+) -> Outcome {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let written = if options.json {
+        json(reply, &mut out)
+    } else {
+        out.write_all(describe(reply, Units::of(options)).trim_end().as_bytes())
+    };
+    match written.and_then(|()| writeln!(out)).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Refusal::about("cannot write the answer", error))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn json<Reply: prost::Name>(reply: &Reply, out: impl Write) -> io::Result<()> {
+    let pool = DescriptorPool::decode(proto::DESCRIPTORS).map_err(io::Error::other)?;
+    let descriptor =
+        pool.get_message_by_name(&Reply::full_name()).ok_or_else(|| io::Error::other("the reply has no descriptor"))?;
+    let message = DynamicMessage::decode(descriptor, &*reply.encode_to_vec())?;
+    Ok(message.serialize_with_options(
+        &mut serde_json::Serializer::pretty(out),
+        &SerializeOptions::new().skip_default_fields(false),
+    )?)
+}
+
+pub fn save(path: &Path, content: &[u8]) -> Outcome {
+    std::fs::write(path, content).map_err(|error| Refusal::about(path.display(), error))
+}
+
+pub fn warn(file: &Path, diagnostics: &[Diagnostic]) {
+    const MOST_SHOWN: usize = 10;
+    for Diagnostic { message, line, .. } in diagnostics.iter().take(MOST_SHOWN) {
+        eprintln!(
+            "warning: {}",
+            plain(&format!("{}{}: {message}", file.display(), line.map(|line| format!(":{line}")).unwrap_or_default()))
+        );
+    }
+    if diagnostics.len() > MOST_SHOWN {
+        eprintln!("warning: {} more are in the reply of --json", diagnostics.len() - MOST_SHOWN);
+    }
+}
+
+/// Text from a file, with nothing in it that a terminal would obey.
+pub fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+pub fn table<const COLUMNS: usize>(
+    header: [&str; COLUMNS],
+    rows: impl IntoIterator<Item = [String; COLUMNS]>,
+) -> String {
+    let mut table = Table::new();
+    table
+        .load_preset(presets::NOTHING)
+        .set_header(header)
+        .add_rows(rows.into_iter().map(|row| row.map(|cell| plain(&cell))));
+    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+    table.trim_fmt() + "\n"
+}
+
+/// `plane` for `SURFACE_TYPE_PLANE`, given that prefix.
+pub fn word(name: &str, prefix: &str) -> String {
+    name.trim_start_matches(prefix).to_lowercase().replace('_', " ")
+}
+
+/// Face ids as `#12 #15`, cut short where there are many.
+pub fn faces(ids: &[u64], most: usize) -> String {
+    let shown: Vec<_> = ids.iter().take(most).map(|id| format!("#{id}")).collect();
+    shown.join(" ") + &if ids.len() > most { format!(" and {} more", ids.len() - most) } else { String::new() }
+}
+
+/// A number with at most this many decimals.
+pub fn number(value: f64, decimals: usize) -> String {
+    let scale = 10_f64.powi(decimals as i32);
+    ((value * scale).round() / scale + 0.0).to_string()
+}
+
+/// The unit of length that a table is in.
+#[derive(Clone, Copy)]
+pub struct Units {
+    pub name: &'static str,
+    millimetres: f64,
+    decimals: usize,
+}
+
+impl Units {
+    pub fn of(options: &Options) -> Self {
+        if options.inches {
+            Self { name: "in", millimetres: 25.4, decimals: 4 }
+        } else {
+            Self { name: "mm", millimetres: 1.0, decimals: 3 }
+        }
+    }
+
+    pub fn length(self, millimetres: f64) -> String {
+        self.power(millimetres, 1)
+    }
+
+    /// An area for 2, a volume for 3.
+    pub fn power(self, value: f64, dimension: i32) -> String {
+        number(value / self.millimetres.powi(dimension), self.decimals)
+    }
+
+    pub fn point(self, Vector3 { x, y, z }: Vector3) -> String {
+        [x, y, z].map(|value| self.length(value)).join(", ")
+    }
+
+    pub fn size(self, lengths: [f64; 3]) -> String {
+        lengths.map(|value| self.length(value)).join(" × ")
+    }
+}

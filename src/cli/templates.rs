@@ -1,0 +1,111 @@
+//! `sidecad teach` and `sidecad templates`.
+
+use std::path::PathBuf;
+
+use super::client::{Access, Client};
+use super::options::Options;
+use super::{Outcome, Refusal, print};
+use crate::server::proto::{
+    DeleteTemplateRequest, ExportTemplateRequest, FaceRef, ImportTemplateRequest, ListTemplatesRequest, TeachRequest,
+    Template, face_ref,
+};
+
+#[derive(clap::Args)]
+pub struct Teach {
+    /// The STEP file that has the example, or the id of a stored model
+    file: PathBuf,
+    /// The example's faces by their entity numbers, as `inspect --faces` lists them
+    #[arg(long, required = true, value_name = "1,2,3", value_delimiter = ',', num_args = 1, value_parser = entity)]
+    faces: Vec<u64>,
+    /// The body that they are on, where several have such faces
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// The name of the new kind
+    #[arg(long)]
+    kind: String,
+    /// What it is, for people
+    #[arg(long, default_value = "")]
+    description: String,
+    /// Replace a template of this kind
+    #[arg(long)]
+    replace: bool,
+}
+
+fn entity(text: &str) -> Result<u64, String> {
+    text.trim().trim_start_matches('#').parse().map_err(|_| "write a face as 123 or #123".into())
+}
+
+fn stored(template: Option<&Template>) -> String {
+    template
+        .map(|template| format!("Stored the template `{}`, of {} faces.", template.kind, template.face_count))
+        .unwrap_or_default()
+}
+
+impl Teach {
+    pub async fn run(self, options: &Options) -> Outcome {
+        let client = Client::connect(options, Access::Write).await?;
+        let Self { file, faces, body, kind, description, replace } = self;
+        let faces = faces
+            .into_iter()
+            .map(|id| FaceRef { name: Some(face_ref::Name::Id(id)), body, ..FaceRef::default() })
+            .collect();
+        let reply = client
+            .templates()
+            .teach(TeachRequest { model_id: client.model_id(&file).await?, faces, kind, description, replace })
+            .await?;
+        print::reply(options, reply.get_ref(), |reply, _| stored(reply.template.as_ref()))
+    }
+}
+
+#[derive(clap::Subcommand)]
+pub enum Templates {
+    /// List the taught kinds
+    List,
+    /// Print a template as a file for `import`
+    Export { kind: String },
+    /// Store an exported template
+    Import {
+        file: PathBuf,
+        /// Replace a template of this kind
+        #[arg(long)]
+        replace: bool,
+    },
+    /// Forget a kind
+    Delete { kind: String },
+}
+
+impl Templates {
+    pub async fn run(self, options: &Options) -> Outcome {
+        let access = if let Self::Import { .. } = self { Access::Write } else { Access::Read };
+        let mut client = Client::connect(options, access).await?.templates();
+        match self {
+            Self::List => {
+                print::reply(options, client.list_templates(ListTemplatesRequest {}).await?.get_ref(), |reply, _| {
+                    let row = |template: &Template| {
+                        [template.kind.clone(), template.face_count.to_string(), template.description.clone()]
+                    };
+                    print::table(["Kind", "Faces", "Description"], reply.templates.iter().map(row))
+                })
+            }
+            Self::Export { kind } => print::reply(
+                options,
+                client.export_template(ExportTemplateRequest { kind }).await?.get_ref(),
+                |reply, _| reply.json.clone(),
+            ),
+            Self::Import { file, replace } => {
+                let bytes = std::fs::read(&file).map_err(|error| Refusal::about(file.display(), error))?;
+                let reply = client.import_template(ImportTemplateRequest { file: bytes.into(), replace }).await;
+                print::reply(
+                    options,
+                    reply.map_err(|status| Refusal::about(file.display(), status.message()))?.get_ref(),
+                    |reply, _| stored(reply.template.as_ref()),
+                )
+            }
+            Self::Delete { kind } => print::reply(
+                options,
+                client.delete_template(DeleteTemplateRequest { kind }).await?.get_ref(),
+                |_, _| "Deleted.".into(),
+            ),
+        }
+    }
+}

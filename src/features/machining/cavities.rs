@@ -1,0 +1,230 @@
+//! Pockets, slots and steps: decomposes, restores, and then names and measures each cavity.
+
+use std::f64::consts::PI;
+
+use super::outline::{cell_area, footprint};
+use super::reading::Reading;
+use super::restore::{Cavity, restore};
+use super::{Part, contours, decompose, holes};
+use crate::cancel::Cancelled;
+use crate::features::findings::Findings;
+use crate::features::workpiece::Workpiece;
+use crate::features::{Feature, Role, kind};
+use crate::geometry::{Frame, Span, Vector, aligned, least, tolerance};
+use crate::model::{Convexity, NodeId};
+
+pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
+    let pieces = decompose::decompose(part, findings)?;
+    let mut cavities = restore(part, pieces, findings)?;
+    cavities.retain(|cavity| !cavity.readings.is_empty());
+    // What is sure goes first: cavities with a floor, and whole templates. An opening that is neither is a cut-out.
+    let is_sure = |cavity: &&Cavity| {
+        !cavity.readings[0].floors.is_empty() || cavity.readings[0].name.is_some() && cavity.readings[0].is_closed()
+    };
+    let (sure, doubtful): (Vec<_>, Vec<_>) = cavities.iter().partition(is_sure);
+    sure.into_iter().for_each(|cavity| add(part, cavity, findings));
+    contours::cutouts(part, findings)?;
+    for cavity in doubtful {
+        if cavity.piece.nodes.iter().all(|&node| findings.is_free(node)) {
+            add(part, cavity, findings);
+        }
+    }
+    Ok(())
+}
+
+fn add(part: &Part, cavity: &Cavity, findings: &mut Findings) {
+    let Some(mut feature) = describe(part, cavity, &cavity.readings[0]) else { return };
+    if let Some(neck) = neck(part.work, &cavity.readings[0], findings) {
+        feature = t_slot(part.work, feature, &neck);
+    }
+    for other in
+        cavity.readings[1..].iter().filter(|other| other.name.is_some() && other.name != cavity.readings[0].name)
+    {
+        let known = |found: &Feature| {
+            feature.alternatives.iter().any(|known| (&known.kind, known.profile) == (&found.kind, found.profile))
+        };
+        if let Some(found) = describe(part, cavity, other).filter(|found| !found.approaches.is_empty() && !known(found))
+        {
+            feature.alternatives.push(found);
+        }
+    }
+    findings.add(feature);
+}
+
+fn describe(part: &Part, cavity: &Cavity, reading: &Reading) -> Option<Feature> {
+    let (work, up) = (part.work, reading.up());
+    let (mut kind, mut profile) = reading.name.or_else(|| free_name(work, cavity, reading))?;
+    if kind == kind::CHAMFER {
+        return None;
+    } else if kind == kind::THROUGH_HOLE || kind == kind::BLIND_HOLE {
+        let axis = work.own_axis(reading.walls[0])?;
+        return holes::describe(
+            work,
+            axis,
+            cavity.piece.nodes.iter().filter_map(|&node| work.ring(node, &axis)).collect(),
+        );
+    } else if is_flat(part, reading) {
+        (kind, profile) = (kind::FLAT, "");
+    }
+    let blends: Vec<_> = cavity.piece.blends.iter().copied().filter(|blend| !reading.walls.contains(blend)).collect();
+    let all: Vec<_> = reading.walls.iter().chain(&reading.floors).chain(&blends).copied().collect();
+    let (frame, [length, width, depth]) = footprint(work, &all, &up);
+    let mut feature = Feature::new(kind, frame).profile(profile);
+    feature = feature
+        .with(Role::Floor, reading.floors.iter().copied())
+        .with(Role::Wall, reading.walls.iter().copied())
+        .with(Role::Blend, blends.iter().copied());
+    feature = match kind {
+        kind::THROUGH_SLOT | kind::BLIND_SLOT | kind::THROUGH_STEP if profile != "free" => {
+            channel(work, feature, reading, &all)
+        }
+        _ => feature.size("length", length).size("width", width).size("depth", depth),
+    };
+    let radius = |radii: &mut dyn Iterator<Item = f64>| least(radii, |&radius| radius);
+    let draft = reading.walls.iter().map(|&wall| work.lean(wall, &up).high).fold(0.0, f64::max);
+    feature = feature
+        .size("corner_radius", radius(&mut reading.outline.corner_radii.iter().copied()))
+        .size(
+            "radius",
+            radius(&mut reading.outline.arcs().map(|arc| arc.1)).filter(|_| profile != "free" && profile != "obround"),
+        )
+        .size("floor_radius", radius(&mut blends.iter().map(|&blend| -work.curvature(blend).recip())))
+        .size("draft_angle", (draft > tolerance::RECOVERED_NORMAL).then(|| draft.asin().to_degrees()));
+    let sideways = if reading.is_closed() || reading.outline.arcs().count() > 0 && !reading.floors.is_empty() {
+        Vec::new()
+    } else {
+        reading.open_ways()
+    };
+    let mut ways = vec![up];
+    for way in reading.floors.is_empty().then_some(-up).into_iter().chain(sideways).chain([feature.frame.z]) {
+        if !ways.iter().any(|known| aligned(known, &way)) {
+            ways.push(way);
+        }
+    }
+    ways.sort_by_key(|way| !aligned(way, &feature.frame.z));
+    let volume = section(work, reading, &all, [length, width]) * depth;
+    Some(feature.removing(volume).reached_from(work.approaches(all.iter().copied(), ways)))
+}
+
+/// Sizes a slot or a step as a machinist does: its width across, its depth from the open side, its length along.
+fn channel(work: &Workpiece, feature: Feature, reading: &Reading, all: &[NodeId]) -> Feature {
+    let (outline, view) = (&reading.outline, reading.outline.frame);
+    let in_space = |way: crate::geometry::Uv| view.x * way.x + view.y * way.y;
+    let (out, along) = if reading.floors.is_empty() || feature.profile == "round_floor" {
+        // Seen along its length: it opens toward a side of the stock.
+        let cell = reading.cell.iter().flatten();
+        let open = cell
+            .clone()
+            .zip(cell.cycle().skip(1))
+            .filter(|(side, _)| matches!(side.on, super::outline::Bound::Rim(_)))
+            .map(|(side, next)| next.start - side.start);
+        let side = least(open, |side| -side.norm()).unwrap_or_else(crate::geometry::Uv::x).normalize();
+        (in_space(crate::geometry::Uv::new(side.y, -side.x)), view.z)
+    } else {
+        let paired = outline.lines().find(|(a, _)| outline.lines().any(|(b, _)| a.dot(&b) < -0.99));
+        (
+            view.z,
+            view.z.cross(&in_space(paired.or(outline.lines().next()).map_or(crate::geometry::Uv::x(), |line| line.0))),
+        )
+    };
+    let frame = Frame::new(view.origin, out, along);
+    let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| work.extent(all.iter().copied(), &axis));
+    let origin = (frame.x * x.middle() + frame.y * y.middle() + frame.z * z.high).into();
+    Feature { frame: Frame { origin, ..frame }, ..feature }
+        .size("length", x.length())
+        .size("width", y.length())
+        .size("depth", z.length())
+}
+
+/// The area that the tool clears, seen along its axis.
+fn section(work: &Workpiece, reading: &Reading, all: &[NodeId], [length, width]: [f64; 2]) -> f64 {
+    let corners: f64 = reading.outline.corner_radii.iter().map(|radius| (1.0 - PI / 4.0) * radius * radius).sum();
+    match (reading.name, &reading.cell) {
+        (Some((_, "obround")), _) => length * width - (1.0 - PI / 4.0) * width * width,
+        (Some((_, "rectangular")), _) => length * width - corners,
+        (_, Some(cell)) if reading.is_closed() => cell_area(cell) - corners,
+        _ if !reading.floors.is_empty() => reading.floors.iter().map(|&floor| work.area(floor)).sum(),
+        _ => {
+            let points =
+                all.iter().flat_map(|&node| work.outline(node)).map(|point| reading.outline.frame.local(&point).xy());
+            crate::geometry::polygon_area(crate::geometry::convex_hull(points.collect()).into_iter())
+        }
+    }
+}
+
+/// Names a floor whose walls fit no template, by how much of its boundary is open.
+fn free_name(work: &Workpiece, cavity: &Cavity, reading: &Reading) -> Option<(&'static str, &'static str)> {
+    if reading.floors.is_empty() {
+        return reading.is_closed().then_some((kind::THROUGH_POCKET, "free"));
+    }
+    let floor = least(&reading.floors, |&&floor| -work.area(floor))?;
+    let walled = |side: &crate::model::Side| {
+        side.convexity == Convexity::Concave || side.neighbour.is_some_and(|node| cavity.piece.blends.contains(&node))
+    };
+    let sides: Vec<_> = work.body.graph.nodes[*floor]
+        .outer_sides()
+        .map(|side| (walled(side), work.body.edges[side.coedge.edge].arc.length()))
+        .collect();
+    let openings = sides.iter().zip(sides.iter().cycle().skip(1)).filter(|(side, next)| side.0 && !next.0).count();
+    let share = sides.iter().filter(|side| side.0).map(|side| side.1).sum::<f64>()
+        / sides.iter().map(|side| side.1).sum::<f64>();
+    let normals: Vec<_> = reading.walls.iter().take(64).map(|&wall| work.inner(wall)).collect();
+    let opposed = normals
+        .iter()
+        .any(|a| normals.iter().any(|b| a.normal.dot(&b.normal) < -0.85 && a.normal.dot(&(b.point - a.point)) > 0.0));
+    let kind = match openings {
+        _ if share > 0.85 => kind::POCKET,
+        0 | 1 if opposed => kind::BLIND_SLOT,
+        0 | 1 if reading.cell.is_some() => kind::BLIND_STEP,
+        2 if opposed => kind::THROUGH_SLOT,
+        _ if opposed && share > 0.5 => kind::POCKET,
+        _ => kind::THROUGH_STEP,
+    };
+    Some((kind, "free"))
+}
+
+/// Whether the floor is a chord of a turned diameter, with no walls but those square to the axis.
+fn is_flat(part: &Part, reading: &Reading) -> bool {
+    let (work, Some(axis), Some(&floor)) = (part.work, part.spindle, reading.floors.first()) else { return false };
+    let on_diameter = |node| work.cylinder(node).is_some() && !work.is_hollow(node) && work.form(node, &axis).is_some();
+    work.links(floor).iter().any(|link| link.is_convex() && on_diameter(link.node))
+        && reading.walls.iter().all(|&wall| work.plane(wall).is_some() && work.form(wall, &axis).is_some())
+}
+
+/// The two walls of the neck that opens a rectangular passage to the outside along its whole length.
+fn neck(work: &Workpiece, reading: &Reading, findings: &Findings) -> Option<[NodeId; 2]> {
+    let roof = reading
+        .outline
+        .walls
+        .iter()
+        .find(|wall| wall.nodes.len() == 2)
+        .filter(|_| reading.name == Some((kind::THROUGH_POCKET, "rectangular")))?;
+    let [first, second] = [roof.nodes[0], roof.nodes[1]].map(|half| {
+        let beside = |node| {
+            findings.is_free(node)
+                && work.plane(node).is_some()
+                && work.is_upright(node, &reading.up())
+                && work.links(node).iter().all(|link| !link.is_concave())
+        };
+        work.outer_links(half).find(|link| link.is_convex() && beside(link.node)).map(|link| link.node)
+    });
+    let even = (work.area(roof.nodes[0]) / work.area(roof.nodes[1]) - 1.0).abs() < 0.02;
+    Some([first?, second?]).filter(|&[a, b]| even && aligned(&work.anchor(a).normal, &-work.anchor(b).normal))
+}
+
+fn t_slot(work: &Workpiece, passage: Feature, neck: &[NodeId; 2]) -> Feature {
+    let (along, across) = (passage.frame.z, work.anchor(neck[0]).normal);
+    let out: Vector = along.cross(&across);
+    let out = out * (work.inner(neck[0]).point - passage.frame.origin).dot(&out).signum();
+    let spans =
+        |nodes: &[NodeId]| -> [Span; 3] { [along, across, out].map(|axis| work.extent(nodes.iter().copied(), &axis)) };
+    let ([x, head_width, head], [_, width, stem]) = (spans(&passage.nodes().collect::<Vec<_>>()), spans(neck));
+    let frame = Frame::new((along * x.middle() + across * width.middle() + out * stem.high).into(), out, along);
+    let slot =
+        Feature { faces: passage.faces, approaches: passage.approaches, ..Feature::new(kind::THROUGH_SLOT, frame) }
+            .profile("t")
+            .with(Role::Wall, *neck);
+    let slot = slot.size("length", x.length()).size("width", width.length()).size("depth", stem.high - head.low);
+    let volume = passage.volume + x.length() * width.length() * (stem.high - head.high);
+    slot.size("undercut_width", head_width.length()).size("undercut_height", head.length()).removing(volume)
+}

@@ -1,0 +1,270 @@
+//! Finds the stacks of rings that face an axis, which is what drills and boring bars leave, and sorts them into
+//! holes, the grooves inside holes, and grooves in a face.
+//!
+//! ```text
+//!   hole          groove in it     face groove
+//!   ─┐    ┌─      ──┐  ┌──         ─┐ ┌──┐ ┌─
+//!    └┐  ┌┘        ┌┘  └┐           └─┘  └─┘
+//!     │  │         └┐  ┌┘
+//! ```
+
+use std::f64::consts::{PI, TAU};
+
+use super::{Part, holes};
+use crate::cancel::Cancelled;
+use crate::features::findings::Findings;
+use crate::features::rings::{Form, Ring};
+use crate::features::workpiece::{Link, Workpiece};
+use crate::features::{Feature, Role, kind};
+use crate::geometry::{Aabb, Axis, Curve, Frame, Span, Surface, least};
+use crate::model::NodeId;
+
+/// A wall that goes this far round holds a tool on every side, whatever cuts into it.
+const ENCLOSING: f64 = 1.1 * PI;
+
+pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
+    let work = part.work;
+    let mut seeds: Vec<_> = work
+        .nodes()
+        .filter(|&node| work.plane(node).is_none() && work.face(node).flipped)
+        .filter_map(|node| Some((node, seed_axis(work, node)?)))
+        .collect();
+    // Cylinders first and the widest of them first, so that a stack grows from its main wall.
+    seeds.sort_by(|a, b| {
+        work.cylinder(b.0).map_or(0.0, |wall| wall.1).total_cmp(&work.cylinder(a.0).map_or(0.0, |wall| wall.1))
+    });
+    for (seed, axis) in seeds {
+        work.cancel.check()?;
+        if !findings.is_free(seed) {
+            continue;
+        }
+        let mut pieces = work.pieces_around(seed, &axis);
+        pieces.retain(|&piece| findings.is_free(piece));
+        // A wall that runs on into other walls is a pocket's corner or a slot's end.
+        let runs_on = pieces.iter().flat_map(|&piece| work.links(piece)).any(|link| {
+            let along = matches!(work.body.edges[link.edge].arc.curve, Curve::Line(_));
+            along && !link.is_convex() && work.form(link.node, &axis).is_none()
+        });
+        let coverage = work.coverage(&pieces, &axis);
+        if runs_on && coverage < TAU - 0.01 {
+            continue;
+        }
+        let stack = Stack { work, axis, findings };
+        let rings = stack.grow(pieces);
+        if let Some(groove) = stack.face_groove(&rings) {
+            findings.add(groove);
+        } else if coverage > ENCLOSING {
+            let (rings, grooves) = part_grooves(work, axis, rings);
+            holes::describe(work, axis, rings).into_iter().chain(grooves).for_each(|feature| findings.add(feature));
+        }
+    }
+    Ok(())
+}
+
+/// The axis of a face that can be a hole by itself. A ball seat takes its rim's.
+fn seed_axis(work: &Workpiece, node: NodeId) -> Option<Axis> {
+    match work.surface(node) {
+        Surface::Cylinder { .. } | Surface::Cone { .. } => work.own_axis(node),
+        Surface::Sphere { .. } => work.links(node).iter().filter(|link| link.is_convex()).find_map(|link| {
+            match work.body.edges[link.edge].arc.curve {
+                Curve::Circle { frame, .. } => Some(frame.axis()),
+                _ => None,
+            }
+        }),
+        _ => None,
+    }
+}
+
+struct Stack<'a> {
+    work: &'a Workpiece<'a>,
+    axis: Axis,
+    findings: &'a Findings<'a>,
+}
+
+impl Stack<'_> {
+    fn inward(&self, node: NodeId) -> Option<Ring> {
+        self.work
+            .form(node, &self.axis)
+            .filter(|&form| form != Form::Plane)
+            .and_then(|_| self.work.ring(node, &self.axis))
+            .filter(Ring::is_inward)
+    }
+
+    /// Whether a plane lies wholly inside a wall of the stack that rises from it.
+    fn is_shoulder(&self, plane: NodeId) -> bool {
+        let walls = self
+            .work
+            .outer_links(plane)
+            .filter(|link| self.work.turns_in(plane, link))
+            .filter_map(|link| self.inward(link.node));
+        let widest = Span::of(walls.map(|wall| wall.radius.high)).high;
+        widest > 0.0
+            && self
+                .work
+                .ring(plane, &self.axis)
+                .is_some_and(|ring| ring.radius.high < widest + 5.0 * self.work.tolerance)
+    }
+
+    fn grow(&self, seeds: Vec<NodeId>) -> Vec<Ring> {
+        let work = self.work;
+        // A floor with a pattern of its own openings is where other holes start, not a step in this one.
+        let is_busy = |node| work.body.graph.nodes[node].loops.len() > 2 && work.plane(node).is_some();
+        let follow = |from: NodeId, link: &Link| {
+            self.findings.is_free(link.node)
+                && match work.form(link.node, &self.axis) {
+                    None => false,
+                    Some(Form::Plane) => {
+                        work.plane(from).is_none()
+                            && !(link.is_convex() && is_busy(link.node))
+                            && self.is_shoulder(link.node)
+                    }
+                    Some(_) => {
+                        !(is_busy(from) && !link.outer) && self.inward(link.node).is_some() && !self.runs_on(link.node)
+                    }
+                }
+        };
+        let mut nodes = work.flood(seeds, follow);
+        let pieces = self.lost_pieces(&nodes);
+        if !pieces.is_empty() {
+            nodes = work.flood(nodes.into_iter().chain(pieces), follow);
+        }
+        nodes.into_iter().filter_map(|node| work.ring(node, &self.axis)).collect()
+    }
+
+    /// Whether the face is only the round end of something longer.
+    fn runs_on(&self, node: NodeId) -> bool {
+        self.work.links(node).iter().any(|link| link.is_smooth() && self.work.form(link.node, &self.axis).is_none())
+            && self.work.coverage(&[node], &self.axis) < 1.5 * PI
+    }
+
+    /// Pieces of these faces that crossing features have cut off.
+    fn lost_pieces(&self, nodes: &[NodeId]) -> Vec<NodeId> {
+        let work = self.work;
+        let (planes, walls): (Vec<NodeId>, Vec<NodeId>) = nodes.iter().partition(|&&node| work.plane(node).is_some());
+        let mut pieces: Vec<_> = walls.iter().flat_map(|&wall| work.pieces_around(wall, &self.axis)).collect();
+        for plane in planes
+            .into_iter()
+            .filter(|&plane| work.twins(plane).len() > 1 && work.outer_links(plane).any(Link::is_convex))
+        {
+            let reach =
+                Span::of(walls.iter().filter_map(|&wall| work.ring(wall, &self.axis)).map(|ring| ring.radius.high))
+                    .high
+                    + 5.0 * work.tolerance;
+            let centre = self.axis.at(self.axis.height(&work.anchor(plane).point));
+            let near = work.solid.faces_near(Aabb::of([centre]).grown(reach)).map(|face| work.body.graph.node_of[face]);
+            pieces.extend(near.filter(|&node| {
+                work.class(node) == work.class(plane)
+                    && work.outline(node).all(|point| self.axis.distance(&point) < reach)
+            }));
+        }
+        pieces.retain(|piece| self.findings.is_free(*piece) && !nodes.contains(piece));
+        pieces.sort_unstable();
+        pieces
+    }
+
+    /// The groove that the stack is, if its floor runs into a wall that faces away from the axis.
+    fn face_groove(&self, outer: &[Ring]) -> Option<Feature> {
+        let work = self.work;
+        let outward = |node| {
+            self.findings.is_free(node)
+                && work.form(node, &self.axis).is_some_and(|form| form != Form::Plane)
+                && work.ring(node, &self.axis).is_some_and(|ring| !ring.is_inward())
+        };
+        let climbs = |from: NodeId, link: &Link| work.turns_in(from, link) && outward(link.node);
+        let feet: Vec<_> = outer
+            .iter()
+            .flat_map(|ring| work.links(ring.node).iter().filter(|link| climbs(ring.node, link)))
+            .map(|link| link.node)
+            .collect();
+        let pieces = feet
+            .iter()
+            .flat_map(|&foot| work.pieces_around(foot, &self.axis))
+            .filter(|&piece| self.findings.is_free(piece));
+        let inner: Vec<_> =
+            work.flood(pieces, climbs).into_iter().filter_map(|node| work.ring(node, &self.axis)).collect();
+        let post = least(inner.iter().filter(|ring| ring.is_outward()), |ring| -ring.height.length())?;
+        // Only what joins the post's foot is the groove; the rest of the stack is a hole that it is cut around or into.
+        let joined = work.flood(inner.iter().map(|ring| ring.node), |from, link| {
+            work.turns_in(from, link) && outer.iter().any(|ring| ring.node == link.node)
+        });
+        let classes: Vec<_> = joined.iter().map(|&node| work.class(node)).collect();
+        let outer: Vec<_> = outer.iter().filter(|ring| classes.contains(&work.class(ring.node))).collect();
+        let wall = least(outer.iter().filter(|ring| ring.is_inward()), |ring| -ring.height.length())?;
+        let sign = outer.iter().map(|ring| ring.upward).sum::<f64>().signum();
+        let span = outer.iter().fold(Span::EMPTY, |span, ring| span.join(ring.height));
+        // A hub that stands well proud of the groove is a feature of its own.
+        let owned = inner.iter().filter(|ring| {
+            ring.height.length() < 2.0 * span.length() || work.coverage(&[wall.node], &self.axis) < TAU - 0.01
+        });
+        let role = |ring: &Ring| match ring.form {
+            Form::Plane => Role::Floor,
+            Form::Curved => Role::Blend,
+            _ => Role::Wall,
+        };
+        let mouth = Axis::new(self.axis.at(if sign > 0.0 { span.high } else { span.low }), self.axis.direction * sign);
+        let (wide, narrow) = (wall.radius.high, post.radius.low);
+        let groove = Feature {
+            faces: outer.iter().copied().chain(owned).map(|ring| (ring.node, role(ring))).collect(),
+            ..Feature::new(kind::FACE_GROOVE, Frame::along(mouth))
+        };
+        let groove = groove
+            .size("outer_diameter", 2.0 * wide)
+            .size("inner_diameter", 2.0 * narrow)
+            .size("width", wide - narrow)
+            .size("depth", span.length());
+        Some(
+            groove
+                .removing(PI * (wide * wide - narrow * narrow) * span.length())
+                .reached_from(work.approaches([wall.node].into_iter(), [mouth.direction])),
+        )
+    }
+}
+
+/// Takes the undercuts out of a stack: cylinders that no drill reaches, since a narrower one bars each open end.
+fn part_grooves(work: &Workpiece, axis: Axis, mut rings: Vec<Ring>) -> (Vec<Ring>, Vec<Feature>) {
+    let cylinders: Vec<_> = rings.iter().copied().filter(|ring| ring.form == Form::Cylinder).collect();
+    let mut grooves = Vec::new();
+    for floor in &cylinders {
+        let narrower = || cylinders.iter().filter(|other| other.radius.high < floor.radius.high - work.tolerance);
+        let barred = [
+            narrower().any(|other| other.height.middle() < floor.height.low),
+            narrower().any(|other| other.height.middle() > floor.height.high),
+        ];
+        if barred == [false; 2] || !rings.iter().any(|ring| ring.node == floor.node) {
+            continue;
+        }
+        let flank = |from: NodeId, link: &Link| {
+            work.turns_in(from, link)
+                && rings.iter().any(|ring| {
+                    ring.node == link.node
+                        && (ring.form != Form::Cylinder || work.class(ring.node) == work.class(floor.node))
+                })
+        };
+        let nodes = work.flood(work.pieces_around(floor.node, &axis), flank);
+        let members: Vec<_> = rings.iter().copied().filter(|ring| nodes.contains(&ring.node)).collect();
+        if members.iter().any(|ring| ring.upward > 0.1) && members.iter().any(|ring| ring.upward < -0.1) {
+            let span = members.iter().fold(Span::EMPTY, |span, ring| span.join(ring.height));
+            let bore = Span::of(narrower().map(|other| other.radius.high)).high;
+            // The end of a blind hole stays the hole's floor.
+            let is_bottom = |ring: &Ring| !barred[usize::from(ring.upward < 0.0)] && ring.form != Form::Cylinder;
+            let taken: Vec<_> = members.iter().filter(|ring| !is_bottom(ring)).collect();
+            let faces = taken
+                .iter()
+                .map(|ring| (ring.node, if ring.form == Form::Cylinder { Role::Floor } else { Role::Wall }))
+                .collect();
+            let groove = Feature {
+                faces,
+                ..Feature::new(kind::GROOVE, Frame::along(Axis::new(axis.at(span.middle()), axis.direction)))
+            };
+            let groove =
+                groove.profile("internal").size("diameter", 2.0 * floor.radius.high).size("width", span.length());
+            let open =
+                [axis.direction, -axis.direction].into_iter().filter(|&way| work.escapes(axis.at(span.middle()), way));
+            grooves.push(
+                groove.removing(PI * (floor.radius.high.powi(2) - bore * bore) * span.length()).reached_from(open),
+            );
+            rings.retain(|ring| !taken.iter().any(|taken| taken.node == ring.node));
+        }
+    }
+    (rings, grooves)
+}

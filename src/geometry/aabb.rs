@@ -1,0 +1,70 @@
+//! Boxes along the coordinate axes.
+
+use super::{Axis, Point, Vector};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Aabb {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Aabb {
+    pub const EMPTY: Self = Self {
+        min: Point::new(f64::INFINITY, f64::INFINITY, f64::INFINITY),
+        max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
+
+    pub fn of(points: impl IntoIterator<Item = Point>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |all, point| all.join(&Self { min: point, max: point }))
+    }
+
+    pub fn join(self, other: &Self) -> Self {
+        Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        Self { min: self.min - Vector::repeat(margin), max: self.max + Vector::repeat(margin) }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.min.iter().chain(self.max.iter()).all(|value| value.is_finite())
+    }
+
+    pub fn diagonal(&self) -> f64 {
+        if self.is_finite() { (self.max - self.min).norm() } else { 0.0 }
+    }
+
+    pub fn centre(&self) -> Point {
+        nalgebra::center(&self.min, &self.max)
+    }
+
+    pub fn corners(&self) -> [Point; 8] {
+        std::array::from_fn(|bits| {
+            Vector::from_fn(|axis, _| if bits >> axis & 1 == 0 { self.min[axis] } else { self.max[axis] }).into()
+        })
+    }
+
+    /// Whether the ray touches the box within `reach` of its origin.
+    pub fn is_hit(&self, ray: &Axis, reach: f64) -> bool {
+        let (mut enter, mut leave) = (0.0_f64, reach);
+        for axis in 0..3 {
+            let pace = ray.direction[axis].recip();
+            let (a, b) = ((self.min[axis] - ray.origin[axis]) * pace, (self.max[axis] - ray.origin[axis]) * pace);
+            enter = enter.max(a.min(b));
+            leave = leave.min(a.max(b));
+        }
+        enter <= leave
+    }
+}
+
+impl From<rstar::AABB<[f64; 3]>> for Aabb {
+    fn from(envelope: rstar::AABB<[f64; 3]>) -> Self {
+        Self { min: envelope.lower().into(), max: envelope.upper().into() }
+    }
+}
+
+impl From<Aabb> for rstar::AABB<[f64; 3]> {
+    fn from(bounds: Aabb) -> Self {
+        Self::from_corners(bounds.min.into(), bounds.max.into())
+    }
+}

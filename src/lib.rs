@@ -1,0 +1,18 @@
+//! A daemon beside CAD that reads STEP parts and answers with their faces and features.
+//!
+//! The product's interfaces are its gRPC protocol and its command line. This library is the body of the binary.
+
+#[doc(hidden)]
+pub mod bench;
+mod cancel;
+mod cli;
+mod features;
+mod geometry;
+mod model;
+mod picture;
+mod server;
+mod service;
+mod step;
+mod store;
+
+pub use cli::main;

@@ -1,0 +1,73 @@
+//! Between the protocol's shared messages and the types below it.
+
+use super::proto::{self, face_ref};
+use crate::geometry::{Aabb, Frame, Point, Vector, tolerance};
+use crate::model::{Diagnostic, FaceName, FaceSelector};
+use crate::service::{Error, Result};
+use crate::store::ModelId;
+
+pub fn model_id(text: &str) -> Result<ModelId> {
+    text.parse().map_err(|_| Error::BadRequest("a model id is 64 hexadecimal digits, as UploadModel gives it".into()))
+}
+
+/// A figure without the noise of its arithmetic, so that 6.6 reads as 6.6.
+pub fn tidy(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9 + 0.0
+}
+
+pub fn matrix(matrix: &nalgebra::Matrix4<f64>) -> Vec<f64> {
+    matrix.transpose().iter().copied().collect()
+}
+
+impl From<Vector> for proto::Vector3 {
+    fn from(vector: Vector) -> Self {
+        Self { x: tidy(vector.x), y: tidy(vector.y), z: tidy(vector.z) }
+    }
+}
+
+impl From<Point> for proto::Vector3 {
+    fn from(point: Point) -> Self {
+        point.coords.into()
+    }
+}
+
+impl TryFrom<proto::Vector3> for Vector {
+    type Error = Error;
+
+    fn try_from(proto::Vector3 { x, y, z }: proto::Vector3) -> Result<Self> {
+        let sane = [x, y, z].iter().all(|value| value.abs() < tolerance::WORLD);
+        sane.then(|| Self::new(x, y, z))
+            .ok_or_else(|| Error::BadRequest(format!("({x}, {y}, {z}) is not a place in any model")))
+    }
+}
+
+impl From<Frame> for proto::Frame {
+    fn from(frame: Frame) -> Self {
+        Self { origin: Some(frame.origin.into()), z: Some(frame.z.into()), x: Some(frame.x.into()) }
+    }
+}
+
+impl From<Aabb> for proto::Bounds {
+    fn from(bounds: Aabb) -> Self {
+        Self { min: Some(bounds.min.into()), max: Some(bounds.max.into()) }
+    }
+}
+
+impl From<&Diagnostic> for proto::Diagnostic {
+    fn from(Diagnostic { message, entity, line }: &Diagnostic) -> Self {
+        Self { message: message.clone(), entity: *entity, line: *line }
+    }
+}
+
+impl TryFrom<proto::FaceRef> for FaceSelector {
+    type Error = Error;
+
+    fn try_from(face: proto::FaceRef) -> Result<Self> {
+        let name = match face.name.ok_or_else(|| Error::BadRequest("a face needs an id, an index or a point".into()))? {
+            face_ref::Name::Id(entity) => FaceName::Entity(entity),
+            face_ref::Name::Index(index) => FaceName::Index { shell: face.shell, index },
+            face_ref::Name::Point(point) => FaceName::Point(Vector::try_from(point)?.into()),
+        };
+        Ok(Self { name, body: face.body.map(|body| body as usize), instance_path: face.instance_path })
+    }
+}

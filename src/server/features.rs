@@ -1,0 +1,172 @@
+//! `FeatureService`.
+
+use tonic::{Request, Response};
+
+use super::convert::{model_id, tidy};
+use super::proto::feature_service_server::FeatureService;
+use super::proto::{
+    self, DrawFeaturesRequest, DrawFeaturesResponse, FaceRole, LegendEntry, RecogniseRequest, RecogniseResponse,
+    body_report, pattern,
+};
+use super::{Handlers, Reply};
+use crate::features::{Feature, Layout, PartClass, Process, Recognition, Role, Stock};
+use crate::geometry::{Aabb, Point};
+use crate::model::{Body, Model};
+use crate::service::{Error, Picture, Question, Recognised, Result};
+
+#[tonic::async_trait]
+impl FeatureService for Handlers {
+    async fn recognise(&self, request: Request<RecogniseRequest>) -> Reply<RecogniseResponse> {
+        let question = Question::try_from(request.into_inner())?;
+        let Recognised { model, bodies } = self.0.recognise(question).await?;
+        let diagnostics = model.diagnostics.iter().map(Into::into).collect();
+        let mut reply = RecogniseResponse { model_id: question.model.to_string(), diagnostics, ..Default::default() };
+        bodies.iter().for_each(|(body, found)| reply.add_body(&model, *body, found));
+        Ok(Response::new(reply))
+    }
+
+    async fn draw_features(&self, request: Request<DrawFeaturesRequest>) -> Reply<DrawFeaturesResponse> {
+        let DrawFeaturesRequest { recognise, width } = request.into_inner();
+        let Picture { png, legend } = self.0.draw(recognise.unwrap_or_default().try_into()?, width).await?;
+        let entry = |(label, [red, green, blue]): (String, [u8; 3])| LegendEntry {
+            label,
+            colour: format!("#{red:02x}{green:02x}{blue:02x}"),
+        };
+        Ok(Response::new(DrawFeaturesResponse { png: png.into(), legend: legend.into_iter().map(entry).collect() }))
+    }
+}
+
+impl TryFrom<RecogniseRequest> for Question {
+    type Error = Error;
+
+    fn try_from(request: RecogniseRequest) -> Result<Self> {
+        let process = match request
+            .process
+            .try_into()
+            .map_err(|_| Error::BadRequest(format!("there is no process {}", request.process)))?
+        {
+            proto::Process::Unspecified => None,
+            proto::Process::Machined => Some(Process::Machined),
+            proto::Process::Sheet => Some(Process::Sheet),
+        };
+        Ok(Self { model: model_id(&request.model_id)?, process, body: request.body })
+    }
+}
+
+impl RecogniseResponse {
+    fn add_body(&mut self, model: &Model, index: usize, found: &Recognition) {
+        let (body, part) = (&model.bodies[index], model.part_of(index));
+        let ids: Vec<_> = found.features.iter().map(|feature| feature.id(index, body)).collect();
+        let named = |members: &[usize]| members.iter().map(|&member| ids[member].clone()).collect();
+        for (feature, id) in found.features.iter().zip(&ids) {
+            let [x, y, z] = feature.extent;
+            let bounds = Aabb { min: Point::new(x.low, y.low, z.low), max: Point::new(x.high, y.high, z.high) };
+            self.features.push(proto::Feature {
+                id: id.clone(),
+                parent: feature.parent.map(|parent| ids[parent].clone()).unwrap_or_default(),
+                meets: named(&feature.meets),
+                removal: Some(proto::Removal { volume: tidy(feature.volume), bounds: Some(bounds.into()) }),
+                ..reading(feature, index, body)
+            });
+            let alternative =
+                |other| proto::Alternative { feature_id: id.clone(), reading: Some(reading(other, index, body)) };
+            self.alternatives.extend(feature.alternatives.iter().map(alternative));
+        }
+        self.patterns.extend(found.patterns.iter().map(|pattern| proto::Pattern {
+            features: named(&pattern.members),
+            layout: Some(layout(pattern.layout, pattern.members.len())),
+        }));
+        let unexplained = body.entities(body.graph.faces_of(found.unexplained.iter().copied()));
+        let part_class = match found.class {
+            PartClass::Prismatic => proto::PartClass::Prismatic,
+            PartClass::Turned => proto::PartClass::Turned,
+            PartClass::MillTurn => proto::PartClass::MillTurn,
+            PartClass::FreeForm => proto::PartClass::FreeForm,
+        };
+        self.bodies.push(proto::BodyReport {
+            body: index as u32,
+            part: part.product.name.clone(),
+            instance_count: part.instances.len() as u32,
+            part_class: part_class.into(),
+            stock: Some(found.stock.into()),
+            face_count: body.faces.len() as u32,
+            explained_face_count: (body.faces.len() - unexplained.len()) as u32,
+        });
+        self.unexplained_faces.extend(unexplained);
+        self.diagnostics.extend(found.diagnostics.iter().map(Into::into));
+    }
+}
+
+/// A feature without its ties to others.
+fn reading(feature: &Feature, index: usize, body: &Body) -> proto::Feature {
+    let faces = feature
+        .faces
+        .iter()
+        .flat_map(|&(node, role)| body.graph.nodes[node].faces.iter().map(move |&face| (face, role)));
+    let (faces, roles) =
+        faces.map(|(face, role)| (body.faces[face].origin.entity, i32::from(FaceRole::from(role)))).unzip();
+    proto::Feature {
+        kind: feature.kind.to_string(),
+        profile: feature.profile.into(),
+        body: index as u32,
+        through: feature.through,
+        faces,
+        roles,
+        frame: Some(feature.frame.into()),
+        // A finer figure would differ from one spelling of a file to another.
+        parameters: feature
+            .parameters
+            .iter()
+            .map(|(name, value)| (name.to_string(), (value * 1e6).round() / 1e6 + 0.0))
+            .collect(),
+        approach_directions: feature.approaches.iter().map(|&way| way.into()).collect(),
+        removal: Some(proto::Removal { volume: tidy(feature.volume), bounds: None }),
+        ..Default::default()
+    }
+}
+
+impl From<Role> for FaceRole {
+    fn from(role: Role) -> Self {
+        match role {
+            Role::Wall => Self::Wall,
+            Role::Floor => Self::Floor,
+            Role::Blend => Self::Blend,
+            Role::Mouth => Self::Mouth,
+            Role::Top => Self::Top,
+        }
+    }
+}
+
+impl From<Stock> for body_report::Stock {
+    fn from(stock: Stock) -> Self {
+        match stock {
+            Stock::Block(block) => {
+                Self::Block(proto::Block { frame: Some(block.frame.into()), size: Some(block.size.into()) })
+            }
+            Stock::Bar { axis, diameter, length } => Self::Bar(proto::Bar {
+                centre: Some(axis.origin.into()),
+                axis: Some(axis.direction.into()),
+                diameter: tidy(diameter),
+                length: tidy(length),
+            }),
+        }
+    }
+}
+
+fn layout(layout: Layout, count: usize) -> pattern::Layout {
+    match layout {
+        Layout::Linear { step } => pattern::Layout::Linear(proto::LinearLayout { step: Some(step.into()) }),
+        Layout::Grid { steps: [across, down], columns } => pattern::Layout::Grid(proto::GridLayout {
+            columns: columns as u32,
+            rows: (count / columns) as u32,
+            column_step: Some(across.into()),
+            row_step: Some(down.into()),
+        }),
+        Layout::Circular { axis, radius, pitch } => pattern::Layout::Circular(proto::CircularLayout {
+            centre: Some(axis.origin.into()),
+            axis: Some(axis.direction.into()),
+            diameter: tidy(2.0 * radius),
+            pitch: tidy(pitch.to_degrees()),
+        }),
+    }
+}

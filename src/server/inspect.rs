@@ -1,0 +1,125 @@
+//! A model's geometry as the reply of `Inspect`.
+
+use super::convert::{matrix, tidy};
+use super::proto::{self, CurveType, InspectResponse, SurfaceType};
+use crate::geometry::{Curve, Surface};
+use crate::model::{Body, BodySurvey, Convexity, Edge, Face, Model, Part};
+
+impl InspectResponse {
+    /// All but the bodies.
+    pub(super) fn outline(model_id: String, model: &Model) -> Self {
+        let part = |Part { product, bodies, instances }: &Part| proto::Part {
+            name: product.name.clone(),
+            number: product.number.clone(),
+            revision: product.revision.clone(),
+            bodies: bodies.clone().map(|body| body as u32).collect(),
+            instances: instances
+                .iter()
+                .map(|instance| {
+                    let (path, path_names) =
+                        model.path(instance).iter().map(|step| (step.entity, step.name.to_string())).unzip();
+                    proto::Instance { path, path_names, transform: matrix(instance.transform.matrix()) }
+                })
+                .collect(),
+        };
+        Self {
+            model_id,
+            schema: model.provenance.schema.clone(),
+            cad_system: model.provenance.cad_system.clone(),
+            file_unit: tidy(model.provenance.millimetres_per_unit),
+            parts: model.parts.iter().map(part).collect(),
+            diagnostics: model.diagnostics.iter().map(Into::into).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn add_body(&mut self, index: u32, body: &Body, survey: &BodySurvey) {
+        self.bodies.push(proto::Body {
+            index,
+            id: body.entity,
+            name: body.name.clone(),
+            area: tidy(survey.area),
+            volume: survey.volume.map(tidy),
+            centroid: Some(survey.centroid.into()),
+            bounds: survey.bounds.is_finite().then(|| survey.bounds.into()),
+        });
+        let first_node = self.logical_faces.len() as u32;
+        self.faces.extend(body.faces.entries().map(|(id, face)| proto::Face {
+            id: face.origin.entity,
+            body: index,
+            shell: face.origin.shell,
+            index: face.origin.index,
+            point: survey.faces[id].point.map(Into::into),
+            normal: survey.faces[id].point.map(|point| face.normal_at(&point).into()),
+            area: tidy(survey.faces[id].area),
+            surface: Some(surface(face)),
+            logical_face: first_node + body.graph.node_of[id].0,
+        }));
+        let mut places = body.edges.map(|_| 0);
+        for (id, edge) in body.edges.entries().filter(|(_, edge)| edge.faces().next().is_some()) {
+            places[id] = self.edges.len() as u32;
+            let convexity = match body.graph.convexity(id) {
+                _ if edge.faces().count() < 2 => proto::Convexity::Unspecified,
+                Convexity::Convex => proto::Convexity::Convex,
+                Convexity::Concave => proto::Convexity::Concave,
+                Convexity::Smooth => proto::Convexity::Smooth,
+            };
+            self.edges.push(proto::Edge {
+                id: edge.entity,
+                body: index,
+                faces: body.entities(edge.faces()),
+                convexity: convexity.into(),
+                angle: tidy(body.graph.turns[id].abs().to_degrees()),
+                curve: curve_type(edge).into(),
+                length: tidy(edge.arc.length()),
+            });
+        }
+        self.logical_faces.extend(body.graph.nodes.iter().map(|node| {
+            proto::LogicalFace {
+                body: index,
+                faces: body.entities(node.faces.iter().copied()),
+                loops: node
+                    .loops
+                    .iter()
+                    .map(|ring| proto::Loop {
+                        outer: ring.outer,
+                        edges: ring.sides.iter().map(|side| places[side.coedge.edge]).collect(),
+                    })
+                    .collect(),
+            }
+        }));
+    }
+}
+
+fn curve_type(edge: &Edge) -> CurveType {
+    match edge.arc.curve {
+        Curve::Line(_) => CurveType::Line,
+        Curve::Circle { .. } => CurveType::Circle,
+        Curve::Ellipse { .. } | Curve::Hyperbola { .. } | Curve::Parabola { .. } => CurveType::Conic,
+        Curve::Spline(_) | Curve::Composite(_) => CurveType::Free,
+    }
+}
+
+fn surface(face: &Face) -> proto::Surface {
+    let (kind, radius, major_radius, half_angle) = match face.surface {
+        Surface::Plane(_) => (SurfaceType::Plane, None, None, None),
+        Surface::Cylinder { radius, .. } => (SurfaceType::Cylinder, Some(radius), None, None),
+        Surface::Cone { slope, .. } => (SurfaceType::Cone, None, None, Some(slope.atan().to_degrees())),
+        Surface::Sphere { radius, .. } => (SurfaceType::Sphere, Some(radius), None, None),
+        Surface::Torus { major, minor, .. } => (SurfaceType::Torus, Some(minor), Some(major), None),
+        Surface::Extrusion { .. } => (SurfaceType::Extrusion, None, None, None),
+        Surface::Revolution { .. } => (SurfaceType::Revolution, None, None, None),
+        Surface::Offset { .. } => (SurfaceType::Offset, None, None, None),
+        Surface::Spline(_) => (SurfaceType::Spline, None, None, None),
+    };
+    let flat = kind == SurfaceType::Plane;
+    proto::Surface {
+        r#type: kind.into(),
+        recovered: face.recovered,
+        frame: face.surface.frame().map(|frame| if flat && face.flipped { frame.flipped() } else { *frame }.into()),
+        radius: radius.map(tidy),
+        major_radius: major_radius.map(tidy),
+        half_angle: half_angle.map(tidy),
+        concave: face.flipped && !flat && face.surface.is_analytic(),
+    }
+}

@@ -1,0 +1,137 @@
+//! `ModelService`.
+
+use std::sync::Arc;
+
+use tonic::codegen::BoxStream;
+use tonic::{Request, Response, Streaming};
+
+use super::convert::{model_id, tidy};
+use super::proto::model_service_server::ModelService;
+use super::proto::{self, *};
+use super::{Handlers, Reply};
+use crate::geometry::{Axis, Vector, unit};
+use crate::model::{Mesh, Model, PlacedHit};
+use crate::service::{Error, MeshQuality, Probed, Result, Service};
+use crate::step::ReadError;
+use crate::store::ModelRecord;
+
+#[tonic::async_trait]
+impl ModelService for Handlers {
+    async fn upload_model(&self, request: Request<Streaming<UploadModelRequest>>) -> Reply<UploadModelResponse> {
+        let (mut pieces, limit) = (request.into_inner(), self.0.settings.limits.file_bytes);
+        let (mut name, mut bytes) = (String::new(), Vec::new());
+        while let Some(piece) = pieces.message().await? {
+            if (bytes.len() + piece.chunk.len()) as u64 > limit {
+                return Err(Error::from(ReadError::TooLarge(limit)).into());
+            }
+            bytes.extend_from_slice(&piece.chunk);
+            name = if name.is_empty() { piece.name } else { name };
+        }
+        let (record, model) = self.0.upload(name, bytes.into()).await?;
+        Ok(Response::new(UploadModelResponse {
+            model: Some(record.into()),
+            diagnostics: model.diagnostics.iter().map(Into::into).collect(),
+        }))
+    }
+
+    async fn get_model(&self, request: Request<GetModelRequest>) -> Reply<GetModelResponse> {
+        let record = self.0.record(model_id(&request.get_ref().model_id)?).await?;
+        Ok(Response::new(GetModelResponse { model: Some(record.into()) }))
+    }
+
+    async fn list_models(&self, request: Request<ListModelsRequest>) -> Reply<ListModelsResponse> {
+        let ListModelsRequest { page_size, page_token } = request.into_inner();
+        let after = (!page_token.is_empty()).then(|| page_token.parse()).transpose();
+        let after = after.map_err(|_| Error::BadRequest("the page token is not one that ListModels gave".into()))?;
+        let (records, next) = self.0.records(after, page_size).await?;
+        let next_page_token = next.map(|id| id.to_string()).unwrap_or_default();
+        Ok(Response::new(ListModelsResponse { models: records.into_iter().map(Into::into).collect(), next_page_token }))
+    }
+
+    async fn delete_model(&self, request: Request<DeleteModelRequest>) -> Reply<DeleteModelResponse> {
+        self.0.delete(model_id(&request.get_ref().model_id)?).await?;
+        Ok(Response::new(DeleteModelResponse {}))
+    }
+
+    async fn inspect(&self, request: Request<InspectRequest>) -> Reply<InspectResponse> {
+        let id = model_id(&request.get_ref().model_id)?;
+        let model = self.0.model(id).await?;
+        let mut surveys = Vec::new();
+        for body in Service::bodies(&model, request.get_ref().body)? {
+            surveys.push((body, self.0.survey(id, &model, body).await?));
+        }
+        let convert = self.0.workers.run(move |cancel| {
+            let mut reply = InspectResponse::outline(id.to_string(), &model);
+            for (body, survey) in surveys {
+                cancel.check()?;
+                reply.add_body(body as u32, &model.bodies[body], &survey);
+            }
+            Ok(reply)
+        });
+        Ok(Response::new(convert.await?))
+    }
+
+    type MeshStream = BoxStream<MeshResponse>;
+
+    async fn mesh(&self, request: Request<MeshRequest>) -> Reply<Self::MeshStream> {
+        let MeshRequest { model_id: id, body, deflection, angle } = request.into_inner();
+        let id = model_id(&id)?;
+        let model = self.0.model(id).await?;
+        let mut meshes = Vec::new();
+        for body in Service::bodies(&model, body)? {
+            meshes.push((body, self.0.mesh(id, &model, body, MeshQuality { deflection, angle }).await?));
+        }
+        let pieces = meshes.into_iter().flat_map(move |(body, mesh)| mesh_pieces(model.clone(), body, mesh));
+        Ok(Response::new(Box::pin(tokio_stream::iter(pieces.map(Ok)))))
+    }
+
+    async fn probe(&self, request: Request<ProbeRequest>) -> Reply<ProbeResponse> {
+        let request = request.into_inner();
+        let points =
+            request.points.into_iter().map(|point| Ok(Vector::try_from(point)?.into())).collect::<Result<_>>()?;
+        let rays = request.rays.into_iter().map(ray).collect::<Result<_>>()?;
+        let model = self.0.model(model_id(&request.model_id)?).await?;
+        let Probed { inside, hits } = self.0.probe(model.clone(), points, rays).await?;
+        let hits = hits.into_iter().map(|hit| hit.map(|hit| ray_hit(&model, hit)).unwrap_or_default()).collect();
+        Ok(Response::new(ProbeResponse { inside, hits }))
+    }
+}
+
+impl From<ModelRecord> for proto::Model {
+    fn from(ModelRecord { id, name, size_bytes, created, body_count, face_count }: ModelRecord) -> Self {
+        let create_time = Some(prost_types::Timestamp { seconds: created, nanos: 0 });
+        Self { id: id.to_string(), name, size_bytes, create_time, body_count, face_count }
+    }
+}
+
+fn mesh_pieces(model: Arc<Model>, body: usize, mesh: Arc<Mesh>) -> impl Iterator<Item = MeshResponse> {
+    /// Vertices and triangles a message: well below the 4 MiB that clients accept by default.
+    const PIECE: usize = 32_768;
+    fn part<T>(items: &[T], piece: usize) -> &[T] {
+        items.chunks(PIECE).nth(piece).unwrap_or_default()
+    }
+    (0..mesh.points.len().max(mesh.triangles.len()).div_ceil(PIECE).max(1)).map(move |piece| MeshResponse {
+        body: body as u32,
+        positions: part(&mesh.points, piece).iter().flat_map(|point| [point.x, point.y, point.z]).collect(),
+        triangles: part(&mesh.triangles, piece).concat(),
+        faces: model.bodies[body].entities(part(&mesh.faces, piece).iter().copied()),
+        watertight: mesh.watertight,
+    })
+}
+
+fn ray(Ray { origin, direction }: Ray) -> Result<Axis> {
+    let direction = unit(direction.unwrap_or_default().try_into()?)
+        .ok_or_else(|| Error::BadRequest("a ray has no direction".into()))?;
+    Ok(Axis::new(Vector::try_from(origin.unwrap_or_default())?.into(), direction))
+}
+
+fn ray_hit(model: &Model, PlacedHit { distance, normal, body, face, instance_path }: PlacedHit) -> RayHit {
+    let origin = model.bodies[body].faces[face].origin;
+    let face = FaceRef {
+        name: Some(face_ref::Name::Id(origin.entity)),
+        body: Some(body as u32),
+        shell: origin.shell,
+        instance_path,
+    };
+    RayHit { distance: Some(tidy(distance)), face: Some(face), normal: Some(normal.into()) }
+}

@@ -1,0 +1,36 @@
+//! The one place where an error becomes a status code and a stable reason.
+
+use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, StatusExt};
+
+use super::proto::ErrorReason as Reason;
+use crate::service::Error;
+use crate::step::ReadError;
+
+impl From<Error> for Status {
+    fn from(error: Error) -> Self {
+        let (code, reason) = match &error {
+            Error::BadRequest(_) => (Code::InvalidArgument, Reason::BadRequest),
+            Error::Read(ReadError::Empty) => (Code::InvalidArgument, Reason::EmptyFile),
+            Error::Read(ReadError::Foreign(_)) => (Code::InvalidArgument, Reason::NotStep),
+            Error::Read(ReadError::Truncated(_)) => (Code::InvalidArgument, Reason::TruncatedFile),
+            Error::Read(ReadError::Damaged(_)) => (Code::InvalidArgument, Reason::DamagedFile),
+            Error::Read(ReadError::NoGeometry(_)) => (Code::InvalidArgument, Reason::NoGeometry),
+            Error::Read(ReadError::MeshOnly) => (Code::InvalidArgument, Reason::MeshOnly),
+            Error::Read(ReadError::TooLarge(_)) => (Code::OutOfRange, Reason::FileTooLarge),
+            Error::Read(ReadError::PastLimit(_)) | Error::PastLimit(_) => (Code::OutOfRange, Reason::LimitExceeded),
+            Error::Read(ReadError::Cancelled(_)) | Error::Deadline => {
+                (Code::DeadlineExceeded, Reason::DeadlineExceeded)
+            }
+            Error::NotFound(_) => (Code::NotFound, Reason::NotFound),
+            Error::AlreadyExists(_) => (Code::AlreadyExists, Reason::AlreadyExists),
+            Error::Store(_) => (Code::Unavailable, Reason::StorageFailed),
+            Error::Internal(_) => (Code::Internal, Reason::Internal),
+        };
+        if matches!(code, Code::Unavailable | Code::Internal) {
+            tracing::error!(%error);
+        }
+        let reason = reason.as_str_name().trim_start_matches("ERROR_REASON_");
+        Self::with_error_details(code, error.to_string(), ErrorDetails::with_error_info(reason, "sidecad", []))
+    }
+}

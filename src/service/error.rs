@@ -1,0 +1,33 @@
+//! Every way in which a use case fails.
+
+use crate::cancel::Cancelled;
+use crate::step::ReadError;
+use crate::store::StoreError;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    BadRequest(String),
+    #[error("{0}")]
+    PastLimit(String),
+    #[error("{0}")]
+    NotFound(String),
+    #[error("{0}")]
+    AlreadyExists(String),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error("the deadline passed, and the work was stopped")]
+    Deadline,
+    #[error("sidecad has a defect: {0}")]
+    Internal(String),
+}
+
+impl From<Cancelled> for Error {
+    fn from(_: Cancelled) -> Self {
+        Self::Deadline
+    }
+}

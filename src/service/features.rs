@@ -1,0 +1,105 @@
+//! Recognising features, and drawing them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Artefact, Error, MeshQuality, Result, Service};
+use crate::features::{self, Feature, Process, Recognition, Stock};
+use crate::geometry::Frame;
+use crate::model::Model;
+use crate::picture::{self, Colour, Subject};
+use crate::store::{ModelId, Weigh};
+
+impl Weigh for Recognition {
+    fn bytes(&self) -> usize {
+        let own = |feature: &Feature| {
+            size_of::<Feature>()
+                + size_of_val(&*feature.faces)
+                + size_of_val(&*feature.parameters)
+                + size_of_val(&*feature.approaches)
+                + size_of_val(&*feature.meets)
+        };
+        let features = self.features.iter().flat_map(|feature| feature.alternatives.iter().chain([feature]));
+        features.map(own).sum::<usize>() + size_of_val(&*self.unexplained) + size_of_val(&*self.patterns)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Question {
+    pub model: ModelId,
+    pub process: Option<Process>,
+    pub body: Option<u32>,
+}
+
+pub struct Recognised {
+    pub model: Arc<Model>,
+    /// With each body's index.
+    pub bodies: Vec<(usize, Arc<Recognition>)>,
+}
+
+pub struct Picture {
+    pub png: Vec<u8>,
+    pub legend: Vec<(String, Colour)>,
+}
+
+impl Service {
+    pub async fn recognise(&self, Question { model: id, process, body }: Question) -> Result<Recognised> {
+        let (model, (templates, edition)) = (self.model(id).await?, self.templates().await?);
+        let (templates, mut bodies) = (Arc::new(templates), Vec::new());
+        for body in Self::bodies(&model, body)? {
+            let (key, templates) = ((id, Artefact::Features { body, process, templates: edition }), templates.clone());
+            bodies.push((
+                body,
+                self.derive(key, &model, body, move |body, cancel| {
+                    features::recognise(body, process, &templates, cancel)
+                })
+                .await?,
+            ));
+        }
+        Ok(Recognised { model, bodies })
+    }
+
+    pub async fn draw(&self, question: Question, width: u32) -> Result<Picture> {
+        let width = if width == 0 { 1400 } else { width };
+        if !(64..=4096).contains(&width) {
+            return Err(Error::BadRequest("a picture is from 64 to 4096 pixels wide".into()));
+        }
+        let Recognised { model, bodies } = self.recognise(question).await?;
+        let mut meshes = Vec::new();
+        for &(body, _) in &bodies {
+            meshes.push(self.mesh(question.model, &model, body, MeshQuality { deflection: 0.0, angle: 8.0 }).await?);
+        }
+        self.workers
+            .run(move |cancel| {
+                let (mut legend, mut subjects) = (BTreeMap::new(), Vec::new());
+                for ((index, found), mesh) in bodies.iter().zip(&meshes) {
+                    let body = &model.bodies[*index];
+                    let mut colours = body.graph.nodes.map(|_| picture::UNEXPLAINED);
+                    for feature in &found.features {
+                        let colour =
+                            *legend.entry(feature.kind.to_string()).or_insert(picture::colour_of(&feature.kind));
+                        feature.nodes().for_each(|node| colours[node] = colour);
+                    }
+                    legend.extend(found.unexplained.first().map(|_| ("unexplained".to_owned(), picture::UNEXPLAINED)));
+                    let places = model.part_of(*index).instances.iter().map(|instance| instance.transform).collect();
+                    subjects.push(Subject {
+                        body,
+                        mesh,
+                        places,
+                        colours: body.graph.node_of.map(|&node| colours[node]),
+                    });
+                }
+                // One part lies as it would on a table; an assembly stands as it was drawn.
+                let frame = match (&bodies[..], model.parts.len()) {
+                    ([(_, found)], 1) => match found.stock {
+                        Stock::Block(block) => block.frame,
+                        Stock::Bar { axis, .. } => Frame::new(axis.origin, Frame::along(axis).x, axis.direction),
+                    },
+                    _ => Frame::WORLD,
+                };
+                let legend: Vec<_> = legend.into_iter().collect();
+                Ok(Picture { png: picture::draw(&subjects, &frame, &legend, width, cancel)?, legend })
+            })
+            .await
+    }
+}

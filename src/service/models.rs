@@ -1,0 +1,75 @@
+//! Uploading, finding and removing models.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use bytes::Bytes;
+
+use super::{Artefact, Error, Result, Service};
+use crate::model::Model;
+use crate::step;
+use crate::store::{ModelId, ModelRecord, Weigh};
+
+impl Weigh for Model {
+    fn bytes(&self) -> usize {
+        self.heap_bytes()
+    }
+}
+
+fn unknown(id: ModelId) -> Error {
+    Error::NotFound(format!("there is no model {id}; upload the file"))
+}
+
+impl Service {
+    /// A file is stored only once it has been read, so a refused one leaves nothing behind.
+    pub async fn upload(&self, name: String, bytes: Bytes) -> Result<(ModelRecord, Arc<Model>)> {
+        const LONGEST_NAME: usize = 1024;
+        if name.len() > LONGEST_NAME {
+            return Err(Error::PastLimit(format!("the name is longer than the limit of {LONGEST_NAME} bytes")));
+        }
+        let hashed = bytes.clone();
+        let id = self.workers.run(move |_| Ok(ModelId::of(&hashed))).await?;
+        let model = self.cache.get_or((id, Artefact::Model), self.read(id, bytes.clone())).await?;
+        let record = ModelRecord {
+            id,
+            name,
+            size_bytes: bytes.len() as u64,
+            created: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().cast_signed(),
+            body_count: model.bodies.len() as u32,
+            face_count: model.bodies.iter().map(|body| body.faces.len() as u32).sum(),
+        };
+        Ok((if self.settings.keep_uploads { self.store()?.put_model(record, bytes).await? } else { record }, model))
+    }
+
+    async fn read(&self, id: ModelId, bytes: Bytes) -> Result<Model> {
+        let limits = self.settings.limits;
+        tracing::debug!(%id, bytes = bytes.len(), "parsing");
+        self.workers.run(move |cancel| Ok(step::read(&bytes, &limits, cancel)?)).await
+    }
+
+    /// The model from the cache, or else read again from its stored file.
+    pub async fn model(&self, id: ModelId) -> Result<Arc<Model>> {
+        let load = async { self.read(id, self.store()?.file(id).await?.ok_or_else(|| unknown(id))?).await };
+        self.cache.get_or((id, Artefact::Model), load).await
+    }
+
+    pub async fn record(&self, id: ModelId) -> Result<ModelRecord> {
+        self.store()?.model(id).await?.ok_or_else(|| unknown(id))
+    }
+
+    /// A page of records, and where the next one starts.
+    pub async fn records(&self, after: Option<ModelId>, size: u32) -> Result<(Vec<ModelRecord>, Option<ModelId>)> {
+        let size = if size == 0 { 100 } else { size.min(1000) };
+        let mut records = self.store()?.models(after, size + 1).await?;
+        let more = records.len() > size as usize;
+        records.truncate(size as usize);
+        let next = records.last().filter(|_| more).map(|record| record.id);
+        Ok((records, next))
+    }
+
+    pub async fn delete(&self, id: ModelId) -> Result<()> {
+        let existed = self.store()?.delete_model(id).await?;
+        self.cache.forget(|(model, _)| *model == id);
+        if existed { Ok(()) } else { Err(unknown(id)) }
+    }
+}

@@ -1,0 +1,77 @@
+//! Teaching kinds of feature, and keeping their templates.
+
+use super::{Error, Result, Service};
+use crate::features::Template;
+use crate::model::{FaceSelector, select_faces};
+use crate::store::{Collection, ModelId};
+
+pub struct Lesson {
+    pub model: ModelId,
+    pub faces: Vec<FaceSelector>,
+    pub kind: String,
+    pub description: String,
+}
+
+fn unknown(kind: &str) -> Error {
+    Error::NotFound(format!("there is no template `{kind}`"))
+}
+
+impl Service {
+    /// The stored templates, and a hash that changes when they do.
+    pub async fn templates(&self) -> Result<(Vec<Template>, blake3::Hash)> {
+        let texts = match &self.store {
+            Some(store) => store.documents(Collection::Templates).await?,
+            None => Vec::new(),
+        };
+        let templates = texts
+            .iter()
+            .map(|text| Template::from_json(text.as_bytes()).map_err(Error::Internal))
+            .collect::<Result<_>>()?;
+        Ok((templates, blake3::hash(texts.concat().as_bytes())))
+    }
+
+    pub async fn template(&self, kind: &str) -> Result<Template> {
+        let kind = Template::kind_name(kind);
+        self.templates().await?.0.into_iter().find(|template| template.kind == kind).ok_or_else(|| unknown(&kind))
+    }
+
+    pub async fn teach(&self, Lesson { model, faces, kind, description }: Lesson, replace: bool) -> Result<Template> {
+        const MOST_NAMED: usize = 2000;
+        if !(1..=MOST_NAMED).contains(&faces.len()) {
+            return Err(Error::BadRequest(format!("name from 1 to {MOST_NAMED} faces of the example")));
+        }
+        let model = self.model(model).await?;
+        let learn = self.workers.run(move |cancel| {
+            let (bodies, faces): (Vec<_>, Vec<_>) =
+                select_faces(&model, &faces).map_err(Error::BadRequest)?.into_iter().unzip();
+            if bodies.iter().any(|&body| body != bodies[0]) {
+                return Err(Error::BadRequest("the faces are on different bodies".into()));
+            }
+            Template::teach(&model.bodies[bodies[0]], &faces, &kind, &description, cancel).map_err(Error::BadRequest)
+        });
+        self.keep_template(learn.await?, replace).await
+    }
+
+    pub async fn import_template(&self, file: &[u8], replace: bool) -> Result<Template> {
+        self.keep_template(Template::from_json(file).map_err(Error::BadRequest)?, replace).await
+    }
+
+    async fn keep_template(&self, template: Template, replace: bool) -> Result<Template> {
+        if self.store()?.put_document(Collection::Templates, &template.kind, &template.to_json(), replace).await? {
+            return Ok(template);
+        }
+        Err(Error::AlreadyExists(format!(
+            "there is a template `{}` already; ask to replace it, or choose another name",
+            template.kind
+        )))
+    }
+
+    pub async fn delete_template(&self, kind: &str) -> Result<()> {
+        let kind = Template::kind_name(kind);
+        let existed = match &self.store {
+            Some(store) => store.delete_document(Collection::Templates, &kind).await?,
+            None => false,
+        };
+        if existed { Ok(()) } else { Err(unknown(&kind)) }
+    }
+}

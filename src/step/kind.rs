@@ -1,0 +1,122 @@
+//! The entity types that the reader knows, by their long and their short names.
+
+macro_rules! kinds {
+    ($($kind:ident = $long:literal $(| $short:literal)*,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Kind {
+            $($kind,)*
+            Other,
+        }
+
+        impl Kind {
+            /// `name` is in upper case.
+            pub fn named(name: &[u8]) -> Self {
+                match name {
+                    $($long $(| $short)* => Self::$kind,)*
+                    _ => Self::Other,
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    CartesianPoint = b"CARTESIAN_POINT" | b"CRTPNT",
+    Direction = b"DIRECTION" | b"DRCTN",
+    Vector = b"VECTOR",
+    Axis1Placement = b"AXIS1_PLACEMENT" | b"AX1PLC",
+    Axis2Placement = b"AXIS2_PLACEMENT_3D" | b"A2PL3D",
+    TransformationOperator = b"CARTESIAN_TRANSFORMATION_OPERATOR_3D" | b"CTO3",
+
+    Line = b"LINE",
+    Circle = b"CIRCLE",
+    Ellipse = b"ELLIPSE" | b"ELLPS",
+    Hyperbola = b"HYPERBOLA" | b"HYPRBL",
+    Parabola = b"PARABOLA" | b"PRBL",
+    Polyline = b"POLYLINE" | b"PLYLN",
+    TrimmedCurve = b"TRIMMED_CURVE" | b"TRMCRV",
+    SurfaceCurve = b"SURFACE_CURVE" | b"SRFCRV" | b"SEAM_CURVE" | b"SMCRV" | b"INTERSECTION_CURVE" | b"INTCRV",
+    CompositeCurve = b"COMPOSITE_CURVE" | b"CMPCRV" | b"COMPOSITE_CURVE_ON_SURFACE" | b"CCOS",
+    CompositeSegment = b"COMPOSITE_CURVE_SEGMENT" | b"CMCRSG" | b"REPARAMETRISED_COMPOSITE_CURVE_SEGMENT" | b"RCCS",
+    SplineCurve = b"B_SPLINE_CURVE" | b"BSPCR",
+    KnottedCurve = b"B_SPLINE_CURVE_WITH_KNOTS" | b"BSCWK",
+    BezierCurve = b"BEZIER_CURVE" | b"BZRCRV",
+    UniformCurve = b"UNIFORM_CURVE" | b"UNFCRV",
+    QuasiUniformCurve = b"QUASI_UNIFORM_CURVE" | b"QSUNCR",
+    RationalCurve = b"RATIONAL_B_SPLINE_CURVE" | b"RBSC",
+
+    Plane = b"PLANE",
+    Cylinder = b"CYLINDRICAL_SURFACE" | b"CYLSRF",
+    Cone = b"CONICAL_SURFACE" | b"CNCSRF",
+    Sphere = b"SPHERICAL_SURFACE" | b"SPHSRF",
+    Torus = b"TOROIDAL_SURFACE" | b"TRDSRF",
+    DegenerateTorus = b"DEGENERATE_TOROIDAL_SURFACE" | b"DGTRSR",
+    Extrusion = b"SURFACE_OF_LINEAR_EXTRUSION" | b"SL",
+    Revolution = b"SURFACE_OF_REVOLUTION" | b"SROFRV",
+    OffsetSurface = b"OFFSET_SURFACE" | b"OFFSRF",
+    TrimmedSurface = b"RECTANGULAR_TRIMMED_SURFACE" | b"RCTRSR",
+    BoundedSurface = b"CURVE_BOUNDED_SURFACE" | b"CRBNSR",
+    SplineSurface = b"B_SPLINE_SURFACE" | b"BSPSR",
+    KnottedSurface = b"B_SPLINE_SURFACE_WITH_KNOTS" | b"BSSWK",
+    BezierSurface = b"BEZIER_SURFACE" | b"BZRSRF",
+    UniformSurface = b"UNIFORM_SURFACE" | b"UNFSRF",
+    QuasiUniformSurface = b"QUASI_UNIFORM_SURFACE" | b"QSUNSR",
+    RationalSurface = b"RATIONAL_B_SPLINE_SURFACE" | b"RBSS",
+
+    VertexPoint = b"VERTEX_POINT" | b"VRTPNT",
+    EdgeCurve = b"EDGE_CURVE" | b"EDGCRV",
+    OrientedEdge = b"ORIENTED_EDGE" | b"ORNEDG",
+    EdgeLoop = b"EDGE_LOOP" | b"EDGLP",
+    VertexLoop = b"VERTEX_LOOP" | b"VRTLP",
+    PolyLoop = b"POLY_LOOP" | b"PLYLP",
+    FaceBound = b"FACE_BOUND" | b"FCBND" | b"FACE_OUTER_BOUND" | b"FCOTBN",
+    Face = b"FACE",
+    FaceSurface = b"ADVANCED_FACE" | b"ADVFC" | b"FACE_SURFACE" | b"FCSRF",
+    OrientedFace = b"ORIENTED_FACE" | b"ORNFC",
+    Shell = b"CLOSED_SHELL" | b"CLSSHL" | b"OPEN_SHELL" | b"OPNSHL" | b"CONNECTED_FACE_SET" | b"CNFCST",
+    OrientedShell = b"ORIENTED_CLOSED_SHELL" | b"ORCLSH" | b"ORIENTED_OPEN_SHELL" | b"OROPSH",
+    Solid = b"MANIFOLD_SOLID_BREP" | b"MNSLBR",
+    FacetedSolid = b"FACETED_BREP" | b"FCTBR",
+    SolidWithVoids = b"BREP_WITH_VOIDS" | b"BRWTVD",
+    SurfaceModel = b"SHELL_BASED_SURFACE_MODEL" | b"SBSM" | b"FACE_BASED_SURFACE_MODEL" | b"FBSM",
+    Tessellation = b"TESSELLATED_SOLID" | b"TESSELLATED_SHELL" | b"TRIANGULATED_FACE" | b"COMPLEX_TRIANGULATED_FACE"
+        | b"TRIANGULATED_SURFACE_SET",
+
+    ShapeRepresentation = b"SHAPE_REPRESENTATION" | b"SHPRPR" | b"ADVANCED_BREP_SHAPE_REPRESENTATION" | b"ABSR"
+        | b"FACETED_BREP_SHAPE_REPRESENTATION" | b"FBSR" | b"MANIFOLD_SURFACE_SHAPE_REPRESENTATION" | b"MSSR"
+        | b"NON_MANIFOLD_SURFACE_SHAPE_REPRESENTATION" | b"NMSSR" | b"ELEMENTARY_BREP_SHAPE_REPRESENTATION",
+    Representation = b"REPRESENTATION" | b"RPRSNT",
+    Relationship = b"REPRESENTATION_RELATIONSHIP" | b"RPRRLT",
+    ShapeRelationship = b"SHAPE_REPRESENTATION_RELATIONSHIP" | b"SHRPRL",
+    PlacedRelationship = b"REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION" | b"RRWT",
+    ItemTransformation = b"ITEM_DEFINED_TRANSFORMATION" | b"ITDFTR",
+    MappedItem = b"MAPPED_ITEM" | b"MPPITM",
+    RepresentationMap = b"REPRESENTATION_MAP" | b"RPRMP",
+    PlacedUsage = b"CONTEXT_DEPENDENT_SHAPE_REPRESENTATION" | b"CDSR",
+    Usage = b"NEXT_ASSEMBLY_USAGE_OCCURRENCE" | b"NAUO" | b"ASSEMBLY_COMPONENT_USAGE" | b"ASCMUS",
+    ShapeDefinition = b"SHAPE_DEFINITION_REPRESENTATION" | b"SHDFRP",
+    ProductShape = b"PRODUCT_DEFINITION_SHAPE" | b"PRDFSH",
+    ProductDefinition = b"PRODUCT_DEFINITION" | b"PRDDFN" | b"PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS" | b"PDWAD",
+    Formation = b"PRODUCT_DEFINITION_FORMATION" | b"PRDFFR" | b"PRODUCT_DEFINITION_FORMATION_WITH_SPECIFIED_SOURCE"
+        | b"PDFWSS",
+    Product = b"PRODUCT" | b"PRDCT",
+    DocumentFile = b"DOCUMENT_FILE" | b"DCMFL",
+
+    UnitContext = b"GLOBAL_UNIT_ASSIGNED_CONTEXT" | b"GUAC",
+    UncertaintyContext = b"GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT" | b"GC",
+    SiUnit = b"SI_UNIT" | b"SUNT",
+    ConvertedUnit = b"CONVERSION_BASED_UNIT" | b"CNBSUN",
+    Measure = b"MEASURE_WITH_UNIT" | b"MSWTUN",
+    TypedMeasure = b"LENGTH_MEASURE_WITH_UNIT" | b"LMWU" | b"PLANE_ANGLE_MEASURE_WITH_UNIT" | b"PAMWU"
+        | b"UNCERTAINTY_MEASURE_WITH_UNIT" | b"UMWU",
+}
+
+impl Kind {
+    pub fn is_solid(self) -> bool {
+        matches!(self, Self::Solid | Self::FacetedSolid | Self::SolidWithVoids)
+    }
+
+    pub fn is_mesh(self) -> bool {
+        self == Self::Tessellation
+    }
+}

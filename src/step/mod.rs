@@ -1,0 +1,46 @@
+//! STEP text to a model. Nothing else knows STEP.
+//!
+//! One pass indexes the entities without decoding them. The product structure then says which shapes matter, and
+//! only what those refer to is decoded.
+
+mod assembly;
+mod container;
+mod curves;
+mod error;
+mod file;
+mod index;
+mod kind;
+mod params;
+mod space;
+mod splines;
+mod structure;
+mod surfaces;
+mod text;
+mod topology;
+mod units;
+
+pub use error::{Limits, ReadError};
+
+use crate::cancel::Cancel;
+use crate::model::Model;
+use file::File;
+use kind::Kind;
+
+/// Reads a STEP file, compressed or not. What is wrong with single entities ends up in the model's diagnostics.
+pub fn read(bytes: &[u8], limits: &Limits, cancel: &Cancel) -> Result<Model, ReadError> {
+    let text = container::unwrap(bytes, limits, cancel)?;
+    let file = File::open(&text, limits, cancel)?;
+    let mut model = assembly::assemble(&file)?;
+    model.diagnostics = file.diagnostics();
+    if !model.bodies.is_empty() {
+        return Ok(model);
+    }
+    Err(match model.diagnostics.iter().find(|diagnostic| diagnostic.line.is_some()) {
+        _ if file.all(Kind::is_mesh).next().is_some() => ReadError::MeshOnly,
+        Some(first) => ReadError::NoGeometry(format!(": line {}: {}", first.line.unwrap_or_default(), first.message)),
+        None if file.all(|kind| kind == Kind::DocumentFile).next().is_some() => {
+            ReadError::NoGeometry(": its parts are in other files; export the assembly as one file".into())
+        }
+        None => ReadError::NoGeometry(String::new()),
+    })
+}
