@@ -5,7 +5,7 @@ use std::cell::{Cell, OnceCell};
 use foldhash::HashSet;
 
 use crate::cancel::Cancel;
-use crate::geometry::{Aabb, Axis, Point, Span, Surface, Vector, least};
+use crate::geometry::{Aabb, Axis, Point, Span, Surface, Vector, least, tolerance};
 use crate::model::{Body, Convexity, EdgeId, Face, Hit, NodeId, Solid, Table};
 
 pub struct Workpiece<'a> {
@@ -72,8 +72,15 @@ impl<'a> Workpiece<'a> {
             Patch { links, ..Patch::default() }
         });
         let (class_of, classes) = (patches.ids().collect(), patches.map(|_| Vec::new()));
-        let mut work =
-            Self { body, solid: Solid::new(body), cancel, tolerance: 2.0 * body.tolerance, patches, class_of, classes };
+        let mut work = Self {
+            body,
+            solid: Solid::new(body),
+            cancel,
+            tolerance: (2.0 * body.tolerance).min(tolerance::SIZE),
+            patches,
+            class_of,
+            classes,
+        };
         work.sort_into_classes();
         work
     }
@@ -289,25 +296,34 @@ impl<'a> Workpiece<'a> {
         seeds: impl IntoIterator<Item = NodeId>,
         mut follow: impl FnMut(NodeId, &Link) -> bool,
     ) -> Vec<NodeId> {
-        let mut seen = HashSet::default();
-        let mut reached: Vec<_> = seeds.into_iter().filter(|&seed| seen.insert(seed)).collect();
-        let mut next = 0;
-        while let Some(&from) = reached.get(next) {
-            next += 1;
-            for link in self.links(from) {
-                if !seen.contains(&link.node) && follow(from, link) {
-                    seen.insert(link.node);
-                    reached.push(link.node);
-                }
-            }
-        }
-        reached
+        spread(seeds, |from, seen| {
+            self.links(from)
+                .iter()
+                .filter(|link| !seen.contains(&link.node) && follow(from, link))
+                .map(|link| link.node)
+                .collect()
+        })
     }
 
     /// A bound on a search's steps that grows only as the body does.
     pub fn budget(&self, steps_a_face: usize) -> Budget {
         Budget(Cell::new(steps_a_face * self.patches.len().max(1000)))
     }
+}
+
+/// The faces reached from the seeds, the seeds first. `next` is told which ones have been reached so far.
+pub fn spread(
+    seeds: impl IntoIterator<Item = NodeId>,
+    mut next: impl FnMut(NodeId, &HashSet<NodeId>) -> Vec<NodeId>,
+) -> Vec<NodeId> {
+    let mut seen = HashSet::default();
+    let mut reached: Vec<_> = seeds.into_iter().filter(|&seed| seen.insert(seed)).collect();
+    let mut done = 0;
+    while let Some(&from) = reached.get(done) {
+        done += 1;
+        reached.extend(next(from, &seen).into_iter().filter(|&node| seen.insert(node)));
+    }
+    reached
 }
 
 pub struct Budget(Cell<usize>);

@@ -8,6 +8,8 @@ pub const SMOOTH: f64 = 0.017;
 pub const RECOVERED_NORMAL: f64 = 5e-3;
 /// How far a spline may lie from the analytic shape that replaces it, as a share of its own size.
 pub const RECOVERED_SHARE: f64 = 2e-4;
+/// Millimetres. Sizes that differ by more were meant to, however loose the file says it is.
+pub const SIZE: f64 = 4e-3;
 /// The relative size of rounding noise.
 pub const NOISE: f64 = 1e-9;
 /// Millimetres. No part is this large; coordinates beyond it are damage.

@@ -26,7 +26,8 @@ pub fn assemble<'a>(file: &'a File<'a>) -> Result<Model, ReadError> {
     };
     walk.model.provenance =
         provenance(file, shapes.iter().flat_map(|shape| &shape.items).next().map(|(_, units)| units));
-    for (root, _) in shapes.iter().enumerate().filter(|(_, shape)| shape.product.is_some() && !shape.is_child) {
+    let used = used_by_products(&shapes);
+    for root in (0..shapes.len()).filter(|&root| shapes[root].product.is_some() && !used[root]) {
         walk.visit(root, Affine3::identity(), None, None)?;
     }
     // Then what no product reaches: solids always, and surfaces, which may be mere construction, if there is nothing else.
@@ -43,6 +44,19 @@ pub fn assemble<'a>(file: &'a File<'a>) -> Result<Model, ReadError> {
         }
     }
     Ok(walk.model)
+}
+
+/// Whether each shape is inside some product. A view for annotations maps a part too, but does not make it a component.
+fn used_by_products(shapes: &[Shape]) -> Vec<bool> {
+    let mut used = vec![false; shapes.len()];
+    let mut ahead: Vec<_> =
+        shapes.iter().filter(|shape| shape.product.is_some()).flat_map(|shape| &shape.children).collect();
+    while let Some(child) = ahead.pop() {
+        if !std::mem::replace(&mut used[child.shape], true) {
+            ahead.extend(&shapes[child.shape].children);
+        }
+    }
+    used
 }
 
 /// The solids that are in no representation; or, in a file with no solid at all, such shells.

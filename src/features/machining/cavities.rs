@@ -68,7 +68,18 @@ fn describe(part: &Part, cavity: &Cavity, reading: &Reading) -> Option<Feature> 
     }
     let blends: Vec<_> = cavity.piece.blends.iter().copied().filter(|blend| !reading.walls.contains(blend)).collect();
     let all: Vec<_> = reading.walls.iter().chain(&reading.floors).chain(&blends).copied().collect();
-    let (frame, [length, width, depth]) = footprint(work, &all, &up);
+    let (mut frame, [mut length, mut width, depth]) = footprint(work, &all, &up);
+    // Between opposite walls at the floor, whatever draft or chamfers do higher up.
+    if let (Some(cell), "rectangular", true) = (&reading.cell, profile, reading.is_closed()) {
+        let corners = || cell.iter().map(|side| frame.local(&reading.outline.point(side.start, 0.0)));
+        let [x, y] = [0, 1].map(|axis| Span::of(corners().map(|corner| corner[axis])));
+        frame = Frame::new(
+            frame.point(x.middle(), y.middle(), 0.0),
+            up,
+            if x.length() >= y.length() { frame.x } else { frame.y },
+        );
+        (length, width) = (x.length().max(y.length()), x.length().min(y.length()));
+    }
     let mut feature = Feature::new(kind, frame).profile(profile);
     feature = feature
         .with(Role::Floor, reading.floors.iter().copied())

@@ -5,17 +5,17 @@
 //!        │
 //! ```
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_3};
 
 use super::Part;
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
 use crate::features::workpiece::{Link, Workpiece};
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Frame, Point, Span, Surface, Vector, angle_between, least, perpendicular, unit};
+use crate::geometry::{Frame, Point, Span, Surface, Vector, angle_between, least, perpendicular, tolerance, unit};
 use crate::model::NodeId;
 
-/// The chamfers with equal legs on square edges, which nothing else is likely to be.
+/// The chamfers with equal legs, which nothing else is likely to be.
 pub fn even(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
     find(part, findings, true)
 }
@@ -35,11 +35,13 @@ struct Section {
     sides: [Vector; 2],
     /// How much it takes from each of them, the shorter first.
     legs: [f64; 2],
+    /// Whether it fills an inside corner instead.
+    concave: bool,
 }
 
 impl Section {
     fn is_even(&self, work: &Workpiece) -> bool {
-        self.legs[1] - self.legs[0] < work.tolerance && perpendicular(&self.sides[0], &self.sides[1])
+        self.legs[1] - self.legs[0] < work.tolerance
     }
 }
 
@@ -49,8 +51,9 @@ fn find(part: &Part, findings: &mut Findings, only_even: bool) -> Result<(), Can
     let free = findings.free();
     for &node in &free {
         work.cancel.check()?;
-        sections[node] =
-            section(part, node).filter(|section| !only_even || section.is_even(work) && !is_lone_wall(work, node));
+        sections[node] = section(part, node, false)
+            .or_else(|| section(part, node, true).filter(|section| section.is_even(work)))
+            .filter(|section| !only_even || section.is_even(work) && (section.concave || !is_lone_wall(work, node)));
     }
     for seed in free {
         let Some(section) = sections[seed].filter(|_| findings.is_free(seed)) else { continue };
@@ -89,6 +92,7 @@ fn find(part: &Part, findings: &mut Findings, only_even: bool) -> Result<(), Can
             ),
         };
         let chamfer = Feature::new(kind::CHAMFER, frame)
+            .profile(if section.concave { "concave" } else { "" })
             .size("size", section.legs[0])
             .size("second_size", (section.legs[1] - section.legs[0] > work.tolerance).then_some(section.legs[1]));
         let ways = if work.plane(seed).is_some() { section.sides.to_vec() } else { vec![frame.z] };
@@ -97,7 +101,7 @@ fn find(part: &Part, findings: &mut Findings, only_even: bool) -> Result<(), Can
             chamfer
                 .size("length", length)
                 .with(Role::Wall, nodes)
-                .removing(section.legs[0] * section.legs[1] * length / 2.0)
+                .removing(f64::from(!section.concave) * section.legs[0] * section.legs[1] * length / 2.0)
                 .reached_from(approaches),
         );
     }
@@ -114,7 +118,7 @@ fn is_lone_wall(work: &Workpiece, node: NodeId) -> bool {
 }
 
 /// The cut across the face, if it is a strip between two faces whose normals lie on either side of its own.
-fn section(part: &Part, node: NodeId) -> Option<Section> {
+fn section(part: &Part, node: NodeId, concave: bool) -> Option<Section> {
     /// Radians by which each neighbour must turn away, at the least and at the most.
     const TURN: Span = Span { low: 0.17, high: FRAC_PI_2 - 0.17 };
     const MOST_LINKS: usize = 24;
@@ -142,7 +146,7 @@ fn section(part: &Part, node: NodeId) -> Option<Section> {
     };
     let beside = work
         .outer_links(node)
-        .filter(|link| link.is_convex())
+        .filter(|link| if concave { link.is_concave() } else { link.is_convex() })
         .take(MOST_LINKS)
         .filter_map(|link| Some((link.node, tangent(link)?)));
     let mut sides: Vec<_> = beside
@@ -150,7 +154,10 @@ fn section(part: &Part, node: NodeId) -> Option<Section> {
         .map(|(node, side)| (Some(node), side))
         .collect();
     // Crossing features may have taken a neighbour away; the stock's sides stand in for it.
-    if axis.is_none() && sides.iter().any(|&(node, _)| node.is_some_and(|node| part.envelope.has_side(work, node))) {
+    if axis.is_none()
+        && !concave
+        && sides.iter().any(|&(node, _)| node.is_some_and(|node| part.envelope.has_side(work, node)))
+    {
         let stock = part
             .envelope
             .axes()
@@ -179,18 +186,31 @@ fn section(part: &Part, node: NodeId) -> Option<Section> {
         let corner = here.point
             + matrix.try_inverse()?
                 * Vector::new(a.normal.dot(&(a.point - here.point)), b.normal.dot(&(b.point - here.point)), 0.0);
-        let depth = (corner - here.point).dot(&here.normal);
+        let depth = (corner - here.point).dot(&here.normal) * if concave { -1.0 } else { 1.0 };
         let legs = Span::of(turns.map(|turn| depth / turn.sin()));
         // The faces of an octagon each lie between two others, but none is a chamfer of its equals.
         let is_main = |side: Option<NodeId>, normal: &Vector| {
-            part.envelope.is_along(normal) || side.is_some_and(|side| work.area(side) > 1.5 * work.area(node))
+            let square = part.envelope.is_along(normal) && (!concave || perpendicular(&a.normal, &b.normal));
+            square || side.is_some_and(|side| work.area(side) > 1.5 * work.area(node))
         };
-        let minor = axis.is_some()
-            || (!part.envelope.is_along(&here.normal) && is_main(first, &a.normal) && is_main(second, &b.normal));
+        // Nor is one wall of a hexagonal pocket, however little is left of it.
+        if concave && (turns[0] - FRAC_PI_3).abs() < tolerance::ANGLE {
+            return None;
+        }
+        let minor = match axis {
+            Some(_) => !concave || legs.high < 0.25 * work.curvature(node).abs().recip(),
+            None => !part.envelope.is_along(&here.normal) && is_main(first, &a.normal) && is_main(second, &b.normal),
+        };
         let emptied =
             first.and(second).is_some() || work.sees(work.hover(node), corner - here.normal * work.clearance());
-        let section =
-            Section { corner, normal: here.normal, along, sides: [a.normal, b.normal], legs: [legs.low, legs.high] };
+        let section = Section {
+            corner,
+            normal: here.normal,
+            along,
+            sides: [a.normal, b.normal],
+            legs: [legs.low, legs.high],
+            concave,
+        };
         (opposite && minor && emptied && depth > work.tolerance && turns[0] + turns[1] > 0.9).then_some(section)
     };
     least(pairs.filter_map(across), |section| section.legs[0] + if section.is_even(work) { 0.0 } else { 1e6 })

@@ -10,7 +10,8 @@ use foldhash::HashSet;
 use super::Part;
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
-use crate::features::workpiece::{Link, Workpiece};
+use crate::features::kind;
+use crate::features::workpiece::{Link, Workpiece, spread};
 use crate::geometry::{Curve, Vector, unit};
 use crate::model::NodeId;
 
@@ -82,6 +83,23 @@ pub fn decompose(part: &Part, findings: &mut Findings) -> Result<Vec<Piece>, Can
     Ok(pieces)
 }
 
+/// The faces that this one makes an inside corner with, looking through a chamfer in the corner.
+fn corners(work: &Workpiece, findings: &Findings, node: NodeId) -> Vec<NodeId> {
+    let mut found = Vec::new();
+    for link in work.outer_links(node).filter(|link| work.turns_in(node, link)) {
+        if !findings.is_in(link.node, kind::CHAMFER) {
+            found.push(link.node);
+        } else if findings.owner(link.node).is_some_and(|chamfer| chamfer.profile == "concave") {
+            let beyond = work
+                .links(link.node)
+                .iter()
+                .filter(|next| next.is_concave() && next.node != node && !findings.is_in(next.node, kind::CHAMFER));
+            found.extend(beyond.map(|next| next.node));
+        }
+    }
+    found
+}
+
 /// The walls that rise from a plane's outer loop, the fillets at their feet, and the walls that they run on into.
 fn on_base(work: &Workpiece, findings: &Findings, base: NodeId) -> Option<Candidate> {
     let up = work.plane(base)?.direction;
@@ -97,14 +115,21 @@ fn on_base(work: &Workpiece, findings: &Findings, base: NodeId) -> Option<Candid
     });
     let over_blends = blends.iter().flat_map(|&blend| work.links(blend)).filter(|link| link.is_smooth());
     // A boss may have taken a wall that also bounds this floor; the piece still needs it for its outline.
-    let standing = rim().chain(over_blends).map(|link| link.node).filter(|&node| work.is_wall(node, &up));
-    let hanging = |node| {
+    let standing = corners(work, findings, base)
+        .into_iter()
+        .chain(over_blends.map(|link| link.node))
+        .filter(|&node| work.is_wall(node, &up));
+    let hanging = |&node: &NodeId| {
         usable(node)
             && work.is_wall(node, &up)
             && work.floors_under(node, &up).iter().all(|&floor| work.class(floor) == work.class(base))
     };
-    let mut nodes = work
-        .flood(standing, |from, link| link.outer && usable(from) && work.turns_in(from, link) && hanging(link.node));
+    let mut nodes = spread(standing, |from, seen| {
+        corners(work, findings, from)
+            .into_iter()
+            .filter(|node| usable(from) && !seen.contains(node) && hanging(node))
+            .collect()
+    });
     blends.retain(|&blend| {
         work.links(blend).iter().any(|link| link.is_smooth() && nodes.contains(&link.node))
             || work.cylinder(blend).is_none()
@@ -136,7 +161,12 @@ fn chain(
     if !joins(seed, link) || !work.is_upright(seed, &up) {
         return None;
     }
-    let nodes = work.flood([seed], joins);
+    let nodes = spread([seed], |from, _| {
+        corners(work, findings, from)
+            .into_iter()
+            .filter(|&node| findings.is_free(node) && work.is_upright(node, &up))
+            .collect()
+    });
     chained.extend(
         nodes
             .iter()

@@ -10,7 +10,10 @@ use crate::model::NodeId;
 pub struct Wall {
     pub nodes: Vec<NodeId>,
     pub shape: Shape,
+    /// Along its boundary.
     pub points: Vec<Uv>,
+    /// Inside each of its faces.
+    middles: Vec<Uv>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -133,7 +136,9 @@ impl Outline {
                 } else {
                     wall.points.iter().filter_map(|point| (centre - point).try_normalize(0.0)).collect()
                 };
-                normals.into_iter().map(|normal| (normal, normal.dot(&centre) - radius)).collect()
+                // Where the arc runs into a line, the line is the bound.
+                let own = normals.into_iter().filter(|normal| self.lines().all(|line| line.0.dot(normal) < 0.999));
+                own.map(|normal| (normal, normal.dot(&centre) - radius)).collect()
             }
             Shape::Other => Vec::new(),
         }
@@ -154,7 +159,8 @@ impl Outline {
             for (normal, offset) in self.half_planes(wall) {
                 // A drafted wall leans away from the air, so its upper points lie behind its foot.
                 let slack = self.tolerance + wall.lean(normal, offset);
-                if self.points().any(|point| normal.dot(&point) < offset - slack) {
+                // Judged by the walls' middles, since a chamfer on one wall lets its neighbours reach behind it.
+                if self.walls.iter().flat_map(|other| &other.middles).any(|point| normal.dot(&point) < offset - slack) {
                     return None;
                 }
                 cell = clip(&cell, normal, offset, Bound::Wall(index));
@@ -212,7 +218,8 @@ impl Wall {
         } else if points.len() > 40 {
             points = points.iter().step_by(points.len() / 20).copied().collect();
         }
-        Self { nodes: nodes.to_vec(), shape, points }
+        let middles = nodes.iter().map(|&node| frame.local(&work.inner(node).point).xy()).collect();
+        Self { nodes: nodes.to_vec(), shape, points, middles }
     }
 
     /// How far the wall's own points lie behind one of its half-planes.

@@ -1,6 +1,6 @@
 //! Reads a piece as a tool's path along one direction: a hypothesis, which is then checked against the solid.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_3, TAU};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_3, SQRT_2, TAU};
 
 use super::Part;
 use super::decompose::Piece;
@@ -101,8 +101,28 @@ impl Reading {
             return;
         };
         let ring = self.ring(cell);
-        let as_it_stands =
-            name(&ring).filter(|&(kind, _)| kind != kind::THROUGH_SLOT || !floor || self.has_parallel_walls());
+        let as_it_stands = name(&ring).filter(|&(kind, _)| match kind {
+            kind::THROUGH_SLOT => !floor || self.has_parallel_walls(),
+            kind::THROUGH_STEP => self.outline.walls.len() < 2 || !floor || self.is_open_vee(),
+            _ => true,
+        });
+        if floor
+            && let [wall] = self.walls[..]
+            && matches!(as_it_stands, Some((_, "slanted" | "triangular")))
+        {
+            self.name = self.step_between(part, wall).or(as_it_stands);
+            return;
+        }
+        // A quarter of a circle is a corner taken out, also where that corner is not the stock's.
+        let quarter = || {
+            part.work
+                .own_axis(self.walls[0])
+                .is_some_and(|axis| part.work.coverage(&self.walls, &axis) < FRAC_PI_2 + tolerance::SMOOTH)
+        };
+        if floor && ring.len() == 2 && as_it_stands.is_some() && quarter() {
+            self.name = Some((kind::BLIND_STEP, "circular"));
+            return;
+        }
         if self.is_closed() && as_it_stands.is_some() {
             let is_hole = ring.len() == 1;
             self.name = as_it_stands.filter(|_| !is_hole || self.enclosure(part) >= 0.5);
@@ -117,6 +137,33 @@ impl Reading {
                 (self.name, self.missing) = (name(&templates::ring(ring)), sides - self.outline.walls.len());
             }
             _ => self.name = as_it_stands.filter(|&(kind, _)| clear || kind != kind::CHAMFER),
+        }
+    }
+
+    /// Whether two walls meet bluntly, or evenly about one of the stock's directions.
+    fn is_open_vee(&self) -> bool {
+        let sum: Uv = self.outline.lines().map(|(normal, _)| normal).sum();
+        sum.norm() > SQRT_2 || sum.amin() < tolerance::ANGLE
+    }
+
+    /// What a step with one slanted wall is, by the faces that the wall runs out on, which need not be the stock's.
+    fn step_between(&self, part: &Part, wall: NodeId) -> Option<(&'static str, &'static str)> {
+        let ends = part
+            .work
+            .outer_links(wall)
+            .filter(|link| link.is_convex())
+            .filter_map(|link| part.work.plane(link.node))
+            .map(|plane| plane.direction);
+        let ends: Vec<_> = ends.filter(|end| part.envelope.is_along(end) && perpendicular(end, &self.up())).collect();
+        match ends[..] {
+            [a, b] if aligned(&a, &-b) => Some((kind::THROUGH_STEP, "slanted")),
+            [a, b]
+                if perpendicular(&a, &b)
+                    && self.floors.iter().all(|&floor| part.work.outer_links(floor).count() == 3) =>
+            {
+                Some((kind::BLIND_STEP, "triangular"))
+            }
+            _ => None,
         }
     }
 
@@ -201,7 +248,7 @@ impl Reading {
         match lines.len() {
             2..=4 if in_steps_of(FRAC_PI_2) => Some(("L+L+L+L+", 4)),
             2..=6 if in_steps_of(FRAC_PI_3) && self.fits_hexagon(&lines) => Some(("L6L6L6L6L6L6", 6)),
-            2 if !cautious && lines[0].0.dot(&lines[1].0) < 0.0 => Some(("L.L.L.", 3)),
+            2 if !cautious && (-0.87..0.0).contains(&lines[0].0.dot(&lines[1].0)) => Some(("L.L.L.", 3)),
             _ => None,
         }
     }

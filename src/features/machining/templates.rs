@@ -49,7 +49,7 @@ pub struct Template {
 
 /// Kind, profile, floor and ring. An element is `L` for a line (`Q` square, `S` slanted), `A` for an arc or `o` for
 /// an open side. A joint is `+` right, `6` hex, `<` acute, `>` obtuse, `~` tangent, `^` convex or `.` any.
-const TABLE: [(&str, &str, bool, &str); 30] = [
+const TABLE: [(&str, &str, bool, &str); 34] = [
     (kind::POCKET, "rectangular", true, "L+L+L+L+"),
     (kind::POCKET, "triangular", true, "L.L.L."),
     (kind::POCKET, "hexagonal", true, "L6L6L6L6L6L6"),
@@ -73,7 +73,11 @@ const TABLE: [(&str, &str, bool, &str); 30] = [
     (kind::BLIND_SLOT, "round_floor", true, "A.o."),
     (kind::THROUGH_STEP, "rectangular", true, "Q.o.o.o."),
     (kind::THROUGH_STEP, "slanted", true, "S.o.o.o."),
+    (kind::THROUGH_STEP, "slanted", true, "S.o.o.o.o."),
     (kind::THROUGH_STEP, "two_sided", true, "L^L.o.o.o."),
+    (kind::THROUGH_STEP, "two_sided", true, "S.S.o.o.o."),
+    (kind::THROUGH_STEP, "two_sided", true, "S.S.o.o."),
+    (kind::THROUGH_STEP, "two_sided", true, "S.S.o."),
     (kind::THROUGH_STEP, "rectangular", false, "L+L.o.o."),
     (kind::THROUGH_STEP, "circular", false, "A.o.o."),
     (kind::BLIND_STEP, "rectangular", true, "L+L.o.o."),
