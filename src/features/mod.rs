@@ -2,6 +2,7 @@
 
 mod feature;
 mod findings;
+mod footprint;
 mod machining;
 mod patterns;
 mod relations;

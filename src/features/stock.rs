@@ -133,7 +133,7 @@ fn principal_axes(cloud: &[Point]) -> Vec<Vector> {
 }
 
 /// The smallest box with one axis given, and its volume. One of its sides lies along the hull.
-pub fn tightest_about(cloud: &[Point], up: Vector) -> Option<(Frame, f64)> {
+fn tightest_about(cloud: &[Point], up: Vector) -> Option<(Frame, f64)> {
     const MOST_TRIED: usize = 128;
     let frame = Frame::along(Axis::new(Point::origin(), up));
     let hull = convex_hull(cloud.iter().map(|point| frame.local(point).xy()).collect());

@@ -1,7 +1,7 @@
 //! Edges as chains of chords.
 
 use super::{Body, EdgeId};
-use crate::geometry::{Aabb, Curve, Point};
+use crate::geometry::{Aabb, Curve, Point, Uv};
 
 /// How closely chords and triangles follow the exact shape.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,7 +19,13 @@ impl Fineness {
     /// From a gap in millimetres and an angle in degrees, either of which may be zero for the default.
     pub fn for_display(body: &Body, deflection: f64, angle: f64) -> Self {
         let points = body.edges.iter().flat_map(|edge| [0.0, 0.25, 0.5, 0.75].map(|share| edge.arc.point(share)));
-        let size = Some(Aabb::of(points).diagonal()).filter(|&size| size > 0.0).unwrap_or(f64::INFINITY);
+        // A ball or a ring has no edges to show its size.
+        let round = body
+            .faces
+            .iter()
+            .filter(|face| face.loops.is_empty())
+            .flat_map(|face| [0.0, 2.0, 4.0].map(|u| face.surface.point(Uv::new(u, 0.0))));
+        let size = Aabb::of(points.chain(round)).diagonal().max(body.tolerance);
         Self {
             sag: if deflection == 0.0 { 1e-3 * size } else { deflection.max(1e-5 * size) },
             turn: if angle == 0.0 { 20.0 } else { angle }.to_radians(),

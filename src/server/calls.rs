@@ -40,3 +40,19 @@ fn timeout(header: &str) -> Option<Duration> {
     };
     unit.checked_mul(digits.parse().ok()?)
 }
+
+#[cfg(test)]
+mod tests {
+    use tower::ServiceExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_call_ends_at_its_deadline() {
+        let endless =
+            axum::Router::new().fallback(std::future::pending::<()>).layer(axum::middleware::from_fn(supervise));
+        let request = Request::builder().header("grpc-timeout", "5m").body(axum::body::Body::empty()).unwrap();
+        let status = Status::from_header_map(endless.oneshot(request).await.unwrap().headers()).unwrap();
+        assert_eq!(status.code(), tonic::Code::DeadlineExceeded);
+    }
+}

@@ -6,9 +6,9 @@
 //! ```
 
 use super::Part;
-use super::outline::footprint;
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
+use crate::features::footprint::footprint;
 use crate::features::workpiece::{Link, Workpiece};
 use crate::features::{Feature, Role, kind};
 use crate::geometry::{Span, Vector};
@@ -29,7 +29,10 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
             };
             let feet: Vec<_> = ring.sides.iter().filter(rises).filter_map(|side| side.neighbour).collect();
             // A loop that mostly drops away is an opening beside some wall, not the foot of a boss.
-            if 3 * feet.len() < 2 * ring.sides.len() {
+            // On a turned diameter, what is not round is a flat.
+            if 3 * feet.len() < 2 * ring.sides.len()
+                || feet.iter().any(|&foot| findings.is_in(foot, kind::OUTER_DIAMETER))
+            {
                 continue;
             }
             let above = |&foot: &NodeId| {

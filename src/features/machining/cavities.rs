@@ -2,15 +2,16 @@
 
 use std::f64::consts::PI;
 
-use super::outline::{cell_area, footprint};
+use super::outline::{Bound, cell_area};
 use super::reading::Reading;
 use super::restore::{Cavity, restore};
 use super::{Part, contours, decompose, holes};
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
+use crate::features::footprint::{boxed, footprint};
 use crate::features::workpiece::Workpiece;
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Frame, Span, Vector, aligned, least, tolerance};
+use crate::geometry::{Frame, Span, Uv, Vector, aligned, convex_hull, least, polygon_area, tolerance};
 use crate::model::{Convexity, NodeId};
 
 pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
@@ -68,7 +69,11 @@ fn describe(part: &Part, cavity: &Cavity, reading: &Reading) -> Option<Feature> 
     }
     let blends: Vec<_> = cavity.piece.blends.iter().copied().filter(|blend| !reading.walls.contains(blend)).collect();
     let all: Vec<_> = reading.walls.iter().chain(&reading.floors).chain(&blends).copied().collect();
-    let (mut frame, [mut length, mut width, depth]) = footprint(work, &all, &up);
+    let (mut frame, [mut length, mut width, depth]) = if kind == kind::BLIND_STEP {
+        boxed(work, &all, &up, &[reading.outline.frame.x])
+    } else {
+        footprint(work, &all, &up)
+    };
     // Between opposite walls at the floor, whatever draft or chamfers do higher up.
     if let (Some(cell), "rectangular", true) = (&reading.cell, profile, reading.is_closed()) {
         let corners = || cell.iter().map(|side| frame.local(&reading.outline.point(side.start, 0.0)));
@@ -120,31 +125,37 @@ fn describe(part: &Part, cavity: &Cavity, reading: &Reading) -> Option<Feature> 
 /// Sizes a slot or a step as a machinist does: its width across, its depth from the open side, its length along.
 fn channel(work: &Workpiece, feature: Feature, reading: &Reading, all: &[NodeId]) -> Feature {
     let (outline, view) = (&reading.outline, reading.outline.frame);
-    let in_space = |way: crate::geometry::Uv| view.x * way.x + view.y * way.y;
+    let in_space = |way: Uv| view.x * way.x + view.y * way.y;
     let (out, along) = if reading.floors.is_empty() || feature.profile == "round_floor" {
         // Seen along its length: it opens toward a side of the stock.
         let cell = reading.cell.iter().flatten();
         let open = cell
             .clone()
             .zip(cell.cycle().skip(1))
-            .filter(|(side, _)| matches!(side.on, super::outline::Bound::Rim(_)))
+            .filter(|(side, _)| matches!(side.on, Bound::Rim(_)))
             .map(|(side, next)| next.start - side.start);
-        let side = least(open, |side| -side.norm()).unwrap_or_else(crate::geometry::Uv::x).normalize();
-        (in_space(crate::geometry::Uv::new(side.y, -side.x)), view.z)
+        let side = least(open, |side| -side.norm()).unwrap_or_else(Uv::x).normalize();
+        (in_space(Uv::new(side.y, -side.x)), view.z)
     } else {
         let paired = outline.lines().find(|(a, _)| outline.lines().any(|(b, _)| a.dot(&b) < -0.99));
-        (
-            view.z,
-            view.z.cross(&in_space(paired.or(outline.lines().next()).map_or(crate::geometry::Uv::x(), |line| line.0))),
-        )
+        let facing = paired.map_or_else(|| outline.lines().map(|line| line.0).sum(), |line| line.0);
+        // A step runs along the stock, however its walls are slanted.
+        let facing = if paired.is_some() { facing } else { Uv::ith(facing.iamax(), 1.0) };
+        (view.z, view.z.cross(&in_space(facing)))
     };
     let frame = Frame::new(view.origin, out, along);
     let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| work.extent(all.iter().copied(), &axis));
     let origin = (frame.x * x.middle() + frame.y * y.middle() + frame.z * z.high).into();
-    Feature { frame: Frame { origin, ..frame }, ..feature }
-        .size("length", x.length())
-        .size("width", y.length())
-        .size("depth", z.length())
+    let feature = Feature { frame: Frame { origin, ..frame }, ..feature }.size("length", x.length());
+    if feature.profile == "dovetail" {
+        let rim = all
+            .iter()
+            .flat_map(|&node| work.outline(node))
+            .filter(|point| point.coords.dot(&frame.z) > z.high - work.tolerance);
+        let mouth = Span::of(rim.map(|point| point.coords.dot(&frame.y)));
+        return feature.size("width", mouth.length()).size("depth", z.length()).size("undercut_width", y.length());
+    }
+    feature.size("width", y.length()).size("depth", z.length())
 }
 
 /// The area that the tool clears, seen along its axis.
@@ -158,7 +169,7 @@ fn section(work: &Workpiece, reading: &Reading, all: &[NodeId], [length, width]:
         _ => {
             let points =
                 all.iter().flat_map(|&node| work.outline(node)).map(|point| reading.outline.frame.local(&point).xy());
-            crate::geometry::polygon_area(crate::geometry::convex_hull(points.collect()).into_iter())
+            polygon_area(convex_hull(points.collect()).into_iter())
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Chains of walls that the side of a tool cuts right through: the cut-outs in a part, and its outside contour.
 
 use super::Part;
-use super::outline::footprint;
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
+use crate::features::footprint::footprint;
 use crate::features::workpiece::Workpiece;
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Curve, Vector, least, polygon_area};
+use crate::geometry::{Curve, Vector, least, parallel, polygon_area};
 use crate::model::{Convexity, NodeId};
 
 /// Openings of any outline: an inner loop of a plane from which only walls go down.
@@ -77,11 +77,13 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         };
         let Some((up, walls)) = least(chains, |chain| -merit(chain)) else { continue };
         let (frame, [length, width, depth]) = footprint(work, &walls, &up);
-        // One plane that is wider than it is deep is faced with the end of a tool.
+        // One plane by itself is faced with the end of a tool, unless it is on the edge of a plate.
+        let on_edge =
+            part.spindle.is_none() && parallel(&up, &part.envelope.frame.z) && depth < 0.5 * part.envelope.size.y;
         if walls.len() == 1
             && work.plane(seed).is_some()
+            && !on_edge
             && work.escapes(work.hover(seed), work.anchor(seed).normal)
-            && depth > 0.5 * length
         {
             continue;
         }
@@ -91,8 +93,10 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         } else {
             frame
         };
-        let contour =
-            Feature::new(kind::CONTOUR, frame).size("length", length).size("width", width).size("depth", depth);
+        let contour = Feature::new(kind::CONTOUR, frame)
+            .size("length", length)
+            .size("width", (width > work.tolerance).then_some(width))
+            .size("depth", depth);
         findings.add(contour.with(Role::Wall, walls).reached_from(approaches));
     }
     Ok(())

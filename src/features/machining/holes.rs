@@ -16,6 +16,8 @@ use crate::geometry::{Axis, Curve, Frame, Span, least};
 const COUNTERSINK: f64 = 1.35;
 /// A counterbore no deeper than this share of its diameter only cleans up a seat.
 const SPOT_FACE: f64 = 0.1;
+/// Millimetres.
+const DEEPEST_SPOT_FACE: f64 = 2.0;
 
 pub fn describe(work: &Workpiece, mut axis: Axis, mut rings: Vec<Ring>) -> Option<Feature> {
     if opens_downward(work, &axis, &rings) {
@@ -107,7 +109,7 @@ fn with_stages(mut hole: Feature, stages: &[Ring], whole: Span, mouth: Option<&R
         hole = hole.size("counterbore_diameter", width(&first)).size("counterbore_depth", depth);
         hole.profile = if stages.len() > 2 {
             "stepped"
-        } else if depth <= SPOT_FACE * width(&first) {
+        } else if depth <= (SPOT_FACE * width(&first)).min(DEEPEST_SPOT_FACE) {
             "spot_face"
         } else {
             ""

@@ -34,7 +34,8 @@ pub fn bar(work: &Workpiece) -> Option<Bar> {
             outer.iter().map(|ring| ring.node).collect::<Vec<_>>(),
             Span::of(outer.iter().map(|ring| ring.radius.high)).high,
         );
-        let reach = Span::of(silhouette(work).iter().map(|point| axis.distance(point))).high.max(turned);
+        let reach = Span::of(silhouette(work).iter().map(|point| axis.distance(point))).high;
+        let reach = if reach < turned + work.tolerance { turned } else { reach };
         if reach > OVERHANG * turned || work.coverage(&nodes, &axis) < 1.25 * std::f64::consts::PI {
             return None;
         }

@@ -18,8 +18,6 @@ mod threads;
 mod turned;
 mod walls;
 
-pub use outline::footprint;
-
 use super::findings::Findings;
 use super::workpiece::Workpiece;
 use super::{Block, PartClass, Stock, stock};
@@ -45,9 +43,9 @@ const RULES: [Rule; 12] = [
     bosses::find,
     planes::stock_faces,
     cavities::find,
+    planes::ribs,
     chamfers::uneven,
     fillets::find,
-    planes::ribs,
     contours::find,
     planes::flats,
 ];

@@ -248,33 +248,3 @@ fn clip(cell: &[Side], normal: Uv, offset: f64, on: Bound) -> Vec<Side> {
 pub fn cell_area(cell: &[Side]) -> f64 {
     polygon_area(cell.iter().map(|side| side.start))
 }
-
-/// The frame at the middle of some walls' top with x along their length, and their length, width and height.
-pub fn footprint(work: &Workpiece, walls: &[NodeId], up: &Vector) -> (Frame, [f64; 3]) {
-    const MOST_TRIED: usize = 6;
-    let mut planes: Vec<_> = walls
-        .iter()
-        .copied()
-        .filter(|&wall| work.plane(wall).is_some_and(|plane| plane.direction.cross(up).norm() > tolerance::ANGLE))
-        .collect();
-    planes.sort_by(|&a, &b| work.area(b).total_cmp(&work.area(a)));
-    let mut across: Vec<_> = planes.iter().take(MOST_TRIED).map(|&wall| work.anchor(wall).normal).collect();
-    if across.is_empty() {
-        let points: Vec<_> = walls.iter().flat_map(|&wall| work.outline(wall)).collect();
-        across.extend(crate::features::stock::tightest_about(&points, *up).map(|(frame, _)| frame.x));
-    }
-    let measured = |toward: Vector| {
-        let frame = Frame::new(Point::origin(), *up, toward);
-        (frame, [frame.x, frame.y].map(|axis| work.extent(walls.iter().copied(), &axis)))
-    };
-    // Among boxes of one area, the one on the largest wall; rounding keeps noise from choosing.
-    let area = |(_, [a, b]): &(Frame, [Span; 2])| (a.length() * b.length() / work.tolerance).round();
-    let (frame, [x, y]) = least(across.into_iter().map(measured), area).unwrap_or_else(|| measured(Vector::zeros()));
-    let z = work.extent(walls.iter().copied(), up);
-    let origin = frame.point(x.middle(), y.middle(), z.high);
-    if x.length() >= y.length() {
-        (Frame { origin, ..frame }, [x.length(), y.length(), z.length()])
-    } else {
-        (Frame::new(origin, *up, frame.y), [y.length(), x.length(), z.length()])
-    }
-}

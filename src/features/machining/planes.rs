@@ -1,9 +1,9 @@
 //! Planes that are features by themselves: the stock's faces, the tops of ribs, and flats.
 
 use super::Part;
-use super::outline::footprint;
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
+use crate::features::footprint::footprint;
 use crate::features::{Feature, Role, kind};
 use crate::geometry::{aligned, parallel};
 use crate::model::NodeId;
@@ -57,7 +57,14 @@ pub fn ribs(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         };
         let along = top.direction.cross(&across);
         let length = work.extent([node], &along).length();
-        if length >= 4.0 * width && work.extent([node], &across).length() < width + work.tolerance {
+        let standing = work
+            .outer_links(node)
+            .map(|link| link.node)
+            .filter(|&wall| stands(wall) && parallel(&work.anchor(wall).normal, &across));
+        if length >= 4.0 * width
+            && work.extent(standing, &top.direction).length() >= width
+            && work.extent([node], &across).length() < width + work.tolerance
+        {
             let rib =
                 Feature::new(kind::RIB, crate::geometry::Frame::new(work.inner(node).point, top.direction, along))
                     .size("length", length)
@@ -83,13 +90,12 @@ pub fn flats(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         else {
             continue;
         };
-        let in_sight = |&twin: &NodeId| {
-            twin == node
-                || findings.is_free(twin)
-                    && work.escapes(work.hover(twin), up)
-                    && work.sees(work.hover(node), work.hover(twin))
-        };
-        let pieces: Vec<_> = work.twins(node).iter().copied().filter(in_sight).collect();
+        let pieces: Vec<_> = work
+            .twins(node)
+            .iter()
+            .copied()
+            .filter(|&twin| findings.is_free(twin) && work.escapes(work.hover(twin), up))
+            .collect();
         let (frame, [length, width, _]) = footprint(work, &pieces, &up);
         let over_axis = part
             .spindle

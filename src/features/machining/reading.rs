@@ -114,18 +114,34 @@ impl Reading {
             return;
         }
         // A quarter of a circle is a corner taken out, also where that corner is not the stock's.
-        let quarter = || {
-            part.work
-                .own_axis(self.walls[0])
-                .is_some_and(|axis| part.work.coverage(&self.walls, &axis) < FRAC_PI_2 + tolerance::SMOOTH)
-        };
-        if floor && ring.len() == 2 && as_it_stands.is_some() && quarter() {
+        let sweep =
+            |walls: &[NodeId]| part.work.own_axis(walls[0]).map_or(0.0, |axis| part.work.coverage(walls, &axis));
+        if floor && ring.len() == 2 && as_it_stands.is_some() && sweep(&self.walls) < FRAC_PI_2 + tolerance::SMOOTH {
             self.name = Some((kind::BLIND_STEP, "circular"));
             return;
         }
         if self.is_closed() && as_it_stands.is_some() {
             let is_hole = ring.len() == 1;
-            self.name = as_it_stands.filter(|_| !is_hole || self.enclosure(part) >= 0.5);
+            let tangent = self.walls.iter().any(|&wall| {
+                part.work.links(wall).iter().any(|link| link.is_smooth() && part.work.is_upright(link.node, &self.up()))
+            });
+            if is_hole && (tangent || self.enclosure(part) < 0.5) {
+                // Its circle fits into the stock, but it is a scallop in an outline.
+                self.cell = None;
+            } else {
+                self.name = as_it_stands;
+            }
+            return;
+        }
+        // Arcs that stop at exactly a quarter turn were drawn so; a crossing feature would have cut them anywhere.
+        if as_it_stands == Some((kind::BLIND_SLOT, "round_floor"))
+            && self.outline.arcs().count() == 2
+            && self
+                .walls
+                .iter()
+                .all(|&wall| part.work.plane(wall).is_some() || (sweep(&[wall]) - FRAC_PI_2).abs() < tolerance::ANGLE)
+        {
+            self.name = as_it_stands;
             return;
         }
         let clear = !self.is_closed() && self.is_clear(part, cell);

@@ -55,7 +55,12 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
             findings.add(groove);
         } else if coverage > ENCLOSING {
             let (rings, grooves) = part_grooves(work, axis, rings);
-            holes::describe(work, axis, rings).into_iter().chain(grooves).for_each(|feature| findings.add(feature));
+            let mouths = stack.warped_mouths(&rings);
+            holes::describe(work, axis, rings)
+                .map(|hole| hole.with(Role::Mouth, mouths))
+                .into_iter()
+                .chain(grooves)
+                .for_each(|feature| findings.add(feature));
         }
     }
     Ok(())
@@ -129,6 +134,22 @@ impl Stack<'_> {
             nodes = work.flood(nodes.into_iter().chain(pieces), follow);
         }
         nodes.into_iter().filter_map(|node| work.ring(node, &self.axis)).collect()
+    }
+
+    /// The chamfers and rounds where a hole comes out on a curved face, which are round about nothing.
+    fn warped_mouths(&self, rings: &[Ring]) -> Vec<NodeId> {
+        let work = self.work;
+        let walls = rings.iter().filter(|ring| ring.form == Form::Cylinder);
+        let beside = walls.flat_map(|wall| {
+            work.links(wall.node).iter().filter(|link| !link.is_concave()).map(|link| (link.node, wall.radius.high))
+        });
+        let hugs = |&(node, radius): &(NodeId, f64)| {
+            !work.surface(node).is_analytic()
+                && work
+                    .outline(node)
+                    .all(|point| Span::new(0.98 * radius, 1.8 * radius).holds(self.axis.distance(&point)))
+        };
+        beside.filter(hugs).map(|(node, _)| node).collect()
     }
 
     /// Whether the face is only the round end of something longer.

@@ -42,6 +42,13 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
             continue;
         }
         let internal = work.is_hollow(seed);
+        // The small faces where the groove stops.
+        let beside = nodes.iter().flat_map(|&node| work.links(node)).map(|link| link.node);
+        let ends: Vec<_> = beside
+            .filter(|&node| {
+                work.plane(node).is_some() && work.area(node) < 2.0 * lead * lead && work.form(node, &axis).is_none()
+            })
+            .collect();
         let ways = [axis.direction, -axis.direction].into_iter();
         let start = axis.at(span.middle()) + Frame::along(axis).x * if internal { 0.0 } else { 1.02 * radius.high };
         let approaches: Vec<_> = ways.filter(|&way| work.escapes(start, way)).collect();
@@ -64,7 +71,7 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
             .size("length", span.length())
             .size("hand", lead.signum());
         let groove = PI * (radius.high.powi(2) - radius.low.powi(2)) * span.length() / 2.0;
-        findings.add(thread.with(Role::Wall, nodes).removing(groove).reached_from(approaches));
+        findings.add(thread.with(Role::Wall, nodes).with(Role::Floor, ends).removing(groove).reached_from(approaches));
     }
     Ok(())
 }

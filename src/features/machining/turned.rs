@@ -281,6 +281,15 @@ impl Lathe<'_> {
             .floors_under(wall.node, &up)
             .first()
             .map_or(if sign > 0.0 { span.low } else { span.high }, |&base| self.axis.height(&work.anchor(base).point));
+        // A point or a tapered tip is part of the wall.
+        let is_tip = |ring: Ring| {
+            ring.form == Form::Cone
+                && ring.upward * sign > 0.0
+                && (!is_edge_break(&ring) || ring.radius.low < work.tolerance)
+        };
+        let pieces = work.flood(pieces, |_, link| {
+            !link.is_concave() && findings.is_free(link.node) && self.outer(link.node).is_some_and(is_tip)
+        });
         let (tops, blends) = super::bosses::crown(work, findings, &pieces, &up);
         let summit = work.extent(pieces.iter().chain(&tops).chain(&blends).copied(), &up).high
             - self.axis.origin.coords.dot(&up);

@@ -3,6 +3,7 @@
 use super::{Face, Shape, Template, borders, direction, meetings, shape};
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
+use crate::features::footprint::footprint;
 use crate::features::workpiece::{Budget, Workpiece};
 use crate::features::{Feature, Role};
 use crate::geometry::{Vector, least, tolerance};
@@ -90,7 +91,7 @@ fn describe(work: &Workpiece, template: &Template, nodes: &[NodeId]) -> Feature 
         work.area(node).ln_1p() + if open { 1e3 } else { 0.0 } + if work.lean(node, &way).low > 0.5 { 1e2 } else { 0.0 }
     };
     let up = least(ways.take(24), |way| -merit(way)).map_or_else(|| work.inner(nodes[0]).normal, |(way, _)| way);
-    let (frame, [length, width, depth]) = crate::features::machining::footprint(work, nodes, &up);
+    let (frame, [length, width, depth]) = footprint(work, nodes, &up);
     let mut feature =
         Feature::new(template.kind.clone(), frame).size("length", length).size("width", width).size("depth", depth);
     let mut radii: Vec<_> = nodes.iter().filter_map(|&node| work.cylinder(node)).map(|(_, radius)| radius).collect();

@@ -1,0 +1,11 @@
+//! The product as its users meet it: the real binary, on parts that we built ourselves.
+
+mod command_line;
+mod daemon;
+mod features;
+mod geometry;
+mod invariance;
+mod refusals;
+mod spellings;
+mod support;
+mod teaching;

@@ -1,0 +1,149 @@
+pub mod daemon;
+pub mod rewrite;
+pub mod writer;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub fn fixture(name: &str) -> String {
+    format!("{}/tests/fixtures/{name}.stpZ", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn example(name: &str) -> String {
+    format!("{}/examples/{name}.step", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn fixture_text(name: &str) -> String {
+    let mut text = String::new();
+    flate2::read::GzDecoder::new(std::fs::File::open(fixture(name)).unwrap()).read_to_string(&mut text).unwrap();
+    text
+}
+
+/// A folder for one test's files and its data directory.
+pub struct Desk(TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &'static str, content: impl AsRef<[u8]>) -> &'static str {
+        std::fs::write(self.path(name), content).unwrap();
+        name
+    }
+
+    pub fn command(&self, words: &[&str]) -> Command {
+        let mut command = Command::new(Path::new(env!("CARGO_BIN_EXE_sidecad")));
+        command.args(words).current_dir(&self.0).env("SIDECAD_DATA_DIR", self.path("data"));
+        command.env_remove("SIDECAD_SERVER").env_remove("RUST_LOG");
+        command
+    }
+
+    fn run(&self, words: &[&str], statuses: &[i32]) -> Output {
+        let output = self.command(words).output().unwrap();
+        assert!(
+            statuses.contains(&output.status.code().unwrap_or(-1)),
+            "{words:?}: {}: {}",
+            output.status,
+            String::from_utf8_lossy(&output.stderr)
+        );
+        output
+    }
+
+    pub fn text(&self, words: &[&str]) -> String {
+        String::from_utf8(self.run(words, &[0]).stdout).unwrap()
+    }
+
+    pub fn json(&self, words: &[&str]) -> Value {
+        serde_json::from_slice(&self.run(&[words, &["--json"]].concat(), &[0, 1]).stdout).unwrap()
+    }
+
+    /// Checks that the command is refused with this in its cause.
+    #[track_caller]
+    pub fn refuses(&self, words: &[&str], cause: &str) {
+        let said = String::from_utf8(self.run(words, &[2]).stderr).unwrap();
+        assert!(said.contains(cause), "{words:?} said {said:?}, not {cause:?}");
+    }
+}
+
+/// A command's reply for a file with this content.
+pub fn ask(command: &str, content: impl AsRef<[u8]>) -> Value {
+    let desk = Desk::new();
+    desk.json(&[command, desk.write("part.step", content)])
+}
+
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().unwrap_or_else(|| panic!("{value} is not a list"))
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+pub fn xyz(value: &Value) -> [f64; 3] {
+    ["x", "y", "z"].map(|axis| number(&value[axis]))
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, wanted: f64, share: f64) {
+    assert!((found - wanted).abs() <= share * wanted.abs().max(1.0), "{found}, not {wanted}");
+}
+
+#[track_caller]
+pub fn assert_at(found: &Value, wanted: [f64; 3]) {
+    assert!(
+        xyz(found).iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-4),
+        "{found}, not {wanted:?}"
+    );
+}
+
+/// Each feature but the stock's faces as `kind/profile name=value …`, to a hundredth, sorted.
+pub fn summary(reply: &Value) -> Vec<String> {
+    let line = |feature: &Value| {
+        let sizes = feature["parameters"].as_object().unwrap().iter();
+        // The offset keeps a size such as 0.125 from rounding either way.
+        let sizes: String =
+            sizes.map(|(name, value)| format!(" {name}={}", (number(value) * 100.0 + 0.01).round() / 100.0)).collect();
+        format!("{}/{}", feature["kind"].as_str().unwrap(), feature["profile"].as_str().unwrap())
+            .trim_end_matches('/')
+            .to_owned()
+            + &sizes
+    };
+    let mut lines: Vec<_> =
+        list(&reply["features"]).iter().filter(|feature| feature["kind"] != "face").map(line).collect();
+    lines.sort();
+    lines
+}
+
+/// Checks that a part has exactly these features, each with at least the sizes given, and no face left over.
+#[track_caller]
+pub fn check(reply: &Value, expected: &[&str]) {
+    let mut found = summary(reply);
+    for line in expected {
+        let place =
+            found.iter().position(|found| line.split(' ').all(|word| found.split(' ').any(|other| other == word)));
+        found.remove(place.unwrap_or_else(|| panic!("no {line} among {found:#?}")));
+    }
+    assert_eq!(found, [""; 0], "these were not expected");
+    assert!(list(&reply["unexplainedFaces"]).is_empty(), "unexplained: {}", reply["unexplainedFaces"]);
+}
+
+/// The one feature of a kind that has a parameter with this value.
+#[track_caller]
+pub fn feature<'a>(reply: &'a Value, kind: &str, name: &str, value: f64) -> &'a Value {
+    let fits = |feature: &&Value| {
+        feature["kind"] == kind
+            && feature["parameters"][name].as_f64().is_some_and(|found| (found - value).abs() < 0.01)
+    };
+    let found: Vec<_> = list(&reply["features"]).iter().filter(fits).collect();
+    assert_eq!(found.len(), 1, "{kind} with {name}={value} in {:#?}", summary(reply));
+    found[0]
+}
