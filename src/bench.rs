@@ -27,7 +27,7 @@ impl Loaded {
     /// Recognises every body, and counts the faces that stay unexplained.
     pub fn recognise(&self) -> usize {
         let left = |body| {
-            features::recognise(body, None, &[], &Cancel::default())
+            features::recognise(body, &Default::default(), &[], &Cancel::default())
                 .map_or(0, |found| body.graph.faces_of(found.unexplained).count())
         };
         self.0.bodies.iter().map(|body: &model::Body| left(body)).sum()

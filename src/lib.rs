@@ -14,5 +14,6 @@ mod server;
 mod service;
 mod step;
 mod store;
+mod typed;
 
 pub use cli::main;

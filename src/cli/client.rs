@@ -18,6 +18,7 @@ use super::{Outcome, Refusal};
 use crate::server::proto::UploadModelRequest;
 use crate::server::proto::feature_service_client::FeatureServiceClient;
 use crate::server::proto::model_service_client::ModelServiceClient;
+use crate::server::proto::sheet_service_client::SheetServiceClient;
 use crate::server::proto::template_service_client::TemplateServiceClient;
 use crate::service::{Service, Settings};
 use crate::step::ReadError;
@@ -72,6 +73,10 @@ impl Client {
         FeatureServiceClient::new(self.transport.clone()).max_decoding_message_size(usize::MAX)
     }
 
+    pub fn sheets(&self) -> SheetServiceClient<Transport> {
+        SheetServiceClient::new(self.transport.clone()).max_decoding_message_size(usize::MAX)
+    }
+
     pub fn templates(&self) -> TemplateServiceClient<Transport> {
         TemplateServiceClient::new(self.transport.clone()).max_decoding_message_size(usize::MAX)
     }
@@ -85,7 +90,7 @@ impl Client {
         if file.metadata().is_ok_and(|metadata| metadata.len() > self.file_limit) {
             return Err(Refusal::about(file.display(), ReadError::TooLarge(self.file_limit)));
         }
-        let bytes = Bytes::from(std::fs::read(file).map_err(|error| Refusal::about(file.display(), error))?);
+        let bytes = Bytes::from(super::print::load(file)?);
         let mut name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let pieces = (0..bytes.len()).step_by(CHUNK).map(move |start| UploadModelRequest {
             name: std::mem::take(&mut name),

@@ -75,7 +75,11 @@ fn title(feature: &Feature, units: Units) -> String {
         kind => kind,
     };
     let diameter = feature.parameters.get("diameter").map(|&diameter| format!("Ø{}", units.length(diameter)));
-    [feature.profile.as_str(), kind, &diameter.unwrap_or_default()].join(" ").trim().replace('_', " ")
+    // Only what sets a flange apart from the usual one.
+    let unusual =
+        feature.traits.iter().map(String::as_str).filter(|name| ["curved", "return", "conjoint"].contains(name));
+    let profile = unusual.chain([feature.profile.as_str()]).collect::<Vec<_>>().join(" ");
+    [profile.trim(), kind, &diameter.unwrap_or_default()].join(" ").trim().replace('_', " ")
 }
 
 fn sizes(feature: &Feature, units: Units) -> String {

@@ -18,6 +18,9 @@ pub struct Features {
     /// Only this body
     #[arg(long, value_name = "INDEX")]
     body: Option<u32>,
+    /// The size of a tooling hole in a sheet's web [default: 6.35]
+    #[arg(long, env = "SIDECAD_TOOLING_DIAMETER", value_name = "MM")]
+    tooling_diameter: Option<f64>,
     /// Give a hole table as CSV: into this file, or else instead of the usual table
     #[arg(long, value_name = "OUT.csv", num_args = 0..=1, default_missing_value = "-")]
     csv: Option<PathBuf>,
@@ -40,8 +43,12 @@ impl Features {
             Some(Process::Machined) => proto::Process::Machined,
             Some(Process::Sheet) => proto::Process::Sheet,
         };
-        let request =
-            RecogniseRequest { model_id: client.model_id(&self.file).await?, process: process.into(), body: self.body };
+        let request = RecogniseRequest {
+            model_id: client.model_id(&self.file).await?,
+            process: process.into(),
+            body: self.body,
+            tooling_diameter: self.tooling_diameter,
+        };
         let reply = client.features().recognise(request.clone()).await?.into_inner();
         print::warn(&self.file, &reply.diagnostics);
         if let Some(path) = &self.picture {

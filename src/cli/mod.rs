@@ -9,6 +9,7 @@ mod options;
 mod print;
 mod serve;
 mod templates;
+mod unfold;
 
 use std::process::ExitCode;
 
@@ -34,6 +35,8 @@ enum Command {
     Inspect(inspect::Inspect),
     /// List a part's features
     Features(features::Features),
+    /// Lay a sheet-metal part flat
+    Unfold(unfold::Unfold),
     /// Teach a new kind of feature from the faces of one example
     Teach(templates::Teach),
     /// List, export, import and delete taught kinds
@@ -70,6 +73,7 @@ pub fn main() -> ExitCode {
             Command::Serve(command) => command.run(&options).await,
             Command::Inspect(command) => command.run(&options).await,
             Command::Features(command) => command.run(&options).await,
+            Command::Unfold(command) => command.run(&options).await,
             Command::Teach(command) => command.run(&options).await,
             Command::Templates(command) => command.run(&options).await,
         }

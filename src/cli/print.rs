@@ -41,6 +41,10 @@ fn json<Reply: prost::Name>(reply: &Reply, out: impl Write) -> io::Result<()> {
     )?)
 }
 
+pub fn load(path: &Path) -> Outcome<Vec<u8>> {
+    std::fs::read(path).map_err(|error| Refusal::about(path.display(), error))
+}
+
 pub fn save(path: &Path, content: &[u8]) -> Outcome {
     std::fs::write(path, content).map_err(|error| Refusal::about(path.display(), error))
 }

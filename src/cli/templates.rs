@@ -93,7 +93,7 @@ impl Templates {
                 |reply, _| reply.json.clone(),
             ),
             Self::Import { file, replace } => {
-                let bytes = std::fs::read(&file).map_err(|error| Refusal::about(file.display(), error))?;
+                let bytes = print::load(&file)?;
                 let reply = client.import_template(ImportTemplateRequest { file: bytes.into(), replace }).await;
                 print::reply(
                     options,

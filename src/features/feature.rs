@@ -15,6 +15,28 @@ pub mod kind {
     }
 
     kinds! {
+        WEB = "web",
+        ATTACHMENT_FLANGE = "attachment_flange",
+        STIFFENING_FLANGE = "stiffening_flange",
+        LIP = "lip",
+        HEM = "hem",
+        JOGGLE = "joggle",
+        TWIN_JOGGLE = "twin_joggle",
+        DEFORMED_FLANGE = "deformed_flange",
+        DEFORMED_WEB = "deformed_web",
+        BEND = "bend",
+        LIGHTENING_HOLE = "lightening_hole",
+        LIGHTENING_CUTOUT = "lightening_cutout",
+        BEAD = "bead",
+        EMBOSS = "emboss",
+        LOUVER = "louver",
+        BRIDGE = "bridge",
+        CUTOUT = "cutout",
+        STRINGER_CUTOUT = "stringer_cutout",
+        BEND_RELIEF = "bend_relief",
+        CORNER = "corner",
+        ATTACHMENT_HOLE = "attachment_hole",
+        TOOLING_HOLE = "tooling_hole",
         THROUGH_HOLE = "through_hole",
         BLIND_HOLE = "blind_hole",
         COUNTERBORE_HOLE = "counterbore_hole",
@@ -50,6 +72,10 @@ pub enum Role {
     Mouth,
     /// The top of a boss or a rib.
     Top,
+    /// One of a sheet's two sides.
+    Skin,
+    /// A cut through a sheet.
+    Edge,
 }
 
 pub type Name = Cow<'static, str>;
@@ -58,6 +84,8 @@ pub type Name = Cow<'static, str>;
 pub struct Feature {
     pub kind: Name,
     pub profile: &'static str,
+    /// The classes that a flange is in.
+    pub traits: Vec<&'static str>,
     /// Whether it is open at both ends.
     pub through: bool,
     pub faces: Vec<(NodeId, Role)>,
@@ -71,6 +99,8 @@ pub struct Feature {
     pub volume: f64,
     /// The box around the faces, in `frame`.
     pub extent: [Span; 3],
+    /// A face of its parent, where the rule that found it knows one.
+    pub starts_on: Option<NodeId>,
     /// Indices into the body's features.
     pub parent: Option<usize>,
     pub meets: Vec<usize>,
@@ -91,6 +121,8 @@ impl Feature {
             approaches: Vec::new(),
             volume: 0.0,
             extent: [Span::EMPTY; 3],
+            traits: Vec::new(),
+            starts_on: None,
             parent: None,
             meets: Vec::new(),
             alternatives: Vec::new(),
@@ -110,6 +142,10 @@ impl Feature {
     pub fn size(mut self, name: impl Into<Name>, value: impl Into<Option<f64>>) -> Self {
         self.parameters.extend(value.into().filter(|value| value.is_finite()).map(|value| (name.into(), value)));
         self
+    }
+
+    pub fn starting_on(self, node: NodeId) -> Self {
+        Self { starts_on: Some(node), ..self }
     }
 
     pub fn removing(self, volume: f64) -> Self {

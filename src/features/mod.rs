@@ -7,18 +7,21 @@ mod machining;
 mod patterns;
 mod relations;
 mod rings;
+mod sheet;
 mod stock;
 mod taught;
 mod workpiece;
 
 pub use feature::{Feature, Role, kind};
 pub use patterns::{Layout, Pattern};
+pub use sheet::{Category, flat};
 pub use stock::{Block, Stock};
 pub use taught::Template;
 
 use crate::cancel::{Cancel, Cancelled};
 use crate::model::{Body, Diagnostic, NodeId};
 use findings::Findings;
+use sheet::Sheet;
 use workpiece::Workpiece;
 
 /// A family of features.
@@ -33,7 +36,22 @@ pub enum PartClass {
     Prismatic,
     Turned,
     MillTurn,
+    Sheet,
     FreeForm,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// None lets the body's shape decide.
+    pub process: Option<Process>,
+    /// Millimetres. A plain hole of this size in a web locates the part in its die.
+    pub tooling_diameter: f64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { process: None, tooling_diameter: 6.35 }
+    }
 }
 
 /// The features of one body.
@@ -50,7 +68,7 @@ pub struct Recognition {
 
 pub fn recognise(
     body: &Body,
-    _process: Option<Process>,
+    options: &Options,
     templates: &[Template],
     cancel: &Cancel,
 ) -> Result<Recognition, Cancelled> {
@@ -59,7 +77,18 @@ pub fn recognise(
     for template in templates {
         taught::find(&work, template, &mut findings)?;
     }
-    let (class, stock) = machining::recognise(&work, &mut findings)?;
+    let as_sheet = (options.process != Some(Process::Machined)).then(|| Sheet::of(&work));
+    let (class, stock) = match (as_sheet, options.process) {
+        (Some(Ok(sheet)), process) if process.is_some() || !sheet.is_doubtful() => {
+            sheet::recognise(&sheet, options, &mut findings)?;
+            (PartClass::Sheet, Stock::Block(stock::blocks(&work).1))
+        }
+        (Some(Err(reason)), Some(Process::Sheet)) => {
+            findings.note(format!("the body is not sheet metal: {reason}"));
+            machining::recognise(&work, &mut Findings::new(&work))?
+        }
+        _ => machining::recognise(&work, &mut findings)?,
+    };
     let (mut features, unexplained, diagnostics) = findings.finish();
     relations::relate(&work, &mut features);
     let patterns = patterns::find(&features, work.tolerance, cancel)?;

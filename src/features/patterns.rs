@@ -37,11 +37,10 @@ pub enum Layout {
 
 pub fn find(features: &[Feature], tolerance: f64, cancel: &Cancel) -> Result<Vec<Pattern>, Cancelled> {
     let mut alike = BTreeMap::<_, Vec<_>>::new();
-    for (index, feature) in features
-        .iter()
-        .enumerate()
-        .filter(|(_, feature)| ![kind::FACE, kind::CHAMFER, kind::FILLET].contains(&&*feature.kind))
-    {
+    for (index, feature) in features.iter().enumerate().filter(|(_, feature)| {
+        ![kind::FACE, kind::CHAMFER, kind::FILLET, kind::CORNER, kind::BEND, kind::BEND_RELIEF]
+            .contains(&&*feature.kind)
+    }) {
         // The offset keeps round sizes away from the steps of the rounding.
         let sizes: Vec<_> =
             feature.parameters.iter().map(|(_, value)| (value * 100.0 + 0.137).round() as i64).collect();

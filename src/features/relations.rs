@@ -27,8 +27,10 @@ pub fn relate(work: &Workpiece, features: &mut [Feature]) {
                 && (looks_out || (pierced && features[other].kind == kind::OUTER_DIAMETER))
         });
         let start = least(starts, |(link, _)| -feature.frame.local(&work.body.edges[link.edge].arc.point(0.5)).z);
-        let mut parent =
-            start.map(|&(_, (other, _))| other).filter(|_| feature.kind != kind::FACE && !is_edge_break(feature));
+        let guessed = start
+            .map(|&(_, (other, _))| other)
+            .filter(|_| feature.kind != kind::FACE && feature.kind != kind::WEB && !is_edge_break(feature));
+        let mut parent = feature.starts_on.and_then(|node| owners[node]).map(|(other, _)| other).or(guessed);
         // Two features may each seem to start on the other; the first claim stands.
         if std::iter::successors(parent, |&above| features[above].parent).any(|above| above == index) {
             parent = None;

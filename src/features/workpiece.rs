@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use crate::cancel::Cancel;
 use crate::geometry::{Aabb, Axis, Point, Span, Surface, Vector, least, tolerance};
-use crate::model::{Body, Convexity, EdgeId, Face, Hit, NodeId, Solid, Table};
+use crate::model::{Body, Convexity, EdgeId, Face, NodeId, Solid, Table};
 
 pub struct Workpiece<'a> {
     pub body: &'a Body,
@@ -259,10 +259,6 @@ impl<'a> Workpiece<'a> {
     pub fn extent(&self, nodes: impl IntoIterator<Item = NodeId>, direction: &Vector) -> Span {
         let faces = nodes.into_iter().flat_map(|node| &self.body.graph.nodes[node].faces);
         faces.fold(Span::EMPTY, |span, &face| span.join(self.solid.extent(face, direction)))
-    }
-
-    pub fn cast(&self, from: Point, direction: Vector, reach: f64) -> Option<Hit> {
-        self.solid.cast(Axis::new(from, direction), reach)
     }
 
     /// Whether nothing of the body is in the way from a point outward.

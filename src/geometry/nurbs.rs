@@ -108,10 +108,6 @@ impl SplineCurve {
         Ok(Self { knots, poles: Poles::new(points, weights)? })
     }
 
-    pub fn poles(&self) -> impl Iterator<Item = Point> + Clone {
-        self.poles.points()
-    }
-
     /// The point and the derivative.
     pub fn eval(&self, t: f64) -> (Point, Vector) {
         if self.knots.degree < 6 { self.eval_with::<6>(t) } else { self.eval_with::<{ MAX_DEGREE + 1 }>(t) }

@@ -233,7 +233,7 @@ fn seams(face: &Face) -> Vec<EdgeId> {
 }
 
 /// Orders directed pieces into closed chains, keeping their order where there is a choice.
-pub(super) fn chain<T: Copy>(pieces: &[T], ends: impl Fn(T) -> [VertexId; 2]) -> Vec<Vec<T>> {
+pub fn chain<T: Copy>(pieces: &[T], ends: impl Fn(T) -> [VertexId; 2]) -> Vec<Vec<T>> {
     let mut leaving = HashMap::<_, Vec<usize>>::default();
     for (index, &piece) in pieces.iter().enumerate().rev() {
         leaving.entry(ends(piece)[0]).or_default().push(index);

@@ -20,8 +20,8 @@ use std::sync::Arc;
 use nalgebra::Affine3;
 
 pub use body::{Body, Coedge, Edge, Face, Origin};
-pub use build::{BodyBuilder, FaceDraft};
-pub use graph::{Convexity, Node, Side};
+pub use build::{BodyBuilder, FaceDraft, chain};
+pub use graph::{Convexity, Side};
 pub use id::{EdgeId, FaceId, NodeId, Table, VertexId};
 pub use measure::{BodySurvey, survey};
 pub use mesh::{Mesh, mesh};

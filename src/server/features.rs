@@ -9,7 +9,7 @@ use super::proto::{
     body_report, pattern,
 };
 use super::{Handlers, Reply};
-use crate::features::{Feature, Layout, PartClass, Process, Recognition, Role, Stock};
+use crate::features::{Category, Feature, Layout, Options, PartClass, Process, Recognition, Role, Stock};
 use crate::geometry::{Aabb, Point};
 use crate::model::{Body, Model};
 use crate::service::{Error, Picture, Question, Recognised, Result};
@@ -49,7 +49,15 @@ impl TryFrom<RecogniseRequest> for Question {
             proto::Process::Machined => Some(Process::Machined),
             proto::Process::Sheet => Some(Process::Sheet),
         };
-        Ok(Self { model: model_id(&request.model_id)?, process, body: request.body })
+        let tooling_diameter = request.tooling_diameter.unwrap_or(Options::default().tooling_diameter);
+        if !(0.0..1e3).contains(&tooling_diameter) {
+            return Err(Error::BadRequest(format!("a tooling hole cannot be {tooling_diameter} mm wide")));
+        }
+        Ok(Self {
+            model: model_id(&request.model_id)?,
+            options: Options { process, tooling_diameter },
+            body: request.body,
+        })
     }
 }
 
@@ -61,7 +69,14 @@ impl RecogniseResponse {
         for (feature, id) in found.features.iter().zip(&ids) {
             let [x, y, z] = feature.extent;
             let bounds = Aabb { min: Point::new(x.low, y.low, z.low), max: Point::new(x.high, y.high, z.high) };
+            let category = match Category::of(&feature.kind) {
+                _ if found.class != PartClass::Sheet => proto::Category::Unspecified,
+                Category::Base => proto::Category::Base,
+                Category::Contact => proto::Category::Contact,
+                Category::Refinement => proto::Category::Refinement,
+            };
             self.features.push(proto::Feature {
+                category: category.into(),
                 id: id.clone(),
                 parent: feature.parent.map(|parent| ids[parent].clone()).unwrap_or_default(),
                 meets: named(&feature.meets),
@@ -81,6 +96,7 @@ impl RecogniseResponse {
             PartClass::Prismatic => proto::PartClass::Prismatic,
             PartClass::Turned => proto::PartClass::Turned,
             PartClass::MillTurn => proto::PartClass::MillTurn,
+            PartClass::Sheet => proto::PartClass::Sheet,
             PartClass::FreeForm => proto::PartClass::FreeForm,
         };
         self.bodies.push(proto::BodyReport {
@@ -110,6 +126,7 @@ fn reading(feature: &Feature, index: usize, body: &Body) -> proto::Feature {
         profile: feature.profile.into(),
         body: index as u32,
         through: feature.through,
+        traits: feature.traits.iter().map(|&name| name.into()).collect(),
         faces,
         roles,
         frame: Some(feature.frame.into()),
@@ -133,6 +150,8 @@ impl From<Role> for FaceRole {
             Role::Blend => Self::Blend,
             Role::Mouth => Self::Mouth,
             Role::Top => Self::Top,
+            Role::Skin => Self::Skin,
+            Role::Edge => Self::Edge,
         }
     }
 }

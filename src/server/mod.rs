@@ -5,6 +5,7 @@ mod convert;
 mod features;
 mod inspect;
 mod models;
+mod sheets;
 mod status;
 mod templates;
 
@@ -21,6 +22,7 @@ use tonic_health::ServingStatus;
 use crate::service::Service;
 use proto::feature_service_server::FeatureServiceServer;
 use proto::model_service_server::ModelServiceServer;
+use proto::sheet_service_server::SheetServiceServer;
 use proto::template_service_server::TemplateServiceServer;
 
 #[allow(clippy::large_enum_variant, reason = "generated")]
@@ -43,6 +45,7 @@ pub fn routes(service: Arc<Service>) -> Routes {
     let handlers = Handlers(service);
     Routes::new(ModelServiceServer::new(handlers.clone()))
         .add_service(FeatureServiceServer::new(handlers.clone()))
+        .add_service(SheetServiceServer::new(handlers.clone()))
         .add_service(TemplateServiceServer::new(handlers))
 }
 
@@ -57,6 +60,7 @@ pub async fn serve(
         "",
         ModelServiceServer::<Handlers>::NAME,
         FeatureServiceServer::<Handlers>::NAME,
+        SheetServiceServer::<Handlers>::NAME,
         TemplateServiceServer::<Handlers>::NAME,
     ];
     for name in names {

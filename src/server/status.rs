@@ -24,6 +24,7 @@ impl From<Error> for Status {
             }
             Error::NotFound(_) => (Code::NotFound, Reason::NotFound),
             Error::AlreadyExists(_) => (Code::AlreadyExists, Reason::AlreadyExists),
+            Error::NotSheet(_) => (Code::FailedPrecondition, Reason::NotSheetMetal),
             Error::Store(_) => (Code::Unavailable, Reason::StorageFailed),
             Error::Internal(_) => (Code::Internal, Reason::Internal),
         };

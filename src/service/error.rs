@@ -16,6 +16,8 @@ pub enum Error {
     NotFound(String),
     #[error("{0}")]
     AlreadyExists(String),
+    #[error("the body cannot be unfolded: {0}")]
+    NotSheet(String),
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error(transparent)]

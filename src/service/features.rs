@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Artefact, Error, MeshQuality, Result, Service};
-use crate::features::{self, Feature, Process, Recognition, Stock};
+use crate::features::{self, Feature, Options, Recognition, Stock};
 use crate::geometry::Frame;
 use crate::model::Model;
 use crate::picture::{self, Colour, Subject};
@@ -27,7 +27,7 @@ impl Weigh for Recognition {
 #[derive(Clone, Copy)]
 pub struct Question {
     pub model: ModelId,
-    pub process: Option<Process>,
+    pub options: Options,
     pub body: Option<u32>,
 }
 
@@ -43,15 +43,26 @@ pub struct Picture {
 }
 
 impl Service {
-    pub async fn recognise(&self, Question { model: id, process, body }: Question) -> Result<Recognised> {
+    pub async fn recognise(&self, Question { model: id, options, body }: Question) -> Result<Recognised> {
         let (model, (templates, edition)) = (self.model(id).await?, self.templates().await?);
         let (templates, mut bodies) = (Arc::new(templates), Vec::new());
         for body in Self::bodies(&model, body)? {
-            let (key, templates) = ((id, Artefact::Features { body, process, templates: edition }), templates.clone());
+            let (key, templates) = (
+                (
+                    id,
+                    Artefact::Features {
+                        body,
+                        process: options.process,
+                        tooling_diameter: options.tooling_diameter.to_bits(),
+                        templates: edition,
+                    },
+                ),
+                templates.clone(),
+            );
             bodies.push((
                 body,
                 self.derive(key, &model, body, move |body, cancel| {
-                    features::recognise(body, process, &templates, cancel)
+                    features::recognise(body, &options, &templates, cancel)
                 })
                 .await?,
             ));

@@ -4,6 +4,7 @@ mod error;
 mod features;
 mod geometry;
 mod models;
+mod sheets;
 mod templates;
 mod workers;
 
@@ -12,6 +13,7 @@ use std::sync::Arc;
 pub use error::{Error, Result};
 pub use features::{Picture, Question, Recognised};
 pub use geometry::{MeshQuality, Probed};
+pub use sheets::Unfolding;
 pub use templates::Lesson;
 
 use crate::features::Process;
@@ -40,7 +42,7 @@ enum Artefact {
     Model,
     Survey { body: usize },
     Mesh { body: usize, quality: [u64; 2] },
-    Features { body: usize, process: Option<Process>, templates: blake3::Hash },
+    Features { body: usize, process: Option<Process>, tooling_diameter: u64, templates: blake3::Hash },
 }
 
 impl Service {

@@ -155,10 +155,6 @@ impl<'a> Params<'a> {
         self.finish(number_at(self.text, self.at), "a reference")
     }
 
-    pub fn optional_reference(&mut self) -> Decoded<Option<u64>> {
-        if self.peek() == b'#' { self.reference().map(Some) } else { self.pass().map(|()| None) }
-    }
-
     /// A finite number, bare or in a type such as `LENGTH_MEASURE(1.)`.
     pub fn real(&mut self) -> Decoded<f64> {
         if let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(&self.text[self.at..])

@@ -18,6 +18,8 @@ mod threads;
 mod turned;
 mod walls;
 
+pub use stack::whole_holes;
+
 use super::findings::Findings;
 use super::workpiece::Workpiece;
 use super::{Block, PartClass, Stock, stock};

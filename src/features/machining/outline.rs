@@ -2,7 +2,7 @@
 
 use super::Part;
 use crate::features::workpiece::Workpiece;
-use crate::geometry::{Frame, Point, Span, Surface, Uv, Vector, least, perpendicular, polygon_area, tolerance};
+use crate::geometry::{Frame, Point, Span, Surface, Uv, Vector, least, perpendicular, polygon_area};
 use crate::model::NodeId;
 
 /// The faces on one surface, in the plane of the view.
@@ -52,8 +52,7 @@ pub struct Outline {
     pub walls: Vec<Wall>,
     /// The radii of the arcs that only round the corner between two lines, which are not among the walls.
     pub corner_radii: Vec<f64>,
-    /// The walls' span along z.
-    pub height: Span,
+
     /// Half the stock's size along x and y.
     pub rim: Uv,
     pub tolerance: f64,
@@ -64,17 +63,15 @@ impl Outline {
         let (work, envelope) = (part.work, &part.envelope);
         let square = envelope.axes().into_iter().find(|axis| perpendicular(axis, up));
         let frame = Frame::new(envelope.frame.origin, *up, square.unwrap_or_else(|| work.anchor(walls[0]).normal));
-        let level = frame.origin.coords.dot(up);
-        let height = work.extent(walls.iter().copied(), up);
-        let height = Span::new(height.low - level, height.high - level);
+        let level = work.extent(walls.iter().copied(), up).low - frame.origin.coords.dot(up);
         let mut sorted = walls.to_vec();
         sorted.sort_by_key(|&node| work.class(node));
         let walls = sorted
             .chunk_by(|&a, &b| work.class(a) == work.class(b))
-            .map(|nodes| Wall::new(work, &frame, nodes, height.low))
+            .map(|nodes| Wall::new(work, &frame, nodes, level))
             .collect();
         let rim = Uv::new(envelope.reach(&frame.x), envelope.reach(&frame.y));
-        let mut outline = Self { frame, walls, corner_radii: Vec::new(), height, rim, tolerance: 5.0 * work.tolerance };
+        let mut outline = Self { frame, walls, corner_radii: Vec::new(), rim, tolerance: 5.0 * work.tolerance };
         outline.drop_corners(work);
         outline
     }

@@ -17,13 +17,29 @@ use crate::features::rings::{Form, Ring};
 use crate::features::workpiece::{Link, Workpiece};
 use crate::features::{Feature, Role, kind};
 use crate::geometry::{Aabb, Axis, Curve, Frame, Span, Surface, least};
-use crate::model::NodeId;
+use crate::model::{NodeId, Table};
 
 /// A wall that goes this far round holds a tool on every side, whatever cuts into it.
 const ENCLOSING: f64 = 1.1 * PI;
 
 pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
-    let work = part.work;
+    let found = stacks(part.work, &|node| findings.is_free(node), ENCLOSING)?;
+    found.into_iter().for_each(|feature| findings.add(feature));
+    Ok(())
+}
+
+/// The holes among some faces whose walls go all the way round.
+pub fn whole_holes(work: &Workpiece, available: &dyn Fn(NodeId) -> bool) -> Result<Vec<Feature>, Cancelled> {
+    stacks(work, available, TAU - 0.01)
+}
+
+fn stacks(
+    work: &Workpiece,
+    available: &dyn Fn(NodeId) -> bool,
+    least_coverage: f64,
+) -> Result<Vec<Feature>, Cancelled> {
+    let (mut free, mut found): (Table<NodeId, bool>, Vec<Feature>) =
+        (work.nodes().map(available).collect(), Vec::new());
     let mut seeds: Vec<_> = work
         .nodes()
         .filter(|&node| work.plane(node).is_none() && work.face(node).flipped)
@@ -35,11 +51,11 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
     });
     for (seed, axis) in seeds {
         work.cancel.check()?;
-        if !findings.is_free(seed) {
+        if !free[seed] {
             continue;
         }
         let mut pieces = work.pieces_around(seed, &axis);
-        pieces.retain(|&piece| findings.is_free(piece));
+        pieces.retain(|&piece| free[piece]);
         // A wall that runs on into other walls is a pocket's corner or a slot's end.
         let runs_on = pieces.iter().flat_map(|&piece| work.links(piece)).any(|link| {
             let along = matches!(work.body.edges[link.edge].arc.curve, Curve::Line(_));
@@ -49,21 +65,23 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         if runs_on && coverage < TAU - 0.01 {
             continue;
         }
-        let stack = Stack { work, axis, findings };
+        let (stack, before) = (Stack { work, axis, free: &free }, found.len());
         let rings = stack.grow(pieces);
         if let Some(groove) = stack.face_groove(&rings) {
-            findings.add(groove);
-        } else if coverage > ENCLOSING {
+            found.push(groove);
+        } else if coverage > least_coverage {
             let (rings, grooves) = part_grooves(work, axis, rings);
             let mouths = stack.warped_mouths(&rings);
-            holes::describe(work, axis, rings)
-                .map(|hole| hole.with(Role::Mouth, mouths))
-                .into_iter()
-                .chain(grooves)
-                .for_each(|feature| findings.add(feature));
+            found.extend(
+                holes::describe(work, axis, rings)
+                    .map(|hole| hole.with(Role::Mouth, mouths))
+                    .into_iter()
+                    .chain(grooves),
+            );
         }
+        found[before..].iter().flat_map(Feature::nodes).for_each(|node| free[node] = false);
     }
-    Ok(())
+    Ok(found)
 }
 
 /// The axis of a face that can be a hole by itself. A ball seat takes its rim's.
@@ -83,7 +101,7 @@ fn seed_axis(work: &Workpiece, node: NodeId) -> Option<Axis> {
 struct Stack<'a> {
     work: &'a Workpiece<'a>,
     axis: Axis,
-    findings: &'a Findings<'a>,
+    free: &'a Table<NodeId, bool>,
 }
 
 impl Stack<'_> {
@@ -115,7 +133,7 @@ impl Stack<'_> {
         // A floor with a pattern of its own openings is where other holes start, not a step in this one.
         let is_busy = |node| work.body.graph.nodes[node].loops.len() > 2 && work.plane(node).is_some();
         let follow = |from: NodeId, link: &Link| {
-            self.findings.is_free(link.node)
+            self.free[link.node]
                 && match work.form(link.node, &self.axis) {
                     None => false,
                     Some(Form::Plane) => {
@@ -144,7 +162,8 @@ impl Stack<'_> {
             work.links(wall.node).iter().filter(|link| !link.is_concave()).map(|link| (link.node, wall.radius.high))
         });
         let hugs = |&(node, radius): &(NodeId, f64)| {
-            !work.surface(node).is_analytic()
+            self.free[node]
+                && !work.surface(node).is_analytic()
                 && work
                     .outline(node)
                     .all(|point| Span::new(0.98 * radius, 1.8 * radius).holds(self.axis.distance(&point)))
@@ -178,7 +197,7 @@ impl Stack<'_> {
                     && work.outline(node).all(|point| self.axis.distance(&point) < reach)
             }));
         }
-        pieces.retain(|piece| self.findings.is_free(*piece) && !nodes.contains(piece));
+        pieces.retain(|piece| self.free[*piece] && !nodes.contains(piece));
         pieces.sort_unstable();
         pieces
     }
@@ -187,7 +206,7 @@ impl Stack<'_> {
     fn face_groove(&self, outer: &[Ring]) -> Option<Feature> {
         let work = self.work;
         let outward = |node| {
-            self.findings.is_free(node)
+            self.free[node]
                 && work.form(node, &self.axis).is_some_and(|form| form != Form::Plane)
                 && work.ring(node, &self.axis).is_some_and(|ring| !ring.is_inward())
         };
@@ -197,10 +216,8 @@ impl Stack<'_> {
             .flat_map(|ring| work.links(ring.node).iter().filter(|link| climbs(ring.node, link)))
             .map(|link| link.node)
             .collect();
-        let pieces = feet
-            .iter()
-            .flat_map(|&foot| work.pieces_around(foot, &self.axis))
-            .filter(|&piece| self.findings.is_free(piece));
+        let pieces =
+            feet.iter().flat_map(|&foot| work.pieces_around(foot, &self.axis)).filter(|&piece| self.free[piece]);
         let inner: Vec<_> =
             work.flood(pieces, climbs).into_iter().filter_map(|node| work.ring(node, &self.axis)).collect();
         let post = least(inner.iter().filter(|ring| ring.is_outward()), |ring| -ring.height.length())?;

@@ -28,7 +28,7 @@ impl Workpiece<'_> {
     }
 
     /// Whether a link goes into an inside corner: a sharp one, or one that a fillet rounds.
-    pub(super) fn turns_in(&self, from: NodeId, link: &Link) -> bool {
+    pub fn turns_in(&self, from: NodeId, link: &Link) -> bool {
         let rounds_off = |node| {
             self.curvature(node) > 0.0 && !matches!(self.surface(node), Surface::Cylinder { .. } | Surface::Cone { .. })
         };

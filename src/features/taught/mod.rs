@@ -117,8 +117,7 @@ impl Template {
         struct Version {
             format: u32,
         }
-        let encoding = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-        let text = encoding.decode(bytes).0;
+        let text = crate::typed::decode(bytes);
         let unreadable = |error| format!("this is not a sidecad template: {error}");
         match serde_json::from_str::<Version>(&text).map_err(unreadable)?.format {
             FORMAT => serde_json::from_str::<Self>(&text)

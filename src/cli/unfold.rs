@@ -1,0 +1,81 @@
+//! `sidecad unfold`.
+
+use std::path::PathBuf;
+
+use super::client::{Access, Client};
+use super::options::Options;
+use super::print::{self, Units, number, table};
+use super::{Outcome, Refusal};
+use crate::server::proto::{BendLine, UnfoldRequest, UnfoldResponse};
+
+#[derive(clap::Args)]
+pub struct Unfold {
+    /// A STEP file, or the id of a stored model
+    file: PathBuf,
+    /// The body to unfold, where there are several
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// The neutral layer's share of the thickness, from the inside [default: 0.44]
+    #[arg(long, value_name = "K")]
+    k_factor: Option<f64>,
+    /// Measured bends, with the columns thickness, radius, angle, and allowance, deduction or k_factor
+    #[arg(long, value_name = "TABLE.csv")]
+    bend_table: Option<PathBuf>,
+    /// Write the pattern for a cutter
+    #[arg(long, value_name = "OUT.dxf")]
+    dxf: Option<PathBuf>,
+    /// Write the pattern as a picture
+    #[arg(long, value_name = "OUT.svg")]
+    svg: Option<PathBuf>,
+}
+
+impl Unfold {
+    pub async fn run(self, options: &Options) -> Outcome {
+        let client = Client::connect(options, Access::Read).await?;
+        let table = self.bend_table.as_deref().map(print::load).transpose()?;
+        if let (Some(path), Some([])) = (&self.bend_table, table.as_deref()) {
+            return Err(Refusal::about(path.display(), "the bend table is empty"));
+        }
+        let request = UnfoldRequest {
+            model_id: client.model_id(&self.file).await?,
+            body: self.body,
+            k_factor: self.k_factor,
+            bend_table: Vec::new(),
+            bend_table_file: table.unwrap_or_default().into(),
+        };
+        let reply = client.sheets().unfold(request).await?.into_inner();
+        print::warn(&self.file, &reply.diagnostics);
+        for (path, drawing) in [(&self.dxf, &reply.dxf), (&self.svg, &reply.svg)] {
+            path.as_ref().map(|path| print::save(path, drawing.as_bytes())).transpose()?;
+        }
+        print::reply(options, &reply, describe)
+    }
+}
+
+fn describe(reply: &UnfoldResponse, units: Units) -> String {
+    let (blank, unit) = (reply.blank_size.unwrap_or_default(), units.name);
+    let row = |(count, bend): (usize, &BendLine)| {
+        let (start, end) = (bend.start.unwrap_or_default(), bend.end.unwrap_or_default());
+        let (direction, length) = (if bend.up { "up" } else { "down" }, (end.x - start.x).hypot(end.y - start.y));
+        [
+            count.to_string(),
+            direction.into(),
+            format!("{}°", number(bend.angle, 2)),
+            units.length(bend.radius),
+            units.length(length),
+            number(bend.k_factor, 3),
+            units.length(bend.allowance),
+        ]
+    };
+    let bends =
+        table(["Bend", "Direction", "Angle", "Radius", "Length", "K", "Allowance"], (1..).zip(&reply.bends).map(row));
+    format!(
+        "Blank    {} {unit}{}\nArea     {} {unit}²\nCut      {} {unit}\nPierces  {}\n\n{}",
+        units.size([blank.x, blank.y, reply.thickness]),
+        if reply.undeveloped_features.is_empty() { "" } else { ", without the formed features" },
+        units.power(reply.area, 2),
+        units.length(reply.cut_length),
+        reply.pierce_count,
+        if reply.bends.is_empty() { "" } else { &bends },
+    )
+}

@@ -1,0 +1,208 @@
+//! The flat pattern: one skin, developed at the neutral layer of each bend.
+
+mod bend_table;
+mod contour;
+mod develop;
+mod drawing;
+
+pub use bend_table::{Allowances, BendRule, read_bend_table};
+pub use contour::{Contour, Segment};
+
+use foldhash::{HashMap, HashSet};
+use nalgebra::Isometry2;
+
+use super::Sheet;
+use crate::cancel::{Cancel, Cancelled};
+use crate::features::workpiece::Workpiece;
+use crate::features::{Feature, Recognition, kind};
+use crate::geometry::{Span, Uv, convex_hull, least};
+use crate::model::{Body, Diagnostic, NodeId, Side, chain};
+use develop::Development;
+
+/// In millimetres, with the blank's lower left corner at the origin and its length along x.
+#[derive(Debug, Default)]
+pub struct FlatPattern {
+    pub thickness: f64,
+    pub size: Uv,
+    /// The outline first.
+    pub contours: Vec<Contour>,
+    pub bends: Vec<BendLine>,
+    /// The features, by index, that a die forms or stretches: their place is marked, and their material left out.
+    pub undeveloped: Vec<usize>,
+    pub overlaps: Vec<Uv>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub struct BendLine {
+    /// None at a sharp corner, which has no faces.
+    pub feature: Option<usize>,
+    /// The middle of the bend.
+    pub ends: [Uv; 2],
+    /// Radians.
+    pub angle: f64,
+    pub radius: f64,
+    /// Whether it folds toward the viewer.
+    pub up: bool,
+    pub k_factor: f64,
+    pub allowance: f64,
+}
+
+impl FlatPattern {
+    pub fn area(&self) -> f64 {
+        self.contours.iter().map(Contour::area).sum()
+    }
+
+    pub fn cut_length(&self) -> f64 {
+        self.contours
+            .iter()
+            .flat_map(|contour| &contour.segments)
+            .filter(|segment| !segment.formed)
+            .map(Segment::length)
+            .sum()
+    }
+
+    /// One for each contour that has something to cut, the outline among them.
+    pub fn pierces(&self) -> usize {
+        self.contours.iter().filter(|contour| contour.segments.iter().any(|segment| !segment.formed)).count()
+    }
+}
+
+/// The flat pattern of a body whose sheet-metal features are `found`, or why it has none.
+pub fn unfold(
+    body: &Body,
+    found: &Recognition,
+    allowances: &Allowances,
+    cancel: &Cancel,
+) -> Result<Result<FlatPattern, String>, Cancelled> {
+    let work = Workpiece::new(body, cancel);
+    let sheet = match Sheet::of(&work) {
+        Ok(sheet) => sheet,
+        Err(reason) => return Ok(Err(format!("it is not sheet metal: {reason}"))),
+    };
+    let owners: HashMap<NodeId, usize> = found
+        .features
+        .iter()
+        .enumerate()
+        .flat_map(|(index, feature)| feature.nodes().map(move |node| (node, index)))
+        .collect();
+    let owner = |ply: usize| owners.get(&sheet.plies[ply].first()).copied();
+    // A joggle across a whole wall is two plain bends; one that runs into another bend is stretched.
+    let is_pressed = |feature: &Feature| match &*feature.kind {
+        kind::JOGGLE | kind::TWIN_JOGGLE => feature
+            .nodes()
+            .any(|node| !sheet.is_cut(node) && work.plane(node).is_none() && work.cylinder(node).is_none()),
+        name => [kind::LIGHTENING_HOLE, kind::LIGHTENING_CUTOUT, kind::BEAD, kind::EMBOSS, kind::LOUVER, kind::BRIDGE]
+            .contains(&name),
+    };
+    let pressed: Vec<_> = found.features.iter().map(is_pressed).collect();
+    let Some(development) =
+        Development::new(&sheet, allowances, |ply| !owner(ply).is_some_and(|feature| pressed[feature]))?
+    else {
+        return Ok(Err("its main wall is curved in two directions, so it has no flat pattern".into()));
+    };
+    let mut flat = FlatPattern {
+        thickness: sheet.thickness,
+        contours: contours(&sheet, &development, |node| Some(&found.features[*owners.get(&node)?]))?,
+        ..Default::default()
+    };
+    flat.bends = development.bend_lines(owner);
+    let left_out: HashSet<_> = (0..sheet.plies.len()).filter(|&ply| !development.has(ply)).filter_map(owner).collect();
+    flat.undeveloped = (0..found.features.len()).filter(|feature| left_out.contains(feature)).collect();
+    flat.settle();
+    flat.overlaps = contour::crossings(&flat.contours, 5.0 * work.tolerance);
+    let mut notes = development.notes;
+    if !flat.undeveloped.is_empty() {
+        let mut kinds: Vec<_> = flat.undeveloped.iter().map(|&feature| &*found.features[feature].kind).collect();
+        kinds.dedup();
+        notes.push(format!(
+            "formed or stretched features cannot be developed, and are marked instead: {}",
+            kinds.join(", ")
+        ));
+    }
+    notes.extend(flat.overlaps.first().map(|place| {
+        format!(
+            "the flat pattern overlaps itself, first at ({:.1}, {:.1}); it cannot be cut from one piece",
+            place.x, place.y
+        )
+    }));
+    flat.diagnostics = notes.into_iter().map(|note| Diagnostic::about(body.entity, note)).collect();
+    Ok(Ok(flat))
+}
+
+/// The boundary of what is developed, chained in space and then laid flat.
+fn contours<'a>(
+    sheet: &Sheet,
+    development: &Development,
+    owner: impl Fn(NodeId) -> Option<&'a Feature>,
+) -> Result<Vec<Contour>, Cancelled> {
+    let (work, mut boundary) = (sheet.work, Vec::<(usize, Side)>::new());
+    for ply in (0..sheet.plies.len()).filter(|&ply| development.has(ply)) {
+        let sides =
+            sheet.plies[ply].nodes[development.side].iter().flat_map(|&node| work.body.graph.nodes[node].sides());
+        boundary.extend(sides.filter(|side| !development.is_joined(ply, side)).map(|&side| (ply, side)));
+    }
+    let mut contours = Vec::new();
+    for ring in chain(&boundary, |(_, side)| side.coedge.ends(&work.body.edges)) {
+        work.cancel.check()?;
+        let owners: Vec<_> = ring.iter().map(|(_, side)| owner(side.neighbour?)).collect();
+        let hole = owners[0].filter(|&first| {
+            first.through && owners.iter().all(|other| other.is_some_and(|other| std::ptr::eq(other, first)))
+        });
+        let on_one_wall = ring.iter().all(|&(ply, _)| ply == ring[0].0) && !sheet.plies[ring[0].0].is_bend;
+        let square =
+            |hole: &&Feature| on_one_wall && crate::geometry::parallel(&hole.frame.z, &sheet.normal(ring[0].0));
+        contours.push(
+            match hole.filter(square).and_then(|hole| Some((hole.frame.origin, hole.parameter("diameter")?))) {
+                // At its bore, whatever countersink this skin has.
+                Some((centre, diameter)) => Contour::hole(development.place(ring[0].0, &centre), diameter / 2.0),
+                None => {
+                    let pieces = ring.iter().flat_map(|&(ply, side)| {
+                        let formed = side.neighbour.is_some_and(|node| {
+                            !sheet.is_cut(node)
+                                || owner(node)
+                                    .is_some_and(|feature| [kind::LOUVER, kind::BRIDGE].contains(&&*feature.kind))
+                        });
+                        contour::trace(&work.body.edges[side.coedge.edge].arc, side.coedge.forward, formed, |point| {
+                            development.place(ply, point)
+                        })
+                    });
+                    Contour::new(pieces.collect(), work.tolerance)
+                }
+            },
+        );
+    }
+    contours.sort_by(|a, b| b.area().total_cmp(&a.area()));
+    Ok(contours)
+}
+
+impl FlatPattern {
+    /// Turns the pattern into its smallest rectangle, and moves that to the origin.
+    fn settle(&mut self) {
+        let Some(outline) = self.contours.first() else { return };
+        let hull = convex_hull(outline.points());
+        let lines =
+            outline.segments.iter().filter(|segment| segment.bulge == 0.0).map(|segment| segment.to - segment.from);
+        let mut ways: Vec<_> =
+            lines.chain(hull.iter().zip(hull.iter().cycle().skip(1)).map(|(from, to)| to - from)).collect();
+        ways.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
+        let spans = |way: &Uv| {
+            [*way, Uv::new(-way.y, way.x)].map(|axis| Span::of(hull.iter().map(|point| point.dot(&axis))).length())
+        };
+        let way = least(ways.iter().take(64).filter_map(|way| way.try_normalize(0.0)), |way| {
+            (spans(way)[0] * spans(way)[1] * 1e2).round()
+        })
+        .unwrap_or_else(Uv::x);
+        let way = if spans(&way)[0] >= spans(&way)[1] { way } else { Uv::new(-way.y, way.x) };
+        let [x, y] = [way, Uv::new(-way.y, way.x)].map(|axis| outline.extent(&axis));
+        let motion = Isometry2::new(-Uv::new(x.low, y.low), -way.y.atan2(way.x));
+        let moved = |place: &mut Uv| *place = (motion * nalgebra::Point2::from(*place)).coords;
+        self.size = Uv::new(x.length(), y.length());
+        self.contours
+            .iter_mut()
+            .flat_map(|contour| &mut contour.segments)
+            .flat_map(|segment| [&mut segment.from, &mut segment.to])
+            .for_each(moved);
+        self.bends.iter_mut().flat_map(|bend| &mut bend.ends).for_each(moved);
+    }
+}

@@ -1,0 +1,75 @@
+//! `SheetService`.
+
+use tonic::{Request, Response};
+
+use super::convert::{model_id, tidy};
+use super::proto::bend_rule::Value;
+use super::proto::sheet_service_server::SheetService;
+use super::proto::{self, UnfoldRequest, UnfoldResponse, Vector2};
+use super::{Handlers, Reply};
+use crate::features::flat::{BendLine, BendRule, Segment};
+use crate::geometry::Uv;
+use crate::service::{Error, Recognised, Result, Unfolding};
+
+#[tonic::async_trait]
+impl SheetService for Handlers {
+    async fn unfold(&self, request: Request<UnfoldRequest>) -> Reply<UnfoldResponse> {
+        let UnfoldRequest { model_id: id, body, k_factor, bend_table, bend_table_file } = request.into_inner();
+        let (model, table) = (model_id(&id)?, (1..).zip(bend_table).map(rule).collect::<Result<_>>()?);
+        let (flat, Recognised { model: parts, bodies }) =
+            self.0.unfold(Unfolding { model, body, k_factor, table, table_file: bend_table_file }).await?;
+        let (body, found) = &bodies[0];
+        let feature_id = |feature: usize| found.features[feature].id(*body, &parts.bodies[*body]);
+        let bend = |bend: &BendLine| proto::BendLine {
+            feature_id: bend.feature.map(feature_id).unwrap_or_default(),
+            start: Some(bend.ends[0].into()),
+            end: Some(bend.ends[1].into()),
+            angle: tidy(bend.angle.to_degrees()),
+            radius: tidy(bend.radius),
+            up: bend.up,
+            k_factor: tidy(bend.k_factor),
+            allowance: tidy(bend.allowance),
+        };
+        let segment = |segment: &Segment| proto::Segment {
+            start: Some(segment.from.into()),
+            bulge: tidy(segment.bulge),
+            formed: segment.formed,
+        };
+        Ok(Response::new(UnfoldResponse {
+            model_id: model.to_string(),
+            thickness: tidy(flat.thickness),
+            blank_size: Some(flat.size.into()),
+            area: tidy(flat.area()),
+            cut_length: tidy(flat.cut_length()),
+            pierce_count: flat.pierces() as u32,
+            bends: flat.bends.iter().map(bend).collect(),
+            contours: flat
+                .contours
+                .iter()
+                .map(|contour| proto::Contour { segments: contour.segments.iter().map(segment).collect() })
+                .collect(),
+            undeveloped_features: flat.undeveloped.iter().copied().map(feature_id).collect(),
+            overlaps: flat.overlaps.iter().map(|&place| place.into()).collect(),
+            dxf: flat.dxf(),
+            svg: flat.svg(),
+            diagnostics: parts.diagnostics.iter().chain(&flat.diagnostics).map(Into::into).collect(),
+        }))
+    }
+}
+
+fn rule((number, row): (usize, proto::BendRule)) -> Result<BendRule> {
+    let given = match row.value {
+        Some(Value::Allowance(value)) => [Some(value), None, None],
+        Some(Value::Deduction(value)) => [None, Some(value), None],
+        Some(Value::KFactor(value)) => [None, None, Some(value)],
+        None => [None; 3],
+    };
+    BendRule::new(row.thickness, row.radius, row.angle, given)
+        .map_err(|cause| Error::BadRequest(format!("the bend table: row {number}: {cause}")))
+}
+
+impl From<Uv> for Vector2 {
+    fn from(place: Uv) -> Self {
+        Self { x: tidy(place.x), y: tidy(place.y) }
+    }
+}

@@ -1,0 +1,55 @@
+//! Flat patterns.
+
+use super::{Error, Question, Recognised, Result, Service};
+use crate::features::flat::{self, Allowances, BendRule, FlatPattern};
+use crate::features::{Options, Process};
+use crate::store::ModelId;
+
+/// The usual figure for air bending of mild steel and aluminium.
+const DEFAULT_K_FACTOR: f64 = 0.44;
+
+pub struct Unfolding {
+    pub model: ModelId,
+    pub body: Option<u32>,
+    pub k_factor: Option<f64>,
+    pub table: Vec<BendRule>,
+    pub table_file: bytes::Bytes,
+}
+
+impl Service {
+    /// The pattern, and the one body's features that it refers to.
+    pub async fn unfold(
+        &self,
+        Unfolding { model, body, k_factor, mut table, table_file }: Unfolding,
+    ) -> Result<(FlatPattern, Recognised)> {
+        let k_factor = k_factor.unwrap_or(DEFAULT_K_FACTOR);
+        if !(k_factor > 0.0 && k_factor < 1.0) {
+            return Err(Error::BadRequest(format!("a K-factor is between 0 and 1, and {k_factor} is not")));
+        }
+        let count = self.model(model).await?.bodies.len();
+        if body.is_none() && count > 1 {
+            return Err(Error::BadRequest(format!("the model has {count} bodies; name the one to unfold")));
+        }
+        let recognised = self
+            .recognise(Question {
+                model,
+                options: Options { process: Some(Process::Sheet), ..Options::default() },
+                body,
+            })
+            .await?;
+        self.workers
+            .run(move |cancel| {
+                if !table_file.is_empty() {
+                    table.extend(
+                        flat::read_bend_table(&table_file)
+                            .map_err(|cause| Error::BadRequest(format!("the bend table: {cause}")))?,
+                    );
+                }
+                let (body, found) = &recognised.bodies[0];
+                let pattern =
+                    flat::unfold(&recognised.model.bodies[*body], found, &Allowances { k_factor, table }, cancel)?;
+                Ok((pattern.map_err(Error::NotSheet)?, recognised))
+            })
+            .await
+    }
+}

@@ -1,0 +1,124 @@
+//! Tables of numbers as people and spreadsheets save them: any usual encoding, separator and decimal mark, with
+//! titles above the header and blank rows anywhere.
+
+use csv::{ReaderBuilder, StringRecord, Trim};
+
+pub struct Spreadsheet {
+    /// Each column's name in lower-case words, and what its figures are multiplied by to give millimetres.
+    header: Vec<(String, f64)>,
+    records: Vec<StringRecord>,
+    /// The places of the columns that were asked for.
+    pub required: Vec<usize>,
+}
+
+pub struct Row<'a> {
+    file: &'a Spreadsheet,
+    record: &'a StringRecord,
+}
+
+/// The text of a file that a person saved.
+pub fn decode(bytes: &[u8]) -> String {
+    let encoding = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    encoding.decode(bytes).0.trim_end_matches(['\x1a', '\0']).to_owned()
+}
+
+/// The millimetres in a unit; 1 for what is no length.
+fn unit(word: &str) -> Option<f64> {
+    match word {
+        "mm" | "deg" | "degrees" | "°" => Some(1.0),
+        "cm" => Some(10.0),
+        "in" | "inch" | "inches" | "\"" => Some(25.4),
+        _ => None,
+    }
+}
+
+fn heading(cell: &str) -> (String, f64) {
+    let cell = cell.to_lowercase();
+    let mut words: Vec<_> =
+        cell.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let scale = words.last().copied().and_then(unit).inspect(|_| _ = words.pop());
+    (words.join(" "), scale.unwrap_or(1.0))
+}
+
+impl Spreadsheet {
+    /// Finds the header: the first row that has each of the required columns under one of its names.
+    pub fn read(bytes: &[u8], required: &[&[&str]]) -> Result<Self, String> {
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err("it is a workbook; save it as CSV".into());
+        }
+        let text = decode(bytes);
+        for separator in *b",;\t|" {
+            let mut reader = ReaderBuilder::new()
+                .delimiter(separator)
+                .has_headers(false)
+                .flexible(true)
+                .trim(Trim::All)
+                .from_reader(text.as_bytes());
+            let mut records = reader.records().map_while(Result::ok);
+            while let Some(record) = records.next() {
+                let mut file =
+                    Self { header: record.iter().map(heading).collect(), records: Vec::new(), required: Vec::new() };
+                if let Some(places) = required.iter().map(|names| file.column(names)).collect::<Option<Vec<_>>>() {
+                    if let Some(&twice) = places
+                        .iter()
+                        .find(|&&place| file.header.iter().filter(|other| other.0 == file.header[place].0).count() > 1)
+                    {
+                        return Err(format!("it has two columns named {}", file.header[twice].0));
+                    }
+                    let filler = |other: &StringRecord| {
+                        other.iter().all(str::is_empty) || other[0].starts_with('#') || other.iter().eq(&record)
+                    };
+                    (file.required, file.records) = (places, records.filter(|other| !filler(other)).collect());
+                    return Ok(file);
+                }
+            }
+        }
+        Err(format!("no row has the headings {}", required.iter().map(|names| names[0]).collect::<Vec<_>>().join(", ")))
+    }
+
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        self.header.iter().position(|(name, _)| names.contains(&name.as_str()))
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.records.iter().map(|record| Row { file: self, record })
+    }
+}
+
+impl Row<'_> {
+    pub fn fault(&self, cause: &str) -> String {
+        format!("line {}: {cause}", self.record.position().map_or(0, csv::Position::line))
+    }
+
+    /// The figure in a column, in millimetres if the heading or the cell names a length's unit; none if it is empty.
+    pub fn number(&self, column: Option<usize>) -> Result<Option<f64>, String> {
+        if self.record.iter().skip(self.file.header.len()).any(|cell| !cell.is_empty()) {
+            return Err(
+                self.fault("it has more cells than the header; with a decimal comma, separate the cells by semicolons")
+            );
+        }
+        let Some((cell, (name, scale))) = column.and_then(|column| {
+            Some((self.record.get(column).filter(|cell| !cell.is_empty())?, &self.file.header[column]))
+        }) else {
+            return Ok(None);
+        };
+        let text =
+            cell.trim_matches(['\'', '\u{a0}', ' ']).trim_start_matches(['"', '=']).replace(',', ".").replace('−', "-");
+        let (figure, suffix) = text
+            .split_at(text.rfind(|letter: char| letter.is_ascii_digit() || letter == '.').map_or(0, |last| last + 1));
+        let scale = if suffix.is_empty() || cell.starts_with(['"', '=']) {
+            Some(*scale)
+        } else {
+            unit(&suffix.trim().to_lowercase())
+        };
+        let value = figure.parse::<f64>().ok().zip(scale).map(|(value, scale)| value * scale);
+        value
+            .filter(|value| value.is_finite())
+            .map(Some)
+            .ok_or_else(|| self.fault(&format!("the {name} `{cell}` is not a number")))
+    }
+
+    pub fn required(&self, column: usize) -> Result<f64, String> {
+        self.number(Some(column))?.ok_or_else(|| self.fault(&format!("the {} is missing", self.file.header[column].0)))
+    }
+}
