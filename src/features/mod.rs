@@ -77,17 +77,21 @@ pub fn recognise(
     for template in templates {
         taught::find(&work, template, &mut findings)?;
     }
-    let as_sheet = (options.process != Some(Process::Machined)).then(|| Sheet::of(&work));
-    let (class, stock) = match (as_sheet, options.process) {
-        (Some(Ok(sheet)), process) if process.is_some() || !sheet.is_doubtful() => {
+    let as_sheet = match options.process {
+        None => Sheet::if_plain(&work).map(Ok),
+        Some(Process::Sheet) => Some(Sheet::of(&work)),
+        Some(Process::Machined) => None,
+    };
+    let (class, stock) = match as_sheet {
+        Some(Ok(sheet)) => {
             sheet::recognise(&sheet, options, &mut findings)?;
             (PartClass::Sheet, Stock::Block(stock::blocks(&work).1))
         }
-        (Some(Err(reason)), Some(Process::Sheet)) => {
+        Some(Err(reason)) => {
             findings.note(format!("the body is not sheet metal: {reason}"));
             machining::recognise(&work, &mut Findings::new(&work))?
         }
-        _ => machining::recognise(&work, &mut findings)?,
+        None => machining::recognise(&work, &mut findings)?,
     };
     let (mut features, unexplained, diagnostics) = findings.finish();
     relations::relate(&work, &mut features);

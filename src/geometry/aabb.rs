@@ -45,19 +45,21 @@ impl Aabb {
     }
 
     /// Whether the ray touches the box within `reach` of its origin.
+    #[inline]
     pub fn is_hit(&self, ray: &Axis, reach: f64) -> bool {
-        let (mut enter, mut leave) = (0.0_f64, reach);
+        let (mut enter, mut leave) = (0.0, reach);
         for axis in 0..3 {
-            let pace = ray.direction[axis].recip();
-            let (a, b) = ((self.min[axis] - ray.origin[axis]) * pace, (self.max[axis] - ray.origin[axis]) * pace);
-            enter = enter.max(a.min(b));
-            leave = leave.min(a.max(b));
+            let [a, b] = [self.min, self.max].map(|side| (side[axis] - ray.origin[axis]) / ray.direction[axis]);
+            // Plain comparisons, which are quicker than `min` and `max`; a NaN changes nothing.
+            let (near, far) = if a > b { (b, a) } else { (a, b) };
+            (enter, leave) = (if near > enter { near } else { enter }, if far < leave { far } else { leave });
         }
         enter <= leave
     }
 }
 
 impl From<rstar::AABB<[f64; 3]>> for Aabb {
+    #[inline]
     fn from(envelope: rstar::AABB<[f64; 3]>) -> Self {
         Self { min: envelope.lower().into(), max: envelope.upper().into() }
     }

@@ -3,7 +3,7 @@
 use crate::support::rewrite::{Step, random_motion};
 use crate::support::{ask, fixture_text, list, summary};
 
-const PARTS: [&str; 7] = ["holes", "pockets", "slots", "through_steps", "blind_steps", "crossings", "shaft"];
+const PARTS: [&str; 8] = ["bracket", "holes", "pockets", "slots", "through_steps", "blind_steps", "crossings", "shaft"];
 
 #[test]
 fn features_do_not_depend_on_how_a_part_is_written() {

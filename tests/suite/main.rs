@@ -6,6 +6,7 @@ mod features;
 mod geometry;
 mod invariance;
 mod refusals;
+mod sheets;
 mod spellings;
 mod support;
 mod teaching;

@@ -105,7 +105,7 @@ fn geometry_that_is_defined_by_itself_is_a_diagnostic() {
 fn changed_numbers_and_references_never_crash() {
     let (desk, mut chance) = (Desk::new(), fastrand::Rng::with_seed(7));
     let rounds = std::env::var("SIDECAD_TEST_ROUNDS").map_or(12, |rounds| rounds.parse().unwrap());
-    for name in ["holes", "pockets-nurbs", "shaft", "curved", "assembly"] {
+    for name in ["holes", "pockets-nurbs", "shaft", "curved", "assembly", "bracket", "formed"] {
         let clean = Step::parse(&fixture_text(name));
         for round in 0..rounds {
             let mut step = clean.clone();
@@ -125,6 +125,7 @@ fn changed_numbers_and_references_never_crash() {
             let file = desk.write("part.step", step.text());
             for words in [
                 &["inspect", file][..],
+                &["unfold", file],
                 &["features", file, "--picture", "out.png"][..if round % 4 == 0 { 4 } else { 2 }],
             ] {
                 let output = desk.command(words).output().unwrap();

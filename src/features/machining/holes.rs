@@ -10,7 +10,7 @@
 use crate::features::rings::{Form, Ring};
 use crate::features::workpiece::Workpiece;
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Axis, Curve, Frame, Span, least};
+use crate::geometry::{Axis, Curve, Frame, Span, Vector, least};
 
 /// A cone at the mouth is a seat for a screw's head from this ratio of diameters on, and a mere chamfer below it.
 const COUNTERSINK: f64 = 1.35;
@@ -19,8 +19,15 @@ const SPOT_FACE: f64 = 0.1;
 /// Millimetres.
 const DEEPEST_SPOT_FACE: f64 = 2.0;
 
-pub fn describe(work: &Workpiece, mut axis: Axis, mut rings: Vec<Ring>) -> Option<Feature> {
-    if opens_downward(work, &axis, &rings) {
+pub fn describe(work: &Workpiece, axis: Axis, rings: Vec<Ring>) -> Option<Feature> {
+    let downward = opens_downward(work, &axis, &rings);
+    let hole = describe_from(work, axis, rings.clone(), downward)?;
+    // A plain hole that a tool reaches from only one end starts at that end.
+    if hole.approaches == [-hole.frame.z] { describe_from(work, axis, rings, !downward) } else { Some(hole) }
+}
+
+fn describe_from(work: &Workpiece, mut axis: Axis, mut rings: Vec<Ring>, downward: bool) -> Option<Feature> {
+    if downward {
         axis = axis.reversed();
         rings.iter_mut().for_each(|ring| *ring = ring.reversed());
     }
@@ -87,8 +94,7 @@ pub fn describe(work: &Workpiece, mut axis: Axis, mut rings: Vec<Ring>) -> Optio
             .iter()
             .any(|ring| ring.upward > 0.1 && (ring.form == Form::Plane || hole.kind != plain || stages.is_empty()));
     let ways = [Some(axis.direction), from_below.then_some(-axis.direction)].into_iter().flatten();
-    let start =
-        |way: &crate::geometry::Vector| axis.at(if way.dot(&axis.direction) > 0.0 { whole.high } else { whole.low });
+    let start = |way: &Vector| axis.at(if way.dot(&axis.direction) > 0.0 { whole.high } else { whole.low });
     let approaches: Vec<_> = ways.filter(|way| work.escapes(start(way), *way)).collect();
     Some(hole.size("point_angle", point.map(Ring::included_angle)).reached_from(approaches))
 }
@@ -154,14 +160,7 @@ fn opens_downward(work: &Workpiece, axis: &Axis, rings: &[Ring]) -> bool {
     };
     match merit(&axis.reversed(), &reversed).cmp(&merit(axis, rings)) {
         // Like holes then agree with each other, however their surfaces were written.
-        std::cmp::Ordering::Equal => {
-            let high = Span::of(rings.iter().map(|ring| ring.height.high)).high;
-            let low = Span::of(rings.iter().map(|ring| ring.height.low)).low;
-            match (work.escapes(axis.at(high), axis.direction), work.escapes(axis.at(low), -axis.direction)) {
-                (up, down) if up != down => down,
-                _ => axis.direction.dot(&crate::geometry::Vector::new(0.01, 0.1, 1.0)) < 0.0,
-            }
-        }
+        std::cmp::Ordering::Equal => axis.direction.dot(&Vector::new(0.01, 0.1, 1.0)) < 0.0,
         order => order.is_gt(),
     }
 }

@@ -12,7 +12,7 @@ use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
 use crate::features::footprint::footprint;
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Frame, Span, Surface, aligned};
+use crate::geometry::{Frame, Span, Surface, aligned, parallel};
 use crate::model::{NodeId, Side};
 
 pub fn find(sheet: &Sheet, taken: &mut [bool], findings: &mut Findings) -> Result<(), Cancelled> {
@@ -75,7 +75,7 @@ fn describe(sheet: &Sheet, wall: usize, plies: &[usize], gaps: usize, ring: &[Si
     let axis = skins
         .iter()
         .find_map(|&node| work.own_axis(node))
-        .filter(|axis| skins.iter().all(|&node| work.form(node, axis).is_some()));
+        .filter(|axis| parallel(&axis.direction, &up) && skins.iter().all(|&node| work.form(node, axis).is_some()));
     let folded = skins.iter().all(|&node| matches!(work.surface(node), Surface::Plane(_) | Surface::Cylinder { .. }));
     let name = match gaps {
         0 if !plateau && !edges.is_empty() => {

@@ -48,7 +48,20 @@ impl Ply {
 impl<'a> Sheet<'a> {
     /// The body as a sheet, or why it is none.
     pub fn of(work: &'a Workpiece<'a>) -> Result<Self, String> {
-        let skins = skins::find(work)?;
+        let skins = skins::find(work, f64::INFINITY)?;
+        skins.check(work)?;
+        Ok(Self::from_skins(work, skins))
+    }
+
+    /// The body as a sheet, if a shop would make it so.
+    pub fn if_plain(work: &'a Workpiece<'a>) -> Option<Self> {
+        /// Millimetres; the thickest plate that brakes commonly bend.
+        const THICKEST: f64 = 13.0;
+        let sheet = Self::from_skins(work, skins::find(work, THICKEST).ok()?);
+        (!sheet.is_doubtful() && sheet.skins.check(work).is_ok() && sheet.is_slender()).then_some(sheet)
+    }
+
+    fn from_skins(work: &'a Workpiece<'a>, skins: Skins) -> Self {
         let mut groups = UnionFind::<u32>::new(skins.behind.len());
         for (node, other) in skins.behind.entries().filter_map(|(node, other)| Some((node, (*other)?))) {
             if skins.side_of[other].is_some() && work.plane(node).is_some() == work.plane(other).is_some() {
@@ -88,13 +101,13 @@ impl<'a> Sheet<'a> {
             sheet.area(ply) * (1.0 + 0.2 * carried) * if sheet.plies[ply].is_bend { 1e-6 } else { 1.0 }
         };
         sheet.web = least(0..sheet.plies.len(), |ply| -weight(ply)).unwrap_or(0);
-        Ok(sheet)
+        sheet
     }
 
     /// Whether the part is better taken as machined, although it has one thickness.
-    pub fn is_doubtful(&self) -> bool {
-        /// Millimetres; the thickest plate that brakes commonly bend, and the thickest flat part that counts as sheet.
-        const THICKEST: [f64; 2] = [13.0, 6.0];
+    fn is_doubtful(&self) -> bool {
+        /// Millimetres, for a part with no bend.
+        const THICKEST: f64 = 6.0;
         let (work, web) = (self.work, self.plies[self.web].first());
         let is_flat = |ply: usize| work.plane(self.plies[ply].first()).is_some();
         let rounded = |ply: &&Ply| {
@@ -107,18 +120,25 @@ impl<'a> Sheet<'a> {
         if !is_flat(self.web) {
             true
         } else if bends.peek().is_some() {
-            let (skins, all) = (
-                2.0 * (0..self.plies.len()).map(|ply| self.area(ply)).sum::<f64>(),
-                work.nodes().map(|node| work.area(node)).sum::<f64>(),
-            );
             let folded = bends.any(|ply| ply.joints.iter().any(|joint| joint.straight));
-            self.thickness > THICKEST[0] || skins < 0.55 * all || (!folded && self.thickness > 0.05 * width())
+            // A printed or milled box has even walls and some rounds too, but also seats and sharp outside corners.
+            let mut joints = (0..self.plies.len()).filter(|&ply| is_flat(ply)).flat_map(|ply| &self.plies[ply].joints);
+            let boxy = joints.any(|joint| is_flat(joint.ply) && work.body.graph.turns[joint.edge] > 1.0)
+                && self.skins.has_floor(work, web);
+            boxy || (!folded && self.thickness > 0.05 * width())
         } else {
             // An angle that is sharp inside and out is extruded or milled.
             self.plies.len() > 1
-                || self.thickness > THICKEST[1].min(0.1 * width()) + work.tolerance
+                || self.thickness > THICKEST + work.tolerance
+                || self.thickness > 0.1 * width() + work.tolerance
                 || self.skins.has_floor(work, web)
         }
+    }
+
+    /// Whether a bent part's skins are most of its surface, as a block's with rounded edges are not.
+    fn is_slender(&self) -> bool {
+        let skins = 2.0 * (0..self.plies.len()).map(|ply| self.area(ply)).sum::<f64>();
+        self.plies.len() == 1 || skins > 0.55 * self.work.nodes().map(|node| self.work.area(node)).sum::<f64>()
     }
 
     /// Whether a face is no wider than a cut edge can be.

@@ -19,7 +19,8 @@ fn through(work: &Workpiece, node: NodeId, reach: f64) -> Option<(NodeId, f64)> 
     (hit.normal.dot(&normal) < -0.995).then(|| (work.body.graph.node_of[hit.face], hit.distance + work.clearance()))
 }
 
-pub fn find(work: &Workpiece) -> Result<Skins, String> {
+/// A body that is thicker than `thickest` is turned down before any further work.
+pub fn find(work: &Workpiece, thickest: f64) -> Result<Skins, String> {
     if !work.body.is_closed() {
         return Err("its faces do not close, so it has no thickness".into());
     }
@@ -35,10 +36,13 @@ pub fn find(work: &Workpiece) -> Result<Skins, String> {
     let gauged = largest.iter().filter_map(|&(area, node)| Some((area, node, through(work, node, f64::INFINITY)?)));
     let (_, seed, (opposite, thickness)) = least(gauged, |&(area, _, (_, thickness))| thickness / area)
         .ok_or("its largest faces have no parallel face behind them")?;
+    if thickness > thickest {
+        return Err(format!("it is thicker than {thickest} mm"));
+    }
     let mut skins =
         Skins { thickness, side_of: work.body.graph.nodes.map(|_| None), behind: work.body.graph.nodes.map(|_| None) };
     skins.grow(work, [seed, opposite]);
-    skins.check(work)?;
+
     Ok(skins)
 }
 
@@ -76,13 +80,17 @@ impl Skins {
         }
     }
 
-    fn check(&self, work: &Workpiece) -> Result<(), String> {
+    /// Why the part does not have one thickness after all, if it does not.
+    pub fn check(&self, work: &Workpiece) -> Result<(), String> {
+        let is_floor = |node| {
+            work.plane(node).is_some() && work.links(node).iter().all(|link| link.outer && work.turns_in(node, link))
+        };
         let (mut even, mut uneven, mut worst) = (0.0, 0.0, (0.0, NodeId(0)));
         for node in work.nodes() {
             let is_even = match self.side_of[node] {
                 // The outside of a bend that is sharp inside has nothing parallel behind it.
                 Some(_) => self.behind[node].is_some() || work.curvature(node).abs() * self.thickness > 0.4,
-                None if is_narrow(work, node, self.thickness) => continue,
+                None if is_narrow(work, node, self.thickness) && !is_floor(node) => continue,
                 None => false,
             };
             *if is_even { &mut even } else { &mut uneven } += work.area(node);

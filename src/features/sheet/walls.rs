@@ -296,6 +296,10 @@ impl Tree<'_> {
             Some(axis) => {
                 work.extent(inner.iter().copied(), &axis.direction).length() / axis.direction.dot(&away).abs()
             }
+            // Along a curved bend, the wall's mean width.
+            None if sheet.seam(wall, edge).is_some_and(|(joint, _)| !joint.straight) => {
+                sheet.area(wall) / work.extent(inner.iter().copied(), &along).length()
+            }
             None => work
                 .extent(panel.plies.iter().flat_map(|&ply| &sheet.plies[ply].nodes[bend.inside]).copied(), &away)
                 .length(),

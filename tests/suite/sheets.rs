@@ -1,0 +1,193 @@
+//! Sheet-metal features and flat patterns, against the sizes in tests/fixtures/sheet.py.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_3, PI};
+
+use serde_json::{Value, json};
+
+use crate::support::{Desk, assert_near, check, feature, fixture, list, number};
+
+fn run(command: &str, name: &str, flags: &[&str]) -> Value {
+    Desk::new().json(&[&[command, &fixture(name)], flags].concat())
+}
+
+#[test]
+fn a_bracket_is_a_tree_on_its_web() {
+    let reply = run("features", "bracket", &[]);
+    check(
+        &reply,
+        &[
+            "web thickness=1.5",
+            "attachment_flange angle=60 bend_radius=3 length=27.6 width=80",
+            "stiffening_flange angle=90 bend_radius=2 length=23.5 width=80",
+            "lip angle=90 length=9.5",
+            "bend angle=90 radius=2",
+            "bend angle=90 radius=2",
+            "bend angle=60 radius=3",
+            "cutout/rectangular length=30 width=20 corner_radius=3",
+            "stringer_cutout width=14",
+            "bend_relief width=3",
+            "corner radius=6",
+            "corner radius=6",
+            "attachment_hole diameter=4.1",
+            "attachment_hole diameter=5",
+            "tooling_hole diameter=6.35",
+            "countersink_hole diameter=4 countersink_diameter=6",
+        ],
+    );
+    let (web, lip) = (feature(&reply, "web", "thickness", 1.5), feature(&reply, "lip", "length", 9.5));
+    let (open, upright) =
+        (feature(&reply, "attachment_flange", "angle", 60.0), feature(&reply, "stiffening_flange", "angle", 90.0));
+    let hole = feature(&reply, "attachment_hole", "diameter", 5.0);
+    assert_eq!(
+        [open, upright, lip, hole].map(|child| &child["parent"]),
+        [web, web, upright, open].map(|parent| &parent["id"])
+    );
+    assert_eq!(list(&reply["features"]).iter().filter(|feature| feature["parent"] == "").count(), 1);
+    assert_eq!(
+        [web, open, lip].map(|feature| &feature["category"]),
+        ["CATEGORY_BASE", "CATEGORY_CONTACT", "CATEGORY_REFINEMENT"]
+    );
+    assert_eq!(
+        [&open["traits"], &lip["traits"]],
+        [&json!(["planar", "open", "immediate", "single"]), &json!(["planar", "perpendicular", "return", "single"])]
+    );
+    feature(&run("features", "bracket", &["--tooling-diameter", "4.1"]), "tooling_hole", "diameter", 4.1);
+}
+
+#[test]
+fn hems_joggles_and_odd_bends() {
+    let hemmed = [
+        "web",
+        "hem angle=180",
+        "joggle depth=1.4",
+        "deformed_web",
+        "bend angle=90",
+        "stiffening_flange",
+        "cutout/free width=6",
+    ];
+    check(&run("features", "hemmed", &[]), &hemmed);
+    check(
+        &run("features", "twin", &[]),
+        &["web", "twin_joggle depth=1.4", "deformed_web", "bend", "stiffening_flange length=18"],
+    );
+    check(
+        &run("features", "sharp", &[]),
+        &["web thickness=2", "bend radius=0 angle=90", "stiffening_flange length=22"],
+    );
+    check(&run("features", "conical", &[]), &["web thickness=1", "bend/conical", "stiffening_flange"]);
+    let curved = run("features", "curved_flange", &[]);
+    check(&curved, &["web", "bend/curved radius=2 angle=90", "stiffening_flange length=18"]);
+    assert_eq!(feature(&curved, "stiffening_flange", "angle", 90.0)["traits"][0], "curved");
+}
+
+#[test]
+fn pressed_forms() {
+    let forms = [
+        "lightening_hole diameter=31.51",
+        "lightening_cutout",
+        "bead length=60 width=10",
+        "emboss/circular diameter=30",
+        "louver height=4",
+        "bridge width=7",
+    ];
+    check(
+        &run("features", "formed", &[]),
+        &[&forms[..], &["web", "bend", "stiffening_flange", "attachment_hole diameter=4"]].concat(),
+    );
+    let flat = run("unfold", "formed", &[]);
+    assert_eq!((list(&flat["undevelopedFeatures"]).len(), &flat["pierceCount"]), (6, &1.into()));
+    assert_eq!(list(&run("unfold", "curved_flange", &[])["undevelopedFeatures"]).len(), 2);
+}
+
+#[test]
+fn the_shape_decides_unless_the_caller_does() {
+    let class = |name, flags| run("features", name, flags)["bodies"][0]["partClass"].clone();
+    assert_eq!([class("thin_plate", &[]), class("thick_plate", &["--as", "sheet"])], ["PART_CLASS_SHEET"; 2]);
+    assert_eq!([class("thick_plate", &[]), class("thin_plate", &["--as", "machined"])], ["PART_CLASS_PRISMATIC"; 2]);
+    let reply = run("features", "pockets", &["--as", "sheet"]);
+    assert!(
+        list(&reply["features"]).is_empty()
+            && reply["diagnostics"][0]["message"].as_str().unwrap().contains("more than one thickness")
+    );
+    Desk::new().refuses(&["unfold", &fixture("pockets")], "more than one thickness");
+    Desk::new().refuses(&["unfold", &fixture("curved")], "6 bodies");
+}
+
+#[test]
+fn flat_lengths_follow_the_bend_allowance_formula() {
+    for k in [0.33, 0.5] {
+        let length = |name| number(&run("unfold", name, &["--k-factor", &k.to_string()])["blankSize"]["x"]);
+        assert_near(length("bracket"), 151.0 + PI * (2.0 + 1.5 * k) + FRAC_PI_3 * (3.0 + 1.5 * k), 1e-8);
+        assert_near(length("hemmed"), 123.0 + PI * (0.5 + k) + FRAC_PI_3 * (1.0 + k) + FRAC_PI_2 * (2.0 + k), 1e-8);
+        assert_near(length("sharp"), 60.0 + FRAC_PI_2 * 2.0 * k, 1e-8);
+    }
+}
+
+#[test]
+fn the_flat_has_the_solid_s_volume() {
+    for name in ["twin", "conical", "sharp", "bracket-nurbs", "bracket-split", "hemmed"] {
+        let flat = run("unfold", name, &["--k-factor", "0.5"]);
+        assert_near(
+            number(&flat["area"]) * number(&flat["thickness"]),
+            number(&run("inspect", name, &[])["bodies"][0]["volume"]),
+            5e-4,
+        );
+        assert!(list(&flat["diagnostics"]).is_empty(), "{name}: {}", flat["diagnostics"]);
+    }
+}
+
+#[test]
+fn the_drawings_keep_arcs_and_cut_a_countersink_at_its_bore() {
+    let desk = Desk::new();
+    assert!(
+        desk.text(&["unfold", &fixture("bracket"), "--dxf", "flat.dxf", "--svg", "flat.svg"]).contains("Pierces  6")
+    );
+    let dxf = std::fs::read_to_string(desk.path("flat.dxf")).unwrap();
+    let mut radii: Vec<_> = dxf
+        .split("CIRCLE")
+        .skip(1)
+        .map(|circle| circle.split(" 40\n").nth(1).unwrap().lines().next().unwrap())
+        .collect();
+    radii.sort_unstable();
+    assert_eq!((radii, dxf.matches("\nARC\n").count()), (vec!["2", "2.05", "2.5", "3.175"], 9));
+    assert!(std::fs::read_to_string(desk.path("flat.svg")).unwrap().contains("A6 6 0 0 "));
+    assert_near(number(&run("unfold", "thin_plate", &[])["cutLength"]), 280.0 + 18.0 * PI, 1e-9);
+}
+
+#[test]
+fn an_overlap_is_reported() {
+    let flat = run("unfold", "overlapping", &[]);
+    assert!(
+        !list(&flat["overlaps"]).is_empty() && flat["diagnostics"][0]["message"].as_str().unwrap().contains("overlaps")
+    );
+}
+
+#[test]
+fn a_bend_table_is_read_as_people_save_it() {
+    let (desk, part) = (Desk::new(), fixture("bracket"));
+    let tables = [
+        "thickness,radius,angle,deduction\n1.5,2,90,2.8\n",
+        "\u{feff}Press 2\r\n\r\nAngle (deg);Thickness [mm];Inside radius;Bend allowance\r\n90°;1,5;2 mm;4,2\r\n;;;\r\n",
+        "t\tr\tangle\tK-factor\n1.5\t2\t45\t0.3492021\n1.5\t2\t135\t0.5492021\n",
+    ];
+    for table in tables {
+        let flat = desk.json(&["unfold", &part, "--bend-table", desk.write("table.csv", table)]);
+        let allowance = |angle: f64| {
+            number(
+                &list(&flat["bends"]).iter().find(|bend| (number(&bend["angle"]) - angle).abs() < 0.01).unwrap()["allowance"],
+            )
+        };
+        assert_near(allowance(90.0), 4.2, 1e-6);
+        assert_near(allowance(60.0), FRAC_PI_3 * (3.0 + 0.44 * 1.5), 1e-6);
+        assert!(
+            flat["diagnostics"][0]["message"].as_str().unwrap().contains("no row for thickness 1.500 and radius 3.000")
+        );
+    }
+    let refused =
+        |table: &str, cause| desk.refuses(&["unfold", &part, "--bend-table", desk.write("table.csv", table)], cause);
+    refused("thickness,radius,angle,deduction\n1.5,2,90,x\n", "line 2: the deduction `x` is not a number");
+    refused("thickness,radius,angle,deduction\n1,5,2,90,2,8\n", "decimal comma");
+    refused("thickness,radius,angle,allowance\n1.5,2,90,42\n", "outside the sheet");
+    refused("a,b\n", "no row has the headings");
+    desk.refuses(&["unfold", &part, "--k-factor", "44"], "between 0 and 1");
+}
