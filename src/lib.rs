@@ -6,6 +6,7 @@
 pub mod bench;
 mod cancel;
 mod cli;
+mod compare;
 mod features;
 mod geometry;
 mod model;
@@ -15,5 +16,6 @@ mod service;
 mod step;
 mod store;
 mod typed;
+mod units;
 
 pub use cli::main;

@@ -16,6 +16,7 @@ use tower::util::BoxCloneService;
 use super::options::Options;
 use super::{Outcome, Refusal};
 use crate::server::proto::UploadModelRequest;
+use crate::server::proto::compare_service_client::CompareServiceClient;
 use crate::server::proto::feature_service_client::FeatureServiceClient;
 use crate::server::proto::model_service_client::ModelServiceClient;
 use crate::server::proto::sheet_service_client::SheetServiceClient;
@@ -71,6 +72,10 @@ impl Client {
 
     pub fn features(&self) -> FeatureServiceClient<Transport> {
         FeatureServiceClient::new(self.transport.clone()).max_decoding_message_size(usize::MAX)
+    }
+
+    pub fn comparer(&self) -> CompareServiceClient<Transport> {
+        CompareServiceClient::new(self.transport.clone()).max_decoding_message_size(usize::MAX)
     }
 
     pub fn sheets(&self) -> SheetServiceClient<Transport> {

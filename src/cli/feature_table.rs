@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::print::{self, Units, number, table, word};
+use super::print::{self, table, word};
 use crate::server::proto::{
     BodyReport, Feature, Pattern, RecogniseResponse, Vector3, body_report::Stock, pattern::Layout,
 };
+use crate::units::{Units, number};
 
 pub fn describe(reply: &RecogniseResponse, units: Units) -> String {
     let patterns: HashMap<_, _> =

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::client::{Access, Client};
 use super::options::Options;
-use super::print::{self, Units};
+use super::print;
 use super::{Outcome, feature_table, hole_table};
 use crate::server::proto::{self, DrawFeaturesRequest, RecogniseRequest};
+use crate::units::Units;
 
 #[derive(clap::Args)]
 pub struct Features {
@@ -59,9 +60,10 @@ impl Features {
         match self.csv {
             Some(path) if path.as_os_str() == "-" => return print::reply(options, &reply, hole_table::csv),
             // The mark tells a spreadsheet that the file is UTF-8.
-            Some(path) => {
-                print::save(&path, format!("\u{feff}{}", hole_table::csv(&reply, Units::of(options))).as_bytes())?
-            }
+            Some(path) => print::save(
+                &path,
+                format!("\u{feff}{}", hole_table::csv(&reply, Units::new(options.inches))).as_bytes(),
+            )?,
             None => {}
         }
         print::reply(options, &reply, feature_table::describe)

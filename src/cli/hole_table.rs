@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::print::{Units, number};
 use crate::server::proto::{Feature, RecogniseResponse};
+use crate::units::{Units, number};
 
 const SIZES: [&str; 7] = [
     "diameter",

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use super::Outcome;
 use super::client::{Access, Client};
 use super::options::Options;
-use super::print::{self, Units, table, word};
+use super::print::{self, table, word};
 use crate::server::proto::{Body, Face, InspectRequest, InspectResponse, Part};
+use crate::units::Units;
 
 #[derive(clap::Args)]
 pub struct Inspect {

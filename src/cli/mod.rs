@@ -1,6 +1,7 @@
 //! The command line. Every command but `serve` is a gRPC client, of a daemon or of the same handlers in process.
 
 mod client;
+mod diff;
 mod feature_table;
 mod features;
 mod hole_table;
@@ -37,6 +38,10 @@ enum Command {
     Features(features::Features),
     /// Lay a sheet-metal part flat
     Unfold(unfold::Unfold),
+    /// Say what changed between two parts; the exit status is 1 if anything did
+    Diff(diff::Diff),
+    /// Line a part up with another
+    Register(diff::Register),
     /// Teach a new kind of feature from the faces of one example
     Teach(templates::Teach),
     /// List, export, import and delete taught kinds
@@ -76,7 +81,10 @@ pub fn main() -> ExitCode {
             Command::Unfold(command) => command.run(&options).await,
             Command::Teach(command) => command.run(&options).await,
             Command::Templates(command) => command.run(&options).await,
+            Command::Register(command) => command.run(&options).await,
+            Command::Diff(command) => return command.run(&options).await,
         }
+        .map(|()| false)
     };
     match runtime
         .enable_all()
@@ -84,7 +92,7 @@ pub fn main() -> ExitCode {
         .map_err(|error| Refusal::about("cannot start", error))
         .and_then(|runtime| runtime.block_on(run))
     {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(differs) => ExitCode::from(u8::from(differs)),
         Err(Refusal(cause)) => {
             eprintln!("sidecad: {}", print::plain(&cause));
             ExitCode::from(2)

@@ -44,6 +44,10 @@ pub fn size(text: &str) -> Result<u64, String> {
     parse_size::parse_size(text).map_err(|_| "write a size such as 500MB or 2GiB".into())
 }
 
+pub fn entity(text: &str) -> Result<u64, String> {
+    text.trim().trim_start_matches('#').parse().map_err(|_| "write a face as 123 or #123".into())
+}
+
 fn file_size(text: &str) -> Result<u64, String> {
     Some(size(text)?).filter(|&size| size <= u32::MAX.into()).ok_or_else(|| "it must be below 4 GiB".into())
 }

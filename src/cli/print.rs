@@ -9,6 +9,7 @@ use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
 use super::options::Options;
 use super::{Outcome, Refusal};
 use crate::server::proto::{self, Diagnostic, Vector3};
+use crate::units::Units;
 
 /// Prints a reply as the options ask: as proto3 JSON, or as `describe` words it.
 pub fn reply<Reply: prost::Name>(
@@ -16,13 +17,17 @@ pub fn reply<Reply: prost::Name>(
     reply: &Reply,
     describe: impl FnOnce(&Reply, Units) -> String,
 ) -> Outcome {
+    if options.json { write(|out| json(reply, out)) } else { text(&describe(reply, Units::new(options.inches))) }
+}
+
+/// Prints some lines, or nothing if there are none.
+pub fn text(lines: &str) -> Outcome {
+    if lines.is_empty() { Ok(()) } else { write(|out| out.write_all(lines.trim_end().as_bytes())) }
+}
+
+fn write(content: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Outcome {
     let mut out = BufWriter::new(io::stdout().lock());
-    let written = if options.json {
-        json(reply, &mut out)
-    } else {
-        out.write_all(describe(reply, Units::of(options)).trim_end().as_bytes())
-    };
-    match written.and_then(|()| writeln!(out)).and_then(|()| out.flush()) {
+    match content(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Refusal::about("cannot write the answer", error))
         }
@@ -91,43 +96,8 @@ pub fn faces(ids: &[u64], most: usize) -> String {
     shown.join(" ") + &if ids.len() > most { format!(" and {} more", ids.len() - most) } else { String::new() }
 }
 
-/// A number with at most this many decimals.
-pub fn number(value: f64, decimals: usize) -> String {
-    let scale = 10_f64.powi(decimals as i32);
-    ((value * scale).round() / scale + 0.0).to_string()
-}
-
-/// The unit of length that a table is in.
-#[derive(Clone, Copy)]
-pub struct Units {
-    pub name: &'static str,
-    millimetres: f64,
-    decimals: usize,
-}
-
-impl Units {
-    pub fn of(options: &Options) -> Self {
-        if options.inches {
-            Self { name: "in", millimetres: 25.4, decimals: 4 }
-        } else {
-            Self { name: "mm", millimetres: 1.0, decimals: 3 }
-        }
-    }
-
-    pub fn length(self, millimetres: f64) -> String {
-        self.power(millimetres, 1)
-    }
-
-    /// An area for 2, a volume for 3.
-    pub fn power(self, value: f64, dimension: i32) -> String {
-        number(value / self.millimetres.powi(dimension), self.decimals)
-    }
-
-    pub fn point(self, Vector3 { x, y, z }: Vector3) -> String {
-        [x, y, z].map(|value| self.length(value)).join(", ")
-    }
-
-    pub fn size(self, lengths: [f64; 3]) -> String {
-        lengths.map(|value| self.length(value)).join(" × ")
+impl From<Vector3> for [f64; 3] {
+    fn from(Vector3 { x, y, z }: Vector3) -> Self {
+        [x, y, z]
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::client::{Access, Client};
-use super::options::Options;
+use super::options::{Options, entity};
 use super::{Outcome, Refusal, print};
 use crate::server::proto::{
     DeleteTemplateRequest, ExportTemplateRequest, FaceRef, ImportTemplateRequest, ListTemplatesRequest, TeachRequest,
@@ -29,10 +29,6 @@ pub struct Teach {
     /// Replace a template of this kind
     #[arg(long)]
     replace: bool,
-}
-
-fn entity(text: &str) -> Result<u64, String> {
-    text.trim().trim_start_matches('#').parse().map_err(|_| "write a face as 123 or #123".into())
 }
 
 fn stored(template: Option<&Template>) -> String {

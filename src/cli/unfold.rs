@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::client::{Access, Client};
 use super::options::Options;
-use super::print::{self, Units, number, table};
+use super::print::{self, table};
 use super::{Outcome, Refusal};
 use crate::server::proto::{BendLine, UnfoldRequest, UnfoldResponse};
+use crate::units::{Units, number};
 
 #[derive(clap::Args)]
 pub struct Unfold {

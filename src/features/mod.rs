@@ -17,12 +17,12 @@ pub use patterns::{Layout, Pattern};
 pub use sheet::{Category, flat};
 pub use stock::{Block, Stock};
 pub use taught::Template;
+pub use workpiece::{Sample, Workpiece, spread};
 
 use crate::cancel::{Cancel, Cancelled};
 use crate::model::{Body, Diagnostic, NodeId};
 use findings::Findings;
 use sheet::Sheet;
-use workpiece::Workpiece;
 
 /// A family of features.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

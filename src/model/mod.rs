@@ -28,7 +28,7 @@ pub use mesh::{Mesh, mesh};
 pub use polyline::Fineness;
 pub use scene::{PlacedHit, Scene};
 pub use select::{FaceName, FaceSelector, select_faces};
-pub use solid::{Hit, Solid};
+pub use solid::Solid;
 
 /// Everything read from one file. Lengths are millimetres.
 ///

@@ -107,6 +107,14 @@ impl<'a> Solid<'a> {
         self.domain(face).inner(surface).map(|uv| surface.point(uv))
     }
 
+    /// Points all over a face, closer together where it bends.
+    pub fn spread_points(&self, face: FaceId) -> impl Iterator<Item = Point> {
+        let (surface, Facets { corners, triangles }) = (&self.body.faces[face].surface, self.facets(face));
+        triangles
+            .iter()
+            .map(|triangle| surface.point(triangle.iter().map(|&corner| corners[corner].1).sum::<Uv>() / 3.0))
+    }
+
     /// Whether a point of the face's surface is within its edges.
     pub fn covers(&self, face: FaceId, point: &Point) -> bool {
         self.domain(face).contains(self.body.faces[face].surface.project(point, None))
@@ -195,6 +203,20 @@ impl<'a> Solid<'a> {
             .map(|face| (face, self.body.faces[face].surface.distance(point)));
         least(near.filter(|&(face, gap)| gap <= reach && self.covers(face, point)), |&(_, gap)| gap)
             .map(|(face, _)| face)
+    }
+
+    /// As `face_at`, or else a face with an edge within `reach`.
+    pub fn face_near(&self, point: &Point, reach: f64) -> Option<FaceId> {
+        let on_edge = |coedge: super::Coedge| {
+            let arc = &self.body.edges[coedge.edge].arc;
+            let along = Span::of([arc.from, arc.to]);
+            let t = arc.curve.range(self.body.tolerance).nearest(arc.curve.project(point), along.middle());
+            (arc.curve.point(along.clamp(t)) - point).norm() <= reach
+        };
+        let mut near = self
+            .faces_near(Aabb::of([*point]).grown(reach))
+            .filter(|&face| self.body.faces[face].surface.distance(point) <= reach);
+        self.face_at(point, reach).or_else(|| near.find(|&face| self.body.faces[face].coedges().any(on_edge)))
     }
 
     /// Every crossing of a face within `reach` along the ray, in no order.

@@ -1,6 +1,7 @@
 //! The gRPC transport. A handler validates, converts, calls the service and converts back.
 
 mod calls;
+mod comparing;
 mod convert;
 mod features;
 mod inspect;
@@ -20,6 +21,7 @@ use tonic::service::Routes;
 use tonic_health::ServingStatus;
 
 use crate::service::Service;
+use proto::compare_service_server::CompareServiceServer;
 use proto::feature_service_server::FeatureServiceServer;
 use proto::model_service_server::ModelServiceServer;
 use proto::sheet_service_server::SheetServiceServer;
@@ -46,6 +48,7 @@ pub fn routes(service: Arc<Service>) -> Routes {
     Routes::new(ModelServiceServer::new(handlers.clone()))
         .add_service(FeatureServiceServer::new(handlers.clone()))
         .add_service(SheetServiceServer::new(handlers.clone()))
+        .add_service(CompareServiceServer::new(handlers.clone()))
         .add_service(TemplateServiceServer::new(handlers))
 }
 
@@ -61,6 +64,7 @@ pub async fn serve(
         ModelServiceServer::<Handlers>::NAME,
         FeatureServiceServer::<Handlers>::NAME,
         SheetServiceServer::<Handlers>::NAME,
+        CompareServiceServer::<Handlers>::NAME,
         TemplateServiceServer::<Handlers>::NAME,
     ];
     for name in names {

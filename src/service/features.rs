@@ -42,6 +42,15 @@ pub struct Picture {
     pub legend: Vec<(String, Colour)>,
 }
 
+/// One part lies as it would on a table; an assembly stands as it was drawn.
+pub(super) fn viewing_frame(model: &Model, first: &Recognition) -> Frame {
+    match first.stock {
+        _ if model.bodies.len() > 1 => Frame::WORLD,
+        Stock::Block(block) => block.frame,
+        Stock::Bar { axis, .. } => Frame::new(axis.origin, Frame::along(axis).x, axis.direction),
+    }
+}
+
 impl Service {
     pub async fn recognise(&self, Question { model: id, options, body }: Question) -> Result<Recognised> {
         let (model, (templates, edition)) = (self.model(id).await?, self.templates().await?);
@@ -78,7 +87,7 @@ impl Service {
         let Recognised { model, bodies } = self.recognise(question).await?;
         let mut meshes = Vec::new();
         for &(body, _) in &bodies {
-            meshes.push(self.mesh(question.model, &model, body, MeshQuality { deflection: 0.0, angle: 8.0 }).await?);
+            meshes.push(self.mesh(question.model, &model, body, MeshQuality::FOR_PICTURES).await?);
         }
         self.workers
             .run(move |cancel| {
@@ -100,14 +109,7 @@ impl Service {
                         colours: body.graph.node_of.map(|&node| colours[node]),
                     });
                 }
-                // One part lies as it would on a table; an assembly stands as it was drawn.
-                let frame = match (&bodies[..], model.parts.len()) {
-                    ([(_, found)], 1) => match found.stock {
-                        Stock::Block(block) => block.frame,
-                        Stock::Bar { axis, .. } => Frame::new(axis.origin, Frame::along(axis).x, axis.direction),
-                    },
-                    _ => Frame::WORLD,
-                };
+                let frame = viewing_frame(&model, &bodies[0].1);
                 let legend: Vec<_> = legend.into_iter().collect();
                 Ok(Picture { png: picture::draw(&subjects, &frame, &legend, width, cancel)?, legend })
             })

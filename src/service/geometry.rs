@@ -28,6 +28,10 @@ pub struct MeshQuality {
     pub angle: f64,
 }
 
+impl MeshQuality {
+    pub const FOR_PICTURES: Self = Self { deflection: 0.0, angle: 8.0 };
+}
+
 pub struct Probed {
     pub inside: Vec<bool>,
     pub hits: Vec<Option<PlacedHit>>,

@@ -1,5 +1,6 @@
 //! The use cases, which the RPCs and the command line share. No protocol type comes down here.
 
+mod comparing;
 mod error;
 mod features;
 mod geometry;
@@ -10,6 +11,7 @@ mod workers;
 
 use std::sync::Arc;
 
+pub use comparing::{Brief, Compared};
 pub use error::{Error, Result};
 pub use features::{Picture, Question, Recognised};
 pub use geometry::{MeshQuality, Probed};
@@ -41,6 +43,7 @@ pub struct Service {
 enum Artefact {
     Model,
     Survey { body: usize },
+    Digest { body: usize },
     Mesh { body: usize, quality: [u64; 2] },
     Features { body: usize, process: Option<Process>, tooling_diameter: u64, templates: blake3::Hash },
 }

@@ -1,0 +1,276 @@
+//! Chooses the pose: of all that some features or faces suggest, the one that leaves the fewest changes.
+
+use super::digest::Bearing;
+use super::faces::{Matched, Overlay};
+use super::freedom::{self, Constraint};
+use super::hypotheses::Search;
+use super::semantic::{self, Verdict};
+use super::{Pose, Settings, Side, fit};
+use crate::cancel::{Cancel, Cancelled};
+use crate::model::NodeId;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    /// The paper's steps, on a sheet's contact features.
+    Semantic,
+    /// Features and datum faces that did not change.
+    Faces,
+    BestFit,
+    Pinned,
+    FileCoordinates,
+}
+
+#[derive(Clone, Debug)]
+pub struct Registration {
+    pub comparable: bool,
+    pub pose: Pose,
+    pub method: Method,
+    /// What the paper's steps came to, for two sheet-metal parts.
+    pub verdict: Option<Verdict>,
+    pub constraints: Vec<Constraint>,
+    /// Other poses that leave as few changes.
+    pub equals: Vec<Pose>,
+    /// How many degrees of freedom the unchanged faces leave, as a shaft's leave its turning.
+    pub free: usize,
+    /// The share of all faces that stayed.
+    pub commonality: f64,
+}
+
+impl Registration {
+    pub fn mirrored(&self) -> bool {
+        is_mirrored(&self.pose)
+    }
+}
+
+fn is_mirrored(pose: &Pose) -> bool {
+    pose.matrix().determinant() < 0.0
+}
+
+/// Whether enough stayed for a list of changes to mean anything. Any two blocks can share a corner's three planes.
+pub fn is_comparable(matched: &Matched) -> bool {
+    let (stayed, smaller) = (matched.count(0).min(matched.count(1)), matched.0[0].len().min(matched.0[1].len()));
+    stayed >= smaller.min(4) - usize::from(smaller == 3)
+        && (matched.commonality() >= 0.35 || stayed as f64 >= 0.8 * smaller as f64)
+}
+
+struct Trial {
+    pose: Pose,
+    matched: Matched,
+    method: Method,
+}
+
+struct Judge<'a> {
+    sides: &'a [Side<'a>; 2],
+    pins: Vec<[NodeId; 2]>,
+    tolerance: f64,
+    cancel: &'a Cancel,
+}
+
+pub fn register<'a>(
+    sides: &'a [Side<'a>; 2],
+    settings: &Settings,
+    cancel: &'a Cancel,
+) -> Result<(Registration, Matched), Cancelled> {
+    let pins = settings
+        .pins
+        .iter()
+        .filter(|pair| (0..2).all(|side| pair[side].0 == sides[side].index))
+        .map(|pair| pair.map(|(_, node)| node))
+        .collect();
+    let judge = Judge { sides, pins, tolerance: settings.tolerances.length, cancel };
+    let (mut verdict, mut held) = (None, None);
+    let mut trials = if settings.keep_coordinates {
+        vec![judge.trial(Pose::identity(), Method::FileCoordinates)?]
+    } else {
+        judge.search()?
+    };
+    if !settings.keep_coordinates
+        && judge.pins.is_empty()
+        && let Some(found) = semantic::register(sides, judge.reach())
+    {
+        verdict = Some(found.verdict);
+        // The contact features have the last word, unless the rest of the part agrees on another pose twice as well.
+        let known = |pose: &Pose| trials.iter().position(|trial| judge.same(&trial.pose, pose));
+        let mut best: Option<(Result<usize, Trial>, _, usize)> = None;
+        for (pose, constraints) in found.poses {
+            let trial = match known(&pose) {
+                Some(place) => Ok(place),
+                None if trials[0].matched.changed() == 0 => continue,
+                None => Err(judge.trial(pose, Method::Semantic)?),
+            };
+            let changed =
+                trial.as_ref().map_or_else(|trial| trial.matched.changed(), |&place| trials[place].matched.changed());
+            if changed <= 2 * trials[0].matched.changed()
+                && best.as_ref().is_none_or(|best| changed < best.2 || matches!(trial, Ok(0)) && changed == best.2)
+            {
+                best = Some((trial, constraints, changed));
+            }
+        }
+        if let Some((trial, constraints, _)) = best {
+            let trial = trial.map_or_else(|trial| trial, |place| trials.remove(place));
+            trials.insert(0, Trial { method: Method::Semantic, ..trial });
+            held = Some(constraints);
+        }
+    }
+    let Trial { mut pose, matched, method } = trials.remove(0);
+    if matches!(method, Method::Faces | Method::Semantic) && pose != Pose::identity() {
+        pose = fit::polish(sides, &pose, &matched);
+    }
+    let as_good =
+        |other: &&Trial| other.matched.changed() == matched.changed() && is_mirrored(&other.pose) == is_mirrored(&pose);
+    let constraints = held.unwrap_or_else(|| {
+        let nodes = sides[0].digest.datums.iter().chain(sides[0].digest.by_girth.iter().rev());
+        freedom::constraints(
+            sides,
+            judge.pins.iter().copied().chain(nodes.filter_map(|&node| Some([node, *matched.0[0][node].first()?]))),
+        )
+    });
+    let registration = Registration {
+        comparable: is_comparable(&matched)
+            || matches!(method, Method::Semantic | Method::Pinned | Method::FileCoordinates),
+        equals: trials.iter().filter(as_good).map(|trial| trial.pose).collect(),
+        free: freedom::free(&constraints),
+        commonality: matched.commonality(),
+        pose,
+        method,
+        verdict,
+        constraints,
+    };
+    Ok((registration, matched))
+}
+
+impl Judge<'_> {
+    /// Millimetres within which things count as lined up while searching, however strict or lax the caller is.
+    fn reach(&self) -> f64 {
+        self.tolerance.clamp(0.01, 0.05)
+    }
+
+    fn trial(&self, pose: Pose, method: Method) -> Result<Trial, Cancelled> {
+        Ok(Trial { matched: Overlay::new(self.sides, &pose, self.tolerance).matched(self.cancel)?, pose, method })
+    }
+
+    fn same(&self, a: &Pose, b: &Pose) -> bool {
+        let (centre, size) = (self.sides[1].solid.centre(), self.sides[1].digest.size);
+        (a * centre - b * centre).norm() + size * (a.matrix() - b.matrix()).fixed_view::<3, 3>(0, 0).amax()
+            < 2.0 * self.reach()
+    }
+
+    /// The best trials, the best first; never none. The costlier searches run only while changes remain.
+    fn search(&self) -> Result<Vec<Trial>, Cancelled> {
+        let search = |mirrored| Search {
+            digests: self.sides.each_ref().map(|side| side.digest),
+            tolerance: self.reach(),
+            mirrored,
+        };
+        let method = if self.pins.is_empty() { Method::Faces } else { Method::Pinned };
+        let mut trials = Vec::new();
+        self.try_best(
+            [Pose::identity()].into_iter().chain(search(false).by_outlines()).collect(),
+            method,
+            &mut trials,
+        )?;
+        let changed = |trials: &[Trial]| trials.first().map_or(usize::MAX, |trial| trial.matched.changed());
+        if trials.first().is_none_or(|trial| trial.matched.commonality() < 0.9) {
+            self.try_best(search(false).by_datums(&self.pins), method, &mut trials)?;
+        }
+        if changed(&trials) > 0 {
+            // A reflection must do much better, or a hole that moved across a symmetric part would make it a mirror image.
+            let mut reflected = Vec::new();
+            self.try_best(search(true).by_outlines(), method, &mut reflected)?;
+            if changed(&reflected) < changed(&trials).div_ceil(2)
+                && reflected.first().is_some_and(|trial| is_comparable(&trial.matched))
+            {
+                trials.splice(0..0, reflected);
+            }
+        }
+        if self.pins.is_empty() && trials.first().is_none_or(|trial| !is_comparable(&trial.matched)) {
+            self.try_best(fit::best_fits(self.sides, self.cancel)?, Method::BestFit, &mut trials)?;
+        }
+        if trials.is_empty() {
+            // Pins that cannot all lie on each other still set the part up, the primary one exactly.
+            trials.push(
+                self.trial(
+                    search(false).by_datums(&self.pins).first().copied().unwrap_or_else(Pose::identity),
+                    method,
+                )?,
+            );
+        }
+        Ok(trials)
+    }
+
+    /// Scores poses quickly, and matches all faces for the few that lead.
+    fn try_best(&self, poses: Vec<Pose>, method: Method, trials: &mut Vec<Trial>) -> Result<(), Cancelled> {
+        const MOST_TRIED: usize = 4;
+        let mut distinct = Vec::<Pose>::new();
+        for pose in poses.into_iter().filter(|pose| pose.matrix().iter().all(|value| value.is_finite())) {
+            if !distinct.iter().any(|known| self.same(known, &pose))
+                && !trials.iter().any(|trial| self.same(&trial.pose, &pose))
+                && self.holds_pins(&pose)
+            {
+                distinct.push(pose);
+            }
+        }
+        // A few faces thin the field before all of them rank it.
+        for (faces, kept) in [(24, 48), (usize::MAX, MOST_TRIED)] {
+            self.cancel.check()?;
+            let mut scored: Vec<_> = distinct.iter().map(|pose| (self.score(pose, faces), *pose)).collect();
+            scored.sort_by(|a, b| b.0.cmp(&a.0).then(distance_from_rest(&a.1).total_cmp(&distance_from_rest(&b.1))));
+            let lead = scored.first().map_or(0, |best| best.0);
+            distinct = scored
+                .into_iter()
+                .take(kept)
+                .filter(|(score, _)| *score as f64 >= lead as f64 * if faces == usize::MAX { 0.85 } else { 0.5 })
+                .map(|(_, pose)| pose)
+                .collect();
+        }
+        for pose in distinct {
+            trials.push(self.trial(pose, method)?);
+        }
+        trials.sort_by_key(|trial| trial.matched.changed());
+        Ok(())
+    }
+
+    /// Pinned planes must be one plane, and pinned round faces have one axis whatever their sizes.
+    fn holds_pins(&self, pose: &Pose) -> bool {
+        self.pins.iter().all(|pair| self.bearings_agree(*pair, pose))
+    }
+
+    fn bearings_agree(&self, pair: [NodeId; 2], pose: &Pose) -> bool {
+        let [own, other] = [0, 1].map(|side| &self.sides[side].digest.marks[pair[side]]);
+        match (own.bearing, other.bearing) {
+            (Bearing::Plane(a), Bearing::Plane(b)) => {
+                crate::geometry::aligned(&a, &(pose * b))
+                    && a.dot(&(pose * other.centre - own.centre)).abs() < self.reach()
+            }
+            (Bearing::Axis(p, a), Bearing::Axis(q, b)) => {
+                crate::geometry::parallel(&a, &(pose * b)) && a.cross(&(pose * q - p)).norm() < self.reach()
+            }
+            _ => (pose * other.centre - own.centre).norm() < self.reach(),
+        }
+    }
+
+    /// Two for each of some faces whose outline is in place, and one for each datum whose surface is.
+    fn score(&self, pose: &Pose, faces: usize) -> usize {
+        let [reference, target] = self.sides.each_ref().map(|side| side.digest);
+        let marks = target
+            .by_girth
+            .iter()
+            .rev()
+            .step_by(target.by_girth.len().div_ceil(faces))
+            .map(|&node| &target.marks[node]);
+        let outlines =
+            marks.filter(|mark| reference.at(pose * mark.centre, mark, self.reach()).next().is_some()).count();
+        let datums = target
+            .datums
+            .iter()
+            .take(faces / 2)
+            .filter(|&&node| reference.datums.iter().any(|&own| self.bearings_agree([own, node], pose)));
+        2 * outlines + datums.count()
+    }
+}
+
+/// Of poses that fit alike, the one that moves the part least is the one that its designer meant.
+fn distance_from_rest(pose: &Pose) -> f64 {
+    (pose.matrix() - nalgebra::Matrix4::identity()).fixed_view::<3, 3>(0, 0).norm()
+        + 1e-6 * pose.matrix().column(3).norm()
+}

@@ -1,0 +1,107 @@
+//! A comparison in words, with like changes counted, so that a pattern's change is one line.
+
+use super::labels::{Change, End, Status};
+use super::{Comparison, PartChange, Subject};
+use crate::units::{Units, number};
+
+/// Nothing where nothing changed.
+pub fn summary(subjects: [&Subject; 2], comparison: &Comparison, units: Units) -> Vec<(Status, String)> {
+    if !comparison.registration.comparable {
+        return vec![(Status::Differed, "not comparable: the two have too little in common".into())];
+    }
+    let mirror = comparison
+        .registration
+        .mirrored()
+        .then(|| (Status::Differed, "the target is a mirror image of the reference".to_owned()));
+    let parts = comparison
+        .parts
+        .iter()
+        .filter(|part| part.status != Status::Common)
+        .map(|part| (part.status, part_line(subjects, part, units)));
+    let changes = comparison.changes.iter().filter(|change| change.status != Status::Common).map(|change| {
+        let part = change.ends[1]
+            .as_ref()
+            .map(|end| (1, end))
+            .or(change.ends[0].as_ref().map(|end| (0, end)))
+            .filter(|_| !comparison.parts.is_empty());
+        (
+            change.status,
+            line(subjects, change, units)
+                + &part.map(|(side, end)| format!(", in {}", part_name(subjects[side], end.body))).unwrap_or_default(),
+        )
+    });
+    let (mut lines, mut places) = (Vec::<(Status, String, usize)>::new(), foldhash::HashMap::default());
+    for (status, text) in mirror.into_iter().chain(parts).chain(changes) {
+        let place = *places.entry(text.clone()).or_insert(lines.len());
+        if place == lines.len() {
+            lines.push((status, text, 0));
+        }
+        lines[place].2 += 1;
+    }
+    lines
+        .into_iter()
+        .map(|(status, text, count)| (status, if count > 1 { format!("{count} × {text}") } else { text }))
+        .collect()
+}
+
+fn part_name(subject: &Subject, body: usize) -> String {
+    let name = &subject.model.part_of(body).product.name;
+    if name.is_empty() { format!("body {body}") } else { name.clone() }
+}
+
+fn part_line(subjects: [&Subject; 2], part: &PartChange, units: Units) -> String {
+    let name = (0..2).rev().find_map(|side| Some(part_name(subjects[side], part.ends[side]?.0))).unwrap_or_default();
+    let moved = part.moved.map(|distance| {
+        if units.length(distance) == "0" { "turned".into() } else { format!("moved by {}", units.length(distance)) }
+    });
+    let what = match part.status {
+        Status::Added => "added".into(),
+        Status::Removed => "removed".into(),
+        _ => part.changed.then(|| "changed".to_owned()).into_iter().chain(moved).collect::<Vec<_>>().join(" and "),
+    };
+    format!("part {name}: {what}")
+}
+
+fn title(subject: &Subject, end: &End, units: Units) -> String {
+    let Some(feature) = end.feature.map(|index| &subject.features[end.body].features[index]) else {
+        let body = &subject.model.bodies[end.body];
+        let first = body.entities(body.graph.faces_of(end.nodes.iter().copied())).into_iter().min().unwrap_or_default();
+        return format!("unexplained faces at #{first}");
+    };
+    let size = match ["diameter", "length", "width", "radius"]
+        .map(|name| feature.parameter(name).map(|value| units.length(value)))
+    {
+        [Some(diameter), ..] => format!(" Ø{diameter}"),
+        [_, Some(length), Some(width), _] => format!(" {length} × {width}"),
+        [.., Some(radius)] => format!(" R{radius}"),
+        _ => String::new(),
+    };
+    feature.kind.replace('_', " ") + &size
+}
+
+fn line(subjects: [&Subject; 2], change: &Change, units: Units) -> String {
+    let [old, new] =
+        [0, 1].map(|side| change.ends[side].as_ref().map(|end| (title(subjects[side], end, units), &end.kind)));
+    let (name, became) = match (old, new) {
+        (Some((old, was)), Some((_, is))) => (old, (was != is).then(|| format!("now {}", is.replace('_', " ")))),
+        (Some((old, _)), None) => return format!("{old}: removed"),
+        (None, new) => return format!("{}: added", new.map(|(title, _)| title).unwrap_or_default()),
+    };
+    let parameter = |(name, values): &(String, [Option<f64>; 2])| {
+        let shown =
+            |value: f64| if name.contains("angle") { format!("{}°", number(value, 2)) } else { units.length(value) };
+        let [before, after] = values.map(|value| value.map_or("none".into(), shown));
+        match (name.as_str(), values[1]) {
+            ("position", _) => format!("moved by {after}"),
+            ("tilt_angle", _) => format!("tilted by {after}"),
+            ("shape", Some(_)) => format!("reshaped by {after}"),
+            ("shape", None) => "reshaped".into(),
+            ("diameter", _) => format!("Ø{before} → Ø{after}"),
+            _ => format!("{} {before} → {after}", name.replace('_', " ")),
+        }
+    };
+    format!(
+        "{name}: {}",
+        became.into_iter().chain(change.parameters.iter().map(parameter)).collect::<Vec<_>>().join(", ")
+    )
+}

@@ -1,0 +1,225 @@
+//! `CompareService`.
+
+use tokio_stream::StreamExt;
+use tonic::codegen::BoxStream;
+use tonic::{Request, Response};
+
+use super::convert::{matrix, model_id, tidy};
+use super::proto::compare_many_response::Result as Answer;
+use super::proto::compare_service_server::CompareService;
+use super::proto::{self, *};
+use super::{Handlers, Reply};
+use crate::compare::{self, Method, Subject, Tolerances, Verdict};
+use crate::model::NodeId;
+use crate::service::{Brief, Compared, Error, Result};
+use crate::units::Units;
+
+#[tonic::async_trait]
+impl CompareService for Handlers {
+    async fn register(&self, request: Request<RegisterRequest>) -> Reply<RegisterResponse> {
+        let RegisterRequest { reference_id, target_id, options } = request.into_inner();
+        let compared = self.0.compare([model_id(&reference_id)?, model_id(&target_id)?], brief(options)?).await?;
+        Ok(Response::new(RegisterResponse { registration: Some(registration(&compared)) }))
+    }
+
+    async fn compare(&self, request: Request<CompareRequest>) -> Reply<CompareResponse> {
+        let CompareRequest { reference_id, target_id, options, report } = request.into_inner();
+        let brief = brief(options)?;
+        let compared = self.0.compare([model_id(&reference_id)?, model_id(&target_id)?], brief.clone()).await?;
+        let mut reply = response(&compared);
+        if let Some(ReportOptions { reference_name, target_name }) = report {
+            reply.report_html = self.0.report(compared, [reference_name, target_name], brief).await?;
+        }
+        Ok(Response::new(reply))
+    }
+
+    type CompareManyStream = BoxStream<CompareManyResponse>;
+
+    async fn compare_many(&self, request: Request<CompareManyRequest>) -> Reply<Self::CompareManyStream> {
+        const MOST_TARGETS: usize = 10_000;
+        let CompareManyRequest { reference_id, target_ids, options } = request.into_inner();
+        if target_ids.len() > MOST_TARGETS {
+            return Err(Error::PastLimit(format!("there are more targets than the limit of {MOST_TARGETS}")).into());
+        }
+        let (service, reference, brief) = (self.0.clone(), model_id(&reference_id)?, brief(options)?);
+        brief.check()?;
+        service.model(reference).await?;
+        // Each is worked out only when the caller reads on, so a caller who leaves stops the rest.
+        let answers = tokio_stream::iter(target_ids).then(move |target_id| {
+            let (service, brief) = (service.clone(), brief.clone());
+            async move {
+                let compared = async { service.compare([reference, model_id(&target_id)?], brief).await }.await;
+                let result = compared.map_or_else(
+                    |error| Answer::Failure(error.to_string()),
+                    |compared| Answer::Comparison(response(&compared)),
+                );
+                Ok(CompareManyResponse { target_id, result: Some(result) })
+            }
+        });
+        Ok(Response::new(Box::pin(answers)))
+    }
+}
+
+fn brief(options: Option<CompareOptions>) -> Result<Brief> {
+    let (CompareOptions { length_tolerance, angle_tolerance, keep_coordinates, pins, inches }, usual) =
+        (options.unwrap_or_default(), Tolerances::default());
+    let pin =
+        |pin: FacePin| Ok([pin.reference.unwrap_or_default().try_into()?, pin.target.unwrap_or_default().try_into()?]);
+    let tolerances =
+        Tolerances { length: length_tolerance.unwrap_or(usual.length), angle: angle_tolerance.unwrap_or(usual.angle) };
+    Ok(Brief {
+        tolerances,
+        keep_coordinates,
+        pins: pins.into_iter().map(pin).collect::<Result<_>>()?,
+        units: Units::new(inches),
+    })
+}
+
+fn faces(subject: &Subject, body: usize, nodes: &[NodeId]) -> Vec<u64> {
+    let body = &subject.model.bodies[body];
+    body.entities(body.graph.faces_of(nodes.iter().copied()))
+}
+
+fn feature_id(subject: &Subject, body: usize, feature: Option<usize>) -> String {
+    feature
+        .map(|feature| subject.features[body].features[feature].id(body, &subject.model.bodies[body]))
+        .unwrap_or_default()
+}
+
+fn registration(Compared { subjects, comparison, .. }: &Compared) -> Registration {
+    let found = &comparison.registration;
+    let constraint = |constraint: &compare::Constraint| {
+        let owners = [0, 1].map(|side| {
+            let (body, node) = constraint.faces[side];
+            (
+                body,
+                subjects[side].features[body]
+                    .features
+                    .iter()
+                    .position(|feature| feature.nodes().any(|own| own == node)),
+            )
+        });
+        let [reference_feature, target_feature] =
+            [0, 1].map(|side| feature_id(&subjects[side], owners[side].0, owners[side].1));
+        let kind = owners[0]
+            .1
+            .map_or("unexplained", |feature| &subjects[0].features[owners[0].0].features[feature].kind)
+            .into();
+        Constraint {
+            kind,
+            reference_feature,
+            target_feature,
+            translations: constraint.translations as u32,
+            rotations: constraint.rotations as u32,
+        }
+    };
+    let method = match found.method {
+        Method::Semantic => RegistrationMethod::Semantic,
+        Method::Faces => RegistrationMethod::Faces,
+        Method::BestFit => RegistrationMethod::BestFit,
+        Method::Pinned => RegistrationMethod::Pinned,
+        Method::FileCoordinates => RegistrationMethod::FileCoordinates,
+    };
+    let verdict = match found.verdict {
+        None => SemanticVerdict::Unspecified,
+        Some(Verdict::Flanges) => SemanticVerdict::Flanges,
+        Some(Verdict::WebHoles) => SemanticVerdict::WebHoles,
+        Some(Verdict::FlangesAndWebHoles) => SemanticVerdict::FlangesAndWebHoles,
+        Some(Verdict::FlangesChosenByWebHoles) => SemanticVerdict::FlangesChosenByWebHoles,
+        Some(Verdict::FlangesAndTheirHoles) => SemanticVerdict::FlangesAndTheirHoles,
+        Some(Verdict::Incomparable) => SemanticVerdict::Incomparable,
+    };
+    Registration {
+        comparable: found.comparable,
+        mirrored: found.mirrored(),
+        transform: matrix(found.pose.matrix()),
+        method: method.into(),
+        semantic_verdict: verdict.into(),
+        constraints: found.constraints.iter().map(constraint).collect(),
+        symmetric: found.comparable && (!found.equals.is_empty() || found.free > 0),
+        free_degrees: found.free as u32,
+        commonality: tidy(found.commonality),
+    }
+}
+
+fn response(compared @ Compared { subjects, comparison, summary, .. }: &Compared) -> CompareResponse {
+    let change = |change: &compare::Change| {
+        let ends = change.ends.each_ref().map(Option::as_ref);
+        let [reference_faces, target_faces] =
+            [0, 1].map(|side| ends[side].map(|end| faces(&subjects[side], end.body, &end.nodes)).unwrap_or_default());
+        let [reference_feature, target_feature] = [0, 1]
+            .map(|side| ends[side].map(|end| feature_id(&subjects[side], end.body, end.feature)).unwrap_or_default());
+        let [reference_body, target_body] = ends.map(|end| end.map(|end| end.body as u32));
+        let parameter = |(name, [reference, target]): &(String, [Option<f64>; 2])| ParameterChange {
+            name: name.clone(),
+            reference: reference.map(tidy),
+            target: target.map(tidy),
+        };
+        Change {
+            status: proto::Status::from(change.status).into(),
+            kind: change.kind().into(),
+            former_kind: ends[0].map(|end| end.kind.clone()).filter(|kind| kind != change.kind()).unwrap_or_default(),
+            parameters: change.parameters.iter().map(parameter).collect(),
+            displacement: change.displacement.map(Into::into),
+            reference_feature,
+            target_feature,
+            reference_faces,
+            target_faces,
+            reference_body,
+            target_body,
+        }
+    };
+    let part = |part: &compare::PartChange| {
+        let [reference, target] = [0, 1].map(|side| {
+            let (model, (body, place)) = (&subjects[side].model, part.ends[side]?);
+            Some(BodyInstance {
+                body: body as u32,
+                path: model.path(&model.part_of(body).instances[place]).iter().map(|step| step.entity).collect(),
+            })
+        });
+        let name = (0..2)
+            .rev()
+            .find_map(|side| Some(subjects[side].model.part_of(part.ends[side]?.0).product.name.clone()))
+            .unwrap_or_default();
+        PartChange {
+            status: proto::Status::from(part.status).into(),
+            name,
+            reference,
+            target,
+            changed: part.changed,
+            moved: part.moved.map(tidy),
+        }
+    };
+    let face_pair = |pair: &[compare::Pin; 2]| {
+        let [reference_faces, target_faces] = [0, 1].map(|side| faces(&subjects[side], pair[side].0, &[pair[side].1]));
+        FacePair { reference_faces, target_faces, reference_body: pair[0].0 as u32, target_body: pair[1].0 as u32 }
+    };
+    let diagnostics = ["reference", "target"].into_iter().zip(subjects).flat_map(|(role, subject)| {
+        subject
+            .model
+            .diagnostics
+            .iter()
+            .map(move |found| Diagnostic { message: format!("in the {role}, {}", found.message), ..found.into() })
+    });
+    CompareResponse {
+        registration: Some(registration(compared)),
+        identical: comparison.is_identical(),
+        changes: comparison.changes.iter().map(change).collect(),
+        parts: comparison.parts.iter().map(part).collect(),
+        face_map: comparison.face_map.iter().map(face_pair).collect(),
+        summary: summary.iter().map(|(_, line)| line.clone()).collect(),
+        report_html: String::new(),
+        diagnostics: diagnostics.collect(),
+    }
+}
+
+impl From<compare::Status> for proto::Status {
+    fn from(status: compare::Status) -> Self {
+        match status {
+            compare::Status::Common => Self::Common,
+            compare::Status::Differed => Self::Differed,
+            compare::Status::Added => Self::Added,
+            compare::Status::Removed => Self::Removed,
+        }
+    }
+}

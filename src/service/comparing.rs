@@ -1,0 +1,166 @@
+//! Comparing two models.
+
+use std::sync::Arc;
+
+use super::{Artefact, Error, MeshQuality, Question, Result, Service};
+use crate::compare::{self, Comparison, Digest, Settings, Status, Subject, Tolerances};
+use crate::features::{Options, PartClass, Process};
+use crate::model::{FaceSelector, select_faces};
+use crate::picture;
+use crate::store::{ModelId, Weigh};
+use crate::units::Units;
+
+impl Weigh for Digest {
+    fn bytes(&self) -> usize {
+        self.heap_bytes()
+    }
+}
+
+#[derive(Clone)]
+pub struct Brief {
+    pub tolerances: Tolerances,
+    pub keep_coordinates: bool,
+    pub pins: Vec<[FaceSelector; 2]>,
+    pub units: Units,
+}
+
+pub struct Compared {
+    pub ids: [ModelId; 2],
+    pub subjects: [Subject; 2],
+    pub comparison: Comparison,
+    pub summary: Vec<(Status, String)>,
+}
+
+impl Brief {
+    pub fn check(&self) -> Result<()> {
+        let cause =
+            if !(1e-4..=10.0).contains(&self.tolerances.length) || !(1e-3..=45.0).contains(&self.tolerances.angle) {
+                "the tolerances must be from 0.0001 to 10 mm, and from 0.001 to 45 degrees"
+            } else if self.pins.len() > 3 || (self.keep_coordinates && !self.pins.is_empty()) {
+                "pin at most three faces, and none where the coordinates are kept"
+            } else {
+                return Ok(());
+            };
+        Err(Error::BadRequest(cause.into()))
+    }
+}
+
+impl Service {
+    async fn subject(&self, id: ModelId, process: Option<Process>) -> Result<Subject> {
+        let found = self
+            .recognise(Question { model: id, options: Options { process, ..Options::default() }, body: None })
+            .await?;
+        let mut digests = Vec::new();
+        for &(body, _) in &found.bodies {
+            digests.push(self.derive((id, Artefact::Digest { body }), &found.model, body, Digest::of).await?);
+        }
+        Ok(Subject {
+            model: found.model,
+            features: found.bodies.into_iter().map(|(_, features)| features).collect(),
+            digests,
+        })
+    }
+
+    pub async fn compare(&self, ids: [ModelId; 2], brief: Brief) -> Result<Arc<Compared>> {
+        brief.check()?;
+        let mut subjects: [Subject; 2] =
+            tokio::try_join!(self.subject(ids[0], None), self.subject(ids[1], None))?.into();
+        // An edit may tip a plate from sheet metal into a machined part; both must then be read the same way.
+        let sheets = subjects
+            .each_ref()
+            .map(|subject| matches!(&subject.features[..], [only] if only.class == PartClass::Sheet));
+        if let [true, false] | [false, true] = sheets {
+            let side = usize::from(sheets[1]);
+            if subjects[1 - side].features.len() == 1 {
+                subjects[side] = self.subject(ids[side], Some(Process::Machined)).await?;
+            }
+        }
+        self.workers
+            .run(move |cancel| {
+                let pin = |pair: &[FaceSelector; 2]| {
+                    let [reference, target] = [0, 1].map(|side| {
+                        let model = &subjects[side].model;
+                        let faces = select_faces(model, &pair[side..=side]).map_err(|cause| {
+                            Error::BadRequest(format!("in the {}, {cause}", ["reference", "target"][side]))
+                        })?;
+                        Ok::<_, Error>((faces[0].0, model.bodies[faces[0].0].graph.node_of[faces[0].1]))
+                    });
+                    Ok([reference?, target?])
+                };
+                let settings = Settings {
+                    tolerances: brief.tolerances,
+                    keep_coordinates: brief.keep_coordinates,
+                    pins: brief.pins.iter().map(pin).collect::<Result<_>>()?,
+                };
+                let comparison = compare::compare(subjects.each_ref(), &settings, cancel)?;
+                let summary = compare::summary(subjects.each_ref(), &comparison, brief.units);
+                Ok(Arc::new(Compared { ids, subjects, comparison, summary }))
+            })
+            .await
+    }
+
+    /// The change report, with both models drawn in the reference's pose.
+    pub async fn report(&self, compared: Arc<Compared>, names: [String; 2], brief: Brief) -> Result<String> {
+        let mut meshes = [Vec::new(), Vec::new()];
+        for (side, Subject { model, .. }) in compared.subjects.iter().enumerate() {
+            for body in 0..model.bodies.len() {
+                meshes[side].push(self.mesh(compared.ids[side], model, body, MeshQuality::FOR_PICTURES).await?);
+            }
+        }
+        self.workers
+            .run(move |cancel| {
+                let Compared { ids, subjects, comparison, summary } = &*compared;
+                let frame = super::features::viewing_frame(&subjects[0].model, &subjects[0].features[0]);
+                let draw = |side: usize| {
+                    let model = &subjects[side].model;
+                    let mut statuses: Vec<_> =
+                        model.bodies.iter().map(|body| body.graph.nodes.map(|_| Status::Common)).collect();
+                    for (status, end) in comparison
+                        .changes
+                        .iter()
+                        .filter_map(|change| Some((change.status, change.ends[side].as_ref()?)))
+                    {
+                        end.nodes
+                            .iter()
+                            .for_each(|&node| statuses[end.body][node] = status.min(statuses[end.body][node]));
+                    }
+                    let whole = comparison.parts.iter().filter(|part| part.status != Status::Common && !part.changed);
+                    let whole: foldhash::HashMap<_, _> =
+                        whole.filter_map(|part| Some((part.ends[side]?, part.status))).collect();
+                    // A mirror image is shown as one, not reflected back.
+                    let pose = if side == 1 && !comparison.registration.mirrored() {
+                        comparison.registration.pose
+                    } else {
+                        compare::Pose::identity()
+                    };
+                    let mut shown = Vec::new();
+                    for (index, body) in model.bodies.iter().enumerate() {
+                        for (place, instance) in model.part_of(index).instances.iter().enumerate() {
+                            let colours = body.graph.node_of.map(|&node| {
+                                compare::colour_of(*whole.get(&(index, place)).unwrap_or(&statuses[index][node])).1
+                            });
+                            shown.push(picture::Subject {
+                                body,
+                                mesh: &meshes[side][index],
+                                places: vec![pose * instance.transform],
+                                colours,
+                            });
+                        }
+                    }
+                    let legend = [Status::Common, Status::Differed, [Status::Removed, Status::Added][side]]
+                        .map(compare::colour_of)
+                        .map(|(word, colour)| (word.to_owned(), colour));
+                    picture::draw(&shown, &frame, &legend, 1400, cancel)
+                };
+                let (pictures, ids) = ([draw(0)?, draw(1)?], ids.map(|id| id.to_string()));
+                Ok(compare::report(
+                    [0, 1].map(|side| (&*names[side], &*ids[side], &*pictures[side])),
+                    comparison,
+                    summary,
+                    brief.tolerances,
+                    brief.units,
+                ))
+            })
+            .await
+    }
+}
