@@ -11,7 +11,8 @@ PITCH, RADIUS, THICKNESS = 10.0, 2.5, 8.0
 class Writer:
     """Numbers entities as they are added."""
 
-    def __init__(self) -> None:
+    def __init__(self, shift: float) -> None:
+        self.shift = shift
         self.lines: list[str] = []
 
     def add(self, entity: str) -> str:
@@ -19,7 +20,7 @@ class Writer:
         return f"#{len(self.lines)}"
 
     def point(self, place: Triple) -> str:
-        return self.add(f"CARTESIAN_POINT('',{place})")
+        return self.add(f"CARTESIAN_POINT('',{tuple(value + self.shift for value in place)})")
 
     def placement(self, origin: Triple, normal: Triple = (0.0, 0.0, 1.0)) -> str:
         direction = self.add(f"DIRECTION('',{normal})")
@@ -68,12 +69,12 @@ def unit(axis: int, sign: float) -> Triple:
     return (sign * (axis == 0), sign * (axis == 1), sign * (axis == 2))
 
 
-def write_plate(path: Path, holes: int) -> None:
-    """The grid is as near to square as the count allows."""
+def write_plate(path: Path, holes: int, revised: bool = False) -> None:
+    """The grid is as near to square as the count allows. A revised plate stands elsewhere and lacks one hole."""
     columns = max(count for count in range(1, math.isqrt(holes) + 1) if holes % count == 0)
-    out, walls = Writer(), []
+    out, walls = Writer(137.5 * revised), []
     openings: list[list[str]] = [[], []]
-    for index in range(holes):
+    for index in (index for index in range(holes) if index != columns + 2 or not revised):
         x, y = PITCH * (index % columns + 1), PITCH * (index // columns + 1)
         low, high = out.rim(x, y, 0.0), out.rim(x, y, THICKNESS)
         cylinder = f"CYLINDRICAL_SURFACE('',{out.placement((x, y, 0.0))},{RADIUS})"

@@ -30,7 +30,7 @@ def built(*words: str) -> str:
     return str(next(m["executable"] for m in messages if m.get("executable") and m["target"]["name"] == words[-1]))
 
 
-def stages(files: Sequence[Path]) -> list[Timing]:
+def stages(files: Sequence[Path | str]) -> list[Timing]:
     output = subprocess.run([built("--bench", "stages"), *files], check=True, stdout=subprocess.PIPE).stdout
     return [json.loads(line) for line in output.splitlines()]
 
@@ -96,6 +96,27 @@ def real_parts(sets: Path, sources: Path) -> Iterator[Row]:
     )
     median = statistics.median(total([timing], "read", "recognise") for timing in stages(files("built")))
     yield "Bytes to features, median of the `built` parts", f"{1e3 * median:.1f} ms"
+    twins = [
+        sets / case[side] for case in json.loads((sets / "twins.json").read_text()) for side in ("reference", "target")
+    ]
+    pace = statistics.median(timing["compare"] / timing["faces"] for timing in stages(["--pairs", *twins]))
+    yield "Comparing cached `twins`, median for each 500 faces", f"{500e3 * pace:.1f} ms"
+
+
+def comparing() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        plates = {
+            (holes, revised): Path(folder) / f"{holes}-{revised}.step"
+            for holes in (500, 5000)
+            for revised in (False, True)
+        }
+        for (holes, revised), plate in plates.items():
+            write_plate(plate, holes, revised)
+        runs = stages(["--pairs", *list(plates.values()) * 3])
+        assert all(run["changes"] == 1 for run in runs)
+        small, large = (min(run["compare"] for run in runs[side::2]) for side in (0, 1))
+        yield "Comparing two cached plates of 500 identical holes", f"{1e3 * small:.1f} ms"
+        yield "The same with 5,000 holes", f"{large / small:.1f} times as long"
 
 
 def scaling() -> Iterator[Row]:
@@ -121,7 +142,7 @@ def main() -> None:
     shared = parser.parse_args().shared
     Message.DefaultMessenger_s().ChangePrinters().Clear()
     print("| Measure | Result |\n| --- | --- |")
-    rows = [scaling()]
+    rows = [scaling(), comparing()]
     if shared.exists():
         sets = Path(
             subprocess.run([shared / "score", "--where"], check=True, capture_output=True, text=True).stdout.strip()

@@ -1,10 +1,11 @@
-//! Times the stages of the pipeline on one thread, and prints a line of JSON for each file. `run.py` drives it.
+//! Times the stages of the pipeline on one thread, and prints a line of JSON for each file, or with `--pairs` for
+//! each two. `run.py` drives it.
 
 use std::hint::black_box;
 use std::time::Instant;
 
 use serde_json::json;
-use sidecad::bench::Loaded;
+use sidecad::bench::{Cached, Loaded};
 
 /// The result, and the seconds of the quickest of a few runs.
 fn timed<T>(mut work: impl FnMut() -> T) -> (T, f64) {
@@ -17,8 +18,23 @@ fn timed<T>(mut work: impl FnMut() -> T) -> (T, f64) {
     (result, seconds.min(quickest))
 }
 
+fn compare(pair: &[String]) -> std::io::Result<()> {
+    let load = |file: &String| Loaded::read(&std::fs::read(file)?).map_err(std::io::Error::other);
+    let (reference, target) = (load(&pair[0])?, load(&pair[1])?);
+    let faces = reference.faces();
+    if let (Some(reference), Some(target)) = (Cached::of(reference), Cached::of(target)) {
+        let (changes, seconds) = timed(|| reference.compare(&target));
+        println!("{}", json!({"file": pair[1], "faces": faces, "changes": changes, "compare": seconds}));
+    }
+    Ok(())
+}
+
 fn main() -> std::io::Result<()> {
-    for file in std::env::args().skip(1).filter(|argument| !argument.starts_with("--")) {
+    let files: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
+    if std::env::args().any(|argument| argument == "--pairs") {
+        return files.chunks_exact(2).try_for_each(compare);
+    }
+    for file in files {
         let bytes = std::fs::read(&file)?;
         let (Ok(model), read) = timed(|| Loaded::read(&bytes)) else { continue };
         let ((), survey) = timed(|| model.survey());

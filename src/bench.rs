@@ -1,13 +1,38 @@
 //! The stages of the pipeline one by one, for the project's own benchmarks. Not an interface: it may change at will.
 
 use std::hint::black_box;
+use std::sync::Arc;
 
 use crate::cancel::Cancel;
+use crate::compare::{self, Digest, Subject};
 use crate::features;
 use crate::model::{self, Fineness, Model};
 use crate::step::{self, Limits};
 
 pub struct Loaded(Model);
+
+/// A model with all that the daemon caches for comparing it.
+pub struct Cached(Subject);
+
+impl Cached {
+    pub fn of(Loaded(model): Loaded) -> Option<Self> {
+        let cancel = Cancel::default();
+        let features = model
+            .bodies
+            .iter()
+            .map(|body| features::recognise(body, &Default::default(), &[], &cancel).ok().map(Arc::new))
+            .collect::<Option<_>>()?;
+        let digests =
+            model.bodies.iter().map(|body| Digest::of(body, &cancel).ok().map(Arc::new)).collect::<Option<_>>()?;
+        Some(Self(Subject { model: Arc::new(model), features, digests }))
+    }
+
+    /// Counts the features that are not common.
+    pub fn compare(&self, target: &Self) -> Option<usize> {
+        let found = compare::compare([&self.0, &target.0], &Default::default(), &Cancel::default()).ok()?;
+        Some(found.changes.iter().filter(|change| change.status != compare::Status::Common).count())
+    }
+}
 
 impl Loaded {
     /// From bytes to the face graph.

@@ -28,6 +28,8 @@ pub struct Mark {
     /// On the surface: one well inside, then some along the boundary, and on a free-form face some all over.
     pub samples: Vec<Sample>,
     pub bounds: Aabb,
+    /// Whether an exporter may cut it up, drop it or heal it into a neighbour: it is free-form, or a sliver.
+    pub is_fickle: bool,
 }
 
 /// What a face can fix as a datum.
@@ -103,6 +105,8 @@ impl Digest {
 impl Mark {
     fn of(work: &Workpiece, node: NodeId) -> Self {
         const MOST_INSIDE: usize = 48;
+        /// Millimetres of area for each of girth.
+        const SLIVER: f64 = 0.02;
         let (body, surface, inner) = (work.body, work.surface(node), work.inner(node));
         let (mut girth, mut moment, mut vector_area) = (0.0, Vector::zeros(), Vector::zeros());
         for side in body.graph.nodes[node].outer_sides() {
@@ -135,6 +139,8 @@ impl Mark {
         } else {
             surface.frame().map_or(bounds.centre(), |frame| frame.origin)
         };
+        let flat_out = vector_area.norm() / 2.0 < SLIVER * girth;
+        let is_fickle = !surface.is_analytic() || (flat_out && body.graph.nodes[node].loops.len() == 1);
         let sane = centre.iter().all(|value| value.is_finite());
         Self {
             girth: if sane { girth } else { 0.0 },
@@ -142,6 +148,7 @@ impl Mark {
             bearing,
             samples,
             bounds,
+            is_fickle,
         }
     }
 

@@ -130,11 +130,8 @@ impl<'a> Overlay<'a> {
         for side in 0..2 {
             for node in left(&matched, side) {
                 cancel.check()?;
-                let (own, other, mark) =
-                    (&self.sides[side], &self.sides[1 - side], &self.sides[side].digest.marks[node]);
-                if own.body.faces[own.body.graph.nodes[node].faces[0]].surface.is_analytic()
-                    && mark.girth > 0.02 * own.digest.size
-                {
+                let (other, mark) = (&self.sides[1 - side], &self.sides[side].digest.marks[node]);
+                if !mark.is_fickle {
                     continue;
                 }
                 let inside = mark.samples.iter().map(|sample| self.across[side] * sample.point);

@@ -8,7 +8,7 @@ use super::faces::Matched;
 use super::hypotheses::between;
 use super::{Pose, Side};
 use crate::cancel::{Cancel, Cancelled};
-use crate::geometry::{Frame, Point, Vector};
+use crate::geometry::{Frame, Point, Vector, least};
 use crate::model::NodeId;
 
 /// A point of the target, and the point and normal of the reference's surface nearest to it.
@@ -95,7 +95,7 @@ pub fn best_fits(sides: &[Side; 2], cancel: &Cancel) -> Result<Vec<Pose>, Cancel
                     .nearest_neighbor_iter((pose * point).into())
                     .take(3)
                     .map(|found| Contact::new(&sides[0], found.data, pose * point));
-                crate::geometry::least(near, Contact::gap)
+                least(near, Contact::gap)
             };
             let next = step(
                 &pose,

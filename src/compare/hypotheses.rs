@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Matrix4};
 
 use super::Pose;
 use super::digest::{Bearing, Digest, Mark};
-use crate::geometry::{Frame, Vector, least, tolerance};
+use crate::geometry::{Frame, Vector, least, tolerance, unit};
 use crate::model::NodeId;
 
 /// The pose that takes the target's frame to the reference's.
@@ -165,6 +165,6 @@ fn datum_frame(marks: &[&Mark]) -> Frame {
         matrix += held;
         side += held * (place - centre.coords);
     }
-    let up = crate::geometry::unit(marks[0].bearing.direction()).unwrap_or_else(Vector::z);
+    let up = unit(marks[0].bearing.direction()).unwrap_or_else(Vector::z);
     Frame::new(centre + matrix.lu().solve(&side).unwrap_or_default(), up, sideways(marks).unwrap_or_else(Vector::x))
 }

@@ -53,6 +53,8 @@ struct Labeller<'a> {
     sides: &'a [Side<'a>; 2],
     pairing: Pairing<'a>,
     matched: &'a Matched,
+    /// Whether any face at all did not stay.
+    edited: bool,
     pose: Pose,
     tolerances: Tolerances,
 }
@@ -64,32 +66,27 @@ pub fn label<'a>(
     tolerances: Tolerances,
     cancel: &Cancel,
 ) -> Result<(Vec<Change>, Vec<[Pin; 2]>), Cancelled> {
-    let labeller =
-        Labeller { sides, pairing: Pairing::new(sides, pose, matched, tolerances), matched, pose: *pose, tolerances };
-    let Pairing { items, partners, stayed, .. } = &labeller.pairing;
+    let labeller = Labeller {
+        sides,
+        pairing: Pairing::new(sides, pose, matched, tolerances),
+        matched,
+        edited: matched.changed() > 0,
+        pose: *pose,
+        tolerances,
+    };
+
     let mut map: Vec<_> =
         matched.0[0].entries().flat_map(|(node, others)| others.iter().map(move |&other| [node, other])).collect();
     let mut changes = Vec::new();
-    for side in 0..2 {
-        for index in 0..items[side].len() {
+    for (side, partners) in labeller.pairing.partners.iter().enumerate() {
+        for (index, &partner) in partners.iter().enumerate() {
             cancel.check()?;
             let mut ends = [None, None];
             ends[side] = Some(labeller.end(side, index));
-            changes.extend(match partners[side][index] {
+            changes.extend(match partner {
                 Some(other) if side == 0 => Some(labeller.compare([index, other], &mut map)),
                 Some(_) => None,
-                // Its faces are all there, though they read as part of something else.
-                None if stayed[side][index] => {
-                    let nodes =
-                        items[side].get(index).nodes().flat_map(|node| &matched.0[side][node]).copied().collect();
-                    ends[1 - side] = Some(End {
-                        body: sides[1 - side].index,
-                        feature: None,
-                        kind: items[side].get(index).kind.to_string(),
-                        nodes,
-                    });
-                    (side == 0).then(|| Change::new(Status::Common, ends))
-                }
+                None if labeller.lives_on(side, index) => labeller.regrouped(side, index, ends),
                 // Step 10.
                 None => Some(Change::new([Status::Removed, Status::Added][side], ends)),
             });
@@ -112,11 +109,33 @@ impl Labeller<'_> {
         }
     }
 
+    /// Whether most of an unpaired feature's faces are still there, read as part of something else.
+    fn lives_on(&self, side: usize, index: usize) -> bool {
+        let feature = self.pairing.items[side].get(index);
+        2 * feature.nodes().filter(|&node| !self.matched.0[side][node].is_empty()).count() > feature.faces.len()
+    }
+
+    fn regrouped(&self, side: usize, index: usize, mut ends: [Option<End>; 2]) -> Option<Change> {
+        let feature = self.pairing.items[side].get(index);
+        let nodes = feature.nodes().flat_map(|node| &self.matched.0[side][node]).copied().collect();
+        ends[1 - side] =
+            Some(End { body: self.sides[1 - side].index, feature: None, kind: feature.kind.to_string(), nodes });
+        if self.pairing.stayed[side][index] {
+            // The reference's features already account for these faces.
+            return (side == 0).then(|| Change::new(Status::Common, ends));
+        }
+        Some(Change { parameters: vec![("shape".into(), [Some(0.0), None])], ..Change::new(Status::Differed, ends) })
+    }
+
     fn features(&self, pair: [usize; 2]) -> [&Feature; 2] {
         [0, 1].map(|side| self.pairing.items[side].get(pair[side]))
     }
 
     fn differing(&self, [old, new]: [&Feature; 2]) -> Vec<(String, [Option<f64>; 2])> {
+        // A plane's length and width are set by its neighbours, which report their own changes.
+        if [old, new].iter().all(|feature| family(&feature.kind) == kind::FACE) {
+            return Vec::new();
+        }
         let names = old
             .parameters
             .iter()
@@ -127,6 +146,20 @@ impl Labeller<'_> {
             .filter(|(name, [a, b])| a.zip(*b).is_none_or(|(a, b)| !self.tolerances.allow(name, a - b)))
             .map(|(name, values)| (name.to_string(), values))
             .collect()
+    }
+
+    /// Whether a feature's surfaces are where they were. A bend's angle and the length of a flange between two bends
+    /// are its own, though no surface of it moves when they change.
+    fn is_settled(&self, pair: [usize; 2]) -> bool {
+        let features = self.features(pair);
+        let own = match family(&features[0].kind) {
+            kind::BEND => "angle",
+            kind::ATTACHMENT_FLANGE => "length",
+            _ => "",
+        };
+        let values = features[0].parameter(own).zip(features[1].parameter(own)).filter(|_| self.edited);
+        (0..2).all(|side| self.pairing.stayed[side][pair[side]])
+            && values.is_none_or(|(old, new)| self.tolerances.allow(own, new - old))
     }
 
     /// The pose that lays the new feature on the old one, turning it no more than it must.
@@ -150,9 +183,7 @@ impl Labeller<'_> {
                 .filter(|&(own, other)| self.pairing.partners[0][own] == Some(other))
                 .map(Into::into)
         };
-        for above in std::iter::successors(parents(&pair), parents)
-            .filter(|&[own, other]| !self.pairing.stayed[0][own] || !self.pairing.stayed[1][other])
-        {
+        for above in std::iter::successors(parents(&pair), parents).filter(|&above| !self.is_settled(above)) {
             let features = self.features(above);
             let sizes = self.differing(features).into_iter().filter(|(name, _)| !name.contains("angle"));
             let before = pushes.len();
@@ -194,12 +225,9 @@ impl Labeller<'_> {
         let mut change = Change::new(Status::Common, [0, 1].map(|side| Some(self.end(side, pair[side]))));
         let converted =
             old.kind != new.kind && family(&old.kind) == family(&new.kind) && family(&old.kind) != kind::FACE;
-        if self.pairing.stayed[0][pair[0]] && self.pairing.stayed[1][pair[1]] {
+        if self.is_settled(pair) {
             // Its surfaces are where they were, so only a neighbour has changed, unless that makes it another kind.
-            if converted
-                && self.matched.changed() > 0
-                && [kind::ATTACHMENT_FLANGE, kind::THROUGH_HOLE].contains(&family(&old.kind))
-            {
+            if converted && self.edited && [kind::ATTACHMENT_FLANGE, kind::THROUGH_HOLE].contains(&family(&old.kind)) {
                 (change.status, change.parameters) = (Status::Differed, self.differing(features));
             }
             return change;

@@ -7,7 +7,7 @@ use rstar::primitives::GeomWithData;
 use super::faces::Matched;
 use super::{Pose, Side, Tolerances};
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Axis, Frame, Point, Span, Vector};
+use crate::geometry::{Aabb, Axis, Frame, Point, Span, Vector};
 use crate::model::{NodeId, Table};
 
 /// The name under which faces that no feature explains are compared.
@@ -36,9 +36,7 @@ impl<'a> Items<'a> {
                 });
                 let index = items.len();
                 nodes.iter().for_each(|&node| items.owner[node] = index);
-                let bounds = nodes
-                    .iter()
-                    .fold(crate::geometry::Aabb::EMPTY, |all, &node| all.join(&side.digest.marks[node].bounds));
+                let bounds = nodes.iter().fold(Aabb::EMPTY, |all, &node| all.join(&side.digest.marks[node].bounds));
                 let centre = Point::from(
                     nodes.iter().map(|&node| side.digest.marks[node].centre.coords).sum::<Vector>()
                         / nodes.len() as f64,
@@ -145,13 +143,10 @@ impl<'a> Pairing<'a> {
                 *votes.entry([self.items[0].owner[node], self.items[1].owner[other]]).or_default() += 1
             });
         }
-        // A sheet's edge runs along several walls, so that they share it says little.
-        let telling = |&(pair, _): &([usize; 2], usize)| {
+        // Features of unlike kinds are one only if most of their faces are.
+        let telling = |&(pair, count): &([usize; 2], usize)| {
             let [own, other] = self.features(pair);
-            let shares = |&(node, role): &(NodeId, Role)| {
-                role != Role::Edge && matched.0[0][node].iter().any(|&twin| self.items[1].owner[twin] == pair[1])
-            };
-            family(&own.kind) == family(&other.kind) || own.faces.iter().any(shares)
+            family(&own.kind) == family(&other.kind) || 2 * count > own.faces.len().max(other.faces.len())
         };
         let mut votes: Vec<_> = votes.into_iter().filter(telling).collect();
         votes.sort_by_key(|&(pair, count)| {

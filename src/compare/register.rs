@@ -7,6 +7,7 @@ use super::hypotheses::Search;
 use super::semantic::{self, Verdict};
 use super::{Pose, Settings, Side, fit};
 use crate::cancel::{Cancel, Cancelled};
+use crate::geometry::{aligned, parallel};
 use crate::model::NodeId;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,11 +47,12 @@ fn is_mirrored(pose: &Pose) -> bool {
     pose.matrix().determinant() < 0.0
 }
 
-/// Whether enough stayed for a list of changes to mean anything. Any two blocks can share a corner's three planes.
+/// Whether enough stayed for a list of changes to mean anything. Any two parts can share a corner's three planes.
 pub fn is_comparable(matched: &Matched) -> bool {
     let (stayed, smaller) = (matched.count(0).min(matched.count(1)), matched.0[0].len().min(matched.0[1].len()));
-    stayed >= smaller.min(4) - usize::from(smaller == 3)
-        && (matched.commonality() >= 0.35 || stayed as f64 >= 0.8 * smaller as f64)
+    // Eight surfaces in common are no chance, however much lettering differs around them.
+    matched.commonality() >= if stayed >= 8 { 0.15 } else { 0.5 }
+        || stayed > 3 && (matched.commonality() >= 0.35 || stayed as f64 >= 0.8 * smaller as f64)
 }
 
 struct Trial {
@@ -239,11 +241,10 @@ impl Judge<'_> {
         let [own, other] = [0, 1].map(|side| &self.sides[side].digest.marks[pair[side]]);
         match (own.bearing, other.bearing) {
             (Bearing::Plane(a), Bearing::Plane(b)) => {
-                crate::geometry::aligned(&a, &(pose * b))
-                    && a.dot(&(pose * other.centre - own.centre)).abs() < self.reach()
+                aligned(&a, &(pose * b)) && a.dot(&(pose * other.centre - own.centre)).abs() < self.reach()
             }
             (Bearing::Axis(p, a), Bearing::Axis(q, b)) => {
-                crate::geometry::parallel(&a, &(pose * b)) && a.cross(&(pose * q - p)).norm() < self.reach()
+                parallel(&a, &(pose * b)) && a.cross(&(pose * q - p)).norm() < self.reach()
             }
             _ => (pose * other.centre - own.centre).norm() < self.reach(),
         }

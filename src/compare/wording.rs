@@ -82,8 +82,11 @@ fn title(subject: &Subject, end: &End, units: Units) -> String {
 fn line(subjects: [&Subject; 2], change: &Change, units: Units) -> String {
     let [old, new] =
         [0, 1].map(|side| change.ends[side].as_ref().map(|end| (title(subjects[side], end, units), &end.kind)));
+    let regrouped = change.ends[0].as_ref().is_some_and(|end| end.feature.is_none());
     let (name, became) = match (old, new) {
-        (Some((old, was)), Some((_, is))) => (old, (was != is).then(|| format!("now {}", is.replace('_', " ")))),
+        (Some((old, was)), Some((new, is))) => {
+            (if regrouped { new } else { old }, (was != is).then(|| format!("now {}", is.replace('_', " "))))
+        }
         (Some((old, _)), None) => return format!("{old}: removed"),
         (None, new) => return format!("{}: added", new.map(|(title, _)| title).unwrap_or_default()),
     };
@@ -96,12 +99,17 @@ fn line(subjects: [&Subject; 2], change: &Change, units: Units) -> String {
             ("tilt_angle", _) => format!("tilted by {after}"),
             ("shape", Some(_)) => format!("reshaped by {after}"),
             ("shape", None) => "reshaped".into(),
-            ("diameter", _) => format!("Ø{before} → Ø{after}"),
+            _ if values[0].is_none() => format!("with {} {after}", name.replace('_', " ")),
+            ("diameter", Some(_)) => format!("Ø{before} → Ø{after}"),
             _ => format!("{} {before} → {after}", name.replace('_', " ")),
         }
     };
-    format!(
-        "{name}: {}",
-        became.into_iter().chain(change.parameters.iter().map(parameter)).collect::<Vec<_>>().join(", ")
-    )
+    // That another kind has other parameters goes without saying.
+    let told = change
+        .parameters
+        .iter()
+        .filter(|(name, [_, after])| became.is_none() || after.is_some() || name == "shape")
+        .map(parameter)
+        .collect::<Vec<_>>();
+    format!("{name}: {}", became.into_iter().chain(told).collect::<Vec<_>>().join(", "))
 }

@@ -5,8 +5,8 @@ use std::cell::{Cell, OnceCell};
 use foldhash::HashSet;
 
 use crate::cancel::Cancel;
-use crate::geometry::{Aabb, Axis, Point, Span, Surface, Vector, least, tolerance};
-use crate::model::{Body, Convexity, EdgeId, Face, NodeId, Solid, Table};
+use crate::geometry::{Aabb, Axis, Point, Span, Surface, Vector, least, parallel, tolerance, unit};
+use crate::model::{Body, Convexity, EdgeId, Face, NodeId, Side, Solid, Table};
 
 pub struct Workpiece<'a> {
     pub body: &'a Body,
@@ -63,7 +63,7 @@ impl<'a> Workpiece<'a> {
     pub fn new(body: &'a Body, cancel: &'a Cancel) -> Self {
         let patches = body.graph.nodes.map(|node| {
             let sides = node.loops.iter().flat_map(|ring| ring.sides.iter().map(|side| (side, ring.outer)));
-            let link = |(side, outer): (&crate::model::Side, bool)| {
+            let link = |(side, outer): (&Side, bool)| {
                 Some(Link { node: side.neighbour?, convexity: side.convexity, outer, edge: side.coedge.edge })
             };
             let mut links: Vec<_> = sides.filter_map(link).collect();
@@ -241,7 +241,7 @@ impl<'a> Workpiece<'a> {
     pub fn lean(&self, node: NodeId, direction: &Vector) -> Span {
         match self.surface(node) {
             Surface::Plane(_) => Span::of([self.anchor_normal(node).dot(direction)]),
-            Surface::Cylinder { frame, .. } if crate::geometry::parallel(&frame.z, direction) => Span::new(0.0, 0.0),
+            Surface::Cylinder { frame, .. } if parallel(&frame.z, direction) => Span::new(0.0, 0.0),
             Surface::Cylinder { .. } | Surface::Cone { .. } => {
                 Span::of(self.samples(node).iter().map(|sample| sample.normal.dot(direction)))
             }
@@ -268,7 +268,7 @@ impl<'a> Workpiece<'a> {
 
     /// Whether no face lies between two points.
     pub fn sees(&self, from: Point, to: Point) -> bool {
-        crate::geometry::unit(to - from)
+        unit(to - from)
             .is_none_or(|direction| self.solid.hits(Axis::new(from, direction), (to - from).norm()).next().is_none())
     }
 

@@ -135,8 +135,11 @@ impl Surface {
         let [us, vs] = [0, 1].map(|axis| {
             let Some(span) = ranges[axis].span().filter(|span| span.length().is_finite()) else { return Vec::new() };
             let breaks = self.breaks(axis, span);
-            let parts = (10 / breaks.len()).max(1);
-            let pieces = breaks.windows(2).step_by(breaks.len().div_ceil(64));
+            // A high degree lets one piece wind far, as on a thread's flank.
+            let wanted =
+                if let Self::Spline(spline) = self { (2 * spline.knots[axis].poles()).clamp(10, 256) } else { 10 };
+            let parts = (wanted / breaks.len()).max(1);
+            let pieces = breaks.windows(2).step_by(breaks.len().div_ceil(256));
             pieces
                 .flat_map(|pair| {
                     (0..parts).map(|part| Span::new(pair[0], pair[1]).at((part as f64 + 0.5) / parts as f64))

@@ -56,11 +56,8 @@ impl Domain {
         }
         domain.join(chains);
         if domain.rings.len() > MANY_RINGS {
-            let boxes = domain
-                .rings
-                .iter()
-                .map(|ring| spans(ring))
-                .map(|[u, v]| Rectangle::from_corners([u.low, v.low], [u.high, v.high]));
+            let boxes =
+                domain.rings.iter().map(spans).map(|[u, v]| Rectangle::from_corners([u.low, v.low], [u.high, v.high]));
             domain.index =
                 Some(RTree::bulk_load(boxes.zip(0..).map(|(bounds, ring)| GeomWithData::new(bounds, ring)).collect()));
         }

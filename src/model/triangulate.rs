@@ -7,7 +7,7 @@ use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 use super::Fineness;
 use super::domain::{Domain, crossing};
 use super::trace::Corner;
-use crate::geometry::{Span, Surface, Uv, angle_between};
+use crate::geometry::{Span, Surface, Uv, angle_between, unit};
 
 #[derive(Debug, Default)]
 pub struct Patch {
@@ -117,7 +117,7 @@ fn grid_lines(surface: &Surface, axis: usize, extent: [Span; 2], fineness: Finen
                 let (point, along_u, along_v) = surface.eval(uv);
                 (point, along_u.cross(&along_v))
             });
-            let bow = crate::geometry::unit(b.0 - a.0).map_or(0.0, |chord| (middle.0 - a.0).cross(&chord).norm());
+            let bow = unit(b.0 - a.0).map_or(0.0, |chord| (middle.0 - a.0).cross(&chord).norm());
             let turn =
                 (angle_between(&a.1, &middle.1) + angle_between(&middle.1, &b.1)).max(8.0 * bow / (b.0 - a.0).norm());
             // Half the gap for each parameter, since a cell's diagonal has both.

@@ -10,7 +10,7 @@ use super::space::Space;
 use super::structure::{self, Shape, inverse, units_or_default};
 use super::units::Units;
 use super::{ReadError, topology};
-use crate::geometry::Vector;
+use crate::geometry::{Vector, tolerance};
 use crate::model::{Instance, Model, Occurrence, Part, Product, Provenance};
 
 pub fn assemble<'a>(file: &'a File<'a>) -> Result<Model, ReadError> {
@@ -87,14 +87,17 @@ fn provenance(file: &File, units: Option<&Units>) -> Provenance {
     }
 }
 
+/// A part's index, and what undoes the placement that it is held in.
+type Held = (usize, Affine3<f64>);
+
 struct Walk<'a> {
     file: &'a File<'a>,
     shapes: &'a [Shape<'a>],
     model: Model,
     /// The shapes from the root down to the current one.
     path: Vec<usize>,
-    /// By shape and scale: the part, if it has a body, and what undoes the placement that it is held in.
-    parts: HashMap<(usize, u32), Option<(usize, Affine3<f64>)>>,
+    /// By shape and scale; none for a shape with no readable body.
+    parts: HashMap<(usize, u32), Option<Held>>,
     read: HashSet<u64>,
 }
 
@@ -159,7 +162,7 @@ impl<'a> Walk<'a> {
         }
         if let Some((part, undo)) = self.parts[&key] {
             let transform = placement * undo;
-            let unmoved = (transform.matrix() - Matrix4::identity()).amax() < crate::geometry::tolerance::NOISE;
+            let unmoved = (transform.matrix() - Matrix4::identity()).amax() < tolerance::NOISE;
             self.model.parts[part]
                 .instances
                 .push(Instance { occurrence, transform: if unmoved { Affine3::identity() } else { transform } });
@@ -174,7 +177,7 @@ impl<'a> Walk<'a> {
         placement: &Affine3<f64>,
         scale: f64,
         product: Option<&Product>,
-    ) -> Result<Option<(usize, Affine3<f64>)>, ReadError> {
+    ) -> Result<Option<Held>, ReadError> {
         let [x, y] = [Vector::x(), Vector::y()].map(|axis| (placement * axis).normalize());
         let translation = placement.matrix().fixed_view::<3, 1>(0, 3).into_owned();
         let motion =

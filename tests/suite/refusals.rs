@@ -126,12 +126,13 @@ fn changed_numbers_and_references_never_crash() {
             for words in [
                 &["inspect", file][..],
                 &["unfold", file],
+                &["diff", &fixture(name), file],
                 &["features", file, "--picture", "out.png"][..if round % 4 == 0 { 4 } else { 2 }],
             ] {
                 let output = desk.command(words).output().unwrap();
                 let said = String::from_utf8_lossy(&output.stderr);
                 assert!(
-                    matches!(output.status.code(), Some(0 | 2)) && !said.contains("panicked"),
+                    matches!(output.status.code(), Some(0..=2)) && !said.contains("panicked"),
                     "{name} {round}: {said}"
                 );
             }

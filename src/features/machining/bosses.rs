@@ -11,8 +11,8 @@ use crate::features::findings::Findings;
 use crate::features::footprint::footprint;
 use crate::features::workpiece::{Link, Workpiece};
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Span, Vector};
-use crate::model::{Convexity, NodeId};
+use crate::geometry::{Frame, Span, Surface, Vector, tolerance};
+use crate::model::{Convexity, NodeId, Side};
 
 /// A boss that is this many times as long as it is wide is a rib.
 const RIB: f64 = 5.0;
@@ -23,7 +23,7 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         let up = plane.direction;
         for ring in work.body.graph.nodes[base].loops.iter().filter(|ring| !ring.outer) {
             work.cancel.check()?;
-            let rises = |side: &&crate::model::Side| {
+            let rises = |side: &&Side| {
                 side.convexity == Convexity::Concave
                     || side.convexity == Convexity::Smooth && side.neighbour.is_some_and(|node| work.is_hollow(node))
             };
@@ -52,11 +52,11 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
             let (tops, blends) = crown(work, findings, &walls, &up);
             let (frame, [length, width, _]) = footprint(work, &walls, &up);
             let summit = work.extent(walls.iter().chain(&tops).chain(&blends).copied(), &up).high;
-            let frame =
-                crate::geometry::Frame { origin: frame.origin + up * (summit - frame.origin.coords.dot(&up)), ..frame };
-            let square = walls.iter().filter_map(|&wall| work.plane(wall)).all(|wall| {
-                frame.local_vector(&wall.direction).xy().normalize().amin() < crate::geometry::tolerance::ANGLE
-            });
+            let frame = Frame { origin: frame.origin + up * (summit - frame.origin.coords.dot(&up)), ..frame };
+            let square = walls
+                .iter()
+                .filter_map(|&wall| work.plane(wall))
+                .all(|wall| frame.local_vector(&wall.direction).xy().normalize().amin() < tolerance::ANGLE);
             let planes = walls.iter().filter(|&&wall| work.plane(wall).is_some()).count();
             let boss = Feature::new(if length >= RIB * width { kind::RIB } else { kind::BOSS }, frame)
                 .profile(if square && planes == 4 { "rectangular" } else { "free" });
@@ -97,6 +97,6 @@ pub fn crown(work: &Workpiece, findings: &Findings, walls: &[NodeId], up: &Vecto
     let rounds = caps[walls.len()..]
         .iter()
         .copied()
-        .filter(|&node| findings.is_free(node) && !matches!(work.surface(node), crate::geometry::Surface::Cone { .. }));
+        .filter(|&node| findings.is_free(node) && !matches!(work.surface(node), Surface::Cone { .. }));
     (tops, rounds.collect())
 }

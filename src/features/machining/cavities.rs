@@ -12,7 +12,7 @@ use crate::features::footprint::{boxed, footprint};
 use crate::features::workpiece::Workpiece;
 use crate::features::{Feature, Role, kind};
 use crate::geometry::{Frame, Span, Uv, Vector, aligned, convex_hull, least, polygon_area, tolerance};
-use crate::model::{Convexity, NodeId};
+use crate::model::{Convexity, NodeId, Side};
 
 pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
     let pieces = decompose::decompose(part, findings)?;
@@ -180,7 +180,7 @@ fn free_name(work: &Workpiece, cavity: &Cavity, reading: &Reading) -> Option<(&'
         return reading.is_closed().then_some((kind::THROUGH_POCKET, "free"));
     }
     let floor = least(&reading.floors, |&&floor| -work.area(floor))?;
-    let walled = |side: &crate::model::Side| {
+    let walled = |side: &Side| {
         side.convexity == Convexity::Concave || side.neighbour.is_some_and(|node| cavity.piece.blends.contains(&node))
     };
     let sides: Vec<_> = work.body.graph.nodes[*floor]

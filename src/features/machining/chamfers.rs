@@ -10,9 +10,11 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_3};
 use super::Part;
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
-use crate::features::workpiece::{Link, Workpiece};
+use crate::features::workpiece::{Link, Sample, Workpiece};
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Frame, Point, Span, Surface, Vector, angle_between, least, perpendicular, tolerance, unit};
+use crate::geometry::{
+    Axis, Frame, Point, Span, Surface, Vector, angle_between, least, perpendicular, tolerance, unit,
+};
 use crate::model::NodeId;
 
 /// The chamfers with equal legs, which nothing else is likely to be.
@@ -38,6 +40,9 @@ struct Section {
     /// Whether it fills an inside corner instead.
     concave: bool,
 }
+
+/// A tangent plane beside a chamfer, with its face unless it is a side of the stock.
+type Flank = (Option<NodeId>, Sample);
 
 impl Section {
     fn is_even(&self, work: &Workpiece) -> bool {
@@ -78,7 +83,7 @@ fn find(part: &Part, findings: &mut Findings, only_even: bool) -> Result<(), Can
             _ => nodes.iter().map(|&node| work.area(node)).sum::<f64>() / width,
         };
         let frame = match work.own_axis(seed) {
-            Some(axis) => Frame::along(crate::geometry::Axis::new(
+            Some(axis) => Frame::along(Axis::new(
                 axis.at(axis.height(&section.corner)),
                 axis.direction * axis.direction.dot(&section.normal).signum(),
             )),
@@ -139,10 +144,7 @@ fn section(part: &Part, node: NodeId, concave: bool) -> Option<Section> {
         work.form(link.node, &axis)?;
         let (from, to) = (unit(axis.radial(&there.point))?, unit(axis.radial(&here.point))?);
         let normal = to * there.normal.dot(&from) + axis.direction * there.normal.dot(&axis.direction);
-        Some(crate::features::workpiece::Sample {
-            point: axis.at(axis.height(&there.point)) + to * axis.distance(&there.point),
-            normal,
-        })
+        Some(Sample { point: axis.at(axis.height(&there.point)) + to * axis.distance(&there.point), normal })
     };
     let beside = work
         .outer_links(node)
@@ -165,20 +167,11 @@ fn section(part: &Part, node: NodeId, concave: bool) -> Option<Section> {
             .flat_map(|axis| [axis, -axis])
             .filter(|normal| TURN.holds(angle_between(normal, &here.normal)));
         sides.extend(stock.map(|normal| {
-            (
-                None,
-                crate::features::workpiece::Sample {
-                    point: part.envelope.frame.origin + normal * part.envelope.reach(&normal),
-                    normal,
-                },
-            )
+            (None, Sample { point: part.envelope.frame.origin + normal * part.envelope.reach(&normal), normal })
         }));
     }
     let pairs = sides.iter().enumerate().flat_map(|(index, a)| sides[..index].iter().map(move |b| (a, b)));
-    let across = |(&(first, a), &(second, b)): (
-        &(Option<NodeId>, crate::features::workpiece::Sample),
-        &(Option<NodeId>, crate::features::workpiece::Sample),
-    )| {
+    let across = |(&(first, a), &(second, b)): (&Flank, &Flank)| {
         let along = unit(a.normal.cross(&b.normal)).filter(|along| perpendicular(along, &here.normal))?;
         let turns = [a, b].map(|side| angle_between(&side.normal, &here.normal));
         let opposite = here.normal.cross(&a.normal).dot(&here.normal.cross(&b.normal)) < 0.0;

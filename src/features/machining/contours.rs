@@ -6,7 +6,7 @@ use crate::features::findings::Findings;
 use crate::features::footprint::footprint;
 use crate::features::workpiece::Workpiece;
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Curve, Vector, least, parallel, polygon_area};
+use crate::geometry::{Curve, Frame, Vector, least, parallel, polygon_area};
 use crate::model::{Convexity, NodeId};
 
 /// Openings of any outline: an inner loop of a plane from which only walls go down.
@@ -89,7 +89,7 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         }
         let approaches = work.approaches(walls.iter().copied(), [up, -up]);
         let frame = if approaches == [-up] {
-            crate::geometry::Frame { origin: frame.point(0.0, 0.0, -depth), ..frame.flipped() }
+            Frame { origin: frame.point(0.0, 0.0, -depth), ..frame.flipped() }
         } else {
             frame
         };

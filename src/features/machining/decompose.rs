@@ -13,7 +13,7 @@ use crate::features::findings::Findings;
 use crate::features::kind;
 use crate::features::workpiece::{Link, Workpiece, spread};
 use crate::geometry::{Curve, Vector, unit};
-use crate::model::NodeId;
+use crate::model::{EdgeId, NodeId};
 
 /// Faces that one tool cuts from one side.
 #[derive(Clone, Debug)]
@@ -147,7 +147,7 @@ fn chain(
     findings: &Findings,
     seed: NodeId,
     link: &Link,
-    chained: &mut HashSet<crate::model::EdgeId>,
+    chained: &mut HashSet<EdgeId>,
 ) -> Option<Candidate> {
     let Curve::Line(line) = work.body.edges[link.edge].arc.curve else { return None };
     // The faces give the direction more exactly than a short edge does.

@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 use super::Part;
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
-use crate::features::workpiece::Workpiece;
+use crate::features::workpiece::{Sample, Workpiece};
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Axis, Frame, Span, Surface, angle_between};
+use crate::geometry::{Axis, Frame, Span, Surface, Vector, angle_between};
 use crate::model::NodeId;
 
 pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
@@ -55,11 +55,11 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
 /// The angle through which a blend turns, across it, in radians.
 fn turn(work: &Workpiece, node: NodeId) -> f64 {
     let samples = work.samples(node);
-    let across = |sample: &crate::features::workpiece::Sample| match work.surface(node) {
+    let across = |sample: &Sample| match work.surface(node) {
         // In the section through its axis, so that the way round a torus does not count.
         Surface::Torus { frame, .. } => {
             let radial = frame.axis().radial(&sample.point).normalize();
-            crate::geometry::Vector::new(sample.normal.dot(&radial), sample.normal.dot(&frame.z), 0.0)
+            Vector::new(sample.normal.dot(&radial), sample.normal.dot(&frame.z), 0.0)
         }
         _ => sample.normal,
     };

@@ -8,9 +8,9 @@
 //! ```
 
 use crate::features::rings::{Form, Ring};
-use crate::features::workpiece::Workpiece;
+use crate::features::workpiece::{Link, Workpiece};
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Axis, Curve, Frame, Span, Vector, least};
+use crate::geometry::{Axis, Curve, Frame, Span, Surface, Vector, least};
 
 /// A cone at the mouth is a seat for a screw's head from this ratio of diameters on, and a mere chamfer below it.
 const COUNTERSINK: f64 = 1.35;
@@ -42,8 +42,7 @@ fn describe_from(work: &Workpiece, mut axis: Axis, mut rings: Vec<Ring>, downwar
         _ if stages.is_empty() => Role::Wall,
         _ if ring.height.middle() > walls.high || (ring.height.middle() < walls.low && !blind) => Role::Mouth,
         Form::Curved
-            if ring.radius.low > work.tolerance
-                && !matches!(work.surface(ring.node), crate::geometry::Surface::Sphere { .. }) =>
+            if ring.radius.low > work.tolerance && !matches!(work.surface(ring.node), Surface::Sphere { .. }) =>
         {
             Role::Blend
         }
@@ -174,7 +173,7 @@ fn is_closed_below(work: &Workpiece, axis: &Axis, rings: &[Ring]) -> bool {
         // Its floor runs on into another feature's.
         Form::Cylinder => links.any(|link| link.is_concave() && work.is_floor(link.node, &axis.direction)),
         _ => {
-            let rim = |link: &crate::features::workpiece::Link| {
+            let rim = |link: &Link| {
                 let on_rim = |frame: &Frame| {
                     axis.distance(&frame.origin) < work.tolerance
                         && axis.height(&frame.origin) < last.height.low + work.tolerance

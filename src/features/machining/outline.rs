@@ -2,7 +2,7 @@
 
 use super::Part;
 use crate::features::workpiece::Workpiece;
-use crate::geometry::{Frame, Point, Span, Surface, Uv, Vector, least, perpendicular, polygon_area};
+use crate::geometry::{Frame, Point, Span, Surface, Uv, Vector, least, parallel, perpendicular, polygon_area};
 use crate::model::NodeId;
 
 /// The faces on one surface, in the plane of the view.
@@ -157,7 +157,7 @@ impl Outline {
                 // A drafted wall leans away from the air, so its upper points lie behind its foot.
                 let slack = self.tolerance + wall.lean(normal, offset);
                 // Judged by the walls' middles, since a chamfer on one wall lets its neighbours reach behind it.
-                if self.walls.iter().flat_map(|other| &other.middles).any(|point| normal.dot(&point) < offset - slack) {
+                if self.walls.iter().flat_map(|other| &other.middles).any(|point| normal.dot(point) < offset - slack) {
                     return None;
                 }
                 cell = clip(&cell, normal, offset, Bound::Wall(index));
@@ -188,17 +188,13 @@ impl Wall {
                     offset: (normal.dot(&point) - normal.z * level) / normal.xy().norm(),
                 }
             }
-            Surface::Cylinder { frame: own, radius }
-                if work.is_hollow(node) && crate::geometry::parallel(&own.z, &frame.z) =>
-            {
+            Surface::Cylinder { frame: own, radius } if work.is_hollow(node) && parallel(&own.z, &frame.z) => {
                 Shape::Arc {
                     centre: frame.local(&work.own_axis(node).map_or(own.origin, |axis| axis.origin)).xy(),
                     radius: *radius,
                 }
             }
-            Surface::Cone { frame: own, slope }
-                if work.is_hollow(node) && crate::geometry::parallel(&own.z, &frame.z) =>
-            {
+            Surface::Cone { frame: own, slope } if work.is_hollow(node) && parallel(&own.z, &frame.z) => {
                 let apex = frame.local(&own.origin);
                 Shape::Arc { centre: apex.xy(), radius: slope * (level - apex.z).abs() }
             }

@@ -5,7 +5,7 @@ use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
 use crate::features::footprint::footprint;
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{aligned, parallel};
+use crate::geometry::{Frame, aligned, parallel, perpendicular};
 use crate::model::NodeId;
 
 /// The outer planes of the stock, each once however many pieces are left of it. A bar has only its two ends.
@@ -21,7 +21,7 @@ pub fn stock_faces(part: &Part, findings: &mut Findings) -> Result<(), Cancelled
             };
             let [length, width] = [x, y].map(|axis| work.extent(pieces.iter().copied(), &axis));
             let origin = x * length.middle() + y * width.middle() + up * work.anchor(node).point.coords.dot(&up);
-            let face = Feature::new(kind::FACE, crate::geometry::Frame::new(origin.into(), up, x));
+            let face = Feature::new(kind::FACE, Frame::new(origin.into(), up, x));
             let face = face
                 .size("length", length.length().max(width.length()))
                 .size("width", length.length().min(width.length()));
@@ -65,10 +65,9 @@ pub fn ribs(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
             && work.extent(standing, &top.direction).length() >= width
             && work.extent([node], &across).length() < width + work.tolerance
         {
-            let rib =
-                Feature::new(kind::RIB, crate::geometry::Frame::new(work.inner(node).point, top.direction, along))
-                    .size("length", length)
-                    .size("width", width);
+            let rib = Feature::new(kind::RIB, Frame::new(work.inner(node).point, top.direction, along))
+                .size("length", length)
+                .size("width", width);
             findings.add(
                 rib.with(Role::Top, [node])
                     .reached_from(work.approaches([node].into_iter(), [top.direction, across, -across])),
@@ -99,7 +98,7 @@ pub fn flats(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         let (frame, [length, width, _]) = footprint(work, &pieces, &up);
         let over_axis = part
             .spindle
-            .filter(|axis| crate::geometry::perpendicular(&axis.direction, &up))
+            .filter(|axis| perpendicular(&axis.direction, &up))
             .map(|axis| (frame.origin - axis.origin).dot(&up));
         let flat = Feature::new(kind::FLAT, frame)
             .size("length", length)

@@ -7,7 +7,7 @@ use super::decompose::Piece;
 use super::outline::{Bound, Outline, Shape, Side};
 use super::templates::{self, Element, Joint, Ring};
 use crate::features::kind;
-use crate::geometry::{Span, Uv, Vector, aligned, least, parallel, perpendicular, tolerance, unit};
+use crate::geometry::{Point, Span, Uv, Vector, aligned, least, parallel, perpendicular, tolerance, unit};
 use crate::model::NodeId;
 
 #[derive(Clone, Debug)]
@@ -288,7 +288,7 @@ impl Reading {
     }
 
     /// A point in the air between the walls, at the height of one of them.
-    fn heart(&self, part: &Part, wall: NodeId) -> crate::geometry::Point {
+    fn heart(&self, part: &Part, wall: NodeId) -> Point {
         let (outline, own) = (&self.outline, self.outline.frame.local(&part.work.hover(wall)));
         let middle = match outline.arcs().collect::<Vec<_>>()[..] {
             [(centre, _)] if outline.walls.len() == 1 => centre,

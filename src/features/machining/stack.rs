@@ -142,7 +142,7 @@ impl Stack<'_> {
                             && self.is_shoulder(link.node)
                     }
                     Some(_) => {
-                        !(is_busy(from) && !link.outer) && self.inward(link.node).is_some() && !self.runs_on(link.node)
+                        (link.outer || !is_busy(from)) && self.inward(link.node).is_some() && !self.runs_on(link.node)
                     }
                 }
         };

@@ -58,11 +58,11 @@ pub fn find(part: &Part, findings: &mut Findings) -> Result<(), Cancelled> {
         let cylinders = Span::of(nodes.iter().filter_map(|&node| work.cylinder(node)).map(|(_, radius)| radius));
         let exact =
             |rough: f64, exact: f64| 2.0 * if (rough - exact).abs() < 0.1 * radius.length() { exact } else { rough };
-        let thread = Feature::new(kind::THREAD, Frame::along(Axis::new(mouth, up))).profile(if internal {
-            "internal"
-        } else {
-            "external"
-        });
+        let thread = Feature {
+            through: approaches.len() == 2,
+            ..Feature::new(kind::THREAD, Frame::along(Axis::new(mouth, up)))
+        }
+        .profile(if internal { "internal" } else { "external" });
         let thread = thread
             .size("diameter", exact(radius.high, cylinders.high))
             .size("minor_diameter", exact(radius.low, cylinders.low));

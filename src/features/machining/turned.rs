@@ -15,7 +15,7 @@ use crate::features::findings::Findings;
 use crate::features::rings::{Form, Ring};
 use crate::features::workpiece::{Link, Workpiece};
 use crate::features::{Feature, Role, kind};
-use crate::geometry::{Axis, Frame, Span, Surface, least};
+use crate::geometry::{Axis, Frame, Span, Surface, Vector, least, unit};
 use crate::model::NodeId;
 
 /// A round face is a post, not a rounded corner, from this far round.
@@ -154,7 +154,7 @@ impl Lathe<'_> {
                 "v"
             });
             let volume = PI * (floor + depth).powi(2) * span.length() - members.iter().map(Ring::volume).sum::<f64>();
-            let radial = crate::geometry::unit(self.axis.radial(&work.inner(ring.node).point));
+            let radial = unit(self.axis.radial(&work.inner(ring.node).point));
             let groove =
                 groove.size("diameter", 2.0 * floor).size("width", span.length()).size("depth", depth).removing(volume);
             findings.add(groove.reached_from(work.approaches([ring.node].into_iter(), radial)));
@@ -172,13 +172,13 @@ impl Lathe<'_> {
     }
 
     /// The ends of the axis from which a turning tool reaches the face.
-    fn ends(&self, node: NodeId) -> Vec<crate::geometry::Vector> {
+    fn ends(&self, node: NodeId) -> Vec<Vector> {
         let (ends, sample) = (
             self.work.approaches([node].into_iter(), [self.axis.direction, -self.axis.direction]),
             self.work.inner(node),
         );
         if ends.is_empty() {
-            self.work.approaches([node].into_iter(), crate::geometry::unit(self.axis.radial(&sample.point)))
+            self.work.approaches([node].into_iter(), unit(self.axis.radial(&sample.point)))
         } else {
             ends
         }

@@ -8,7 +8,7 @@ use crate::features::findings::Findings;
 use crate::features::footprint::footprint;
 use crate::features::machining::whole_holes;
 use crate::features::{Feature, Options, Role, kind};
-use crate::geometry::{Axis, Frame, least, parallel, perpendicular};
+use crate::geometry::{Aabb, Axis, Frame, least, parallel, perpendicular};
 use crate::model::NodeId;
 
 /// Millimetres. A plain round opening that is wider takes no fastener.
@@ -71,8 +71,7 @@ pub fn cutouts(sheet: &Sheet, findings: &mut Findings) {
             rings.push(ring);
         }
     }
-    let reach =
-        |ring: &Vec<NodeId>| crate::geometry::Aabb::of(ring.iter().flat_map(|&node| work.outline(node))).diagonal();
+    let reach = |ring: &Vec<NodeId>| Aabb::of(ring.iter().flat_map(|&node| work.outline(node))).diagonal();
     let outline = least(0..rings.len(), |&index| -reach(&rings[index]));
     for ring in rings.into_iter().enumerate().filter(|&(index, _)| Some(index) != outline).map(|(_, ring)| ring) {
         let Some(base) = sheet.carrier(&ring) else { continue };

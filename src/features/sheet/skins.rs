@@ -1,7 +1,7 @@
 //! Finds a part's thickness and its two skins, or why it has none.
 
 use crate::features::workpiece::{Link, Sample, Workpiece};
-use crate::geometry::{Axis, Span, least};
+use crate::geometry::{Axis, Span, least, parallel, unit};
 use crate::model::{NodeId, Table};
 
 pub struct Skins {
@@ -110,8 +110,7 @@ impl Skins {
     pub fn has_floor(&self, work: &Workpiece, skin: NodeId) -> bool {
         let up = work.anchor(skin).normal;
         work.nodes().any(|node| {
-            self.side_of[node].is_none()
-                && work.plane(node).is_some_and(|plane| crate::geometry::parallel(&plane.direction, &up))
+            self.side_of[node].is_none() && work.plane(node).is_some_and(|plane| parallel(&plane.direction, &up))
         })
     }
 }
@@ -119,7 +118,7 @@ impl Skins {
 /// Whether the face beyond a sharp edge ends within about a thickness of it.
 fn is_strip(work: &Workpiece, link: &Link, thickness: f64) -> bool {
     let (point, slope) = work.body.edges[link.edge].arc.eval(0.5);
-    let across = crate::geometry::unit(work.sample(link.node, point).normal.cross(&slope));
+    let across = unit(work.sample(link.node, point).normal.cross(&slope));
     link.is_convex() && across.is_none_or(|across| work.extent([link.node], &across).length() < 1.05 * thickness)
 }
 

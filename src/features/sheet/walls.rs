@@ -10,6 +10,7 @@ use crate::cancel::Cancelled;
 use crate::features::footprint::{boxed, footprint};
 use crate::features::{Feature, kind};
 use crate::geometry::{Frame, Span, Vector, tolerance, unit};
+use crate::model::NodeId;
 
 /// A last wall with no more straight length than this, in thicknesses, is a lip.
 const LIP: f64 = 6.0;
@@ -76,7 +77,7 @@ pub fn tree(sheet: &Sheet, holes: &[Feature], taken: &mut [bool]) -> Result<(Vec
 }
 
 impl Tree<'_> {
-    fn class(&self, ply: usize) -> [Option<crate::model::NodeId>; 2] {
+    fn class(&self, ply: usize) -> [Option<NodeId>; 2] {
         self.sheet.plies[ply].nodes.each_ref().map(|nodes| nodes.first().map(|&node| self.sheet.work.class(node)))
     }
 

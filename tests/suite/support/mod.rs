@@ -66,6 +66,12 @@ impl Desk {
         serde_json::from_slice(&self.run(&[words, &["--json"]].concat(), &[0, 1]).stdout).unwrap()
     }
 
+    /// The exit status and the output of a command that may find a difference.
+    pub fn verdict(&self, words: &[&str]) -> (i32, String) {
+        let output = self.run(words, &[0, 1]);
+        (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+    }
+
     /// Checks that the command is refused with this in its cause.
     #[track_caller]
     pub fn refuses(&self, words: &[&str], cause: &str) {

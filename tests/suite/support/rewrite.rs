@@ -21,7 +21,7 @@ impl Step {
     }
 
     fn map_triples(&mut self, kind: &str, change: impl Fn(Vector3<f64>) -> Vector3<f64>) {
-        for entity in self.entities.iter_mut().filter(|entity| entity.contains(&format!("= {kind}("))) {
+        for entity in self.entities.iter_mut().filter(|entity| entity.contains(&format!("{kind}("))) {
             let (head, numbers) = entity.rsplit_once('(').unwrap();
             let moved = change(Vector3::from_iterator(
                 numbers.trim_end_matches(')').split(',').map(|number| number.parse().unwrap()),

@@ -84,11 +84,52 @@ pub fn disc(height: f64, radius: f64, up: bool) -> String {
 
 /// The six facets of a cube from a corner, which point outward.
 pub fn facets(low: f64, size: f64) -> Vec<String> {
+    box_facets([low; 3], [size; 3])
+}
+
+/// The bottom and the top come first.
+fn box_facets(low: Triple, size: Triple) -> Vec<String> {
     let sides = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
-    let corner = |bits: u32| [0, 1, 2].map(|axis| low + size * f64::from(bits >> axis & 1));
+    let corner = |bits: u32| [0, 1, 2].map(|axis| low[axis] + size[axis] * f64::from(bits >> axis & 1));
     sides
         .map(|side| format!("@FACE('',(@FACE_OUTER_BOUND('',@POLY_LOOP('',{}),.T.)))", points(&side.map(corner))))
         .into()
+}
+
+/// A 100 × 60 × 10 block with holes down from its top, each as x, y, radius and depth; a depth of 10 goes through.
+pub fn drilled_block(holes: &[[f64; 4]]) -> String {
+    let rim = |[x, y, radius, _]: [f64; 4], z: f64, forward| {
+        let circle = format!("@CIRCLE('',{},{radius:?})", placement([x, y, z], Z, X));
+        edge_loop(&[edge([x + radius, y, z], [x + radius, y, z], &circle, forward)])
+    };
+    let opened = |facet: String, rims: String, z: f64| {
+        let plane = format!("@PLANE('',{})", placement([0.0, 0.0, z], Z, X));
+        format!(
+            "@ADVANCED{}{rims}),{plane},{})",
+            facet.replace("@FACE(", "_FACE(").strip_suffix("))").unwrap(),
+            flag(z > 0.0)
+        )
+    };
+    let mut faces = box_facets(O, [100.0, 60.0, 10.0]);
+    let bound = |ring: String| format!(",@FACE_BOUND('',{ring},.T.)");
+    faces[0] = opened(
+        faces[0].clone(),
+        holes.iter().filter(|hole| hole[3] == 10.0).map(|&hole| bound(rim(hole, 0.0, true))).collect(),
+        0.0,
+    );
+    faces[1] = opened(faces[1].clone(), holes.iter().map(|&hole| bound(rim(hole, 10.0, false))).collect(), 10.0);
+    for &hole @ [x, y, radius, depth] in holes {
+        let foot = placement([x, y, 10.0 - depth], Z, X);
+        faces.push(face(
+            &[rim(hole, 10.0 - depth, false), rim(hole, 10.0, true)],
+            &format!("@CYLINDRICAL_SURFACE('',{foot},{radius:?})"),
+            false,
+        ));
+        faces.extend(
+            (depth < 10.0).then(|| face(&[rim(hole, 10.0 - depth, true)], &format!("@PLANE('',{foot})"), true)),
+        );
+    }
+    solid(&faces)
 }
 
 pub fn shell(faces: &[String]) -> String {

@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use crate::geometry::least;
 use crate::typed::Spreadsheet;
 
 #[derive(Clone, Debug)]
@@ -50,8 +51,8 @@ impl Allowances {
     pub(super) fn look_up(&self, thickness: f64, radius: f64, angle: f64) -> Result<f64, Option<String>> {
         let near = |a: f64, b: f64| (a - b).abs() <= 0.01 + 0.02 * b;
         let rows = self.table.iter().filter(|rule| near(rule.thickness, thickness) && near(rule.radius, radius));
-        let below = crate::geometry::least(rows.clone().filter(|rule| rule.angle <= angle), |rule| -rule.angle);
-        match (below, crate::geometry::least(rows.filter(|rule| rule.angle > angle), |rule| rule.angle)) {
+        let below = least(rows.clone().filter(|rule| rule.angle <= angle), |rule| -rule.angle);
+        match (below, least(rows.filter(|rule| rule.angle > angle), |rule| rule.angle)) {
             (Some(low), Some(high)) => {
                 Ok(low.k_factor + (high.k_factor - low.k_factor) * (angle - low.angle) / (high.angle - low.angle))
             }

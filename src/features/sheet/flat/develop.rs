@@ -9,7 +9,7 @@ use super::{Allowances, BendLine};
 use crate::cancel::Cancelled;
 use crate::features::sheet::Sheet;
 use crate::features::sheet::bends::Bend;
-use crate::geometry::{Frame, Point, Span, Surface, Uv};
+use crate::geometry::{Frame, Point, Span, Surface, Uv, least, tolerance};
 use crate::model::{NodeId, Side};
 
 pub struct Development<'a> {
@@ -61,7 +61,7 @@ impl Chart {
                 .collect();
             angles.sort_by(f64::total_cmp);
             angles.push(angles.first()? + 2.0 * PI);
-            let gap = crate::geometry::least(angles.windows(2), |pair| pair[0] - pair[1])?;
+            let gap = least(angles.windows(2), |pair| pair[0] - pair[1])?;
             // A gap narrower than the chords cannot be told from them; then the face's own middle serves.
             Some(if gap[1] - gap[0] < 0.25 {
                 rough
@@ -146,7 +146,7 @@ impl<'a> Development<'a> {
                 let (mut there, here) = (ends.map(|end| all.place(from, &end)), ends.map(|end| laid.chart.map(&end)));
                 if let Some(bend) = sheet
                     .sharp_bend(from, joint.ply)
-                    .filter(|bend| bend.angle > crate::geometry::tolerance::SMOOTH && !sheet.plies[joint.ply].is_bend)
+                    .filter(|bend| bend.angle > tolerance::SMOOTH && !sheet.plies[joint.ply].is_bend)
                 {
                     // The walls of a sharp outside corner run on past where the bend begins.
                     let k_factor = all.k_factor(&bend, allowances);

@@ -15,7 +15,7 @@ use super::Sheet;
 use crate::cancel::{Cancel, Cancelled};
 use crate::features::workpiece::Workpiece;
 use crate::features::{Feature, Recognition, kind};
-use crate::geometry::{Span, Uv, convex_hull, least};
+use crate::geometry::{Span, Uv, convex_hull, least, parallel};
 use crate::model::{Body, Diagnostic, NodeId, Side, chain};
 use develop::Development;
 
@@ -150,8 +150,7 @@ fn contours<'a>(
             first.through && owners.iter().all(|other| other.is_some_and(|other| std::ptr::eq(other, first)))
         });
         let on_one_wall = ring.iter().all(|&(ply, _)| ply == ring[0].0) && !sheet.plies[ring[0].0].is_bend;
-        let square =
-            |hole: &&Feature| on_one_wall && crate::geometry::parallel(&hole.frame.z, &sheet.normal(ring[0].0));
+        let square = |hole: &&Feature| on_one_wall && parallel(&hole.frame.z, &sheet.normal(ring[0].0));
         contours.push(
             match hole.filter(square).and_then(|hole| Some((hole.frame.origin, hole.parameter("diameter")?))) {
                 // At its bore, whatever countersink this skin has.
