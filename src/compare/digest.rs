@@ -1,11 +1,8 @@
 //! What a comparison needs of a body, worked out once: numbers that no re-export, split or conversion alters.
 
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
-
 use crate::cancel::{Cancel, Cancelled};
 use crate::features::{Sample, Workpiece};
-use crate::geometry::{Aabb, Point, Surface, Vector};
+use crate::geometry::{Aabb, BoxTree, Point, Surface, Vector};
 use crate::model::{Body, NodeId, Table};
 
 pub struct Digest {
@@ -16,7 +13,7 @@ pub struct Digest {
     pub datums: Vec<NodeId>,
     /// The diagonal of the box around the body.
     pub size: f64,
-    centres: RTree<GeomWithData<[f64; 3], NodeId>>,
+    centres: BoxTree<NodeId>,
 }
 
 /// A logical face, by its outer boundary, which holes in it leave alone.
@@ -77,9 +74,7 @@ impl Digest {
             by_girth,
             datums: datums.into_iter().take(MOST_DATUMS).map(|(_, node)| node).collect(),
             size: marks.iter().fold(Aabb::EMPTY, |all, mark| all.join(&mark.bounds)).diagonal(),
-            centres: RTree::bulk_load(
-                marks.entries().map(|(node, mark)| GeomWithData::new(mark.centre.into(), node)).collect(),
-            ),
+            centres: BoxTree::new(marks.entries().map(|(node, mark)| (Aabb::around(mark.centre, 0.0), node))),
             marks,
         })
     }
@@ -93,12 +88,13 @@ impl Digest {
 
     /// The faces with the girth of `mark` whose centre is at a place.
     pub fn at(&self, place: Point, mark: &Mark, tolerance: f64) -> impl Iterator<Item = NodeId> {
-        let near = self.centres.locate_within_distance(place.into(), tolerance * tolerance).map(|found| found.data);
+        let near = self.centres.meeting(Aabb::around(place, tolerance)).copied();
         near.filter(move |&node| (self.marks[node].girth - mark.girth).abs() <= mark.slack(tolerance))
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.marks.iter().map(|mark| 2 * size_of::<Mark>() + size_of_val(&*mark.samples)).sum()
+        self.centres.heap_bytes()
+            + self.marks.iter().map(|mark| size_of::<Mark>() + size_of_val(&*mark.samples)).sum::<usize>()
     }
 }
 

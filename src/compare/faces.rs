@@ -2,12 +2,9 @@
 //!
 //! A face is its surface, not its trimming: whatever trims it differently is another face, which is reported itself.
 
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
-
 use super::{Pose, Side};
 use crate::cancel::{Cancel, Cancelled};
-use crate::geometry::{Aabb, Point};
+use crate::geometry::{Aabb, BoxTree, Point, Vector};
 use crate::model::{NodeId, Table};
 
 /// For each face of each side, the faces of the other that share some of its surface.
@@ -53,18 +50,20 @@ impl<'a> Overlay<'a> {
         let mut hint = None;
         self.sides[side].digest.marks[pair[side]].samples.iter().enumerate().map(move |(index, sample)| {
             let point = motion * sample.point;
+            let facing = |normal: Vector| index > 0 || normal.dot(&(motion * sample.normal)) * face.sign() > 0.5;
+            if face.surface.is_analytic() {
+                return if index > 0 || facing(face.surface.normal_at(&point)) {
+                    face.surface.distance(&point)
+                } else {
+                    f64::INFINITY
+                };
+            }
             let uv = *hint.insert(face.surface.project(&point, hint));
-            let gap = (face.surface.point(uv) - point).norm();
-            // A wrong start may have led to another fold of a free-form surface.
-            let gap = if gap > self.tolerance && !face.surface.is_analytic() {
-                gap.min(face.surface.distance(&point))
-            } else {
-                gap
-            };
-            if index == 0 && face.surface.normal(uv).dot(&(motion * sample.normal)) * face.sign() < 0.5 {
-                f64::INFINITY
-            } else {
-                gap
+            match (face.surface.point(uv) - point).norm() {
+                _ if !facing(face.surface.normal(uv)) => f64::INFINITY,
+                // A wrong start may have led to another fold of the surface.
+                gap if gap > self.tolerance => gap.min(face.surface.distance(&point)),
+                gap => gap,
             }
         })
     }
@@ -105,7 +104,9 @@ impl<'a> Overlay<'a> {
             cancel.check()?;
             let mut same = reference.at(self.across[1] * mark.centre, mark, self.tolerance);
             if let Some(own) = same.find(|&own| {
-                matched.0[0][own].is_empty() && self.lies_on([own, node], 1) && self.lies_on([own, node], 0)
+                matched.0[0][own].is_empty()
+                    && self.lies_on([own, node], 1)
+                    && (!(mark.is_fickle || reference.marks[own].is_fickle) || self.lies_on([own, node], 0))
             }) {
                 matched.join([own, node]);
             }
@@ -113,17 +114,12 @@ impl<'a> Overlay<'a> {
         let left = |matched: &Matched, side: usize| {
             matched.0[side].entries().filter(|(_, others)| others.is_empty()).map(|(node, _)| node).collect::<Vec<_>>()
         };
-        let boxes = left(&matched, 0).into_iter().filter(|&node| reference.marks[node].bounds.is_finite());
-        let boxes = RTree::bulk_load(
-            boxes
-                .map(|node| GeomWithData::new(Rectangle::from_aabb(reference.marks[node].bounds.into()), node))
-                .collect(),
-        );
+        let boxes = BoxTree::new(left(&matched, 0).into_iter().map(|node| (reference.marks[node].bounds, node)));
         for node in left(&matched, 1) {
             cancel.check()?;
             let bounds = Aabb::of(target.marks[node].bounds.corners().map(|corner| self.across[1] * corner))
                 .grown(self.tolerance);
-            let near = boxes.locate_in_envelope_intersecting(bounds.into()).map(|found| [found.data, node]);
+            let near = boxes.meeting(bounds).map(|&own| [own, node]);
             near.filter(|&pair| self.share_surface(pair) && self.overlap(pair)).for_each(|pair| matched.join(pair));
         }
         // Exporters cut free-form faces up in their own ways, and heal slivers into their neighbours.

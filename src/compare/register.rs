@@ -168,17 +168,19 @@ impl Judge<'_> {
         let mut trials = Vec::new();
         self.try_best(
             [Pose::identity()].into_iter().chain(search(false).by_outlines()).collect(),
+            0,
             method,
             &mut trials,
         )?;
         let changed = |trials: &[Trial]| trials.first().map_or(usize::MAX, |trial| trial.matched.changed());
         if trials.first().is_none_or(|trial| trial.matched.commonality() < 0.9) {
-            self.try_best(search(false).by_datums(&self.pins), method, &mut trials)?;
+            self.try_best(search(false).by_datums(&self.pins), 0, method, &mut trials)?;
         }
         if changed(&trials) > 0 {
             // A reflection must do much better, or a hole that moved across a symmetric part would make it a mirror image.
             let mut reflected = Vec::new();
-            self.try_best(search(true).by_outlines(), method, &mut reflected)?;
+            let rigid = trials.first().map_or(0, |trial| self.score(&trial.pose, usize::MAX));
+            self.try_best(search(true).by_outlines(), rigid + 1, method, &mut reflected)?;
             if changed(&reflected) < changed(&trials).div_ceil(2)
                 && reflected.first().is_some_and(|trial| is_comparable(&trial.matched))
             {
@@ -186,7 +188,7 @@ impl Judge<'_> {
             }
         }
         if self.pins.is_empty() && trials.first().is_none_or(|trial| !is_comparable(&trial.matched)) {
-            self.try_best(fit::best_fits(self.sides, self.cancel)?, Method::BestFit, &mut trials)?;
+            self.try_best(fit::best_fits(self.sides, self.cancel)?, 0, Method::BestFit, &mut trials)?;
         }
         if trials.is_empty() {
             // Pins that cannot all lie on each other still set the part up, the primary one exactly.
@@ -200,8 +202,14 @@ impl Judge<'_> {
         Ok(trials)
     }
 
-    /// Scores poses quickly, and matches all faces for the few that lead.
-    fn try_best(&self, poses: Vec<Pose>, method: Method, trials: &mut Vec<Trial>) -> Result<(), Cancelled> {
+    /// Scores poses quickly, and matches all faces for the few that lead and score at least `floor`.
+    fn try_best(
+        &self,
+        poses: Vec<Pose>,
+        floor: usize,
+        method: Method,
+        trials: &mut Vec<Trial>,
+    ) -> Result<(), Cancelled> {
         const MOST_TRIED: usize = 4;
         let mut distinct = Vec::<Pose>::new();
         for pose in poses.into_iter().filter(|pose| pose.matrix().iter().all(|value| value.is_finite())) {
@@ -213,20 +221,22 @@ impl Judge<'_> {
             }
         }
         // A few faces thin the field before all of them rank it.
-        for (faces, kept) in [(24, 48), (usize::MAX, MOST_TRIED)] {
+        let mut scored = Vec::new();
+        for (faces, kept) in [(24, 48), (96, 16), (usize::MAX, MOST_TRIED)] {
             self.cancel.check()?;
-            let mut scored: Vec<_> = distinct.iter().map(|pose| (self.score(pose, faces), *pose)).collect();
+            scored = distinct.iter().map(|pose| (self.score(pose, faces), *pose)).collect();
             scored.sort_by(|a, b| b.0.cmp(&a.0).then(distance_from_rest(&a.1).total_cmp(&distance_from_rest(&b.1))));
-            let lead = scored.first().map_or(0, |best| best.0);
-            distinct = scored
-                .into_iter()
-                .take(kept)
-                .filter(|(score, _)| *score as f64 >= lead as f64 * if faces == usize::MAX { 0.85 } else { 0.5 })
-                .map(|(_, pose)| pose)
-                .collect();
+            let lead = scored.first().map_or(0, |best| best.0) as f64 * if faces == usize::MAX { 0.85 } else { 0.5 };
+            scored.truncate(kept);
+            scored.retain(|&(score, _)| score as f64 >= lead && score >= floor * usize::from(faces == usize::MAX));
+            distinct = scored.iter().map(|&(_, pose)| pose).collect();
         }
-        for pose in distinct {
-            trials.push(self.trial(pose, method)?);
+        for (place, &(score, pose)) in scored.iter().enumerate() {
+            // Beside a pose that fits nearly everywhere, one more of its score is enough to show a symmetry.
+            let settled = trials.iter().any(|trial| trial.matched.commonality() > 0.95);
+            if place == 0 || !settled || (place == 1 && score == scored[0].0) {
+                trials.push(self.trial(pose, method)?);
+            }
         }
         trials.sort_by_key(|trial| trial.matched.changed());
         Ok(())

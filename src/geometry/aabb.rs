@@ -18,6 +18,11 @@ impl Aabb {
         points.into_iter().fold(Self::EMPTY, |all, point| all.join(&Self { min: point, max: point }))
     }
 
+    /// The cube that reaches this far from a point.
+    pub fn around(point: Point, reach: f64) -> Self {
+        Self { min: point, max: point }.grown(reach)
+    }
+
     pub fn join(self, other: &Self) -> Self {
         Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
     }
@@ -55,18 +60,5 @@ impl Aabb {
             (enter, leave) = (if near > enter { near } else { enter }, if far < leave { far } else { leave });
         }
         enter <= leave
-    }
-}
-
-impl From<rstar::AABB<[f64; 3]>> for Aabb {
-    #[inline]
-    fn from(envelope: rstar::AABB<[f64; 3]>) -> Self {
-        Self { min: envelope.lower().into(), max: envelope.upper().into() }
-    }
-}
-
-impl From<Aabb> for rstar::AABB<[f64; 3]> {
-    fn from(bounds: Aabb) -> Self {
-        Self::from_corners(bounds.min.into(), bounds.max.into())
     }
 }

@@ -1,6 +1,7 @@
 //! Curves and surfaces in millimetres and radians, with no notion of a part.
 
 mod aabb;
+mod box_tree;
 mod curve;
 mod frame;
 mod intersect;
@@ -13,6 +14,7 @@ mod surface;
 pub mod tolerance;
 
 pub use aabb::Aabb;
+pub use box_tree::BoxTree;
 pub use curve::{Arc, Curve};
 pub use frame::{Axis, Frame};
 pub use intersect::{ray_meets_analytic, ray_meets_triangle, refine_hit};

@@ -78,7 +78,11 @@ impl Surface {
     }
 
     pub fn distance(&self, point: &Point) -> f64 {
-        (self.point(self.project(point, None)) - point).norm()
+        match self {
+            Self::Plane(frame) => frame.axis().height(point).abs(),
+            Self::Cylinder { frame, radius } => (frame.axis().distance(point) - radius).abs(),
+            _ => (self.point(self.project(point, None)) - point).norm(),
+        }
     }
 
     fn search(&self, point: &Point, hint: Option<Uv>) -> Uv {

@@ -1,19 +1,16 @@
 //! Points and rays against every instance of a model.
 
 use nalgebra::Affine3;
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::solid::Along;
 use super::{FaceId, Instance, Model, Solid};
 use crate::cancel::{Cancel, Cancelled};
-use crate::geometry::{Aabb, Axis, Point, Vector, least};
+use crate::geometry::{Aabb, Axis, BoxTree, Point, Vector, least};
 
 pub struct Scene<'a> {
     model: &'a Model,
     /// With whether each is closed.
     solids: Vec<(Solid<'a>, bool)>,
-    placed: RTree<GeomWithData<Rectangle<[f64; 3]>, Placed<'a>>>,
+    placed: BoxTree<Placed<'a>>,
 }
 
 struct Placed<'a> {
@@ -37,31 +34,26 @@ impl<'a> Scene<'a> {
         for (body, instance) in model.placed_bodies() {
             cancel.check()?;
             let bounds = Aabb::of(solids[body].0.loose_bounds().corners().map(|corner| instance.transform * corner));
-            if let Some(inverse) = instance.transform.try_inverse().filter(|_| bounds.is_finite()) {
-                placed.push(GeomWithData::new(Rectangle::from_aabb(bounds.into()), Placed { body, instance, inverse }));
-            }
+            placed.extend(instance.transform.try_inverse().map(|inverse| (bounds, Placed { body, instance, inverse })));
         }
-        Ok(Self { model, solids, placed: RTree::bulk_load(placed) })
+        Ok(Self { model, solids, placed: BoxTree::new(placed) })
     }
 
     pub fn contains(&self, point: &Point) -> bool {
-        self.placed.locate_all_at_point((*point).into()).any(|GeomWithData { data: placed, .. }| {
+        self.placed.meeting(Aabb::around(*point, 0.0)).any(|placed| {
             let (solid, closed) = &self.solids[placed.body];
             *closed && solid.contains(&(placed.inverse * point))
         })
     }
 
     pub fn cast(&self, ray: Axis) -> Option<PlacedHit> {
-        let hits =
-            self.placed.locate_with_selection_function(Along { ray, reach: f64::INFINITY }).filter_map(|found| {
-                let Placed { body, inverse, .. } = found.data;
-                Some((
-                    &found.data,
-                    self.solids[body]
-                        .0
-                        .cast(Axis::new(inverse * ray.origin, inverse * ray.direction), f64::INFINITY)?,
-                ))
-            });
+        let hits = self.placed.search(|bounds| bounds.is_hit(&ray, f64::INFINITY)).filter_map(|found| {
+            let Placed { body, inverse, .. } = *found;
+            Some((
+                found,
+                self.solids[body].0.cast(Axis::new(inverse * ray.origin, inverse * ray.direction), f64::INFINITY)?,
+            ))
+        });
         least(hits, |(_, hit)| hit.distance).map(|(placed, hit)| PlacedHit {
             distance: hit.distance,
             normal: placed.instance.transform * hit.normal,

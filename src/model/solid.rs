@@ -3,9 +3,6 @@
 use std::cell::OnceCell;
 use std::f64::consts::PI;
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
-
 use super::domain::Domain;
 use super::measure::Measure;
 use super::polyline::Polyline;
@@ -13,10 +10,8 @@ use super::trace::{Pole, Trace};
 use super::triangulate::triangulate;
 use super::{Body, EdgeId, FaceId, Fineness, Table};
 use crate::geometry::{
-    Aabb, Axis, Point, Span, Surface, Uv, Vector, least, ray_meets_analytic, ray_meets_triangle, refine_hit,
+    Aabb, Axis, BoxTree, Point, Span, Surface, Uv, Vector, least, ray_meets_analytic, ray_meets_triangle, refine_hit,
 };
-
-type FaceBox = GeomWithData<Rectangle<[f64; 3]>, FaceId>;
 
 /// A body with scratch space for one caller's questions. The body itself stays shared and untouched.
 pub struct Solid<'a> {
@@ -24,7 +19,7 @@ pub struct Solid<'a> {
     polylines: Table<EdgeId, OnceCell<Polyline>>,
     domains: Table<FaceId, OnceCell<Box<Domain>>>,
     facets: Table<FaceId, OnceCell<Box<Facets>>>,
-    tree: OnceCell<RTree<FaceBox>>,
+    tree: OnceCell<BoxTree<FaceId>>,
     centre: Point,
 }
 
@@ -172,34 +167,30 @@ impl<'a> Solid<'a> {
         Aabb { min: Point::new(x.low, y.low, z.low), max: Point::new(x.high, y.high, z.high) }
     }
 
-    fn tree(&self) -> &RTree<FaceBox> {
+    fn tree(&self) -> &BoxTree<FaceId> {
         self.tree.get_or_init(|| {
             let loose = |face: FaceId| match &self.body.faces[face].surface {
                 Surface::Spline(spline) => Aabb::of(spline.poles()),
                 _ => self.tight_bounds(face),
             };
-            let boxes = self.body.faces.ids().map(|face| (loose(face).grown(self.body.tolerance), face));
-            let boxes = boxes.filter(|(bounds, _)| bounds.is_finite());
-            RTree::bulk_load(
-                boxes.map(|(bounds, face)| FaceBox::new(Rectangle::from_aabb(bounds.into()), face)).collect(),
-            )
+            BoxTree::new(self.body.faces.ids().map(|face| (loose(face).grown(self.body.tolerance), face)))
         })
     }
 
     /// A box that holds the body, with some room to spare around free-form faces.
     pub fn loose_bounds(&self) -> Aabb {
-        self.tree().root().envelope().into()
+        self.tree().bounds()
     }
 
     /// The faces whose boxes meet this one.
     pub fn faces_near(&self, bounds: Aabb) -> impl Iterator<Item = FaceId> {
-        self.tree().locate_in_envelope_intersecting(bounds.into()).map(|found| found.data)
+        self.tree().meeting(bounds).copied()
     }
 
     /// The nearest face whose inside is within `reach` of the point.
     pub fn face_at(&self, point: &Point, reach: f64) -> Option<FaceId> {
         let near = self
-            .faces_near(Aabb::of([*point]).grown(reach))
+            .faces_near(Aabb::around(*point, reach))
             .map(|face| (face, self.body.faces[face].surface.distance(point)));
         least(near.filter(|&(face, gap)| gap <= reach && self.covers(face, point)), |&(_, gap)| gap)
             .map(|(face, _)| face)
@@ -214,15 +205,15 @@ impl<'a> Solid<'a> {
             (arc.curve.point(along.clamp(t)) - point).norm() <= reach
         };
         let mut near = self
-            .faces_near(Aabb::of([*point]).grown(reach))
+            .faces_near(Aabb::around(*point, reach))
             .filter(|&face| self.body.faces[face].surface.distance(point) <= reach);
         self.face_at(point, reach).or_else(|| near.find(|&face| self.body.faces[face].coedges().any(on_edge)))
     }
 
     /// Every crossing of a face within `reach` along the ray, in no order.
     pub fn hits(&self, ray: Axis, reach: f64) -> impl Iterator<Item = Hit> {
-        let faces = self.tree().locate_with_selection_function(Along { ray, reach });
-        faces.flat_map(move |found| self.face_hits(found.data, &ray, Span::new(0.0, reach)))
+        let faces = self.tree().search(move |bounds| bounds.is_hit(&ray, reach));
+        faces.flat_map(move |&face| self.face_hits(face, &ray, Span::new(0.0, reach)))
     }
 
     /// The first face that the ray meets within `reach`.
@@ -259,21 +250,5 @@ impl<'a> Solid<'a> {
         };
         let first = vote([0.31, 0.53, 0.79]);
         if first == vote([-0.83, 0.19, -0.47]) { first } else { vote([0.43, -0.89, -0.13]) }
-    }
-}
-
-/// Selects the boxes that a ray touches.
-pub(super) struct Along {
-    pub ray: Axis,
-    pub reach: f64,
-}
-
-impl<T: RTreeObject<Envelope = AABB<[f64; 3]>>> SelectionFunction<T> for Along {
-    fn should_unpack_parent(&self, envelope: &AABB<[f64; 3]>) -> bool {
-        Aabb::from(*envelope).is_hit(&self.ray, self.reach)
-    }
-
-    fn should_unpack_leaf(&self, leaf: &T) -> bool {
-        Aabb::from(leaf.envelope()).is_hit(&self.ray, self.reach)
     }
 }

@@ -191,7 +191,7 @@ impl Stack<'_> {
                     .high
                     + 5.0 * work.tolerance;
             let centre = self.axis.at(self.axis.height(&work.anchor(plane).point));
-            let near = work.solid.faces_near(Aabb::of([centre]).grown(reach)).map(|face| work.body.graph.node_of[face]);
+            let near = work.solid.faces_near(Aabb::around(centre, reach)).map(|face| work.body.graph.node_of[face]);
             pieces.extend(near.filter(|&node| {
                 work.class(node) == work.class(plane)
                     && work.outline(node).all(|point| self.axis.distance(&point) < reach)
