@@ -66,7 +66,7 @@ impl Spreadsheet {
                         return Err(format!("it has two columns named {}", file.header[twice].0));
                     }
                     let filler = |other: &StringRecord| {
-                        other.iter().all(str::is_empty) || other[0].starts_with('#') || other.iter().eq(&record)
+                        other.iter().all(str::is_empty) || is_comment(other) || other.iter().eq(&record)
                     };
                     (file.required, file.records) = (places, records.filter(|other| !filler(other)).collect());
                     return Ok(file);
@@ -121,4 +121,12 @@ impl Row<'_> {
     pub fn required(&self, column: usize) -> Result<f64, String> {
         self.number(Some(column))?.ok_or_else(|| self.fault(&format!("the {} is missing", self.file.header[column].0)))
     }
+}
+
+/// Whether a row is a remark or is commented out. `#DIV/0!`, `#N/A` and `####` before figures are a formula's failure.
+fn is_comment(record: &StringRecord) -> bool {
+    record[0].strip_prefix('#').is_some_and(|rest| {
+        let failure = rest.starts_with(|c: char| c.is_uppercase() || c == '#') && !rest.contains(char::is_lowercase);
+        !(failure && record.iter().skip(1).any(|cell| cell.contains(|c: char| c.is_ascii_digit())))
+    })
 }

@@ -188,6 +188,7 @@ fn a_bend_table_is_read_as_people_save_it() {
     refused("thickness,radius,angle,deduction\n1.5,2,90,x\n", "line 2: the deduction `x` is not a number");
     refused("thickness,radius,angle,deduction\n1,5,2,90,2,8\n", "decimal comma");
     refused("thickness,radius,angle,allowance\n1.5,2,90,42\n", "outside the sheet");
+    refused("t,r,angle,k\n# Press 2\n#1,1,90,0.4\n#DIV/0!,2,90,0.4\n2,2,90,0.4\n", "`#DIV/0!` is not a number");
     refused("a,b\n", "no row has the headings");
     desk.refuses(&["unfold", &part, "--k-factor", "44"], "between 0 and 1");
 }
