@@ -3,8 +3,8 @@
 //! A periodic surface is cut open along a line of our choosing, whatever seam the file had or lacked. The pieces
 //! of the loops are then joined along the window's border, as a map's coastlines are at its edge.
 
-use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
 
 use super::trace::{Corner, Sliver, Trace};
 use crate::geometry::{Range, Span, Surface, Uv, least};
@@ -70,7 +70,10 @@ impl Domain {
 
     /// The span of the rings in each parameter.
     pub fn extent(&self) -> [Span; 2] {
-        spans(self.rings.iter().flatten())
+        match self.index.as_ref().map(|index| index.root().envelope()) {
+            Some(bounds) => [0, 1].map(|axis| Span::new(bounds.lower()[axis], bounds.upper()[axis])),
+            None => spans(self.rings.iter().flatten()),
+        }
     }
 
     pub fn contains(&self, uv: Uv) -> bool {
@@ -87,7 +90,18 @@ impl Domain {
 
     /// The stretches inside the face of the line along one parameter on which the other is `level`.
     pub fn stretches(&self, axis: usize, level: f64) -> Vec<Span> {
-        let mut crossings: Vec<_> = self.segments().filter_map(|segment| crossing(segment, axis, level)).collect();
+        let mut crossings = Vec::new();
+        let mut cross = |ring: &Vec<Corner>| {
+            crossings.extend(ring.windows(2).filter_map(|pair| crossing([pair[0].uv, pair[1].uv], axis, level)));
+        };
+        match &self.index {
+            Some(index) => {
+                let end = |along: f64| if axis == 0 { [along, level] } else { [level, along] };
+                let line = AABB::from_corners(end(f64::MIN), end(f64::MAX));
+                index.locate_in_envelope_intersecting(line).for_each(|found| cross(&self.rings[found.data]));
+            }
+            None => self.rings.iter().for_each(cross),
+        }
         crossings.sort_unstable_by(f64::total_cmp);
         crossings.chunks_exact(2).map(|pair| Span::new(pair[0], pair[1])).collect()
     }
@@ -244,7 +258,10 @@ pub fn orient_traces(surface: &Surface, traces: &mut [Trace]) {
 fn window_span(traces: &[Trace], axis: usize, range: Range, sealed: [bool; 2]) -> Span {
     let values = traces.iter().flat_map(|trace| &trace.corners).map(|corner| corner.uv[axis]);
     // With a margin, so that no crossing of the cut is taken for a corner of the window.
-    let used = || Span::of(values.clone()).grown(1e-3 * Span::of(values.clone()).length());
+    let used = || {
+        let used = Span::of(values.clone());
+        used.grown(1e-3 * used.length())
+    };
     match range {
         Range::Bounded(span) | Range::Periodic(span) if traces.is_empty() => span,
         Range::Endless => used(),
