@@ -1,4 +1,4 @@
-"""Runs the benchmarks and prints the table of docs/performance.md. Needs build123d; see .ci/requirements.txt."""
+"""Runs the benchmarks and prints the table of docs/performance.md. Needs build123d."""
 
 import argparse
 import csv
