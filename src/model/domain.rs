@@ -78,32 +78,31 @@ impl Domain {
 
     pub fn contains(&self, uv: Uv) -> bool {
         let uv = Uv::from_fn(|axis, _| if self.periodic[axis] { self.window[axis].wrap(uv[axis]) } else { uv[axis] });
-        let passed = |ring: &Vec<Corner>| {
-            ring.windows(2).filter_map(|pair| crossing([pair[0].uv, pair[1].uv], 0, uv.y)).filter(|&u| u < uv.x).count()
-        };
-        let count: usize = match &self.index {
-            Some(index) => index.locate_all_at_point(uv.into()).map(|found| passed(&self.rings[found.data])).sum(),
-            None => self.rings.iter().map(passed).sum(),
-        };
+        let mut count = 0;
+        self.for_each_crossing(AABB::from_point(uv.into()), 0, uv.y, |u| count += usize::from(u < uv.x));
         count % 2 == 1
     }
 
     /// The stretches inside the face of the line along one parameter on which the other is `level`.
     pub fn stretches(&self, axis: usize, level: f64) -> Vec<Span> {
+        let end = |along: f64| if axis == 0 { [along, level] } else { [level, along] };
         let mut crossings = Vec::new();
-        let mut cross = |ring: &Vec<Corner>| {
-            crossings.extend(ring.windows(2).filter_map(|pair| crossing([pair[0].uv, pair[1].uv], axis, level)));
+        self.for_each_crossing(AABB::from_corners(end(f64::MIN), end(f64::MAX)), axis, level, |at| crossings.push(at));
+        crossings.sort_unstable_by(f64::total_cmp);
+        crossings.chunks_exact(2).map(|pair| Span::new(pair[0], pair[1])).collect()
+    }
+
+    /// Visits each [`crossing`] of the rings. Rings whose boxes miss `near` may be left out.
+    fn for_each_crossing(&self, near: AABB<[f64; 2]>, axis: usize, level: f64, mut visit: impl FnMut(f64)) {
+        let cross = |ring: &Vec<Corner>| {
+            ring.windows(2).filter_map(|pair| crossing([pair[0].uv, pair[1].uv], axis, level)).for_each(&mut visit);
         };
         match &self.index {
             Some(index) => {
-                let end = |along: f64| if axis == 0 { [along, level] } else { [level, along] };
-                let line = AABB::from_corners(end(f64::MIN), end(f64::MAX));
-                index.locate_in_envelope_intersecting(line).for_each(|found| cross(&self.rings[found.data]));
+                index.locate_in_envelope_intersecting(near).map(|found| &self.rings[found.data]).for_each(cross);
             }
             None => self.rings.iter().for_each(cross),
         }
-        crossings.sort_unstable_by(f64::total_cmp);
-        crossings.chunks_exact(2).map(|pair| Span::new(pair[0], pair[1])).collect()
     }
 
     /// A place well inside the face.
