@@ -2,6 +2,7 @@
 //!
 //! The product's interfaces are its gRPC protocol and its command line. This library is the body of the binary.
 
+mod annotations;
 #[doc(hidden)]
 pub mod bench;
 mod cancel;
@@ -11,6 +12,9 @@ mod features;
 mod geometry;
 mod model;
 mod picture;
+mod planning;
+mod query;
+mod search;
 mod server;
 mod service;
 mod step;

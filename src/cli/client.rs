@@ -25,7 +25,7 @@ use crate::service::{Service, Settings};
 use crate::step::ReadError;
 use crate::store::{EmbeddedStore, ModelId};
 
-type Transport = BoxCloneService<http::Request<Body>, http::Response<Body>, tonic::Status>;
+pub type Transport = BoxCloneService<http::Request<Body>, http::Response<Body>, tonic::Status>;
 
 /// What a command does with the data directory when it works in process.
 #[derive(PartialEq)]
@@ -34,6 +34,8 @@ pub enum Access {
     Read,
     /// Makes it if it is not.
     Write,
+    /// The same, and stores the files that it is given.
+    Keep,
 }
 
 pub struct Client {
@@ -45,10 +47,12 @@ pub struct Client {
 impl Client {
     pub async fn connect(options: &Options, access: Access) -> Outcome<Self> {
         let Some(server) = &options.server else {
-            let wanted = access == Access::Write
-                || options.data_dir().is_some_and(|directory| EmbeddedStore::exists(&directory));
+            let wanted =
+                access != Access::Read || options.data_dir().is_some_and(|directory| EmbeddedStore::exists(&directory));
             let store = if wanted { Some(options.open_store().await?) } else { None };
-            let settings = Settings { limits: options.limits(), cache_bytes: usize::MAX, keep_uploads: false };
+            let keep_uploads = access == Access::Keep;
+            let cache_bytes = if keep_uploads { 1 << 30 } else { usize::MAX };
+            let settings = Settings { limits: options.limits(), cache_bytes, keep_uploads };
             let routes = crate::server::routes(Arc::new(Service::new(settings, store)));
             let transport =
                 BoxCloneService::new(ServiceExt::<http::Request<Body>>::map_err(routes, |never| match never {}));
@@ -64,6 +68,11 @@ impl Client {
         })?;
         let transport = BoxCloneService::new(channel.map_err(|error| tonic::Status::from_error(StdError::from(error))));
         Ok(Self { transport, file_limit: u32::MAX.into() })
+    }
+
+    /// For a service's generated client.
+    pub fn transport(&self) -> Transport {
+        self.transport.clone()
     }
 
     pub fn models(&self) -> ModelServiceClient<Transport> {

@@ -1,13 +1,21 @@
 //! The command line. Every command but `serve` is a gRPC client, of a daemon or of the same handlers in process.
 
+mod admin;
+mod annotate;
+mod backup;
 mod client;
 mod diff;
 mod feature_table;
 mod features;
 mod hole_table;
 mod inspect;
+mod jobs;
+mod library;
 mod options;
+mod plan;
 mod print;
+mod query;
+mod route;
 mod serve;
 mod templates;
 mod unfold;
@@ -47,6 +55,22 @@ enum Command {
     /// List, export, import and delete taught kinds
     #[command(subcommand)]
     Templates(templates::Templates),
+    #[command(flatten)]
+    Annotate(annotate::Command),
+    #[command(flatten)]
+    Plan(plan::Command),
+    #[command(flatten)]
+    Route(route::Command),
+    #[command(flatten)]
+    Library(library::Command),
+    #[command(flatten)]
+    Query(query::Command),
+    #[command(flatten)]
+    Jobs(jobs::Command),
+    #[command(flatten)]
+    Backup(backup::Command),
+    #[command(flatten)]
+    Admin(admin::Command),
 }
 
 /// Why a command did not do its job, in words for standard error.
@@ -82,6 +106,14 @@ pub fn main() -> ExitCode {
             Command::Teach(command) => command.run(&options).await,
             Command::Templates(command) => command.run(&options).await,
             Command::Register(command) => command.run(&options).await,
+            Command::Annotate(command) => command.run(&options).await,
+            Command::Plan(command) => command.run(&options).await,
+            Command::Route(command) => command.run(&options).await,
+            Command::Library(command) => command.run(&options).await,
+            Command::Query(command) => command.run(&options).await,
+            Command::Jobs(command) => command.run(&options).await,
+            Command::Backup(command) => command.run(&options).await,
+            Command::Admin(command) => command.run(&options).await,
             Command::Diff(command) => return command.run(&options).await,
         }
         .map(|()| false)

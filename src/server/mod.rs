@@ -1,14 +1,21 @@
 //! The gRPC transport. A handler validates, converts, calls the service and converts back.
 
+mod annotations;
 mod calls;
 mod comparing;
 mod convert;
 mod features;
 mod inspect;
+mod jobs;
+mod library;
 mod models;
+mod planning;
+mod queries;
+mod routing;
 mod sheets;
 mod status;
 mod templates;
+mod workbench;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -45,11 +52,14 @@ type Reply<T> = Result<tonic::Response<T>, tonic::Status>;
 /// The product's own services. A command with no daemon calls these in process.
 pub fn routes(service: Arc<Service>) -> Routes {
     let handlers = Handlers(service);
-    Routes::new(ModelServiceServer::new(handlers.clone()))
+    let routes = Routes::new(ModelServiceServer::new(handlers.clone()))
         .add_service(FeatureServiceServer::new(handlers.clone()))
         .add_service(SheetServiceServer::new(handlers.clone()))
         .add_service(CompareServiceServer::new(handlers.clone()))
-        .add_service(TemplateServiceServer::new(handlers))
+        .add_service(TemplateServiceServer::new(handlers.clone()));
+    [annotations::mount, jobs::mount, library::mount, planning::mount, queries::mount, routing::mount]
+        .iter()
+        .fold(routes, |routes, mount| mount(routes, &handlers))
 }
 
 /// Serves until `stop` completes and the calls in flight have finished.
@@ -80,6 +90,7 @@ pub async fn serve(
         .add_service(reflection().build_v1()?)
         .add_service(reflection().build_v1alpha()?);
     let app: Router = routes.prepare().into_axum_router().layer(axum::middleware::from_fn(calls::supervise));
+    let app = app.merge(workbench::pages());
     let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
     let (stopping, is_stopping) = tokio::sync::oneshot::channel();
     let server = axum::serve(listener, app).with_graceful_shutdown(async { _ = is_stopping.await });

@@ -6,6 +6,7 @@ use tonic_types::{ErrorDetails, StatusExt};
 use super::proto::ErrorReason as Reason;
 use crate::service::Error;
 use crate::step::ReadError;
+use crate::store::StoreError;
 
 impl From<Error> for Status {
     fn from(error: Error) -> Self {
@@ -25,6 +26,8 @@ impl From<Error> for Status {
             Error::NotFound(_) => (Code::NotFound, Reason::NotFound),
             Error::AlreadyExists(_) => (Code::AlreadyExists, Reason::AlreadyExists),
             Error::NotSheet(_) => (Code::FailedPrecondition, Reason::NotSheetMetal),
+            Error::NotPossible(_) => (Code::FailedPrecondition, Reason::NotPossible),
+            Error::Store(StoreError::Conflict(_)) => (Code::Aborted, Reason::Conflict),
             Error::Store(_) => (Code::Unavailable, Reason::StorageFailed),
             Error::Internal(_) => (Code::Internal, Reason::Internal),
         };

@@ -16,6 +16,9 @@ pub enum Error {
     NotFound(String),
     #[error("{0}")]
     AlreadyExists(String),
+    /// The request is well formed, but this part or this state of things does not allow it.
+    #[error("{0}")]
+    NotPossible(String),
     #[error("the body cannot be unfolded: {0}")]
     NotSheet(String),
     #[error(transparent)]

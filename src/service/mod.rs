@@ -1,10 +1,15 @@
 //! The use cases, which the RPCs and the command line share. No protocol type comes down here.
 
+pub mod annotations;
 mod comparing;
 mod error;
 mod features;
 mod geometry;
+pub mod library;
 mod models;
+pub mod planning;
+pub mod queries;
+pub mod routes;
 mod sheets;
 mod templates;
 mod workers;
@@ -36,21 +41,46 @@ pub struct Service {
     store: Option<Arc<dyn Store>>,
     cache: Cache<(ModelId, Artefact)>,
     pub workers: Workers,
+    library: library::State,
 }
 
 /// What is cached for a model, with whatever else the result depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Artefact {
     Model,
-    Survey { body: usize },
-    Digest { body: usize },
-    Mesh { body: usize, quality: [u64; 2] },
-    Features { body: usize, process: Option<Process>, tooling_diameter: u64, templates: blake3::Hash },
+    Survey {
+        body: usize,
+    },
+    Digest {
+        body: usize,
+    },
+    Mesh {
+        body: usize,
+        quality: [u64; 2],
+    },
+    Features {
+        body: usize,
+        process: Option<Process>,
+        tooling_diameter: u64,
+        templates: blake3::Hash,
+    },
+    /// Any other result for a body, told apart by its type and by a hash of all else that it depends on.
+    Derived {
+        body: usize,
+        kind: std::any::TypeId,
+        inputs: blake3::Hash,
+    },
 }
 
 impl Service {
     pub fn new(settings: Settings, store: Option<Arc<dyn Store>>) -> Self {
-        Self { cache: Cache::new(settings.cache_bytes), settings, store, workers: Workers::default() }
+        Self {
+            cache: Cache::new(settings.cache_bytes),
+            settings,
+            store,
+            workers: Workers::default(),
+            library: Default::default(),
+        }
     }
 
     pub async fn close(&self) {

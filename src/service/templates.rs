@@ -3,7 +3,9 @@
 use super::{Error, Result, Service};
 use crate::features::Template;
 use crate::model::{FaceSelector, select_faces};
-use crate::store::{Collection, ModelId};
+use crate::store::{Collection, Expect, ModelId, StoreError, Write};
+
+const TEMPLATES: Collection = Collection("templates");
 
 pub struct Lesson {
     pub model: ModelId,
@@ -19,15 +21,14 @@ fn unknown(kind: &str) -> Error {
 impl Service {
     /// The stored templates, and a hash that changes when they do.
     pub async fn templates(&self) -> Result<(Vec<Template>, blake3::Hash)> {
-        let texts = match &self.store {
-            Some(store) => store.documents(Collection::Templates).await?,
+        let documents = match &self.store {
+            Some(store) => store.documents(TEMPLATES, "", u32::MAX).await?,
             None => Vec::new(),
         };
-        let templates = texts
-            .iter()
-            .map(|text| Template::from_json(text.as_bytes()).map_err(Error::Internal))
-            .collect::<Result<_>>()?;
-        Ok((templates, blake3::hash(texts.concat().as_bytes())))
+        let texts: Vec<_> = documents.into_iter().filter_map(|document| document.content).collect();
+        let templates =
+            texts.iter().map(|text| Template::from_json(text).map_err(Error::Internal)).collect::<Result<_>>()?;
+        Ok((templates, blake3::hash(&texts.concat())))
     }
 
     pub async fn template(&self, kind: &str) -> Result<Template> {
@@ -57,21 +58,21 @@ impl Service {
     }
 
     async fn keep_template(&self, template: Template, replace: bool) -> Result<Template> {
-        if self.store()?.put_document(Collection::Templates, &template.kind, &template.to_json(), replace).await? {
-            return Ok(template);
+        let expect = if replace { Expect::Anything } else { Expect::Absent };
+        match self.store()?.write(vec![Write::put(TEMPLATES, &template.kind, template.to_json(), expect)]).await {
+            Err(StoreError::Conflict(kind)) => Err(Error::AlreadyExists(format!(
+                "there is a template `{kind}` already; ask to replace it, or choose another name"
+            ))),
+            written => Ok(written.map(|_| template)?),
         }
-        Err(Error::AlreadyExists(format!(
-            "there is a template `{}` already; ask to replace it, or choose another name",
-            template.kind
-        )))
     }
 
     pub async fn delete_template(&self, kind: &str) -> Result<()> {
         let kind = Template::kind_name(kind);
-        let existed = match &self.store {
-            Some(store) => store.delete_document(Collection::Templates, &kind).await?,
-            None => false,
-        };
-        if existed { Ok(()) } else { Err(unknown(&kind)) }
+        let store = self.store.as_ref().ok_or_else(|| unknown(&kind))?;
+        match store.write(vec![Write::delete(TEMPLATES, &kind, Expect::Present)]).await {
+            Err(StoreError::Conflict(_)) => Err(unknown(&kind)),
+            deleted => Ok(deleted.map(drop)?),
+        }
     }
 }

@@ -13,7 +13,7 @@ use sqlx::{Row, SqliteExecutor, SqlitePool};
 use tempfile::NamedTempFile;
 
 use super::migrations::migrate;
-use super::{Collection, ModelId, ModelRecord, Store, StoreError, Stored};
+use super::{Collection, Document, Expect, ModelId, ModelRecord, Store, StoreError, Stored};
 
 const CATALOGUE: &str = "catalogue.sqlite";
 
@@ -71,6 +71,11 @@ fn record(row: SqliteRow) -> Stored<ModelRecord> {
         body_count: row.try_get("body_count")?,
         face_count: row.try_get("face_count")?,
     })
+}
+
+fn document(row: SqliteRow) -> Stored<Document> {
+    let content = row.try_get::<Option<Vec<u8>>, _>("content")?.map(Bytes::from);
+    Ok(Document { name: row.try_get("name")?, content, revision: row.try_get("revision")? })
 }
 
 #[async_trait::async_trait]
@@ -149,22 +154,58 @@ impl Store for EmbeddedStore {
         Ok(deleted.rows_affected() > 0)
     }
 
-    async fn put_document(&self, collection: Collection, name: &str, text: &str, replace: bool) -> Stored<bool> {
+    async fn write(&self, writes: Vec<super::Write>) -> Stored<u64> {
+        let (mut transaction, mut revision) = (self.pool.begin_with("BEGIN IMMEDIATE").await?, 0);
+        for super::Write { collection, name, content, expect } in writes {
+            let query = "SELECT revision FROM documents WHERE collection = $1 AND name = $2 AND content IS NOT NULL";
+            let found: Option<u64> =
+                sqlx::query_scalar(query).bind(collection.0).bind(&name).fetch_optional(&mut *transaction).await?;
+            let holds = match expect {
+                Expect::Anything => true,
+                Expect::Absent => found.is_none(),
+                Expect::Present => found.is_some(),
+                Expect::Revision(expected) => found == Some(expected),
+            };
+            if !holds {
+                return Err(StoreError::Conflict(name));
+            }
+            let query = sqlx::query_scalar(
+                "INSERT OR REPLACE INTO documents
+                 VALUES ($1, $2, $3, (SELECT coalesce(max(revision), 0) + 1 FROM documents WHERE collection = $1))
+                 RETURNING revision",
+            );
+            let query = query.bind(collection.0).bind(&name).bind(content.as_deref());
+            revision = query.fetch_one(&mut *transaction).await?;
+        }
+        transaction.commit().await?;
+        Ok(revision)
+    }
+
+    async fn document(&self, collection: Collection, name: &str) -> Stored<Option<Document>> {
+        let query = sqlx::query("SELECT * FROM documents WHERE collection = $1 AND name = $2 AND content IS NOT NULL");
+        query.bind(collection.0).bind(name).fetch_optional(&self.pool).await?.map(document).transpose()
+    }
+
+    async fn documents(&self, collection: Collection, after: &str, limit: u32) -> Stored<Vec<Document>> {
         let query = sqlx::query(
-            "INSERT INTO documents VALUES ($1, $2, $3) ON CONFLICT (collection, name) DO UPDATE SET text = $3 WHERE $4",
+            "SELECT * FROM documents WHERE collection = $1 AND name > $2 AND content IS NOT NULL ORDER BY name LIMIT $3",
         );
-        Ok(query.bind(collection.name()).bind(name).bind(text).bind(replace).execute(&self.pool).await?.rows_affected()
-            > 0)
+        query
+            .bind(collection.0)
+            .bind(after)
+            .bind(limit)
+            .fetch_all(&self.pool)
+            .await?
+            .into_iter()
+            .map(document)
+            .collect()
     }
 
-    async fn documents(&self, collection: Collection) -> Stored<Vec<String>> {
-        let query = sqlx::query_scalar("SELECT text FROM documents WHERE collection = $1 ORDER BY name");
-        Ok(query.bind(collection.name()).fetch_all(&self.pool).await?)
-    }
-
-    async fn delete_document(&self, collection: Collection, name: &str) -> Stored<bool> {
-        let query = sqlx::query("DELETE FROM documents WHERE collection = $1 AND name = $2");
-        Ok(query.bind(collection.name()).bind(name).execute(&self.pool).await?.rows_affected() > 0)
+    async fn changes(&self, collection: Collection, since: u64, limit: u32) -> Stored<Vec<Document>> {
+        let query =
+            sqlx::query("SELECT * FROM documents WHERE collection = $1 AND revision > $2 ORDER BY revision LIMIT $3");
+        let rows = query.bind(collection.0).bind(since.cast_signed()).bind(limit).fetch_all(&self.pool).await?;
+        rows.into_iter().map(document).collect()
     }
 
     async fn close(&self) {

@@ -5,7 +5,8 @@ use sqlx::{AssertSqlSafe, SqliteExecutor, SqlitePool};
 use super::{StoreError, Stored};
 
 /// Append only: a released step never changes.
-const MIGRATIONS: &[&str] = &["
+const MIGRATIONS: &[&str] = &[
+    "
     CREATE TABLE models (
         id TEXT PRIMARY KEY,
         name TEXT NOT NULL,
@@ -19,7 +20,20 @@ const MIGRATIONS: &[&str] = &["
         name TEXT NOT NULL,
         text TEXT NOT NULL,
         PRIMARY KEY (collection, name)
-    );"];
+    );",
+    "
+    CREATE TABLE revisions (
+        collection TEXT NOT NULL,
+        name TEXT NOT NULL,
+        content BLOB,
+        revision BIGINT NOT NULL,
+        PRIMARY KEY (collection, name)
+    );
+    INSERT INTO revisions SELECT collection, name, CAST(text AS BLOB), rowid FROM documents;
+    DROP TABLE documents;
+    ALTER TABLE revisions RENAME TO documents;
+    CREATE UNIQUE INDEX changes ON documents (collection, revision);",
+];
 
 /// Brings the catalogue to this version in one transaction, or refuses a newer one untouched.
 pub async fn migrate(pool: &SqlitePool) -> Stored<()> {

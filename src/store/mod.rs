@@ -47,17 +47,44 @@ pub struct ModelRecord {
     pub face_count: u32,
 }
 
-/// A family of small named texts that users write.
-#[derive(Clone, Copy, Debug)]
-pub enum Collection {
-    Templates,
+/// A family of named documents. Its name is part of the stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Collection(pub &'static str);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Document {
+    pub name: String,
+    /// None only among `Store::changes`, for one that was deleted.
+    pub content: Option<Bytes>,
+    /// Above that of every earlier write to its collection, and never zero.
+    pub revision: u64,
 }
 
-impl Collection {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Templates => "templates",
-        }
+/// What a write must find, or else it is a conflict.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Expect {
+    Anything,
+    Absent,
+    Present,
+    Revision(u64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Write {
+    pub collection: Collection,
+    pub name: String,
+    /// None deletes the document.
+    pub content: Option<Bytes>,
+    pub expect: Expect,
+}
+
+impl Write {
+    pub fn put(collection: Collection, name: impl Into<String>, content: impl Into<Bytes>, expect: Expect) -> Self {
+        Self { collection, name: name.into(), content: Some(content.into()), expect }
+    }
+
+    pub fn delete(collection: Collection, name: impl Into<String>, expect: Expect) -> Self {
+        Self { collection, name: name.into(), content: None, expect }
     }
 }
 
@@ -71,6 +98,8 @@ pub enum StoreError {
     Newer { found: usize, known: usize },
     #[error("the stored file of model {0} is damaged or missing; upload it again")]
     Damaged(ModelId),
+    #[error("someone else has changed `{0}`; read it again, and redo the change")]
+    Conflict(String),
 }
 
 pub type Stored<T> = Result<T, StoreError>;
@@ -87,12 +116,14 @@ pub trait Store: Send + Sync {
     /// Whether there was such a model.
     async fn delete_model(&self, id: ModelId) -> Stored<bool>;
 
-    /// Whether it was written: without `replace`, a name that is taken stays as it is.
-    async fn put_document(&self, collection: Collection, name: &str, text: &str, replace: bool) -> Stored<bool>;
-    /// The texts in the order of their names.
-    async fn documents(&self, collection: Collection) -> Stored<Vec<String>>;
-    /// Whether there was such a document.
-    async fn delete_document(&self, collection: Collection, name: &str) -> Stored<bool>;
+    /// Does all of the writes or none, and gives the revision of the last.
+    async fn write(&self, writes: Vec<Write>) -> Stored<u64>;
+    async fn document(&self, collection: Collection, name: &str) -> Stored<Option<Document>>;
+    /// Documents in the order of their names' bytes, from the first name beyond `after`.
+    async fn documents(&self, collection: Collection, after: &str, limit: u32) -> Stored<Vec<Document>>;
+    /// The latest state of what was written or deleted since a revision, oldest first. A reader that keeps the last
+    /// revision it saw misses nothing, whichever process wrote.
+    async fn changes(&self, collection: Collection, since: u64, limit: u32) -> Stored<Vec<Document>>;
 
     /// Waits for writes in flight and lets go of the files.
     async fn close(&self);

@@ -1,14 +1,25 @@
 //! The product as its users meet it: the real binary, on parts that we built ourselves.
 
+mod access;
+mod annotations;
+mod bending;
 mod command_line;
 mod comparing;
 mod daemon;
+mod durability;
 mod features;
+mod gateway;
 mod geometry;
 mod invariance;
+mod jobs;
+mod library;
+mod planning;
+mod queries;
 mod refusals;
 mod registering;
+mod routes;
 mod sheets;
 mod spellings;
 mod support;
 mod teaching;
+mod workbench;

@@ -1,5 +1,8 @@
 //! The stages of the pipeline one by one, for the project's own benchmarks. Not an interface: it may change at will.
 
+pub mod library;
+pub mod queries;
+
 use std::hint::black_box;
 use std::sync::Arc;
 

@@ -1,0 +1,1 @@
+//! Similar parts and similar regions.

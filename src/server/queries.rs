@@ -1,0 +1,9 @@
+//! The queries calls.
+
+use tonic::service::Routes;
+
+use super::Handlers;
+
+pub(super) fn mount(routes: Routes, _: &Handlers) -> Routes {
+    routes
+}

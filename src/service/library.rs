@@ -1,0 +1,5 @@
+//! The library of parts.
+
+/// What the library keeps in memory between calls.
+#[derive(Default)]
+pub struct State {}

@@ -1,0 +1,1 @@
+//! Process plans, and the shops that they are made for.

@@ -1,0 +1,1 @@
+//! Running and keeping users' queries.

@@ -1,0 +1,1 @@
+//! The route solver by itself.
