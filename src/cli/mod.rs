@@ -93,10 +93,6 @@ impl From<tonic::Status> for Refusal {
 /// Runs the command line on the process's arguments, and gives its exit status.
 pub fn main() -> ExitCode {
     let Cli { command, options } = Cli::parse();
-    let mut runtime = match command {
-        Command::Serve(_) => tokio::runtime::Builder::new_multi_thread(),
-        _ => tokio::runtime::Builder::new_current_thread(),
-    };
     let run = async {
         match command {
             Command::Serve(command) => command.run(&options).await,
@@ -118,7 +114,7 @@ pub fn main() -> ExitCode {
         }
         .map(|()| false)
     };
-    match runtime
+    match tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .build()
         .map_err(|error| Refusal::about("cannot start", error))

@@ -4,11 +4,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use comfy_table::{Table, presets};
-use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
 
 use super::options::Options;
 use super::{Outcome, Refusal};
-use crate::server::proto::{self, Diagnostic, Vector3};
+use crate::server::proto::{Diagnostic, Vector3};
+use crate::server::protocol::{Json, POOL};
 use crate::units::Units;
 
 /// Prints a reply as the options ask: as proto3 JSON, or as `describe` words it.
@@ -36,14 +36,9 @@ fn write(content: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>)
 }
 
 fn json<Reply: prost::Name>(reply: &Reply, out: impl Write) -> io::Result<()> {
-    let pool = DescriptorPool::decode(proto::DESCRIPTORS).map_err(io::Error::other)?;
     let descriptor =
-        pool.get_message_by_name(&Reply::full_name()).ok_or_else(|| io::Error::other("the reply has no descriptor"))?;
-    let message = DynamicMessage::decode(descriptor, &*reply.encode_to_vec())?;
-    Ok(message.serialize_with_options(
-        &mut serde_json::Serializer::pretty(out),
-        &SerializeOptions::new().skip_default_fields(false),
-    )?)
+        POOL.get_message_by_name(&Reply::full_name()).ok_or_else(|| io::Error::other("the reply has no descriptor"))?;
+    Ok(serde_json::to_writer_pretty(out, &Json::decode(descriptor, &*reply.encode_to_vec())?)?)
 }
 
 pub fn load(path: &Path) -> Outcome<Vec<u8>> {

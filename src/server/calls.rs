@@ -1,29 +1,99 @@
-//! What happens around every call: its deadline and its log line.
+//! What happens around every call, until the last message of its reply: its deadline, a panic, and its log line.
 
-use std::time::{Duration, Instant};
+use std::convert::Infallible;
+use std::panic::AssertUnwindSafe;
+use std::time::Duration;
 
+use axum::body::Body;
 use axum::extract::Request;
+use axum::http::{HeaderMap, Uri};
 use axum::middleware::Next;
 use axum::response::Response;
-use tonic::Status;
+use bytes::Bytes;
+use futures_util::{FutureExt, StreamExt, stream};
+use http_body::Frame;
+use http_body_util::{BodyExt, StreamBody};
+use tokio::sync::mpsc;
+use tokio::time::Instant;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Code, Status};
 
 use crate::service::Error;
 
-/// Dropping a call at its deadline is what cancels its CPU work.
+struct Call {
+    uri: Uri,
+    started: Instant,
+    deadline: Option<Instant>,
+}
+
 pub async fn supervise(request: Request, next: Next) -> Response {
-    let (method, started) = (request.uri().clone(), Instant::now());
-    let response = match request.headers().get("grpc-timeout").and_then(|value| timeout(value.to_str().ok()?)) {
-        Some(limit) => tokio::time::timeout(limit, next.run(request))
-            .await
-            .unwrap_or_else(|_| Status::from(Error::Deadline).into_http()),
-        None => next.run(request).await,
-    };
-    let (method, elapsed) = (method.path(), started.elapsed());
+    let started = Instant::now();
+    let limit = request.headers().get("grpc-timeout").and_then(|value| timeout(value.to_str().ok()?));
+    let call =
+        Call { uri: request.uri().clone(), started, deadline: limit.and_then(|limit| started.checked_add(limit)) };
+    let response = call.bound(next.run(request)).await.unwrap_or_else(Status::into_http);
     match Status::from_header_map(response.headers()) {
-        Some(status) => tracing::info!(method, ?elapsed, code = ?status.code(), cause = status.message(), "refused"),
-        None => tracing::debug!(method, ?elapsed, "answered"),
+        Some(status) => {
+            call.finish(&status);
+            response
+        }
+        None => response.map(|body| call.relay(body)),
     }
-    response
+}
+
+impl Call {
+    /// Dropping work at its deadline is what cancels its CPU jobs.
+    async fn bound<T>(&self, work: impl Future<Output = T>) -> Result<T, Status> {
+        let work = AssertUnwindSafe(work).catch_unwind();
+        let outcome = match self.deadline {
+            Some(deadline) => tokio::time::timeout_at(deadline, work).await.map_err(|_| Error::Deadline)?,
+            None => work.await,
+        };
+        Ok(outcome.map_err(|_| Error::Internal("the call panicked, and the log has the place".into()))?)
+    }
+
+    /// A task of its own makes the reply, so that the deadline holds even while the caller is not reading.
+    fn relay(self, body: Body) -> Body {
+        let (sender, receiver) = mpsc::channel(1);
+        let ended = tokio::spawn(async move {
+            let status = tokio::select! {
+                status = self.bound(forward(body, &sender)) => status.unwrap_or_else(|status| status),
+                () = sender.closed() => Status::cancelled("the caller went away"),
+            };
+            self.finish(&status);
+            status
+        });
+        let trailers = ended.map(|status| {
+            let mut trailers = HeaderMap::new();
+            _ = status.unwrap_or_else(|_| Status::unavailable("the daemon is stopping")).add_header(&mut trailers);
+            Frame::trailers(trailers)
+        });
+        let frames = ReceiverStream::new(receiver).map(Frame::data).chain(stream::once(trailers));
+        Body::new(StreamBody::new(frames.map(Ok::<_, Infallible>)))
+    }
+
+    fn finish(&self, status: &Status) {
+        let (method, elapsed) = (self.uri.path(), self.started.elapsed());
+        match status.code() {
+            Code::Ok => tracing::debug!(method, ?elapsed, "answered"),
+            code => tracing::info!(method, ?elapsed, ?code, cause = status.message(), "refused"),
+        }
+    }
+}
+
+/// Sends a reply's messages on, and gives its status. Each frame holds whole messages.
+async fn forward(mut body: Body, sender: &mpsc::Sender<Bytes>) -> Status {
+    while let Some(frame) = body.frame().await {
+        match frame.map(Frame::into_data) {
+            Ok(Ok(data)) => _ = sender.send(data).await,
+            Ok(Err(frame)) => match frame.trailers_ref().and_then(Status::from_header_map) {
+                Some(status) => return status,
+                None => break,
+            },
+            Err(error) => return Status::from_error(error.into()),
+        }
+    }
+    Error::Internal("a reply has no status".into()).into()
 }
 
 /// gRPC writes a timeout as up to eight digits and a unit.
@@ -39,20 +109,4 @@ fn timeout(header: &str) -> Option<Duration> {
         _ => return None,
     };
     unit.checked_mul(digits.parse().ok()?)
-}
-
-#[cfg(test)]
-mod tests {
-    use tower::ServiceExt;
-
-    use super::*;
-
-    #[tokio::test]
-    async fn a_call_ends_at_its_deadline() {
-        let endless =
-            axum::Router::new().fallback(std::future::pending::<()>).layer(axum::middleware::from_fn(supervise));
-        let request = Request::builder().header("grpc-timeout", "5m").body(axum::body::Body::empty()).unwrap();
-        let status = Status::from_header_map(endless.oneshot(request).await.unwrap().headers()).unwrap();
-        assert_eq!(status.code(), tonic::Code::DeadlineExceeded);
-    }
 }

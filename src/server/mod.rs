@@ -5,11 +5,14 @@ mod calls;
 mod comparing;
 mod convert;
 mod features;
+mod gateway;
 mod inspect;
 mod jobs;
 mod library;
 mod models;
+mod origins;
 mod planning;
+pub mod protocol;
 mod queries;
 mod routing;
 mod sheets;
@@ -23,9 +26,9 @@ use std::time::Duration;
 use axum::Router;
 use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
-use tonic::server::NamedService;
 use tonic::service::Routes;
 use tonic_health::ServingStatus;
+use tower::{Layer, ServiceExt};
 
 use crate::service::Service;
 use proto::compare_service_server::CompareServiceServer;
@@ -69,15 +72,9 @@ pub async fn serve(
     stop: impl Future<Output = ()> + Send + 'static,
 ) -> Result<(), Box<dyn std::error::Error>> {
     let (health, health_service) = tonic_health::server::health_reporter();
-    let names = [
-        "",
-        ModelServiceServer::<Handlers>::NAME,
-        FeatureServiceServer::<Handlers>::NAME,
-        SheetServiceServer::<Handlers>::NAME,
-        CompareServiceServer::<Handlers>::NAME,
-        TemplateServiceServer::<Handlers>::NAME,
-    ];
-    for name in names {
+    let services = protocol::POOL.services().map(|service| service.full_name().to_owned());
+    let names: Vec<_> = services.chain([String::new()]).collect();
+    for name in &names {
         health.set_service_status(name, ServingStatus::Serving).await;
     }
     let reflection = || {
@@ -89,15 +86,26 @@ pub async fn serve(
         .add_service(health_service)
         .add_service(reflection().build_v1()?)
         .add_service(reflection().build_v1alpha()?);
-    let app: Router = routes.prepare().into_axum_router().layer(axum::middleware::from_fn(calls::supervise));
-    let app = app.merge(workbench::pages());
+    let grpc: Router = routes.prepare().into_axum_router().layer(axum::middleware::from_fn(calls::supervise));
+    let web = gateway::routes(grpc.clone()).merge(workbench::pages());
+    let grpc = tonic_web::GrpcWebLayer::new().layer(grpc);
+    let origins = origins::Origins { allowed: Vec::new(), local: listener.local_addr()?.ip().is_loopback() };
+    let app = Router::new().fallback(async move |request: axum::extract::Request| {
+        let kind = request.headers().get("content-type");
+        if kind.is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc")) {
+            grpc.oneshot(request).await.map(|response| response.map(axum::body::Body::new))
+        } else {
+            web.oneshot(request).await
+        }
+    });
+    let app = app.layer(axum::middleware::from_fn_with_state(Arc::new(origins), origins::guard));
     let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
     let (stopping, is_stopping) = tokio::sync::oneshot::channel();
     let server = axum::serve(listener, app).with_graceful_shutdown(async { _ = is_stopping.await });
     let patience = async {
         stop.await;
         tracing::info!("stopping");
-        for name in names {
+        for name in &names {
             health.set_service_status(name, ServingStatus::NotServing).await;
         }
         drop::<tokio::sync::oneshot::Sender<()>>(stopping);

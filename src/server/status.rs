@@ -27,6 +27,9 @@ impl From<Error> for Status {
             Error::AlreadyExists(_) => (Code::AlreadyExists, Reason::AlreadyExists),
             Error::NotSheet(_) => (Code::FailedPrecondition, Reason::NotSheetMetal),
             Error::NotPossible(_) => (Code::FailedPrecondition, Reason::NotPossible),
+            Error::Unauthenticated(_) => (Code::Unauthenticated, Reason::Unauthenticated),
+            Error::Forbidden(_) => (Code::PermissionDenied, Reason::PermissionDenied),
+            Error::Busy(..) => (Code::ResourceExhausted, Reason::Busy),
             Error::Store(StoreError::Conflict(_)) => (Code::Aborted, Reason::Conflict),
             Error::Store(_) => (Code::Unavailable, Reason::StorageFailed),
             Error::Internal(_) => (Code::Internal, Reason::Internal),
@@ -35,6 +38,20 @@ impl From<Error> for Status {
             tracing::error!(%error);
         }
         let reason = reason.as_str_name().trim_start_matches("ERROR_REASON_");
-        Self::with_error_details(code, error.to_string(), ErrorDetails::with_error_info(reason, "sidecad", []))
+        let mut details = ErrorDetails::with_error_info(reason, "sidecad", []);
+        if let Error::Busy(_, delay) = error {
+            details.set_retry_info(Some(delay));
+        }
+        Self::with_error_details(code, error.to_string(), details)
     }
+}
+
+/// A code as gRPC's documents spell it: `NOT_FOUND`.
+pub fn code_name(code: Code) -> String {
+    let mut name = String::new();
+    for letter in format!("{code:?}").chars() {
+        name.extend((letter.is_uppercase() && !name.is_empty()).then_some('_'));
+        name.push(letter.to_ascii_uppercase());
+    }
+    name
 }

@@ -1,5 +1,7 @@
 //! Every way in which a use case fails.
 
+use std::time::Duration;
+
 use crate::cancel::Cancelled;
 use crate::step::ReadError;
 use crate::store::StoreError;
@@ -19,6 +21,15 @@ pub enum Error {
     /// The request is well formed, but this part or this state of things does not allow it.
     #[error("{0}")]
     NotPossible(String),
+    /// The caller is not known.
+    #[error("{0}")]
+    Unauthenticated(String),
+    /// The caller may not do this.
+    #[error("{0}")]
+    Forbidden(String),
+    /// There is no room for the call now, but there may be after this long.
+    #[error("{0}")]
+    Busy(String, Duration),
     #[error("the body cannot be unfolded: {0}")]
     NotSheet(String),
     #[error(transparent)]

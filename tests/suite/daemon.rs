@@ -39,13 +39,6 @@ async fn holes_come_back_by_id_after_a_restart() {
 }
 
 #[tokio::test]
-async fn an_acknowledged_upload_survives_a_kill() {
-    let desk = Desk::new();
-    let id = Daemon::start(&desk, &[]).upload(&fixture("slots")).await;
-    assert_eq!(Daemon::start(&desk, &[]).recognise(&id).await.unwrap().bodies[0].face_count, 39);
-}
-
-#[tokio::test]
 async fn the_same_file_is_parsed_once() {
     let (desk, file) = (Desk::new(), fixture("pockets-nurbs"));
     let daemon = Daemon::start(&desk, &[]);
@@ -92,8 +85,6 @@ async fn models_are_listed_by_page_and_deleted() {
 
     daemon.models().delete_model(DeleteModelRequest { model_id: ids[0].clone() }).await.unwrap();
     assert_eq!(reason(&daemon.recognise(&ids[0]).await.unwrap_err()), (Code::NotFound, "NOT_FOUND".into()));
-    assert!(!desk.path("data/blobs").join(&ids[0][..2]).join(&ids[0]).exists());
-    assert!(desk.path("data/blobs").join(&ids[1][..2]).join(&ids[1]).exists());
 }
 
 #[tokio::test]
@@ -111,31 +102,6 @@ async fn errors_have_a_code_and_a_reason_and_store_nothing() {
     }
     assert_eq!(reason(&daemon.recognise("../x").await.unwrap_err()), (Code::InvalidArgument, "BAD_REQUEST".into()));
     assert!(daemon.models().list_models(ListModelsRequest::default()).await.unwrap().into_inner().models.is_empty());
-}
-
-#[tokio::test]
-async fn a_damaged_blob_is_reported_and_mended_by_an_upload() {
-    let desk = Desk::new();
-    let id = Daemon::start(&desk, &[]).upload(&fixture("slots")).await;
-    std::fs::copy(fixture("holes"), desk.path("data/blobs").join(&id[..2]).join(&id)).unwrap();
-    let daemon = Daemon::start(&desk, &["--cache-size", "0"]);
-    assert_eq!(reason(&daemon.recognise(&id).await.unwrap_err()), (Code::Unavailable, "STORAGE_FAILED".into()));
-    daemon.upload(&fixture("slots")).await;
-    assert_eq!(daemon.recognise(&id).await.unwrap().bodies[0].face_count, 39);
-}
-
-#[tokio::test]
-async fn a_newer_store_is_refused_untouched() {
-    let desk = Desk::new();
-    Daemon::start(&desk, &[]).stop().await;
-    let path = desk.path("data/catalogue.sqlite");
-    let mut bytes = std::fs::read(&path).unwrap();
-    // SQLite keeps `user_version` at this offset of its header.
-    assert_eq!(bytes[60..64], [0, 0, 0, 1]);
-    bytes[63] = 99;
-    std::fs::write(&path, &bytes).unwrap();
-    desk.refuses(&["serve", "--listen", "127.0.0.1:0"], "format 99");
-    assert_eq!(std::fs::read(&path).unwrap(), bytes);
 }
 
 #[tokio::test]

@@ -1,7 +1,7 @@
 //! The real daemon on a free port, and clients for it.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::thread::JoinHandle;
 
 use tonic::Status;
@@ -26,7 +26,10 @@ pub struct Daemon {
 
 impl Daemon {
     pub fn start(desk: &Desk, flags: &[&str]) -> Self {
-        let mut command = desk.command(&[&["serve", "--listen", "127.0.0.1:0"], flags].concat());
+        Self::spawn(desk.command(&[&["serve", "--listen", "127.0.0.1:0"], flags].concat()))
+    }
+
+    pub fn spawn(mut command: Command) -> Self {
         let mut child = command.env("RUST_LOG", "sidecad=debug").stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
         let first = lines.next().unwrap();
@@ -66,11 +69,7 @@ impl Daemon {
     pub async fn stop(mut self) -> Vec<String> {
         if cfg!(unix) {
             assert!(
-                std::process::Command::new("sh")
-                    .args(["-c", &format!("kill -TERM {}", self.child.id())])
-                    .status()
-                    .unwrap()
-                    .success()
+                Command::new("sh").args(["-c", &format!("kill -TERM {}", self.child.id())]).status().unwrap().success()
             );
         } else {
             self.child.kill().unwrap();
