@@ -24,6 +24,9 @@ use crate::model::{Body, Diagnostic, NodeId};
 use findings::Findings;
 use sheet::Sheet;
 
+/// Raised whenever a change to the rules changes what they find, so that what was stored from them is made again.
+pub const VERSION: u32 = 1;
+
 /// A family of features.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Process {

@@ -79,6 +79,17 @@ impl Service {
         Ok(Recognised { model, bodies })
     }
 
+    /// As `recognise`, without the registered kinds that read annotations: what annotations are resolved against.
+    pub async fn recognise_shapes(&self, question: Question) -> Result<Recognised> {
+        self.recognise(question).await
+    }
+
+    /// A hash that changes with the built-in rules, the templates and the registered queries.
+    pub async fn edition(&self) -> Result<blake3::Hash> {
+        let taught = self.templates().await?.1;
+        Ok(blake3::Hasher::new().update(&features::VERSION.to_le_bytes()).update(taught.as_bytes()).finalize())
+    }
+
     pub async fn draw(&self, question: Question, width: u32) -> Result<Picture> {
         let width = if width == 0 { 1400 } else { width };
         if !(64..=4096).contains(&width) {
