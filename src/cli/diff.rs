@@ -38,7 +38,14 @@ fn pin(text: &str) -> Result<FacePin, String> {
 impl How {
     fn options(self, options: &Options) -> Option<CompareOptions> {
         let Self { length_tolerance, angle_tolerance, keep_coordinates, pin: pins } = self;
-        Some(CompareOptions { length_tolerance, angle_tolerance, keep_coordinates, pins, inches: options.inches })
+        Some(CompareOptions {
+            length_tolerance,
+            angle_tolerance,
+            keep_coordinates,
+            pins,
+            inches: options.inches,
+            shape_only: false,
+        })
     }
 }
 

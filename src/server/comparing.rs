@@ -61,7 +61,7 @@ impl CompareService for Handlers {
 }
 
 fn brief(options: Option<CompareOptions>) -> Result<Brief> {
-    let (CompareOptions { length_tolerance, angle_tolerance, keep_coordinates, pins, inches }, usual) =
+    let (CompareOptions { length_tolerance, angle_tolerance, keep_coordinates, pins, inches, .. }, usual) =
         (options.unwrap_or_default(), Tolerances::default());
     let pin =
         |pin: FacePin| Ok([pin.reference.unwrap_or_default().try_into()?, pin.target.unwrap_or_default().try_into()?]);
@@ -210,6 +210,7 @@ fn response(compared @ Compared { subjects, comparison, summary, .. }: &Compared
         summary: summary.iter().map(|(_, line)| line.clone()).collect(),
         report_html: String::new(),
         diagnostics: diagnostics.collect(),
+        requirement_changes: Vec::new(),
     }
 }
 
