@@ -1,14 +1,13 @@
 //! Uploading, finding and removing models.
 
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use bytes::Bytes;
 
 use super::{Artefact, Error, Result, Service};
 use crate::model::Model;
 use crate::step;
-use crate::store::{ModelId, ModelRecord, Weigh};
+use crate::store::{ModelId, ModelRecord, Weigh, now};
 
 impl Weigh for Model {
     fn bytes(&self) -> usize {
@@ -34,7 +33,7 @@ impl Service {
             id,
             name,
             size_bytes: bytes.len() as u64,
-            created: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().cast_signed(),
+            created: now(),
             body_count: model.bodies.len() as u32,
             face_count: model.bodies.iter().map(|body| body.faces.len() as u32).sum(),
         };
@@ -49,6 +48,10 @@ impl Service {
 
     /// The model from the cache, or else read again from its stored file.
     pub async fn model(&self, id: ModelId) -> Result<Arc<Model>> {
+        // The cache may hold another project's model, or one that another replica has deleted.
+        if self.settings.keep_uploads {
+            self.record(id).await?;
+        }
         let load = async { self.read(id, self.store()?.file(id).await?.ok_or_else(|| unknown(id))?).await };
         self.cache.get_or((id, Artefact::Model), load).await
     }

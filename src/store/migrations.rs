@@ -1,12 +1,12 @@
-//! The catalogue's format. Its version is SQLite's `user_version`: the number of migrations applied.
+//! The catalogue's format. SQLite keeps its number in `user_version`, and PostgreSQL in the table `sidecad_format`.
 
-use sqlx::{AssertSqlSafe, SqliteExecutor, SqlitePool};
-
+use super::sql::{Database, Transaction, Value, number};
 use super::{StoreError, Stored};
 
-/// Append only: a released step never changes.
-const MIGRATIONS: &[&str] = &[
-    "
+pub const FORMAT: usize = 2;
+
+/// A released step never changes. Format 1 was for SQLite alone.
+const FORMAT_1: &str = "
     CREATE TABLE models (
         id TEXT PRIMARY KEY,
         name TEXT NOT NULL,
@@ -20,39 +20,102 @@ const MIGRATIONS: &[&str] = &[
         name TEXT NOT NULL,
         text TEXT NOT NULL,
         PRIMARY KEY (collection, name)
-    );",
-    "
-    CREATE TABLE revisions (
-        collection TEXT NOT NULL,
-        name TEXT NOT NULL,
-        content BLOB,
-        revision BIGINT NOT NULL,
-        PRIMARY KEY (collection, name)
-    );
-    INSERT INTO revisions SELECT collection, name, CAST(text AS BLOB), rowid FROM documents;
-    DROP TABLE documents;
-    ALTER TABLE revisions RENAME TO documents;
-    CREATE UNIQUE INDEX changes ON documents (collection, revision);",
-];
+    )";
 
-/// Brings the catalogue to this version in one transaction, or refuses a newer one untouched.
-pub async fn migrate(pool: &SqlitePool) -> Stored<()> {
-    if version(pool).await? == MIGRATIONS.len() {
-        return Ok(());
+/// In SQLite's words. A document with no content was deleted, and stays so that `changes` can tell of it.
+const FORMAT_2: &str = "
+    CREATE TABLE scopes (scope TEXT PRIMARY KEY, size_bytes BIGINT NOT NULL);
+    CREATE TABLE models (
+        scope TEXT NOT NULL,
+        id TEXT NOT NULL,
+        name BLOB NOT NULL,
+        size_bytes BIGINT NOT NULL,
+        created BIGINT NOT NULL,
+        body_count BIGINT NOT NULL,
+        face_count BIGINT NOT NULL,
+        file TEXT NOT NULL,
+        PRIMARY KEY (scope, id)
+    );
+    CREATE TABLE documents (
+        scope TEXT NOT NULL,
+        collection TEXT NOT NULL,
+        name BLOB NOT NULL,
+        revision BIGINT NOT NULL,
+        content BLOB,
+        PRIMARY KEY (scope, collection, name)
+    );
+    CREATE UNIQUE INDEX changes ON documents (scope, collection, revision);
+    CREATE UNIQUE INDEX live ON documents (scope, collection, name) WHERE content IS NOT NULL;
+    CREATE TABLE loose_files (file TEXT PRIMARY KEY, expires BIGINT NOT NULL);
+    CREATE TABLE backups (id TEXT PRIMARY KEY, expires BIGINT NOT NULL)";
+
+const SET_ASIDE_1: &str = "ALTER TABLE models RENAME TO models_1; ALTER TABLE documents RENAME TO documents_1";
+
+const CARRY_OVER_1: &str = "
+    INSERT INTO models
+        SELECT 'project:default', id, CAST(name AS BLOB), size_bytes, created, body_count, face_count, id FROM models_1;
+    INSERT INTO documents
+        SELECT 'project:default', collection, CAST(name AS BLOB), rowid, CAST(text AS BLOB) FROM documents_1;
+    INSERT INTO scopes
+        SELECT scope, sum(size_bytes)
+        FROM (SELECT scope, size_bytes FROM models UNION ALL SELECT scope, length(content) FROM documents)
+        GROUP BY scope;
+    DROP TABLE models_1;
+    DROP TABLE documents_1";
+
+/// The scripts that lead to a format from the one before.
+fn step(database: &Database, format: usize) -> Vec<String> {
+    match (database, format) {
+        (Database::Sqlite { .. }, 1) => vec![FORMAT_1.into()],
+        (Database::Sqlite { .. }, _) => [SET_ASIDE_1, FORMAT_2, CARRY_OVER_1].map(String::from).into(),
+        (Database::Postgres(_), 1) => vec!["CREATE TABLE sidecad_format (format BIGINT PRIMARY KEY)".into()],
+        (Database::Postgres(_), _) => vec![FORMAT_2.replace("BLOB", "BYTEA").replace("TEXT", "TEXT COLLATE \"C\"")],
     }
-    sqlx::raw_sql("PRAGMA journal_mode = WAL").execute(pool).await?;
-    let mut transaction = pool.begin_with("BEGIN IMMEDIATE").await?;
-    // Another process may have been first.
-    for step in &MIGRATIONS[version(&mut *transaction).await?..] {
-        sqlx::raw_sql(*step).execute(&mut *transaction).await?;
-    }
-    sqlx::raw_sql(AssertSqlSafe(format!("PRAGMA user_version = {}", MIGRATIONS.len())))
-        .execute(&mut *transaction)
-        .await?;
-    Ok(transaction.commit().await?)
 }
 
-async fn version(executor: impl SqliteExecutor<'_>) -> Stored<usize> {
-    let found = sqlx::query_scalar::<_, u32>("PRAGMA user_version").fetch_one(executor).await? as usize;
-    if found > MIGRATIONS.len() { Err(StoreError::Newer { found, known: MIGRATIONS.len() }) } else { Ok(found) }
+/// Brings the catalogue from the format that was found to this one, in one transaction.
+pub async fn migrate(database: &Database, found: usize) -> Stored<()> {
+    if let Database::Sqlite { .. } = database {
+        database.read("PRAGMA journal_mode = WAL", &[]).await?;
+    }
+    if found == FORMAT {
+        return Ok(());
+    }
+    let mut transaction = database.begin().await?;
+    if let Database::Postgres(_) = database {
+        transaction.run("SELECT pg_advisory_xact_lock(hashtext('sidecad_format'))", &[]).await?;
+    }
+    // Another process may have been first.
+    for format in format_in(&mut transaction).await? + 1..=FORMAT {
+        for statement in step(database, format).join(";").split(';') {
+            transaction.run(statement, &[]).await?;
+        }
+        match database {
+            Database::Sqlite { .. } => transaction.run(&format!("PRAGMA user_version = {format}"), &[]).await?,
+            Database::Postgres(_) => {
+                transaction.run("INSERT INTO sidecad_format VALUES ($1)", &[Value::Number(format as i64)]).await?
+            }
+        };
+    }
+    transaction.commit().await
+}
+
+/// Zero for an empty database, and an error for a newer format.
+pub async fn format(database: &Database) -> Stored<usize> {
+    let mut snapshot = database.snapshot().await?;
+    let found = format_in(&mut snapshot).await?;
+    snapshot.commit().await.map(|()| found)
+}
+
+async fn format_in(transaction: &mut Transaction) -> Stored<usize> {
+    const HAS_TABLE: &str =
+        "SELECT count(*) FROM pg_tables WHERE tablename = 'sidecad_format' AND schemaname = current_schema()";
+    let found = if let Transaction::Sqlite(_) = transaction {
+        number(transaction.run("PRAGMA user_version", &[]).await?)?
+    } else if number(transaction.run(HAS_TABLE, &[]).await?)? > 0 {
+        number(transaction.run("SELECT max(format) FROM sidecad_format", &[]).await?)?
+    } else {
+        0
+    } as usize;
+    if found > FORMAT { Err(StoreError::Newer { found, known: FORMAT }) } else { Ok(found) }
 }

@@ -1,8 +1,14 @@
 //! What outlives the process, behind one interface, and the cache of what is computed from it.
 
+mod batch;
+mod blobs;
 mod cache;
-mod embedded;
+mod error;
+mod files;
 mod migrations;
+mod scope;
+mod sql;
+mod storage;
 
 use std::fmt;
 use std::str::FromStr;
@@ -10,7 +16,13 @@ use std::str::FromStr;
 use bytes::Bytes;
 
 pub use cache::{Cache, Weigh};
-pub use embedded::EmbeddedStore;
+pub use error::{StoreError, Stored};
+pub use storage::{DEFAULT_PROJECT, EmbeddedStore, Location, Storage};
+
+/// Seconds since 1970.
+pub fn now() -> i64 {
+    std::time::SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().cast_signed()
+}
 
 /// The hash of an uploaded file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -88,23 +100,7 @@ impl Write {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum StoreError {
-    #[error("the catalogue failed: {0}")]
-    Catalogue(#[from] sqlx::Error),
-    #[error("the data directory failed: {0}")]
-    Files(#[from] std::io::Error),
-    #[error("the data directory has format {found}, and this sidecad reads up to {known}; use a newer sidecad")]
-    Newer { found: usize, known: usize },
-    #[error("the stored file of model {0} is damaged or missing; upload it again")]
-    Damaged(ModelId),
-    #[error("someone else has changed `{0}`; read it again, and redo the change")]
-    Conflict(String),
-}
-
-pub type Stored<T> = Result<T, StoreError>;
-
-/// A write is durable once it returns.
+/// One project's models and documents. A write is durable once it returns.
 #[async_trait::async_trait]
 pub trait Store: Send + Sync {
     /// Keeps a file and gives its record, which is the earlier one if the file was already there.

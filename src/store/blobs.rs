@@ -1,0 +1,149 @@
+//! Where uploaded files lie: a folder, or an S3 bucket. Each is written once, under a name that is never used again.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey as Key};
+use object_store::prefix::PrefixStore;
+use object_store::{ClientConfigKey, ObjectStore, ObjectStoreExt, RetryConfig};
+
+use super::{StoreError, Stored};
+
+#[derive(Clone)]
+pub enum Blobs {
+    Folder(PathBuf),
+    Bucket(Arc<dyn ObjectStore>),
+}
+
+/// The first two digits name a subfolder, so that none grows large.
+fn place(file: &str) -> String {
+    format!("{}/{file}", file.get(..2).unwrap_or_default())
+}
+
+async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> io::Result<T> + Send + 'static) -> io::Result<T> {
+    tokio::task::spawn_blocking(work).await?
+}
+
+/// Makes a folder's entries durable. Windows cannot open a folder to flush it, and NTFS journals them.
+pub fn flush(folder: &Path) -> io::Result<()> {
+    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
+}
+
+fn write_durably(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let mut file = File::create(path)?;
+    file.write_all(bytes)?;
+    file.sync_all()?;
+    path.ancestors().skip(1).take(3).try_for_each(flush)
+}
+
+impl Blobs {
+    /// From `s3://bucket/prefix?setting=value`, over the settings in `AWS_*` variables.
+    pub fn bucket(url: &str) -> Stored<Self> {
+        Self::bucket_over(AmazonS3Builder::from_env(), url)
+    }
+
+    fn bucket_over(builder: AmazonS3Builder, url: &str) -> Stored<Self> {
+        let unusable = |cause: &str| StoreError::Unusable(cause.into());
+        let url = reqwest::Url::parse(url).ok().filter(|url| url.scheme() == "s3");
+        let Some((url, bucket)) = url.as_ref().and_then(|url| Some((url, url.host_str()?))) else {
+            return Err(unusable("write the blob URL as s3://bucket/prefix"));
+        };
+        let retry = RetryConfig { max_retries: 4, retry_timeout: Duration::from_secs(30), ..Default::default() };
+        let mut builder = builder.with_bucket_name(bucket).with_retry(retry);
+        builder = builder.with_config(Key::Client(ClientConfigKey::Timeout), "10m");
+        builder = builder.with_config(Key::Client(ClientConfigKey::ConnectTimeout), "5s");
+        for (setting, value) in url.query_pairs() {
+            let unknown = |_| unusable(&format!("the blob URL has the unknown setting `{setting}`"));
+            builder = builder.with_config(setting.parse().map_err(unknown)?, value);
+        }
+        let given = |key| builder.get_config_value(&key);
+        // With neither, the library would ask whatever answers at the cloud's instance-metadata address.
+        if given(Key::AccessKeyId).is_none() && given(Key::WebIdentityTokenFile).and(given(Key::RoleArn)).is_none() {
+            return Err(unusable("S3 needs credentials; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"));
+        }
+        let plain = given(Key::S3Endpoint).or(given(Key::Endpoint)).is_some_and(|url| url.starts_with("http://"));
+        let prefix = object_store::path::Path::from_url_path(url.path()).map_err(object_store::Error::from)?;
+        Ok(Self::Bucket(Arc::new(PrefixStore::new(builder.with_allow_http(plain).build()?, prefix))))
+    }
+
+    /// A write that fails may leave a part of the file.
+    pub async fn put(&self, file: &str, bytes: Bytes) -> Stored<()> {
+        match self {
+            Self::Folder(folder) => {
+                let path = folder.join(place(file));
+                Ok(off_thread(move || write_durably(&path, &bytes)).await?)
+            }
+            Self::Bucket(bucket) => Ok(bucket.put(&place(file).into(), bytes.into()).await.map(drop)?),
+        }
+    }
+
+    pub async fn get(&self, file: &str) -> Stored<Option<Bytes>> {
+        match self {
+            Self::Folder(folder) => match tokio::fs::read(folder.join(place(file))).await {
+                Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+                read => Ok(Some(read?.into())),
+            },
+            Self::Bucket(bucket) => match bucket.get(&place(file).into()).await {
+                Err(object_store::Error::NotFound { .. }) => Ok(None),
+                found => Ok(Some(found?.bytes().await?)),
+            },
+        }
+    }
+
+    pub async fn remove(&self, file: &str) -> Stored<()> {
+        match self {
+            Self::Folder(folder) => match tokio::fs::remove_file(folder.join(place(file))).await {
+                Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+                removed => Ok(removed?),
+            },
+            Self::Bucket(bucket) => match bucket.delete(&place(file).into()).await {
+                Err(object_store::Error::NotFound { .. }) => Ok(()),
+                removed => Ok(removed?),
+            },
+        }
+    }
+
+    /// A listing, unlike a read, tells a missing bucket from a missing file.
+    pub async fn ping(&self) -> Stored<()> {
+        match self {
+            Self::Folder(folder) => Ok(tokio::fs::metadata(folder.parent().unwrap_or(folder)).await.map(drop)?),
+            Self::Bucket(bucket) => Ok(bucket.list_with_delimiter(Some(&"ping".into())).await.map(drop)?),
+        }
+    }
+
+    /// Format 1 wrote each upload under a temporary name first, and a crash left it there.
+    pub async fn remove_temporary_files(&self) -> Stored<()> {
+        let Self::Folder(folder) = self.clone() else { return Ok(()) };
+        let remove = move || {
+            let entries = walkdir::WalkDir::new(folder).min_depth(2).max_depth(2).into_iter().flatten();
+            let mut temporary = entries.filter(|entry| entry.file_name().as_encoded_bytes().starts_with(b".tmp"));
+            temporary.try_for_each(|entry| fs::remove_file(entry.path()))
+        };
+        Ok(off_thread(remove).await?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Making a client sends nothing.
+    fn refusal(url: &str) -> Option<String> {
+        Blobs::bucket_over(AmazonS3Builder::new(), url).err().map(|error| error.to_string())
+    }
+
+    #[test]
+    fn a_bucket_needs_a_sound_url_and_credentials_that_were_given() {
+        let local = "s3://parts/a?endpoint=http://127.0.0.1:1&metadata_endpoint=http://127.0.0.1:1";
+        assert!(refusal(local).unwrap().contains("AWS_ACCESS_KEY_ID"));
+        assert!(refusal(&format!("{local}&role_arn=a")).unwrap().contains("AWS_ACCESS_KEY_ID"));
+        assert!(refusal(&format!("{local}&regoin=a")).unwrap().contains("`regoin`"));
+        assert!(refusal("parts/a").unwrap().contains("s3://bucket/prefix"));
+        assert_eq!(refusal(&format!("{local}&access_key_id=a&secret_access_key=b")), None);
+    }
+}

@@ -1,0 +1,89 @@
+//! The life of a stored file, which needs no lock between the catalogue and the files.
+//!
+//! Every file is named in `models` or in `loose_files`, from before its first byte until after its removal. So a crash
+//! leaves nothing that `tidy` cannot find, and `tidy` never touches a file that this catalogue did not give up.
+
+use bytes::Bytes;
+use futures_util::{StreamExt, TryStreamExt, stream};
+
+use super::sql::{Transaction, Value};
+use super::{ModelId, Storage, StoreError, Stored, now};
+
+/// Seconds that an upload may take from its first byte to its row.
+const LONGEST_WRITE: i64 = 3600;
+
+/// The expiry of a loose file that nothing can claim any more.
+const GIVEN_UP: i64 = 0;
+
+impl Storage {
+    /// Writes a file under a new name. It is loose until a transaction claims it.
+    pub(super) async fn write_file(&self, id: ModelId, bytes: Bytes) -> Stored<String> {
+        let file = format!("{id}-{:016x}", getrandom::u64().map_err(|error| std::io::Error::other(error.to_string()))?);
+        let values = [Value::Text(&file), Value::Number(now() + LONGEST_WRITE)];
+        self.database.write("INSERT INTO loose_files VALUES ($1, $2)", &values).await?;
+        if let Err(error) = self.blobs.put(&file, bytes).await {
+            // On a full disk this gives the space back at once. If it fails too, `tidy` follows.
+            _ = self.remove_file(&file).await;
+            return Err(error);
+        }
+        Ok(file)
+    }
+
+    /// None if the file is missing or does not have its hash.
+    pub(super) async fn read_file(&self, id: ModelId, file: &str) -> Stored<Option<Bytes>> {
+        let Some(bytes) = self.blobs.get(file).await? else { return Ok(None) };
+        let check = tokio::task::spawn_blocking(move || Some(bytes).filter(|bytes| ModelId::of(bytes) == id));
+        Ok(check.await.map_err(std::io::Error::from)?)
+    }
+
+    async fn remove_file(&self, file: &str) -> Stored<()> {
+        self.blobs.remove(file).await?;
+        self.database.write("DELETE FROM loose_files WHERE file = $1", &[Value::Text(file)]).await.map(drop)
+    }
+
+    /// Removes the files of deleted models, and what uploads that were cut short left behind. While a backup runs it
+    /// removes nothing, since the backup may still need them.
+    pub async fn tidy(&self) -> Stored<()> {
+        self.tidy_as_of(now()).await
+    }
+
+    pub(super) async fn tidy_as_of(&self, time: i64) -> Stored<()> {
+        const DUE: &str = "
+            SELECT file FROM loose_files
+            WHERE expires < $1 AND NOT EXISTS (SELECT 1 FROM backups WHERE backups.expires >= $1) LIMIT 1000";
+        let remove = async |file: String| {
+            // Marking it first settles a race with an upload that is only now about to claim it.
+            let mark = "UPDATE loose_files SET expires = $2 WHERE file = $1 RETURNING file";
+            let marked = self.database.write(mark, &[Value::Text(&file), Value::Number(GIVEN_UP)]).await?;
+            if marked.is_empty() { Ok(()) } else { self.remove_file(&file).await }
+        };
+        loop {
+            let due = self.database.read(DUE, &[Value::Number(time)]).await?;
+            let files = due.iter().map(|row| row.text(0)).collect::<Stored<Vec<_>>>()?;
+            if files.is_empty() {
+                return Ok(());
+            }
+            let removals: Vec<_> = files.into_iter().map(&remove).collect();
+            stream::iter(removals).buffer_unordered(4).try_collect::<()>().await?;
+        }
+    }
+}
+
+impl Transaction {
+    /// Takes a loose file for a model's row.
+    pub(super) async fn claim(&mut self, file: &str) -> Stored<()> {
+        let claim = "DELETE FROM loose_files WHERE file = $1 AND expires > $2 RETURNING file";
+        if self.run(claim, &[Value::Text(file), Value::Number(GIVEN_UP)]).await?.is_empty() {
+            return Err(StoreError::Unusable("writing the file took over an hour; upload it again".into()));
+        }
+        Ok(())
+    }
+
+    /// Hands the files of a scope's models, or of one of them, over to `tidy`.
+    pub(super) async fn give_up_files(&mut self, scope: &str, id: Option<&str>) -> Stored<()> {
+        let one = if id.is_some() { " AND id = $2" } else { "" };
+        let statement = format!("INSERT INTO loose_files SELECT file, {GIVEN_UP} FROM models WHERE scope = $1{one}");
+        let values: Vec<_> = [scope].into_iter().chain(id).map(Value::Text).collect();
+        self.run(&statement, &values).await.map(drop)
+    }
+}

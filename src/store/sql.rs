@@ -1,0 +1,191 @@
+//! One way to speak to SQLite and to PostgreSQL, so that each statement is written once.
+
+use std::path::Path;
+use std::time::Duration;
+
+use sqlx::postgres::{PgPoolOptions, PgRow};
+use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteRow, SqliteSynchronous};
+use sqlx::{AssertSqlSafe, Connection, PgPool, Postgres, Row as _, Sqlite, SqlitePool};
+
+use super::Stored;
+
+/// How long a statement waits for a connection, or for another process's lock.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+#[derive(Clone)]
+pub enum Database {
+    /// SQLite takes one writer at a time. With one connection for them, they queue instead of polling its lock.
+    Sqlite {
+        readers: SqlitePool,
+        writer: SqlitePool,
+    },
+    Postgres(PgPool),
+}
+
+/// Rolled back unless it is committed.
+pub enum Transaction {
+    Sqlite(sqlx::Transaction<'static, Sqlite>),
+    Postgres(sqlx::Transaction<'static, Postgres>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Value<'a> {
+    Text(&'a str),
+    Bytes(Option<&'a [u8]>),
+    Number(i64),
+}
+
+pub enum Row {
+    Sqlite(SqliteRow),
+    Postgres(PgRow),
+}
+
+/// Statements are made of this crate's own text alone; all that users send goes in as a `Value`.
+macro_rules! fetch {
+    ($backend:ident, $executor:expr, $statement:expr, $values:expr) => {{
+        let query = sqlx::query::<$backend>(AssertSqlSafe($statement));
+        let query = $values.iter().fold(query, |query, value| match *value {
+            Value::Text(text) => query.bind(text),
+            Value::Bytes(bytes) => query.bind(bytes),
+            Value::Number(number) => query.bind(number),
+        });
+        Ok(query.fetch_all($executor).await?.into_iter().map(Row::$backend).collect())
+    }};
+}
+
+impl Database {
+    pub fn sqlite(file: &Path) -> Self {
+        let options = SqliteConnectOptions::new()
+            .filename(file)
+            .create_if_missing(true)
+            .synchronous(SqliteSynchronous::Full)
+            .pragma("journal_size_limit", (64 << 20).to_string())
+            .busy_timeout(PATIENCE);
+        let pool = |size| {
+            let pool = SqlitePoolOptions::new().max_connections(size).acquire_timeout(2 * PATIENCE);
+            pool.test_before_acquire(false).connect_lazy_with(options.clone())
+        };
+        Self::Sqlite { readers: pool(8), writer: pool(1) }
+    }
+
+    pub async fn postgres(url: &str) -> Stored<Self> {
+        let options = url.parse()?;
+        // A pool would try again until its time is up, and then not say why it failed.
+        sqlx::PgConnection::connect_with(&options).await?.close().await?;
+        let pool = PgPoolOptions::new().max_connections(16).acquire_timeout(PATIENCE).test_before_acquire(false);
+        // A busy connection is spared the round trip. One that has lain idle may have lost its server.
+        let pool = pool.before_acquire(|connection, state| {
+            Box::pin(async move {
+                if state.idle_for > Duration::from_secs(1) {
+                    connection.ping().await?;
+                }
+                Ok(true)
+            })
+        });
+        Ok(Self::Postgres(pool.connect_lazy_with(options)))
+    }
+
+    pub async fn read(&self, statement: &str, values: &[Value<'_>]) -> Stored<Vec<Row>> {
+        match self {
+            Self::Sqlite { readers, .. } => fetch!(Sqlite, readers, statement, values),
+            Self::Postgres(pool) => fetch!(Postgres, pool, statement, values),
+        }
+    }
+
+    /// One statement as a transaction of its own.
+    pub async fn write(&self, statement: &str, values: &[Value<'_>]) -> Stored<Vec<Row>> {
+        match self {
+            Self::Sqlite { writer, .. } => fetch!(Sqlite, writer, statement, values),
+            Self::Postgres(pool) => fetch!(Postgres, pool, statement, values),
+        }
+    }
+
+    pub async fn begin(&self) -> Stored<Transaction> {
+        // The timeout frees the locks of a replica that has frozen or lost its network.
+        const BEGIN: &str =
+            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '30s'";
+        Ok(match self {
+            Self::Sqlite { writer, .. } => Transaction::Sqlite(writer.begin_with("BEGIN IMMEDIATE").await?),
+            Self::Postgres(pool) => Transaction::Postgres(pool.begin_with(BEGIN).await?),
+        })
+    }
+
+    /// Reads that all see one moment, and hold up no writer.
+    pub async fn snapshot(&self) -> Stored<Transaction> {
+        const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+        Ok(match self {
+            Self::Sqlite { readers, .. } => Transaction::Sqlite(readers.begin().await?),
+            Self::Postgres(pool) => Transaction::Postgres(pool.begin_with(BEGIN).await?),
+        })
+    }
+
+    pub async fn close(&self) {
+        match self {
+            Self::Sqlite { readers, writer } => {
+                readers.close().await;
+                writer.close().await;
+            }
+            Self::Postgres(pool) => pool.close().await,
+        }
+    }
+}
+
+impl Transaction {
+    pub async fn run(&mut self, statement: &str, values: &[Value<'_>]) -> Stored<Vec<Row>> {
+        match self {
+            Self::Sqlite(open) => fetch!(Sqlite, &mut **open, statement, values),
+            Self::Postgres(open) => fetch!(Postgres, &mut **open, statement, values),
+        }
+    }
+
+    pub async fn commit(self) -> Stored<()> {
+        match self {
+            Self::Sqlite(open) => Ok(open.commit().await?),
+            Self::Postgres(open) => Ok(open.commit().await?),
+        }
+    }
+}
+
+impl Row {
+    fn get<T>(&self, column: usize) -> Stored<T>
+    where
+        T: for<'r> sqlx::Decode<'r, Sqlite> + for<'r> sqlx::Decode<'r, Postgres>,
+        T: sqlx::Type<Sqlite> + sqlx::Type<Postgres>,
+    {
+        match self {
+            Self::Sqlite(row) => Ok(row.try_get_unchecked(column)?),
+            Self::Postgres(row) => Ok(row.try_get_unchecked(column)?),
+        }
+    }
+
+    /// A column of text, or of a name's bytes.
+    pub fn text(&self, column: usize) -> Stored<String> {
+        self.get(column)
+    }
+
+    pub fn bytes(&self, column: usize) -> Stored<Option<Vec<u8>>> {
+        self.get(column)
+    }
+
+    pub fn number(&self, column: usize) -> Stored<i64> {
+        self.get(column)
+    }
+}
+
+impl<'a> Value<'a> {
+    /// Names are stored as bytes: they then sort alike everywhere, and may hold NUL, which PostgreSQL's text may not.
+    pub fn name(name: &'a str) -> Self {
+        Self::Bytes(Some(name.as_bytes()))
+    }
+}
+
+/// The number in a statement's first row, or zero if there is none.
+pub fn number(rows: Vec<Row>) -> Stored<i64> {
+    rows.first().map_or(Ok(0), |row| row.number(0))
+}
+
+/// `($2, $3), ($4, $5)` for two rows of two columns that follow one other value.
+pub fn placeholders(before: usize, rows: usize, columns: usize) -> String {
+    let row = |row| (1..=columns).map(|column| format!("${}", before + row * columns + column)).collect::<Vec<_>>();
+    (0..rows).map(|index| format!("({})", row(index).join(", "))).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,161 @@
+//! The whole store: a catalogue and its files, from which each project gets its own view.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::blobs::Blobs;
+use super::migrations::{format, migrate};
+use super::scope::Scope;
+use super::sql::{Database, Row, Value, number};
+use super::{Collection, Store, Stored};
+
+pub const DEFAULT_PROJECT: &str = "default";
+
+pub(super) const CATALOGUE: &str = "catalogue.sqlite";
+
+/// Every project's scope starts with this, and the server's does not.
+const PROJECT: &str = "project:";
+
+#[derive(Clone)]
+pub enum Location {
+    /// SQLite and a folder, for one machine.
+    Directory(PathBuf),
+    /// The URLs of a PostgreSQL database and an S3 bucket, for replicas.
+    Shared { database: String, blobs: String },
+}
+
+impl Location {
+    /// False for a directory that holds no store.
+    pub fn exists(&self) -> bool {
+        match self {
+            Self::Directory(directory) => directory.join(CATALOGUE).exists(),
+            Self::Shared { .. } => true,
+        }
+    }
+}
+
+/// Leaves out the parts of a URL that can hold a secret.
+impl fmt::Display for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let public = |url: &str| match reqwest::Url::parse(url) {
+            Ok(url) if url.has_authority() => {
+                let port = url.port().map(|port| format!(":{port}")).unwrap_or_default();
+                format!("{}://{}{port}{}", url.scheme(), url.host_str().unwrap_or_default(), url.path())
+            }
+            _ => "a malformed URL".into(),
+        };
+        match self {
+            Self::Directory(directory) => directory.display().fmt(formatter),
+            Self::Shared { database, blobs } => write!(formatter, "{} and {}", public(database), public(blobs)),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Storage {
+    pub(super) database: Database,
+    pub(super) blobs: Blobs,
+}
+
+impl Storage {
+    /// Opens a store, making or upgrading it as needed.
+    pub async fn open(location: &Location) -> Stored<Self> {
+        if let Location::Directory(directory) = location {
+            tokio::fs::create_dir_all(directory).await?;
+        }
+        let storage = Self::connect(location).await?;
+        let found = format(&storage.database).await?;
+        migrate(&storage.database, found).await?;
+        if found == 1 {
+            storage.blobs.remove_temporary_files().await?;
+        }
+        Ok(storage)
+    }
+
+    pub(super) async fn connect(location: &Location) -> Stored<Self> {
+        Ok(match location {
+            Location::Directory(directory) => Self {
+                database: Database::sqlite(&directory.join(CATALOGUE)),
+                blobs: Blobs::Folder(std::path::absolute(directory)?.join("blobs")),
+            },
+            Location::Shared { database, blobs } => {
+                Self { blobs: Blobs::bucket(blobs)?, database: Database::postgres(database).await? }
+            }
+        })
+    }
+
+    pub fn project(&self, name: &str) -> Arc<dyn Store> {
+        Arc::new(self.scope_of(name))
+    }
+
+    /// For the server's own documents. No project's name reaches it.
+    pub fn server(&self) -> Arc<dyn Store> {
+        Arc::new(Scope { storage: self.clone(), key: "server".into() })
+    }
+
+    fn scope_of(&self, project: &str) -> Scope {
+        Scope { storage: self.clone(), key: format!("{PROJECT}{project}") }
+    }
+
+    /// The size of a project's files and of its documents' contents.
+    pub async fn stored_bytes(&self, project: &str) -> Stored<u64> {
+        let scope = self.scope_of(project);
+        let values = [Value::Text(&scope.key)];
+        Ok(number(self.database.read("SELECT size_bytes FROM scopes WHERE scope = $1", &values).await?)? as u64)
+    }
+
+    /// Every project that was ever written to, with its stored bytes.
+    pub async fn usage(&self) -> Stored<Vec<(String, u64)>> {
+        projects(self.database.read("SELECT scope, size_bytes FROM scopes ORDER BY scope", &[]).await?)
+    }
+
+    /// The projects in which a collection is not empty.
+    pub async fn projects_with(&self, collection: Collection) -> Stored<Vec<String>> {
+        const FIND: &str = "
+            SELECT scope, size_bytes FROM scopes WHERE (
+                SELECT name FROM documents
+                WHERE scope = scopes.scope AND collection = $1 AND content IS NOT NULL ORDER BY name LIMIT 1
+            ) IS NOT NULL ORDER BY scope";
+        let found = projects(self.database.read(FIND, &[Value::Text(collection.0)]).await?)?;
+        Ok(found.into_iter().map(|(name, _)| name).collect())
+    }
+
+    /// Deletes all that a project holds.
+    pub async fn erase(&self, project: &str) -> Stored<()> {
+        self.scope_of(project).erase().await?;
+        self.tidy().await
+    }
+
+    /// Whether the catalogue and the files answer.
+    pub async fn ping(&self) -> Stored<()> {
+        tokio::try_join!(self.database.read("SELECT scope FROM scopes LIMIT 1", &[]), self.blobs.ping()).map(drop)
+    }
+
+    /// Waits for writes in flight and lets go of the files.
+    pub async fn close(&self) {
+        self.database.close().await;
+    }
+}
+
+/// Of rows of a scope and its size, those that are projects.
+fn projects(rows: Vec<Row>) -> Stored<Vec<(String, u64)>> {
+    let project = |row: &Row| {
+        let bytes = row.number(1)? as u64;
+        Ok(row.text(0)?.strip_prefix(PROJECT).map(|name| (name.to_owned(), bytes)))
+    };
+    rows.iter().filter_map(|row| project(row).transpose()).collect()
+}
+
+/// The default project of a data directory.
+pub struct EmbeddedStore;
+
+impl EmbeddedStore {
+    pub fn exists(directory: &std::path::Path) -> bool {
+        Location::Directory(directory.into()).exists()
+    }
+
+    pub async fn open(directory: &std::path::Path) -> Stored<Scope> {
+        Ok(Storage::open(&Location::Directory(directory.into())).await?.scope_of(DEFAULT_PROJECT))
+    }
+}
