@@ -11,14 +11,17 @@ from build123d import (
     Cylinder,
     GridLocations,
     Part,
+    Plane,
     PolarLocations,
     Pos,
+    Rectangle,
     RectangleRounded,
     Rot,
     SlotOverall,
     chamfer,
     export_step,
     extrude,
+    fillet,
 )
 
 DOWN = (Align.CENTER, Align.CENTER, Align.MAX)
@@ -37,16 +40,23 @@ def counterbore(diameter: float, seat: float, seat_depth: float) -> Part:
     return Cylinder(diameter / 2, 200, align=DOWN) + Cylinder(seat / 2, seat_depth, align=DOWN)
 
 
-def motor_mount() -> Part:
+def motor_mount(register: float = 38.1, pocket_depth: float = 10, edge_holes: tuple[float, ...] = (-12, 12)) -> Part:
     """A milled plate for a stepper motor, with a cable pocket, adjusting slots and tapped edge holes."""
     part = extrude(RectangleRounded(140, 80, 8), -16)
-    part -= Pos(X=-30) * counterbore(24, 38.1, 3)
+    part -= Pos(X=-30) * counterbore(24, register, 3)
     part -= [Pos(X=-30) * place * Cylinder(2.25, 40) for place in GridLocations(47.14, 47.14, 2, 2)]
     part -= [place * counterbore(6.6, 11, 6.5) for place in GridLocations(124, 64, 2, 2)]
-    part -= Pos(X=30) * extrude(RectangleRounded(44, 30, 5), -10)
+    part -= Pos(X=30) * extrude(RectangleRounded(44, 30, 5), -pocket_depth)
     part -= [Pos(X=30, Y=y) * extrude(SlotOverall(30, 6.6), -16) for y in (-27, 27)]
-    part -= [Pos(70, y, -8) * Rot(Y=90) * drill(5, 12) for y in (-12, 12)]
+    part -= [Pos(70, y, -8) * Rot(Y=90) * drill(5, 12) for y in edge_holes]
     return part
+
+
+def motor_mount_b() -> Part:
+    """Its next revision, from another coordinate system: two sizes differ, an edge hole is gone, two dowels are new."""
+    part = motor_mount(register=40, pocket_depth=12, edge_holes=(12,))
+    part -= [Pos(0, y) * drill(6, 9) for y in (-15, 15)]
+    return Pos(200, 50, 30) * Rot(Z=90) * part
 
 
 def drive_shaft() -> Part:
@@ -73,8 +83,21 @@ def bearing_flange() -> Part:
     return part
 
 
+def sensor_bracket() -> Part:
+    """A channel of 2 mm sheet with a tall and a short flange, a window, fixing holes and a sensor's seat."""
+    outside, inside = (Pos(Y=50) * RectangleRounded(70 - 2 * inset, 100 - 2 * inset, 5 - inset) for inset in (0, 2))
+    section = (outside - inside) - Pos(Y=100) * Rectangle(80, 110) - Pos(35, 70) * Rectangle(20, 100)
+    part = extrude(Plane.YZ * section, 55, both=True)
+    part = fillet(part.edges().filter_by(Axis.Y).group_by(Axis.Z)[-1], 8)
+    part -= extrude(RectangleRounded(44, 26, 4), 2)
+    part -= [place * Cylinder(2.75, 10) for place in GridLocations(86, 36, 2, 2)]
+    part -= Pos(0, -35, 26) * Rot(X=90) * Cylinder(9.25, 10)
+    part -= [Pos(x, -30, 26) * Rot(X=90) * extrude(SlotOverall(18, 5.5), 10) for x in (-32, 32)]
+    return part
+
+
 if __name__ == "__main__":
-    for build in (motor_mount, drive_shaft, bearing_flange):
+    for build in (motor_mount, motor_mount_b, drive_shaft, bearing_flange, sensor_bracket):
         shape = build()
         shape.label = build.__name__.replace("_", " ")
         export_step(shape, Path(__file__).with_name(build.__name__.replace("_", "-") + ".step"), write_pcurves=False)
