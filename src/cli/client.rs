@@ -1,17 +1,13 @@
 //! Reaches the services: over the network with `--server`, or else in process.
 
-use std::error::Error;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
-use axum::http;
+use axum::{Extension, Router, http};
 use bytes::Bytes;
 use tonic::body::Body;
-use tonic::codegen::StdError;
-use tonic::transport::Endpoint;
 use tower::ServiceExt;
-use tower::util::BoxCloneService;
+use tower::util::BoxCloneSyncService;
 
 use super::options::Options;
 use super::{Outcome, Refusal};
@@ -21,11 +17,13 @@ use crate::server::proto::feature_service_client::FeatureServiceClient;
 use crate::server::proto::model_service_client::ModelServiceClient;
 use crate::server::proto::sheet_service_client::SheetServiceClient;
 use crate::server::proto::template_service_client::TemplateServiceClient;
-use crate::service::{Service, Settings};
+use crate::server::{self, Projects};
+use crate::service::access::{EVERY_PROJECT, Quota};
+use crate::service::{Caller, Role, Service, Settings, Shared};
 use crate::step::ReadError;
-use crate::store::{EmbeddedStore, ModelId};
+use crate::store::ModelId;
 
-pub type Transport = BoxCloneService<http::Request<Body>, http::Response<Body>, tonic::Status>;
+pub type Transport = BoxCloneSyncService<http::Request<Body>, http::Response<Body>, tonic::Status>;
 
 /// What a command does with the data directory when it works in process.
 #[derive(PartialEq)]
@@ -36,8 +34,11 @@ pub enum Access {
     Write,
     /// The same, and stores the files that it is given.
     Keep,
+    /// Makes it if it is not there, and reaches its tokens and audit log.
+    Administer,
 }
 
+#[derive(Clone)]
 pub struct Client {
     transport: Transport,
     /// The size past which a file is refused unread. A daemon's own limit is not known here.
@@ -46,28 +47,38 @@ pub struct Client {
 
 impl Client {
     pub async fn connect(options: &Options, access: Access) -> Outcome<Self> {
-        let Some(server) = &options.server else {
-            let wanted =
-                access != Access::Read || options.data_dir().is_some_and(|directory| EmbeddedStore::exists(&directory));
-            let store = if wanted { Some(options.open_store().await?) } else { None };
-            let keep_uploads = access == Access::Keep;
-            let cache_bytes = if keep_uploads { 1 << 30 } else { usize::MAX };
-            let settings = Settings { limits: options.limits(), cache_bytes, keep_uploads };
-            let routes = crate::server::routes(Arc::new(Service::new(settings, store)));
-            let transport =
-                BoxCloneService::new(ServiceExt::<http::Request<Body>>::map_err(routes, |never| match never {}));
-            return Ok(Self { transport, file_limit: options.limits().file_bytes });
+        if let Some(server) = &options.server {
+            return Ok(Self { transport: super::remote::connect(server, options).await?, file_limit: u32::MAX.into() });
+        }
+        let wanted = access != Access::Read || options.has_storage();
+        let storage = if wanted { Some(options.open_storage().await?) } else { None };
+        let keep_uploads = access == Access::Keep;
+        let cache_bytes = if keep_uploads { 1 << 30 } else { usize::MAX };
+        let quota = storage.as_ref().map(|storage| Quota::new(storage.server(), None));
+        let shared = Shared::new(Settings { limits: options.limits(), cache_bytes, keep_uploads }, u64::MAX, quota);
+        let routes = match storage {
+            Some(storage) if access == Access::Administer => Projects::new(shared, storage).routes(&options.project)?,
+            storage => {
+                let store = storage.map(|storage| storage.project(&options.project));
+                server::routes(Arc::new(Service::in_project(shared, &options.project, store))).into_axum_router()
+            }
         };
-        let url = if server.contains("://") { server.clone() } else { format!("http://{server}") };
-        let endpoint = Endpoint::from_shared(url)
-            .map_err(|_| Refusal::about(server, "this is not a URL such as http://127.0.0.1:7470"))?;
-        let channel = endpoint.connect_timeout(Duration::from_secs(10)).connect().await.map_err(|error| {
-            let root =
-                std::iter::successors(Some(&error as &dyn Error), |&error| error.source()).last().unwrap_or(&error);
-            Refusal(format!("no daemon answers at {server} ({root}); start one with `sidecad serve`"))
-        })?;
-        let transport = BoxCloneService::new(channel.map_err(|error| tonic::Status::from_error(StdError::from(error))));
-        Ok(Self { transport, file_limit: u32::MAX.into() })
+        // Whoever can open the store can do anything to it.
+        let routes: Router = routes.layer(Extension(Arc::new(Caller::new("local", EVERY_PROJECT, Role::Admin))));
+        let routes =
+            ServiceExt::<http::Request<Body>>::map_err(tonic::service::Routes::from(routes).prepare(), |never| {
+                match never {}
+            });
+        Ok(Self { transport: Transport::new(routes), file_limit: options.limits().file_bytes })
+    }
+
+    /// The same client for bulk work, which a daemon keeps out of the way of people who are waiting.
+    pub fn batch(self) -> Self {
+        let mark = |mut request: http::Request<Body>| {
+            request.headers_mut().insert(server::PRIORITY, http::HeaderValue::from_static("batch"));
+            request
+        };
+        Self { transport: Transport::new(self.transport.map_request(mark)), ..self }
     }
 
     /// For a service's generated client.

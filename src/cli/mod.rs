@@ -4,6 +4,7 @@ mod admin;
 mod annotate;
 mod backup;
 mod client;
+mod config;
 mod diff;
 mod feature_table;
 mod features;
@@ -15,6 +16,7 @@ mod options;
 mod plan;
 mod print;
 mod query;
+mod remote;
 mod route;
 mod serve;
 mod templates;
@@ -39,7 +41,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Run the daemon
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
     /// Show a file's parts, measures and face graph
     Inspect(inspect::Inspect),
     /// List a part's features
@@ -84,6 +86,12 @@ impl Refusal {
     }
 }
 
+impl From<crate::service::Error> for Refusal {
+    fn from(error: crate::service::Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
 impl From<tonic::Status> for Refusal {
     fn from(status: tonic::Status) -> Self {
         Self(status.message().to_owned())
@@ -92,8 +100,8 @@ impl From<tonic::Status> for Refusal {
 
 /// Runs the command line on the process's arguments, and gives its exit status.
 pub fn main() -> ExitCode {
-    let Cli { command, options } = Cli::parse();
     let run = async {
+        let Cli { command, options } = config::parse()?;
         match command {
             Command::Serve(command) => command.run(&options).await,
             Command::Inspect(command) => command.run(&options).await,

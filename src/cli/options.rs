@@ -1,21 +1,27 @@
 //! The options that every command takes.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::{Args, value_parser};
 
 use super::{Outcome, Refusal};
 use crate::geometry::MAX_DEGREE;
+use crate::service::access::check_project_name;
 use crate::step::Limits;
-use crate::store::{EmbeddedStore, Store};
+use crate::store::{DEFAULT_PROJECT, Location, Storage};
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Options {
+    /// A TOML file whose keys are these flags' names; flags and variables override it
+    #[arg(long, global = true, env = "SIDECAD_CONFIG", value_name = "FILE")]
+    config: Option<PathBuf>,
     /// Ask this daemon instead of working in process
     #[arg(long, global = true, env = "SIDECAD_SERVER", value_name = "URL")]
     pub server: Option<String>,
+    /// The project to work in
+    #[arg(long, global = true, env = "SIDECAD_PROJECT", default_value = DEFAULT_PROJECT, value_name = "NAME", value_parser = project)]
+    pub project: String,
     /// Where things are stored [default: `sidecad` in your data directory]
     #[arg(long, global = true, env = "SIDECAD_DATA_DIR", value_name = "DIR")]
     data_dir: Option<PathBuf>,
@@ -25,6 +31,40 @@ pub struct Options {
     /// Show inches in tables
     #[arg(long, global = true)]
     pub inches: bool,
+
+    /// The bearer token for --server
+    #[arg(long, global = true, env = "SIDECAD_TOKEN", hide_env_values = true, help_heading = "Reaching a daemon")]
+    pub token: Option<String>,
+    /// Trust this authority's certificates, in PEM form, instead of the system's
+    #[arg(long, global = true, env = "SIDECAD_CA_CERT", value_name = "FILE", help_heading = "Reaching a daemon")]
+    pub ca_cert: Option<PathBuf>,
+    /// The certificate to show a daemon that asks for one
+    #[arg(long, global = true, env = "SIDECAD_CLIENT_CERT", value_name = "FILE", help_heading = "Reaching a daemon")]
+    pub client_cert: Option<PathBuf>,
+    /// That certificate's key
+    #[arg(long, global = true, env = "SIDECAD_CLIENT_KEY", value_name = "FILE", help_heading = "Reaching a daemon")]
+    pub client_key: Option<PathBuf>,
+
+    /// Keep the catalogue in PostgreSQL instead of the data directory: postgres://USER@HOST/DATABASE
+    #[arg(
+        long,
+        global = true,
+        env = "SIDECAD_DATABASE_URL",
+        hide_env_values = true,
+        value_name = "URL",
+        help_heading = "Shared storage"
+    )]
+    database_url: Option<String>,
+    /// With --database-url, where the files go: s3://BUCKET/PREFIX
+    #[arg(
+        long,
+        global = true,
+        env = "SIDECAD_BLOB_URL",
+        hide_env_values = true,
+        value_name = "URL",
+        help_heading = "Shared storage"
+    )]
+    blob_url: Option<String>,
 
     /// The largest file, after decompression; below 4 GiB
     #[arg(long, global = true, env = "SIDECAD_MAX_FILE_SIZE", default_value = "1GiB", value_name = "SIZE", value_parser = file_size, help_heading = "Limits")]
@@ -48,6 +88,10 @@ pub fn entity(text: &str) -> Result<u64, String> {
     text.trim().trim_start_matches('#').parse().map_err(|_| "write a face as 123 or #123".into())
 }
 
+fn project(text: &str) -> Result<String, String> {
+    check_project_name(text).map(|()| text.into()).map_err(|error| error.to_string())
+}
+
 fn file_size(text: &str) -> Result<u64, String> {
     Some(size(text)?).filter(|&size| size <= u32::MAX.into()).ok_or_else(|| "it must be below 4 GiB".into())
 }
@@ -62,14 +106,25 @@ impl Options {
         }
     }
 
-    pub fn data_dir(&self) -> Option<PathBuf> {
-        self.data_dir.clone().or_else(|| Some(dirs::data_local_dir()?.join("sidecad")))
+    pub fn location(&self) -> Outcome<Location> {
+        match (self.database_url.clone(), self.blob_url.clone()) {
+            (Some(database), Some(blobs)) => Ok(Location::Shared { database, blobs }),
+            (None, None) => {
+                let directory = self.data_dir.clone().or_else(|| Some(dirs::data_local_dir()?.join("sidecad")));
+                let refusal = || Refusal("this user has no data directory; name one with --data-dir".into());
+                directory.map(Location::Directory).ok_or_else(refusal)
+            }
+            _ => Err(Refusal("--database-url and --blob-url go together".into())),
+        }
     }
 
-    pub async fn open_store(&self) -> Outcome<Arc<dyn Store>> {
-        let directory = self
-            .data_dir()
-            .ok_or_else(|| Refusal("this user has no data directory; name one with --data-dir".into()))?;
-        Ok(Arc::new(EmbeddedStore::open(&directory).await.map_err(|error| Refusal::about(directory.display(), error))?))
+    /// Whether there is a store to open, without making one.
+    pub fn has_storage(&self) -> bool {
+        self.location().map_or(self.database_url.is_some() || self.blob_url.is_some(), |location| location.exists())
+    }
+
+    pub async fn open_storage(&self) -> Outcome<Storage> {
+        let location = self.location()?;
+        Storage::open(&location).await.map_err(|error| Refusal::about(&location, error))
     }
 }

@@ -45,6 +45,11 @@ pub fn load(path: &Path) -> Outcome<Vec<u8>> {
     std::fs::read(path).map_err(|error| Refusal::about(path.display(), error))
 }
 
+/// Certificates or a key, in whichever encoding an editor or a shell saved them.
+pub fn load_pem(path: &Path) -> Outcome<Vec<u8>> {
+    Ok(crate::typed::decode(&load(path)?).into_bytes())
+}
+
 pub fn save(path: &Path, content: &[u8]) -> Outcome {
     std::fs::write(path, content).map_err(|error| Refusal::about(path.display(), error))
 }

@@ -5,33 +5,34 @@ use std::sync::Arc;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Streaming};
 
+use super::audit::Unchanged;
 use super::convert::{model_id, tidy};
 use super::proto::model_service_server::ModelService;
 use super::proto::{self, *};
-use super::{Handlers, Reply};
+use super::{Handlers, Reply, caller};
 use crate::geometry::{Axis, Vector, unit};
 use crate::model::{Mesh, Model, PlacedHit};
-use crate::service::{Error, MeshQuality, Probed, Result, Service};
-use crate::step::ReadError;
+use crate::service::{Error, MeshQuality, Probed, Result, Service, Upload, Uploaded};
 use crate::store::ModelRecord;
 
 #[tonic::async_trait]
 impl ModelService for Handlers {
     async fn upload_model(&self, request: Request<Streaming<UploadModelRequest>>) -> Reply<UploadModelResponse> {
-        let (mut pieces, limit) = (request.into_inner(), self.0.settings.limits.file_bytes);
-        let (mut name, mut bytes) = (String::new(), Vec::new());
+        let caller = caller(&request)?;
+        let (mut pieces, mut upload) = (request.into_inner(), Upload::new(self.0.clone()));
         while let Some(piece) = pieces.message().await? {
-            if (bytes.len() + piece.chunk.len()) as u64 > limit {
-                return Err(Error::from(ReadError::TooLarge(limit)).into());
+            upload.append(&piece.chunk)?;
+            if upload.name.is_empty() {
+                upload.name = piece.name;
             }
-            bytes.extend_from_slice(&piece.chunk);
-            name = if name.is_empty() { piece.name } else { name };
         }
-        let (record, model) = self.0.upload(name, bytes.into()).await?;
-        Ok(Response::new(UploadModelResponse {
-            model: Some(record.into()),
-            diagnostics: model.diagnostics.iter().map(Into::into).collect(),
-        }))
+        let Uploaded { record, model, known } = upload.finish(&caller).await?;
+        let diagnostics = model.diagnostics.iter().map(Into::into).collect();
+        let mut response = Response::new(UploadModelResponse { model: Some(record.into()), diagnostics });
+        if known {
+            response.extensions_mut().insert(Unchanged);
+        }
+        Ok(response)
     }
 
     async fn get_model(&self, request: Request<GetModelRequest>) -> Reply<GetModelResponse> {
@@ -49,8 +50,10 @@ impl ModelService for Handlers {
     }
 
     async fn delete_model(&self, request: Request<DeleteModelRequest>) -> Reply<DeleteModelResponse> {
-        self.0.delete(model_id(&request.get_ref().model_id)?).await?;
-        Ok(Response::new(DeleteModelResponse {}))
+        let id = model_id(&request.get_ref().model_id)?;
+        let deleted = self.0.delete(id).await;
+        self.0.refund(id).await?;
+        Ok(deleted.map(|()| Response::new(DeleteModelResponse {}))?)
     }
 
     async fn inspect(&self, request: Request<InspectRequest>) -> Reply<InspectResponse> {

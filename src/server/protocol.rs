@@ -4,9 +4,11 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, MethodDescriptor, SerializeOptions};
+use prost_types::method_options::IdempotencyLevel;
 use serde::{Serialize, Serializer};
 
 use super::proto;
+use crate::service::Role;
 
 pub static POOL: LazyLock<DescriptorPool> =
     LazyLock::new(|| DescriptorPool::decode(proto::DESCRIPTORS).expect("the build wrote valid descriptors"));
@@ -18,6 +20,22 @@ pub fn method(path: &str) -> Option<&'static MethodDescriptor> {
         methods.map(|method| (format!("/{}/{}", method.parent_service().full_name(), method.name()), method)).collect()
     });
     METHODS.get(path)
+}
+
+pub fn writes(method: &MethodDescriptor) -> bool {
+    let options = method.method_descriptor_proto().options.as_ref();
+    options.is_none_or(|options| options.idempotency_level() != IdempotencyLevel::NoSideEffects)
+}
+
+/// The least role that a call needs in its project; none for the one call that is about no project.
+pub fn role(method: &MethodDescriptor) -> Option<Role> {
+    match (method.parent_service().name(), method.name()) {
+        ("AccessService", "GetCaller") => None,
+        ("AccessService", _) => Some(Role::Admin),
+        // Whether it writes is known only once the file is in; its handler decides.
+        ("ModelService", "UploadModel") => Some(Role::Read),
+        _ => Some(if writes(method) { Role::Write } else { Role::Read }),
+    }
 }
 
 /// A message that serialises as proto3 JSON, default values included.

@@ -1,5 +1,7 @@
 //! The one place where an error becomes a status code and a stable reason.
 
+use std::time::Duration;
+
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
@@ -29,18 +31,26 @@ impl From<Error> for Status {
             Error::NotPossible(_) => (Code::FailedPrecondition, Reason::NotPossible),
             Error::Unauthenticated(_) => (Code::Unauthenticated, Reason::Unauthenticated),
             Error::Forbidden(_) => (Code::PermissionDenied, Reason::PermissionDenied),
+            Error::OverQuota(_) => (Code::ResourceExhausted, Reason::StorageQuota),
+            Error::TooSlow => (Code::DeadlineExceeded, Reason::TooSlow),
+            Error::Unavailable(_) => (Code::Unavailable, Reason::Unavailable),
             Error::Busy(..) => (Code::ResourceExhausted, Reason::Busy),
             Error::Store(StoreError::Conflict(_)) => (Code::Aborted, Reason::Conflict),
+            Error::Store(StoreError::LongName) => (Code::OutOfRange, Reason::LimitExceeded),
+            Error::Store(StoreError::Full) => (Code::ResourceExhausted, Reason::StorageFailed),
             Error::Store(_) => (Code::Unavailable, Reason::StorageFailed),
             Error::Internal(_) => (Code::Internal, Reason::Internal),
         };
-        if matches!(code, Code::Unavailable | Code::Internal) {
+        if matches!(code, Code::Unavailable | Code::Internal) || reason == Reason::StorageFailed {
             tracing::error!(%error);
         }
         let reason = reason.as_str_name().trim_start_matches("ERROR_REASON_");
         let mut details = ErrorDetails::with_error_info(reason, "sidecad", []);
-        if let Error::Busy(_, delay) = error {
-            details.set_retry_info(Some(delay));
+        match error {
+            Error::Busy(_, delay) => _ = details.set_retry_info(Some(delay)),
+            // Only a person can make room.
+            _ if code == Code::ResourceExhausted => _ = details.set_retry_info(Some(Duration::from_hours(1))),
+            _ => {}
         }
         Self::with_error_details(code, error.to_string(), details)
     }

@@ -30,6 +30,13 @@ pub enum Error {
     /// There is no room for the call now, but there may be after this long.
     #[error("{0}")]
     Busy(String, Duration),
+    #[error("{0}; delete some, or ask for more")]
+    OverQuota(String),
+    #[error("the request came in too slowly, and was dropped")]
+    TooSlow,
+    /// Something that the daemon relies on does not answer.
+    #[error("{0}")]
+    Unavailable(String),
     #[error("the body cannot be unfolded: {0}")]
     NotSheet(String),
     #[error(transparent)]

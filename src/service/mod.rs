@@ -1,5 +1,7 @@
 //! The use cases, which the RPCs and the command line share. No protocol type comes down here.
 
+pub mod access;
+mod admission;
 pub mod annotations;
 mod comparing;
 mod error;
@@ -10,24 +12,33 @@ mod models;
 pub mod planning;
 pub mod queries;
 pub mod routes;
+mod shared;
 mod sheets;
 mod templates;
+mod uploads;
 mod workers;
 
 use std::sync::Arc;
 
+pub use access::{Caller, Role};
+pub use admission::{Admission, Allowance};
 pub use comparing::{Brief, Compared};
 pub use error::{Error, Result};
 pub use features::{Picture, Question, Recognised};
 pub use geometry::{MeshQuality, Probed};
+pub use shared::Shared;
 pub use sheets::Unfolding;
 pub use templates::Lesson;
+pub use uploads::{Upload, Uploaded};
+pub use workers::Priority;
 
 use crate::features::Process;
 use crate::step::Limits;
-use crate::store::{Cache, ModelId, Store};
+use crate::store::{DEFAULT_PROJECT, Store};
+use shared::ProjectCache;
 use workers::Workers;
 
+#[derive(Clone, Copy)]
 pub struct Settings {
     pub limits: Limits,
     pub cache_bytes: usize,
@@ -35,13 +46,17 @@ pub struct Settings {
     pub keep_uploads: bool,
 }
 
+/// One project's view of the daemon.
 pub struct Service {
+    pub project: String,
+    shared: Arc<Shared>,
     pub settings: Settings,
     /// None where a command has nothing to keep and finds no data directory.
     store: Option<Arc<dyn Store>>,
-    cache: Cache<(ModelId, Artefact)>,
+    cache: ProjectCache,
     pub workers: Workers,
     library: library::State,
+    queries: queries::State,
 }
 
 /// What is cached for a model, with whatever else the result depends on.
@@ -73,19 +88,21 @@ enum Artefact {
 }
 
 impl Service {
+    /// The only project of a process.
     pub fn new(settings: Settings, store: Option<Arc<dyn Store>>) -> Self {
-        Self {
-            cache: Cache::new(settings.cache_bytes),
-            settings,
-            store,
-            workers: Workers::default(),
-            library: Default::default(),
-        }
+        Self::in_project(Shared::new(settings, u64::MAX, None), DEFAULT_PROJECT, store)
     }
 
-    pub async fn close(&self) {
-        if let Some(store) = &self.store {
-            store.close().await;
+    pub fn in_project(shared: Arc<Shared>, project: &str, store: Option<Arc<dyn Store>>) -> Self {
+        Self {
+            project: project.into(),
+            settings: shared.settings,
+            store,
+            cache: ProjectCache { project: project.into(), shared: shared.clone() },
+            workers: shared.workers.clone(),
+            library: Default::default(),
+            queries: Default::default(),
+            shared,
         }
     }
 

@@ -1,18 +1,81 @@
-//! Runs CPU work off the async threads, one job a core.
+//! Runs CPU work off the async threads, so that no one's big job stalls another's click.
+//!
+//! Interactive and batch work have places of their own, so the first never waits for the second, and batch work
+//! leaves one core alone. A caller gets a place for each core, which is half of the interactive ones.
 
 use std::num::NonZero;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use tokio::sync::Semaphore;
 
 use super::{Error, Result};
 use crate::cancel::Cancel;
 
-pub struct Workers(Arc<Semaphore>);
+static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+
+/// Keeps the parallel loops of batch work to its own cores too.
+static BATCH_POOL: LazyLock<Option<rayon::ThreadPool>> =
+    LazyLock::new(|| rayon::ThreadPoolBuilder::new().num_threads(Priority::Batch.cores()).build().ok());
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Priority {
+    Interactive,
+    Batch,
+}
+
+/// One caller's claim on the workers at one priority.
+#[derive(Clone)]
+pub struct Share {
+    priority: Priority,
+    places: Arc<Semaphore>,
+}
+
+tokio::task_local! {
+    static SHARE: Share;
+}
+
+impl Priority {
+    pub const ALL: [Self; 2] = [Self::Interactive, Self::Batch];
+
+    fn cores(self) -> usize {
+        match self {
+            Self::Interactive => *CORES,
+            Self::Batch => (*CORES - 1).max(1),
+        }
+    }
+
+    pub fn share(self) -> Share {
+        Share { priority: self, places: Arc::new(Semaphore::new(self.cores())) }
+    }
+
+    /// Gives this priority to all the CPU work of a future.
+    pub fn scope<F: Future>(self, future: F) -> impl Future<Output = F::Output> {
+        self.share().scope(future)
+    }
+}
+
+impl Share {
+    pub fn scope<F: Future>(self, future: F) -> impl Future<Output = F::Output> {
+        SHARE.scope(self, future)
+    }
+
+    pub fn enter<T>(self, poll: impl FnOnce() -> T) -> T {
+        SHARE.sync_scope(self, poll)
+    }
+}
+
+#[derive(Clone)]
+pub struct Workers {
+    /// By priority.
+    places: [Arc<Semaphore>; 2],
+    /// For work outside any scope.
+    common: Share,
+}
 
 impl Default for Workers {
     fn default() -> Self {
-        Self(Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get))))
+        let places = [2 * Priority::Interactive.cores(), Priority::Batch.cores()];
+        Self { places: places.map(|places| Arc::new(Semaphore::new(places))), common: Priority::Interactive.share() }
     }
 }
 
@@ -20,12 +83,16 @@ impl Workers {
     /// Dropping the future, as a passed deadline or a closed connection does, cancels the job. A panic fails this
     /// one call.
     pub async fn run<T: Send + 'static>(&self, job: impl FnOnce(&Cancel) -> Result<T> + Send + 'static) -> Result<T> {
-        let permit = self.0.clone().acquire_owned().await;
-        let cancel = Cancel::default();
+        let Share { priority, places } = SHARE.try_with(Share::clone).unwrap_or_else(|_| self.common.clone());
+        let permits = (places.acquire_owned().await, self.places[priority as usize].clone().acquire_owned().await);
+        let (cancel, span) = (Cancel::default(), tracing::Span::current());
         let _guard = cancel.on_drop();
         let job = tokio::task::spawn_blocking(move || {
-            let _permit = permit;
-            job(&cancel)
+            let (_permits, job) = (permits, || span.in_scope(|| job(&cancel)));
+            match (priority == Priority::Batch).then(|| BATCH_POOL.as_ref()).flatten() {
+                Some(pool) => pool.install(job),
+                None => job(),
+            }
         });
         job.await.map_err(|error| Error::Internal(error.to_string()))?
     }
@@ -60,5 +127,29 @@ mod tests {
         let workers = Workers::default();
         assert!(matches!(workers.run::<()>(|_| panic!("on purpose")).await, Err(Error::Internal(_))));
         assert_eq!(workers.run(|_| Ok(7)).await.unwrap(), 7);
+    }
+
+    #[tokio::test]
+    async fn a_click_gets_past_endless_batch_work_and_a_greedy_caller() {
+        let workers = Workers::default();
+        let endless = |share: Share| {
+            share.scope(workers.run(|cancel| -> Result<()> {
+                loop {
+                    cancel.check()?;
+                    std::thread::sleep(std::time::Duration::from_millis(1));
+                }
+            }))
+        };
+        let greedy = Priority::Interactive.share();
+        let shares = (0..4 * *CORES).flat_map(|_| [greedy.clone(), Priority::Batch.share()]);
+        let click = Priority::Interactive.scope(async {
+            tokio::task::yield_now().await;
+            tokio::time::timeout(std::time::Duration::from_mins(1), workers.run(|_| Ok(7))).await
+        });
+        tokio::select! {
+            biased;
+            _ = futures_util::future::join_all(shares.map(endless)) => panic!("the work ended by itself"),
+            answer = click => assert_eq!(answer.unwrap().unwrap(), 7),
+        }
     }
 }

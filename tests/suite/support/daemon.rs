@@ -22,6 +22,8 @@ pub struct Daemon {
     log: Option<JoinHandle<Vec<String>>>,
     pub url: String,
     pub channel: Channel,
+    /// The line of the log that names the address.
+    pub greeting: String,
 }
 
 impl Daemon {
@@ -32,11 +34,13 @@ impl Daemon {
     pub fn spawn(mut command: Command) -> Self {
         let mut child = command.env("RUST_LOG", "sidecad=debug").stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-        let first = lines.next().unwrap();
-        let url =
-            first.split(' ').find(|word| word.starts_with("http://")).unwrap_or_else(|| panic!("{first}")).to_owned();
+        let mut earlier = Vec::new();
+        let greeting =
+            lines.by_ref().inspect(|line| earlier.push(line.clone())).find(|line| line.contains("listening on "));
+        let greeting = greeting.unwrap_or_else(|| panic!("the daemon did not start: {earlier:#?}"));
+        let url = greeting.split([' ', '"']).find(|word| word.starts_with("http")).unwrap().to_owned();
         let channel = Channel::from_shared(url.clone()).unwrap().connect_lazy();
-        Self { child, log: Some(std::thread::spawn(|| lines.collect())), url, channel }
+        Self { child, log: Some(std::thread::spawn(|| lines.collect())), url, channel, greeting }
     }
 
     pub fn models(&self) -> ModelServiceClient<Channel> {
@@ -67,6 +71,11 @@ impl Daemon {
 
     /// Stops it as a service manager would, and gives its log.
     pub async fn stop(mut self) -> Vec<String> {
+        self.tell_to_stop();
+        self.wait().await
+    }
+
+    pub fn tell_to_stop(&mut self) {
         if cfg!(unix) {
             assert!(
                 Command::new("sh").args(["-c", &format!("kill -TERM {}", self.child.id())]).status().unwrap().success()
@@ -74,6 +83,9 @@ impl Daemon {
         } else {
             self.child.kill().unwrap();
         }
+    }
+
+    pub async fn wait(mut self) -> Vec<String> {
         // Waiting without blocking lets this side of the connection say goodbye.
         while self.child.try_wait().unwrap().is_none() {
             tokio::time::sleep(std::time::Duration::from_millis(5)).await;

@@ -1,5 +1,6 @@
 pub mod daemon;
 pub mod rewrite;
+pub mod wire;
 pub mod writer;
 
 use std::io::Read;
@@ -42,8 +43,10 @@ impl Desk {
 
     pub fn command(&self, words: &[&str]) -> Command {
         let mut command = Command::new(Path::new(env!("CARGO_BIN_EXE_sidecad")));
-        command.args(words).current_dir(&self.0).env("SIDECAD_DATA_DIR", self.path("data"));
-        command.env_remove("SIDECAD_SERVER").env_remove("RUST_LOG");
+        for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("SIDECAD_")) {
+            command.env_remove(name);
+        }
+        command.args(words).current_dir(&self.0).env("SIDECAD_DATA_DIR", self.path("data")).env_remove("RUST_LOG");
         command
     }
 
@@ -84,6 +87,17 @@ impl Desk {
 pub fn ask(command: &str, content: impl AsRef<[u8]>) -> Value {
     let desk = Desk::new();
     desk.json(&[command, desk.write("part.step", content)])
+}
+
+/// Waits for what must soon be so.
+pub async fn eventually(holds: impl AsyncFn() -> bool) {
+    for _ in 0..1200 {
+        if holds().await {
+            return;
+        }
+        tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+    }
+    panic!("it never came to hold");
 }
 
 pub fn list(value: &Value) -> &[Value] {

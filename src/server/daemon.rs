@@ -1,0 +1,98 @@
+//! The daemon: everything on one port, from the first connection to the last.
+
+use std::error::Error;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::body::Body;
+use axum::extract::Request;
+use axum::http::header::CONTENT_TYPE;
+use axum::middleware::{from_fn, from_fn_with_state};
+use tokio::net::TcpListener;
+use tokio_rustls::TlsAcceptor;
+use tokio_util::sync::CancellationToken;
+use tonic::service::Routes;
+use tonic_health::ServingStatus;
+use tower::{Layer, ServiceExt};
+
+use super::gate::{self, Gate};
+use super::listener::listen;
+use super::monitor::Monitor;
+use super::origins::{self, Origins};
+use super::{calls, gateway, proto, protocol, workbench};
+
+pub struct Daemon {
+    pub gate: Arc<Gate>,
+    pub listener: TcpListener,
+    pub tls: Option<TlsAcceptor>,
+    pub origins: Origins,
+    /// A second port, with the monitor's routes alone.
+    pub metrics_listener: Option<TcpListener>,
+    /// How long it goes on serving once it has said that it is not ready.
+    pub drain_delay: Duration,
+    /// How long calls in flight may take after that.
+    pub drain_timeout: Duration,
+}
+
+impl Daemon {
+    /// Serves until `stop` completes and the calls in flight have finished.
+    pub async fn serve(self, stop: impl Future<Output = ()>) -> Result<(), Box<dyn Error>> {
+        let (health, health_service) = tonic_health::server::health_reporter();
+        let report = async |status| {
+            health.set_service_status("", status).await;
+            for service in protocol::POOL.services() {
+                health.set_service_status(service.full_name(), status).await;
+            }
+        };
+        report(ServingStatus::Serving).await;
+        let reflection = || {
+            tonic_reflection::server::Builder::configure()
+                .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
+                .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+        };
+        let grpc = Routes::from(Router::new().fallback(gate::dispatch).with_state(self.gate.clone()))
+            .add_service(health_service)
+            .add_service(reflection().build_v1()?)
+            .add_service(reflection().build_v1alpha()?);
+        let grpc = grpc.into_axum_router().layer(from_fn(calls::supervise)).with_state(());
+
+        let (draining, closing) = (CancellationToken::new(), CancellationToken::new());
+        let monitor = Monitor::install(self.gate.clone(), draining.clone())?;
+        if let Some(listener) = self.metrics_listener {
+            tokio::spawn(listen(listener, None, monitor.routes(false), CancellationToken::new()));
+        }
+        let app = one_port(grpc, monitor.routes(true).merge(workbench::pages()), self.origins);
+        let serving = tokio::spawn(listen(self.listener, self.tls, app, closing.clone()));
+
+        stop.await;
+        tracing::info!("stopping");
+        draining.cancel();
+        report(ServingStatus::NotServing).await;
+        tokio::time::sleep(self.drain_delay).await;
+        closing.cancel();
+        match tokio::time::timeout(self.drain_timeout, serving).await {
+            Ok(_) => self.gate.projects.storage.close().await,
+            Err(_) => tracing::warn!("calls still in flight are cut off"),
+        }
+        Ok(())
+    }
+}
+
+/// gRPC and gRPC-Web are told from the rest by their content type.
+fn one_port(grpc: Router, pages: Router, origins: Origins) -> Router {
+    let plain = gateway::routes(grpc.clone()).merge(pages).with_state(());
+    let grpc = tonic_web::GrpcWebLayer::new().layer(grpc);
+    let choose = async move |request: Request| {
+        if request.headers().get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc")) {
+            grpc.oneshot(request).await.map(|response| response.map(Body::new))
+        } else {
+            plain.oneshot(request).await
+        }
+    };
+    Router::new()
+        .fallback(choose)
+        .layer(from_fn_with_state(Arc::new(origins), origins::guard))
+        .layer(from_fn(calls::identify))
+        .with_state(())
+}

@@ -1,0 +1,126 @@
+//! Where every RPC comes in, by whichever protocol: it is authenticated, admitted, and sent to its project.
+
+use std::net::SocketAddr;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::body::{Body, HttpBody};
+use axum::extract::{Request, State};
+use axum::http::header::AUTHORIZATION;
+use axum::http::request::Parts;
+use axum::response::Response;
+use futures_util::stream;
+use http_body_util::{BodyExt, StreamBody};
+use tonic::Status;
+use tower::ServiceExt;
+
+use super::{Projects, protocol};
+use crate::service::access::{EVERY_PROJECT, Oidc, Tokens, check_project_name};
+use crate::service::{Admission, Allowance, Caller, Error, Priority, Result, Role};
+use crate::store::DEFAULT_PROJECT;
+
+pub const PROJECT: &str = "sidecad-project";
+pub const PRIORITY: &str = "sidecad-priority";
+
+/// In a request's extensions: there is no access control, and the caller was not asked for a token.
+#[derive(Clone)]
+pub struct Anonymous;
+
+pub struct Gate {
+    pub projects: Arc<Projects>,
+    pub oidc: Option<Oidc>,
+    pub require_token: bool,
+    pub admission: Arc<Admission>,
+    /// For a caller with a token.
+    pub allowance: Allowance,
+    pub anonymous_allowance: Allowance,
+    /// How long a request's body may stall.
+    pub patience: Duration,
+}
+
+pub(super) async fn dispatch(State(gate): State<Arc<Gate>>, request: Request) -> Response {
+    if protocol::method(request.uri().path()).is_none() {
+        return Status::unimplemented("this daemon has no such call").into_http();
+    }
+    gate.pass(request).await.unwrap_or_else(|error| Status::from(error).into_http())
+}
+
+fn header<'a>(head: &'a Parts, name: &str) -> Option<&'a str> {
+    head.headers.get(name).map(|value| value.to_str().unwrap_or("?").trim()).filter(|text| !text.is_empty())
+}
+
+impl Gate {
+    pub async fn controls_access(&self) -> Result<bool> {
+        Ok(self.require_token || self.oidc.is_some() || self.projects.tokens.any().await?)
+    }
+
+    /// None where there is no access control.
+    pub(super) async fn identify(&self, head: &Parts) -> Result<Option<Caller>> {
+        if !self.controls_access().await? {
+            return Ok(None);
+        }
+        let bearer = header(head, AUTHORIZATION.as_str()).and_then(|text| text.split_once(' '));
+        let Some((_, token)) = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) else {
+            let advice = "this daemon needs a token: pass --token, or the header `authorization: Bearer TOKEN`";
+            return Err(Error::Unauthenticated(advice.into()));
+        };
+        let token = token.trim_start();
+        Ok(Some(match &self.oidc {
+            Some(oidc) if !token.starts_with(Tokens::PREFIX) => oidc.caller(token).await?,
+            _ => self.projects.tokens.caller(token).await?,
+        }))
+    }
+
+    async fn pass(&self, request: Request) -> Result<Response> {
+        let (mut head, body) = request.into_parts();
+        let (caller, allowance) = match self.identify(&head).await? {
+            Some(caller) => (caller, self.allowance),
+            None => {
+                head.extensions.insert(Anonymous);
+                let address = head.extensions.get::<SocketAddr>().map(|peer| peer.ip().to_string()).unwrap_or_default();
+                (Caller::new(format!("anonymous:{address}"), EVERY_PROJECT, Role::Admin), self.anonymous_allowance)
+            }
+        };
+        let in_project = protocol::method(head.uri.path()).and_then(protocol::role).is_some();
+        let project = header(&head, PROJECT).filter(|_| in_project).unwrap_or(DEFAULT_PROJECT);
+        check_project_name(project)?;
+        tracing::Span::current().record("caller", &caller.name).record("project", project);
+        let priority = match header(&head, PRIORITY) {
+            None | Some("interactive") => Priority::Interactive,
+            Some("batch") => Priority::Batch,
+            Some(_) => return Err(Error::BadRequest(format!("{PRIORITY} is `interactive` or `batch`"))),
+        };
+        let ticket = self.admission.admit(&caller.name, allowance, priority)?;
+        // An outsider is turned away here, before it can open a project or add to its audit log.
+        if in_project {
+            caller.require(project, Role::Read)?;
+        }
+        let routes = self.projects.routes(project)?;
+        head.extensions.insert(Arc::new(caller));
+        let request = Request::from_parts(head, impatient(body, self.patience));
+        let Ok(response) = ticket.share.clone().scope(routes.oneshot(request)).await;
+        Ok(response.map(|mut body| {
+            Body::new(StreamBody::new(stream::poll_fn(move |context| {
+                let ticket = &ticket;
+                ticket.share.clone().enter(|| Pin::new(&mut body).poll_frame(context))
+            })))
+        }))
+    }
+}
+
+/// Fails a body that stalls for this long, or that falls this far behind the slowest pace.
+fn impatient(body: Body, patience: Duration) -> Body {
+    const SLOWEST_BYTES_A_SECOND: f64 = 16_384.0;
+    let frames = stream::unfold(Some((body, patience)), move |state| async move {
+        let ((mut body, left), started) = (state?, Instant::now());
+        let Ok(frame) = tokio::time::timeout(left, body.frame()).await else {
+            return Some((Err(axum::Error::new(Status::from(Error::TooSlow))), None));
+        };
+        let frame = frame?;
+        let bytes = frame.as_ref().ok().and_then(|frame| frame.data_ref()).map_or(0, |data| data.len());
+        let earned = Duration::from_secs_f64(bytes as f64 / SLOWEST_BYTES_A_SECOND);
+        Some((frame, Some((body, (left.saturating_sub(started.elapsed()) + earned).min(patience)))))
+    });
+    Body::new(StreamBody::new(futures_util::StreamExt::fuse(frames)))
+}

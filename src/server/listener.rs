@@ -1,0 +1,143 @@
+//! Connections: TLS, HTTP/1.1 and HTTP/2, and letting go of peers that have fallen silent.
+
+use std::io;
+use std::net::SocketAddr;
+use std::pin::{Pin, pin};
+use std::sync::Arc;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use axum::Router;
+use axum::body::{Body, HttpBody};
+use axum::http::{Request, Version};
+use bytes::Bytes;
+use http_body::Frame;
+use http_body_util::BodyExt;
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::server::conn::auto::Builder;
+use hyper_util::service::TowerToHyperService;
+use tokio::net::{TcpListener, TcpStream};
+use tokio_rustls::TlsAcceptor;
+use tokio_rustls::rustls::crypto::aws_lc_rs;
+use tokio_rustls::rustls::pki_types::pem::PemObject;
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use tokio_rustls::rustls::server::WebPkiClientVerifier;
+use tokio_rustls::rustls::{RootCertStore, ServerConfig};
+use tokio_util::either::Either;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tower::ServiceExt;
+
+/// How long a peer may take to shake hands, to send a request's head, or to answer a ping.
+const SILENCE: Duration = Duration::from_secs(30);
+
+/// From PEM texts. With an authority, a client must show a certificate that it signed.
+pub fn tls(
+    chain: &[u8],
+    key: &[u8],
+    client_authority: Option<&[u8]>,
+) -> Result<TlsAcceptor, Box<dyn std::error::Error>> {
+    let certificates = |pem, flag| {
+        let found = CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>().unwrap_or_default();
+        if found.is_empty() { Err(format!("{flag} holds no certificate in PEM form")) } else { Ok(found) }
+    };
+    let provider = Arc::new(aws_lc_rs::default_provider());
+    let builder = ServerConfig::builder_with_provider(provider.clone()).with_safe_default_protocol_versions()?;
+    let builder = match client_authority {
+        Some(pem) => {
+            let mut roots = RootCertStore::empty();
+            certificates(pem, "--tls-client-ca")?.into_iter().try_for_each(|root| roots.add(root))?;
+            builder
+                .with_client_cert_verifier(WebPkiClientVerifier::builder_with_provider(roots.into(), provider).build()?)
+        }
+        None => builder.with_no_client_auth(),
+    };
+    let chain = certificates(chain, "--tls-cert")?;
+    let key = PrivateKeyDer::from_pem_slice(key).map_err(|_| "--tls-key holds no unencrypted key in PEM form")?;
+    let mut config = builder.with_single_cert(chain, key)?;
+    config.alpn_protocols = vec![b"h2".into(), b"http/1.1".into()];
+    Ok(Arc::new(config).into())
+}
+
+/// Accepts connections until told to stop, and returns when their calls have ended.
+pub async fn listen(listener: TcpListener, tls: Option<TlsAcceptor>, app: Router, stop: CancellationToken) {
+    let connections = TaskTracker::new();
+    while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
+        match accepted {
+            Ok((stream, peer)) => {
+                let connection = converse(stream, peer, tls.clone(), app.clone(), stop.clone());
+                connections.spawn(async move {
+                    if let Err(error) = connection.await {
+                        tracing::debug!(%peer, %error, "a connection failed");
+                    }
+                });
+            }
+            // Most likely the process is out of file descriptors until some connection ends.
+            Err(error) => {
+                tracing::warn!(%error, "cannot accept a connection");
+                tokio::time::sleep(Duration::from_millis(100)).await;
+            }
+        }
+    }
+    drop(listener);
+    connections.close();
+    connections.wait().await;
+}
+
+async fn converse(
+    stream: TcpStream,
+    peer: SocketAddr,
+    tls: Option<TlsAcceptor>,
+    app: Router,
+    stop: CancellationToken,
+) -> Result<(), tonic::codegen::StdError> {
+    stream.set_nodelay(true)?;
+    let greet = async {
+        io::Result::Ok(match tls {
+            Some(tls) => Either::Left(tls.accept(stream).await?),
+            None => stream.peek(&mut [0]).await.map(|_| Either::Right(stream))?,
+        })
+    };
+    let Some(greeted) = stop.run_until_cancelled(tokio::time::timeout(SILENCE, greet)).await else { return Ok(()) };
+    let app = app.map_request(move |mut request: Request<_>| {
+        request.extensions_mut().insert(peer);
+        let lingers = request.version() < Version::HTTP_2;
+        request.map(|body| if lingers { Body::new(Lingering(Some(Body::new(body)))) } else { Body::new(body) })
+    });
+    let mut builder = Builder::new(TokioExecutor::new());
+    // Proxies keep an idle connection for a minute, and fail a request if it is closed under them sooner.
+    builder.http1().timer(TokioTimer::new()).header_read_timeout(3 * SILENCE);
+    builder.http2().timer(TokioTimer::new()).keep_alive_interval(2 * SILENCE).keep_alive_timeout(SILENCE);
+    let mut connection = pin!(builder.serve_connection(TokioIo::new(greeted??), TowerToHyperService::new(app)));
+    if let Some(ended) = stop.run_until_cancelled(connection.as_mut()).await {
+        return ended;
+    }
+    connection.as_mut().graceful_shutdown();
+    connection.await
+}
+
+/// An HTTP/1.1 body whose unread rest is thrown away for a while. A client that sends all before it reads would
+/// otherwise see a broken connection in place of the refusal.
+struct Lingering(Option<Body>);
+
+impl HttpBody for Lingering {
+    type Data = Bytes;
+    type Error = axum::Error;
+
+    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
+        let polled = self.0.as_mut().map_or(Poll::Ready(None), |body| Pin::new(body).poll_frame(context));
+        if let Poll::Ready(None | Some(Err(_))) = polled {
+            self.0 = None;
+        }
+        polled
+    }
+}
+
+impl Drop for Lingering {
+    fn drop(&mut self) {
+        if let Some(mut body) = self.0.take().filter(|body| !body.is_end_stream()) {
+            let discard = async move { while let Some(Ok(_)) = body.frame().await {} };
+            tokio::spawn(tokio::time::timeout(Duration::from_secs(5), discard));
+        }
+    }
+}

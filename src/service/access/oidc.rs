@@ -1,0 +1,141 @@
+//! Bearer tokens signed by the company's OpenID Connect provider.
+
+use std::net::IpAddr;
+use std::time::{Duration, Instant};
+
+use jsonwebtoken::errors::ErrorKind;
+use jsonwebtoken::jwk::{Jwk, PublicKeyUse};
+use jsonwebtoken::{AlgorithmFamily, DecodingKey, Validation};
+use reqwest::Url;
+use serde_json::Value;
+use tokio::sync::{Mutex, watch};
+
+use super::{Caller, Grant, Role};
+use crate::service::{Error, Result};
+
+/// How long a key that the provider has withdrawn may still be trusted, as long as the provider answers.
+const KEY_LIFE: Duration = Duration::from_mins(10);
+/// Tokens with unknown keys make the daemon ask the provider at most this often.
+const PAUSE: Duration = Duration::from_secs(2);
+
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+pub struct Oidc {
+    issuer: String,
+    audience: String,
+    roles_claim: String,
+    client: reqwest::Client,
+    keys: watch::Sender<Keys>,
+    fetching: Mutex<()>,
+}
+
+#[derive(Default)]
+struct Keys {
+    by_id: Vec<(Option<String>, DecodingKey)>,
+    asked: Option<Instant>,
+    failed: bool,
+}
+
+fn is_loopback(url: &Url) -> bool {
+    let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
+    host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback())
+}
+
+/// Whoever can alter the keys on their way can sign tokens.
+fn secure(url: &str) -> Result<Url> {
+    let parsed = Url::parse(url).ok().filter(|url| url.scheme() == "https" || is_loopback(url));
+    parsed.ok_or_else(|| Error::BadRequest(format!("`{url}` is not an https URL")))
+}
+
+fn refusal(fault: impl std::fmt::Display) -> Error {
+    Error::Unauthenticated(format!("the token {fault}"))
+}
+
+impl Oidc {
+    pub fn new(issuer: String, audience: String, roles_claim: String) -> Result<Self> {
+        let client = reqwest::Client::builder().timeout(Duration::from_secs(5));
+        let client = if is_loopback(&secure(&issuer)?) { client.no_proxy() } else { client.https_only(true) };
+        let client = client.build().map_err(|error| Error::Unavailable(error.to_string()))?;
+        Ok(Self { issuer, audience, roles_claim, client, keys: Default::default(), fetching: Mutex::new(()) })
+    }
+
+    pub async fn caller(&self, token: &str) -> Result<Caller> {
+        let header = jsonwebtoken::decode_header(token).map_err(|_| refusal("is neither this daemon's nor a JWT"))?;
+        let key = self.key(header.kid.as_deref()).await?;
+        let mut rules = Validation::new_for_family(key.family());
+        rules.set_issuer(&[&self.issuer]);
+        rules.set_audience(&[&self.audience]);
+        rules.set_required_spec_claims(&["exp", "iss", "aud", "sub"]);
+        rules.validate_nbf = true;
+        let verified = jsonwebtoken::decode::<Value>(token, &key, &rules).map_err(|error| match error.kind() {
+            ErrorKind::ExpiredSignature => refusal("has expired"),
+            ErrorKind::ImmatureSignature => refusal("is not valid yet"),
+            ErrorKind::InvalidIssuer => refusal("is from another issuer"),
+            ErrorKind::InvalidAudience => refusal("is for another audience"),
+            ErrorKind::MissingRequiredClaim(claim) => refusal(format_args!("has no claim `{claim}`")),
+            _ => refusal("has no valid signature"),
+        })?;
+        let name = format!("oidc:{}", verified.claims["sub"].as_str().unwrap_or_default());
+        Ok(Caller { name, grants: self.grants(&verified.claims) })
+    }
+
+    /// The claim is a list or a string of words, of which those like `sidecad:PROJECT:ROLE` count.
+    fn grants(&self, claims: &Value) -> Vec<Grant> {
+        let nested = || self.roles_claim.split('.').fold(claims, |claims, name| &claims[name]);
+        let words: Vec<_> = match claims.get(&self.roles_claim).unwrap_or_else(nested) {
+            Value::Array(items) => items.iter().filter_map(Value::as_str).collect(),
+            other => other.as_str().unwrap_or_default().split_whitespace().collect(),
+        };
+        let grant = |word: &str| {
+            let (project, role) = word.strip_prefix("sidecad:")?.split_once(':')?;
+            let role = [Role::Read, Role::Write, Role::Admin].into_iter().find(|known| known.name() == role)?;
+            Some(Grant { project: project.into(), role })
+        };
+        words.into_iter().filter_map(grant).collect()
+    }
+
+    async fn key(&self, id: Option<&str>) -> Result<DecodingKey> {
+        let find = || {
+            let keys = self.keys.borrow();
+            let fits = |known: Option<&str>| known == id || (id.is_none() && keys.by_id.len() == 1);
+            keys.by_id.iter().find(|(known, _)| fits(known.as_deref())).map(|(_, key)| key.clone())
+        };
+        let older_than = |age| self.keys.borrow().asked.is_none_or(|asked| asked.elapsed() > age);
+        if find().is_none() || older_than(KEY_LIFE) {
+            let _turn = self.fetching.lock().await;
+            if older_than(PAUSE) {
+                let fetched = self.fetch().await;
+                let fetched = fetched.inspect_err(|error| tracing::warn!(?error, "cannot read the issuer's keys"));
+                self.keys.send_modify(|keys| {
+                    (keys.asked, keys.failed) = (Some(Instant::now()), fetched.is_err());
+                    if let Ok(fetched) = fetched {
+                        keys.by_id = fetched;
+                    }
+                });
+            }
+        }
+        find().ok_or_else(|| match self.keys.borrow().failed {
+            true => Error::Unavailable("the daemon cannot read the keys of its OpenID Connect issuer".into()),
+            false => refusal("is signed with a key that the issuer does not list"),
+        })
+    }
+
+    async fn fetch(&self) -> std::result::Result<Vec<(Option<String>, DecodingKey)>, Failure> {
+        let get = async |url: &str| -> std::result::Result<Value, Failure> {
+            let reply = self.client.get(secure(url)?).send().await?.error_for_status()?;
+            Ok(serde_json::from_slice(&reply.bytes().await?)?)
+        };
+        let provider = get(&format!("{}/.well-known/openid-configuration", self.issuer.trim_end_matches('/'))).await?;
+        if provider["issuer"] != *self.issuer {
+            return Err(format!("the provider calls itself {}", provider["issuer"]).into());
+        }
+        let listed = get(provider["jwks_uri"].as_str().ok_or("the provider names no jwks_uri")?).await?;
+        let signing_key = |key: &Value| {
+            let key: Jwk = serde_json::from_value(key.clone()).ok()?;
+            // A published shared secret would let anyone sign.
+            let decoding = DecodingKey::from_jwk(&key).ok().filter(|key| key.family() != AlgorithmFamily::Hmac)?;
+            (key.common.public_key_use != Some(PublicKeyUse::Encryption)).then_some((key.common.key_id, decoding))
+        };
+        Ok(listed["keys"].as_array().ok_or("the provider lists no keys")?.iter().filter_map(signing_key).collect())
+    }
+}

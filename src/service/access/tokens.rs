@@ -1,0 +1,166 @@
+//! The daemon's own bearer tokens. Only their hashes are stored.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use serde::{Deserialize, Serialize};
+use tokio::sync::{Mutex, watch};
+
+use super::{Caller, Grant, decode, encode, since_1970};
+use crate::service::{Error, Result};
+use crate::store::{Collection, Expect, Store, Write};
+
+/// Named `PROJECT/NAME`.
+const TOKENS: Collection = Collection("tokens");
+
+/// How old a replica's copy of the tokens may be. A change that takes access away waits this long before it returns.
+const FRESH: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Token {
+    pub name: String,
+    pub grant: Grant,
+    /// Seconds since 1970.
+    pub created: u64,
+    pub expires: Option<u64>,
+    /// A secret has 256 random bits, so a fast hash with no salt is enough.
+    hash: String,
+    /// The record stays, so that revoking the last token does not open the daemon to everyone.
+    revoked: bool,
+}
+
+#[derive(Default)]
+struct Known {
+    /// With each one's revision.
+    tokens: BTreeMap<String, (Token, u64)>,
+    by_hash: HashMap<String, String>,
+    revision: u64,
+    /// It holds every change made before this.
+    as_of: Option<Instant>,
+}
+
+pub struct Tokens {
+    store: Arc<dyn Store>,
+    known: watch::Sender<Known>,
+    reading: Mutex<()>,
+}
+
+fn hash(secret: &str) -> String {
+    blake3::hash(secret.as_bytes()).to_string()
+}
+
+impl Tokens {
+    pub const PREFIX: &str = "sidecad_";
+
+    pub fn new(store: Arc<dyn Store>) -> Self {
+        Self { store, known: Default::default(), reading: Mutex::new(()) }
+    }
+
+    /// Looks at a copy that is no older than this. Callers who wait together share one read of the store.
+    async fn with_known<T>(&self, age: Duration, look: impl FnOnce(&Known) -> T) -> Result<T> {
+        const PAGE: u32 = 1000;
+        let asked = Instant::now();
+        let stale = || self.known.borrow().as_of.is_none_or(|as_of| as_of + age < asked);
+        if stale() {
+            let _turn = self.reading.lock().await;
+            while stale() {
+                let (started, revision) = (Instant::now(), self.known.borrow().revision);
+                let changes = self.store.changes(TOKENS, revision, PAGE).await?;
+                let complete = changes.len() < PAGE as usize;
+                let changes = changes.into_iter().map(|document| {
+                    let token: Token = decode(document.content.as_deref().unwrap_or_default())?;
+                    Ok((document.name, token, document.revision))
+                });
+                let changes = changes.collect::<Result<Vec<_>>>()?;
+                self.known.send_modify(|known| {
+                    changes.into_iter().for_each(|(key, token, revision)| known.insert(key, token, revision));
+                    known.as_of = complete.then_some(started);
+                });
+            }
+        }
+        Ok(look(&self.known.borrow()))
+    }
+
+    /// Whether a token was ever made.
+    pub async fn any(&self) -> Result<bool> {
+        self.with_known(FRESH, |known| !known.tokens.is_empty()).await
+    }
+
+    pub async fn caller(&self, secret: &str) -> Result<Caller> {
+        let hash = hash(secret);
+        let find = |known: &Known| Some(known.tokens.get(known.by_hash.get(&hash)?)?.0.clone());
+        let token = match self.with_known(FRESH, find).await? {
+            None => self.with_known(Duration::ZERO, find).await?,
+            found => found,
+        };
+        let fault = match token {
+            None => "is not one of this daemon's",
+            Some(token) if token.revoked => "has been revoked",
+            Some(token) if token.expires.is_some_and(|end| end <= since_1970().as_secs()) => "has expired",
+            Some(Token { name, grant, .. }) => {
+                return Ok(Caller::new(format!("token:{}/{name}", grant.project), grant.project, grant.role));
+            }
+        };
+        Err(Error::Unauthenticated(format!("the token {fault}")))
+    }
+
+    /// Gives the token and its secret.
+    pub async fn create(&self, name: String, grant: Grant, life: Option<Duration>) -> Result<(Token, String)> {
+        let plain = |letter: char| letter.is_ascii_alphanumeric() || "._-@".contains(letter);
+        if !(1..=63).contains(&name.len()) || !name.chars().all(plain) {
+            return Err(Error::BadRequest("a token's name has 1 to 63 letters, digits and `.`, `_`, `-`, `@`".into()));
+        }
+        let key = format!("{}/{name}", grant.project);
+        let look = |known: &Known| (known.tokens.is_empty(), known.tokens.get(&key).cloned());
+        let (first, earlier) = self.with_known(Duration::ZERO, look).await?;
+        let expect = match earlier {
+            None => Expect::Absent,
+            Some((Token { revoked: true, .. }, revision)) => Expect::Revision(revision),
+            Some(_) => return Err(Error::AlreadyExists(format!("there is a token `{name}` already; revoke it first"))),
+        };
+        let mut random = [0; 32];
+        getrandom::fill(&mut random).map_err(|error| Error::Internal(error.to_string()))?;
+        let secret = format!("{}{}", Self::PREFIX, BASE64_URL_SAFE_NO_PAD.encode(random));
+        let created = since_1970().as_secs();
+        let expires = life.map(|life| created + life.as_secs());
+        let token = Token { name, grant, created, expires, hash: hash(&secret), revoked: false };
+        self.store.write(vec![Write::put(TOKENS, key, encode(&token)?, expect)]).await?;
+        if first {
+            tokio::time::sleep(FRESH).await;
+        }
+        Ok((token, secret))
+    }
+
+    /// Those that are not revoked.
+    pub async fn list(&self) -> Result<Vec<Token>> {
+        let live = |known: &Known| {
+            known.tokens.values().map(|(token, _)| token).filter(|token| !token.revoked).cloned().collect()
+        };
+        self.with_known(Duration::ZERO, live).await
+    }
+
+    pub async fn revoke(&self, project: &str, name: &str) -> Result<()> {
+        let key = format!("{project}/{name}");
+        let found = self.with_known(Duration::ZERO, |known| known.tokens.get(&key).cloned()).await?;
+        let Some((token, revision)) = found.filter(|(token, _)| !token.revoked) else {
+            return Err(Error::NotFound(format!("project `{project}` has no token `{name}`")));
+        };
+        let content = encode(&Token { revoked: true, ..token })?;
+        self.store.write(vec![Write::put(TOKENS, key, content, Expect::Revision(revision))]).await?;
+        tokio::time::sleep(FRESH).await;
+        Ok(())
+    }
+}
+
+impl Known {
+    fn insert(&mut self, key: String, token: Token, revision: u64) {
+        let hash = token.hash.clone();
+        if let Some((replaced, _)) = self.tokens.insert(key.clone(), (token, revision)) {
+            self.by_hash.remove(&replaced.hash);
+        }
+        self.by_hash.insert(hash, key);
+        self.revision = revision;
+    }
+}
