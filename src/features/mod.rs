@@ -5,6 +5,7 @@ mod findings;
 mod footprint;
 mod machining;
 mod patterns;
+mod placement;
 mod relations;
 mod rings;
 mod sheet;
@@ -13,11 +14,13 @@ mod taught;
 mod workpiece;
 
 pub use feature::{Feature, Role, kind};
+pub use footprint::footprint;
 pub use patterns::{Layout, Pattern};
+pub use placement::Placement;
 pub use sheet::{Category, flat};
 pub use stock::{Block, Stock};
 pub use taught::Template;
-pub use workpiece::{Sample, Workpiece, spread};
+pub use workpiece::{Link, Sample, Workpiece, spread};
 
 use crate::cancel::{Cancel, Cancelled};
 use crate::model::{Body, Diagnostic, NodeId};
@@ -69,35 +72,57 @@ pub struct Recognition {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// Features that were found by other means, which take their faces after the templates and before the built-in rules.
+#[derive(Default)]
+pub struct Claims {
+    pub features: Vec<Feature>,
+    /// Why some may be missing.
+    pub notes: Vec<String>,
+}
+
 pub fn recognise(
     body: &Body,
     options: &Options,
     templates: &[Template],
     cancel: &Cancel,
 ) -> Result<Recognition, Cancelled> {
-    let work = Workpiece::new(body, cancel);
-    let mut findings = Findings::new(&work);
+    recognise_with(&Workpiece::new(body, cancel), options, templates, Claims::default())
+}
+
+pub fn recognise_with(
+    work: &Workpiece,
+    options: &Options,
+    templates: &[Template],
+    claims: Claims,
+) -> Result<Recognition, Cancelled> {
+    let mut findings = Findings::new(work);
     for template in templates {
-        taught::find(&work, template, &mut findings)?;
+        taught::find(work, template, &mut findings)?;
+    }
+    claims.notes.into_iter().for_each(|note| findings.note(note));
+    for feature in claims.features {
+        if feature.nodes().all(|node| findings.is_free(node)) {
+            findings.add(feature);
+        }
     }
     let as_sheet = match options.process {
-        None => Sheet::if_plain(&work).map(Ok),
-        Some(Process::Sheet) => Some(Sheet::of(&work)),
+        None => Sheet::if_plain(work).map(Ok),
+        Some(Process::Sheet) => Some(Sheet::of(work)),
         Some(Process::Machined) => None,
     };
     let (class, stock) = match as_sheet {
         Some(Ok(sheet)) => {
             sheet::recognise(&sheet, options, &mut findings)?;
-            (PartClass::Sheet, Stock::Block(stock::blocks(&work).1))
+            (PartClass::Sheet, Stock::Block(stock::blocks(work).1))
         }
         Some(Err(reason)) => {
             findings.note(format!("the body is not sheet metal: {reason}"));
-            machining::recognise(&work, &mut Findings::new(&work))?
+            machining::recognise(work, &mut Findings::new(work))?
         }
-        None => machining::recognise(&work, &mut findings)?,
+        None => machining::recognise(work, &mut findings)?,
     };
     let (mut features, unexplained, diagnostics) = findings.finish();
-    relations::relate(&work, &mut features);
-    let patterns = patterns::find(&features, work.tolerance, cancel)?;
+    relations::relate(work, &mut features);
+    let patterns = patterns::find(&features, work.tolerance, work.cancel)?;
     Ok(Recognition { class, stock, features, patterns, unexplained, diagnostics })
 }

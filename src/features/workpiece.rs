@@ -39,6 +39,11 @@ pub struct Link {
 }
 
 impl Link {
+    /// None at the free edge of an open shell.
+    pub fn of(side: &Side, outer: bool) -> Option<Self> {
+        Some(Self { node: side.neighbour?, convexity: side.convexity, outer, edge: side.coedge.edge })
+    }
+
     pub fn is_convex(&self) -> bool {
         self.convexity == Convexity::Convex
     }
@@ -63,10 +68,7 @@ impl<'a> Workpiece<'a> {
     pub fn new(body: &'a Body, cancel: &'a Cancel) -> Self {
         let patches = body.graph.nodes.map(|node| {
             let sides = node.loops.iter().flat_map(|ring| ring.sides.iter().map(|side| (side, ring.outer)));
-            let link = |(side, outer): (&Side, bool)| {
-                Some(Link { node: side.neighbour?, convexity: side.convexity, outer, edge: side.coedge.edge })
-            };
-            let mut links: Vec<_> = sides.filter_map(link).collect();
+            let mut links: Vec<_> = sides.filter_map(|(side, outer)| Link::of(side, outer)).collect();
             links.sort_by_key(|link| (!link.outer, link.node, link.convexity));
             links.dedup_by_key(|link| (link.outer, link.node, link.convexity));
             Patch { links, ..Patch::default() }

@@ -18,9 +18,11 @@ use crate::service::{Error, Picture, Question, Recognised, Result};
 impl FeatureService for Handlers {
     async fn recognise(&self, request: Request<RecogniseRequest>) -> Reply<RecogniseResponse> {
         let question = Question::try_from(request.into_inner())?;
-        let Recognised { model, bodies } = self.0.recognise(question).await?;
+        let recognised = self.0.recognise(question).await?;
+        let (legend, Recognised { model, bodies }) = (recognised.legend().into_iter().map(entry).collect(), recognised);
         let diagnostics = model.diagnostics.iter().map(Into::into).collect();
-        let mut reply = RecogniseResponse { model_id: question.model.to_string(), diagnostics, ..Default::default() };
+        let mut reply =
+            RecogniseResponse { model_id: question.model.to_string(), diagnostics, legend, ..Default::default() };
         bodies.iter().for_each(|(body, found)| reply.add_body(&model, *body, found));
         Ok(Response::new(reply))
     }
@@ -28,12 +30,12 @@ impl FeatureService for Handlers {
     async fn draw_features(&self, request: Request<DrawFeaturesRequest>) -> Reply<DrawFeaturesResponse> {
         let DrawFeaturesRequest { recognise, width } = request.into_inner();
         let Picture { png, legend } = self.0.draw(recognise.unwrap_or_default().try_into()?, width).await?;
-        let entry = |(label, [red, green, blue]): (String, [u8; 3])| LegendEntry {
-            label,
-            colour: format!("#{red:02x}{green:02x}{blue:02x}"),
-        };
         Ok(Response::new(DrawFeaturesResponse { png: png.into(), legend: legend.into_iter().map(entry).collect() }))
     }
+}
+
+fn entry((label, [red, green, blue]): (String, [u8; 3])) -> LegendEntry {
+    LegendEntry { label, colour: format!("#{red:02x}{green:02x}{blue:02x}") }
 }
 
 impl TryFrom<RecogniseRequest> for Question {

@@ -24,7 +24,7 @@ impl TemplateService for Handlers {
 
     async fn list_templates(&self, _: Request<ListTemplatesRequest>) -> Reply<ListTemplatesResponse> {
         Ok(Response::new(ListTemplatesResponse {
-            templates: self.0.templates().await?.0.into_iter().map(Into::into).collect(),
+            templates: self.0.shelf().await?.templates.iter().cloned().map(Into::into).collect(),
         }))
     }
 

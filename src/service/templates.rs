@@ -5,7 +5,7 @@ use crate::features::Template;
 use crate::model::{FaceSelector, select_faces};
 use crate::store::{Collection, Expect, ModelId, StoreError, Write};
 
-const TEMPLATES: Collection = Collection("templates");
+pub(super) const TEMPLATES: Collection = Collection("templates");
 
 pub struct Lesson {
     pub model: ModelId,
@@ -19,21 +19,15 @@ fn unknown(kind: &str) -> Error {
 }
 
 impl Service {
-    /// The stored templates, and a hash that changes when they do.
-    pub async fn templates(&self) -> Result<(Vec<Template>, blake3::Hash)> {
-        let documents = match &self.store {
-            Some(store) => store.documents(TEMPLATES, "", u32::MAX).await?,
-            None => Vec::new(),
-        };
-        let texts: Vec<_> = documents.into_iter().filter_map(|document| document.content).collect();
-        let templates =
-            texts.iter().map(|text| Template::from_json(text).map_err(Error::Internal)).collect::<Result<_>>()?;
-        Ok((templates, blake3::hash(&texts.concat())))
-    }
-
     pub async fn template(&self, kind: &str) -> Result<Template> {
         let kind = Template::kind_name(kind);
-        self.templates().await?.0.into_iter().find(|template| template.kind == kind).ok_or_else(|| unknown(&kind))
+        self.shelf()
+            .await?
+            .templates
+            .iter()
+            .find(|template| template.kind == kind)
+            .cloned()
+            .ok_or_else(|| unknown(&kind))
     }
 
     pub async fn teach(&self, Lesson { model, faces, kind, description }: Lesson, replace: bool) -> Result<Template> {
@@ -58,6 +52,10 @@ impl Service {
     }
 
     async fn keep_template(&self, template: Template, replace: bool) -> Result<Template> {
+        if let Some(saved) = self.shelf().await?.registered(&template.kind) {
+            let cause = format!("the query `{}` is registered as `{}`; choose another name", saved.name, saved.kind);
+            return Err(Error::AlreadyExists(cause));
+        }
         let expect = if replace { Expect::Anything } else { Expect::Absent };
         match self.store()?.write(vec![Write::put(TEMPLATES, &template.kind, template.to_json(), expect)]).await {
             Err(StoreError::Conflict(kind)) => Err(Error::AlreadyExists(format!(

@@ -3,10 +3,9 @@
 use super::{Face, Shape, Template, borders, direction, meetings, shape};
 use crate::cancel::Cancelled;
 use crate::features::findings::Findings;
-use crate::features::footprint::footprint;
 use crate::features::workpiece::{Budget, Workpiece};
-use crate::features::{Feature, Role};
-use crate::geometry::{Vector, least, tolerance};
+use crate::features::{Feature, Placement};
+use crate::geometry::{Vector, tolerance};
 use crate::model::{NodeId, Table};
 
 pub fn find(work: &Workpiece, template: &Template, findings: &mut Findings) -> Result<(), Cancelled> {
@@ -81,19 +80,8 @@ impl Search<'_> {
 }
 
 fn describe(work: &Workpiece, template: &Template, nodes: &[NodeId]) -> Feature {
-    // It opens the way that no face turns its back on; of several, the way its largest floor looks.
-    let ways = nodes
-        .iter()
-        .filter_map(|&node| Some((direction(work, node)?, node)))
-        .flat_map(|(way, node)| [(way, node), (-way, node)]);
-    let merit = |&(way, node): &(Vector, NodeId)| {
-        let open = nodes.iter().all(|&other| work.lean(other, &way).low > -tolerance::SMOOTH);
-        work.area(node).ln_1p() + if open { 1e3 } else { 0.0 } + if work.lean(node, &way).low > 0.5 { 1e2 } else { 0.0 }
-    };
-    let up = least(ways.take(24), |way| -merit(way)).map_or_else(|| work.inner(nodes[0]).normal, |(way, _)| way);
-    let (frame, [length, width, depth]) = footprint(work, nodes, &up);
-    let mut feature =
-        Feature::new(template.kind.clone(), frame).size("length", length).size("width", width).size("depth", depth);
+    let placement = Placement::of(work, nodes);
+    let mut feature = placement.sized(placement.feature(work, &template.kind, nodes));
     let mut radii: Vec<_> = nodes.iter().filter_map(|&node| work.cylinder(node)).map(|(_, radius)| radius).collect();
     radii.sort_by(f64::total_cmp);
     radii.dedup_by(|a, b| (*a - *b).abs() < work.tolerance);
@@ -101,9 +89,5 @@ fn describe(work: &Workpiece, template: &Template, nodes: &[NodeId]) -> Feature 
         feature =
             feature.size(if number == 1 { "diameter".into() } else { format!("diameter_{number}") }, 2.0 * radius);
     }
-    feature.faces = nodes
-        .iter()
-        .map(|&node| (node, if work.lean(node, &up).low > 0.99 { Role::Floor } else { Role::Wall }))
-        .collect();
-    feature.reached_from(work.approaches(nodes.iter().copied(), [up, -up]))
+    feature
 }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use matcher::find;
 
 use super::kind;
+use super::placement::direction;
 use super::workpiece::Workpiece;
 use crate::cancel::Cancel;
 use crate::geometry::{Surface, Vector, angle_between};
@@ -127,20 +128,27 @@ impl Template {
         }
     }
 
+    /// Checks the name of a new kind, as `kind_name` gives it.
+    pub fn check_kind(kind: &str) -> Result<(), String> {
+        let well_named = kind.starts_with(char::is_alphabetic)
+            && kind.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        if !well_named || kind.chars().count() > 64 {
+            Err(format!(
+                "`{kind}` cannot name a kind: start with a letter, and use at most 64 letters, digits and underscores"
+            ))
+        } else if kind::ALL.contains(&kind) {
+            Err(format!("`{kind}` is a built-in kind; choose another name"))
+        } else {
+            Ok(())
+        }
+    }
+
     fn checked(self) -> Result<Self, String> {
-        let well_named = self.kind.starts_with(char::is_alphabetic)
-            && self.kind.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        Self::check_kind(&self.kind)?;
         let joined = |(index, face): (usize, &Face)| {
             face.meets.is_empty() == (index == 0) && face.meets.iter().all(|&(other, _)| other < index)
         };
-        if !well_named || self.kind.chars().count() > 64 {
-            Err(format!(
-                "`{}` cannot name a kind: start with a letter, and use at most 64 letters, digits and underscores",
-                self.kind
-            ))
-        } else if kind::ALL.contains(&&*self.kind) {
-            Err(format!("`{}` is a built-in kind; choose another name", self.kind))
-        } else if self.description.len() > 4096 {
+        if self.description.len() > 4096 {
             Err("the description is longer than the limit of 4096 bytes".into())
         } else if !(1..=MOST_FACES).contains(&self.faces.len()) {
             Err(format!("a template needs from 1 to {MOST_FACES} faces"))
@@ -171,12 +179,6 @@ fn shape(work: &Workpiece, node: NodeId) -> Shape {
         Surface::Torus { .. } => Shape::Torus { hollow },
         _ => Shape::Free,
     }
-}
-
-fn direction(work: &Workpiece, node: NodeId) -> Option<Vector> {
-    work.plane(node)
-        .or(work.surface(node).axis().filter(|_| work.surface(node).is_analytic()))
-        .map(|axis| axis.direction)
 }
 
 fn meetings(work: &Workpiece, node: NodeId, earlier: &[NodeId]) -> Vec<(usize, Convexity)> {

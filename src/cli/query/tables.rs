@@ -1,0 +1,117 @@
+//! Queries' results and mistakes for people.
+
+use std::path::Path;
+
+use crate::cli::print::{self, table};
+use crate::cli::{Outcome, Refusal};
+use crate::server::proto::{
+    CheckQueryResponse, DescribeQueryLanguageResponse, QueryEntity, QueryInstance, QueryLibraryResponse,
+    QueryNodeReport, QueryOperation, QueryProblem, QueryTerm, RunQueryResponse,
+};
+use crate::units::{Units, number};
+
+/// Each mistake is `FILE:LINE: cause`, as editors understand it. The last is the refusal.
+pub fn refuse_mistakes(path: &Path, reply: &CheckQueryResponse) -> Outcome {
+    let told = |QueryProblem { message, line, .. }: &QueryProblem| match line {
+        0 => Refusal::about(path.display(), message),
+        line => Refusal::about(format!("{}:{line}", path.display()), message),
+    };
+    let Some((last, others)) = reply.problems.split_last() else { return Ok(()) };
+    others.iter().for_each(|problem| eprintln!("sidecad: {}", print::plain(&told(problem).0)));
+    Err(told(last))
+}
+
+pub fn outcome(reply: &RunQueryResponse, units: Units) -> String {
+    let row = |node: &QueryNodeReport| {
+        let survivors: Vec<_> = node.survivors.iter().map(|all| members(all, usize::MAX, units)).collect();
+        let name = if node.id.contains('.') && survivors.is_empty() { "" } else { &node.id };
+        let kept = format!("{} {}", node.kept, noun(node.entity(), node.kept != 1));
+        [node.line.to_string(), node.operation.clone(), name.into(), format!("{kept}  {}", survivors.join(" "))]
+    };
+    let rejected = match reply.rejected_count {
+        0 => String::new(),
+        count => format!(", and {count} turned down by `require`"),
+    };
+    let steps = table(["Line", "Operation", "Node", "Kept"], reply.nodes.iter().map(row));
+    format!("{steps}\nInstances: {}{rejected}\n\n{}", reply.instances.len(), instances(reply, units))
+}
+
+pub fn part(reply: &QueryLibraryResponse, units: Units) -> String {
+    match &reply.result {
+        Some(result) if reply.error.is_empty() => {
+            format!("{}: {}\n{}", print::plain(&reply.name), result.instances.len(), instances(result, units))
+        }
+        _ => print::plain(&format!("{}: {}", reply.name, reply.error)),
+    }
+}
+
+fn instances(reply: &RunQueryResponse, units: Units) -> String {
+    let row = |found: &QueryInstance| {
+        let measure = |name: &String| {
+            Some(format!("{} {}", name.replace('_', " "), figure(name, *found.measures.get(name)?, units)))
+        };
+        let place = found.frame.and_then(|frame| frame.origin).map(|origin| units.point(origin)).unwrap_or_default();
+        let measures: Vec<_> = reply.measure_names.iter().filter_map(measure).collect();
+        [found.body.to_string(), measures.join(", "), place, members(found, 6, units)]
+    };
+    if reply.instances.is_empty() {
+        return String::new();
+    }
+    table(["Body", "Measures", "At", "Made of"], reply.instances.iter().map(row))
+}
+
+/// A measure's name tells its unit, as a feature's parameter's does.
+fn figure(name: &str, value: f64, units: Units) -> String {
+    match name {
+        _ if name.contains("angle") => format!("{}°", number(value, 2)),
+        _ if name.contains("area") => units.power(value, 2),
+        _ if name.contains("count") && !name.contains("counter") => number(value, 3),
+        _ => units.length(value),
+    }
+}
+
+fn members(found: &QueryInstance, most: usize, units: Units) -> String {
+    if !found.vertices.is_empty() {
+        let points: Vec<_> =
+            found.vertices.iter().take(most).map(|&point| format!("({})", units.point(point))).collect();
+        points.join(" ") + if found.vertices.len() > most { " and more" } else { "" }
+    } else if found.edges.is_empty() {
+        print::faces(&found.faces, most)
+    } else {
+        format!("edges {}", print::faces(&found.edges, most))
+    }
+}
+
+fn noun(entity: QueryEntity, is_plural: bool) -> String {
+    match print::word(entity.as_str_name(), "QUERY_ENTITY_") {
+        _ if is_plural && entity == QueryEntity::Vertex => "vertices".into(),
+        word if is_plural => word + "s",
+        word => word,
+    }
+}
+
+pub fn language(reply: &DescribeQueryLanguageResponse) -> String {
+    let nouns = |entities: &mut dyn Iterator<Item = QueryEntity>| {
+        entities.map(|entity| noun(entity, true)).collect::<Vec<_>>().join(", ")
+    };
+    let operation = |operation: &QueryOperation| {
+        let others = operation.inputs.iter().skip(1).map(|input| input.name.to_uppercase());
+        let arguments: Vec<_> = others.chain(operation.settings.iter().map(|setting| setting.name.clone())).collect();
+        let usage = if arguments.is_empty() { String::new() } else { format!("({})", arguments.join(", ")) };
+        [operation.name.clone() + &usage, operation.help.clone()]
+    };
+    let terms = |title: &str, terms: &[QueryTerm]| {
+        table(
+            [title, "Of", "Meaning"],
+            terms.iter().map(|term| [term.name.clone(), nouns(&mut term.entities()), term.help.clone()]),
+        )
+    };
+    [
+        table(["Operation", "What it does"], reply.operations.iter().map(operation)),
+        terms("Attribute", &reply.attributes),
+        terms("Of an instance", &reply.instance_attributes),
+        terms("Instances by", &reply.groupings),
+        table(["Function", "Meaning"], reply.functions.iter().map(|term| [term.name.clone(), term.help.clone()])),
+    ]
+    .join("\n")
+}

@@ -1,0 +1,97 @@
+//! Writes a query as text, which `parse` reads as the same graph.
+
+use std::collections::BTreeMap;
+
+use super::parse::one_line;
+use super::{Node, Operation, Query};
+
+impl Query {
+    pub fn to_text(&self) -> String {
+        let writer = Writer::new(self);
+        let description = lines(&self.description).map(|line| format!("description {line}\n")).collect();
+        let parameters = self.parameters.iter().map(|parameter| {
+            let default = parameter.default.map_or("any".into(), |value| value.to_string());
+            statement(&parameter.comment, &format!("parameter {} = {default}", parameter.name))
+        });
+        let named = self.nodes.iter().filter(|node| !writer.inlined.contains_key(node.id.as_str()));
+        let nodes = named.map(|node| statement(&node.comment, &format!("{} = {}", node.id, writer.pipeline(node))));
+        let grouping = if self.grouping.is_empty() { String::new() } else { format!(" by {}", self.grouping) };
+        let result = writer.result.map(|result| statement("", &format!("instances {result}{grouping}")));
+        let measures = self
+            .measures
+            .iter()
+            .map(|measure| statement(&measure.comment, &format!("measure {} = {}", measure.name, measure.expression)));
+        let conditions =
+            self.conditions.iter().map(|condition| statement("", &format!("require {}", condition.expression)));
+        let ending = result.into_iter().chain(measures).chain(conditions).collect();
+        let paragraphs: [String; 4] = [description, parameters.collect(), nodes.collect(), ending];
+        paragraphs.into_iter().filter(|paragraph| !paragraph.is_empty()).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty())
+}
+
+fn statement(comment: &str, code: &str) -> String {
+    lines(comment).map(|line| format!("# {line}\n")).collect::<String>() + &spaced(&one_line(code)) + "\n"
+}
+
+/// With a space after each comma outside quotes, so that none reads as a decimal comma.
+fn spaced(code: &str) -> String {
+    let (mut text, mut quote) = (String::new(), None);
+    for letter in code.chars() {
+        if quote.is_none() && text.ends_with(',') && letter != ' ' {
+            text.push(' ');
+        }
+        quote = match quote {
+            Some(open) => Some(open).filter(|&open| open != letter),
+            None => Some(letter).filter(|letter| ['"', '\''].contains(letter)),
+        };
+        text.push(letter);
+    }
+    text
+}
+
+struct Writer<'a> {
+    query: &'a Query,
+    result: Option<&'a str>,
+    /// The unnamed steps that feed just one node, and so are written in its line.
+    inlined: BTreeMap<&'a str, &'a Node>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(query: &'a Query) -> Self {
+        let result = Some(&query.result).filter(|id| !id.is_empty()).or(query.nodes.last().map(|node| &node.id));
+        let uses = |id: &String| query.nodes.iter().flat_map(|node| &node.inputs).filter(|input| *input == id).count();
+        let is_step = |node: &&Node| {
+            node.id.contains('.') && node.comment.is_empty() && Some(&node.id) != result && uses(&node.id) == 1
+        };
+        let inlined = query.nodes.iter().filter(is_step).map(|node| (node.id.as_str(), node)).collect();
+        Self { query, result: result.map(String::as_str), inlined }
+    }
+
+    fn input(&self, id: &str) -> String {
+        self.inlined.get(id).map_or_else(|| if id.is_empty() { "?" } else { id }.into(), |node| self.pipeline(node))
+    }
+
+    fn pipeline(&self, node: &Node) -> String {
+        let order = Operation::find(&node.operation).map_or(&[][..], |operation| operation.settings);
+        let place = |key: &str| order.iter().position(|setting| setting.name == key).unwrap_or(order.len());
+        let mut settings: Vec<_> = node.settings.keys().filter_map(|key| Some((key, node.setting(key)?))).collect();
+        settings.sort_by_key(|(key, _)| place(key));
+        let settings = settings.into_iter().map(|(key, value)| {
+            let is_plain = place(key) == 0 && (node.inputs.len() < 2 && !order.is_empty());
+            if is_plain { value.into() } else { format!("{key} = {value}") }
+        });
+        let arguments: Vec<_> = node.inputs.iter().skip(1).map(|id| self.input(id)).chain(settings).collect();
+        let fed = node.inputs.first().map(|id| self.input(id) + " | ").unwrap_or_default();
+        // At the start of a line, a bare word is a node's name before it is an operation.
+        let is_shadowed = fed.is_empty() && self.query.nodes.iter().any(|other| other.id == node.operation);
+        if arguments.is_empty() && !is_shadowed {
+            fed + &node.operation
+        } else {
+            format!("{fed}{}({})", node.operation, arguments.join(", "))
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! `QueryService`.
+
+mod graphs;
+mod language;
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+use tonic::codegen::BoxStream;
+use tonic::service::Routes;
+use tonic::{Request, Response, Status};
+
+use super::convert::model_id;
+use super::proto::query_service_server::{QueryService, QueryServiceServer};
+use super::proto::*;
+use super::{Handlers, Reply};
+use crate::query::{Instance, Program};
+use crate::service::queries::{Answer, Checked, Saved, Source};
+
+pub(super) fn mount(routes: Routes, handlers: &Handlers) -> Routes {
+    routes.add_service(QueryServiceServer::new(handlers.clone()))
+}
+
+#[tonic::async_trait]
+impl QueryService for Handlers {
+    type QueryLibraryStream = BoxStream<QueryLibraryResponse>;
+
+    async fn describe_query_language(
+        &self,
+        _: Request<DescribeQueryLanguageRequest>,
+    ) -> Reply<DescribeQueryLanguageResponse> {
+        Ok(Response::new(language::describe()))
+    }
+
+    async fn check_query(&self, request: Request<CheckQueryRequest>) -> Reply<CheckQueryResponse> {
+        let Checked { text, query, entities, program } =
+            self.0.check_query(Source::read(request.into_inner().query)?).await?;
+        Ok(Response::new(CheckQueryResponse {
+            problems: program.err().into_iter().flatten().map(Into::into).collect(),
+            text,
+            entities: entities.into_iter().map(|(id, entity)| (id, QueryEntity::from(entity).into())).collect(),
+            uses: query.uses().into_iter().collect(),
+            graph: Some(query.into()),
+        }))
+    }
+
+    async fn run_query(&self, request: Request<RunQueryRequest>) -> Reply<RunQueryResponse> {
+        let RunQueryRequest { model_id: id, query, body, survivors_of } = request.into_inner();
+        let (id, program) = (model_id(&id)?, self.0.compile_query(Source::read(query)?).await?);
+        Ok(Response::new(self.0.run_query(id, body, program, &survivors_of).await?.into()))
+    }
+
+    async fn query_library(&self, request: Request<QueryLibraryRequest>) -> Reply<Self::QueryLibraryStream> {
+        let QueryLibraryRequest { query, with_empty } = request.into_inner();
+        let (program, service) = (self.0.compile_query(Source::read(query)?).await?, self.0.clone());
+        let pages = stream::try_unfold(Some(None), move |next| {
+            let service = service.clone();
+            async move {
+                let Some(after) = next else { return Ok::<_, Status>(None) };
+                let (records, next) = service.records(after, 0).await?;
+                let parts: Vec<_> = records.into_iter().map(|record| (record.name, record.id, None)).collect();
+                Ok(Some((stream::iter(parts).map(Ok::<_, Status>), next.map(Some))))
+            }
+        });
+        // Each is worked out only when the caller reads on, so a caller who leaves stops the rest.
+        let service = self.0.clone();
+        let answers = pages.try_flatten().try_filter_map(move |(name, id, body)| {
+            let (service, program) = (service.clone(), program.clone());
+            async move {
+                let (result, error) = match service.run_query(id, body, program, &[]).await {
+                    Ok(answer) => (answer.into(), String::new()),
+                    Err(error) => {
+                        (RunQueryResponse { model_id: id.to_string(), ..Default::default() }, error.to_string())
+                    }
+                };
+                let is_wanted = with_empty || !result.instances.is_empty() || !error.is_empty();
+                Ok(is_wanted.then_some(QueryLibraryResponse { name, result: Some(result), error }))
+            }
+        });
+        Ok(Response::new(Box::pin(answers)))
+    }
+
+    async fn save_query(&self, request: Request<SaveQueryRequest>) -> Reply<SaveQueryResponse> {
+        let SaveQueryRequest { name, query, replace, revision } = request.into_inner();
+        let saved = self.0.save_query(&name, Source::read(query)?, replace, revision).await?;
+        Ok(Response::new(SaveQueryResponse { query: Some(whole(&saved)) }))
+    }
+
+    async fn get_query(&self, request: Request<GetQueryRequest>) -> Reply<GetQueryResponse> {
+        Ok(Response::new(GetQueryResponse {
+            query: Some(whole(self.0.shelf().await?.saved(&request.get_ref().name)?)),
+        }))
+    }
+
+    async fn list_queries(&self, _: Request<ListQueriesRequest>) -> Reply<ListQueriesResponse> {
+        let queries = self.0.shelf().await?.queries.values().map(|saved| summary(saved)).collect();
+        Ok(Response::new(ListQueriesResponse { queries }))
+    }
+
+    async fn register_query(&self, request: Request<RegisterQueryRequest>) -> Reply<RegisterQueryResponse> {
+        let RegisterQueryRequest { name, kind, revision } = request.into_inner();
+        let saved = self.0.register_query(&name, &kind, revision).await?;
+        Ok(Response::new(RegisterQueryResponse { query: Some(whole(&saved)) }))
+    }
+
+    async fn delete_query(&self, request: Request<DeleteQueryRequest>) -> Reply<DeleteQueryResponse> {
+        self.0.delete_query(&request.get_ref().name, request.get_ref().revision).await?;
+        Ok(Response::new(DeleteQueryResponse {}))
+    }
+}
+
+fn summary(Saved { name, query, kind, revision, .. }: &Saved) -> SavedQuery {
+    let description = query.description.clone();
+    SavedQuery { name: name.clone(), text: String::new(), description, kind: kind.clone(), revision: *revision }
+}
+
+fn whole(saved: &Saved) -> SavedQuery {
+    SavedQuery { text: saved.text.clone(), ..summary(saved) }
+}
+
+impl From<Answer> for RunQueryResponse {
+    fn from(Answer { id, model, program, bodies }: Answer) -> Self {
+        let nodes = program.nodes.iter().enumerate().map(|(index, node)| {
+            let of_bodies = bodies.iter().map(|(body, outcome)| (*body, &outcome.nodes[index]));
+            QueryNodeReport {
+                id: node.id.clone(),
+                operation: node.operation.clone(),
+                line: node.line,
+                entity: QueryEntity::from(node.entity).into(),
+                kept: of_bodies.clone().map(|(_, (kept, _))| *kept as u32).sum(),
+                survivors: of_bodies
+                    .filter_map(|(body, (_, all))| Some(instance(&program, body, all.as_ref()?)))
+                    .collect(),
+            }
+        });
+        let instances = bodies
+            .iter()
+            .flat_map(|(body, outcome)| outcome.instances.iter().map(|found| instance(&program, *body, found)));
+        Self {
+            model_id: id.to_string(),
+            instances: instances.collect(),
+            nodes: nodes.collect(),
+            rejected_count: bodies.iter().map(|(_, outcome)| outcome.rejected as u32).sum(),
+            measure_names: program.measure_names().map(Into::into).collect(),
+            diagnostics: model.diagnostics.iter().map(Into::into).collect(),
+        }
+    }
+}
+
+fn instance(program: &Program, body: usize, found: &Instance) -> QueryInstance {
+    let measures = program.measure_names().zip(&found.measures);
+    QueryInstance {
+        body: body as u32,
+        faces: found.faces.clone(),
+        edges: found.edges.clone(),
+        vertices: found.vertices.iter().map(|&point| point.into()).collect(),
+        measures: measures.filter_map(|(name, &value)| Some((name.to_owned(), value?))).collect(),
+        frame: found.frame.map(Into::into),
+    }
+}
