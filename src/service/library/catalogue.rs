@@ -1,0 +1,179 @@
+//! Adding, listing, changing and removing parts.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+
+use super::index::Listed;
+use super::indexing::Stamped;
+use super::part::{Edit, Filter, LONGEST_TEXT, Labels, Part, PartId};
+use super::{IN_FLIGHT, RECORDS, SHAPES, SKETCHES, count};
+use crate::service::{Error, Result, Service};
+use crate::store::{Expect, ModelId, StoreError, Write};
+
+#[derive(Default)]
+pub struct Added {
+    pub added: Vec<Listed>,
+    pub skipped: Vec<PartId>,
+}
+
+pub struct Page {
+    pub parts: Vec<Listed>,
+    pub next: Option<Bookmark>,
+    /// On all pages.
+    pub total: usize,
+}
+
+/// The name and the id of a page's last part.
+pub struct Bookmark(String, PartId);
+
+impl fmt::Display for Bookmark {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}:{}", self.1, self.0)
+    }
+}
+
+impl FromStr for Bookmark {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let bookmark = text.split_once(':').and_then(|(id, name)| Some(Self(name.into(), id.parse().ok()?)));
+        bookmark.ok_or_else(|| Error::BadRequest("the page token is not one that ListParts gave".into()))
+    }
+}
+
+fn unknown(id: PartId) -> Error {
+    Error::NotFound(format!("the library has no part {id}"))
+}
+
+fn removal(id: PartId, expect: Expect) -> [Write; 3] {
+    [(RECORDS, expect), (SKETCHES, Expect::Anything), (SHAPES, Expect::Anything)]
+        .map(|(collection, expect)| Write::delete(collection, id.to_string(), expect))
+}
+
+impl Service {
+    /// Adds those of a stored model's bodies that the library lacks under this name, each in a write of its own.
+    pub async fn add_parts(&self, model: ModelId, mut labels: Labels) -> Result<Added> {
+        let (store, record) = (self.store()?, self.record(model).await?);
+        let names = [&labels.name, &record.name].into_iter().find(|name| !name.trim().is_empty());
+        labels.name = names.cloned().unwrap_or_else(|| model.to_string());
+        let labels = &labels.checked()?;
+        let add = |body: usize| async move {
+            let id = PartId::of(model, body, &labels.name);
+            if store.document(RECORDS, &id.to_string()).await?.is_some() {
+                return Ok((id, None));
+            }
+            let (mut listed, writes) = self.draft_part(model, body, labels).await?;
+            match store.write(writes).await {
+                Ok(revision) => Arc::make_mut(&mut listed.part).revision = revision,
+                Err(StoreError::Conflict(_)) => return Ok((id, None)),
+                Err(error) => return Err(Error::from(error)),
+            }
+            Ok((id, Some(listed)))
+        };
+        let outcomes: Result<Vec<_>> =
+            stream::iter(0..record.body_count as usize).map(add).buffered(IN_FLIGHT).try_collect().await;
+        // The model may have been deleted while its parts were being written.
+        if let Err(gone @ Error::NotFound(_)) = self.record(model).await {
+            return self.remove_parts_of(model).await.and(Err(gone));
+        }
+        let mut all = Added::default();
+        for outcome in outcomes? {
+            match outcome {
+                (_, Some(listed)) => all.added.push(listed),
+                (id, None) => all.skipped.push(id),
+            }
+        }
+        Ok(all)
+    }
+
+    /// A new part, and the writes that add it; the record's is last.
+    pub async fn draft_part(&self, id: ModelId, body: usize, labels: &Labels) -> Result<(Listed, Vec<Write>)> {
+        let (stamp, profile, model) = (self.stamp(id).await?, self.profile(id, body).await?, self.model(id).await?);
+        let short = |text: &str| text[..text.floor_char_boundary(LONGEST_TEXT)].trim().to_owned();
+        let product = &model.part_of(body).product;
+        let mut part = Part {
+            id: PartId::of(id, body, &labels.name),
+            revision: 0,
+            model: id,
+            body,
+            body_count: model.bodies.len(),
+            product: short(&product.name),
+            created: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().cast_signed(),
+            labels: labels.clone(),
+        };
+        if labels.design_revision.is_empty() {
+            part.labels.design_revision = short(&product.revision);
+        }
+        let mut writes = profile.writes(part.id, stamp, Expect::Anything)?;
+        writes.push(part.write(Expect::Absent)?);
+        Ok((Listed { part: Arc::new(part), sketch: Some(Arc::new(profile.sketch)) }, writes))
+    }
+
+    pub async fn list_parts(&self, filter: Filter, after: Option<Bookmark>, size: u32) -> Result<Page> {
+        let (size, passes) = (count(size, 100, 1000), filter.into_test());
+        self.catch_up().await?;
+        self.scan(move |index, _| {
+            let mut parts: Vec<_> = index.parts().filter(|(part, sketch)| passes(part, sketch.map(Arc::as_ref))).collect();
+            let total = parts.len();
+            parts.retain(|(part, _)| after.as_ref().is_none_or(|Bookmark(name, id)| part.place() > (name, *id)));
+            let has_more = parts.len() > size;
+            if has_more {
+                parts.select_nth_unstable_by_key(size, |&(part, _)| part.place());
+                parts.truncate(size);
+            }
+            parts.sort_unstable_by_key(|&(part, _)| part.place());
+            let next = parts.last().filter(|_| has_more).map(|(part, _)| Bookmark(part.labels.name.clone(), part.id));
+            let listed = parts.into_iter().map(|(part, sketch)| Listed { part: part.clone(), sketch: sketch.cloned() });
+            Ok(Page { parts: listed.collect(), next, total })
+        })
+        .await
+    }
+
+    pub async fn part(&self, id: PartId) -> Result<Listed> {
+        let (store, name) = (self.store.as_ref().ok_or_else(|| unknown(id))?, id.to_string());
+        let (record, sketch) = tokio::try_join!(store.document(RECORDS, &name), store.document(SKETCHES, &name))?;
+        let (revision, content) =
+            record.and_then(|record| Some((record.revision, record.content?))).ok_or_else(|| unknown(id))?;
+        let sketch = sketch.and_then(|document| Stamped::read(&document.content?).sketch);
+        Ok(Listed { part: Arc::new(Part::read(id, revision, &content)?), sketch })
+    }
+
+    /// With no revision to expect, the edit goes on top of whatever others do meanwhile.
+    pub async fn update_part(&self, id: PartId, edit: &Edit, expected: Option<u64>) -> Result<Listed> {
+        loop {
+            let mut listed = self.part(id).await?;
+            let part = Arc::make_mut(&mut listed.part);
+            part.labels = edit.apply(std::mem::take(&mut part.labels))?;
+            match self.store()?.write(vec![part.write(Expect::Revision(expected.unwrap_or(part.revision)))?]).await {
+                Err(StoreError::Conflict(_)) if expected.is_none() => continue,
+                written => part.revision = written?,
+            }
+            return Ok(listed);
+        }
+    }
+
+    pub async fn remove_part(&self, id: PartId, expected: Option<u64>) -> Result<()> {
+        let store = self.store.as_ref().ok_or_else(|| unknown(id))?;
+        match store.write(removal(id, expected.map_or(Expect::Present, Expect::Revision)).into()).await {
+            Err(StoreError::Conflict(name)) if store.document(RECORDS, &name).await?.is_none() => Err(unknown(id)),
+            written => Ok(written.map(drop)?),
+        }
+    }
+
+    /// Takes a model's parts out of the library, if it has any.
+    pub async fn remove_parts_of(&self, model: ModelId) -> Result<()> {
+        self.catch_up().await?;
+        let writes = self.scan(move |index, _| {
+            let parts = index.parts().filter(|(part, _)| part.model == model);
+            Ok(parts.flat_map(|(part, _)| removal(part.id, Expect::Anything)).collect::<Vec<_>>())
+        });
+        match writes.await? {
+            writes if writes.is_empty() => Ok(()),
+            writes => Ok(self.store()?.write(writes).await.map(drop)?),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! A small picture of one body.
+
+use std::any::TypeId;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use nalgebra::Affine3;
+
+use crate::features::Options;
+use crate::picture::{self, Colour, Subject};
+use crate::service::features::viewing_frame;
+use crate::service::{Artefact, Error, MeshQuality, Question, Recognised, Result, Service};
+use crate::store::{ModelId, Weigh};
+
+const STEEL: Colour = [176, 192, 210];
+
+struct Thumbnail(Bytes);
+
+impl Weigh for Thumbnail {
+    fn bytes(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl Service {
+    pub async fn thumbnail(&self, id: ModelId, body: u32, width: u32) -> Result<Bytes> {
+        let width = if width == 0 { 256 } else { width };
+        if !(32..=1024).contains(&width) {
+            return Err(Error::BadRequest("a thumbnail is from 32 to 1024 pixels wide".into()));
+        }
+        let question = Question { model: id, options: Options::default(), body: Some(body) };
+        let Recognised { model, bodies } = self.recognise(question).await?;
+        let (body, frame) = (bodies[0].0, viewing_frame(&model, &bodies[0].1));
+        let mesh = self.mesh(id, &model, body, MeshQuality::FOR_PICTURES).await?;
+        let inputs = blake3::hash(&width.to_le_bytes());
+        let key = (id, Artefact::Derived { body, kind: TypeId::of::<Thumbnail>(), inputs });
+        let drawn = self.derive(key, &model, body, move |body, cancel| {
+            let subject =
+                Subject { body, mesh: &mesh, places: vec![Affine3::identity()], colours: body.faces.map(|_| STEEL) };
+            Ok(Thumbnail(picture::thumbnail(&subject, &frame, width, cancel)?.into()))
+        });
+        let drawn: Arc<Thumbnail> = drawn.await?;
+        Ok(drawn.0.clone())
+    }
+}
