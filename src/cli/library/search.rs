@@ -1,0 +1,155 @@
+//! `sidecad search` and `sidecad match`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::{Filter, counted, percent, title, warn_of_outdated};
+use crate::cli::client::{Access, Client};
+use crate::cli::options::{Options, entity};
+use crate::cli::{Outcome, print};
+use crate::server::proto::{
+    Congruence, FaceRef, IndexedFeature, MatchRegionRequest, PartMatch, RegionMatch, RegionWeights, SearchPartsRequest,
+    face_ref,
+};
+use crate::units::number;
+
+#[derive(clap::Args)]
+pub struct Search {
+    /// A STEP file, or the id of a stored model
+    file: PathBuf,
+    /// The body to search for [default: the one with the most faces]
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// How many parts to list
+    #[arg(long, default_value_t = 10, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    limit: u32,
+    /// Compare proportions instead of sizes
+    #[arg(long)]
+    ignore_scale: bool,
+    /// Rank every part instead of the index's candidates
+    #[arg(long)]
+    exhaustive: bool,
+    #[command(flatten)]
+    filter: Filter,
+}
+
+impl Search {
+    pub async fn run(self, options: &Options) -> Outcome {
+        let client = Client::for_searching(options).await?;
+        let Self { file, body, limit, ignore_scale, exhaustive, filter } = self;
+        let (model_id, filter) = (client.model_id(&file).await?, Some(filter.into()));
+        let request = SearchPartsRequest { model_id, body, limit, filter, ignore_scale, exhaustive };
+        let reply = client.library().search_parts(request).await?.into_inner();
+        warn_of_outdated(reply.outdated_parts);
+        print::reply(options, &reply, |reply, _| {
+            if reply.matches.is_empty() {
+                return "The library has no part to compare with; `sidecad add` puts parts in.".into();
+            }
+            let row = |found: &PartMatch| {
+                let part = found.part.clone().unwrap_or_default();
+                [percent(found.similarity), title(&part), part.design_revision, reason(found)]
+            };
+            print::table(["Similarity", "Part", "Revision", "Why"], reply.matches.iter().map(row))
+        })
+    }
+}
+
+fn reason(found: &PartMatch) -> String {
+    let mut reasons = match found.congruence() {
+        Congruence::ExactCopy => vec!["exact copy".into()],
+        Congruence::MirrorImage => vec!["mirror image".into()],
+        _ if found.feature_similarity.is_none() => vec![format!("{} of faces shared", percent(found.face_similarity))],
+        _ => {
+            let lists = [("lacks", &found.missing_features), ("adds", &found.extra_features)];
+            let lists = lists.iter().filter(|(_, features)| !features.is_empty());
+            let common = format!("{} in common", counted(found.common_features.len(), "feature"));
+            [common].into_iter().chain(lists.map(|(verb, features)| format!("{verb} {}", tally(features)))).collect()
+        }
+    };
+    reasons.extend(((found.scale - 1.0).abs() > 1e-3).then(|| format!("{} times the size", number(found.scale, 3))));
+    reasons.join("; ")
+}
+
+/// The commonest kinds, such as `4 × through hole, 1 × pocket`.
+fn tally(features: &[IndexedFeature]) -> String {
+    const MOST_KINDS: usize = 3;
+    let mut counts = BTreeMap::<&str, usize>::new();
+    features.iter().for_each(|feature| *counts.entry(&feature.kind).or_default() += 1);
+    let mut counts = Vec::from_iter(counts);
+    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let rest: usize = counts.iter().skip(MOST_KINDS).map(|(_, count)| count).sum();
+    let named = counts.iter().take(MOST_KINDS).map(|(kind, count)| format!("{count} × {}", kind.replace('_', " ")));
+    Vec::from_iter(named.chain((rest > 0).then(|| format!("{rest} more")))).join(", ")
+}
+
+#[derive(clap::Args)]
+pub struct Match {
+    /// The STEP file that has the region, or the id of a stored model
+    source: PathBuf,
+    /// The file or model to look in, which may be the same [default: the whole library]
+    #[arg(conflicts_with = "Filter")]
+    target: Option<PathBuf>,
+    /// The region's faces by their entity numbers, as `inspect --faces` lists them
+    #[arg(long, required = true, value_name = "1,2,3", value_delimiter = ',', num_args = 1, value_parser = entity)]
+    faces: Vec<u64>,
+    /// The body that they are on, where several have such faces
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// What shape, roughness, size tolerance and geometric tolerances count for [default: 0.7,0.1,0.1,0.1]
+    #[arg(long, value_name = "A,B,C,D", value_parser = weights)]
+    weights: Option<RegionWeights>,
+    /// The least similarity of shape, up to 1 [default: 0.5]
+    #[arg(long, value_name = "SHARE")]
+    min_shape: Option<f64>,
+    /// How many occurrences to list [default: all in one file, 100 across the library]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    limit: Option<u32>,
+    #[command(flatten)]
+    filter: Filter,
+}
+
+fn weights(text: &str) -> Result<RegionWeights, &'static str> {
+    match text.split(',').map(|weight| weight.trim().parse()).collect::<Result<Vec<_>, _>>().as_deref() {
+        Ok(&[shape, roughness, dimensional_tolerance, geometric_tolerance]) => {
+            Ok(RegionWeights { shape, roughness, dimensional_tolerance, geometric_tolerance })
+        }
+        _ => Err("write four numbers, such as 1,0,0,0"),
+    }
+}
+
+impl Match {
+    pub async fn run(self, options: &Options) -> Outcome {
+        let Self { source, target, faces, body, weights, min_shape, limit, filter } = self;
+        let client = match target {
+            Some(_) => Client::connect(options, Access::Read).await?,
+            None => Client::for_searching(options).await?,
+        };
+        let face = |id| FaceRef { name: Some(face_ref::Name::Id(id)), body, ..FaceRef::default() };
+        let request = MatchRegionRequest {
+            model_id: client.model_id(&source).await?,
+            faces: faces.into_iter().map(face).collect(),
+            target_model_id: if let Some(target) = &target { client.model_id(target).await? } else { String::new() },
+            filter: Some(filter.into()),
+            weights,
+            min_shape_similarity: min_shape,
+            limit: limit.unwrap_or_default(),
+        };
+        let reply = client.library().match_region(request).await?.into_inner();
+        print::warn(&source, &reply.diagnostics);
+        warn_of_outdated(reply.outdated_parts);
+        print::reply(options, &reply, |reply, _| {
+            if reply.matches.is_empty() {
+                return "The region does not occur.".into();
+            }
+            let row = |found: &RegionMatch| {
+                let mut faces: Vec<_> = found.pairs.iter().map(|pair| pair.target).collect();
+                faces.sort_unstable();
+                faces.dedup();
+                let place = found.part.as_ref().map_or_else(|| format!("body {}", found.body), title);
+                [percent(found.similarity), percent(found.shape_similarity), place, print::faces(&faces, 8)]
+            };
+            let more = if reply.truncated { "There may be more; raise --limit." } else { "" };
+            print::table(["Similarity", "Shape", "In", "Faces"], reply.matches.iter().map(row)) + more
+        })
+    }
+}
