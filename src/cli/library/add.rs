@@ -71,6 +71,7 @@ impl Add {
             return Err(Refusal("there is no STEP file (.step, .stp, .p21, .stpZ, .step.gz, .stp.gz) to add".into()));
         }
         let client = Client::connect(options, Access::Keep).await?;
+        let client = if options.server.is_some() { client.batch() } else { client };
         let (bar, total) = (progress("Adding", files.len() as u64), files.len());
         let at_once = (2 * std::thread::available_parallelism().map_or(1, NonZero::get)).clamp(4, 32);
         let add = async |(place, file): (usize, Outcome<PathBuf>)| match file {

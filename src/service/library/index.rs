@@ -13,7 +13,7 @@ use super::{RECORDS, SKETCHES};
 use crate::cancel::Cancel;
 use crate::search::Sketch;
 use crate::service::annotations::ANNOTATIONS;
-use crate::service::{Result, Service};
+use crate::service::{Priority, Result, Service};
 use crate::store::{Collection, Document, ModelId};
 
 /// What the library keeps in memory between calls.
@@ -145,7 +145,9 @@ impl Service {
         loop {
             let page = store.changes(collection, *seen, PAGE).await?;
             let Some(last) = page.last().map(|document| document.revision) else { return Ok(()) };
-            let changes: Vec<_> = self.workers.run(move |_| page.into_iter().map(read).collect()).await?;
+            // Every search waits for this, so it must not queue behind batch work, whoever does it.
+            let decode = self.workers.run(move |_| page.into_iter().map(read).collect());
+            let changes: Vec<_> = Priority::Interactive.scope(decode).await?;
             let mut index = self.library.index.write().await;
             changes.into_iter().for_each(|change| apply(&mut index, change));
             (index.is_current_for, *seen) = (Default::default(), last);

@@ -13,7 +13,7 @@ use super::{IN_FLIGHT, SHAPES, SKETCHES};
 use crate::features::{self, Options};
 use crate::search::{self, Demands, Shape, Sketch};
 use crate::service::annotations::ANNOTATIONS;
-use crate::service::{Artefact, Error, Question, Recognised, Result, Service};
+use crate::service::{Artefact, Error, Priority, Question, Recognised, Result, Service};
 use crate::store::{Expect, ModelId, StoreError, Weigh, Write};
 
 impl Weigh for Shape {
@@ -144,7 +144,7 @@ impl Service {
         let outdated = self.outdated().await?;
         let left = if is_waited_for(&outdated) > 0 { self.index_again(is_waited_for).await? } else { outdated.parts.len() };
         if left > 0 && !self.library.has_background_task.swap(true, SeqCst) {
-            tokio::spawn(self.clone().rebuild());
+            tokio::spawn(Priority::Batch.scope(self.clone().rebuild()));
         }
         Ok(left)
     }
