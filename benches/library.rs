@@ -117,7 +117,8 @@ async fn measure(directory: &Path, size: u64) -> Result<Value> {
         let (found, time) = timed(daemon.search(&model, false)).await;
         let found = found?.matches;
         searches.push(time);
-        let request = MatchRegionRequest { faces: daemon.region(&model).await?, model_id: model.clone(), ..Default::default() };
+        let request =
+            MatchRegionRequest { faces: daemon.region(&model).await?, model_id: model.clone(), ..Default::default() };
         let (matched, time) = timed(daemon.library().match_region(request)).await;
         cut_short += matched?.get_ref().diagnostics.len();
         regions.push(time);

@@ -26,7 +26,8 @@ const SHORTEST: f64 = 10.0 * TOLERANCE;
 
 /// Compares `ours`, made `scale` times as large, with `theirs`.
 pub fn congruence(ours: &Shape, theirs: &Shape, scale: f64, cancel: &Cancel) -> Result<Congruence, Cancelled> {
-    let is_near = |a: f32, b: f32, power| (f64::from(a) * scale.powi(power) - f64::from(b)).abs() <= LOOSE * f64::from(b);
+    let is_near =
+        |a: f32, b: f32, power| (f64::from(a) * scale.powi(power) - f64::from(b)).abs() <= LOOSE * f64::from(b);
     if ours.facets.len() != theirs.facets.len()
         || !is_near(ours.area, theirs.area, 2)
         || !is_near(ours.volume, theirs.volume, 3)

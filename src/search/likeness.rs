@@ -74,7 +74,8 @@ impl Likeness {
             kind: feature.kind.clone(),
             faces: feature.facets.iter().flat_map(|&facet| shape.facets[facet as usize].faces.clone()).collect(),
         };
-        let (mut common, mut missing, mut left) = (Vec::new(), Vec::new(), Vec::from_iter(theirs.features.iter().map(Some)));
+        let (mut common, mut missing, mut left) =
+            (Vec::new(), Vec::new(), Vec::from_iter(theirs.features.iter().map(Some)));
         for (our, their) in ours.features.iter().zip(&self.mapping) {
             match their.and_then(|their| left[their].take()) {
                 Some(their) => {

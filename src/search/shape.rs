@@ -69,7 +69,8 @@ impl Shape {
 
     /// The root mean square of its boundaries' distance from its middle, each face counting by its area.
     pub fn spread(&self) -> f64 {
-        let moment = |facet: &Facet| f64::from(facet.area) * (facet.centre().norm_squared() + facet.covariance().trace());
+        let moment =
+            |facet: &Facet| f64::from(facet.area) * (facet.centre().norm_squared() + facet.covariance().trace());
         (self.facets.iter().map(moment).sum::<f64>() / f64::from(self.area.max(f32::MIN_POSITIVE))).max(0.0).sqrt()
     }
 

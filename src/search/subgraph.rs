@@ -96,7 +96,13 @@ struct State<'a, Likeness> {
 impl<'a, Likeness: Fn(usize, usize) -> f64> State<'a, Likeness> {
     fn new(problem: &'a Problem<'a, Likeness>) -> Self {
         let [ours, theirs] = problem.graphs.map(Vec::len);
-        Self { problem, mapping: vec![None; ours], inverse: vec![None; theirs], likenesses: vec![0.0; ours], worth: 0.0 }
+        Self {
+            problem,
+            mapping: vec![None; ours],
+            inverse: vec![None; theirs],
+            likenesses: vec![0.0; ours],
+            worth: 0.0,
+        }
     }
 
     fn keeps(&self, our: usize, other: usize) -> bool {
@@ -213,7 +219,8 @@ mod tests {
                 for &(a, x) in &pairs {
                     total += if ours[a].0 == theirs[x].0 { vertex * likeness(a, x) } else { f64::NEG_INFINITY };
                     for &(b, y) in pairs.iter().filter(|&&(b, _)| b < a && ours[a].1.contains(&(b as u32))) {
-                        total += f64::from(theirs[x].1.contains(&(y as u32))) * 0.5 * likeness(a, x).min(likeness(b, y));
+                        total +=
+                            f64::from(theirs[x].1.contains(&(y as u32))) * 0.5 * likeness(a, x).min(likeness(b, y));
                     }
                 }
                 total

@@ -43,7 +43,16 @@ impl LibraryService for Handlers {
     }
 
     async fn update_part(&self, request: Request<UpdatePartRequest>) -> Reply<UpdatePartResponse> {
-        let UpdatePartRequest { part_id, name, design_revision, add_tags, remove_tags, set_metadata, remove_metadata, revision } = request.into_inner();
+        let UpdatePartRequest {
+            part_id,
+            name,
+            design_revision,
+            add_tags,
+            remove_tags,
+            set_metadata,
+            remove_metadata,
+            revision,
+        } = request.into_inner();
         let edit = Edit { name, design_revision, add_tags, remove_tags, set_metadata, remove_metadata };
         let listed = self.0.update_part(part_id.parse()?, &edit, revision).await?;
         Ok(Response::new(UpdatePartResponse { part: Some(listed.into()) }))
@@ -61,8 +70,16 @@ impl LibraryService for Handlers {
     }
 
     async fn search_parts(&self, request: Request<SearchPartsRequest>) -> Reply<SearchPartsResponse> {
-        let SearchPartsRequest { model_id: id, body, limit, filter: asked, ignore_scale, exhaustive } = request.into_inner();
-        let search = Search { model: model_id(&id)?, body, limit, filter: filter(asked)?, scale: scale(ignore_scale), exhaustive };
+        let SearchPartsRequest { model_id: id, body, limit, filter: asked, ignore_scale, exhaustive } =
+            request.into_inner();
+        let search = Search {
+            model: model_id(&id)?,
+            body,
+            limit,
+            filter: filter(asked)?,
+            scale: scale(ignore_scale),
+            exhaustive,
+        };
         let nearest = self.0.nearest_parts(search, |_| true).await?;
         Ok(Response::new(SearchPartsResponse {
             matches: each(nearest.matches),
@@ -81,7 +98,9 @@ impl LibraryService for Handlers {
                 "" => Haystack::Library(filter(request.filter)?),
                 target => Haystack::Model(model_id(target)?),
             },
-            weights: request.weights.map(|of| [of.shape, of.roughness, of.dimensional_tolerance, of.geometric_tolerance]),
+            weights: request
+                .weights
+                .map(|of| [of.shape, of.roughness, of.dimensional_tolerance, of.geometric_tolerance]),
             least_shape: request.min_shape_similarity,
             limit: request.limit,
         };
@@ -100,8 +119,12 @@ impl LibraryService for Handlers {
     async fn list_families(&self, request: Request<ListFamiliesRequest>) -> Reply<ListFamiliesResponse> {
         let ListFamiliesRequest { filter: asked, min_similarity, ignore_scale, limit } = request.into_inner();
         let groups = self.0.families(filter(asked)?, min_similarity, scale(ignore_scale), limit).await?;
-        let member = |(listed, likeness): (Listed, f32)| FamilyMember { part: Some(listed.into()), similarity: rounded(likeness) };
-        let families = groups.largest.into_iter().map(|family| PartFamily { members: family.into_iter().map(member).collect() });
+        let member = |(listed, likeness): (Listed, f32)| FamilyMember {
+            part: Some(listed.into()),
+            similarity: rounded(likeness),
+        };
+        let families =
+            groups.largest.into_iter().map(|family| PartFamily { members: family.into_iter().map(member).collect() });
         Ok(Response::new(ListFamiliesResponse {
             families: families.collect(),
             total_size: groups.total as u32,
@@ -115,7 +138,9 @@ impl LibraryService for Handlers {
         let groups = self.0.duplicates(filter(asked)?, include_mirror_images, limit).await?;
         let largest = groups.largest.into_iter();
         Ok(Response::new(ListDuplicatesResponse {
-            groups: largest.map(|group| DuplicateGroup { parts: each(group.copies), mirror_images: each(group.mirror_images) }).collect(),
+            groups: largest
+                .map(|group| DuplicateGroup { parts: each(group.copies), mirror_images: each(group.mirror_images) })
+                .collect(),
             total_size: groups.total as u32,
             outdated_parts: groups.outdated as u32,
         }))
@@ -159,7 +184,8 @@ fn rounded(value: impl Into<f64>) -> f64 {
 
 impl From<Listed> for LibraryPart {
     fn from(Listed { part, sketch }: Listed) -> Self {
-        let (Labels { name, design_revision, tags, metadata, source }, sketch) = (part.labels.clone(), sketch.as_deref());
+        let (Labels { name, design_revision, tags, metadata, source }, sketch) =
+            (part.labels.clone(), sketch.as_deref());
         let class = CLASSES.iter().find(|&&(class, _)| sketch.and_then(Sketch::class) == Some(class));
         let size = sketch.map(|sketch| sketch.stock.map(|size| (f64::from(size) * 1e3).round() / 1e3));
         Self {

@@ -51,7 +51,12 @@ impl Maker {
                 pattern = self.chance.fork();
             }
             let rest = std::mem::replace(&mut self.chance, pattern.clone());
-            self.feature([top, bottom], cell.component_mul(&Uv::new(column.into(), row.into())) + cell / 2.0, cell, height);
+            self.feature(
+                [top, bottom],
+                cell.component_mul(&Uv::new(column.into(), row.into())) + cell / 2.0,
+                cell,
+                height,
+            );
             self.chance = rest;
         }
     }

@@ -141,7 +141,11 @@ impl Writer {
         let points = [from, to].map(|end| self.triple("CARTESIAN_POINT", end.coords));
         let [first, last] = points.map(|point| self.entity(format!("VERTEX_POINT('',#{point})")));
         let curve = if let Some((centre, axis)) = circle {
-            format!("CIRCLE('',#{},{:?})", self.placement(&Frame::new(centre, axis, from - centre)), (from - centre).norm())
+            format!(
+                "CIRCLE('',#{},{:?})",
+                self.placement(&Frame::new(centre, axis, from - centre)),
+                (from - centre).norm()
+            )
         } else {
             let direction = self.triple("DIRECTION", (to - from).normalize());
             format!("LINE('',#{},#{})", points[0], self.entity(format!("VECTOR('',#{direction},1.)")))
@@ -177,7 +181,8 @@ impl Writer {
         let mut faces = Vec::new();
         for Face { surface, is_along_surface, rings } in std::mem::take(&mut self.faces) {
             let bound = |ring: &Ring| {
-                let side = |&(edge, forward): &(usize, bool)| format!("ORIENTED_EDGE('',*,*,#{edge},{})", flag(forward));
+                let side =
+                    |&(edge, forward): &(usize, bool)| format!("ORIENTED_EDGE('',*,*,#{edge},{})", flag(forward));
                 let sides = self.list(ring.iter().map(side).collect());
                 format!("FACE_BOUND('',#{},.T.)", self.entity(format!("EDGE_LOOP('',({sides}))")))
             };

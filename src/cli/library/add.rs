@@ -41,7 +41,9 @@ pub fn step_files(paths: &[PathBuf]) -> Vec<Outcome<PathBuf>> {
             continue;
         }
         let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
-        for entry in walk.filter_entry(|entry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+        for entry in
+            walk.filter_entry(|entry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b"."))
+        {
             match entry {
                 Ok(entry) => {
                     let name = entry.file_name().to_string_lossy().to_lowercase();
@@ -106,7 +108,8 @@ impl Add {
         print::reply(options, &all, |all, _| {
             let skipped = (!all.skipped.is_empty()).then(|| format!(" The library had {} already.", all.skipped.len()));
             let unread = (unread > 0).then(|| format!(" {} could not be read.", counted(unread, "file")));
-            format!("Added {}.", counted(all.added.len(), "part")) + &skipped.into_iter().chain(unread).collect::<String>()
+            format!("Added {}.", counted(all.added.len(), "part"))
+                + &skipped.into_iter().chain(unread).collect::<String>()
         })
     }
 

@@ -39,9 +39,12 @@ fn table(headings: [&str; 2], groups: impl Iterator<Item = Vec<(LibraryPart, Str
     for group in groups {
         shown += 1;
         let mut number = shown.to_string();
-        rows.extend(group.into_iter().map(|(part, remark)| [std::mem::take(&mut number), title(&part), part.id, remark]));
+        rows.extend(
+            group.into_iter().map(|(part, remark)| [std::mem::take(&mut number), title(&part), part.id, remark]),
+        );
     }
-    let more = if shown < total { format!("These are the largest {shown} of {total}; raise --limit.\n") } else { "".into() };
+    let more =
+        if shown < total { format!("These are the largest {shown} of {total}; raise --limit.\n") } else { "".into() };
     print::table([headings[0], "Part", "Id", headings[1]], rows) + &more
 }
 

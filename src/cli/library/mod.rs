@@ -1,13 +1,11 @@
 //! The commands of the library.
 
-mod add;
+pub(super) mod add;
 mod groups;
 mod parts;
 mod search;
 
 use indicatif::{ProgressBar, ProgressStyle};
-
-pub(super) use add::step_files;
 
 use super::Outcome;
 use super::client::{Access, Client, Transport};
@@ -115,7 +113,10 @@ fn progress(task: &'static str, steps: u64) -> ProgressBar {
 
 fn warn_of_outdated(parts: u32) {
     if parts > 0 {
-        eprintln!("warning: the daemon is indexing {} again; they took part as they were", counted(parts as usize, "part"));
+        eprintln!(
+            "warning: the daemon is indexing {} again; they took part as they were",
+            counted(parts as usize, "part")
+        );
     }
 }
 

@@ -65,7 +65,9 @@ impl Parts {
             Self::List(List { filter }) => print::reply(options, &every_page(&client, filter.into()).await?, listing),
             Self::Show { part } => {
                 let reply = client.library().get_part(GetPartRequest { part_id: id_of(&client, part).await? }).await?;
-                print::reply(options, reply.get_ref(), |reply, units| card(reply.part.clone().unwrap_or_default(), units))
+                print::reply(options, reply.get_ref(), |reply, units| {
+                    card(reply.part.clone().unwrap_or_default(), units)
+                })
             }
             Self::Edit(Edit { part, name, revision, add_tags, remove_tags, set_metadata, remove_metadata }) => {
                 let request = UpdatePartRequest {
@@ -79,7 +81,9 @@ impl Parts {
                     revision: None,
                 };
                 let reply = client.library().update_part(request).await?;
-                print::reply(options, reply.get_ref(), |reply, units| card(reply.part.clone().unwrap_or_default(), units))
+                print::reply(options, reply.get_ref(), |reply, units| {
+                    card(reply.part.clone().unwrap_or_default(), units)
+                })
             }
             Self::Remove { part } => {
                 let request = RemovePartRequest { part_id: id_of(&client, part).await?, revision: None };
@@ -127,7 +131,14 @@ fn size(part: &LibraryPart, units: Units) -> String {
 
 fn listing(all: &ListPartsResponse, units: Units) -> String {
     let row = |part: &LibraryPart| {
-        [part.id.clone(), title(part), part.design_revision.clone(), class(part), size(part, units), part.tags.join(", ")]
+        [
+            part.id.clone(),
+            title(part),
+            part.design_revision.clone(),
+            class(part),
+            size(part, units),
+            part.tags.join(", "),
+        ]
     };
     let heading = ["Id", "Part", "Revision", "Class", &format!("Size ({})", units.name), "Tags"];
     let table = if all.parts.is_empty() { String::new() } else { print::table(heading, all.parts.iter().map(row)) };

@@ -159,7 +159,8 @@ impl<'a> Hunt<'a> {
         };
         self.steps += near.len();
         let fits = |&facet: &usize| {
-            let is_linked = |&(earlier, bits): &(usize, u8)| self.facets[facet].link(self.placed[earlier].facet) == Some(bits);
+            let is_linked =
+                |&(earlier, bits): &(usize, u8)| self.facets[facet].link(self.placed[earlier].facet) == Some(bits);
             !self.is_taken[facet] && links.iter().all(is_linked)
         };
         let mut images: Vec<_> = near.into_iter().filter(fits).filter_map(|facet| self.image(member, facet)).collect();

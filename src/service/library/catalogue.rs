@@ -117,7 +117,8 @@ impl Service {
         let (size, passes) = (count(size, 100, 1000), filter.into_test());
         self.catch_up().await?;
         self.scan(move |index, _| {
-            let mut parts: Vec<_> = index.parts().filter(|(part, sketch)| passes(part, sketch.map(Arc::as_ref))).collect();
+            let mut parts: Vec<_> =
+                index.parts().filter(|(part, sketch)| passes(part, sketch.map(Arc::as_ref))).collect();
             let total = parts.len();
             parts.retain(|(part, _)| after.as_ref().is_none_or(|Bookmark(name, id)| part.place() > (name, *id)));
             let has_more = parts.len() > size;

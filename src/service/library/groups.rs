@@ -44,19 +44,27 @@ impl Service {
     async fn snapshot(self: &Arc<Self>, filter: Filter) -> Result<(Vec<Indexed>, usize)> {
         let (outdated, passes) = (self.ready().await?, filter.into_test());
         let parts = self.scan(move |index, _| {
-            let mut parts: Vec<_> = index.searchable(passes).map(|(part, sketch)| (part.clone(), sketch.clone())).collect();
+            let mut parts: Vec<_> =
+                index.searchable(passes).map(|(part, sketch)| (part.clone(), sketch.clone())).collect();
             parts.sort_unstable_by(|a, b| a.0.place().cmp(&b.0.place()));
             Ok(parts)
         });
         Ok((parts.await?, outdated))
     }
 
-    pub async fn families(self: &Arc<Self>, filter: Filter, least: Option<f64>, scale: Scale, limit: u32) -> Result<Groups<Family>> {
+    pub async fn families(
+        self: &Arc<Self>,
+        filter: Filter,
+        least: Option<f64>,
+        scale: Scale,
+        limit: u32,
+    ) -> Result<Groups<Family>> {
         let (least, (parts, outdated)) = (threshold(least, 0.7)? as f32, self.snapshot(filter).await?);
         let cluster = self.workers.run(move |cancel| {
             let descriptors: Vec<_> = parts.iter().map(|(_, sketch)| sketch.descriptor(scale)).collect();
             let family = |places: Vec<usize>| {
-                let member = |&place: &usize| (parts[place].clone().into(), descriptors[places[0]].likeness(descriptors[place]));
+                let member =
+                    |&place: &usize| (parts[place].clone().into(), descriptors[places[0]].likeness(descriptors[place]));
                 let mut members: Family = places.iter().map(member).collect();
                 members[1..].sort_by(|a, b| b.1.total_cmp(&a.1));
                 members
@@ -67,14 +75,21 @@ impl Service {
         cluster.await
     }
 
-    pub async fn duplicates(self: &Arc<Self>, filter: Filter, with_mirrors: bool, limit: u32) -> Result<Groups<Duplicates>> {
+    pub async fn duplicates(
+        self: &Arc<Self>,
+        filter: Filter,
+        with_mirrors: bool,
+        limit: u32,
+    ) -> Result<Groups<Duplicates>> {
         let (parts, outdated) = self.snapshot(filter).await?;
         let total = parts.len();
         let suspects = self.workers.run(move |_| {
             let mut groups = lookalikes(&Vec::from_iter(parts.iter().map(|(_, sketch)| &**sketch)));
             groups.iter_mut().for_each(|group| group.sort_unstable());
             groups.sort_unstable();
-            Ok(Vec::from_iter(groups.iter().map(|group| Vec::from_iter(group.iter().map(|&place| parts[place].clone())))))
+            Ok(Vec::from_iter(
+                groups.iter().map(|group| Vec::from_iter(group.iter().map(|&place| parts[place].clone()))),
+            ))
         });
         let sorted = stream::iter(suspects.await?).map(|group| self.sort_by_shape(group, with_mirrors));
         let groups = sorted.buffered(IN_FLIGHT).try_concat().await?;

@@ -9,10 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::index::Indexed;
 use super::part::{Part, PartId};
-use super::{IN_FLIGHT, SHAPES, SKETCHES};
+use super::{ANNOTATIONS, IN_FLIGHT, SHAPES, SKETCHES};
 use crate::features::{self, Options};
 use crate::search::{self, Demands, Shape, Sketch};
-use crate::service::annotations::ANNOTATIONS;
 use crate::service::{Artefact, Error, Priority, Question, Recognised, Result, Service};
 use crate::store::{Expect, ModelId, StoreError, Weigh, Write};
 
@@ -128,7 +127,12 @@ impl Service {
             let document = self.store()?.document(SHAPES, &indexed.0.id.to_string()).await?;
             Ok(document.and_then(|document| Some(Fetched { indexed, content: document.content? })))
         };
-        stream::iter(parts).map(fetch).buffered(IN_FLIGHT).try_filter_map(|found| async { Ok(found) }).try_collect().await
+        stream::iter(parts)
+            .map(fetch)
+            .buffered(IN_FLIGHT)
+            .try_filter_map(|found| async { Ok(found) })
+            .try_collect()
+            .await
     }
 
     /// Brings the index up to date as far as a caller can wait for, leaves the rest to a task of its own, and gives
@@ -142,7 +146,8 @@ impl Service {
             _ => 0,
         };
         let outdated = self.outdated().await?;
-        let left = if is_waited_for(&outdated) > 0 { self.index_again(is_waited_for).await? } else { outdated.parts.len() };
+        let left =
+            if is_waited_for(&outdated) > 0 { self.index_again(is_waited_for).await? } else { outdated.parts.len() };
         if left > 0 && !self.library.has_background_task.swap(true, SeqCst) {
             tokio::spawn(Priority::Batch.scope(self.clone().rebuild()));
         }

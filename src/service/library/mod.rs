@@ -12,7 +12,6 @@ mod regions;
 mod searching;
 mod thumbnail;
 
-pub use catalogue::Bookmark;
 pub use index::{Listed, State};
 pub use part::{Edit, Filter, Labels, PartId};
 pub use regions::{Haystack, Located, RegionSearch};
@@ -20,6 +19,7 @@ pub use searching::{Match, Search};
 
 use crate::store::Collection;
 
+const ANNOTATIONS: Collection = Collection("annotations");
 const RECORDS: Collection = Collection("library");
 const SKETCHES: Collection = Collection("library-sketches");
 const SHAPES: Collection = Collection("library-shapes");

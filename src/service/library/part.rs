@@ -64,14 +64,14 @@ impl Labels {
             metadata: self.metadata.iter().map(|(key, value)| (trim(key), trim(value))).collect(),
             source: self.source,
         };
-        let named = [&labels.name].into_iter().chain(&labels.tags).chain(labels.metadata.keys());
-        let texts = named.clone().chain([&labels.design_revision, &labels.source]).chain(labels.metadata.values());
-        if texts.clone().any(|text| text.len() > LONGEST_TEXT) || texts.map(String::len).sum::<usize>() > MOST_BYTES {
+        let named = || [&labels.name].into_iter().chain(&labels.tags).chain(labels.metadata.keys());
+        let texts = || named().chain([&labels.design_revision, &labels.source]).chain(labels.metadata.values());
+        if texts().any(|text| text.len() > LONGEST_TEXT) || texts().map(String::len).sum::<usize>() > MOST_BYTES {
             return Err(Error::PastLimit(format!(
                 "a part's texts are past the limit of {LONGEST_TEXT} bytes each and {MOST_BYTES} together"
             )));
         }
-        if named.clone().any(String::is_empty) {
+        if named().any(String::is_empty) {
             return Err(Error::BadRequest("a part's name, a tag and a metadata key must not be empty".into()));
         }
         Ok(labels)
@@ -111,7 +111,12 @@ impl Part {
 
     pub(super) fn write(&self, expect: Expect) -> Result<Write> {
         let content = serde_json::to_vec(&Record { format: FORMAT, part: self });
-        Ok(Write::put(RECORDS, self.id.to_string(), content.map_err(|error| Error::Internal(error.to_string()))?, expect))
+        Ok(Write::put(
+            RECORDS,
+            self.id.to_string(),
+            content.map_err(|error| Error::Internal(error.to_string()))?,
+            expect,
+        ))
     }
 
     /// The order in which people see parts.

@@ -87,7 +87,13 @@ impl Service {
         }
     }
 
-    async fn region(&self, id: ModelId, faces: Vec<FaceSelector>, weights: Option<Scores>, least: f64) -> Result<Region> {
+    async fn region(
+        &self,
+        id: ModelId,
+        faces: Vec<FaceSelector>,
+        weights: Option<Scores>,
+        least: f64,
+    ) -> Result<Region> {
         const MOST_FACES: usize = 500;
         let weights = weights.unwrap_or(Region::DEFAULT_WEIGHTS);
         if !(weights.iter().all(|&weight| weight >= 0.0) && weights.iter().sum::<f64>().is_normal()) {
@@ -105,7 +111,8 @@ impl Service {
             if faces.iter().any(|&(other, _)| other != body) {
                 return Err(Error::BadRequest("the faces are on different bodies".into()));
             }
-            let mut chosen: Vec<_> = faces.iter().map(|&(_, face)| model.bodies[body].graph.node_of[face].0 as usize).collect();
+            let mut chosen: Vec<_> =
+                faces.iter().map(|&(_, face)| model.bodies[body].graph.node_of[face].0 as usize).collect();
             chosen.sort_unstable();
             chosen.dedup();
             Ok((body, chosen))
@@ -129,7 +136,12 @@ impl Service {
     }
 
     /// Looks into parts in the order of their ceilings, until none that is left can better the list.
-    async fn hunt_in_library(self: &Arc<Self>, region: Arc<Region>, filter: Filter, mut found: Occurrences) -> Result<Occurrences> {
+    async fn hunt_in_library(
+        self: &Arc<Self>,
+        region: Arc<Region>,
+        filter: Filter,
+        mut found: Occurrences,
+    ) -> Result<Occurrences> {
         const BATCH: usize = 128;
         /// The most parts beyond the limit, and the most pairs of faces, that one search looks at.
         const MOST_PARTS: usize = 2000;
@@ -164,7 +176,8 @@ impl Service {
                         found.is_cut_short = true;
                     } else if let Some((shape, demands)) = part.open() {
                         let (model, body) = (part.indexed.0.model, part.indexed.0.body);
-                        let locate = |occurrence| Located { model, body, listed: Some(part.indexed.clone().into()), occurrence };
+                        let locate =
+                            |occurrence| Located { model, body, listed: Some(part.indexed.clone().into()), occurrence };
                         found.hunt(&region, (&shape, &demands), locate, cancel)?;
                     }
                 }

@@ -152,7 +152,12 @@ async fn an_index_of_another_release_is_made_again_and_a_later_one_is_left_alone
     let current = read().await;
     // A sketch starts with its format and the recogniser's version.
     let with = |place: usize, byte: u8| [&current[..place], &[byte], &current[place + 1..]].concat();
-    for (stored, wanted) in [(with(1, 0), &current), (with(0, 0), &current), (current[..40].into(), &current), (with(1, 127), &with(1, 127))] {
+    for (stored, wanted) in [
+        (with(1, 0), &current),
+        (with(0, 0), &current),
+        (current[..40].into(), &current),
+        (with(1, 127), &with(1, 127)),
+    ] {
         let query = sqlx::query("UPDATE documents SET content = $1 WHERE collection = 'library-sketches'");
         query.bind(stored).execute(&pool).await.unwrap();
         assert_eq!(desk.json(&["search", "a.step"])["matches"][0]["similarity"], 1.0);

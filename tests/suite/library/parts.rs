@@ -28,7 +28,10 @@ fn a_copy_is_found_and_marked_however_it_is_posed_or_written() {
         let query = desk.write("query.step", elsewhere(&fixture_text(&format!("{name}-{spelling}")), 1.0));
         let matches = &desk.json(&["search", query])["matches"];
         assert_eq!(matches[0]["name"], format!("{name}.stpZ"));
-        assert_eq!((&matches[0]["congruence"], number(&matches[0]["similarity"])), (&"CONGRUENCE_EXACT_COPY".into(), 1.0));
+        assert_eq!(
+            (&matches[0]["congruence"], number(&matches[0]["similarity"])),
+            (&"CONGRUENCE_EXACT_COPY".into(), 1.0)
+        );
         assert!(list(&matches[0]["missingFeatures"]).is_empty() && list(&matches[0]["extraFeatures"]).is_empty());
         assert!(number(&matches[1]["similarity"]) < 0.7, "{name}: {}", matches[1]);
     }
@@ -66,7 +69,9 @@ fn matches_are_ranked_and_say_why() {
 fn cicirellos_measure_needs_features_that_meet() {
     let desk = Desk::new();
     desk.text(&["add", &fixture("crossings"), &fixture("shaft"), desk.write("plate.step", plate(&HOLES))]);
-    let distance = |name| desk.json(&["search", &fixture("crossings"), "--named", name])["matches"][0]["cicirelloDistance"].as_f64();
+    let distance = |name| {
+        desk.json(&["search", &fixture("crossings"), "--named", name])["matches"][0]["cicirelloDistance"].as_f64()
+    };
     assert_eq!((distance("crossings"), distance("plate")), (Some(0.0), None));
     assert!(distance("shaft").unwrap() > 0.5);
 }
@@ -74,7 +79,11 @@ fn cicirellos_measure_needs_features_that_meet() {
 #[test]
 fn scale_counts_unless_it_is_ignored() {
     let desk = Desk::new();
-    desk.text(&["add", desk.write("large.step", elsewhere(&plate(&HOLES), 3.0)), desk.write("near.step", plate(&HOLES[..2]))]);
+    desk.text(&[
+        "add",
+        desk.write("large.step", elsewhere(&plate(&HOLES), 3.0)),
+        desk.write("near.step", plate(&HOLES[..2])),
+    ]);
     assert_eq!(names(&desk.json(&["search", desk.write("query.step", plate(&HOLES))])["matches"])[0], "near.step");
     let found = &desk.json(&["search", "query.step", "--ignore-scale"])["matches"][0];
     assert_eq!((&found["name"], &found["congruence"]), (&"large.step".into(), &"CONGRUENCE_EXACT_COPY".into()));
@@ -86,7 +95,12 @@ fn parts_with_no_features_rank_by_their_sizes() {
     let desk = Desk::new();
     assert!(desk.text(&["search", &fixture("shaft")]).contains("no part to compare with"));
     let cube = |size| part(solid(&facets(0.0, size)));
-    desk.text(&["add", desk.write("80.step", cube(80.0)), desk.write("22.step", cube(22.0)), desk.write("30.step", cube(30.0))]);
+    desk.text(&[
+        "add",
+        desk.write("80.step", cube(80.0)),
+        desk.write("22.step", cube(22.0)),
+        desk.write("30.step", cube(30.0)),
+    ]);
     let matches = &desk.json(&["search", desk.write("20.step", cube(20.0))])["matches"];
     assert_eq!(names(matches), ["22.step", "30.step", "80.step"]);
     assert!(matches[0]["featureSimilarity"].is_null());

@@ -19,7 +19,11 @@ fn side<'a>(found: &'a Value, side: &str) -> BTreeSet<&'a str> {
 }
 
 fn exact(reply: &Value) -> BTreeSet<BTreeSet<&str>> {
-    list(&reply["matches"]).iter().filter(|found| found["similarity"] == 1.0).map(|found| side(found, "target")).collect()
+    list(&reply["matches"])
+        .iter()
+        .filter(|found| found["similarity"] == 1.0)
+        .map(|found| side(found, "target"))
+        .collect()
 }
 
 #[test]
@@ -34,9 +38,12 @@ fn every_feature_is_found_in_a_posed_copy_with_split_or_spline_faces() {
             let is_same = |other: &&Value| {
                 let mut sizes = feature["parameters"].as_object().unwrap().iter();
                 other["kind"] == feature["kind"]
-                    && sizes.all(|(name, size)| other["parameters"][name].as_f64().is_some_and(|its| (its - number(size)).abs() < 0.01))
+                    && sizes.all(|(name, size)| {
+                        other["parameters"][name].as_f64().is_some_and(|its| (its - number(size)).abs() < 0.01)
+                    })
             };
-            let wanted: BTreeSet<_> = list(&theirs).iter().filter(is_same).map(|other| set(list(&other["faces"]))).collect();
+            let wanted: BTreeSet<_> =
+                list(&theirs).iter().filter(is_same).map(|other| set(list(&other["faces"]))).collect();
             assert!(!wanted.is_empty() && exact(&reply) == wanted, "{name}: {feature} gave {reply}");
             assert_eq!(side(&reply["matches"][0], "source"), set(list(&feature["faces"])));
         }
@@ -75,7 +82,8 @@ fn faces_that_do_not_touch_must_keep_their_spacing() {
 #[test]
 fn a_pattern_of_many_holes_is_paired_hole_for_hole() {
     let desk = Desk::new();
-    let drilled: Vec<_> = (1..=9).map(f64::from).map(|step| [step * 10.0, 8.0 + step * step * 7.0 % 43.0, 2.0, 10.0]).collect();
+    let drilled: Vec<_> =
+        (1..=9).map(f64::from).map(|step| [step * 10.0, 8.0 + step * step * 7.0 % 43.0, 2.0, 10.0]).collect();
     let source = desk.write("source.step", plate(&drilled[..8]));
     let target = desk.write("target.step", plate(&drilled.iter().rev().copied().collect::<Vec<_>>()));
     let reply = desk.json(&["match", source, target, "--faces", &commas(&holes(&desk, source, 4.0).concat())]);
@@ -99,7 +107,9 @@ fn the_library_is_searched_where_no_target_is_named() {
         desk.write("twice.step", plate(&[[20.0, 30.0, 4.0, 6.0], [50.0, 30.0, 4.0, 6.0]])),
     ]);
     let source = desk.write("source.step", plate(&HOLES));
-    let ask = |flags: &[&str]| desk.json(&[&["match", source, "--faces", &commas(&holes(&desk, source, 8.0)[0])], flags].concat());
+    let ask = |flags: &[&str]| {
+        desk.json(&[&["match", source, "--faces", &commas(&holes(&desk, source, 8.0)[0])], flags].concat())
+    };
     assert_eq!(names(&ask(&[])["matches"]), ["twice.step", "twice.step", "near.step"]);
     assert_eq!(names(&ask(&["--limit", "1"])["matches"]), ["twice.step"]);
     assert_eq!(names(&ask(&["--named", "near"])["matches"]), ["near.step"]);
@@ -123,7 +133,8 @@ async fn of_two_regions_with_one_shape_the_one_with_the_querys_tolerances_ranks_
         wire.call("AnnotationService/SetAnnotations", request).await.reply();
     };
     let ask = async |weights: Value| {
-        let request = json!({"modelId": parts[0].0, "faces": parts[0].1, "filter": {"text": "bore"}, "weights": weights});
+        let request =
+            json!({"modelId": parts[0].0, "faces": parts[0].1, "filter": {"text": "bore"}, "weights": weights});
         wire.library("MatchRegion", request).await["matches"].take()
     };
     let (fine, coarse) = (["H7", "Ra 0.8", "cylindricity 0.01"], ["H9", "Ra 3.2"]);
