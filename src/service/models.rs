@@ -48,7 +48,7 @@ impl Service {
 
     /// The model from the cache, or else read again from its stored file.
     pub async fn model(&self, id: ModelId) -> Result<Arc<Model>> {
-        // The cache may hold another project's model, or one that another replica has deleted.
+        // The cache may hold a model that another replica has deleted.
         if self.settings.keep_uploads {
             self.record(id).await?;
         }

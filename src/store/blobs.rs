@@ -35,7 +35,11 @@ pub fn flush(folder: &Path) -> io::Result<()> {
 
 fn write_durably(path: &Path, bytes: &[u8]) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    let mut file = File::create(path)?;
+    let mut options = File::options();
+    // On Windows a file has its folder's access list.
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let mut file = options.write(true).create(true).truncate(true).open(path)?;
     file.write_all(bytes)?;
     file.sync_all()?;
     path.ancestors().skip(1).take(3).try_for_each(flush)

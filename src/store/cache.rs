@@ -57,6 +57,11 @@ impl<Key: Clone + Eq + Hash> Cache<Key> {
         Ok(value.downcast().expect("a key has one type of value"))
     }
 
+    /// In bytes.
+    pub fn held(&self) -> usize {
+        self.held.load(Relaxed)
+    }
+
     pub fn forget(&self, unwanted: impl Fn(&Key) -> bool) {
         self.slots.retain(|key, slot| !(unwanted(key) && self.release(slot)));
     }

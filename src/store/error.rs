@@ -29,6 +29,13 @@ pub enum StoreError {
     Unusable(String),
 }
 
+impl StoreError {
+    /// Whether this is SQLITE_BUSY.
+    pub(super) fn is_busy(&self) -> bool {
+        matches!(self, Self::Catalogue(sqlx::Error::Database(error)) if error.code().as_deref() == Some("5"))
+    }
+}
+
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
         // SQLite's SQLITE_FULL, and PostgreSQL's disk_full.

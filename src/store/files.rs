@@ -79,11 +79,9 @@ impl Transaction {
         Ok(())
     }
 
-    /// Hands the files of a scope's models, or of one of them, over to `tidy`.
-    pub(super) async fn give_up_files(&mut self, scope: &str, id: Option<&str>) -> Stored<()> {
-        let one = if id.is_some() { " AND id = $2" } else { "" };
-        let statement = format!("INSERT INTO loose_files SELECT file, {GIVEN_UP} FROM models WHERE scope = $1{one}");
-        let values: Vec<_> = [scope].into_iter().chain(id).map(Value::Text).collect();
-        self.run(&statement, &values).await.map(drop)
+    /// Hands a model's file over to `tidy`.
+    pub(super) async fn give_up_file(&mut self, scope: &str, id: &str) -> Stored<()> {
+        let statement = "INSERT INTO loose_files SELECT file, $3 FROM models WHERE scope = $1 AND id = $2";
+        self.run(statement, &[Value::Text(scope), Value::Text(id), Value::Number(GIVEN_UP)]).await.map(drop)
     }
 }

@@ -75,9 +75,6 @@ fn step(database: &Database, format: usize) -> Vec<String> {
 
 /// Brings the catalogue from the format that was found to this one, in one transaction.
 pub async fn migrate(database: &Database, found: usize) -> Stored<()> {
-    if let Database::Sqlite { .. } = database {
-        database.read("PRAGMA journal_mode = WAL", &[]).await?;
-    }
     if found == FORMAT {
         return Ok(());
     }

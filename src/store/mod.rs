@@ -1,5 +1,6 @@
 //! What outlives the process, behind one interface, and the cache of what is computed from it.
 
+mod backup;
 mod batch;
 mod blobs;
 mod cache;
@@ -9,6 +10,9 @@ mod migrations;
 mod scope;
 mod sql;
 mod storage;
+mod survey;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::str::FromStr;
@@ -17,7 +21,8 @@ use bytes::Bytes;
 
 pub use cache::{Cache, Weigh};
 pub use error::{StoreError, Stored};
-pub use storage::{DEFAULT_PROJECT, EmbeddedStore, Location, Storage};
+pub use storage::{DEFAULT_PROJECT, Location, Storage};
+pub use survey::{Inventory, Survey};
 
 /// Seconds since 1970.
 pub fn now() -> i64 {
@@ -120,7 +125,4 @@ pub trait Store: Send + Sync {
     /// The latest state of what was written or deleted since a revision, oldest first. A reader that keeps the last
     /// revision it saw misses nothing, whichever process wrote.
     async fn changes(&self, collection: Collection, since: u64, limit: u32) -> Stored<Vec<Document>>;
-
-    /// Waits for writes in flight and lets go of the files.
-    async fn close(&self);
 }

@@ -78,6 +78,7 @@ impl Scope {
         self.read(&find_model(), &[Value::Text(&id.to_string())]).await?.first().map(model).transpose()
     }
 
+    /// A limit is written `$4 + 0`, since SQLite plans a statement anew each time that a bare one is bound.
     async fn select(&self, collection: Collection, condition: &str, values: &[Value<'_>]) -> Stored<Vec<Document>> {
         let statement =
             format!("SELECT {DOCUMENT} FROM documents WHERE scope = $1 AND collection = $2 AND {condition}");
@@ -89,19 +90,6 @@ impl Scope {
         if let Err(error) = self.storage.tidy().await {
             tracing::warn!(%error, "a file that is no longer needed stays for now");
         }
-    }
-
-    pub(super) async fn erase(&self) -> Stored<()> {
-        let (mut transaction, scope) = (self.lock().await?, Value::Text(&self.key));
-        transaction.give_up_files(&self.key, None).await?;
-        transaction.run("DELETE FROM models WHERE scope = $1", &[scope]).await?;
-        let latest = "SELECT coalesce(max(revision), 0) FROM documents WHERE scope = $1";
-        let latest = number(transaction.run(latest, &[scope]).await?)?;
-        let delete =
-            "UPDATE documents SET content = NULL, revision = revision + $2 WHERE scope = $1 AND content IS NOT NULL";
-        transaction.run(delete, &[scope, Value::Number(latest)]).await?;
-        transaction.run("UPDATE scopes SET size_bytes = 0 WHERE scope = $1", &[scope]).await?;
-        transaction.commit().await
     }
 }
 
@@ -124,7 +112,7 @@ impl Store for Scope {
         let earlier = transaction.run(&find_model(), &[Value::Text(&self.key), Value::Text(&id)]).await?;
         let earlier = earlier.first().map(model).transpose()?;
         match earlier {
-            Some(_) => transaction.give_up_files(&self.key, Some(&id)).await?,
+            Some(_) => transaction.give_up_file(&self.key, &id).await?,
             None => transaction.grow(&self.key, record.size_bytes.cast_signed()).await?,
         }
         transaction.put_model(&self.key, &record, &file).await?;
@@ -162,7 +150,7 @@ impl Store for Scope {
 
     async fn delete_model(&self, id: ModelId) -> Stored<bool> {
         let (id, mut transaction) = (id.to_string(), self.lock().await?);
-        transaction.give_up_files(&self.key, Some(&id)).await?;
+        transaction.give_up_file(&self.key, &id).await?;
         let delete = "DELETE FROM models WHERE scope = $1 AND id = $2 RETURNING size_bytes";
         let deleted = transaction.run(delete, &[Value::Text(&self.key), Value::Text(&id)]).await?;
         if deleted.is_empty() {
@@ -189,15 +177,11 @@ impl Store for Scope {
 
     async fn documents(&self, collection: Collection, after: &str, limit: u32) -> Stored<Vec<Document>> {
         let values = [Value::name(after), Value::Number(limit.into())];
-        self.select(collection, "name > $3 AND content IS NOT NULL ORDER BY name LIMIT $4", &values).await
+        self.select(collection, "name > $3 AND content IS NOT NULL ORDER BY name LIMIT $4 + 0", &values).await
     }
 
     async fn changes(&self, collection: Collection, since: u64, limit: u32) -> Stored<Vec<Document>> {
         let values = [Value::Number(since.try_into().unwrap_or(i64::MAX)), Value::Number(limit.into())];
-        self.select(collection, "revision > $3 ORDER BY revision LIMIT $4", &values).await
-    }
-
-    async fn close(&self) {
-        self.storage.close().await;
+        self.select(collection, "revision > $3 ORDER BY revision LIMIT $4 + 0", &values).await
     }
 }

@@ -1,11 +1,12 @@
 //! One way to speak to SQLite and to PostgreSQL, so that each statement is written once.
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sqlx::postgres::{PgPoolOptions, PgRow};
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteRow, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, Connection, PgPool, Postgres, Row as _, Sqlite, SqlitePool};
+use tokio::time::sleep;
 
 use super::Stored;
 
@@ -83,6 +84,24 @@ impl Database {
             })
         });
         Ok(Self::Postgres(pool.connect_lazy_with(options)))
+    }
+
+    /// Lets readers and a writer work at once. A backup goes without, so that it can be read on a read-only disk.
+    pub async fn serve(&self) -> Stored<()> {
+        let Self::Sqlite { .. } = self else { return Ok(()) };
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            match self.read("PRAGMA journal_mode = WAL", &[]).await {
+                // For this one lock SQLite does not wait by itself.
+                Err(error) if error.is_busy() && Instant::now() < deadline => sleep(Duration::from_millis(10)).await,
+                switched => return switched.map(drop),
+            }
+        }
+    }
+
+    pub async fn is_served(&self) -> Stored<bool> {
+        let Self::Sqlite { .. } = self else { return Ok(true) };
+        Ok(number(self.read("SELECT journal_mode = 'wal' FROM pragma_journal_mode", &[]).await?)? == 1)
     }
 
     pub async fn read(&self, statement: &str, values: &[Value<'_>]) -> Stored<Vec<Row>> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::blobs::Blobs;
 use super::migrations::{format, migrate};
 use super::scope::Scope;
-use super::sql::{Database, Row, Value, number};
+use super::sql::{Database, Row, Value};
 use super::{Collection, Store, Stored};
 
 pub const DEFAULT_PROJECT: &str = "default";
@@ -66,6 +66,7 @@ impl Storage {
         }
         let storage = Self::connect(location).await?;
         let found = format(&storage.database).await?;
+        storage.database.serve().await?;
         migrate(&storage.database, found).await?;
         if found == 1 {
             storage.blobs.remove_temporary_files().await?;
@@ -86,7 +87,7 @@ impl Storage {
     }
 
     pub fn project(&self, name: &str) -> Arc<dyn Store> {
-        Arc::new(self.scope_of(name))
+        Arc::new(Scope { storage: self.clone(), key: format!("{PROJECT}{name}") })
     }
 
     /// For the server's own documents. No project's name reaches it.
@@ -94,18 +95,7 @@ impl Storage {
         Arc::new(Scope { storage: self.clone(), key: "server".into() })
     }
 
-    fn scope_of(&self, project: &str) -> Scope {
-        Scope { storage: self.clone(), key: format!("{PROJECT}{project}") }
-    }
-
-    /// The size of a project's files and of its documents' contents.
-    pub async fn stored_bytes(&self, project: &str) -> Stored<u64> {
-        let scope = self.scope_of(project);
-        let values = [Value::Text(&scope.key)];
-        Ok(number(self.database.read("SELECT size_bytes FROM scopes WHERE scope = $1", &values).await?)? as u64)
-    }
-
-    /// Every project that was ever written to, with its stored bytes.
+    /// Every project that was ever written to, with the size of its files and of its documents' contents.
     pub async fn usage(&self) -> Stored<Vec<(String, u64)>> {
         projects(self.database.read("SELECT scope, size_bytes FROM scopes ORDER BY scope", &[]).await?)
     }
@@ -121,12 +111,6 @@ impl Storage {
         Ok(found.into_iter().map(|(name, _)| name).collect())
     }
 
-    /// Deletes all that a project holds.
-    pub async fn erase(&self, project: &str) -> Stored<()> {
-        self.scope_of(project).erase().await?;
-        self.tidy().await
-    }
-
     /// Whether the catalogue and the files answer.
     pub async fn ping(&self) -> Stored<()> {
         tokio::try_join!(self.database.read("SELECT scope FROM scopes LIMIT 1", &[]), self.blobs.ping()).map(drop)
@@ -138,24 +122,15 @@ impl Storage {
     }
 }
 
+pub(super) fn project_of(scope: &str) -> Option<&str> {
+    scope.strip_prefix(PROJECT)
+}
+
 /// Of rows of a scope and its size, those that are projects.
 fn projects(rows: Vec<Row>) -> Stored<Vec<(String, u64)>> {
     let project = |row: &Row| {
         let bytes = row.number(1)? as u64;
-        Ok(row.text(0)?.strip_prefix(PROJECT).map(|name| (name.to_owned(), bytes)))
+        Ok(project_of(&row.text(0)?).map(|name| (name.to_owned(), bytes)))
     };
     rows.iter().filter_map(|row| project(row).transpose()).collect()
-}
-
-/// The default project of a data directory.
-pub struct EmbeddedStore;
-
-impl EmbeddedStore {
-    pub fn exists(directory: &std::path::Path) -> bool {
-        Location::Directory(directory.into()).exists()
-    }
-
-    pub async fn open(directory: &std::path::Path) -> Stored<Scope> {
-        Ok(Storage::open(&Location::Directory(directory.into())).await?.scope_of(DEFAULT_PROJECT))
-    }
 }
