@@ -64,6 +64,7 @@ impl Daemon {
         }
         let app = one_port(grpc, monitor.routes(true).merge(workbench::pages()), self.origins);
         let serving = tokio::spawn(listen(self.listener, self.tls, app, closing.clone()));
+        let jobs = tokio::spawn(super::run_jobs(self.gate.projects.clone(), draining.clone()));
 
         stop.await;
         tracing::info!("stopping");
@@ -71,7 +72,7 @@ impl Daemon {
         report(ServingStatus::NotServing).await;
         tokio::time::sleep(self.drain_delay).await;
         closing.cancel();
-        match tokio::time::timeout(self.drain_timeout, serving).await {
+        match tokio::time::timeout(self.drain_timeout, async { tokio::join!(serving, jobs) }).await {
             Ok(_) => self.gate.projects.storage.close().await,
             Err(_) => tracing::warn!("calls still in flight are cut off"),
         }

@@ -33,6 +33,7 @@ use tonic::service::Routes;
 
 pub use daemon::Daemon;
 pub use gate::{Gate, PRIORITY, PROJECT};
+pub use jobs::run as run_jobs;
 pub use listener::tls;
 pub use origins::Origins;
 pub use projects::{Projects, caller};

@@ -7,6 +7,7 @@ mod comparing;
 mod error;
 mod features;
 mod geometry;
+pub mod jobs;
 pub mod library;
 mod models;
 pub mod planning;

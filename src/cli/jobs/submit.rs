@@ -1,0 +1,197 @@
+//! Jobs of one call for each file in some folders.
+
+use std::path::{Path, PathBuf};
+
+use futures_util::{StreamExt, stream};
+use indicatif::ProgressBar;
+use prost_reflect::{DynamicMessage, MethodDescriptor};
+use serde_json::{Map, Value, json};
+
+use super::{describe, watch};
+use crate::cli::client::Client;
+use crate::cli::options::Options;
+use crate::cli::{Outcome, Refusal, print};
+use crate::server::proto::*;
+use crate::server::protocol::POOL;
+
+#[derive(clap::Subcommand)]
+pub enum Submit {
+    /// Add files and folders to the library
+    Add {
+        #[command(flatten)]
+        work: Work,
+        /// A tag for each new part; may be repeated
+        #[arg(long = "tag", value_name = "TAG")]
+        tags: Vec<String>,
+    },
+    /// Plan each part in files and folders
+    Plan {
+        #[command(flatten)]
+        work: Work,
+        /// A stored shop
+        #[arg(long, value_name = "NAME")]
+        shop: Option<String>,
+        /// The parts in a batch
+        #[arg(long, value_name = "N")]
+        quantity: Option<u32>,
+        /// In place of each part's own material
+        #[arg(long)]
+        material: Option<String>,
+    },
+    /// Call any RPC that takes a model for each file
+    Call {
+        /// Its name, such as Recognise or Unfold
+        #[arg(value_parser = method)]
+        method: MethodDescriptor,
+        #[command(flatten)]
+        work: Work,
+        /// The request's other fields, as proto3 JSON
+        #[arg(long, value_name = "JSON", default_value = "{}", value_parser = |text: &str| serde_json::from_str::<Map<_, _>>(text))]
+        request: Map<String, Value>,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Work {
+    /// STEP files, and folders to search for them
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The job's id [default: a hash of its calls]
+    #[arg(long)]
+    id: Option<String>,
+    /// If this job was submitted before, delete that one and run it anew
+    #[arg(long)]
+    again: bool,
+    /// Return once the job is queued
+    #[arg(long)]
+    detach: bool,
+}
+
+fn method(name: &str) -> Result<MethodDescriptor, String> {
+    let methods = POOL.services().flat_map(|service| service.methods().collect::<Vec<_>>());
+    let fitting: Vec<_> = methods
+        .filter(|method| !method.is_server_streaming() && method.input().get_field_by_name("model_id").is_some())
+        .collect();
+    let name = name.rsplit(['/', '.']).next().unwrap_or(name);
+    fitting.iter().find(|method| method.name().eq_ignore_ascii_case(name)).cloned().ok_or_else(|| {
+        format!("choose one of {}", fitting.iter().map(MethodDescriptor::name).collect::<Vec<_>>().join(", "))
+    })
+}
+
+impl Submit {
+    pub async fn run(self, client: Client, options: &Options) -> Outcome {
+        let (work, (method, request)) = (self.work(), self.request().map_err(Refusal)?);
+        let (calls, refused) = self.upload(client.clone().batch(), &method, &request).await?;
+        if calls.is_empty() {
+            return Err(Refusal("there is no STEP file that can be read".into()));
+        }
+        let others = if work.paths.len() > 1 { format!(" and {} more", work.paths.len() - 1) } else { String::new() };
+        let title = format!("{} {}{others}", method.name(), work.paths[0].display());
+        let request = SubmitJobRequest { calls, title, job_id: work.id.clone().unwrap_or_default() };
+        let mut reply = client.jobs().submit_job(request.clone()).await?.into_inner();
+        let Job { id, create_time, .. } = reply.job.clone().unwrap_or_default();
+        if reply.existed && work.again {
+            client.jobs().delete_job(DeleteJobRequest { job_id: id.clone() }).await?;
+            reply = client.jobs().submit_job(request).await?.into_inner();
+        } else if reply.existed {
+            eprintln!("This job was submitted at {}; --again runs it anew.", create_time.unwrap_or_default());
+        }
+        if !work.detach {
+            eprintln!("Following job {id}. If you stop this command, `sidecad jobs wait {id}` goes on from there.");
+            reply.job = Some(watch::to_its_end(&client, options, &id).await?);
+        }
+        print::reply(options, &reply, |reply, _| describe(reply.job.as_slice()))?;
+        if let Some(job) = reply.job.filter(|_| !work.detach) {
+            watch::verdict(&client, &job).await?;
+        }
+        if refused == 0 { Ok(()) } else { Err(Refusal(format!("files left out of the job: {refused}"))) }
+    }
+
+    fn work(&self) -> &Work {
+        let (Self::Add { work, .. } | Self::Plan { work, .. } | Self::Call { work, .. }) = self;
+        work
+    }
+
+    /// The RPC, and what all of its requests have in common. A mistake shows here, before any file is uploaded.
+    fn request(&self) -> Result<(MethodDescriptor, Value), String> {
+        let (method, request) = match self {
+            Self::Add { tags, .. } => (method("AddParts")?, json!({"tags": tags})),
+            Self::Plan { shop, quantity, material, .. } => {
+                (method("Plan")?, json!({"shop": shop, "quantity": quantity, "material": material}))
+            }
+            Self::Call { method, request, .. } => (method.clone(), Value::Object(request.clone())),
+        };
+        DynamicMessage::deserialize(method.input(), &request).map_err(|error| format!("--request: {error}"))?;
+        Ok((method, request))
+    }
+
+    /// Gives the calls, and how many files were refused.
+    async fn upload(
+        &self,
+        client: Client,
+        method: &MethodDescriptor,
+        common: &Value,
+    ) -> Outcome<(Vec<JobCall>, usize)> {
+        const AT_ONCE: usize = 4;
+        let files = step_files(&self.work().paths)?;
+        let (bar, mut calls, mut refused) = (ProgressBar::new(files.len() as u64), Vec::new(), 0);
+        let method = format!("{}/{}", method.parent_service().full_name(), method.name());
+        let mut uploads =
+            stream::iter(&files).map(|file| self.requests(&client, file, common.clone())).buffered(AT_ONCE);
+        while let Some(requests) = uploads.next().await {
+            bar.inc(1);
+            match requests {
+                Ok(requests) => calls.extend(requests.into_iter().map(|(label, request)| JobCall {
+                    method: method.clone(),
+                    request_json: request.to_string(),
+                    label,
+                })),
+                Err(Refusal(cause)) => {
+                    refused += 1;
+                    bar.suspend(|| eprintln!("{}", print::plain(&cause)));
+                }
+            }
+        }
+        bar.finish_and_clear();
+        Ok((calls, refused))
+    }
+
+    /// Uploads a file, and gives its requests with their labels.
+    async fn requests(&self, client: &Client, file: &Path, mut request: Value) -> Outcome<Vec<(String, Value)>> {
+        let (model_id, label) = (client.model_id(file).await?, file.display().to_string());
+        request["modelId"] = json!(model_id);
+        match self {
+            Self::Add { .. } => {
+                request["name"] = json!(file.file_name().unwrap_or_default().to_string_lossy());
+                request["source"] = json!(label);
+            }
+            Self::Plan { .. } => {
+                let model = client.models().get_model(GetModelRequest { model_id }).await?.into_inner().model;
+                if let bodies @ 2.. = model.unwrap_or_default().body_count {
+                    let of_body = |body| {
+                        request["body"] = json!(body);
+                        (format!("{label}, body {body}"), request.clone())
+                    };
+                    return Ok((0..bodies).map(of_body).collect());
+                }
+            }
+            Self::Call { .. } => {}
+        }
+        Ok(vec![(label, request)])
+    }
+}
+
+fn step_files(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths {
+        for entry in walkdir::WalkDir::new(path).sort_by_file_name() {
+            let entry = entry.map_err(|error| Refusal::about(path.display(), error))?;
+            let name = entry.file_name().to_string_lossy().to_lowercase();
+            let is_step = [".step", ".stp", ".stpz"].iter().any(|ending| name.ends_with(ending));
+            if entry.path().is_file() && (entry.depth() == 0 || is_step) {
+                files.push(entry.into_path());
+            }
+        }
+    }
+    Ok(files)
+}

@@ -1,0 +1,107 @@
+//! `JobService`.
+
+mod call;
+mod runner;
+
+use prost_types::Timestamp;
+use tonic::service::Routes;
+use tonic::{Request, Response};
+
+pub use runner::run;
+
+use super::proto::job_service_server::{JobService, JobServiceServer};
+use super::proto::{self, *};
+use super::{Handlers, Reply, caller};
+use crate::service::Error;
+use crate::service::jobs::{Call, CallResult, Job, Outcome, State, Submission};
+
+pub(super) fn mount(routes: Routes, handlers: &Handlers) -> Routes {
+    routes.add_service(JobServiceServer::new(handlers.clone()).max_decoding_message_size(64 << 20))
+}
+
+fn page_size(asked: u32) -> u32 {
+    if asked == 0 { 100 } else { asked.min(1000) }
+}
+
+#[tonic::async_trait]
+impl JobService for Handlers {
+    async fn submit_job(&self, request: Request<SubmitJobRequest>) -> Reply<SubmitJobResponse> {
+        let submitter = caller(&request)?.name.clone();
+        let SubmitJobRequest { calls, title, job_id } = request.into_inner();
+        let calls = calls.into_iter().map(|JobCall { method, request_json, label }| Call {
+            method: method.trim_start_matches('/').into(),
+            request: request_json,
+            label,
+        });
+        let submission = Submission { id: job_id, title, submitter, calls: calls.collect() };
+        let (job, existed) = self.0.submit_job(submission, call::check).await?;
+        Ok(Response::new(SubmitJobResponse { job: Some(job.into()), existed }))
+    }
+
+    async fn get_job(&self, request: Request<GetJobRequest>) -> Reply<GetJobResponse> {
+        Ok(Response::new(GetJobResponse { job: Some(self.0.job(&request.get_ref().job_id).await?.into()) }))
+    }
+
+    async fn list_jobs(&self, request: Request<ListJobsRequest>) -> Reply<ListJobsResponse> {
+        let size = page_size(request.get_ref().page_size);
+        let mut jobs = self.0.jobs(&request.get_ref().page_token, size + 1).await?;
+        let more = jobs.len() > size as usize;
+        jobs.truncate(size as usize);
+        let next_page_token = jobs.last().filter(|_| more).map(|job| job.id.clone()).unwrap_or_default();
+        Ok(Response::new(ListJobsResponse { jobs: jobs.into_iter().map(Into::into).collect(), next_page_token }))
+    }
+
+    async fn list_job_results(&self, request: Request<ListJobResultsRequest>) -> Reply<ListJobResultsResponse> {
+        let ListJobResultsRequest { job_id, page_size: size, page_token } = request.into_inner();
+        let first = if page_token.is_empty() { Ok(0) } else { page_token.parse() };
+        let first = first.map_err(|_| Error::BadRequest("the page token is not one that this call gave".into()))?;
+        let (results, more) = self.0.job_results(&job_id, first, page_size(size)).await?;
+        let next_page_token = if more { (first as usize + results.len()).to_string() } else { String::new() };
+        let results = results.into_iter().zip(first..).map(|(result, index)| JobResult { index, ..result.into() });
+        Ok(Response::new(ListJobResultsResponse { results: results.collect(), next_page_token }))
+    }
+
+    async fn cancel_job(&self, request: Request<CancelJobRequest>) -> Reply<CancelJobResponse> {
+        Ok(Response::new(CancelJobResponse { job: Some(self.0.cancel_job(&request.get_ref().job_id).await?.into()) }))
+    }
+
+    async fn delete_job(&self, request: Request<DeleteJobRequest>) -> Reply<DeleteJobResponse> {
+        self.0.delete_job(&request.get_ref().job_id).await?;
+        Ok(Response::new(DeleteJobResponse {}))
+    }
+}
+
+impl From<Job> for proto::Job {
+    fn from(job: Job) -> Self {
+        let state = match job.state {
+            State::Queued => JobState::Queued,
+            State::Running => JobState::Running,
+            State::Done => JobState::Done,
+            State::Cancelled => JobState::Cancelled,
+        };
+        let [create_time, update_time] =
+            [job.created, job.updated].map(|seconds| Some(Timestamp { seconds, nanos: 0 }));
+        Self {
+            id: job.id,
+            title: job.title,
+            state: state.into(),
+            call_count: job.calls,
+            finished_count: job.finished,
+            failed_count: job.failed,
+            submitter: job.submitter,
+            create_time,
+            update_time,
+        }
+    }
+}
+
+impl From<CallResult> for JobResult {
+    fn from(CallResult { label, outcome }: CallResult) -> Self {
+        match outcome {
+            Outcome::Reply(response_json) => Self { label, response_json, ..Self::default() },
+            Outcome::Error { reason, message } => {
+                Self { label, error_reason: reason, error_message: message, ..Self::default() }
+            }
+        }
+    }
+}
