@@ -8,6 +8,7 @@ mod id;
 mod measure;
 mod mesh;
 mod orient;
+pub mod pmi;
 mod polyline;
 mod scene;
 mod select;
@@ -27,7 +28,7 @@ pub use measure::{BodySurvey, survey};
 pub use mesh::{Mesh, mesh};
 pub use polyline::Fineness;
 pub use scene::{PlacedHit, Scene};
-pub use select::{FaceName, FaceSelector, select_faces};
+pub use select::{FaceFinder, FaceName, FaceSelector, select_faces};
 pub use solid::Solid;
 
 /// Everything read from one file. Lengths are millimetres.
@@ -39,6 +40,7 @@ pub struct Model {
     pub parts: Vec<Part>,
     pub bodies: Vec<Body>,
     pub occurrences: Vec<Occurrence>,
+    pub pmi: pmi::Pmi,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -117,6 +119,9 @@ impl Model {
 
     pub fn heap_bytes(&self) -> usize {
         let instances: usize = self.parts.iter().map(|part| size_of::<Part>() + size_of_val(&*part.instances)).sum();
-        instances + size_of_val(&*self.occurrences) + self.bodies.iter().map(Body::heap_bytes).sum::<usize>()
+        instances
+            + size_of_val(&*self.occurrences)
+            + self.pmi.heap_bytes()
+            + self.bodies.iter().map(Body::heap_bytes).sum::<usize>()
     }
 }

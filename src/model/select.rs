@@ -29,10 +29,25 @@ pub struct FaceSelector {
 
 /// The body and the face of each selector, or why one names none or several.
 pub fn select_faces(model: &Model, selectors: &[FaceSelector]) -> Result<Vec<(usize, FaceId)>, String> {
-    let mut solids = HashMap::default();
-    let mut select = |selector: &FaceSelector| {
-        let mut found = Vec::new();
-        let mut searched = None;
+    let mut finder = FaceFinder::new(model);
+    selectors.iter().map(|selector| finder.find(selector)).collect()
+}
+
+/// Keeps what it works out about each body, so that many faces cost little more than one.
+pub struct FaceFinder<'a> {
+    model: &'a Model,
+    solids: HashMap<usize, Solid<'a>>,
+    by_entity: HashMap<usize, HashMap<u64, FaceId>>,
+    by_index: HashMap<usize, HashMap<(u32, u32), FaceId>>,
+}
+
+impl<'a> FaceFinder<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, solids: HashMap::default(), by_entity: HashMap::default(), by_index: HashMap::default() }
+    }
+
+    pub fn find(&mut self, selector: &FaceSelector) -> Result<(usize, FaceId), String> {
+        let (model, mut found, mut searched) = (self.model, Vec::new(), None);
         for (index, instance) in
             model.placed_bodies().filter(|&(index, _)| selector.body.is_none_or(|body| body == index))
         {
@@ -42,31 +57,35 @@ pub fn select_faces(model: &Model, selectors: &[FaceSelector]) -> Result<Vec<(us
                 continue;
             }
             let body = &model.bodies[index];
-            let mut faces = body.faces.entries().map(|(id, face)| (id, face.origin));
+            // Backward, so that the first of two with one name stands.
+            let faces = body.faces.ids().rev().map(|id| (body.faces[id].origin, id));
             let face = match selector.name {
                 FaceName::Point(point) => {
-                    let solid = solids.entry(index).or_insert_with(|| Solid::new(body));
+                    let solid = self.solids.entry(index).or_insert_with(|| Solid::new(body));
                     solid.face_at(&instance.transform.inverse_transform_point(&point), PICK_REACH)
                 }
                 _ if searched.replace(index) == Some(index) => None,
-                FaceName::Entity(entity) => faces.find(|(_, origin)| origin.entity == entity).map(|(id, _)| id),
-                FaceName::Index { shell, index } => {
-                    faces.find(|(_, origin)| (origin.shell, origin.index) == (shell, index)).map(|(id, _)| id)
+                FaceName::Entity(entity) => {
+                    let all = || faces.map(|(origin, id)| (origin.entity, id)).collect();
+                    self.by_entity.entry(index).or_insert_with(all).get(&entity).copied()
+                }
+                FaceName::Index { shell, index: place } => {
+                    let all = || faces.map(|(origin, id)| ((origin.shell, origin.index), id)).collect();
+                    self.by_index.entry(index).or_insert_with(all).get(&(shell, place)).copied()
                 }
             };
             found.extend(face.map(|face| (index, face)));
         }
         found.dedup();
-        let described = match selector.name {
+        let described = || match selector.name {
             FaceName::Entity(entity) => format!("numbered #{entity}"),
             FaceName::Index { shell, index } => format!("at index {index} of shell {shell}"),
             FaceName::Point(point) => format!("within {PICK_REACH} mm of ({}, {}, {})", point.x, point.y, point.z),
         };
         match found[..] {
             [face] => Ok(face),
-            [] => Err(format!("there is no face {described}")),
-            _ => Err(format!("{} faces are {described}: name the body or the instance too", found.len())),
+            [] => Err(format!("there is no face {}", described())),
+            _ => Err(format!("{} faces are {}: name the body or the instance too", found.len(), described())),
         }
-    };
-    selectors.iter().map(&mut select).collect()
+    }
 }

@@ -13,13 +13,23 @@ use super::{ReadError, topology};
 use crate::geometry::{Vector, tolerance};
 use crate::model::{Instance, Model, Occurrence, Part, Product, Provenance};
 
-pub fn assemble<'a>(file: &'a File<'a>) -> Result<Model, ReadError> {
+/// Where a part came from, and how its geometry was placed.
+pub struct Origin {
+    /// The entity of its product's definition.
+    pub definition: Option<u64>,
+    pub motion: Isometry3<f64>,
+    pub scale: f64,
+}
+
+/// The model, and the origin of each of its parts.
+pub fn assemble<'a>(file: &'a File<'a>) -> Result<(Model, Vec<Origin>), ReadError> {
     let mut shapes = structure::shapes(file)?;
     shapes.push(loose_shape(file, &shapes)?);
     let mut walk = Walk {
         file,
         shapes: &shapes,
         model: Model::default(),
+        origins: Vec::new(),
         path: Vec::new(),
         parts: HashMap::default(),
         read: HashSet::default(),
@@ -43,7 +53,7 @@ pub fn assemble<'a>(file: &'a File<'a>) -> Result<Model, ReadError> {
             }
         }
     }
-    Ok(walk.model)
+    Ok((walk.model, walk.origins))
 }
 
 /// Whether each shape is inside some product. A view for annotations maps a part too, but does not make it a component.
@@ -94,6 +104,7 @@ struct Walk<'a> {
     file: &'a File<'a>,
     shapes: &'a [Shape<'a>],
     model: Model,
+    origins: Vec<Origin>,
     /// The shapes from the root down to the current one.
     path: Vec<usize>,
     /// By shape and scale; none for a shape with no readable body.
@@ -107,7 +118,7 @@ impl<'a> Walk<'a> {
         index: usize,
         placement: Affine3<f64>,
         occurrence: Option<usize>,
-        product: Option<&'a Product>,
+        product: Option<&'a (u64, Product)>,
     ) -> Result<(), ReadError> {
         let (shape, limits) = (&self.shapes[index], self.file.limits);
         self.file.cancel.check()?;
@@ -152,7 +163,7 @@ impl<'a> Walk<'a> {
         shape: usize,
         placement: Affine3<f64>,
         occurrence: Option<usize>,
-        product: Option<&Product>,
+        product: Option<&(u64, Product)>,
     ) -> Result<(), ReadError> {
         let scale = placement.matrix().fixed_view::<3, 1>(0, 0).norm();
         let key = (shape, (scale as f32).to_bits());
@@ -176,7 +187,7 @@ impl<'a> Walk<'a> {
         shape: usize,
         placement: &Affine3<f64>,
         scale: f64,
-        product: Option<&Product>,
+        product: Option<&(u64, Product)>,
     ) -> Result<Option<Held>, ReadError> {
         let [x, y] = [Vector::x(), Vector::y()].map(|axis| (placement * axis).normalize());
         let translation = placement.matrix().fixed_view::<3, 1>(0, 3).into_owned();
@@ -193,8 +204,9 @@ impl<'a> Walk<'a> {
         if self.model.bodies.len() == first {
             return Ok(None);
         }
+        self.origins.push(Origin { definition: product.map(|&(definition, _)| definition), motion, scale });
         self.model.parts.push(Part {
-            product: product.cloned().unwrap_or_default(),
+            product: product.map(|(_, product)| product.clone()).unwrap_or_default(),
             bodies: first..self.model.bodies.len(),
             instances: Vec::new(),
         });

@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 use encoding_rs::Encoding;
 
 use super::error::{Cause, Decoded, Fault};
-use super::index::{Entry, Index};
+use super::index::{Entry, Index, kind_at};
 use super::kind::Kind;
-use super::params::Params;
+use super::params::{Params, skip_trivia};
 use super::{Limits, ReadError, container, text};
 use crate::cancel::Cancel;
 use crate::model::Diagnostic;
@@ -33,7 +33,7 @@ pub struct Record<'a> {
     /// For a complex instance, the most telling of its parts.
     pub kind: Kind,
     pub complex: bool,
-    start: Params<'a>,
+    pub start: Params<'a>,
 }
 
 impl<'a> Record<'a> {
@@ -83,7 +83,7 @@ impl<'a> File<'a> {
     #[inline]
     fn open_entry(&self, entry: &Entry) -> Record<'a> {
         let start = Params::new(self.text, entry.start as usize, entry.number);
-        let telling = || start.parts().map(|(kind, _)| kind).find(|&kind| kind != Kind::Other).unwrap_or(Kind::Other);
+        let telling = || start.parts().map(|(kind, _)| kind).find(|kind| kind.is_telling()).unwrap_or(Kind::Other);
         Record { kind: entry.kind.unwrap_or_else(telling), complex: entry.kind.is_none(), start }
     }
 
@@ -105,6 +105,14 @@ impl<'a> File<'a> {
         };
         self.budget.set(left);
         Ok(self.open_entry(&entry))
+    }
+
+    /// As `record`, for a caller that bounds its own work and decodes little.
+    pub fn peek(&self, number: u64, from: &Params) -> Decoded<Record<'a>> {
+        match self.index.get(number) {
+            Some(entry) if entry.kind.is_some() => Ok(self.open_entry(&entry)),
+            _ => self.record(number, from),
+        }
     }
 
     /// The attributes of the next reference, which must be of this type, from the one at `skipped` on.
@@ -129,6 +137,15 @@ impl<'a> File<'a> {
 
     pub fn all_complex(&self) -> impl Iterator<Item = Record<'a>> {
         self.index.entries.iter().filter(|entry| entry.kind.is_none()).map(|entry| self.open_entry(entry))
+    }
+
+    /// The simple instances of some types, and the complex ones that begin with such a part, in the file's order.
+    pub fn led_by(&self, wanted: impl Fn(Kind) -> bool) -> impl Iterator<Item = Record<'a>> {
+        let first = |entry: &Entry| Some(kind_at(self.text, skip_trivia(self.text, entry.start as usize))?.0);
+        let entries = self.index.entries.iter();
+        entries
+            .filter(move |entry| entry.kind.or_else(|| first(entry)).is_some_and(&wanted))
+            .map(|entry| self.open_entry(entry))
     }
 
     pub fn header(&self, name: &[u8]) -> Option<Params<'a>> {

@@ -2,7 +2,7 @@
 
 macro_rules! kinds {
     ($($kind:ident = $long:literal $(| $short:literal)*,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
         pub enum Kind {
             $($kind,)*
             Other,
@@ -109,11 +109,76 @@ kinds! {
     Measure = b"MEASURE_WITH_UNIT" | b"MSWTUN",
     TypedMeasure = b"LENGTH_MEASURE_WITH_UNIT" | b"LMWU" | b"PLANE_ANGLE_MEASURE_WITH_UNIT" | b"PAMWU"
         | b"UNCERTAINTY_MEASURE_WITH_UNIT" | b"UMWU",
+
+    Item = b"REPRESENTATION_ITEM" | b"RPRITM",
+    MeasureItem = b"MEASURE_REPRESENTATION_ITEM" | b"MSRPIT",
+    QualifiedItem = b"QUALIFIED_REPRESENTATION_ITEM" | b"QLRPIT",
+    DescriptiveItem = b"DESCRIPTIVE_REPRESENTATION_ITEM" | b"DSRPIT",
+    CompoundItem = b"COMPOUND_REPRESENTATION_ITEM",
+    TargetParameters = b"SHAPE_REPRESENTATION_WITH_PARAMETERS",
+    TextureRepresentation = b"SURFACE_TEXTURE_REPRESENTATION",
+    DatumSystem = b"DATUM_SYSTEM",
+    DatumReference = b"GENERAL_DATUM_REFERENCE" | b"DATUM_REFERENCE_COMPARTMENT" | b"DATUM_REFERENCE_ELEMENT",
+    NumberedReference = b"DATUM_REFERENCE" | b"REFERENCED_MODIFIED_DATUM",
+    DatumTarget = b"DATUM_TARGET" | b"PLACED_DATUM_TARGET_FEATURE",
+    LimitsAndFits = b"LIMITS_AND_FITS",
+    Aspect = b"SHAPE_ASPECT" | b"SHPASP",
+
+    // From here to the end: what the reading of PMI starts from, or what a complex instance of that may begin with.
+    AspectTrait = b"DATUM_FEATURE" | b"COMPOSITE_SHAPE_ASPECT" | b"COMPOSITE_GROUP_SHAPE_ASPECT"
+        | b"CONTINUOUS_SHAPE_ASPECT" | b"ALL_AROUND_SHAPE_ASPECT" | b"BETWEEN_SHAPE_ASPECT" | b"CENTRE_OF_SYMMETRY",
+    AspectRelationship = b"SHAPE_ASPECT_RELATIONSHIP" | b"SHAPE_ASPECT_DERIVING_RELATIONSHIP",
+    TargetFeature = b"FEATURE_FOR_DATUM_TARGET_RELATIONSHIP",
+    ItemUsage = b"ITEM_IDENTIFIED_REPRESENTATION_USAGE" | b"GEOMETRIC_ITEM_SPECIFIC_USAGE"
+        | b"CHAIN_BASED_GEOMETRIC_ITEM_SPECIFIC_USAGE",
+    Datum = b"DATUM" | b"COMMON_DATUM",
+    Size = b"DIMENSIONAL_SIZE" | b"DIMENSIONAL_SIZE_WITH_PATH",
+    AngularSize = b"ANGULAR_SIZE",
+    DatumSize = b"DIMENSIONAL_SIZE_WITH_DATUM_FEATURE",
+    Location = b"DIMENSIONAL_LOCATION" | b"DIRECTED_DIMENSIONAL_LOCATION" | b"DIMENSIONAL_LOCATION_WITH_PATH",
+    AngularLocation = b"ANGULAR_LOCATION",
+    DatumLocation = b"DIMENSIONAL_LOCATION_WITH_DATUM_FEATURE",
+    DimensionValue = b"DIMENSIONAL_CHARACTERISTIC_REPRESENTATION",
+    PlusMinus = b"PLUS_MINUS_TOLERANCE",
+    Tolerance = b"GEOMETRIC_TOLERANCE",
+    ReferringTolerance = b"GEOMETRIC_TOLERANCE_WITH_DATUM_REFERENCE",
+    ModifiedTolerance = b"GEOMETRIC_TOLERANCE_WITH_MODIFIERS" | b"MODIFIED_GEOMETRIC_TOLERANCE",
+    UnitTolerance = b"GEOMETRIC_TOLERANCE_WITH_DEFINED_UNIT",
+    UnequalTolerance = b"UNEQUALLY_DISPOSED_GEOMETRIC_TOLERANCE",
+    Straightness = b"STRAIGHTNESS_TOLERANCE",
+    Flatness = b"FLATNESS_TOLERANCE",
+    Roundness = b"ROUNDNESS_TOLERANCE",
+    Cylindricity = b"CYLINDRICITY_TOLERANCE",
+    LineProfile = b"LINE_PROFILE_TOLERANCE",
+    SurfaceProfile = b"SURFACE_PROFILE_TOLERANCE",
+    Parallelism = b"PARALLELISM_TOLERANCE",
+    Perpendicularity = b"PERPENDICULARITY_TOLERANCE",
+    Angularity = b"ANGULARITY_TOLERANCE",
+    Position = b"POSITION_TOLERANCE",
+    Concentricity = b"CONCENTRICITY_TOLERANCE",
+    Coaxiality = b"COAXIALITY_TOLERANCE",
+    Symmetry = b"SYMMETRY_TOLERANCE",
+    CircularRunout = b"CIRCULAR_RUNOUT_TOLERANCE",
+    TotalRunout = b"TOTAL_RUNOUT_TOLERANCE",
+    Zone = b"TOLERANCE_ZONE" | b"TOLERANCE_ZONE_WITH_DATUM",
+    PropertyValue = b"PROPERTY_DEFINITION_REPRESENTATION" | b"PRDFRP",
+    MaterialDesignation = b"MATERIAL_DESIGNATION",
+    Drawn = b"DRAUGHTING_CALLOUT" | b"ANNOTATION_PLANE" | b"ANNOTATION_OCCURRENCE" | b"ANNOTATION_CURVE_OCCURRENCE"
+        | b"ANNOTATION_TEXT_OCCURRENCE" | b"TESSELLATED_ANNOTATION_OCCURRENCE",
 }
 
 impl Kind {
     pub fn is_solid(self) -> bool {
         matches!(self, Self::Solid | Self::FacetedSolid | Self::SolidWithVoids)
+    }
+
+    pub fn is_pmi(self) -> bool {
+        (Self::AspectTrait..Self::Other).contains(&self)
+    }
+
+    /// Whether this part of a complex instance says what the instance is.
+    pub fn is_telling(self) -> bool {
+        !matches!(self, Self::Item | Self::Other)
     }
 
     pub fn is_mesh(self) -> bool {

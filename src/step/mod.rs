@@ -11,6 +11,7 @@ mod file;
 mod index;
 mod kind;
 mod params;
+mod pmi;
 mod space;
 mod splines;
 mod structure;
@@ -30,7 +31,8 @@ use kind::Kind;
 pub fn read(bytes: &[u8], limits: &Limits, cancel: &Cancel) -> Result<Model, ReadError> {
     let text = container::unwrap(bytes, limits, cancel)?;
     let file = File::open(&text, limits, cancel)?;
-    let mut model = assembly::assemble(&file)?;
+    let (mut model, origins) = assembly::assemble(&file)?;
+    model.pmi = pmi::read(&file, &model, &origins)?;
     model.diagnostics = file.diagnostics();
     if !model.bodies.is_empty() {
         return Ok(model);

@@ -155,6 +155,20 @@ impl<'a> Params<'a> {
         self.finish(number_at(self.text, self.at), "a reference")
     }
 
+    /// One reference or a list of them, which may stand in a type such as `SET_REPRESENTATION_ITEM((#1,#2))`.
+    pub fn references(&mut self) -> Decoded<Vec<u64>> {
+        match self.peek() {
+            b'#' => Ok(vec![self.reference()?]),
+            b'(' => self.list(Self::reference),
+            _ => {
+                let (_, inside) = kind_at(self.text, self.at).ok_or_else(|| self.fault("expected a reference"))?;
+                let mut typed = Self::new(self.text, inside, self.entity);
+                self.pass()?;
+                typed.list(Self::reference)
+            }
+        }
+    }
+
     /// A finite number, bare or in a type such as `LENGTH_MEASURE(1.)`.
     pub fn real(&mut self) -> Decoded<f64> {
         if let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(&self.text[self.at..])

@@ -18,7 +18,8 @@ use crate::model::Product;
 /// Representations that share one coordinate system, as a part's placement and its solids usually do.
 #[derive(Default)]
 pub struct Shape<'a> {
-    pub product: Option<Product>,
+    /// With the entity of its definition.
+    pub product: Option<(u64, Product)>,
     /// Solids and surface models.
     pub items: Vec<(Record<'a>, Units)>,
     pub children: Vec<Child>,
@@ -102,8 +103,8 @@ pub fn shapes<'a>(file: &'a File<'a>) -> Result<Vec<Shape<'a>>, ReadError> {
             }
         }
         if let Some(owner) = structure.representations[place].owner.filter(|_| shape == place) {
-            structure.shapes[shape].product =
-                Some(file.tolerate(structure.product(&owner), || "the part has no name".into())?.unwrap_or_default());
+            let product = file.tolerate(structure.product(&owner), || "the part has no name".into())?;
+            structure.shapes[shape].product = Some((owner.number(), product.unwrap_or_default()));
         }
     }
     Ok(structure.shapes)

@@ -4,6 +4,7 @@ use super::error::Decoded;
 use super::file::{File, Record};
 use super::kind::Kind;
 use super::params::Params;
+use crate::geometry::tolerance;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Units {
@@ -19,7 +20,7 @@ impl Default for Units {
     }
 }
 
-enum Quantity {
+pub enum Quantity {
     Millimetres(f64),
     Radians(f64),
     Other,
@@ -76,7 +77,20 @@ impl File<'_> {
 
     /// The measure with unit that the cursor refers to next.
     fn measure(&self, params: &mut Params, depth: usize) -> Decoded<Quantity> {
-        let mut measure = self.follow(params)?.part(Kind::Measure, 0)?;
+        self.amount(self.follow(params)?.part(Kind::Measure, 0)?, depth)
+    }
+
+    /// A measure with unit, or an item that is one, of a size that a part can have.
+    pub fn quantity(&self, measure: &Record) -> Decoded<Quantity> {
+        match self.amount(measure.part(Kind::Measure, usize::from(measure.kind == Kind::MeasureItem))?, 0)? {
+            Quantity::Millimetres(size) | Quantity::Radians(size) if size.is_nan() || size.abs() > tolerance::WORLD => {
+                Err(measure.fault("its value is beyond any part's size"))
+            }
+            quantity => Ok(quantity),
+        }
+    }
+
+    fn amount(&self, mut measure: Params, depth: usize) -> Decoded<Quantity> {
         let value = measure.real()?;
         Ok(match self.unit(&self.follow(&mut measure)?, depth)? {
             Quantity::Millimetres(size) => Quantity::Millimetres(value * size),
