@@ -1,4 +1,4 @@
-//! Tables of numbers as people and spreadsheets save them: any usual encoding, separator and decimal mark, with
+//! Tables as people and spreadsheets save them: any usual encoding, separator and decimal mark, with
 //! titles above the header and blank rows anywhere.
 
 use csv::{ReaderBuilder, StringRecord, Trim};
@@ -23,7 +23,7 @@ pub fn decode(bytes: &[u8]) -> String {
 }
 
 /// The millimetres in a unit; 1 for what is no length.
-fn unit(word: &str) -> Option<f64> {
+pub fn unit(word: &str) -> Option<f64> {
     match word {
         "mm" | "deg" | "degrees" | "°" => Some(1.0),
         "cm" => Some(10.0),
@@ -32,29 +32,40 @@ fn unit(word: &str) -> Option<f64> {
     }
 }
 
+/// The words of a heading, in lower case.
+pub fn words(cell: &str) -> Vec<String> {
+    cell.split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
+/// The text of a saved table, unless it is a workbook.
+pub fn table_text(bytes: &[u8]) -> Result<String, String> {
+    let is_workbook = bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0");
+    if is_workbook { Err("it is a workbook; save it as CSV".into()) } else { Ok(decode(bytes)) }
+}
+
+/// The rows of a table as each usual separator would divide them.
+pub fn readings(text: &str) -> impl Iterator<Item = impl Iterator<Item = StringRecord>> {
+    b",;\t|".iter().map(|&separator| {
+        let mut builder = ReaderBuilder::new();
+        builder.delimiter(separator).has_headers(false).flexible(true).trim(Trim::All);
+        builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok)
+    })
+}
+
 fn heading(cell: &str) -> (String, f64) {
-    let cell = cell.to_lowercase();
-    let mut words: Vec<_> =
-        cell.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let scale = words.last().copied().and_then(unit).inspect(|_| _ = words.pop());
+    let mut words = words(cell);
+    let scale = words.last().and_then(|word| unit(word)).inspect(|_| _ = words.pop());
     (words.join(" "), scale.unwrap_or(1.0))
 }
 
 impl Spreadsheet {
     /// Finds the header: the first row that has each of the required columns under one of its names.
     pub fn read(bytes: &[u8], required: &[&[&str]]) -> Result<Self, String> {
-        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err("it is a workbook; save it as CSV".into());
-        }
-        let text = decode(bytes);
-        for separator in *b",;\t|" {
-            let mut reader = ReaderBuilder::new()
-                .delimiter(separator)
-                .has_headers(false)
-                .flexible(true)
-                .trim(Trim::All)
-                .from_reader(text.as_bytes());
-            let mut records = reader.records().map_while(Result::ok);
+        let text = table_text(bytes)?;
+        for mut records in readings(&text) {
             while let Some(record) = records.next() {
                 let mut file =
                     Self { header: record.iter().map(heading).collect(), records: Vec::new(), required: Vec::new() };
@@ -124,7 +135,7 @@ impl Row<'_> {
 }
 
 /// Whether a row is a remark or is commented out. `#DIV/0!`, `#N/A` and `####` before figures are a formula's failure.
-fn is_comment(record: &StringRecord) -> bool {
+pub fn is_comment(record: &StringRecord) -> bool {
     record[0].strip_prefix('#').is_some_and(|rest| {
         let failure = rest.starts_with(|c: char| c.is_uppercase() || c == '#') && !rest.contains(char::is_lowercase);
         !(failure && record.iter().skip(1).any(|cell| cell.contains(|c: char| c.is_ascii_digit())))

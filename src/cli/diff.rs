@@ -27,6 +27,9 @@ struct How {
     /// Line up these faces, by entity number; up to three times, the primary datum first
     #[arg(long, value_name = "REFERENCE=TARGET", value_parser = pin)]
     pin: Vec<FacePin>,
+    /// Leave tolerances, other PMI and annotations out
+    #[arg(long)]
+    shape_only: bool,
 }
 
 fn pin(text: &str) -> Result<FacePin, String> {
@@ -37,14 +40,14 @@ fn pin(text: &str) -> Result<FacePin, String> {
 
 impl How {
     fn options(self, options: &Options) -> Option<CompareOptions> {
-        let Self { length_tolerance, angle_tolerance, keep_coordinates, pin: pins } = self;
+        let Self { length_tolerance, angle_tolerance, keep_coordinates, pin: pins, shape_only } = self;
         Some(CompareOptions {
             length_tolerance,
             angle_tolerance,
             keep_coordinates,
             pins,
             inches: options.inches,
-            shape_only: false,
+            shape_only,
         })
     }
 }

@@ -1,14 +1,14 @@
 //! `sidecad inspect`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::Outcome;
 use super::client::{Access, Client};
 use super::options::Options;
 use super::print::{self, table, word};
-use crate::server::proto::{Body, Face, InspectRequest, InspectResponse, Part};
-use crate::units::Units;
+use crate::server::proto::{Body, Face, InspectRequest, InspectResponse, Part, Pmi, PmiContent};
+use crate::units::{Units, number};
 
 #[derive(clap::Args)]
 pub struct Inspect {
@@ -20,6 +20,9 @@ pub struct Inspect {
     /// List every face
     #[arg(long)]
     faces: bool,
+    /// List the file's tolerances, dimensions, datums and surface texture
+    #[arg(long)]
+    pmi: bool,
 }
 
 impl Inspect {
@@ -30,7 +33,9 @@ impl Inspect {
         print::warn(&self.file, &reply.diagnostics);
         print::reply(options, &reply, |reply, units| {
             let faces = if self.faces { face_table(reply, units) } else { String::new() };
-            [summary(reply), body_table(reply, units), faces].join("\n")
+            let pmi = reply.pmi.iter().filter(|_| self.pmi).map(|pmi| pmi_table(pmi, units));
+            let tables = [summary(reply), body_table(reply, units), faces].into_iter().chain(pmi);
+            tables.filter(|table| !table.is_empty()).collect::<Vec<_>>().join("\n")
         })
     }
 }
@@ -56,7 +61,57 @@ fn summary(reply: &InspectResponse) -> String {
         reply.faces.len(),
         reply.logical_faces.len(),
         reply.edges.len(),
-    )
+    ) + &reply.pmi.iter().map(pmi_summary).collect::<String>()
+}
+
+fn pmi_summary(pmi: &Pmi) -> String {
+    let counts = [
+        (pmi.tolerances.len(), "tolerance"),
+        (pmi.dimensions.len(), "dimension"),
+        (pmi.datums.len(), "datum"),
+        (pmi.textures.len(), "surface texture"),
+    ];
+    let counts = counts.into_iter().filter(|&(count, _)| count > 0);
+    let counts: Vec<_> =
+        counts.map(|(count, name)| format!("{count} {name}{}", if count == 1 { "" } else { "s" })).collect();
+    let content = match pmi.content() {
+        PmiContent::Semantic => counts.join(", "),
+        PmiContent::Graphical => "only graphical, which cannot be read; export AP242 with semantic PMI".into(),
+        PmiContent::None | PmiContent::Unspecified => "none".into(),
+    };
+    let materials: BTreeSet<_> = pmi.materials.iter().map(|material| print::plain(&material.name)).collect();
+    let materials = (!materials.is_empty()).then(|| format!("Made of {}\n", Vec::from_iter(materials).join("; ")));
+    format!("PMI     {content}\n{}", materials.unwrap_or_default())
+}
+
+fn pmi_table(pmi: &Pmi, units: Units) -> String {
+    let row = |id: u64, text: String, faces: &[u64], edges: &[u64], all_over: bool| {
+        let on = match (faces, edges) {
+            _ if all_over => "the part".into(),
+            ([], []) => "no face".into(),
+            ([], edges) => format!("edges {}", print::faces(edges, 6)),
+            (faces, _) => print::faces(faces, 6),
+        };
+        [format!("#{id}"), text, on]
+    };
+    let datums = pmi.datums.iter().map(|datum| {
+        let targets: String =
+            datum.targets.iter().map(|target| format!(", {} {}", target.shape, target.label)).collect();
+        row(datum.id, format!("datum {}{targets}", datum.label), &datum.faces, &[], false)
+    });
+    let inches = units.name != "mm";
+    let text = |metric: &String, imperial: &String| if inches { imperial } else { metric }.clone();
+    let dimensions =
+        pmi.dimensions.iter().map(|own| row(own.id, text(&own.text, &own.inch_text), &own.faces, &own.edges, false));
+    let tolerances = pmi
+        .tolerances
+        .iter()
+        .map(|own| row(own.id, text(&own.text, &own.inch_text), &own.faces, &own.edges, own.all_over));
+    let textures = pmi.textures.iter().map(|own| {
+        row(own.id, format!("{} {} µm", own.parameter, number(own.value, 4)), &own.faces, &[], own.all_over)
+    });
+    let rows: Vec<_> = datums.chain(dimensions).chain(tolerances).chain(textures).collect();
+    if rows.is_empty() { String::new() } else { table(["Entity", "Asked", "On"], rows) }
 }
 
 fn surface_word(face: &Face) -> String {

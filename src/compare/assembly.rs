@@ -230,7 +230,13 @@ impl Work<'_> {
 
     fn label(&mut self, registration: Registration) -> Result<Comparison, Cancelled> {
         let (pose, tolerances) = (registration.pose, self.settings.tolerances);
-        let mut all = Comparison { registration, changes: Vec::new(), face_map: Vec::new(), parts: Vec::new() };
+        let mut all = Comparison {
+            registration,
+            changes: Vec::new(),
+            face_map: Vec::new(),
+            parts: Vec::new(),
+            requirements: Vec::new(),
+        };
         let (mut paired, mut labelled, mut stayed) =
             (self.placed.each_ref().map(|placed| vec![false; placed.len()]), BTreeMap::new(), 0.0);
         for pair in self.pairs(&pose)? {

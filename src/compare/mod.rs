@@ -1,5 +1,6 @@
 //! Lines two parts up by their meaning, and says what changed.
 
+mod asked;
 mod assembly;
 mod digest;
 mod faces;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 use nalgebra::Affine3;
 
+pub use asked::{Asked, RequirementChange, can_carry_pmi, compare_requirements};
 pub use assembly::PartChange;
 pub use digest::Digest;
 pub use freedom::Constraint;
@@ -90,13 +92,18 @@ pub struct Comparison {
     pub face_map: Vec<[Pin; 2]>,
     /// For assemblies: one entry an instance of a body.
     pub parts: Vec<PartChange>,
+    /// Empty until `compare_requirements` has run.
+    pub requirements: Vec<RequirementChange>,
 }
 
 impl Comparison {
     pub fn is_identical(&self) -> bool {
         let mut statuses =
             self.changes.iter().map(|change| change.status).chain(self.parts.iter().map(|part| part.status));
-        self.registration.comparable && !self.registration.mirrored() && statuses.all(|status| status == Status::Common)
+        self.requirements.is_empty()
+            && self.registration.comparable
+            && !self.registration.mirrored()
+            && statuses.all(|status| status == Status::Common)
     }
 }
 
@@ -111,5 +118,5 @@ pub fn compare(subjects: [&Subject; 2], settings: &Settings, cancel: &Cancel) ->
     } else {
         Default::default()
     };
-    Ok(Comparison { registration, changes, face_map, parts: Vec::new() })
+    Ok(Comparison { registration, changes, face_map, parts: Vec::new(), requirements: Vec::new() })
 }

@@ -1,7 +1,7 @@
 //! A comparison in words, with like changes counted, so that a pattern's change is one line.
 
 use super::labels::{Change, End, Status};
-use super::{Comparison, PartChange, Subject};
+use super::{Comparison, PartChange, RequirementChange, Subject};
 use crate::units::{Units, number};
 
 /// Nothing where nothing changed.
@@ -38,10 +38,37 @@ pub fn summary(subjects: [&Subject; 2], comparison: &Comparison, units: Units) -
         }
         lines[place].2 += 1;
     }
+    let asked = comparison
+        .requirements
+        .iter()
+        .map(|change| (change.status(), requirement_line(subjects, change, !comparison.parts.is_empty(), units)));
     lines
         .into_iter()
         .map(|(status, text, count)| (status, if count > 1 { format!("{count} × {text}") } else { text }))
+        .chain(asked)
         .collect()
+}
+
+fn requirement_line(subjects: [&Subject; 2], change: &RequirementChange, in_assembly: bool, units: Units) -> String {
+    const MOST_NAMED: usize = 4;
+    let side = usize::from(!change.nodes[1].is_empty());
+    let (subject, index, nodes) = (subjects[side], change.bodies[side], &change.nodes[side]);
+    let body = &subject.model.bodies[index];
+    let faces = nodes.iter().take(MOST_NAMED).map(|&node| body.faces[body.graph.nodes[node].faces[0]].origin.entity);
+    let faces: String = faces.map(|entity| format!(" #{entity}")).collect();
+    let place = match nodes.len() {
+        0 => "the part".into(),
+        1 => format!("face{faces}"),
+        2..=MOST_NAMED => format!("faces{faces}"),
+        count => format!("faces{faces} and {} more", count - MOST_NAMED),
+    };
+    let what = match &change.callouts {
+        [Some(old), Some(new)] => format!("{} → {}", old.text(units), new.text(units)),
+        [Some(old), None] => format!("{} removed", old.text(units)),
+        [None, new] => format!("{} added", new.as_ref().map(|new| new.text(units)).unwrap_or_default()),
+    };
+    format!("{place}: {what}")
+        + &if in_assembly { format!(", in {}", part_name(subject, index)) } else { String::new() }
 }
 
 fn part_name(subject: &Subject, body: usize) -> String {

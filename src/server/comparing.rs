@@ -1,5 +1,7 @@
 //! `CompareService`.
 
+use std::sync::Arc;
+
 use tokio_stream::StreamExt;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response};
@@ -12,6 +14,7 @@ use super::{Handlers, Reply};
 use crate::compare::{self, Method, Subject, Tolerances, Verdict};
 use crate::model::NodeId;
 use crate::service::{Brief, Compared, Error, Result};
+use crate::store::ModelId;
 use crate::units::Units;
 
 #[tonic::async_trait]
@@ -24,9 +27,9 @@ impl CompareService for Handlers {
 
     async fn compare(&self, request: Request<CompareRequest>) -> Reply<CompareResponse> {
         let CompareRequest { reference_id, target_id, options, report } = request.into_inner();
-        let brief = brief(options)?;
-        let compared = self.0.compare([model_id(&reference_id)?, model_id(&target_id)?], brief.clone()).await?;
-        let mut reply = response(&compared);
+        let (shape_only, brief) = (options.as_ref().is_some_and(|options| options.shape_only), brief(options)?);
+        let ids = [model_id(&reference_id)?, model_id(&target_id)?];
+        let (compared, mut reply) = self.compared(ids, brief.clone(), shape_only).await?;
         if let Some(ReportOptions { reference_name, target_name }) = report {
             reply.report_html = self.0.report(compared, [reference_name, target_name], brief).await?;
         }
@@ -41,22 +44,42 @@ impl CompareService for Handlers {
         if target_ids.len() > MOST_TARGETS {
             return Err(Error::PastLimit(format!("there are more targets than the limit of {MOST_TARGETS}")).into());
         }
-        let (service, reference, brief) = (self.0.clone(), model_id(&reference_id)?, brief(options)?);
+        let shape_only = options.as_ref().is_some_and(|options| options.shape_only);
+        let (handlers, reference, brief) = (self.clone(), model_id(&reference_id)?, brief(options)?);
         brief.check()?;
-        service.model(reference).await?;
+        self.0.model(reference).await?;
         // Each is worked out only when the caller reads on, so a caller who leaves stops the rest.
         let answers = tokio_stream::iter(target_ids).then(move |target_id| {
-            let (service, brief) = (service.clone(), brief.clone());
+            let (handlers, brief) = (handlers.clone(), brief.clone());
             async move {
-                let compared = async { service.compare([reference, model_id(&target_id)?], brief).await }.await;
-                let result = compared.map_or_else(
-                    |error| Answer::Failure(error.to_string()),
-                    |compared| Answer::Comparison(response(&compared)),
-                );
+                let compared =
+                    async { handlers.compared([reference, model_id(&target_id)?], brief, shape_only).await }.await;
+                let result = compared
+                    .map_or_else(|error| Answer::Failure(error.to_string()), |(_, reply)| Answer::Comparison(reply));
                 Ok(CompareManyResponse { target_id, result: Some(result) })
             }
         });
         Ok(Response::new(Box::pin(answers)))
+    }
+}
+
+impl Handlers {
+    async fn compared(
+        &self,
+        ids: [ModelId; 2],
+        brief: Brief,
+        shape_only: bool,
+    ) -> Result<(Arc<Compared>, CompareResponse)> {
+        let compared =
+            if shape_only { self.0.compare(ids, brief).await } else { self.0.compare_all(ids, brief).await }?;
+        let (mut reply, models) = (response(&compared), compared.subjects.each_ref().map(|subject| &subject.model));
+        for (side, role) in ["reference", "target"].into_iter().enumerate().filter(|_| !shape_only) {
+            if models[1 - side].pmi.is_semantic() && !compare::can_carry_pmi(models[side]) {
+                let message = format!("the {role} has no PMI that can be read, so the other file's is not compared");
+                reply.diagnostics.push(Diagnostic { message, ..Diagnostic::default() });
+            }
+        }
+        Ok((compared, reply))
     }
 }
 
@@ -194,6 +217,22 @@ fn response(compared @ Compared { subjects, comparison, summary, .. }: &Compared
         let [reference_faces, target_faces] = [0, 1].map(|side| faces(&subjects[side], pair[side].0, &[pair[side].1]));
         FacePair { reference_faces, target_faces, reference_body: pair[0].0 as u32, target_body: pair[1].0 as u32 }
     };
+    let requirement = |change: &compare::RequirementChange| {
+        let [reference, target] = change.callouts.each_ref().map(|own| own.iter().map(ToString::to_string).collect());
+        let [reference_faces, target_faces] =
+            [0, 1].map(|side| faces(&subjects[side], change.bodies[side], &change.nodes[side]));
+        let kind = change.callouts.iter().flatten().next().map(|callout| RequirementKind::from(callout.topic()));
+        RequirementChange {
+            status: proto::Status::from(change.status()).into(),
+            kind: kind.unwrap_or_default().into(),
+            reference,
+            target,
+            reference_faces,
+            target_faces,
+            reference_body: change.bodies[0] as u32,
+            target_body: change.bodies[1] as u32,
+        }
+    };
     let diagnostics = ["reference", "target"].into_iter().zip(subjects).flat_map(|(role, subject)| {
         subject
             .model
@@ -210,7 +249,7 @@ fn response(compared @ Compared { subjects, comparison, summary, .. }: &Compared
         summary: summary.iter().map(|(_, line)| line.clone()).collect(),
         report_html: String::new(),
         diagnostics: diagnostics.collect(),
-        requirement_changes: Vec::new(),
+        requirement_changes: comparison.requirements.iter().map(requirement).collect(),
     }
 }
 

@@ -29,6 +29,7 @@ impl InspectResponse {
             file_unit: tidy(model.provenance.millimetres_per_unit),
             parts: model.parts.iter().map(part).collect(),
             diagnostics: model.diagnostics.iter().map(Into::into).collect(),
+            pmi: Some((&model.pmi).into()),
             ..Self::default()
         }
     }

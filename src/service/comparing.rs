@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Artefact, Error, MeshQuality, Question, Result, Service};
-use crate::compare::{self, Comparison, Digest, Settings, Status, Subject, Tolerances};
+use crate::compare::{self, Asked, Comparison, Digest, Settings, Status, Subject, Tolerances};
 use crate::features::{Options, PartClass, Process};
 use crate::model::{FaceSelector, select_faces};
 use crate::picture;
@@ -61,7 +61,20 @@ impl Service {
         })
     }
 
+    /// Compares shape alone.
     pub async fn compare(&self, ids: [ModelId; 2], brief: Brief) -> Result<Arc<Compared>> {
+        self.compare_asked(ids, brief, None).await
+    }
+
+    /// Compares shape, and what the files and their annotations ask.
+    pub async fn compare_all(&self, ids: [ModelId; 2], brief: Brief) -> Result<Arc<Compared>> {
+        let (reference, target) = tokio::try_join!(self.annotations(ids[0]), self.annotations(ids[1]))?;
+        let asked = [reference.requirements, target.requirements];
+        let is_any = asked.iter().flatten().any(|body| !body.is_empty());
+        self.compare_asked(ids, brief, is_any.then_some(asked)).await
+    }
+
+    async fn compare_asked(&self, ids: [ModelId; 2], brief: Brief, asked: Option<[Asked; 2]>) -> Result<Arc<Compared>> {
         brief.check()?;
         let mut subjects: [Subject; 2] =
             tokio::try_join!(self.subject(ids[0], None), self.subject(ids[1], None))?.into();
@@ -92,7 +105,11 @@ impl Service {
                     keep_coordinates: brief.keep_coordinates,
                     pins: brief.pins.iter().map(pin).collect::<Result<_>>()?,
                 };
-                let comparison = compare::compare(subjects.each_ref(), &settings, cancel)?;
+                let mut comparison = compare::compare(subjects.each_ref(), &settings, cancel)?;
+                if let Some(asked) = &asked {
+                    let (subjects, asked) = (subjects.each_ref(), asked.each_ref());
+                    compare::compare_requirements(subjects, asked, &mut comparison, brief.tolerances, cancel)?;
+                }
                 let summary = compare::summary(subjects.each_ref(), &comparison, brief.units);
                 Ok(Arc::new(Compared { ids, subjects, comparison, summary }))
             })
@@ -123,6 +140,12 @@ impl Service {
                         end.nodes
                             .iter()
                             .for_each(|&node| statuses[end.body][node] = status.min(statuses[end.body][node]));
+                    }
+                    for change in &comparison.requirements {
+                        for &node in &change.nodes[side] {
+                            let status = &mut statuses[change.bodies[side]][node];
+                            *status = if *status == Status::Common { Status::Differed } else { *status };
+                        }
                     }
                     let whole = comparison.parts.iter().filter(|part| part.status != Status::Common && !part.changed);
                     let whole: foldhash::HashMap<_, _> =

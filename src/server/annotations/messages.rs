@@ -1,0 +1,139 @@
+//! Between annotations and their messages.
+
+use crate::annotations::{Annotation, Callout, Group, Requirements, Topic};
+use crate::model::Body;
+use crate::server::convert::tidy;
+use crate::server::proto::{self, AnnotationSet, RequirementKind, ToleranceFrame, face_ref};
+use crate::service::annotations::Annotated;
+use crate::service::{Error, Result};
+
+const KINDS: [(Topic, RequirementKind); 8] = [
+    (Topic::Material, RequirementKind::Material),
+    (Topic::HeatTreatment, RequirementKind::HeatTreatment),
+    (Topic::GeneralTolerance, RequirementKind::GeneralTolerance),
+    (Topic::Datum, RequirementKind::Datum),
+    (Topic::Dimension, RequirementKind::Dimension),
+    (Topic::Thread, RequirementKind::Thread),
+    (Topic::Tolerance, RequirementKind::Tolerance),
+    (Topic::Roughness, RequirementKind::Roughness),
+];
+
+impl From<Topic> for RequirementKind {
+    fn from(topic: Topic) -> Self {
+        KINDS[topic as usize].1
+    }
+}
+
+pub fn topic(kind: i32) -> Result<Topic> {
+    let found = KINDS.iter().find(|known| known.1 as i32 == kind);
+    found.map(|known| known.0).ok_or_else(|| Error::BadRequest(format!("{kind} is no kind of requirement")))
+}
+
+/// From a message and its number in the request, from 1.
+pub fn annotation((message, number): (proto::Annotation, usize)) -> Result<Annotation> {
+    let source = format!("annotation {number}");
+    let callouts = callouts(&message).map_err(|cause| Error::BadRequest(format!("{source}: {cause}")))?;
+    Ok(Annotation {
+        source,
+        faces: message.faces.into_iter().map(TryInto::try_into).collect::<Result<_>>()?,
+        features: message.feature_ids,
+        body: message.body.map(|body| body as usize),
+        callouts,
+    })
+}
+
+fn callouts(message: &proto::Annotation) -> std::result::Result<Vec<Callout>, String> {
+    let roughness = message.roughness.map(|ra| format!("Ra {ra} µm")).unwrap_or_default();
+    let fields = [
+        (&roughness, Topic::Roughness),
+        (&message.size_tolerance, Topic::Dimension),
+        (&message.datum, Topic::Datum),
+        (&message.thread, Topic::Thread),
+        (&message.material, Topic::Material),
+        (&message.heat_treatment, Topic::HeatTreatment),
+        (&message.general_tolerance, Topic::GeneralTolerance),
+    ];
+    let fields = fields.into_iter().filter(|(text, _)| !text.trim().is_empty());
+    let frames =
+        message.tolerances.iter().map(|frame @ ToleranceFrame { value, datums, diametral, modifiers, .. }| {
+            let kind = frame.kind().as_str_name().trim_start_matches("TOLERANCE_KIND_").to_lowercase();
+            let text = Callout::frame_text(&kind, &value.to_string(), *diametral, datums, modifiers)?;
+            Callout::read(&text, Some(Topic::Tolerance))
+        });
+    let typed = message.callouts.iter().map(|text| Callout::read(text, None));
+    fields.map(|(text, topic)| Callout::read(text, Some(topic))).chain(frames).chain(typed).collect()
+}
+
+pub fn set(model_id: String, Annotated { model, revision, layer, requirements }: &Annotated) -> AnnotationSet {
+    let missing: std::collections::BTreeSet<_> = requirements.iter().flat_map(|asked| asked.missing_datums()).collect();
+    let warning = |label| proto::Diagnostic {
+        message: format!("a tolerance refers to datum {label}, which no face is"),
+        ..Default::default()
+    };
+    AnnotationSet {
+        model_id,
+        revision: *revision,
+        annotations: layer.groups().into_iter().map(message).collect(),
+        requirements: (0..)
+            .zip(&model.bodies)
+            .zip(requirements)
+            .map(|((index, body), asked)| of_body(index, body, asked))
+            .collect(),
+        diagnostics: missing.into_iter().map(warning).collect(),
+    }
+}
+
+fn texts(callouts: &[Callout]) -> Vec<String> {
+    callouts.iter().map(Callout::to_string).collect()
+}
+
+fn message(Group { body, faces, callouts }: Group) -> proto::Annotation {
+    let body = body.map(|body| body as u32);
+    let mut message = proto::Annotation {
+        body: body.filter(|_| faces.is_empty()),
+        faces: faces
+            .iter()
+            .map(|&id| proto::FaceRef { name: Some(face_ref::Name::Id(id)), body, ..Default::default() })
+            .collect(),
+        texts: texts(callouts),
+        ..Default::default()
+    };
+    for callout in callouts {
+        match callout {
+            Callout::Roughness(texture) if texture.parameter == "Ra" => message.roughness = Some(texture.value),
+            Callout::Roughness(_) => message.callouts.push(callout.to_string()),
+            Callout::Tolerance(frame) => message.tolerances.push(ToleranceFrame {
+                kind: proto::ToleranceKind::from(frame.kind).into(),
+                value: frame.value,
+                datums: frame.datums.clone(),
+                diametral: frame.diametral,
+                modifiers: frame.modifiers.clone(),
+            }),
+            Callout::Dimension(_) => message.size_tolerance = callout.value(),
+            Callout::Datum(_) => message.datum = callout.value(),
+            Callout::Thread(_) => message.thread = callout.value(),
+            Callout::Material(_) => message.material = callout.value(),
+            Callout::HeatTreatment(_) => message.heat_treatment = callout.value(),
+            Callout::GeneralTolerance(_) => message.general_tolerance = callout.value(),
+        }
+    }
+    message
+}
+
+fn of_body(index: u32, body: &Body, asked: &Requirements) -> proto::BodyRequirements {
+    let faces = asked.faces.iter().map(|(&node, face)| proto::FaceRequirements {
+        faces: body.entities(body.graph.faces_of([node])),
+        roughness: face.roughness.map(tidy),
+        grade: face.grade.map(u32::from),
+        texts: texts(&face.callouts),
+    });
+    proto::BodyRequirements {
+        body: index,
+        material: asked.material.clone().unwrap_or_default(),
+        heat_treatment: asked.heat_treatment.clone().unwrap_or_default(),
+        general_tolerance: asked.general_tolerance.map(|class| class.to_string()).unwrap_or_default(),
+        roughness: asked.roughness.map(tidy),
+        faces: faces.collect(),
+        texts: texts(&asked.callouts),
+    }
+}
