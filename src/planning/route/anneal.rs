@@ -1,5 +1,5 @@
 //! Ruin and recreate under simulated annealing: take some jobs out, put each back where it costs least, and choose
-//! all ways afresh for the new order.
+//! the ways afresh for the new order.
 
 use std::ops::Range;
 
@@ -7,199 +7,255 @@ use fastrand::Rng;
 
 use super::bits::Bits;
 use super::draft::Draft;
-use super::instance::{Cost, Instance, Station, Way};
+use super::instance::{Cost, Instance, Level, Sieve, Way};
 use super::search::{Best, Clock};
 
-pub fn knob(index: usize) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        let mut k = vec![0.15, 0.01, 12.0, 0.3, 3.0, 3.0, 2.0, 2.0, 20.0, 1.3, 0.5, 0.0, 0.0];
-        for p in std::env::var("K").unwrap_or_default().split_whitespace() {
-            let (a, b) = p.split_once('=').unwrap();
-            k[a.parse::<usize>().unwrap()] = b.parse().unwrap();
-        }
-        k
-    });
-    KNOBS[index]
+/// The most jobs that are taken out as strings of neighbours, and as one run.
+const LONGEST_STRINGS: usize = 8;
+const LONGEST_RUN: usize = 100;
+/// How often a random pick is repeated to find one in the focus.
+const TRIES: usize = 20;
+
+/// A schedule of temperatures.
+#[derive(Clone, Copy, Default)]
+pub struct Cooling {
+    pub hot: f64,
+    pub cold: f64,
+    pub steps: u64,
+    /// The machines or set-ups where moves start; everywhere if none.
+    pub focus: Option<(Level, Sieve)>,
 }
 
 pub struct Annealer<'a> {
-    instance: &'a Instance<'a>,
+    pub instance: &'a Instance<'a>,
     random: Rng,
     draft: Draft<'a>,
     /// The jobs that are out of the draft.
     removed: Vec<usize>,
-    current: Best,
-    /// The present cooling, in steps.
-    cooling: Range<u64>,
-    coolings: u32,
-    /// The cost of a typical large change, which temperatures are shares of.
-    unit: f64,
-    hottest: f64,
+    /// The machines whose runs differ in the draft.
+    touched: Sieve,
+    pub current: Best,
+    /// The best route of this cooling.
+    pub best: Best,
+    cooling: Cooling,
 }
 
 impl<'a> Annealer<'a> {
     pub fn new(instance: &'a Instance<'a>, seed: u64) -> Self {
+        let start = Best::of(instance, instance.start.clone());
         Self {
             instance,
             random: Rng::with_seed(seed),
             draft: Draft::new(instance),
             removed: Vec::new(),
-            current: Best { cost: instance.cost(&instance.start), route: instance.start.clone() },
-            cooling: 0..0,
-            coolings: 0,
-            unit: 0.0,
-            hottest: 0.0,
+            touched: Sieve::default(),
+            current: start.clone(),
+            best: start,
+            cooling: Cooling::default(),
         }
     }
 
-    /// Goes on for about this many steps.
-    pub fn advance(&mut self, steps: u64, best: &mut Best, clock: &Clock) {
-        let end = self.draft.steps + steps;
-        while self.draft.steps < end && !clock.is_up() {
-            if self.draft.steps >= self.cooling.end {
-                self.reheat(best);
-            }
-            let cooled =
-                (self.draft.steps - self.cooling.start) as f64 / (self.cooling.end - self.cooling.start) as f64;
-            let temperature = self.unit * self.hottest * (knob(1) / self.hottest).powf(cooled);
+    /// Begins a cooling from a route, which may be of a finer or a coarser instance.
+    pub fn heat(&mut self, route: &[Way], cooling: Cooling) {
+        self.current = Best::of(self.instance, self.instance.same_order(route));
+        (self.best, self.cooling, self.draft.steps) = (self.current.clone(), cooling, 0);
+    }
+
+    pub fn is_cold(&self) -> bool {
+        self.draft.steps >= self.cooling.steps
+    }
+
+    /// Cools on for about this many steps at most, and gives how many it took.
+    pub fn advance(&mut self, steps: u64, clock: &Clock) -> u64 {
+        let (start, Cooling { hot, cold, .. }) = (self.draft.steps, self.cooling);
+        while self.draft.steps < start + steps && !self.is_cold() && !clock.is_up() {
+            let temperature = hot * (cold / hot).powf(self.draft.steps as f64 / self.cooling.steps as f64);
             let ceiling = self.current.cost + (temperature * -(1.0 - self.random.f64()).ln()) as Cost;
-            if let Some(cost) = self.attempt(ceiling) {
+            if let Some(cost) = self.attempt(ceiling).filter(|&cost| cost <= ceiling) {
                 self.current.cost = cost;
                 std::mem::swap(&mut self.current.route, &mut self.draft.route);
-                best.offer(cost, &self.current.route);
+                self.best.offer(cost, &self.current.route);
             }
         }
+        self.draft.steps - start
     }
 
-    /// Starts a longer cooling than the last: by turns a mild one from the best route, and a hot one from anywhere.
-    fn reheat(&mut self, best: &Best) {
-        let instance = self.instance;
-        let changes = best.route.windows(2).map(|pair| instance.change(pair[0].at, pair[1].at));
-        self.unit = changes.fold(instance.setup + instance.tool, Cost::max) as f64;
-        self.coolings += 1;
-        if self.coolings % 2 == 1 {
-            self.current = best.clone();
-            self.hottest = knob(0) * knob(10);
-        } else {
-            self.hottest = knob(0);
-        }
-        let length = knob(8) * 1e6 * knob(9).powi(self.coolings.min(30) as i32);
-        self.cooling = self.draft.steps..self.draft.steps + length as u64;
+    /// Whether set-ups and tools change for nothing, as in the coarsest instance.
+    fn only_machines_count(&self) -> bool {
+        self.instance.setup + self.instance.tool == 0
     }
 
-    /// Drafts a neighbour of the current route, and gives its cost if that is at most `ceiling`.
+    /// Drafts a neighbour of the current route and gives its cost, unless that is bound to pass `ceiling`.
     fn attempt(&mut self, ceiling: Cost) -> Option<Cost> {
+        let instance = self.instance;
         self.draft.route.clone_from(&self.current.route);
-        self.draft.steps += 50 + 3 * self.draft.route.len() as u64;
+        self.draft.steps += 50 + 2 * self.draft.route.len() as u64;
         self.removed.clear();
-        let kind = self.random.f64() * (knob(4) + knob(5) + knob(6) + knob(7));
-        if kind < knob(4) {
-            self.remove_strings();
-        } else if kind < knob(4) + knob(5) {
-            self.open_station()?;
-        } else if kind < knob(4) + knob(5) + knob(6) {
-            self.remove_runs();
-        } else {
-            self.move_run();
+        self.touched = Sieve::default();
+        match self.random.u8(..if self.only_machines_count() { 26 } else { 19 }) {
+            0..6 => self.remove_strings(),
+            6..14 => self.open_station()?,
+            14..17 | 19..22 => self.remove_runs(),
+            _ => self.move_run(),
         }
         self.random.shuffle(&mut self.removed);
-        if !self.removed.iter().all(|&job| self.draft.insert(job, None, &mut self.random)) {
-            return None;
+
+        // Choosing the ways afresh seldom saves more than one change.
+        let hopeless = ceiling
+            + if self.only_machines_count() {
+                self.draft.fees[Level::Machine as usize]
+            } else {
+                instance.setup + instance.tool
+            };
+        let mut cost = instance.cost(&self.draft.route);
+        cost += self.removed.iter().map(|&job| instance.jobs[job].cheapest).sum::<Cost>();
+        for &job in &self.removed {
+            let (way, added) = self.draft.insert(job, None, &mut self.random)?;
+            self.touched.add(way.at.machine);
+            cost += added - instance.jobs[job].cheapest;
+            if cost > hopeless {
+                return None;
+            }
         }
-        let drafted = self.instance.cost(&self.draft.route);
-        if drafted > ceiling + (self.unit * knob(3)) as Cost {
-            return None;
-        }
-        if drafted == self.current.cost && self.random.f64() < knob(11) {
-            return Some(drafted);
-        }
-        let cost = self.draft.least_cost();
-        if cost < drafted && cost <= ceiling {
-            self.draft.take_least();
-        }
-        (cost <= ceiling).then_some(cost)
+        // The same cost mostly means the same route.
+        Some(if cost == self.current.cost && self.random.f64() < 0.6 { cost } else { cost - self.rechoose() })
     }
 
-    fn remove(&mut self, places: Range<usize>) {
-        self.removed.extend(self.draft.route.drain(places).map(|way| self.instance.task(&way).job));
+    /// Chooses ways afresh, mostly within the touched machines' runs alone, and gives the saving.
+    fn rechoose(&mut self) -> Cost {
+        if self.only_machines_count() || self.random.f64() < 0.08 {
+            return self.draft.rechoose(0..self.draft.route.len(), true);
+        }
+        let (mut start, mut saving) = (0, 0);
+        while let Some(machine) = self.draft.route.get(start).map(|way| way.at.machine) {
+            let end = start + self.draft.route[start..].iter().take_while(|way| way.at.machine == machine).count();
+            if self.touched.may_have(machine) {
+                saving += self.draft.rechoose(start..end, false);
+            }
+            start = end;
+        }
+        saving
     }
 
-    fn remove_where(&mut self, mut unwanted: impl FnMut(&Way, &mut Rng) -> bool) {
-        let gone = self.draft.route.extract_if(.., |way| unwanted(way, &mut self.random));
-        self.removed.extend(gone.map(|way| self.instance.task(&way).job));
-    }
-
-    fn remove_strings(&mut self) {
-        let strings = self.random.usize(1..=3);
-        for _ in 0..strings {
-            let length = self.random.usize(1..=knob(2) as usize / strings).min(self.draft.route.len());
-            let start = self.random.usize(..=self.draft.route.len() - length);
-            self.remove(start..start + length);
+    fn remove(&mut self, places: Range<usize>, mut unwanted: impl FnMut(&Way, &mut Rng) -> bool) {
+        for way in self.draft.route.extract_if(places, |way| unwanted(way, &mut self.random)) {
+            self.removed.push(self.instance.task(&way).job);
+            self.touched.add(way.at.machine);
         }
     }
 
-    /// A test for sharing a machine, a set-up or a tool.
-    fn likeness(&mut self) -> fn(Station, Station) -> bool {
-        match self.random.u8(..5) {
-            0 | 1 if self.instance.machines > 1 => |a, b| a.machine == b.machine,
-            0..4 => |a, b| a.setup == b.setup,
-            _ => |a, b| a.tool == b.tool,
+    fn in_focus(&self, way: &Way) -> bool {
+        self.cooling.focus.is_none_or(|(level, focus)| focus.may_have(way.at.part(level)))
+    }
+
+    /// A place of the draft, which must not be empty.
+    fn some_place(&mut self) -> usize {
+        let mut place = 0;
+        for _ in 0..TRIES {
+            place = self.random.usize(..self.draft.route.len());
+            if self.in_focus(&self.draft.route[place]) {
+                break;
+            }
+        }
+        place
+    }
+
+    fn some_level(&mut self) -> Level {
+        match self.random.u8(..10) {
+            _ if self.only_machines_count() => Level::Machine,
+            0 if self.instance.machines > 1 => Level::Machine,
+            5.. if self.instance.tool > 0 => Level::Tool,
+            _ => Level::Setup,
         }
     }
 
     /// A whole stretch of the draft on one machine, in one set-up or with one tool.
-    fn some_run(&mut self) -> Range<usize> {
-        let (alike, mut start, mut chosen) = (self.likeness(), 0, 0..0);
-        for (count, run) in (1..).zip(self.draft.route.chunk_by(|a, b| alike(a.at, b.at))) {
-            if self.random.usize(..count) == 0 {
-                chosen = start..start + run.len();
+    fn some_run(&mut self, level: Level) -> Range<usize> {
+        let (mut start, mut count, mut chosen) = (0, 0, 0..0);
+        for run in self.draft.route.chunk_by(|a, b| a.at.part(level) == b.at.part(level)) {
+            if self.in_focus(&run[0]) {
+                count += 1;
+                if self.random.usize(..count) == 0 {
+                    chosen = start..start + run.len();
+                }
             }
             start += run.len();
         }
+        self.draft.steps += start as u64;
         chosen
     }
 
+    fn remove_strings(&mut self) {
+        let strings = self.random.usize(1..=2).min(self.draft.route.len());
+        for _ in 0..strings {
+            let length = self.random.usize(1..=(LONGEST_STRINGS.min(self.draft.route.len()) / strings).max(1));
+            let start = self.some_place().saturating_sub(length / 2).min(self.draft.route.len() - length);
+            self.remove(start..start + length, |_, _| true);
+        }
+    }
+
     fn remove_runs(&mut self) {
+        let level = self.some_level();
         for _ in 0..self.random.usize(1..=2) {
-            let run = self.some_run();
-            self.remove(run);
+            let run = self.some_run(level);
+            self.remove(run.start..run.end.min(run.start + LONGEST_RUN), |_, _| true);
         }
     }
 
     /// Forces some way on the route, and removes jobs that could then join it.
     fn open_station(&mut self) -> Option<()> {
-        let (instance, alike) = (self.instance, self.likeness());
-        let job = self.random.usize(..instance.jobs.len());
-        let seed = &instance.ways[self.random.usize(instance.jobs[job].ways.clone())];
+        let (instance, level) = (self.instance, self.some_level());
+        let seed = self.some_way();
+        let job = instance.task(seed).job;
         let could_join = |way: &Way| {
-            instance.ways[instance.jobs[instance.task(way).job].ways.clone()].iter().any(|it| alike(it.at, seed.at))
+            let tasks = &instance.tasks[instance.jobs[instance.task(way).job].tasks.clone()];
+            tasks.iter().any(|task| task.sieves[level as usize].may_have(seed.at.part(level)))
         };
-        self.draft.route.retain(|way| instance.task(way).job != job);
-        self.draft.steps += instance.ways.len() as u64 / 2;
-        let share = self.random.f64().max(knob(12)) * (4.0 * knob(2) / instance.jobs.len() as f64).min(1.0);
-        self.remove_where(|way, random| random.f64() < share && could_join(way));
-        self.draft.insert(job, Some(seed), &mut self.random).then_some(())
+        let share = self.random.f64().max(0.6) * (LONGEST_RUN as f64 / instance.jobs.len() as f64).min(1.0);
+        self.draft.steps += 2 * self.draft.route.len() as u64;
+        self.remove(0..self.draft.route.len(), |way, random| {
+            instance.task(way).job == job || could_join(way) && random.f64() < share
+        });
+        self.removed.retain(|&other| other != job);
+        self.touched.add(seed.at.machine);
+        self.draft.insert(job, Some(seed), &mut self.random).map(drop)
     }
 
-    /// Moves a run to the end of another, and removes either its own jobs or those passed that the move disorders.
-    fn move_run(&mut self) {
-        let (instance, run, other) = (self.instance, self.some_run(), self.some_run());
-        let place = if self.random.bool() { other.start } else { other.end };
-        let (first, second) = match place {
-            place if place < run.start => (place..run.start, run),
-            place if place > run.end => (run.clone(), run.end..place),
-            _ => return self.remove(run),
-        };
-        let (mut disordered, keep_first) = (Bits::new(instance.tasks.len()), self.random.bool());
-        let (kept, checked) =
-            if keep_first { (first.clone(), second.clone()) } else { (second.clone(), first.clone()) };
-        let kept = Bits::of(instance.tasks.len(), self.draft.route[kept].iter().map(|way| way.task as usize));
-        for way in &self.draft.route[checked] {
-            if if keep_first { &instance.task(way).earlier } else { &instance.task(way).later }.meets(&kept) {
-                disordered.insert(way.task as usize);
+    /// Half of the time, another way for a task on the machine where it is.
+    fn some_way(&mut self) -> &'a Way {
+        let (instance, place) = (self.instance, self.some_place());
+        let own = self.draft.route[place];
+        if self.random.bool() {
+            return &instance.ways[self.random.usize(instance.task(&own).on_machine_of(&own).clone())];
+        }
+        for _ in 0..TRIES {
+            let job = &instance.jobs[self.random.usize(..instance.jobs.len())];
+            let way = &instance.ways[self.random.usize(job.ways.clone())];
+            if self.in_focus(way) {
+                return way;
             }
         }
+        &instance.ways[own.id as usize]
+    }
+
+    /// Moves a run to an end of another, and removes either its own jobs or those passed that the move disorders.
+    fn move_run(&mut self) {
+        let (instance, level) = (self.instance, self.some_level());
+        let (run, other) = (self.some_run(level), self.some_run(level));
+        let (first, second) = match if self.random.bool() { other.start } else { other.end } {
+            place if place < run.start => (place..run.start, run),
+            place if place > run.end => (run.clone(), run.end..place),
+            _ => return self.remove(run.start..run.end.min(run.start + LONGEST_RUN), |_, _| true),
+        };
+        let keep_first = self.random.bool();
+        let kept = self.draft.route[if keep_first { &first } else { &second }.clone()].iter();
+        let kept = Bits::of(instance.tasks.len(), kept.map(|way| way.task as usize));
         self.draft.route[first.start..second.end].rotate_left(first.len());
-        self.remove_where(|way, _| disordered.has(way.task as usize));
+        let middle = first.start + second.len();
+        if keep_first {
+            self.remove(first.start..middle, |way, _| instance.task(way).earlier.meets(&kept));
+        } else {
+            self.remove(middle..second.end, |way, _| instance.task(way).later.meets(&kept));
+        }
     }
 }

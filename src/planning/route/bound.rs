@@ -6,7 +6,8 @@
 //! shares included: this is the dual of a facility-location problem, and holds for any subset of the jobs.
 
 use super::bits::Bits;
-use super::instance::{Cost, Instance, NEVER, Numbering, Station, Way};
+use super::instance::{Cost, Instance, NEVER, Station, Way};
+use super::prepare::Numbering;
 
 /// The steps that one tariff may spend on counting visits, and on each stage of sharing fees.
 const PATIENCE: usize = 3_000_000;
@@ -68,16 +69,15 @@ impl Tariff {
     /// Without `by_machine`, a direction or a tool is one facility on all machines, which suits a choice of similar
     /// machines. `station_fee` is the part of a change that set-up and tool have in common.
     fn new(instance: &Instance, by_machine: bool, station_fee: Cost) -> Self {
-        let (setup, tool, machines) = (instance.setup, instance.tool, 0..instance.machines as u32);
-        let arrival = |to| machines.clone().filter(|&from| from != to).map(|from| instance.travel(from, to)).min();
-        let arrivals: Vec<_> = machines.clone().map(|to| arrival(to).map_or(0, |it| it - setup - tool)).collect();
+        let (setup, tool) = (instance.setup, instance.tool);
+        let hauls: Vec<_> = (0..instance.machines as u32).map(|to| instance.least_haul(to)).collect();
         let (mut numbering, mut fees) = (Numbering::default(), Vec::new());
         let mut facilities = vec![[0; 4]; instance.stations.len()];
         for level in 0..4 {
             for ((station, choice), own) in instance.stations.iter().zip(&mut facilities) {
                 let machine = if by_machine { choice.machine } else { 0 };
                 let (key, fee) = [
-                    ([choice.machine, 0, 0], arrivals[station.machine as usize] + station_fee),
+                    ([choice.machine, 0, 0], hauls[station.machine as usize] + station_fee),
                     ([machine, choice.direction, 0], setup - station_fee),
                     ([machine, 0, choice.tool], tool - station_fee),
                     ([machine, choice.direction, choice.tool], station_fee),

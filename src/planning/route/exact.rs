@@ -64,9 +64,7 @@ impl<'a> Exact<'a> {
         let (tariffs, bound) = bound::tariffs(instance);
         let (mut free, mut is_free) = (vec![Vec::new(); instance.stations.len()], vec![false; instance.ways.len()]);
         for job in instance.jobs.iter().filter(|_| instance.is_metric) {
-            let ways = &instance.ways[job.ways.clone()];
-            let least = ways.iter().map(|way| way.cost).min();
-            for way in ways.iter().filter(|way| Some(way.cost) == least) {
+            for way in instance.ways[job.ways.clone()].iter().filter(|way| way.cost == job.cheapest) {
                 free[way.at.id as usize].push(*way);
                 is_free[way.id as usize] = true;
             }
@@ -178,10 +176,9 @@ impl<'a> Exact<'a> {
             let inherited = from.map_or(0, |from| labels[(from - first_trace) as usize].bound);
             let bound = bounds[0].max(bounds[1]).max(inherited);
             let label = Label { at: way.at, cost, bound, trace: Trace { way: way.id, from } };
-            if bound > instance.just_under(best.cost) {
-            } else if depth == instance.jobs.len() {
+            if depth == instance.jobs.len() {
                 best.offer(cost, &self.retrace(label.trace));
-            } else {
+            } else if bound <= instance.just_under(best.cost) {
                 self.file(depth, &next, label);
             }
         }

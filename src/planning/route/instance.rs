@@ -1,22 +1,15 @@
 //! A problem in the form that the searches want: whole-number costs, dense indices, copies merged.
 
-use std::collections::BTreeMap;
-use std::hash::Hash;
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use super::bits::Bits;
-use super::{Choice, Problem, Route, Step, symmetry};
+use super::{Choice, Problem, Route, Step};
 
 /// Costs are scaled by a power of ten and rounded, so that sums and ties are exact.
 pub type Cost = i64;
 
 /// Above any route's cost, and safe to add a few times.
 pub const NEVER: Cost = Cost::MAX / 8;
-
-/// No route costs more than this once scaled, so every cost is exact as a float too.
-const SCALED_CEILING: f64 = 1e15;
 
 /// A machine with a direction and a tool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,6 +22,38 @@ pub struct Station {
     pub id: u32,
 }
 
+/// What neighbouring steps may have in common.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Level {
+    Machine,
+    Setup,
+    Tool,
+}
+
+impl Level {
+    pub const ALL: [Self; 3] = [Self::Machine, Self::Setup, Self::Tool];
+}
+
+impl Station {
+    pub fn part(self, level: Level) -> u32 {
+        [self.machine, self.setup, self.tool][level as usize]
+    }
+}
+
+/// A set of machines, set-ups or tools that takes one word, and so may claim to have one that it does not.
+#[derive(Clone, Copy, Default)]
+pub struct Sieve(u64);
+
+impl Sieve {
+    pub fn add(&mut self, member: u32) {
+        self.0 |= 1 << (member % 64);
+    }
+
+    pub fn may_have(self, member: u32) -> bool {
+        self.0 >> (member % 64) & 1 == 1
+    }
+}
+
 /// One way to do a task.
 #[derive(Clone, Copy, Debug)]
 pub struct Way {
@@ -39,28 +64,43 @@ pub struct Way {
 }
 
 /// An operation together with its copies.
+#[derive(Clone, Default)]
 pub struct Task {
     pub job: usize,
     /// By machine, and the cheapest first on each.
     pub ways: Range<usize>,
     /// The same, one range a machine.
     pub machines: Vec<Range<usize>>,
+    /// The cost of the cheapest.
+    pub cheapest: Cost,
+    /// What its ways use, by level.
+    pub sieves: [Sieve; 3],
     /// The tasks that it must follow directly.
     pub after: Vec<usize>,
     /// Those that it must follow directly or through tasks that have no alternative, and the converse.
     pub earlier: Bits,
     pub later: Bits,
-    operations: Vec<usize>,
+    pub operations: Vec<usize>,
+}
+
+impl Task {
+    pub fn on_machine_of(&self, way: &Way) -> &Range<usize> {
+        &self.machines[self.machines.iter().take_while(|ways| ways.end <= way.id as usize).count()]
+    }
 }
 
 /// Exactly one of a job's tasks is done.
+#[derive(Clone)]
 pub struct Job {
     pub tasks: Range<usize>,
     pub ways: Range<usize>,
+    /// The cost of the cheapest way.
+    pub cheapest: Cost,
 }
 
+#[derive(Clone)]
 pub struct Instance<'a> {
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     /// The tasks that have no alternative stand in a valid order.
     pub tasks: Vec<Task>,
     pub jobs: Vec<Job>,
@@ -71,184 +111,59 @@ pub struct Instance<'a> {
     pub tool: Cost,
     pub machines: usize,
     /// The whole cost of going from one machine to another, row by row.
-    moves: Vec<Cost>,
+    pub moves: Vec<Cost>,
     /// Whether dropping a step never makes a route dearer. Machine pairs can break this, and dominance needs it.
     pub is_metric: bool,
     /// A valid route.
     pub start: Vec<Way>,
     /// Every route's cost is a multiple of this.
-    grain: Cost,
-    scale: f64,
+    pub grain: Cost,
+    /// What the problem's costs are multiplied by.
+    pub scale: f64,
 }
 
-/// Gives each distinct key the next number.
-pub struct Numbering<Key>(HashMap<Key, usize>);
-
-impl<Key> Default for Numbering<Key> {
-    fn default() -> Self {
-        Self(HashMap::default())
-    }
-}
-
-impl<Key: Hash + Eq> Numbering<Key> {
-    pub fn of(&mut self, key: Key) -> usize {
-        let next = self.0.len();
-        *self.0.entry(key).or_insert(next)
-    }
-}
-
-impl<'a> Instance<'a> {
-    /// `order` is a valid order of one operation from each of `jobs`.
-    pub fn new(problem: &'a Problem, jobs: &[Vec<usize>], order: &[usize]) -> Self {
-        let dearest = |costs: &mut dyn Iterator<Item = f64>| costs.fold(0.0, f64::max);
-        let step = dearest(&mut problem.choices().map(|it| it.cost)) + 3.0 * dearest(&mut problem.changes.costs());
-        let scale = 10f64.powi((SCALED_CEILING / (step * order.len() as f64)).log10().floor().min(22.0) as i32);
-        let mut instance = Self {
-            problem,
-            tasks: Vec::new(),
-            jobs: Vec::new(),
-            ways: Vec::new(),
-            stations: Vec::new(),
-            setup: 0,
-            tool: 0,
-            machines: 0,
-            moves: Vec::new(),
-            is_metric: true,
-            start: Vec::new(),
-            grain: 1,
-            scale,
-        };
-        let options = instance.number_stations();
-        instance.price_changes();
-        instance.gather_tasks(jobs, order, &options);
-        instance.close_precedences();
-        let costs = instance.ways.iter().map(|way| way.cost).chain(instance.moves.iter().copied());
-        instance.grain = costs.chain([instance.setup, instance.tool]).fold(0, common_divisor).max(1);
-        instance
-    }
-
-    fn scaled(&self, cost: f64) -> Cost {
-        (cost * self.scale).round() as Cost
-    }
-
-    /// Gives each operation's least cost at each of its stations.
-    fn number_stations(&mut self) -> Vec<BTreeMap<Station, Cost>> {
-        let [mut machines, mut setups, mut tools, mut stations] = std::array::from_fn(|_| Numbering::default());
-        let mut options = vec![BTreeMap::new(); self.problem.operations.len()];
-        for (operation, costs) in self.problem.operations.iter().zip(&mut options) {
-            for choice @ &Choice { machine, tool, direction, cost } in &operation.options {
-                let station = Station {
-                    machine: machines.of([machine, 0, 0]) as u32,
-                    setup: setups.of([machine, direction, 0]) as u32,
-                    tool: tools.of([machine, 0, tool]) as u32,
-                    id: stations.of([machine, direction, tool]) as u32,
-                };
-                if station.id as usize == self.stations.len() {
-                    self.stations.push((station, *choice));
-                }
-                let least = costs.entry(station).or_insert(NEVER);
-                *least = self.scaled(cost).min(*least);
-            }
-        }
-        self.machines = machines.0.len();
-        options
-    }
-
-    fn price_changes(&mut self) {
-        let (changes, count) = (&self.problem.changes, self.machines);
-        (self.setup, self.tool) = (self.scaled(changes.setup), self.scaled(changes.tool));
-        let mut names = vec![0; count];
-        self.stations.iter().for_each(|(station, choice)| names[station.machine as usize] = choice.machine);
-        let cost = |from, to| {
-            let haul = *changes.machine_pairs.get(&(from, to)).unwrap_or(&changes.machine);
-            if from == to { 0 } else { self.scaled(haul) + self.setup + self.tool }
-        };
-        self.moves = names.iter().flat_map(|&from| names.iter().map(move |&to| cost(from, to))).collect();
-        self.is_metric = self.moves.chunks(count).all(|direct| {
-            let by_way_of =
-                |(first, onward): (&Cost, &[Cost])| onward.iter().zip(direct).all(|(it, d)| first + it >= *d);
-            direct.iter().zip(self.moves.chunks(count)).all(by_way_of)
-        });
-    }
-
-    fn gather_tasks(&mut self, jobs: &[Vec<usize>], order: &[usize], options: &[BTreeMap<Station, Cost>]) {
-        let mut job_of = vec![&[][..]; options.len()];
-        jobs.iter().for_each(|job| job.iter().for_each(|&member| job_of[member] = job));
-        let binding = |(index, operation): (usize, &super::Operation)| {
-            let after = Bits::of(options.len(), operation.after.iter().copied());
-            after.iter().filter(|&other| !job_of[index].is_empty() && !job_of[other].is_empty()).collect()
-        };
-        let after: Vec<Vec<usize>> = self.problem.operations.iter().enumerate().map(binding).collect();
-        let look = |(index, costs): (usize, &BTreeMap<Station, Cost>)| {
-            let least = costs.values().min().copied().unwrap_or(0);
-            let extras: Vec<_> = costs.iter().map(|(station, cost)| (station.id, cost - least)).collect();
-            if self.is_metric && job_of[index].len() == 1 { Ok(extras) } else { Err(index) }
-        };
-        let originals = symmetry::originals(&options.iter().enumerate().map(look).collect::<Vec<_>>(), &after);
-        let mut copies = vec![Vec::new(); options.len()];
-        originals.iter().enumerate().for_each(|(operation, &original)| copies[original].push(operation));
-
-        let mut task_of = vec![0; options.len()];
-        for &chosen in order.iter().filter(|&&chosen| originals[chosen] == chosen) {
-            let (first_task, first_way) = (self.tasks.len(), self.ways.len());
-            // An operation that must follow itself can never be the one that is done.
-            for &member in job_of[chosen].iter().filter(|&&member| !after[member].contains(&member)) {
-                task_of[member] = self.tasks.len() + 1;
-                self.add_task(std::mem::take(&mut copies[member]), options);
-            }
-            self.start.push(self.ways[self.tasks[task_of[chosen] - 1].ways.start]);
-            self.jobs.push(Job { tasks: first_task..self.tasks.len(), ways: first_way..self.ways.len() });
-        }
-        for task in &mut self.tasks {
-            let earlier =
-                after[task.operations[0]].iter().filter_map(|&other| task_of[originals[other]].checked_sub(1));
-            let rivals = &self.jobs[task.job].tasks;
-            task.after = Bits::of(options.len(), earlier.filter(|other| !rivals.contains(other))).iter().collect();
-        }
-    }
-
-    fn add_task(&mut self, operations: Vec<usize>, options: &[BTreeMap<Station, Cost>]) {
-        let (task, first) = (self.tasks.len() as u32, self.ways.len());
-        let total = |at: &Station| operations.iter().map(|&operation| options[operation][at]).sum::<Cost>();
-        let mut ways: Vec<_> = options[operations[0]].keys().map(|at| (*at, total(at))).collect();
+impl Instance<'_> {
+    /// Appends a task's ways to those of the tasks before it.
+    pub fn set_ways(&mut self, task: usize, mut ways: Vec<(Station, Cost)>) {
         ways.sort_by_key(|&(at, cost)| (at.machine, cost));
-        let mut machines = Vec::new();
+        let (first, mut machines) = (self.ways.len(), Vec::new());
         for on_one in ways.chunk_by(|a, b| a.0.machine == b.0.machine) {
             let start = self.ways.len();
-            self.ways.extend((start as u32..).zip(on_one).map(|(id, &(at, cost))| Way { id, task, at, cost }));
+            let way = |(id, &(at, cost))| Way { id, task: task as u32, at, cost };
+            self.ways.extend((start as u32..).zip(on_one).map(way));
             machines.push(start..self.ways.len());
         }
-        self.tasks.push(Task {
-            job: self.jobs.len(),
-            ways: first..self.ways.len(),
-            machines,
-            after: Vec::new(),
-            earlier: Bits::default(),
-            later: Bits::default(),
-            operations,
-        });
+        let task = &mut self.tasks[task];
+        (task.ways, task.machines) = (first..self.ways.len(), machines);
+        task.cheapest = ways.iter().map(|&(_, cost)| cost).min().unwrap_or(0);
+        task.sieves = Default::default();
+        for level in Level::ALL {
+            ways.iter().for_each(|(at, _)| task.sieves[level as usize].add(at.part(level)));
+        }
     }
 
-    /// Fills in `earlier` and `later`, and drops from `after` what the rest of it implies.
-    fn close_precedences(&mut self) {
-        let count = self.tasks.len();
-        self.tasks.iter_mut().for_each(|task| task.later = Bits::new(count));
-        let (fixed, optional): (Vec<_>, Vec<_>) = (0..count).partition(|&task| self.is_fixed(task));
-        for task in fixed.into_iter().chain(optional) {
-            let (mut earlier, mut after) = (Bits::new(count), Vec::new());
-            for &other in self.tasks[task].after.iter().rev() {
-                if !earlier.has(other) {
-                    after.push(other);
-                    earlier.insert(other);
-                    if self.is_fixed(other) {
-                        earlier.add(&self.tasks[other].earlier);
-                    }
-                }
-            }
-            self.jobs[self.tasks[task].job].tasks.clone().for_each(|rival| earlier.remove(rival));
-            earlier.iter().for_each(|other| self.tasks[other].later.insert(task));
-            (self.tasks[task].earlier, self.tasks[task].after) = (earlier, after);
+    /// The same tasks with only their cheapest way on each machine or in each set-up, and the finer changes free.
+    pub fn coarse(&self, level: Level) -> Self {
+        let setup = if level == Level::Setup { self.setup + self.tool } else { 0 };
+        let mut coarse = Self { ways: Vec::new(), setup, tool: 0, ..self.clone() };
+        for (index, task) in self.tasks.iter().enumerate() {
+            let mut ways: Vec<_> = self.ways[task.ways.clone()].iter().map(|way| (way.at, way.cost)).collect();
+            ways.sort_by_key(|&(at, cost)| (at.part(level), cost));
+            ways.dedup_by_key(|(at, _)| at.part(level));
+            coarse.set_ways(index, ways);
         }
+        for job in &mut coarse.jobs {
+            job.ways = coarse.tasks[job.tasks.start].ways.start..coarse.tasks[job.tasks.end - 1].ways.end;
+        }
+        coarse.start = coarse.same_order(&self.start);
+        coarse
+    }
+
+    /// A route with the same tasks as one of a finer or coarser instance, at the same stations where it can be.
+    pub fn same_order(&self, route: &[Way]) -> Vec<Way> {
+        let alike =
+            |way: &Way| self.ways[self.task(way).ways.clone()].iter().min_by_key(|it| self.change(it.at, way.at));
+        route.iter().filter_map(|way| alike(way).copied()).collect()
     }
 
     /// Whether the task has no alternative.
@@ -263,6 +178,12 @@ impl<'a> Instance<'a> {
     /// The whole cost of going from one machine to another; nothing for staying.
     pub fn travel(&self, from: u32, to: u32) -> Cost {
         self.moves[from as usize * self.machines + to as usize]
+    }
+
+    /// The least that it costs to come to a machine from another, beyond the set-up and the tool.
+    pub fn least_haul(&self, to: u32) -> Cost {
+        let travels = (0..self.machines as u32).filter(|&from| from != to).map(|from| self.travel(from, to));
+        travels.min().map_or(0, |travel| travel - self.setup - self.tool)
     }
 
     pub fn change(&self, from: Station, to: Station) -> Cost {
@@ -302,8 +223,4 @@ impl<'a> Instance<'a> {
         let (cost, unscaled) = (self.cost(ways), |cost: Cost| cost as f64 / self.scale);
         Route { steps, cost: unscaled(cost), lower_bound: unscaled(bound.min(cost)), proven: bound >= cost }
     }
-}
-
-fn common_divisor(a: Cost, b: Cost) -> Cost {
-    if b == 0 { a } else { common_divisor(b, a % b) }
 }

@@ -1,15 +1,17 @@
 //! The cheapest route: the order of operations, and the machine, tool and direction of each, chosen together.
 //!
 //! [`exact`] searches sets of operations in ever wider beams, cut by [`bound`], until nothing is left out. Meanwhile
-//! [`anneal`] improves whole routes, which tightens that cut and is the answer where no proof comes.
+//! [`breed`] and [`anneal`] improve whole routes, which tightens that cut and is the answer where no proof comes.
 
 mod anneal;
 mod bits;
 mod bound;
+mod breed;
 mod draft;
 mod exact;
 mod feasible;
 mod instance;
+mod prepare;
 mod search;
 mod symmetry;
 #[cfg(test)]

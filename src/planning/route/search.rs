@@ -1,22 +1,24 @@
-//! Runs the exact search and the annealers side by side, in rounds. They share routes only between rounds, and a round
-//! is a count of steps, so nothing but the clock can make two runs differ.
+//! Runs the exact search and the annealing side by side, in rounds. Threads share routes only between rounds, and a
+//! round is a count of steps, so nothing but the clock can make two runs differ.
 
 use std::num::NonZero;
 use std::time::{Duration, Instant};
 
 use super::Route;
-use super::anneal::Annealer;
+use super::breed::{Breeder, Pool};
 use super::draft::Draft;
 use super::exact::Exact;
-use super::instance::{Cost, Instance, Way};
+use super::instance::{Cost, Instance, Level, Way};
 use crate::cancel::{Cancel, Cancelled};
 
-/// The steps of each lane in a round. Rounds start short, so that an easy problem returns at once.
+/// The steps of each thread in a round. Rounds start short, so that an easy problem returns at once.
 const FIRST_ROUND: u64 = 50_000;
-const LONGEST_ROUND: u64 = 10_000_000;
-/// Under a limit on work, there is a lane for each this many steps, however many cores there are.
-const WORK_OF_A_LANE: u64 = 1_000_000_000;
-const MOST_LANES: usize = 64;
+const LONGEST_ROUND: u64 = 5_000_000;
+/// Under a limit on work, there is a thread for each this many steps, however many cores there are.
+const WORK_OF_A_THREAD: u64 = 1_000_000_000;
+const MOST_THREADS: usize = 64;
+/// The exact search has a thread for this many steps. After that it keeps it only while a proof is in sight.
+const TRIAL: u64 = 50_000_000;
 
 pub struct Clock<'a> {
     started: Instant,
@@ -41,6 +43,10 @@ pub struct Best {
 }
 
 impl Best {
+    pub fn of(instance: &Instance, route: Vec<Way>) -> Self {
+        Self { cost: instance.cost(&route), route }
+    }
+
     pub fn offer(&mut self, cost: Cost, route: &[Way]) {
         if cost < self.cost {
             *self = Self { cost, route: route.to_vec() };
@@ -55,41 +61,42 @@ pub fn run(
     on_better: &mut dyn FnMut(&Route),
 ) -> Result<Route, Cancelled> {
     let work = work.map(|millions| millions.saturating_mul(1_000_000));
-    let lanes = match work {
-        Some(work) => (work / WORK_OF_A_LANE) as usize,
+    let threads = match work {
+        Some(work) => (work / WORK_OF_A_THREAD) as usize,
         None => std::thread::available_parallelism().map_or(1, NonZero::get),
     };
-    let lanes = lanes.clamp(2, MOST_LANES);
-    let (mut best, mut exact) = (first_route(instance), Exact::new(instance));
-    let mut annealers: Vec<_> = (0..lanes)
-        .map(|lane| {
-            Annealer::new(instance, lane as u64 + 100 * std::env::var("SEED").map_or(0, |s| s.parse().unwrap()))
-        })
-        .collect();
+    let threads = threads.clamp(2, MOST_THREADS) as u64;
+    let (mut best, mut exact, mut pool) = (first_route(instance), Exact::new(instance), Pool::default());
     on_better(&instance.route(&best.route, exact.bound));
 
-    let (mut spent, mut round) = (exact.steps, FIRST_ROUND);
+    let levels = [(Level::Machine, instance.machines > 1), (Level::Setup, instance.setup + instance.tool > 0)];
+    let coarse: Vec<_> = levels.iter().filter(|level| level.1).map(|level| instance.coarse(level.0)).collect();
+    let mut breeders: Vec<_> = (0..threads).map(|seed| Breeder::new(instance, &coarse, seed)).collect();
+    let (first_bound, mut spent, mut round) = (exact.bound, exact.steps, FIRST_ROUND);
     while exact.bound < best.cost && !clock.is_up() && work.is_none_or(|work| spent < work) {
-        let steps = work.map_or(round, |work| round.min((work - spent).div_ceil(lanes as u64)));
-        let mut found = vec![best.clone(); lanes];
-        let exact_has_turn = !exact.is_spent() && std::env::var("NOEXACT").is_err();
+        let steps = work.map_or(round, |work| round.min((work - spent).div_ceil(threads)));
+        let proof_in_sight = 3 * (exact.bound - first_bound) > best.cost - first_bound;
+        let exact_has_turn = !exact.is_spent() && (proof_in_sight || exact.steps < TRIAL.max(spent / 20));
+        let mut found = vec![best.clone(); breeders.len()];
         std::thread::scope(|scope| {
-            let mut lanes = annealers.iter_mut().zip(&mut found);
+            let (pool, mut lanes) = (&pool, breeders.iter_mut().zip(&mut found));
             let own = lanes.next();
-            for (annealer, found) in lanes {
-                scope.spawn(move || annealer.advance(steps, found, clock));
+            for (breeder, found) in lanes {
+                scope.spawn(move || breeder.advance(steps, pool, found, clock));
             }
             match own {
                 Some((_, found)) if exact_has_turn => exact.advance(steps, found, clock),
-                Some((annealer, found)) => annealer.advance(steps, found, clock),
+                Some((breeder, found)) => breeder.advance(steps, pool, found, clock),
                 None => {}
             }
         });
+        breeders.iter_mut().flat_map(|breeder| breeder.finished.drain(..)).for_each(|route| pool.admit(route));
         if let Some(better) = found.into_iter().min_by_key(|found| found.cost).filter(|it| it.cost < best.cost) {
             best = better;
+            pool.admit(best.clone());
             on_better(&instance.route(&best.route, exact.bound));
         }
-        spent += steps * lanes as u64;
+        spent += steps * threads;
         round = LONGEST_ROUND.min(round + round / 2);
     }
     clock.cancel.check()?;
@@ -100,10 +107,9 @@ pub fn run(
 fn first_route(instance: &Instance) -> Best {
     let (mut draft, mut random) = (Draft::new(instance), fastrand::Rng::with_seed(0));
     draft.route.clear();
-    if !(0..instance.jobs.len()).all(|job| draft.insert(job, None, &mut random)) {
+    if !(0..instance.jobs.len()).all(|job| draft.insert(job, None, &mut random).is_some()) {
         draft.route.clone_from(&instance.start);
     }
-    let cost = draft.least_cost();
-    draft.take_least();
-    Best { cost, route: draft.route }
+    draft.rechoose(0..draft.route.len(), true);
+    Best::of(instance, draft.route)
 }

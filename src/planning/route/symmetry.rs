@@ -7,7 +7,7 @@ use std::hash::Hash;
 
 use foldhash::HashMap;
 
-use super::instance::Numbering;
+use super::prepare::Numbering;
 
 /// How many operations and precedences may be visited before copies are given up.
 const PATIENCE: usize = 4_000_000;

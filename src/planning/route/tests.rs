@@ -130,7 +130,7 @@ fn the_exact_search_alone_finds_what_annealing_finds() {
         let instance = Instance::new(&problem, &jobs, &order);
         let mut annealed = search::Best { cost: instance.cost(&instance.start), route: instance.start.clone() };
         let (mut exact, mut proven) = (exact::Exact::new(&instance), annealed.clone());
-        anneal::Annealer::new(&instance, seed).advance(300_000, &mut annealed, &clock);
+        breed::Breeder::new(&instance, &[], seed).advance(300_000, &breed::Pool::default(), &mut annealed, &clock);
         exact.advance(1 << 40, &mut proven, &clock);
         assert!(exact.bound == proven.cost && proven.cost <= annealed.cost, "seed {seed}");
         for route in [proven, annealed].map(|best| instance.route(&best.route, 0)) {
