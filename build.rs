@@ -12,9 +12,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     files.sort();
     let mut compiler = protox::Compiler::new(["proto"])?;
     compiler.include_imports(true).include_source_info(true).open_files(files)?;
-    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
     let mut config = tonic_prost_build::Config::new();
     config.bytes(["."]).btree_map(["."]).enable_type_names();
     tonic_prost_build::configure().compile_fds_with_config(compiler.file_descriptor_set(), config)?;
+    // Comments are most of the descriptors, and a command that prints JSON should not have to decode them.
+    fs::write(out.join("bare-descriptors.bin"), compiler.include_source_info(false).encode_file_descriptor_set())?;
     Ok(())
 }

@@ -90,7 +90,11 @@ impl Command {
                 };
                 let request =
                     CreateTokenRequest { name, role: role.into(), all_projects, valid_days: days.unwrap_or(0) };
-                print::reply(options, access.create_token(request).await?.get_ref(), |reply, _| reply.secret.clone())
+                let reply = access.create_token(request).await?;
+                if options.server.is_none() {
+                    eprintln!("This token is for the daemon that stores in {}.", options.location()?);
+                }
+                print::reply(options, reply.get_ref(), |reply, _| reply.secret.clone())
             }
             Self::Token(TokenCommand::List { all_projects }) => {
                 let row = |token: &AccessToken| {

@@ -7,11 +7,12 @@ use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, MethodDes
 use prost_types::method_options::IdempotencyLevel;
 use serde::{Serialize, Serializer};
 
-use super::proto;
 use crate::service::Role;
 
+const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/bare-descriptors.bin"));
+
 pub static POOL: LazyLock<DescriptorPool> =
-    LazyLock::new(|| DescriptorPool::decode(proto::DESCRIPTORS).expect("the build wrote valid descriptors"));
+    LazyLock::new(|| DescriptorPool::decode(DESCRIPTORS).expect("the build wrote valid descriptors"));
 
 /// The RPC at a path such as `/sidecad.v1.ModelService/Inspect`.
 pub fn method(path: &str) -> Option<&'static MethodDescriptor> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::{Caller, Error, Result, Role, Service};
+use super::{Caller, Error, Priority, Result, Role, Service};
 use crate::model::Model;
 use crate::step::ReadError;
 use crate::store::{ModelId, ModelRecord};
@@ -58,12 +58,12 @@ impl Upload {
                 memory.limit
             )));
         }
-        memory
-            .held
-            .try_update(Relaxed, Relaxed, |held| Some(held + more).filter(|&held| held <= memory.limit))
-            .map_err(|_| {
-                Error::Busy("other uploads take all the memory set aside for them".into(), Duration::from_secs(1))
-            })?;
+        // Batch uploads leave half of the room to people who are waiting, unless one is alone.
+        let room = if Priority::current() == Priority::Batch { memory.limit / 2 } else { memory.limit };
+        let take = |held: u64| (held == self.counted || held + more <= room).then_some(held + more);
+        if memory.held.try_update(Relaxed, Relaxed, take).is_err() {
+            return Err(Error::Busy("other uploads take the memory set aside for them".into(), Duration::from_secs(1)));
+        }
         self.counted += more;
         self.bytes.extend_from_slice(chunk);
         Ok(())

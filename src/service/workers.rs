@@ -37,6 +37,11 @@ tokio::task_local! {
 impl Priority {
     pub const ALL: [Self; 2] = [Self::Interactive, Self::Batch];
 
+    /// That of the call or the job at hand.
+    pub fn current() -> Self {
+        SHARE.try_with(|share| share.priority).unwrap_or(Self::Interactive)
+    }
+
     fn cores(self) -> usize {
         match self {
             Self::Interactive => *CORES,

@@ -85,14 +85,13 @@ impl Caller {
 
 pub fn check_project_name(name: &str) -> Result<()> {
     let plain = |letter: char| letter.is_ascii_lowercase() || letter.is_ascii_digit();
-    if name.len() <= 63 && name.starts_with(plain) && name.chars().all(|letter| plain(letter) || "._-".contains(letter))
-    {
+    let ends_plainly = name.starts_with(plain) && name.ends_with(plain);
+    if name.len() <= 63 && ends_plainly && name.chars().all(|letter| plain(letter) || "._-".contains(letter)) {
         return Ok(());
     }
-    Err(Error::BadRequest(
-        "a project's name has 1 to 63 lower-case letters, digits and `.`, `_`, `-`, and starts with a letter or a digit"
-            .into(),
-    ))
+    let rule =
+        "a project's name has 1 to 63 lower-case letters and digits, which may have `.`, `_` or `-` between them";
+    Err(Error::BadRequest(rule.into()))
 }
 
 pub fn since_1970() -> Duration {

@@ -104,6 +104,8 @@ impl Oidc {
         if find().is_none() || older_than(KEY_LIFE) {
             let _turn = self.fetching.lock().await;
             if older_than(PAUSE) {
+                // Callers whose keys are known need not wait meanwhile.
+                self.keys.send_modify(|keys| (keys.asked, keys.failed) = (Some(Instant::now()), true));
                 let fetched = self.fetch().await;
                 let fetched = fetched.inspect_err(|error| tracing::warn!(?error, "cannot read the issuer's keys"));
                 self.keys.send_modify(|keys| {

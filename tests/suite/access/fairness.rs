@@ -82,6 +82,9 @@ async fn uploads_in_flight_are_bounded_and_an_abandoned_one_leaves_nothing() {
     eventually(async || holds(part.len()).await).await;
     let wire = daemon.over(Protocol::Grpc);
     assert_busy(wire.call(UPLOAD, upload(&fixture("holes"))).await, "other uploads");
+    let small = json!({"chunk": "eA=="});
+    assert_busy(wire.header("sidecad-priority", "batch").call(UPLOAD, small.clone()).await, "other uploads");
+    assert_eq!(wire.call(UPLOAD, small).await.reason, "NOT_STEP", "a click gets the room that batch work may not have");
     drop(held);
     eventually(async || holds(0).await).await;
     assert_eq!(wire.call(LIST, json!({})).await.reply()["models"], json!([]));

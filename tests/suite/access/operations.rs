@@ -39,6 +39,7 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
         ("\ncache-sise = '1GB'", "line 2: there is no setting `cache-sise`; did you mean `cache-size`?"),
         ("[tls]\ncert = 'a'", "line 1: there is no setting `tls`"),
         ("cache-size = 'lots'", "cache-size: `lots` will not do: write a size"),
+        ("project = 'pumps.'", "a project's name"),
         ("max-rate = -1", "max-rate: `-1` will not do"),
         ("require-token = 'perhaps'", "write true or false"),
         ("listen = ['a', 'b']", "one value"),
