@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::body::{Body, HttpBody};
-use axum::http::{Request, Version};
+use axum::http::Request;
 use bytes::Bytes;
 use http_body::Frame;
 use http_body_util::BodyExt;
@@ -101,8 +101,7 @@ async fn converse(
     let Some(greeted) = stop.run_until_cancelled(tokio::time::timeout(SILENCE, greet)).await else { return Ok(()) };
     let app = app.map_request(move |mut request: Request<_>| {
         request.extensions_mut().insert(peer);
-        let lingers = request.version() < Version::HTTP_2;
-        request.map(|body| if lingers { Body::new(Lingering(Some(Body::new(body)))) } else { Body::new(body) })
+        request.map(|body| Lingering(Some(Body::new(body))))
     });
     let mut builder = Builder::new(TokioExecutor::new());
     // Proxies keep an idle connection for a minute, and fail a request if it is closed under them sooner.
@@ -116,8 +115,8 @@ async fn converse(
     connection.await
 }
 
-/// An HTTP/1.1 body whose unread rest is thrown away for a while. A client that sends all before it reads would
-/// otherwise see a broken connection in place of the refusal.
+/// A body whose unread rest is thrown away for a while. A client that is still sending would otherwise see a broken
+/// connection or a reset stream in place of the refusal.
 struct Lingering(Option<Body>);
 
 impl HttpBody for Lingering {
