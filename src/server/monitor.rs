@@ -84,6 +84,7 @@ async fn open_metrics(State(monitor): State<Arc<Monitor>>) -> Response {
     for (priority, name) in Priority::ALL.into_iter().zip(["interactive", "batch"]) {
         gauge!("sidecad_calls_in_flight", "priority" => name).set(admission.in_flight(priority));
     }
+    gauge!("sidecad_cache_bytes").set(projects.shared.cached_bytes() as f64);
     gauge!("sidecad_upload_bytes").set(projects.shared.uploads.held() as f64);
     ([(CONTENT_TYPE, "text/plain; version=0.0.4")], monitor.prometheus.render()).into_response()
 }

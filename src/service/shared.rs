@@ -24,6 +24,10 @@ impl Shared {
         let (cache, uploads) = (Cache::new(settings.cache_bytes), UploadMemory::new(upload_bytes));
         Arc::new(Self { settings, workers: Workers::default(), cache, uploads, quota })
     }
+
+    pub fn cached_bytes(&self) -> usize {
+        self.cache.held()
+    }
 }
 
 /// One project's part of the cache.
