@@ -38,9 +38,9 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// The map that fits a box, in a view's coordinates, into the left or the right half.
-    pub fn fit(&self, column: usize, bounds: &Aabb) -> impl Fn(Point) -> Point + use<> {
-        let room = Uv::new(self.size[0] as f64 / 2.0, self.size[1] as f64) * FINER as f64;
+    /// The map that fits a box, in a view's coordinates, into one of some columns.
+    pub fn fit(&self, column: usize, columns: usize, bounds: &Aabb) -> impl Fn(Point) -> Point + use<> {
+        let room = Uv::new(self.size[0] as f64 / columns as f64, self.size[1] as f64) * FINER as f64;
         let (scale, centre) = (0.92 * room.component_div(&(bounds.max - bounds.min).xy()).min(), bounds.centre());
         move |point| {
             let offset = (point - centre) * scale;

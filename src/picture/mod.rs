@@ -28,9 +28,25 @@ pub fn draw(
     width: u32,
     cancel: &Cancel,
 ) -> Result<Vec<u8>, Cancelled> {
-    let side = width as usize / 2;
-    let mut canvas = Canvas::new(width as usize, side * 4 / 5, legend);
-    for (column, sign) in [1.0, -1.0].into_iter().enumerate() {
+    views(subjects, frame, &[1.0, -1.0], legend, width as usize, cancel)
+}
+
+/// The first of those views alone.
+pub fn thumbnail(subject: &Subject, frame: &Frame, width: u32, cancel: &Cancel) -> Result<Vec<u8>, Cancelled> {
+    views(std::slice::from_ref(subject), frame, &[1.0], &[], width as usize, cancel)
+}
+
+/// Side by side, from above for a positive sign and from below for a negative one.
+fn views(
+    subjects: &[Subject],
+    frame: &Frame,
+    signs: &[f64],
+    legend: &[(String, Colour)],
+    width: usize,
+    cancel: &Cancel,
+) -> Result<Vec<u8>, Cancelled> {
+    let mut canvas = Canvas::new(width, width / signs.len() * 4 / 5, legend);
+    for (column, &sign) in signs.iter().enumerate() {
         let eye = (frame.x * 0.42 - frame.y * 0.62 + frame.z * 0.66).normalize() * sign;
         let view = Frame::new(frame.origin, eye, (frame.z * sign).cross(&eye));
         let seen = |subject: &Subject, place: &Affine3<f64>| {
@@ -42,7 +58,7 @@ pub fn draw(
             cancel.check()?;
             bounds = bounds.join(&Aabb::of(seen(subject, place)));
         }
-        let to_pixels = canvas.fit(column, &bounds);
+        let to_pixels = canvas.fit(column, signs.len(), &bounds);
         let mut first_node = 1;
         for (subject, place) in placed() {
             cancel.check()?;

@@ -1,1 +1,262 @@
-//! Planning.
+//! Process plans, each checked by a second reading of the part.
+
+mod checker;
+mod documents;
+mod shops;
+mod variants;
+
+use serde_json::Value;
+
+use crate::support::daemon::Daemon;
+use crate::support::daemon::proto::plan_service_client::PlanServiceClient;
+use crate::support::daemon::proto::{PlanProgressivelyRequest, PlanRequest};
+use crate::support::{Desk, example, feature, fixture, list, number};
+use checker::{checked, operations};
+
+/// Each set-up as `work centre side`.
+fn route(plan: &Value) -> Vec<String> {
+    let name = |setup: &Value| format!("{} {}", setup["workCentre"].as_str().unwrap(), setup["side"].as_str().unwrap());
+    list(&plan["setups"]).iter().map(|setup| name(setup).trim().to_owned()).collect()
+}
+
+/// The steps done to a feature, each as `step: tool`.
+fn steps(plan: &Value, feature: &Value) -> Vec<String> {
+    let own = operations(plan).into_iter().filter(|operation| list(&operation["featureIds"]).contains(&feature["id"]));
+    own.map(|operation| format!("{}: {}", operation["step"].as_str().unwrap(), operation["tool"].as_str().unwrap()))
+        .collect()
+}
+
+fn has_warning(plan: &Value, kind: &str, words: &str) -> bool {
+    list(&plan["warnings"])
+        .iter()
+        .any(|warning| warning["kind"] == kind && warning["message"].as_str().unwrap().contains(words))
+}
+
+fn cause<'a>(plan: &'a Value, feature: &Value) -> &'a str {
+    let unmade = list(&plan["unmade"]).iter().find(|unmade| unmade["featureId"] == feature["id"]);
+    unmade.unwrap_or_else(|| panic!("{} is made", feature["id"]))["cause"].as_str().unwrap()
+}
+
+/// A plan with some annotations, each `feature or face, column, value`.
+fn annotated(desk: &Desk, file: &str, rows: &[(&Value, &str, &str)], flags: &[&str]) -> Value {
+    let item = |(target, column, value): &(&Value, &str, &str)| {
+        let mut item = serde_json::json!({ *column: value });
+        match target {
+            Value::Null => {}
+            Value::Object(feature) => item["feature"] = feature["id"].clone(),
+            face => item["face"] = (*face).clone(),
+        }
+        item
+    };
+    let notes = desk.write("notes.json", Value::from_iter(rows.iter().map(item)).to_string());
+    checked(desk, file, &[&["--annotations", notes], flags].concat())
+}
+
+#[test]
+fn every_fixture_gets_a_plan_that_holds() {
+    let desk = Desk::new();
+    let machined = [
+        "holes",
+        "holes-split",
+        "pockets",
+        "pockets-nurbs",
+        "slots",
+        "through_steps",
+        "blind_steps",
+        "crossings",
+        "shaft",
+    ];
+    for name in machined.into_iter().chain(["threaded", "patterns", "bracket", "formed", "hemmed", "thin_plate"]) {
+        checked(&desk, &fixture(name), &[]);
+    }
+}
+
+#[test]
+fn a_plain_plate_takes_two_set_ups_on_the_cheapest_mill() {
+    let plan = checked(&Desk::new(), &example("motor-mount"), &["-n", "20"]);
+    assert_eq!(route(&plan), ["SAW", "VMC3 -Z", "VMC3 +Z", "BENCH", "QC"]);
+    assert_eq!((&plan["provenOptimal"], &plan["lowerBound"]), (&true.into(), &plan["cost"]));
+    assert!(list(&plan["unmade"]).is_empty());
+    assert!(has_warning(&plan, "possible_thread", "Ø5 is the tap drill of M6"));
+    let second = &plan["setups"][2];
+    assert_eq!((list(&second["locatingFaces"]).len(), list(&second["holdingFaces"]).len()), (1, 2));
+}
+
+#[test]
+fn a_shaft_is_turned_from_bar() {
+    let (desk, file) = (Desk::new(), fixture("shaft"));
+    let (plan, features) = (checked(&desk, &file, &[]), desk.json(&["features", &file]));
+    assert_eq!((&plan["stock"]["form"], number(&plan["stock"]["size"]["x"])), (&"bar".into(), 35.0));
+    assert_eq!(
+        steps(&plan, feature(&features, "outer_diameter", "diameter", 30.0)),
+        ["rough: turning tool", "finish: turning tool"]
+    );
+    assert_eq!(steps(&plan, feature(&features, "groove", "width", 3.0)), ["groove: grooving tool 3mm"]);
+    let without_driven_tools = checked(&desk, &file, &["--down", "TURNMILL,VMC5"]);
+    assert!(
+        ["LATHE", "VMC3"].iter().all(|code| route(&without_driven_tools).iter().any(|setup| setup.starts_with(code)))
+    );
+    assert!(number(&without_driven_tools["cost"]) > number(&plan["cost"]));
+}
+
+#[test]
+fn what_is_asked_of_a_hole_chooses_its_scheme() {
+    let (desk, file) = (Desk::new(), fixture("holes"));
+    let features = desk.json(&["features", &file]);
+    let (through, blind) =
+        (feature(&features, "through_hole", "diameter", 8.0), feature(&features, "blind_hole", "diameter", 6.0));
+    assert_eq!(steps(&checked(&desk, &file, &[]), blind), ["drill: drill Ø6"]);
+    let plan =
+        annotated(&desk, &file, &[(through, "fit", "H7"), (through, "roughness", "1.6"), (blind, "thread", "M6")], &[]);
+    assert_eq!(steps(&plan, through).last().unwrap(), "ream: reamer Ø8");
+    assert_eq!(steps(&plan, blind), ["drill: drill Ø5", "thread: tap M6x1"]);
+    let plan = annotated(&desk, &file, &[(through, "grade", "IT3"), (blind, "thread", "M16")], &[]);
+    assert!(cause(&plan, through).starts_with("no scheme holds IT3"));
+    assert!(cause(&plan, blind).contains("cannot be cut on Ø6"));
+}
+
+#[test]
+fn a_hardened_journal_is_ground_after_the_furnace() {
+    let (desk, file) = (Desk::new(), fixture("shaft"));
+    let features = desk.json(&["features", &file]);
+    let journal = feature(&features, "outer_diameter", "diameter", 30.0);
+    let notes = [(&Value::Null, "heat_treatment", "harden to 58 HRC"), (journal, "grade", "IT7")];
+    let route = route(&annotated(&desk, &file, &notes, &[]));
+    assert!(route[route.len() - 4] == "FURNACE" && route[route.len() - 3].starts_with("CGRIND"), "{route:?}");
+    assert!(cause(&annotated(&desk, &file, &notes, &["--down", "CGRIND"]), journal).contains("can grind"));
+    let soft = annotated(&desk, &file, &notes, &["--material", "brass"]);
+    assert!(
+        list(&soft["unmade"]).iter().any(|unmade| unmade["cause"].as_str().unwrap().contains("no treatment of brass"))
+    );
+}
+
+#[test]
+fn datums_come_first_and_a_cycle_is_named() {
+    let (desk, file) = (Desk::new(), example("motor-mount"));
+    let features = desk.json(&["features", &file]);
+    let side = |z: f64| {
+        list(&features["features"])
+            .iter()
+            .find(|face| face["kind"] == "face" && number(&face["frame"]["z"]["z"]) == z)
+            .unwrap()
+    };
+    let mut notes = vec![(side(1.0), "datum", "A"), (side(-1.0), "tolerance", "parallelism 0.05 A")];
+    let plan = annotated(&desk, &file, &notes, &[]);
+    assert_eq!(route(&plan)[1..3], ["VMC3 +Z", "VMC3 -Z"]);
+    assert!(plan["setups"][2]["holding"].as_str().unwrap().contains("against datum A"));
+    assert!(list(&plan["precedences"]).iter().any(|edge| edge["reason"] == "datum A first"));
+    notes.extend([(side(-1.0), "datum", "B"), (side(1.0), "tolerance", "parallelism 0.05 B")]);
+    let plan = annotated(&desk, &file, &notes, &[]);
+    assert_eq!(list(&plan["cycles"][0]["operations"]).len(), 2);
+    assert!(has_warning(&plan, "cycle", "datum B first"));
+}
+
+#[test]
+fn sharp_corners_are_eroded_or_reported_but_never_milled() {
+    let (desk, file) = (Desk::new(), fixture("pockets"));
+    let features = desk.json(&["features", &file]);
+    let (blind, through) =
+        (feature(&features, "pocket", "depth", 5.0), feature(&features, "through_pocket", "length", 22.0));
+    let plan = checked(&desk, &file, &[]);
+    assert_eq!(steps(&plan, blind).last().unwrap(), "spark-erode: electrode");
+    assert_eq!(steps(&plan, through), ["wire-cut: wire"]);
+    assert!(has_warning(&plan, "sharp_corner", "radius"));
+    assert!(cause(&checked(&desk, &file, &["--material", "POM"]), blind).contains("sharp inside corners"));
+}
+
+#[test]
+fn hard_shapes_get_warnings() {
+    let (desk, file) = (Desk::new(), fixture("awkward"));
+    let plan = checked(&desk, &file, &[]);
+    assert!(has_warning(&plan, "deep_hole", "Ø3 is 13.3 diameters deep"));
+    assert!(has_warning(&plan, "thin_wall", "as thin as 0.5"));
+    assert!(has_warning(&plan, "unreachable_face", "hidden"));
+}
+
+#[test]
+fn the_planner_may_pin_and_forbid() {
+    let (desk, file) = (Desk::new(), example("motor-mount"));
+    let pinned = checked(&desk, &file, &["--pin", "machine=VMC5", "--forbid", "tool=face mill"]);
+    assert!(route(&pinned)[1..3].iter().all(|setup| setup.starts_with("VMC5")));
+    assert!(operations(&pinned).iter().all(|operation| operation["toolKind"] != "face_mill"));
+    let stuck = checked(&desk, &file, &["--down", "VMC3,VMC5"]);
+    assert!(
+        list(&stuck["unmade"]).iter().any(|unmade| unmade["cause"].as_str().unwrap().contains("no machine that is up"))
+    );
+    desk.refuses(&["plan", &file, "--down", "VMC4"], "there is no machine `VMC4`; the nearest is `VMC3`");
+    desk.refuses(&["plan", &file, "--pin", "feature=hole,side=+Z"], "there is no feature `hole`");
+    desk.refuses(&["plan", &file, "--material", "unobtainium"], "the shop has no material `unobtainium`");
+}
+
+#[test]
+fn given_stock_is_cut_only_where_it_has_to_be() {
+    let (desk, file) = (Desk::new(), fixture("patterns"));
+    let plate = checked(&desk, &file, &["--stock", "200x10x120"]);
+    assert_eq!(list(&plate["asSupplied"]).len(), 6);
+    assert_eq!(route(&plate).iter().filter(|setup| setup.starts_with("VMC")).count(), 1);
+    desk.refuses(&["plan", &file, "--stock", "200x120x9"], "too small for a part of 200 × 120 × 10 mm");
+
+    let cast = checked(&desk, &fixture("housing"), &["--stock", &fixture("housing-casting")]);
+    let mut work: Vec<_> = operations(&cast)
+        .iter()
+        .filter(|operation| operation["stage"] != 0)
+        .map(|operation| operation["description"].as_str().unwrap())
+        .collect();
+    work.sort();
+    assert_eq!(work, ["Drill through hole Ø8 × 8", "Finish face +Z", "Rough face +Z, leaving 0.3"]);
+    assert_eq!((route(&cast)[0].as_str(), &cast["stock"]["form"]), ("VMC3 +Z", &"casting".into()));
+    desk.refuses(&["plan", &file, "--stock", &fixture("housing-casting")], "outside the casting");
+}
+
+#[test]
+fn sheet_metal_is_cut_formed_bent_and_deburred() {
+    let desk = Desk::new();
+    assert_eq!(route(&checked(&desk, &fixture("formed"), &[]))[..2], ["LASER", "PRESS"]);
+    let file = example("sensor-bracket");
+    let (plan, features) = (checked(&desk, &file, &[]), desk.json(&["features", &file]));
+    assert_eq!(route(&plan), ["LASER", "BRAKE", "BENCH", "QC"]);
+    let bends = list(&features["features"]).iter().filter(|feature| feature["kind"] == "bend");
+    bends.for_each(|bend| assert_eq!(steps(&plan, bend).len(), 1, "{bend}"));
+    let without = checked(&desk, &file, &["--down", "BRAKE"]);
+    assert!(list(&without["unmade"]).iter().any(|unmade| unmade["cause"].as_str().unwrap().contains("press brake")));
+}
+
+#[test]
+fn a_batch_shares_its_set_ups() {
+    let (desk, file) = (Desk::new(), example("bearing-flange"));
+    let [one, hundred] = ["1", "100"].map(|quantity| number(&checked(&desk, &file, &["-n", quantity])["cost"]));
+    assert!(one < hundred && hundred < 30.0 * one, "{one} and {hundred}");
+}
+
+#[tokio::test]
+async fn a_stream_of_plans_ends_with_the_cheapest() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, &[]);
+    let request = PlanRequest {
+        model_id: daemon.upload(&example("motor-mount")).await,
+        time_limit: 60.0,
+        csv: true,
+        ..Default::default()
+    };
+    let mut client = PlanServiceClient::new(daemon.channel.clone());
+    let mut stream =
+        client.plan_progressively(PlanProgressivelyRequest { request: Some(request) }).await.unwrap().into_inner();
+    let mut replies = Vec::new();
+    while let Some(reply) = stream.message().await.unwrap() {
+        replies.push((reply.last, reply.plan.unwrap()));
+    }
+    let ((last, best), earlier) = replies.split_last().unwrap();
+    assert!(*last && best.proven_optimal && !best.csv.is_empty() && !earlier.is_empty());
+    assert!(earlier.iter().all(|(last, plan)| !last && plan.cost >= best.cost - 1e-6));
+}
+
+/// `SIDECAD_PLAN_FILES` names a file that lists STEP files, one path a line.
+#[test]
+#[ignore = "needs parts from outside the checkout"]
+fn outside_parts_get_plans_that_hold() {
+    let desk = Desk::new();
+    for file in std::fs::read_to_string(std::env::var("SIDECAD_PLAN_FILES").unwrap()).unwrap().lines() {
+        println!("{file}");
+        checked(&desk, file, &[]);
+    }
+}

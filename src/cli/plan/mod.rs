@@ -1,0 +1,226 @@
+//! `sidecad plan`, and the commands for approved plans.
+
+mod sheet;
+mod shops;
+
+use std::path::PathBuf;
+
+use super::client::{Access, Client, Transport};
+use super::options::Options;
+use super::{Outcome, Refusal, print};
+use crate::server::proto::plan_service_client::PlanServiceClient;
+use crate::server::proto::{self, *};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Plan how to make a part: set-ups, operations, tools, time and cost
+    Plan(Box<Plan>),
+    /// Show or withdraw a part's approved plan
+    Approved(Approved),
+    /// Print, store and delete the shops that plans are made for
+    #[command(subcommand)]
+    Shops(shops::Shops),
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  sidecad plan bracket.step --quantity 50 --material 6061 --html traveller.html
+  sidecad plan shaft.step --annotations shaft.csv --down TURNMILL --why
+  sidecad plan bracket.step --pin machine=VMC3 --forbid 'step=finish,tool=long end mill'")]
+pub struct Plan {
+    /// A STEP file, or the id of a stored model
+    file: PathBuf,
+    /// The body to plan, where there are several parts
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// A stored shop's name, or a TOML file
+    #[arg(long, value_name = "NAME|FILE.toml")]
+    shop: Option<PathBuf>,
+    /// The parts in the batch
+    #[arg(long, short = 'n', default_value_t = 1, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    quantity: u32,
+    /// In place of the part's own material
+    #[arg(long, value_name = "NAME")]
+    material: Option<String>,
+    /// A block such as 150x90x20, a bar such as 40x120, or the STEP file of a casting
+    #[arg(long, value_name = "SIZES|FILE")]
+    stock: Option<String>,
+    /// Plan it as this, whatever its shape suggests
+    #[arg(long = "as", value_parser = ["machined", "sheet"])]
+    process: Option<String>,
+    /// Tolerances, finishes and threads for this plan alone
+    #[arg(long, value_name = "FILE.csv|FILE.json")]
+    annotations: Option<PathBuf>,
+    /// Search this long for a cheaper route, unless one is proven sooner
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<f64>,
+    /// A choice to make: some of feature, step, scheme, machine, tool and side
+    #[arg(long, value_name = "KEY=VALUE,…", value_parser = choice)]
+    pin: Vec<PlanChoice>,
+    /// A choice not to make
+    #[arg(long, value_name = "KEY=VALUE,…", value_parser = choice)]
+    forbid: Vec<PlanChoice>,
+    /// Machines that cannot be used
+    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    down: Vec<String>,
+    /// Start from the approved plan of the most similar part
+    #[arg(long)]
+    reuse: bool,
+    /// Keep the plan as this part's approved one, with a remark
+    #[arg(long, value_name = "NOTE", num_args = 0..=1, default_missing_value = "", require_equals = true)]
+    approve: Option<String>,
+    /// In place of the file's part number
+    #[arg(long, value_name = "TEXT")]
+    part_number: Option<String>,
+    /// In place of the file's revision
+    #[arg(long, value_name = "TEXT")]
+    revision: Option<String>,
+    /// Print the reason for each operation
+    #[arg(long)]
+    why: bool,
+    /// Write one row an operation
+    #[arg(long, value_name = "OUT.csv")]
+    csv: Option<PathBuf>,
+    /// Write a printable traveller with a picture for each set-up
+    #[arg(long, value_name = "OUT.html")]
+    html: Option<PathBuf>,
+    /// Write the precedence graph for Graphviz
+    #[arg(long, value_name = "OUT.dot")]
+    dot: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Approved {
+    /// A STEP file, or the id of a stored model
+    file: PathBuf,
+    /// The body, where there are several parts
+    #[arg(long, value_name = "INDEX")]
+    body: Option<u32>,
+    /// Withdraw the plan
+    #[arg(long)]
+    withdraw: bool,
+}
+
+impl Command {
+    pub async fn run(self, options: &Options) -> Outcome {
+        match self {
+            Self::Plan(command) => command.run(options).await,
+            Self::Approved(command) => command.run(options).await,
+            Self::Shops(command) => command.run(options).await,
+        }
+    }
+}
+
+fn plans(client: &Client) -> PlanServiceClient<Transport> {
+    PlanServiceClient::new(client.transport()).max_decoding_message_size(usize::MAX)
+}
+
+/// A comma starts the next field only before a key, since a scheme's name and a side may hold commas.
+fn choice(text: &str) -> Result<PlanChoice, String> {
+    let (mut choice, mut fields) = (PlanChoice::default(), Vec::<(&str, String)>::new());
+    for piece in text.split(',') {
+        match (piece.split_once('='), fields.last_mut()) {
+            (Some((key, value)), _) => fields.push((key.trim(), value.into())),
+            (None, Some((_, value))) => *value += &format!(",{piece}"),
+            (None, None) => return Err("write it as machine=VMC3, or feature=ID,side=+Z".into()),
+        }
+    }
+    for (key, value) in fields {
+        *match key {
+            "feature" => &mut choice.feature_id,
+            "step" => &mut choice.step,
+            "scheme" => &mut choice.scheme,
+            "machine" => &mut choice.machine,
+            "tool" => &mut choice.tool,
+            "side" => &mut choice.side,
+            _ => return Err(format!("`{key}` is none of feature, step, scheme, machine, tool and side")),
+        } = value.trim().into();
+    }
+    Ok(choice)
+}
+
+async fn stock(client: &Client, text: &str) -> Outcome<GivenStock> {
+    let sizes =
+        text.trim_start_matches(['Ø', 'ø', 'd', 'D']).split(['x', 'X', '×', '*']).map(|size| size.trim().parse().ok());
+    let form = match sizes.collect::<Option<Vec<f64>>>().as_deref() {
+        Some(&[x, y, z]) => given_stock::Form::Block(Vector3 { x, y, z }),
+        Some(&[diameter, length]) => given_stock::Form::Bar(GivenBar { diameter, length }),
+        Some(_) if text.len() < 64 => return Err(Refusal::about(text, "a block has three sizes, and a bar two")),
+        _ => given_stock::Form::ModelId(client.model_id(text.as_ref()).await?),
+    };
+    Ok(GivenStock { form: Some(form) })
+}
+
+/// The content of a file that the request must not take for one that was left out.
+fn load(path: &std::path::Path) -> Outcome<bytes::Bytes> {
+    Some(print::load(path)?)
+        .filter(|bytes| !bytes.is_empty())
+        .map(Into::into)
+        .ok_or_else(|| Refusal::about(path.display(), "the file is empty"))
+}
+
+impl Plan {
+    async fn run(self, options: &Options) -> Outcome {
+        let client = Client::connect(options, if self.approve.is_some() { Access::Keep } else { Access::Read }).await?;
+        let shop_file = self
+            .shop
+            .as_deref()
+            .filter(|shop| shop.is_file() || shop.extension().is_some_and(|ending| ending == "toml"));
+        let shop = shop_file.and_then(|file| file.file_stem()).or(self.shop.as_ref().map(|name| name.as_os_str()));
+        let request = PlanRequest {
+            model_id: client.model_id(&self.file).await?,
+            body: self.body,
+            shop: shop.unwrap_or_default().to_string_lossy().into(),
+            shop_file: shop_file.map(load).transpose()?.unwrap_or_default(),
+            quantity: self.quantity,
+            material: self.material.unwrap_or_default(),
+            stock: match &self.stock {
+                Some(text) => Some(stock(&client, text).await?),
+                None => None,
+            },
+            process: match self.process.as_deref() {
+                None => proto::Process::Unspecified,
+                Some("sheet") => proto::Process::Sheet,
+                Some(_) => proto::Process::Machined,
+            }
+            .into(),
+            time_limit: self.time_limit.unwrap_or_default(),
+            pins: self.pin,
+            forbidden: self.forbid,
+            machines_down: self.down,
+            annotations: Vec::new(),
+            annotation_file: self.annotations.as_deref().map(load).transpose()?.unwrap_or_default(),
+            reuse: self.reuse,
+            part_number: self.part_number.unwrap_or_default(),
+            revision: self.revision.unwrap_or_default(),
+            csv: self.csv.is_some(),
+            traveller: self.html.is_some(),
+            dot: self.dot.is_some(),
+        };
+        let reply = plans(&client).plan(request).await?.into_inner();
+        for (path, text) in [(&self.csv, &reply.csv), (&self.html, &reply.traveller), (&self.dot, &reply.dot)] {
+            path.as_ref().map(|path| print::save(path, text.as_bytes())).transpose()?;
+        }
+        if let Some(note) = self.approve {
+            plans(&client).approve_plan(ApprovePlanRequest { plan: Some(reply.clone()), note, revision: None }).await?;
+        }
+        print::reply(options, &reply, |reply, units| sheet::describe(reply, units, self.why))
+    }
+}
+
+impl Approved {
+    async fn run(self, options: &Options) -> Outcome {
+        let client = Client::connect(options, Access::Read).await?;
+        let (model_id, body) = (client.model_id(&self.file).await?, self.body);
+        if self.withdraw {
+            let reply = plans(&client).delete_approved_plan(DeleteApprovedPlanRequest { model_id, body }).await?;
+            return print::reply(options, reply.get_ref(), |_, _| String::new());
+        }
+        let reply = plans(&client).get_approved_plan(GetApprovedPlanRequest { model_id, body }).await?;
+        print::reply(options, reply.get_ref(), |reply, units| {
+            let ApprovedPlan { plan, note, approve_time, .. } = reply.approved.clone().unwrap_or_default();
+            let heading = format!("Approved {} {}", approve_time.unwrap_or_default(), print::plain(&note));
+            format!("{}\n{}", heading.trim_end(), sheet::describe(&plan.unwrap_or_default(), units, false))
+        })
+    }
+}

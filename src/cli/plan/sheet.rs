@@ -1,0 +1,105 @@
+//! The routing sheet, for people.
+
+use crate::cli::print::{self, plain, table};
+use crate::server::proto::{PlanResponse, PlanSetup, UnmadeFeature};
+use crate::units::{Units, number};
+
+pub fn describe(plan: &PlanResponse, units: Units, why: bool) -> String {
+    let stock = plan.stock.clone().unwrap_or_default();
+    let size = <[f64; 3]>::from(stock.size.unwrap_or_default());
+    let size = if stock.form == "bar" {
+        format!("Ø{} × {}", units.length(size[0]), units.length(size[2]))
+    } else {
+        units.size(size)
+    };
+    let name = [&plan.part_number, &plan.part_name]
+        .into_iter()
+        .find(|name| !name.is_empty())
+        .map_or("Unnamed part", String::as_str);
+    let revision = if plan.revision.is_empty() { String::new() } else { format!(", revision {}", plan.revision) };
+    let mut lines = vec![format!(
+        "{name}{revision}: {} off, from {} {} {size} {}",
+        plan.quantity, plan.material, stock.form, units.name
+    )];
+    lines.extend(plan.reused_from.iter().map(|source| {
+        format!(
+            "* as in the approved plan of {}, which is {}% alike",
+            source.part_number,
+            number(100.0 * source.similarity, 0)
+        )
+    }));
+    let mut text: String = lines.iter().map(|line| plain(line) + "\n").collect();
+    text += &format!("\n{}\n", operations(plan, why));
+    let mut lines = vec![format!(
+        "Batch: {} min, {:.2} {}, of which material {:.2}",
+        number(plan.minutes, 0),
+        plan.cost,
+        plan.currency,
+        plan.material_cost
+    )];
+    if plan.quantity > 1 {
+        let quantity = f64::from(plan.quantity);
+        lines.push(format!(
+            "Each:  {} min, {:.2} {}",
+            number(plan.minutes / quantity, 1),
+            plan.cost / quantity,
+            plan.currency
+        ));
+    }
+    if !plan.schemes.is_empty() {
+        lines.push(if plan.proven_optimal {
+            "Proven: no other order, machines, tools or sides for this machining cost less.".into()
+        } else {
+            format!("Not proven the cheapest; no route of these operations costs less than {:.2}.", plan.lower_bound)
+        });
+    }
+    lines.extend(plan.warnings.iter().map(|warning| format!("Warning: {}{}", warning.message, place(&warning.faces))));
+    lines.extend(unmade(&plan.unmade));
+    text + &lines.iter().map(|line| plain(line) + "\n").collect::<String>()
+}
+
+fn place(faces: &[u64]) -> String {
+    if faces.is_empty() { String::new() } else { format!(" ({})", print::faces(faces, 4)) }
+}
+
+/// One line for each cause.
+fn unmade(unmade: &[UnmadeFeature]) -> Vec<String> {
+    let mut sorted: Vec<_> = unmade.iter().collect();
+    sorted.sort_by_key(|item| &item.cause);
+    let line = |alike: &[&UnmadeFeature]| {
+        let more = if alike.len() > 1 { format!(" and {} more", alike.len() - 1) } else { String::new() };
+        let subject =
+            if alike[0].feature_id.is_empty() { String::new() } else { format!("{}{more}: ", alike[0].feature_id) };
+        format!(
+            "NOT MADE: {subject}{}{}",
+            alike[0].cause,
+            place(&alike.iter().flat_map(|item| &item.faces).copied().collect::<Vec<_>>())
+        )
+    };
+    sorted.chunk_by(|a, b| a.cause == b.cause).map(line).collect()
+}
+
+/// One table, with each set-up's heading let in above its rows.
+fn operations(plan: &PlanResponse, why: bool) -> String {
+    let all = plan.setups.iter().flat_map(|setup| &setup.operations);
+    let rows = all.map(|operation| {
+        let number = format!("{:>4}{}", operation.number, if operation.reused { "*" } else { "" });
+        [number, operation.description.clone(), operation.tool.clone(), format!("{:>8.2}", operation.minutes)]
+    });
+    let table = table(["  Op", "Operation", "Tool", "Min each"], rows);
+    let mut rows = table.lines().map(String::from);
+    let mut lines = Vec::from_iter(rows.next());
+    for setup in &plan.setups {
+        lines.push(plain(&heading(setup)));
+        for operation in &setup.operations {
+            lines.extend(rows.next().into_iter().chain(why.then(|| format!("        {}", plain(&operation.reason)))));
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn heading(setup: &PlanSetup) -> String {
+    let side = if setup.side.is_empty() { String::new() } else { format!(", {}", setup.side) };
+    let holding = if setup.holding.is_empty() { String::new() } else { format!(". {}", setup.holding) };
+    format!("{} ({}){side}{holding}", setup.work_centre, setup.machine)
+}

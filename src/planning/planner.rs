@@ -1,0 +1,107 @@
+//! What every stage of planning knows: the part, the shop, the batch and the planner's own choices.
+
+use super::Brief;
+use super::choices::Choices;
+use super::plan::{Notes, Unmade, Warning};
+use super::shop::{Material, Shop, Treatment};
+use super::site::Site;
+use super::stock::Stock;
+use crate::cancel::Cancel;
+use crate::features::Workpiece;
+use crate::geometry::Vector;
+use crate::model::NodeId;
+
+pub struct Planner<'a> {
+    pub site: Site<'a>,
+    pub shop: &'a Shop,
+    pub material: &'a Material,
+    pub treatment: Option<&'a Treatment>,
+    pub quantity: u32,
+    pub choices: &'a Choices,
+    /// Of the features.
+    pub ids: Vec<String>,
+    /// What a machine must have room for.
+    pub size: Vector,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(brief: &Brief<'a>, cancel: &'a Cancel, notes: &mut Notes) -> Result<Self, String> {
+        let Brief { body: (index, body), found, requirements, shop, quantity, choices, .. } = *brief;
+        let ids: Vec<_> = found.features.iter().map(|feature| feature.id(index, body)).collect();
+        choices.check(shop, &ids)?;
+        let unknown = |name: &str| {
+            let names: Vec<_> = shop.materials.iter().map(|material| material.name.as_str()).collect();
+            format!("the shop has no material `{name}`, only {}", names.join(", "))
+        };
+        let drawn = requirements.material.as_deref();
+        let material = match (brief.material, drawn.and_then(|name| shop.material(name))) {
+            (Some(name), _) => shop.material(name).ok_or_else(|| unknown(name))?,
+            (None, Some(material)) => material,
+            (None, None) => {
+                let name = &shop.defaults.material;
+                notes.assume(format!(
+                    "{}; it is planned in {name}",
+                    drawn.map_or("the part names no material".into(), unknown)
+                ));
+                shop.material(name).ok_or_else(|| unknown(name))?
+            }
+        };
+        if !body.is_closed() {
+            notes.assume("the body has gaps, through which a tool may seem to reach".into());
+        }
+        let treatment = requirements.heat_treatment.as_ref().and_then(|note| shop.treatment(note, material));
+        let site = Site::new(Workpiece::new(body, cancel), found, requirements, &shop.rules);
+        Ok(Self { site, shop, material, treatment, quantity, choices, ids, size: Vector::zeros() })
+    }
+
+    /// Takes on the stock's size. A block does not go in a lathe, whatever is made from it.
+    pub fn load(&mut self, stock: &Stock) {
+        self.size = stock.size(&self.site.frame.z);
+        self.site.spindle.take_if(|_| matches!(stock, Stock::Block { .. }));
+    }
+
+    pub fn can_use(&self, machine: usize) -> bool {
+        let machine = &self.shop.machines[machine];
+        machine.takes(self.size) && !self.choices.is_down(&machine.code)
+    }
+
+    /// Kilograms, of a volume in mm³.
+    pub fn mass(&self, volume: f64) -> f64 {
+        volume * self.material.density * 1e-6
+    }
+
+    pub fn faces(&self, nodes: impl IntoIterator<Item = NodeId>) -> Vec<u64> {
+        let body = self.site.work.body;
+        body.entities(body.graph.faces_of(nodes))
+    }
+
+    pub fn unmade(&self, feature: usize, nodes: Vec<NodeId>, cause: String) -> Unmade {
+        Unmade { feature: self.ids[feature].clone(), faces: self.faces(nodes), cause }
+    }
+
+    pub fn report_unexplained(&self, nodes: Vec<NodeId>, notes: &mut Notes) {
+        let cause = "no feature explains these faces, so nothing is planned for them".into();
+        notes.unmade.extend((!nodes.is_empty()).then(|| Unmade {
+            feature: String::new(),
+            faces: self.faces(nodes),
+            cause,
+        }));
+    }
+
+    pub fn warning(
+        &self,
+        kind: &'static str,
+        message: String,
+        nodes: impl IntoIterator<Item = NodeId> + Clone,
+    ) -> Warning {
+        let mut owners: Vec<_> = nodes.clone().into_iter().filter_map(|node| self.site.owners[node]).collect();
+        owners.sort_unstable();
+        owners.dedup();
+        Warning {
+            kind,
+            message,
+            features: owners.into_iter().map(|owner| self.ids[owner].clone()).collect(),
+            faces: self.faces(nodes),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What makes a part hard to make.
+
+use super::Planner;
+use super::cuts::{Cut, Shape};
+use super::plan::{Cycle, Notes, Warning};
+use crate::cancel::Cancelled;
+use crate::features::kind;
+use crate::units::number;
+
+/// Millimetres within which a hole has a tap drill's size.
+const TAP_DRILL: f64 = 0.02;
+
+pub fn of_cuts(planner: &Planner, feature: usize, cuts: &[Cut], notes: &mut Notes) {
+    let (rules, own) = (&planner.shop.rules, &planner.site.found.features[feature]);
+    for cut in cuts {
+        let mut warn = |kind, message| notes.warn(planner.warning(kind, message, cut.nodes.iter().copied()));
+        let diameter = number(cut.diameter, 3);
+        if cut.shape == Shape::Hole && cut.depth > rules.deep_hole * cut.diameter {
+            warn(
+                "deep_hole",
+                format!("a hole of Ø{diameter} is {} diameters deep", number(cut.depth / cut.diameter, 1)),
+            );
+        }
+        let drawn_sharp = 2.0 * rules.sharp_corner_radius;
+        if cut.is_sharp() {
+            warn(
+                "sharp_corner",
+                "no cutter leaves a sharp inside corner; with a radius there, this could be milled".into(),
+            );
+        } else if cut.ways.iter().all(|way| way.corner == drawn_sharp) {
+            warn(
+                "sharp_corner",
+                format!(
+                    "inside corners will have a radius of {}, even where they are drawn sharp",
+                    rules.sharp_corner_radius
+                ),
+            );
+        }
+        let is_plain = [kind::THROUGH_HOLE, kind::BLIND_HOLE].contains(&&*own.kind)
+            && cut.shape == Shape::Hole
+            && cuts.iter().all(|cut| cut.thread.is_none())
+            && cut
+                .nodes
+                .iter()
+                .all(|node| planner.site.requirements.faces.get(node).is_none_or(|face| face.grade.is_none()));
+        let mut threads =
+            planner.shop.tap_drills.iter().filter(|&(_, size)| is_plain && (size - cut.diameter).abs() < TAP_DRILL);
+        if let Some((thread, _)) = threads.next() {
+            warn(
+                "possible_thread",
+                format!("Ø{diameter} is the tap drill of {thread}; if a thread is meant, annotate it"),
+            );
+        }
+    }
+}
+
+pub fn of_walls(planner: &Planner, notes: &mut Notes) -> Result<(), Cancelled> {
+    let (site, limit) = (&planner.site, planner.shop.rules.thin_wall);
+    let (mut thinnest, mut nodes) = (limit, Vec::new());
+    for node in site.work.nodes() {
+        site.work.cancel.check()?;
+        if let Some((thickness, _)) =
+            site.gap(node, false, limit).filter(|&(thickness, other)| thickness < limit && other != node)
+        {
+            thinnest = thinnest.min(thickness);
+            nodes.push(node);
+        }
+    }
+    if !nodes.is_empty() {
+        notes.warn(planner.warning(
+            "thin_wall",
+            format!("walls are as thin as {}, and may chatter or bend", number(thinnest, 2)),
+            nodes,
+        ));
+    }
+    Ok(())
+}
+
+pub fn of_cycle(Cycle { operations, broken_rule }: &Cycle) -> Warning {
+    let members: Vec<_> = operations.iter().map(u32::to_string).collect();
+    let message = format!(
+        "operations {} must each come before the next, in a cycle; `{broken_rule}` is left out",
+        members.join(", ")
+    );
+    Warning { kind: "cycle", message, ..Warning::default() }
+}

@@ -1,0 +1,100 @@
+//! Operations and their reasons, in a machinist's words.
+
+use super::Planner;
+use super::cuts::{Cut, Shape};
+use super::graph::Element;
+use super::options::Alternative;
+use super::site::side_name;
+use crate::features::{Feature, kind};
+use crate::units::number;
+
+/// A feature with its main sizes.
+pub fn name(feature: &Feature) -> String {
+    let name = feature.kind.replace('_', " ");
+    let sizes = |names: &[&str]| {
+        names
+            .iter()
+            .filter_map(|name| feature.parameter(name))
+            .map(|size| number(size, 2))
+            .collect::<Vec<_>>()
+            .join(" × ")
+    };
+    let whole = match feature.parameter("diameter").or(feature.parameter("outer_diameter")) {
+        Some(diameter) => format!("{name} Ø{}", number(diameter, 3)),
+        None if feature.kind == kind::FILLET => format!("{name} R{}", sizes(&["radius"])),
+        None if feature.kind == kind::CHAMFER => format!("{name} {}", sizes(&["size", "second_size"])),
+        None if feature.kind == kind::FACE => format!("{name} {}", side_name(&feature.frame.z)),
+        None => format!("{name} {}", sizes(&["length", "width", "depth", "height"])),
+    };
+    whole.trim_end().into()
+}
+
+/// What is cut, such as `through hole Ø6.6 × 16`.
+pub fn subject(planner: &Planner, feature: usize, cut: &Cut) -> String {
+    let feature = &planner.site.found.features[feature];
+    let (whole, round) = (name(feature), format!("Ø{} × {}", number(cut.diameter, 3), number(cut.depth, 2)));
+    match (cut.shape, &cut.thread) {
+        (_, Some(screw)) => format!("{} × {} deep", screw.designation, number(cut.depth, 2)),
+        (Shape::Hole, _) => format!("{} {round}", feature.kind.replace('_', " ")),
+        (Shape::Bore, _) => format!("{round} of {whole}"),
+        (Shape::Chamfer, _) if feature.kind != kind::CHAMFER => format!("mouth of {whole}"),
+        (Shape::Surface, _) if feature.kind != kind::FILLET => format!("slopes of {whole}"),
+        (Shape::Undercut, _) if feature.kind != kind::GROOVE => format!("undercut of {whole}"),
+        _ => whole,
+    }
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// `4 × ` before the name of four, and nothing before that of one.
+pub fn count(features: usize) -> String {
+    if features > 1 { format!("{features} × ") } else { String::new() }
+}
+
+pub fn description(planner: &Planner, element: &Element) -> String {
+    let count = count(element.works.len());
+    let subject = subject(planner, element.works[0].feature, &element.sample().0);
+    let leave = if element.step.cuts_to_size() || element.step.leave[1] > 10.0 {
+        String::new()
+    } else {
+        format!(", leaving {}", element.step.leave[0])
+    };
+    let action = capitalised(&element.step.name);
+    // "Chamfer chamfer 1" says it twice.
+    let subject = subject.strip_prefix(&format!("{} ", element.step.name)).unwrap_or(&subject);
+    format!("{action} {count}{subject}{leave}")
+}
+
+pub fn reason(planner: &Planner, element: &Element, taken: &Alternative) -> String {
+    let (shop, chosen) = (planner.shop, &element.sample().1);
+    let place = chosen.scores.iter().position(|score| score.scheme == chosen.scheme.name).unwrap_or_default();
+    let mut reason = format!(
+        "{} {}: `{}` scores {}",
+        chosen.need.words(),
+        if chosen.need.stated { "is asked" } else { "is the general requirement" },
+        chosen.scheme.name,
+        number(chosen.scores[place].score, 3)
+    );
+    match chosen.scores[..place].iter().find_map(|score| Some((&score.scheme, score.objection.as_ref()?))) {
+        Some((better, objection)) => reason += &format!(", and `{better}` is out because {objection}."),
+        None => reason += ", and no capable scheme scores more.",
+    }
+    let quickest = crate::geometry::least(&element.offer.options, |option| option.cost(planner)).unwrap_or(taken);
+    reason
+        + &if let Some(number) = element.offer.reused {
+            format!(" Machine, tool and side are those of approved operation {number}.")
+        } else if element.offer.options.len() == 1 {
+            " No other machine, tool or side can do it.".into()
+        } else if taken.cost(planner) <= quickest.cost(planner) * 1.001 {
+            " No other machine, tool or side does it for less.".into()
+        } else {
+            let side = side_name(&quickest.pose);
+            format!(
+                " By itself it is cheaper with {} on {} from {side}, but the changes would cost more.",
+                quickest.tool_name, shop.machines[quickest.machine].code
+            )
+        }
+}

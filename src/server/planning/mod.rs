@@ -1,0 +1,168 @@
+//! `PlanService`.
+
+mod reply;
+mod shops;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use futures_util::{StreamExt, future, stream};
+use prost::Message;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::codegen::BoxStream;
+use tonic::service::Routes;
+use tonic::{Request, Response};
+
+use super::convert::model_id;
+use super::proto::plan_service_server::{PlanService, PlanServiceServer};
+use super::proto::shop_service_server::ShopServiceServer;
+use super::proto::{self, *};
+use super::{Handlers, Reply};
+use crate::features::Process;
+use crate::planning::{Choice, Choices, Precedent};
+use crate::service::planning::{Approval, Documents, Order, Planned, StockOrder};
+use crate::service::{Error, Result};
+
+/// A plan that is approved comes back whole, and a large part's passes the usual limit on a request.
+const LARGEST_REQUEST: usize = 32 << 20;
+
+pub(super) fn mount(routes: Routes, handlers: &Handlers) -> Routes {
+    let plans = PlanServiceServer::new(handlers.clone()).max_decoding_message_size(LARGEST_REQUEST);
+    routes.add_service(plans).add_service(ShopServiceServer::new(handlers.clone()))
+}
+
+#[tonic::async_trait]
+impl PlanService for Handlers {
+    async fn plan(&self, request: Request<PlanRequest>) -> Reply<PlanResponse> {
+        let (order, remarks) = self.order(request.into_inner()).await?;
+        Ok(Response::new(reply::of(self.0.plan(order, None).await?, &remarks)))
+    }
+
+    type PlanProgressivelyStream = BoxStream<PlanProgressivelyResponse>;
+
+    async fn plan_progressively(
+        &self,
+        request: Request<PlanProgressivelyRequest>,
+    ) -> Reply<Self::PlanProgressivelyStream> {
+        let (order, remarks) = self.order(request.into_inner().request.unwrap_or_default()).await?;
+        let (service, (sender, receiver)) = (self.0.clone(), tokio::sync::mpsc::channel::<(Result<Planned>, bool)>(2));
+        // The stream itself drives the search, so that a caller who goes away stops it. A slow one misses plans.
+        let search = async move {
+            let early = sender.clone();
+            let best = service.plan(order, Some(Box::new(move |plan| _ = early.try_send((Ok(plan), false))))).await;
+            _ = sender.send((best, true)).await;
+        };
+        let replies = ReceiverStream::new(receiver)
+            .map(move |(plan, last)| Ok(PlanProgressivelyResponse { plan: Some(reply::of(plan?, &remarks)), last }));
+        Ok(Response::new(Box::pin(stream::select(replies, stream::once(search).filter_map(|()| future::ready(None))))))
+    }
+
+    async fn approve_plan(&self, request: Request<ApprovePlanRequest>) -> Reply<ApprovePlanResponse> {
+        let ApprovePlanRequest { plan, note, revision } = request.into_inner();
+        let plan = plan
+            .filter(|plan| !plan.setups.is_empty())
+            .ok_or_else(|| Error::BadRequest("there is no plan to approve".into()))?;
+        let plan = PlanResponse { csv: String::new(), traveller: String::new(), dot: String::new(), ..plan };
+        let approval = Approval {
+            part_number: plan.part_number.clone(),
+            note,
+            operations: plan.setups.iter().flat_map(precedents).collect::<Result<_>>()?,
+            reply: BASE64_STANDARD.encode(plan.encode_to_vec()),
+            ..Approval::default()
+        };
+        let approved = self.0.approve_plan(model_id(&plan.model_id)?, plan.body, approval, revision).await?;
+        Ok(Response::new(ApprovePlanResponse { approved: Some(approved.try_into()?) }))
+    }
+
+    async fn get_approved_plan(&self, request: Request<GetApprovedPlanRequest>) -> Reply<GetApprovedPlanResponse> {
+        let GetApprovedPlanRequest { model_id: id, body } = request.into_inner();
+        Ok(Response::new(GetApprovedPlanResponse {
+            approved: Some(self.0.approved_plan(model_id(&id)?, body).await?.try_into()?),
+        }))
+    }
+
+    async fn delete_approved_plan(
+        &self,
+        request: Request<DeleteApprovedPlanRequest>,
+    ) -> Reply<DeleteApprovedPlanResponse> {
+        let DeleteApprovedPlanRequest { model_id: id, body } = request.into_inner();
+        self.0.withdraw_plan(model_id(&id)?, body).await?;
+        Ok(Response::new(DeleteApprovedPlanResponse {}))
+    }
+}
+
+impl Handlers {
+    /// With the remarks on its annotation file.
+    async fn order(&self, request: PlanRequest) -> Result<(Order, Vec<crate::model::Diagnostic>)> {
+        let process = match proto::Process::try_from(request.process) {
+            Ok(proto::Process::Unspecified) => None,
+            Ok(proto::Process::Machined) => Some(Process::Machined),
+            Ok(proto::Process::Sheet) => Some(Process::Sheet),
+            Err(_) => return Err(Error::BadRequest(format!("there is no process {}", request.process))),
+        };
+        let stock = match request.stock.and_then(|stock| stock.form) {
+            None => None,
+            Some(given_stock::Form::Block(Vector3 { x, y, z })) => Some(StockOrder::Block([x, y, z])),
+            Some(given_stock::Form::Bar(GivenBar { diameter, length })) => Some(StockOrder::Bar { diameter, length }),
+            Some(given_stock::Form::ModelId(id)) => Some(StockOrder::Casting(model_id(&id)?)),
+        };
+        let (annotations, remarks) = self.annotations(request.annotations, request.annotation_file).await?;
+        let order = Order {
+            model: model_id(&request.model_id)?,
+            body: request.body,
+            shop: request.shop,
+            shop_file: request.shop_file,
+            quantity: request.quantity,
+            material: Some(request.material).filter(|name| !name.is_empty()),
+            stock,
+            process,
+            time_limit: request.time_limit,
+            choices: Choices {
+                pins: request.pins.into_iter().map(Into::into).collect(),
+                forbidden: request.forbidden.into_iter().map(Into::into).collect(),
+                machines_down: request.machines_down,
+                precedents: Default::default(),
+            },
+            annotations,
+            reuse: request.reuse,
+            part_number: request.part_number,
+            revision: request.revision,
+            wanted: Documents { csv: request.csv, traveller: request.traveller, dot: request.dot },
+        };
+        Ok((order, remarks))
+    }
+}
+
+impl From<PlanChoice> for Choice {
+    fn from(PlanChoice { feature_id, step, scheme, machine, tool, side }: PlanChoice) -> Self {
+        Self { feature: feature_id, step, scheme, machine, tool, side }
+    }
+}
+
+fn precedents(setup: &PlanSetup) -> impl Iterator<Item = Result<Precedent>> {
+    setup.operations.iter().filter(|operation| !operation.faces.is_empty()).map(|operation| {
+        Ok(Precedent {
+            number: operation.number,
+            faces: operation.faces.clone(),
+            scheme: operation.scheme.clone(),
+            step: operation.step.clone(),
+            machine: setup.work_centre.clone(),
+            tool: operation.tool.clone(),
+            pose: crate::geometry::Vector::try_from(setup.direction.unwrap_or_default())?.into(),
+        })
+    })
+}
+
+impl TryFrom<Approval> for ApprovedPlan {
+    type Error = Error;
+
+    fn try_from(Approval { note, approved, reply, revision, .. }: Approval) -> Result<Self> {
+        let plan = BASE64_STANDARD.decode(reply).ok().and_then(|bytes| PlanResponse::decode(&*bytes).ok());
+        let plan = plan.ok_or_else(|| Error::Internal("a stored plan cannot be read".into()))?;
+        Ok(Self {
+            plan: Some(plan),
+            note,
+            approve_time: Some(prost_types::Timestamp { seconds: approved, nanos: 0 }),
+            revision,
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! A plan as the protocol has it.
+
+use crate::geometry::Vector;
+use crate::model::Diagnostic;
+use crate::planning::plan::{Evaluation, Operation, Setup};
+use crate::server::convert::tidy;
+use crate::server::proto::*;
+use crate::service::planning::Planned;
+
+pub fn of(
+    Planned { model, body, heading, source, mut plan, documents }: Planned,
+    remarks: &[Diagnostic],
+) -> PlanResponse {
+    remarks.iter().for_each(|remark| plan.notes.assume(remark.message.clone()));
+    let (minutes, cost) = (plan.minutes(), plan.cost());
+    PlanResponse {
+        model_id: model.to_string(),
+        body: body as u32,
+        part_number: heading.part_number,
+        revision: heading.revision,
+        part_name: heading.part_name,
+        shop: heading.shop,
+        material: plan.material,
+        quantity: plan.quantity,
+        stock: Some(PlanStock {
+            form: plan.stock.form.into(),
+            size: Some(Vector::from(plan.stock.size).into()),
+            mass: tidy(plan.stock.mass),
+        }),
+        setups: (1..).zip(plan.setups).map(setup).collect(),
+        schemes: plan.schemes.into_iter().map(scheme).collect(),
+        unmade: (plan.notes.unmade.into_iter())
+            .map(|unmade| UnmadeFeature { feature_id: unmade.feature, faces: unmade.faces, cause: unmade.cause })
+            .collect(),
+        as_supplied: plan.notes.as_supplied,
+        warnings: (plan.notes.warnings.into_iter())
+            .map(|warning| PlanWarning {
+                kind: warning.kind.into(),
+                message: warning.message,
+                feature_ids: warning.features,
+                faces: warning.faces,
+            })
+            .collect(),
+        precedences: (plan.precedences.into_iter())
+            .map(|edge| Precedence { before: edge.before, after: edge.after, reason: edge.reason })
+            .collect(),
+        cycles: (plan.cycles.into_iter())
+            .map(|cycle| PrecedenceCycle { operations: cycle.operations, broken_rule: cycle.broken_rule })
+            .collect(),
+        minutes: tidy(minutes),
+        cost: tidy(cost),
+        material_cost: tidy(plan.material_cost),
+        lower_bound: tidy(cost - plan.gap),
+        proven_optimal: plan.proven,
+        currency: plan.currency,
+        reused_from: source.map(|source| PlanSource {
+            model_id: source.model.to_string(),
+            body: source.body as u32,
+            part_number: source.part_number,
+            similarity: tidy(source.similarity),
+        }),
+        csv: documents.csv,
+        traveller: documents.traveller,
+        dot: documents.dot,
+    }
+}
+
+fn setup((number, setup): (u32, Setup)) -> PlanSetup {
+    PlanSetup {
+        number,
+        work_centre: setup.work_centre,
+        machine: setup.machine,
+        side: setup.side,
+        direction: setup.direction.map(Into::into),
+        holding: setup.holding.words,
+        locating_faces: setup.holding.locating,
+        holding_faces: setup.holding.clamped,
+        change_minutes: tidy(setup.change_minutes),
+        change_cost: tidy(setup.change_cost),
+        operations: setup.operations.into_iter().map(operation).collect(),
+    }
+}
+
+fn operation(operation: Operation) -> PlanOperation {
+    PlanOperation {
+        number: operation.number,
+        step: operation.step,
+        description: operation.description,
+        stage: operation.stage.into(),
+        feature_ids: operation.features,
+        faces: operation.faces,
+        tool: operation.tool.name,
+        tool_kind: operation.tool.kind,
+        tool_diameter: tidy(operation.tool.diameter),
+        tool_reach: tidy(operation.tool.reach),
+        reach_needed: tidy(operation.tool.reach_needed),
+        approach: operation.approach.map(Into::into),
+        minutes: tidy(operation.minutes),
+        cost: tidy(operation.cost),
+        reason: operation.reason,
+        reused: operation.reused,
+        scheme: operation.scheme,
+    }
+}
+
+fn scheme(evaluation: Evaluation) -> SchemeChoice {
+    SchemeChoice {
+        feature_ids: evaluation.features,
+        shape: evaluation.shape.into(),
+        grade: evaluation.grade.into(),
+        roughness: evaluation.roughness,
+        scheme: evaluation.scheme,
+        candidates: (evaluation.candidates.into_iter())
+            .map(|score| SchemeScore {
+                scheme: score.scheme,
+                score: tidy(score.score),
+                objection: score.objection.unwrap_or_default(),
+            })
+            .collect(),
+    }
+}

@@ -1,1 +1,0 @@
-//! Process plans, and the shops that they are made for.

@@ -1,0 +1,165 @@
+//! Variant planning: approved plans are kept with their parts, and carried over to like ones.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
+
+use super::{expecting, main_body};
+use crate::compare::{Status, Tolerances};
+use crate::model::NodeId;
+use crate::planning::Precedent;
+use crate::search::Scale;
+use crate::service::library::Search;
+use crate::service::{Brief, Compared, Error, Result, Service};
+use crate::store::{Collection, Expect, ModelId, StoreError, Write};
+use crate::units::Units;
+
+const PLANS: Collection = Collection("approved-plans");
+/// An empty document for each plan, so that the parts that have one can be listed without reading the plans.
+const MARKS: Collection = Collection("approved-plan-marks");
+const FORMAT: u32 = 1;
+const LONGEST_NOTE: usize = 4096;
+/// The most similar part may still be too unlike to line up.
+const SOURCES_TRIED: u32 = 3;
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Approval {
+    pub format: u32,
+    pub part_number: String,
+    pub note: String,
+    /// Seconds since 1970.
+    pub approved: i64,
+    pub operations: Vec<Precedent>,
+    /// The whole plan as the caller sent it, in Base64, to be given back.
+    pub reply: String,
+    #[serde(skip)]
+    pub revision: u64,
+}
+
+#[derive(Clone)]
+pub struct Source {
+    pub model: ModelId,
+    pub body: usize,
+    pub part_number: String,
+    pub similarity: f64,
+}
+
+type Precedents = HashMap<NodeId, Vec<Precedent>>;
+
+fn key(model: ModelId, body: usize) -> String {
+    format!("{model}/{body}")
+}
+
+fn unknown() -> Error {
+    Error::NotFound("this part has no approved plan".into())
+}
+
+impl Service {
+    pub async fn approve_plan(
+        &self,
+        id: ModelId,
+        body: u32,
+        approval: Approval,
+        revision: Option<u64>,
+    ) -> Result<Approval> {
+        if approval.note.len() > LONGEST_NOTE {
+            return Err(Error::PastLimit(format!("the note is longer than the limit of {LONGEST_NOTE} bytes")));
+        }
+        let model = self.model(id).await?;
+        let body = main_body(&model, Some(body))?;
+        let faces: HashSet<_> = model.bodies[body].faces.iter().map(|face| face.origin.entity).collect();
+        if let Some(stray) =
+            approval.operations.iter().flat_map(|operation| &operation.faces).find(|face| !faces.contains(face))
+        {
+            return Err(Error::BadRequest(format!("the plan is for another part: this one has no face #{stray}")));
+        }
+        self.add_parts(id, Default::default()).await?;
+        let approved = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().cast_signed();
+        let approval = Approval { format: FORMAT, approved, ..approval };
+        let content = serde_json::to_vec(&approval).map_err(|error| Error::Internal(error.to_string()))?;
+        let name = key(id, body);
+        let writes = vec![
+            Write::put(MARKS, &name, "", Expect::Anything),
+            Write::put(PLANS, &name, content, expecting(revision)),
+        ];
+        Ok(Approval { revision: self.store()?.write(writes).await?, ..approval })
+    }
+
+    pub async fn approved_plan(&self, id: ModelId, body: Option<u32>) -> Result<Approval> {
+        let name = key(id, main_body(&*self.model(id).await?, body)?);
+        let document = self.store.as_ref().ok_or_else(unknown)?.document(PLANS, &name).await?.ok_or_else(unknown)?;
+        let approval = serde_json::from_slice::<Approval>(&document.content.unwrap_or_default())
+            .ok()
+            .filter(|read| read.format == FORMAT);
+        let approval =
+            approval.ok_or_else(|| Error::NotPossible("the approved plan was stored by a newer sidecad".into()))?;
+        Ok(Approval { revision: document.revision, ..approval })
+    }
+
+    pub async fn withdraw_plan(&self, id: ModelId, body: Option<u32>) -> Result<()> {
+        let name = key(id, main_body(&*self.model(id).await?, body)?);
+        let writes = vec![Write::delete(MARKS, &name, Expect::Anything), Write::delete(PLANS, &name, Expect::Present)];
+        match self.store.as_ref().ok_or_else(unknown)?.write(writes).await {
+            Err(StoreError::Conflict(_)) => Err(unknown()),
+            deleted => Ok(deleted.map(drop)?),
+        }
+    }
+
+    /// The nearest part that has an approved plan, and what that plan did to the faces that the two have in common.
+    pub(super) async fn precedents(self: &Arc<Self>, id: ModelId, body: usize) -> Result<Option<(Source, Precedents)>> {
+        let Some(store) = &self.store else { return Ok(None) };
+        let marks: HashSet<_> = store.documents(MARKS, "", u32::MAX).await?.into_iter().map(|mark| mark.name).collect();
+        let search = Search {
+            model: id,
+            body: Some(body as u32),
+            limit: SOURCES_TRIED,
+            filter: Default::default(),
+            scale: Scale::Kept,
+            exhaustive: false,
+        };
+        let nearest = self.nearest_parts(search, move |part| marks.contains(&key(part.model, part.body))).await?;
+        for found in nearest.matches {
+            let (model, own) = (found.listed.part.model, found.listed.part.body);
+            let Approval { part_number, operations, .. } = self.approved_plan(model, Some(own as u32)).await?;
+            let brief = Brief {
+                tolerances: Tolerances::default(),
+                keep_coordinates: false,
+                pins: Vec::new(),
+                units: Units::new(false),
+            };
+            let precedents = carry_over(&*self.compare([model, id], brief).await?, [own, body], &operations);
+            if !precedents.is_empty() {
+                return Ok(Some((
+                    Source { model, body: own, part_number, similarity: found.likeness.similarity },
+                    precedents,
+                )));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn carry_over(
+    Compared { subjects, comparison, .. }: &Compared,
+    bodies: [usize; 2],
+    operations: &[Precedent],
+) -> Precedents {
+    let unchanged = comparison
+        .changes
+        .iter()
+        .filter(|change| change.status == Status::Common)
+        .filter_map(|change| change.ends[1].as_ref());
+    let common: HashSet<_> = unchanged.filter(|end| end.body == bodies[1]).flat_map(|end| &end.nodes).collect();
+    let mut by_face = HashMap::<u64, Vec<Precedent>>::default();
+    for operation in operations {
+        let pose = comparison.registration.pose.inverse_transform_vector(&operation.pose()).into();
+        let turned = Precedent { pose, faces: Vec::new(), ..operation.clone() };
+        operation.faces.iter().for_each(|&face| by_face.entry(face).or_default().push(turned.clone()));
+    }
+    let reference = &subjects[0].model.bodies[bodies[0]];
+    let pairs = comparison.face_map.iter().filter(|[from, to]| [from.0, to.0] == bodies && common.contains(&to.1));
+    let entity = |node| reference.faces[reference.graph.nodes[node].faces[0]].origin.entity;
+    pairs.filter_map(|[from, to]| Some((to.1, by_face.get(&entity(from.1))?.clone()))).collect()
+}

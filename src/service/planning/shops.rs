@@ -1,0 +1,109 @@
+//! Shops, stored by name as the files that users wrote.
+
+use std::sync::{Arc, LazyLock};
+
+use bytes::Bytes;
+
+use super::expecting;
+use crate::planning::shop::{JOB_SHOP, Shop};
+use crate::service::{Error, Result, Service};
+use crate::store::{Collection, Document, Expect, StoreError, Write};
+
+const SHOPS: Collection = Collection("shops");
+const DEFAULT: &str = "default";
+const LONGEST_NAME: usize = 100;
+
+static BUILT_IN: LazyLock<Arc<Shop>> =
+    LazyLock::new(|| Shop::read(JOB_SHOP.as_bytes()).expect("the built-in shop is sound").into());
+
+pub struct StoredShop {
+    pub name: String,
+    pub text: String,
+    pub revision: u64,
+    pub shop: Arc<Shop>,
+}
+
+fn built_in() -> StoredShop {
+    StoredShop { name: DEFAULT.into(), text: JOB_SHOP.into(), revision: 0, shop: BUILT_IN.clone() }
+}
+
+fn checked(name: &str) -> Result<&str> {
+    match name.trim() {
+        "" => Ok(DEFAULT),
+        name if name.len() <= LONGEST_NAME && !name.contains(char::is_control) => Ok(name),
+        _ => Err(Error::BadRequest(format!("a shop's name is one line of at most {LONGEST_NAME} bytes"))),
+    }
+}
+
+fn unknown(name: &str) -> Error {
+    Error::NotFound(format!("there is no stored shop `{name}`"))
+}
+
+impl Service {
+    async fn read_shop(&self, file: Bytes) -> Result<Arc<Shop>> {
+        self.workers
+            .run(move |_| {
+                Shop::read(&file).map(Arc::new).map_err(|cause| Error::BadRequest(format!("the shop: {cause}")))
+            })
+            .await
+    }
+
+    async fn open_shop(&self, Document { name, content, revision }: Document) -> Result<StoredShop> {
+        let file = content.unwrap_or_default();
+        Ok(StoredShop { name, text: Shop::text(&file), revision, shop: self.read_shop(file).await? })
+    }
+
+    /// The shop of a plan, after its name.
+    pub(super) async fn shop_for(&self, name: &str, file: Bytes) -> Result<(String, Arc<Shop>)> {
+        if file.is_empty() {
+            return self.shop(name).await.map(|stored| (stored.name, stored.shop));
+        }
+        Ok((if name.is_empty() { "given" } else { name }.into(), self.read_shop(file).await?))
+    }
+
+    pub async fn shop(&self, name: &str) -> Result<StoredShop> {
+        let name = checked(name)?;
+        let stored = match &self.store {
+            Some(store) => store.document(SHOPS, name).await?,
+            None => None,
+        };
+        match stored {
+            Some(document) => self.open_shop(document).await,
+            None if name == DEFAULT => Ok(built_in()),
+            None => Err(unknown(name)),
+        }
+    }
+
+    pub async fn shops(&self) -> Result<Vec<StoredShop>> {
+        let mut shops = Vec::new();
+        if let Some(store) = &self.store {
+            for document in store.documents(SHOPS, "", u32::MAX).await? {
+                shops.push(self.open_shop(document).await?);
+            }
+        }
+        if let Err(place) = shops.binary_search_by(|shop| shop.name.as_str().cmp(DEFAULT)) {
+            shops.insert(place, built_in());
+        }
+        Ok(shops)
+    }
+
+    pub async fn save_shop(&self, name: &str, file: Bytes, revision: Option<u64>) -> Result<StoredShop> {
+        let (name, shop, text) = (checked(name)?, self.read_shop(file.clone()).await?, Shop::text(&file));
+        let revision = self.store()?.write(vec![Write::put(SHOPS, name, text.clone(), expecting(revision))]).await?;
+        Ok(StoredShop { name: name.into(), text, revision, shop })
+    }
+
+    pub async fn delete_shop(&self, name: &str) -> Result<()> {
+        let name = checked(name)?;
+        match self
+            .store
+            .as_ref()
+            .ok_or_else(|| unknown(name))?
+            .write(vec![Write::delete(SHOPS, name, Expect::Present)])
+            .await
+        {
+            Err(StoreError::Conflict(_)) => Err(unknown(name)),
+            deleted => Ok(deleted.map(drop)?),
+        }
+    }
+}
