@@ -1,0 +1,113 @@
+// Calls to the daemon's JSON gateway.
+import { here } from "../place";
+import type { Calls, Streams, UploadModelResponse } from "./protocol";
+import { token } from "./token";
+
+/** A message in which any field may be left at its default. */
+export type Sparse<T> = T extends (infer Item)[]
+  ? readonly Sparse<Item>[]
+  : T extends object
+    ? { [Field in keyof T]?: Sparse<T[Field]> }
+    : T;
+
+export type Request<M extends keyof (Calls & Streams)> = Sparse<(Calls & Streams)[M]["request"]>;
+export type Reply<M extends keyof (Calls & Streams)> = (Calls & Streams)[M]["reply"];
+
+interface Status {
+  code: string;
+  reason?: string;
+  message: string;
+}
+
+/** A failed call, with the daemon's own words. */
+export class Refusal extends Error {
+  readonly code: string;
+  readonly reason?: string;
+
+  constructor({ code, reason, message }: Status) {
+    super(message);
+    this.code = code;
+    this.reason = reason;
+  }
+}
+
+const silence = () =>
+  new Refusal({ code: "UNAVAILABLE", message: "The daemon does not answer. Check that it is still running." });
+
+const cutOff = (signal?: AbortSignal | null) => (error: unknown) => Promise.reject(signal?.aborted ? error : silence());
+
+/** A proxy on the way may answer with something other than the daemon's JSON. */
+function refusal(status: number, body: string): Refusal {
+  try {
+    return new Refusal(JSON.parse(body).error);
+  } catch {
+    return new Refusal({ code: "UNKNOWN", message: `The server answered with HTTP status ${status}.` });
+  }
+}
+
+const route = (method: string) => `api/sidecad.v1.${method}`;
+
+function headers(type: string): Record<string, string> {
+  const { project } = here();
+  return {
+    "content-type": type,
+    ...(project && { "sidecad-project": encodeURIComponent(project) }),
+    ...(token() && { authorization: `Bearer ${token()}` }),
+  };
+}
+
+export async function ask(url: string, options?: RequestInit): Promise<Response> {
+  const response = await fetch(url, options).catch(cutOff(options?.signal));
+  if (!response.ok) throw refusal(response.status, await response.text());
+  return response;
+}
+
+const post = (method: string, request: unknown, signal?: AbortSignal) =>
+  ask(route(method), { method: "POST", headers: headers("application/json"), body: JSON.stringify(request), signal });
+
+export async function call<M extends keyof Calls>(method: M, request: Request<M>, signal?: AbortSignal) {
+  return (await (await post(method, request, signal)).json()) as Reply<M>;
+}
+
+export async function* stream<M extends keyof Streams>(method: M, request: Request<M>, signal?: AbortSignal) {
+  const reader = (await post(method, request, signal)).body?.pipeThrough(new TextDecoderStream()).getReader();
+  const next = () => reader?.read().catch(cutOff(signal));
+  let unfinished = "";
+  for (let piece = await next(); piece?.value !== undefined; piece = await next()) {
+    const lines = piece.value.split("\n");
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() ?? "";
+    for (const line of lines.filter(Boolean)) {
+      const { result, error } = JSON.parse(line) as { result: Reply<M>; error?: Status };
+      if (error) throw new Refusal(error);
+      yield result;
+    }
+  }
+  if (unfinished) throw silence();
+}
+
+/** Uses XMLHttpRequest, since `fetch` does not tell how much it has sent. */
+export function upload(file: File, onProgress: (share: number) => void): Promise<UploadModelResponse> {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open("POST", `${route("ModelService/UploadModel")}?name=${encodeURIComponent(file.name)}`);
+    for (const header of Object.entries(headers("application/octet-stream"))) request.setRequestHeader(...header);
+    request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+    request.onerror = () => reject(silence());
+    request.onload = () =>
+      request.status === 200
+        ? resolve(JSON.parse(request.responseText))
+        : reject(refusal(request.status, request.responseText));
+    request.send(file);
+  });
+}
+
+/** A file's content as a `bytes` field. */
+export function base64(file: Blob): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(String(reader.result).replace(/^.*,/, ""));
+    reader.onerror = () => reject(reader.error);
+    reader.readAsDataURL(file);
+  });
+}

@@ -1,0 +1,56 @@
+import type { ReactNode } from "react";
+import { Refusal } from "../api/gateway";
+import type { Diagnostic } from "../api/protocol";
+import { capital, counted } from "../words";
+import { Rows } from "./Rows";
+
+/** A query's or a mutation's state. */
+interface Work {
+  error: Error | null;
+  isPending: boolean;
+  isFetching?: boolean;
+  refetch?: () => unknown;
+}
+
+/** Says in words what is going on, or why it failed. */
+export function Progress({ of, doing }: { of: Work; doing: string }) {
+  if (of.isFetching ?? of.isPending) return <Busy>{doing}</Busy>;
+  return of.error && <Failure error={of.error} retry={of.refetch} />;
+}
+
+export function Busy({ children }: { children: ReactNode }) {
+  return (
+    <p className="notice busy" role="status">
+      {children}…
+    </p>
+  );
+}
+
+export function Failure({ error, retry }: { error: Error; retry?: () => unknown }) {
+  const code = error instanceof Refusal ? error.code : "UNKNOWN";
+  return (
+    <p className="notice error" role="alert">
+      {capital(error.message)}
+      {["UNAUTHENTICATED", "PERMISSION_DENIED"].includes(code) && (
+        <button type="button" popoverTarget="access">
+          Enter a token
+        </button>
+      )}
+      {retry && ["UNAVAILABLE", "RESOURCE_EXHAUSTED", "UNKNOWN"].includes(code) && (
+        <button type="button" onClick={() => retry()}>
+          Try again
+        </button>
+      )}
+    </p>
+  );
+}
+
+export function Diagnostics({ of }: { of: Diagnostic[] | undefined }) {
+  if (!of?.length) return null;
+  return (
+    <details className="notice warning">
+      <summary>{counted(of.length, "warning")}</summary>
+      <Rows of={of}>{({ message, line }) => <p>{capital(message) + (line ? ` (line ${line})` : "")}</p>}</Rows>
+    </details>
+  );
+}

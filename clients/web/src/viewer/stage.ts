@@ -1,0 +1,148 @@
+// One canvas with its camera. It draws only when something has changed.
+import { Box3, OrthographicCamera, Raycaster, Scene, Vector2, Vector3, WebGLRenderer } from "three";
+import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+import { Figure, type Layer } from "./figure";
+import type { Face } from "./shape";
+
+/** Stages that turn and zoom as one. */
+export type Linkage = Set<Stage>;
+
+export interface Pick {
+  face: Face;
+  /** Its place in the stage's layers. */
+  layer: number;
+}
+
+export const ISOMETRIC = new Vector3(0.55, -0.85, 0.72);
+
+/** The share of the canvas that a fitted part fills. */
+const FILL = 0.86;
+
+export class Stage {
+  readonly camera = new OrthographicCamera();
+  private readonly scene = new Scene();
+  private readonly renderer: WebGLRenderer;
+  private readonly controls: OrbitControls;
+  private readonly sizes = new ResizeObserver(() => this.resize());
+  private figures: Figure[] = [];
+  private frame = 0;
+  /** Until the user moves the camera, it keeps the part fitted as the canvas changes size. */
+  private fitted = true;
+
+  /** Throws where the browser has no WebGL 2. */
+  constructor(
+    readonly canvas: HTMLCanvasElement,
+    private readonly linkage: Linkage,
+    private readonly onDrawn: (stage: Stage) => void,
+  ) {
+    this.renderer = new WebGLRenderer({ canvas, antialias: true, alpha: true });
+    this.camera.up.set(0, 0, 1);
+    this.camera.position.copy(ISOMETRIC);
+    this.controls = new OrbitControls(this.camera, canvas);
+    this.controls.zoomToCursor = true;
+    this.controls.addEventListener("change", () => this.lead());
+    this.controls.addEventListener("start", () => {
+      for (const stage of linkage) stage.fitted = false;
+    });
+    canvas.addEventListener("webglcontextrestored", () => this.redraw());
+    this.sizes.observe(canvas);
+    linkage.add(this);
+  }
+
+  show(layers: Layer[]): void {
+    const same =
+      layers.length === this.figures.length && layers.every((layer, at) => layer.shape === this.figures[at]?.shape);
+    if (!same) {
+      for (const figure of this.figures) figure.release();
+      this.figures = layers.map(({ shape }, rank) => new Figure(shape, rank));
+      for (const figure of this.figures) this.scene.add(figure);
+      setTimeout(() => this.figures.map(({ shape }) => shape.index()), 300);
+    }
+    for (const [at, layer] of layers.entries()) this.figures[at]?.show(layer);
+    if (!same || this.fitted) this.fit();
+    this.redraw();
+  }
+
+  /** Fits all linked stages' figures or their lit faces, as seen from a direction or from where the camera is. */
+  fit({ from, lit = false }: { from?: Vector3; lit?: boolean } = {}): void {
+    const [whole, wanted] = [this.bounds(false), this.bounds(lit)];
+    const { clientWidth, clientHeight } = this.canvas;
+    if (wanted.isEmpty() || clientWidth * clientHeight === 0) return;
+    const { camera, controls } = this;
+    const reach = whole.getSize(new Vector3()).length() || 1;
+    const back = (from?.clone() ?? camera.position.clone().sub(controls.target)).setLength(2 * reach);
+    camera.position.copy(wanted.getCenter(controls.target)).add(back);
+    camera.lookAt(controls.target);
+    camera.updateMatrixWorld();
+    const seen = wanted.applyMatrix4(camera.matrixWorldInverse).getSize(new Vector3());
+    const height = Math.max(seen.y, (seen.x * clientHeight) / clientWidth, reach / 1e4);
+    Object.assign(camera, { zoom: (lit ? FILL / 2 : FILL) / height, near: 0, far: 4 * reach });
+    for (const stage of this.linkage) stage.fitted = !lit;
+    controls.update();
+    this.lead();
+  }
+
+  /** The nearest face under the pointer, which is marked until the next call. */
+  point(pointer?: { offsetX: number; offsetY: number }): Pick | undefined {
+    const caster = new Raycaster();
+    if (pointer) {
+      const { clientWidth, clientHeight } = this.canvas;
+      const at = new Vector2((2 * pointer.offsetX) / clientWidth - 1, 1 - (2 * pointer.offsetY) / clientHeight);
+      this.camera.updateMatrixWorld();
+      caster.setFromCamera(at, this.camera);
+    }
+    const hits = this.figures.flatMap((figure, layer) =>
+      pointer ? figure.cast(caster.ray).map((hit) => ({ ...hit, layer })) : [],
+    );
+    const [nearest] = hits.sort((a, b) => a.point.clone().sub(b.point).dot(caster.ray.direction));
+    const changed = this.figures.filter((figure, layer) => figure.hover(nearest?.layer === layer ? nearest.index : -1));
+    if (changed.length > 0) this.redraw();
+    return nearest;
+  }
+
+  release(): void {
+    this.linkage.delete(this);
+    cancelAnimationFrame(this.frame);
+    this.sizes.disconnect();
+    for (const figure of this.figures.splice(0)) figure.release();
+    this.controls.dispose();
+    this.renderer.dispose();
+    // Browsers allow few contexts at once, and free them late.
+    this.renderer.forceContextLoss();
+  }
+
+  private bounds(lit: boolean): Box3 {
+    const figures = [...this.linkage].flatMap((stage) => stage.figures);
+    return figures.reduce((bounds, figure) => bounds.union(figure.bounds(lit)), new Box3());
+  }
+
+  private lead(): void {
+    const { position, quaternion, zoom, near, far } = this.camera;
+    for (const stage of this.linkage) {
+      stage.camera.position.copy(position);
+      stage.camera.quaternion.copy(quaternion);
+      stage.controls.target.copy(this.controls.target);
+      Object.assign(stage.camera, { zoom, near, far }).updateProjectionMatrix();
+      stage.redraw();
+    }
+  }
+
+  private resize(): void {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    if (width * height === 0) return;
+    this.renderer.setDrawingBufferSize(width, height, Math.min(devicePixelRatio, 2));
+    const half = width / height / 2;
+    Object.assign(this.camera, { left: -half, right: half, top: 0.5, bottom: -0.5 }).updateProjectionMatrix();
+    if (this.fitted) this.fit();
+    this.redraw();
+  }
+
+  private redraw(): void {
+    this.frame ||= requestAnimationFrame(() => {
+      this.frame = 0;
+      this.renderer.render(this.scene, this.camera);
+      this.canvas.dataset.drawCalls = String(this.renderer.info.render.calls);
+      this.onDrawn(this);
+    });
+  }
+}

@@ -1,0 +1,88 @@
+// The two parts, with the target moved into the reference's pose.
+import { useMemo, useState } from "react";
+import { Progress } from "../../ui/Progress";
+import { Legend } from "../../ui/Rows";
+import { PartViewer } from "../../viewer/PartViewer";
+import { coat, type Look, type Paint, STOCK } from "../../viewer/paint";
+import type { Linkage } from "../../viewer/stage";
+import { useShape } from "../../viewer/useShape";
+import { Viewer } from "../../viewer/Viewer";
+import { type Line, STATUSES } from "./changes";
+
+/** 0 is the reference, and 1 the target. */
+type Side = 0 | 1;
+
+interface Props {
+  models: [string, string];
+  transform?: number[];
+  lines: Line[];
+  selected?: Line;
+  onFace: (side: number, face: string | undefined) => void;
+}
+
+const LEGEND = {
+  Differed: STATUSES.STATUS_DIFFERED.colour,
+  Added: STATUSES.STATUS_ADDED.colour,
+  Removed: STATUSES.STATUS_REMOVED.colour,
+};
+
+/** Changes show through the part, so that none is missed on the far side. */
+function usePaint({ lines, selected }: Props, side: Side, common?: Look["state"]): Paint {
+  return useMemo(
+    () =>
+      coat(
+        () => ({ colour: STOCK, state: common }),
+        lines.map((line) => [
+          line.faces[side],
+          { colour: STATUSES[line.status].colour, state: !selected || line === selected ? "lit" : (common ?? "faded") },
+        ]),
+      ),
+    [lines, selected, side, common],
+  );
+}
+
+export function SideBySide(props: Props) {
+  const [linkage] = useState<Linkage>(() => new Set());
+  const paints = [usePaint(props, 0), usePaint(props, 1)] as const;
+  return (
+    <div className="split">
+      {([0, 1] as const).map((side) => (
+        <PartViewer
+          key={side}
+          model={props.models[side]}
+          paint={paints[side]}
+          transform={side ? props.transform : undefined}
+          linkage={linkage}
+          onPick={(pick) => props.onFace(side, pick?.face.id)}
+        >
+          <h2 className="caption">{side ? "Target" : "Reference"}</h2>
+          {side === 1 && <Legend of={LEGEND} />}
+        </PartViewer>
+      ))}
+    </div>
+  );
+}
+
+/** The target, and of the reference only what changed. */
+export function Overlay(props: Props) {
+  const { models, transform } = props;
+  const [reference, target] = [useShape(models[0]), useShape(models[1])];
+  const [before, after] = [usePaint(props, 0, "hidden"), usePaint(props, 1)];
+  const layers = useMemo(
+    () =>
+      reference.data && target.data
+        ? [
+            { shape: target.data, paint: after, transform },
+            { shape: reference.data, paint: before },
+          ]
+        : [],
+    [reference.data, target.data, before, after, transform],
+  );
+  return (
+    <Viewer layers={layers} onPick={(pick) => props.onFace(1 - (pick?.layer ?? 0), pick?.face.id)}>
+      <Legend of={LEGEND} />
+      <Progress of={reference} doing="Loading the reference" />
+      <Progress of={target} doing="Loading the target" />
+    </Viewer>
+  );
+}

@@ -1,0 +1,73 @@
+import { useState } from "react";
+import type { BodyReport, Feature, RecogniseResponse } from "../../api/protocol";
+import { amend, usePlace } from "../../place";
+import { Row, Rows, Swatch } from "../../ui/Rows";
+import { capital, counted, joined, percent, plain, useUnits } from "../../words";
+import { colourOf, type Group, nameOf, stockOf } from "./reading";
+
+export const select = ({ feature, group }: { feature?: string; group?: string }): void =>
+  amend({ feature, group, face: undefined });
+
+interface Props {
+  reply: RecogniseResponse;
+  /** The selected one. */
+  feature?: Feature;
+}
+
+export function BodyTree({ reply, body, groups, feature }: Props & { body: BodyReport; groups: Group[] }) {
+  const units = useUnits();
+  const [opened, setOpened] = useState(reply.bodies.length <= 3);
+  const open = opened || feature?.body === body.body;
+  const partClass = capital(plain(body.partClass, "PART_CLASS_").replace(" ", "-"));
+  return (
+    <details className="body" open={open} onToggle={({ currentTarget }) => setOpened(currentTarget.open)}>
+      <summary>
+        <strong>{joined([nameOf(body), body.instanceCount > 1 && `× ${body.instanceCount}`], " ")}</strong>
+        <span className="detail">{joined([partClass, stockOf(body, units)], ", ")}</span>
+        <span className="detail">
+          {percent(body.explainedFaceCount / Math.max(body.faceCount, 1))} of {counted(body.faceCount, "face")}{" "}
+          explained
+        </span>
+      </summary>
+      {open && (
+        <Rows of={groups} keep={({ members }) => !!feature && members.includes(feature)}>
+          {(group) => <Branch reply={reply} group={group} feature={feature} />}
+        </Rows>
+      )}
+    </details>
+  );
+}
+
+/** Like features. They unfold while the group or one of them is selected. */
+function Branch({ reply, group, feature }: Props & { group: Group }) {
+  const units = useUnits();
+  const whole = usePlace().group === group.id;
+  const holds = !!feature && group.members.includes(feature);
+  const several = group.members.length > 1;
+  return (
+    <>
+      <Row
+        mark={<Swatch colour={colourOf(reply, group.kind)} />}
+        title={group.title}
+        detail={group.sizes}
+        aside={several ? `× ${group.members.length.toLocaleString("en")}` : undefined}
+        selected={several ? whole : holds}
+        onSelect={(on) => select(on ? { [several ? "group" : "feature"]: group.id } : {})}
+      />
+      {several && (whole || holds) && (
+        <div className="branch">
+          <Rows of={group.members} keep={(member) => member === feature}>
+            {(member, index) => (
+              <Row
+                title={`No. ${index + 1}`}
+                aside={member.frame?.origin && units.point(member.frame.origin)}
+                selected={member === feature}
+                onSelect={(on) => select(on ? { feature: member.id } : { group: group.id })}
+              />
+            )}
+          </Rows>
+        </div>
+      )}
+    </>
+  );
+}

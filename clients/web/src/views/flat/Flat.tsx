@@ -1,0 +1,107 @@
+import { useMemo, useState } from "react";
+import { base64 } from "../../api/gateway";
+import { useCall, useModel } from "../../api/hooks";
+import { amend, numeric, usePlace } from "../../place";
+import { download, Facts, FileButton, Setting, stem } from "../../ui/controls";
+import { Diagnostics, Progress } from "../../ui/Progress";
+import { Row, Rows } from "../../ui/Rows";
+import { PartViewer } from "../../viewer/PartViewer";
+import { spotlight } from "../../viewer/paint";
+import { counted, figure, useUnits } from "../../words";
+import { useFeatures } from "../features/reading";
+import { useBody } from "../features/useBody";
+import { Drawing } from "./Drawing";
+
+export function Flat({ model }: { model: string }) {
+  const place = usePlace();
+  const units = useUnits();
+  const name = stem(useModel(model)?.name);
+  const { body, known, chooser } = useBody(model, ({ partClass }) => partClass === "PART_CLASS_SHEET");
+  const [table, setTable] = useState<{ name: string; content: string }>();
+  const request = { modelId: model, body, kFactor: numeric(place.k), bendTableFile: table?.content };
+  const unfolding = useCall("SheetService/Unfold", known ? request : undefined, { steady: true });
+  const flat = unfolding.data;
+  const { paint, byId, byFace } = useFeatures(model, body, flat && "PROCESS_SHEET");
+  const selected = numeric(place.bend);
+  const bendFaces = byId.get(flat?.bends[selected ?? -1]?.featureId ?? "")?.faces;
+  const lit = useMemo(() => spotlight(paint, bendFaces ?? []), [paint, bendFaces]);
+  const select = (index: number) => amend({ bend: index < 0 ? undefined : String(index) });
+
+  return (
+    <>
+      <aside className="panel">
+        <header>
+          <h1>Flat pattern</h1>
+          {flat && (
+            <div className="actions">
+              <button type="button" className="primary" onClick={() => download(`${name}.dxf`, flat.dxf)}>
+                Download DXF
+              </button>
+              <button type="button" onClick={() => download(`${name}.svg`, flat.svg)}>
+                SVG
+              </button>
+            </div>
+          )}
+        </header>
+        {chooser}
+        <Progress of={unfolding} doing="Unfolding" />
+        {!!flat?.undevelopedFeatures.length && (
+          <p className="notice warning">
+            This is not a whole blank: it leaves out {counted(flat.undevelopedFeatures.length, "formed feature")}, whose
+            place is dotted.
+          </p>
+        )}
+        {!!flat?.overlaps.length && <p className="notice error">The pattern overlaps itself where it is ringed.</p>}
+        <Diagnostics of={flat?.diagnostics} />
+        {flat && (
+          <section>
+            <Facts
+              of={[
+                ["Blank", flat.blankSize && units.size(flat.blankSize.x, flat.blankSize.y)],
+                ["Thickness", units.named(flat.thickness)],
+                ["Area", units.named(flat.area, 2)],
+                ["Cut length", units.named(flat.cutLength)],
+                ["Pierces", flat.pierceCount],
+              ]}
+            />
+            <h2>{counted(flat.bends.length, "bend")}</h2>
+          </section>
+        )}
+        <Rows of={flat?.bends ?? []}>
+          {(bend, index) => (
+            <Row
+              mark={<span className="number">{index + 1}</span>}
+              title={`${bend.up ? "Up" : "Down"} ${figure(bend.angle)}°`}
+              detail={`radius ${units.length(bend.radius)}, allowance ${units.length(bend.allowance)}, K ${figure(bend.kFactor, 3)}`}
+              selected={index === selected}
+              onSelect={(on) => select(on ? index : -1)}
+            />
+          )}
+        </Rows>
+        <section className="fields">
+          <Setting label="K-factor" name="k" placeholder="0.44" min={0} max={1} />
+          {table ? (
+            <button type="button" onClick={() => setTable(undefined)}>
+              Remove {table.name}
+            </button>
+          ) : (
+            <FileButton onFiles={async ([file]) => file && setTable({ name: file.name, content: await base64(file) })}>
+              Use a bend table…
+            </FileButton>
+          )}
+        </section>
+      </aside>
+      <div className="split uneven">
+        {flat && <Drawing key={body} flat={flat} selected={selected} onSelect={select} />}
+        <PartViewer
+          model={model}
+          body={body}
+          paint={lit}
+          onPick={(pick) =>
+            select(flat?.bends.findIndex(({ featureId }) => featureId === byFace.get(pick?.face.id ?? "")?.id) ?? -1)
+          }
+        />
+      </div>
+    </>
+  );
+}

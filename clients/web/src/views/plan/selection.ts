@@ -1,0 +1,58 @@
+// What is selected in a plan, and how the part looks for it.
+import type { PlanOperation, PlanResponse, PlanSetup } from "../../api/protocol";
+import { amend, numeric, type Place } from "../../place";
+import { BLUE, bare, coat, type Paint, SELECTED, spotlight, TEAL } from "../../viewer/paint";
+
+export interface Selection {
+  /** The selected one, or that of the selected operation. */
+  setup?: PlanSetup;
+  operation?: PlanOperation;
+  /** Of a selected warning, or of something that is not made. */
+  concerned?: string[];
+}
+
+export const UNMADE = "#cc3311";
+
+const SETUP_COLOURS = ["#77aadd", "#eedd88", "#44bb99", "#aa88cc", "#ee8866", "#99ddff", "#bbcc33", "#ffaabb"];
+
+/** Nothing for a visit to a work centre that takes the whole part. */
+export function colourOf(plan: PlanResponse, setup: PlanSetup): string | undefined {
+  const cutting = plan.setups.filter(({ operations }) => operations.some(({ faces }) => faces.length > 0));
+  return SETUP_COLOURS[cutting.indexOf(setup) % SETUP_COLOURS.length];
+}
+
+export const select = ({ setup, operation, warning, unmade, faces }: Place): void =>
+  amend({ setup, operation, warning, unmade, faces });
+
+export function selectionOf(plan: PlanResponse | undefined, place: Place): Selection {
+  const operation = plan?.setups
+    .flatMap(({ operations }) => operations)
+    .find(({ number }) => number === numeric(place.operation));
+  const setup = plan?.setups.find(({ number, operations }) =>
+    operation ? operations.includes(operation) : number === numeric(place.setup),
+  );
+  const concern = plan?.warnings[numeric(place.warning) ?? -1] ?? plan?.unmade[numeric(place.unmade) ?? -1];
+  return { setup, operation, concerned: concern?.faces };
+}
+
+const facesOf = ({ operations }: PlanSetup) => operations.flatMap(({ faces }) => faces);
+
+/** With nothing selected, a face has the colour of the set-up that finishes it. */
+export function paintOf(
+  plan: PlanResponse | undefined,
+  { setup, operation, concerned }: Selection,
+  picked: string[],
+): Paint {
+  const faces = operation?.faces ?? concerned;
+  if (faces) return spotlight(bare, faces);
+  if (setup) {
+    return coat(bare, [
+      [setup.holdingFaces, { colour: TEAL, state: "lit" }],
+      [setup.locatingFaces, { colour: BLUE, state: "lit" }],
+      [facesOf(setup), { colour: SELECTED }],
+    ]);
+  }
+  const made = plan?.setups.map((each) => [facesOf(each), { colour: colourOf(plan, each) ?? SELECTED }] as const) ?? [];
+  const unmade = plan?.unmade.map(({ faces }) => [faces, { colour: UNMADE }] as const) ?? [];
+  return spotlight(coat(bare, [...made, ...unmade]), picked);
+}

@@ -1,0 +1,64 @@
+// Figures and names as people read them.
+import type { Vector3 } from "./api/protocol";
+import { usePlace } from "./place";
+
+/** A number with at most this many decimals. */
+export const figure = (value: number, decimals = 2): string => String(Number(value.toFixed(decimals)) + 0);
+
+/** Rounded down, so that 100% means all. */
+export const percent = (share: number): string => `${Math.floor(share * 1000 + 1e-6) / 10}%`;
+
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+
+/** An identifier or an enum's value as words: "PART_CLASS_MILL_TURN" less its prefix is "mill turn". */
+export const plain = (name: string, prefix = ""): string =>
+  name.slice(prefix.length).toLowerCase().replaceAll("_", " ");
+
+export const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const joined = (parts: unknown[], between = " · "): string => parts.filter(Boolean).join(between);
+
+/** "+Z" for a direction along an axis, and its components otherwise. */
+export function direction({ x, y, z }: Vector3): string {
+  const components = [x, y, z];
+  const axis = components.findIndex((component) => Math.abs(component) > 0.9999);
+  if (axis < 0) return `(${components.map((component) => figure(component)).join(", ")})`;
+  return `${x + y + z > 0 ? "+" : "−"}${"XYZ"[axis]}`;
+}
+
+export class Units {
+  constructor(
+    readonly name: string,
+    readonly millimetres: number,
+    private readonly decimals: number,
+  ) {}
+
+  /** An area for a dimension of 2, and a volume for 3. */
+  length(value: number, dimension = 1): string {
+    return figure(value / this.millimetres ** dimension, dimension === 1 ? this.decimals : this.decimals - 2);
+  }
+
+  named(value: number, dimension = 1): string {
+    return `${this.length(value, dimension)} ${this.name}${["", "²", "³"][dimension - 1]}`;
+  }
+
+  size(...lengths: number[]): string {
+    return `${lengths.map((value) => this.length(value)).join(" × ")} ${this.name}`;
+  }
+
+  point({ x, y, z }: Vector3): string {
+    return [x, y, z].map((value) => this.length(value)).join(", ");
+  }
+
+  /** The value of a feature's parameter, whose name tells its unit. */
+  parameter(name: string, value: number): string {
+    if (name === "hand") return value < 0 ? "left" : "right";
+    return name.includes("angle") ? `${figure(value)}°` : this.length(value);
+  }
+}
+
+const MILLIMETRES = new Units("mm", 1, 3);
+const INCHES = new Units("in", 25.4, 4);
+
+export const useUnits = (): Units => (usePlace().units === "in" ? INCHES : MILLIMETRES);

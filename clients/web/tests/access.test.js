@@ -1,0 +1,38 @@
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { button, example, rig } from "./rig.js";
+
+const { daemon, open } = await rig(after);
+
+async function signIn(page, project, token) {
+  await page.getByLabel("Project").fill(project);
+  await page.getByLabel("Token").fill(token);
+  await button(page, "Apply").click();
+}
+
+test("a link to a part opens once a token is given, and only in its project", async (t) => {
+  const model = await daemon.upload(example("drive-shaft"));
+  const token = (name, role, project) =>
+    daemon.command("token", "create", name, "--role", role, "--project", project).trim();
+  const [reader, outsider] = [token("reader", "read", "default"), token("outsider", "write", "gearbox")];
+
+  const page = await open(t, { model });
+  await button(page, "Enter a token").click();
+  await signIn(page, "default", reader);
+  await page.getByText("Mill-turn, bar Ø32 × 110 mm").waitFor();
+  assert.ok(!page.url().includes(reader));
+
+  await page.getByLabel("Open…").setInputFiles(example("motor-mount"));
+  await page.getByText(/Could not take “motor-mount\.step”: .*write/).waitFor();
+  await button(page, "Dismiss").click();
+
+  await button(page, "Project: default").click();
+  await signIn(page, "default", outsider);
+  await button(page, "Enter a token").click();
+  assert.equal(await page.getByText("Mill-turn").count(), 0);
+
+  await signIn(page, "gearbox", outsider);
+  await page.getByLabel("Open…").setInputFiles(example("motor-mount"));
+  await page.getByText("100% of 50 faces explained").waitFor();
+  assert.match(page.url(), /project=gearbox/);
+});

@@ -1,0 +1,75 @@
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { button, drawn, eventually, example, fromAbove, isLit, rig } from "./rig.js";
+
+const { daemon, open } = await rig(after);
+const model = await daemon.upload(example("motor-mount"));
+const node = (page, id) => page.locator(`.react-flow__node[data-id="${id}"]`);
+const keeps = (page, id, text) => node(page, id).getByText(text).waitFor();
+
+test("nodes are added, set and wired, and their survivors follow", async (t) => {
+  const page = await open(t, { view: "query", model, text: "all = faces\nround = all | cylindrical\n" });
+  await keeps(page, "all", "50 faces");
+  await page.getByLabel("Add a node").selectOption("diameter");
+  await page.getByLabel("Min", { exact: true }).fill("30");
+  await keeps(page, "diameter_1", "1 face");
+  await page.getByRole("heading", { name: "1 instance" }).waitFor();
+
+  await page.locator('.react-flow__edge[data-id="diameter_1/0"]').dispatchEvent("click");
+  await page.getByLabel("Editor").getByRole("button", { name: "Graph" }).focus();
+  await page.keyboard.press("Delete");
+  await keeps(page, "diameter_1", "Has a mistake");
+  await node(page, "round").locator(".source").dragTo(node(page, "diameter_1").locator(".target"));
+  await keeps(page, "diameter_1", "1 face");
+
+  // The link holds the query although it is not saved.
+  await page.reload();
+  await keeps(page, "diameter_1", "1 face");
+  await button(page, "Text").click();
+  assert.match(await page.getByLabel("Query text").inputValue(), /diameter\(.*30/);
+});
+
+test("surviving edges are drawn on the part", async (t) => {
+  const page = await open(t, {
+    view: "query",
+    model,
+    text: "rims = edges | circular | diameter(38.1)\n",
+    node: "rims",
+  });
+  await keeps(page, "rims", "2 edges");
+  const at = await fromAbove(page, 140);
+  await isLit(page, at(-49.05, 19.05), at(-10.95, -19.05));
+});
+
+test("a mistake in the text gets its line and a suggestion", async (t) => {
+  const page = await open(t, { view: "query", model, as: "text" });
+  await page.getByRole("heading", { name: "16 instances" }).waitFor();
+  await page.getByLabel("Query text").fill("all = faces\nround = all | cylindricl\n");
+  assert.match(await page.getByRole("alert").textContent(), /^Line 2: .*cylindrical/);
+  await eventually(async () => assert.equal((await drawn(page)).orange.count, 0));
+});
+
+test("every example runs, and a saved query becomes a kind of feature", async (t) => {
+  const page = await open(t, { view: "query", model });
+  const { queries } = await (await fetch(`${daemon.url}/examples`)).json();
+  assert.ok(queries.length >= 3);
+  for (const path of queries) {
+    const name = path.replace(/^queries\/|\.query$/g, "").replaceAll("-", "_");
+    const description = (await (await fetch(`${daemon.url}/examples/${path}`)).text()).match(/^description (.*)/)[1];
+    await page.getByLabel("Open a query").selectOption(`example:${name}`);
+    await page.getByText(description).waitFor();
+    await page.getByRole("heading", { name: /^\d+ instances?$/ }).waitFor();
+  }
+
+  await page.getByLabel("Open a query").selectOption("new");
+  await button(page, "Text").click();
+  await page.getByLabel("Query text").fill("taps = features(blind_hole)\n");
+  await page.getByRole("heading", { name: "2 instances" }).waitFor();
+  await page.getByText("Save", { exact: true }).click();
+  await page.getByLabel("Name").fill("Edge tap");
+  await page.getByLabel("Recognise it as a feature").check();
+  await button(page, "Save on the server").click();
+  await page.getByText("Saved as edge_tap").waitFor();
+  await page.getByRole("link", { name: "Features" }).click();
+  await button(page, /Edge tap.*× 2/).waitFor();
+});
