@@ -7,7 +7,7 @@ use bytes::Bytes;
 use super::{Artefact, Error, Result, Service};
 use crate::model::Model;
 use crate::step;
-use crate::store::{ModelId, ModelRecord, Weigh, now};
+use crate::store::{Expect, ModelId, ModelRecord, StoreError, Weigh, Write, now};
 
 impl Weigh for Model {
     fn bytes(&self) -> usize {
@@ -70,9 +70,19 @@ impl Service {
         Ok((records, next))
     }
 
+    /// What hangs on the model goes even if the model has gone, so that a retry finishes what a crash cut short.
     pub async fn delete(&self, id: ModelId) -> Result<()> {
         let existed = self.store()?.delete_model(id).await?;
         self.cache.forget(|(model, _)| *model == id);
+        self.remove_parts_of(id).await?;
+        match self
+            .store()?
+            .write(vec![Write::delete(crate::store::Collection("annotations"), id.to_string(), Expect::Present)])
+            .await
+        {
+            Ok(_) | Err(StoreError::Conflict(_)) => {}
+            Err(error) => return Err(error.into()),
+        }
         if existed { Ok(()) } else { Err(unknown(id)) }
     }
 }

@@ -176,6 +176,20 @@ fn folder_of_parts(desk: &Desk) {
     desk.write("parts/notes.txt", "not a part");
 }
 
+#[tokio::test]
+async fn a_folder_is_added_to_a_daemon_s_library() {
+    let desk = Desk::new();
+    folder_of_parts(&desk);
+    let daemon = Daemon::start(&desk, &[]);
+    let ask = |words: &[&str]| desk.json(&[words, &["--server", &daemon.url]].concat());
+    let queued = ask(&["jobs", "add", "parts", "--tag", "old", "--detach"]);
+    assert_eq!(ask(&["jobs", "wait", queued["job"]["id"].as_str().unwrap()])["job"]["finishedCount"], 2);
+    assert_eq!(ask(&["search", "parts/sharp.stpZ"])["matches"][0]["name"], "sharp.stpZ");
+    assert_eq!(list(&ask(&["add", "parts"])["skipped"]).len(), 2);
+    assert_eq!(ask(&["jobs", "add", "parts", "--tag", "old"])["existed"], true);
+    assert_eq!(ask(&["jobs", "add", "parts", "--tag", "old", "--again"])["existed"], false);
+}
+
 #[test]
 fn a_folder_is_worked_through_with_no_daemon() {
     let desk = Desk::new();

@@ -9,6 +9,7 @@ use serde_json::{Map, Value, json};
 
 use super::{describe, watch};
 use crate::cli::client::Client;
+use crate::cli::library::add::step_files;
 use crate::cli::options::Options;
 use crate::cli::{Outcome, Refusal, print};
 use crate::server::proto::*;
@@ -133,11 +134,11 @@ impl Submit {
         common: &Value,
     ) -> Outcome<(Vec<JobCall>, usize)> {
         const AT_ONCE: usize = 4;
-        let files = step_files(&self.work().paths)?;
+        let files = step_files(&self.work().paths);
         let (bar, mut calls, mut refused) = (ProgressBar::new(files.len() as u64), Vec::new(), 0);
         let method = format!("{}/{}", method.parent_service().full_name(), method.name());
-        let mut uploads =
-            stream::iter(&files).map(|file| self.requests(&client, file, common.clone())).buffered(AT_ONCE);
+        let upload = async |file: Outcome<PathBuf>| self.requests(&client, &file?, common.clone()).await;
+        let mut uploads = stream::iter(files).map(upload).buffered(AT_ONCE);
         while let Some(requests) = uploads.next().await {
             bar.inc(1);
             match requests {
@@ -163,7 +164,7 @@ impl Submit {
         match self {
             Self::Add { .. } => {
                 request["name"] = json!(file.file_name().unwrap_or_default().to_string_lossy());
-                request["source"] = json!(label);
+                request["source"] = json!(std::path::absolute(file).as_deref().unwrap_or(file).to_string_lossy());
             }
             Self::Plan { .. } => {
                 let model = client.models().get_model(GetModelRequest { model_id }).await?.into_inner().model;
@@ -179,19 +180,4 @@ impl Submit {
         }
         Ok(vec![(label, request)])
     }
-}
-
-fn step_files(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in paths {
-        for entry in walkdir::WalkDir::new(path).sort_by_file_name() {
-            let entry = entry.map_err(|error| Refusal::about(path.display(), error))?;
-            let name = entry.file_name().to_string_lossy().to_lowercase();
-            let is_step = [".step", ".stp", ".stpz"].iter().any(|ending| name.ends_with(ending));
-            if entry.path().is_file() && (entry.depth() == 0 || is_step) {
-                files.push(entry.into_path());
-            }
-        }
-    }
-    Ok(files)
 }
