@@ -1,0 +1,130 @@
+"""The installed wheel, against the daemon that .ci/checks/python.sh starts."""
+
+import csv
+import os
+import pickle
+import re
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import sidecad
+from sidecad import v1
+
+ROOT = Path(__file__).parents[3]
+MOUNT = ROOT / "examples/motor-mount.step"
+SERVER = os.environ["SIDECAD_SERVER"]
+
+
+@pytest.fixture
+def client():
+    with sidecad.Client() as client:
+        yield client
+
+
+def failure(call, *arguments, **fields):
+    with pytest.raises(sidecad.Error) as caught:
+        call(*arguments, **fields)
+    return caught.value
+
+
+def test_the_three_lines_of_the_manual_list_a_parts_features():
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/clients.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    printed = subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True, capture_output=True, text=True).stdout
+    assert printed.count("through_hole") == 4
+
+
+def test_every_rpc_has_a_method_that_reaches_the_daemon():
+    protos = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("proto/sidecad/v1/*.proto"))
+    rpcs = re.findall(r"rpc \w+\((stream )?(\w+)Request\) returns \((stream )?", protos)
+    assert len(rpcs) == len(re.findall(r"^ *rpc ", protos, re.MULTILINE)) > 40
+    with sidecad.Client(token="wrong") as stranger:
+        for sends, name, streams in rpcs:
+            method = getattr(stranger, re.sub("(?<!^)(?=[A-Z])", "_", name).lower())
+            error = failure(list, method()) if streams else failure(method, []) if sends else failure(method)
+            assert (name, error.code) == (name, "UNAUTHENTICATED")
+
+
+def test_a_request_is_its_fields_or_a_whole_message(client):
+    model = client.upload(ROOT / "tests/fixtures/assembly.stpZ")
+    assert model.name == "assembly.stpZ"
+    assert client.get_model(model_id=model.id).model == model
+    assert client.get_model(v1.GetModelRequest(model_id=model.id)).model == model
+    # A zero is sent where it is not the same as nothing.
+    assert client.recognise(model_id=model.id, process="PROCESS_MACHINED").features
+    assert failure(client.recognise, model_id=model.id, tooling_diameter=0).reason == "BAD_REQUEST"
+    with pytest.raises(TypeError, match="either a whole InspectRequest or its fields"):
+        client.inspect(model.id)
+
+
+def test_files_and_replies_may_be_larger_than_a_grpc_message(client):
+    content = MOUNT.read_bytes() + b" " * (5 << 20)
+    model = client.upload(content, name="Träger")
+    assert (model.name, model.size_bytes) == ("Träger", len(content))
+    ray = v1.Ray(origin=v1.Vector3(x=-50, z=5), direction=v1.Vector3(x=0.01, z=-1))
+    below = v1.Ray(origin=v1.Vector3(x=-50, y=1, z=5), direction=ray.direction)
+    reply = client.probe(model_id=model.id, rays=[ray, below] * 45_000)
+    assert reply.ByteSize() > 4 << 20
+    assert [round(hit.distance, 2) for hit in reply.hits[-2:]] == [5, 5]
+
+
+def test_annotations_name_faces_by_points(client):
+    model = client.upload(MOUNT)
+    floor = v1.Annotation(faces=[v1.FaceRef(point=v1.Vector3(x=30, z=-10))], roughness=0.8)
+    (asked,) = client.set_annotations(model_id=model.id, annotations=[floor], replace=True).set.requirements[0].faces
+    (pocket,) = (feature for feature in client.recognise(model_id=model.id).features if feature.kind == "pocket")
+    assert asked.roughness == 0.8
+    assert pocket.roles[list(pocket.faces).index(asked.faces[0])] == v1.FACE_ROLE_FLOOR
+
+
+def test_a_stream_is_an_iterator(client):
+    mount, shaft = client.upload(MOUNT).id, client.upload(ROOT / "examples/drive-shaft.step").id
+    replies = client.compare_many(reference_id=mount, target_ids=[mount, shaft])
+    assert [reply.comparison.identical for reply in replies] == [True, False]
+    assert failure(list, client.mesh(model_id="0" * 64)).reason == "NOT_FOUND"
+
+
+def test_a_refusal_has_the_daemons_reason(client):
+    error = pickle.loads(pickle.dumps(failure(client.upload, ROOT / "README.md")))
+    assert (error.code, error.reason) == ("INVALID_ARGUMENT", "NOT_STEP")
+    assert failure(client.upload, b"").reason == "EMPTY_FILE"
+    with pytest.raises(FileNotFoundError):
+        client.upload("no such file")
+
+
+def test_the_token_and_the_project_are_sent():
+    pasted = f" {os.environ['SIDECAD_TOKEN']}\n"
+    assert sidecad.Client(SERVER.removeprefix("http://"), token=pasted).get_caller().name == "token:shop/tests"
+    assert failure(sidecad.Client(token="").list_models).code == "UNAUTHENTICATED"
+    assert failure(sidecad.Client(project="another").list_models).code == "PERMISSION_DENIED"
+
+
+def test_a_silent_or_missing_daemon_is_reported():
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        server = f"http://127.0.0.1:{silent.getsockname()[1]}"
+        assert failure(sidecad.Client(server, timeout=0.1).list_models).code == "DEADLINE_EXCEEDED"
+    error = failure(sidecad.Client(server).list_models)
+    assert (error.code, error.reason) == ("UNAVAILABLE", "")
+    assert "sidecad serve" in str(error)
+    with pytest.raises(ValueError, match="not an address"):
+        sidecad.Client(server.replace("http", "ftp"))
+
+
+def test_the_mes_example_collects_a_folders_routings(tmp_path):
+    (tmp_path / "turned").mkdir()
+    shutil.copy(MOUNT, tmp_path / "=mount.STEP")
+    shutil.copy(ROOT / "examples/drive-shaft.step", tmp_path / "turned/shaft.stp")
+    (tmp_path / "broken.step").write_text("not a part")
+    (tmp_path / "notes.txt").write_text("not a part either")
+    command = [sys.executable, ROOT / "clients/python/examples/routings.py", tmp_path, "--quantity", "20"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8")
+    rows = list(csv.DictReader(done.stdout.splitlines()))
+    assert {row["file"] for row in rows} == {"'=mount.STEP", "turned/shaft.stp"}
+    assert any("drill" in row["tool"] and "4.5" in row["tool"] for row in rows if row["file"] == "'=mount.STEP")
+    assert all(row["work_centre"] for row in rows)
+    assert done.returncode == 1
+    assert re.search(r"^broken\.step: .*NOT_STEP", done.stderr, re.MULTILINE)
+    assert "notes.txt" not in done.stderr
