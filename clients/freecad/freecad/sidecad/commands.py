@@ -1,0 +1,204 @@
+"""The buttons."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import FreeCAD as App
+import FreeCADGui as Gui
+from PySide import QtWidgets
+
+from . import Refusal, annotations, comparing, dialogs, features, icon, planning, searching
+from .export import Export, Model
+from .gateway import Gateway, Json
+from .panel import Actions
+from .report import Report, Row, Units, count, words
+from .session import session
+from .subject import Subject, selected, visible
+
+
+def recognise() -> None:
+    units = Units()
+    _ask("Recognising", _subject(), lambda gateway, model: features.recognise(gateway, model, units))
+
+
+def compare() -> None:
+    subjects, units = selected(), Units()
+    if len(subjects) != 2:
+        raise Refusal("Select two parts: the reference first and then, with Ctrl, the target.")
+    reference, target = subjects
+
+    def work(gateway: Gateway, exports: list[Export]) -> tuple[Report, list[float] | None, Export]:
+        before, after = (Model(gateway, export).annotate() for export in exports)
+        return *comparing.compare(gateway, before, after, units), exports[1]
+
+    def then(outcome: tuple[Report, list[float] | None, Export]) -> None:
+        report, transform, export = outcome
+        if transform is None:
+            session().show(report, reference)
+        else:
+            copy = comparing.aligned_copy(reference, target, export.geometry.whole, transform)
+            session().show_comparison(report, reference, target, copy)
+
+    session().start(f"Comparing {reference.label} with {target.label}", subjects, work, then)
+
+
+def plan() -> None:
+    subject = _subject()
+    _plan(subject, subject.selected_faces())
+
+
+def _plan(subject: Subject, faces: list[int], traveller: Path | None = None) -> None:
+    options, units = dialogs.plan_options(), Units()
+
+    def work(gateway: Gateway, model: Model) -> Report:
+        request: Json = {"modelId": model.annotate().id, "body": model.body_of(faces), "traveller": bool(traveller)}
+        reply = gateway.call("PlanService/Plan", **request, **options)
+        if traveller:
+            try:
+                traveller.write_text(reply["traveller"], encoding="utf-8")
+            except OSError as error:
+                raise Refusal(f"{traveller} cannot be written: {error.strerror}") from error
+        return planning.report(reply, model, units)
+
+    def change_options() -> None:
+        if dialogs.edit_plan_options():
+            _plan(subject, faces)
+
+    def save_traveller() -> None:
+        if path := QtWidgets.QFileDialog.getSaveFileName(
+            Gui.getMainWindow(), "Save traveller", "traveller.html", "*.html"
+        )[0]:
+            _plan(subject, faces, Path(path))
+
+    _ask("Planning", subject, work, {"Options…": change_options, "Save traveller…": save_traveller})
+
+
+def plan_options() -> None:
+    dialogs.edit_plan_options()
+
+
+def find_similar() -> None:
+    subject, units = _subject(), Units()
+    faces = subject.selected_faces()
+    _ask("Finding parts like", subject, lambda gateway, model: searching.similar(gateway, model, faces, units))
+
+
+def find_region() -> None:
+    subject, faces = _faces("the faces to look for")
+    _ask("Finding the region of", subject, lambda gateway, model: searching.region(gateway, model.annotate(), faces))
+
+
+def add_to_library() -> None:
+    subject = _subject()
+    source = subject.root.Document.FileName
+    _ask("Adding", subject, lambda gateway, model: searching.add(gateway, model.annotate(), source))
+
+
+def teach() -> None:
+    (subject, faces), units = _faces("the faces of one example of the feature"), Units()
+    if not (template := dialogs.template(count(len(faces), "face"))):
+        return
+
+    def work(gateway: Gateway, model: Model) -> Report:
+        taught = gateway.call("TemplateService/Teach", modelId=model.id, faces=model.refs(faces), **template)
+        report = features.recognise(gateway, model, units)
+        report.summary = (
+            f"Everyone in this project now recognises “{words(taught['template']['kind'])}”.\n{report.summary}"
+        )
+        return report
+
+    _ask("Learning from", subject, work)
+
+
+def annotate() -> None:
+    subject, faces = _faces("the faces to annotate")
+    if given := dialogs.annotation(count(len(faces), "face")):
+        annotations.add(subject, faces, *given)
+        asked, notes = annotations.read(subject)
+        rows = [
+            Row(f"Ra {value:g}" if field == "roughness" else str(value), count(len(faces), "face"), faces)
+            for (field, value), faces in asked
+        ]
+        summary = "Kept in the document, and sent with plans, comparisons and searches for a region."
+        session().show(Report(f"Annotations of {subject.label}", summary, ("Asked", "Of"), rows, notes), subject)
+
+
+def clear_colours() -> None:
+    session().clear_colours()
+
+
+def _ask(
+    doing: str, subject: Subject, work: Callable[[Gateway, Model], Report], actions: Actions | None = None
+) -> None:
+    session().start(
+        f"{doing} {subject.label}",
+        [subject],
+        lambda gateway, exports: work(gateway, Model(gateway, exports[0])),
+        lambda report: session().show(report, subject, actions),
+    )
+
+
+def _subject() -> Subject:
+    """The selected part; else that of the last answer, or the only one in sight."""
+    subjects, last = selected(), session().last
+    if not subjects and last and last.is_current() and last.root.Document is App.ActiveDocument:
+        subjects = [Subject(last.root, last.path)]
+    subjects = subjects or visible()
+    if len(subjects) != 1:
+        raise Refusal("Select one part, in the tree or by any of its faces.")
+    return subjects[0]
+
+
+def _faces(what: str) -> tuple[Subject, list[int]]:
+    subjects = selected()
+    if len(subjects) != 1 or not (faces := subjects[0].selected_faces()):
+        raise Refusal(f"Select {what}, all on one part. Hold Ctrl to select several.")
+    return subjects[0], faces
+
+
+@dataclass
+class Command:
+    action: Callable[[], None]
+    text: str
+    tip: str
+
+    def GetResources(self) -> dict[str, str]:
+        return {"MenuText": self.text, "ToolTip": self.tip, "Pixmap": icon(self.action.__name__)}
+
+    def IsActive(self) -> bool:
+        return App.ActiveDocument is not None
+
+    def Activated(self) -> None:
+        session().attempt(self.action)
+
+
+GROUPS = [
+    [
+        Command(recognise, "Recognise", "Lists the part's features, and colours its faces by them"),
+        Command(compare, "Compare", "Lines up the second selected part with the first, and lists what changed"),
+        Command(plan, "Plan", "Plans the part's set-ups and operations, with their time and cost"),
+    ],
+    [
+        Command(find_similar, "Find similar", "Finds the parts in the library that are most like this one"),
+        Command(find_region, "Find this region", "Finds the selected faces again, in this part and in the library"),
+        Command(add_to_library, "Add to library", "Lets everyone in the project find this part"),
+    ],
+    [
+        Command(teach, "Teach…", "Makes the selected faces the example of a new kind of feature"),
+        Command(annotate, "Annotate…", "Gives the selected faces a roughness or a fit"),
+        Command(plan_options, "Plan options…", "Sets the batch size, the material and the shop"),
+        Command(clear_colours, "Clear colours", "Gives the faces their own colours back"),
+    ],
+]
+
+
+def register() -> list[str]:
+    """Adds the commands to FreeCAD, and returns their names as a toolbar has them."""
+    names = []
+    for group in GROUPS:
+        for command in group:
+            names.append("Sidecad_" + command.action.__name__.title().replace("_", ""))
+            Gui.addCommand(names[-1], command)
+        names.append("Separator")
+    return names[:-1]

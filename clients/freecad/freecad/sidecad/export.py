@@ -1,0 +1,144 @@
+"""A subject as a STEP file, and the way back from the daemon's faces to FreeCAD's."""
+
+import hashlib
+import math
+import re
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+import FreeCAD as App
+import numpy
+import Part
+
+from . import Refusal, annotations
+from .gateway import Gateway, Json
+from .subject import Subject
+from .writer import Writer
+
+# Millimetres between the daemon's point and FreeCAD's face.
+REACH = 0.05
+
+
+class Geometry:
+    """A copy of some shapes, which any thread may write and measure."""
+
+    def __init__(self, shapes: list[Any]) -> None:
+        self.shapes = shapes
+        self.whole = Part.makeCompound([shape.copy(False) for shape in shapes])
+        self.writer = Writer(self.whole)
+
+    def is_of(self, shapes: list[Any]) -> bool:
+        return len(shapes) == len(self.shapes) and all(
+            one.isPartner(other) and one.Placement == other.Placement
+            for one, other in zip(shapes, self.shapes, strict=True)
+        )
+
+    def match(self, records: list[Json], gateway: Gateway) -> list[int | None]:
+        """FreeCAD's face for each of the daemon's, by the point inside it."""
+        faces = self.whole.Faces
+        # A box may be that of the triangles on the screen, which falls short of a curved face.
+        boxes = [(face.BoundBox, REACH + face.BoundBox.DiagonalLength / 20) for face in faces]
+        lows = numpy.array([(box.XMin - slack, box.YMin - slack, box.ZMin - slack) for box, slack in boxes])
+        highs = numpy.array([(box.XMax + slack, box.YMax + slack, box.ZMax + slack) for box, slack in boxes])
+
+        def face_of(place: int, record: Json) -> int | None:
+            gateway.check()
+            if not record.get("point"):
+                return None
+            point = tuple(record["point"][axis] for axis in "xyz")
+            # The file nearly always has the faces in FreeCAD's order, which spares the measuring of distances.
+            in_box = len(records) == len(faces) and numpy.all((lows[place] <= point) & (point <= highs[place]))
+            if in_box and math.isclose(faces[place].Area, record["area"], rel_tol=1e-3):
+                return place
+            vertex = Part.Vertex(App.Vector(*point))
+            near = numpy.flatnonzero(numpy.all((lows <= point) & (point <= highs), axis=1)).tolist()
+            touching = [face for face in near if faces[face].distToShape(vertex)[0] <= REACH]
+            # Where two solids touch, the point is on a face of each, and they look opposite ways.
+            normal = App.Vector(*(record["normal"][axis] for axis in "xyz"))
+            return max(touching, key=lambda face: _normal(faces[face], vertex.Point).dot(normal), default=None)
+
+        return [face_of(place, record) for place, record in enumerate(records)]
+
+
+_recent: deque[Geometry] = deque(maxlen=2)
+
+
+class Export:
+    """All that a worker needs of a subject, so that it never touches the document."""
+
+    def __init__(self, subject: Subject) -> None:
+        shapes = [piece.shape for piece in subject.pieces]
+        self.geometry = next((geometry for geometry in _recent if geometry.is_of(shapes)), None) or Geometry(shapes)
+        if self.geometry not in _recent:
+            _recent.append(self.geometry)
+        self.label = subject.label
+        self.asked, self.notes = annotations.read(subject)
+
+    def step(self, gateway: Gateway) -> bytes:
+        """The same bytes for the same shape, label and annotations, and so the same model on the daemon.
+
+        The annotations count because the daemon keeps one set for each model: one that was deleted here must not
+        stay in force there, and what a planner added there must not be wiped from here.
+        """
+        name = b"'%s'" % _step_text(self.label)
+        digest = hashlib.sha256(repr(self.asked).encode()).hexdigest()[:16].encode()
+        header = b"FILE_NAME(%s,'',(''),(''),'sidecad %s','FreeCAD','');\nFILE_SCHEMA" % (name, digest)
+        text = self.geometry.writer.step(gateway.check)
+        text = re.sub(rb"(?s)FILE_NAME\(.*?\nFILE_SCHEMA", lambda _: header, text, count=1)
+        return re.sub(rb"PRODUCT\(\s*'Open CASCADE[^']*',\s*'[^']*'", lambda _: b"PRODUCT(%s,%s" % (name, name), text)
+
+
+class Model:
+    """An export on the daemon."""
+
+    def __init__(self, gateway: Gateway, export: Export) -> None:
+        upload = gateway.upload(export.step(gateway), export.label)
+        self.id: str = upload["model"]["id"]
+        self.label = export.label
+        self._gateway, self._export = gateway, export
+        records = gateway.call("ModelService/Inspect", modelId=self.id)["faces"]
+        self._faces: dict[str, list[int]] = {}
+        self._refs: dict[int, list[Json]] = {}
+        for record, face in zip(records, export.geometry.match(records, gateway), strict=True):
+            if face is not None:
+                self._faces.setdefault(record["id"], []).append(face)
+                self._refs.setdefault(face, []).append({"id": record["id"], "body": record["body"]})
+        self.notes = [f"{self.label}: {diagnostic['message']}" for diagnostic in upload["diagnostics"]]
+        if lost := len(export.geometry.whole.Faces) - len(self._refs):
+            self.notes.append(f"{lost} of the faces of {self.label} did not reach the daemon, and are left out.")
+
+    def faces(self, ids: Iterable[str]) -> list[int]:
+        """FreeCAD's faces for the ids in a reply."""
+        return list(dict.fromkeys(face for id in ids for face in self._faces.get(id, ())))
+
+    def refs(self, faces: Iterable[int]) -> list[Json]:
+        """Names FreeCAD's faces for a request."""
+        try:
+            return [ref for face in faces for ref in self._refs[face]]
+        except KeyError:
+            raise Refusal(f"A face of {self.label} did not reach the daemon. Try Part › Check Geometry.") from None
+
+    def body_of(self, faces: list[int]) -> int | None:
+        """The body of the first face, if there is one."""
+        return self.refs(faces[:1])[0]["body"] if faces else None
+
+    def annotate(self) -> "Model":
+        """Sends the document's annotations, which plans, comparisons and searches for a region then use."""
+        self.notes += self._export.notes
+        if self._export.asked:
+            asked = [{"faces": self.refs(faces), field: value} for (field, value), faces in self._export.asked]
+            self._gateway.call("AnnotationService/SetAnnotations", modelId=self.id, annotations=asked)
+        return self
+
+
+def _normal(face: Any, point: Any) -> Any:
+    return face.normalAt(*face.Surface.parameter(point))
+
+
+def _step_text(text: str) -> bytes:
+    def letter(match: re.Match[str]) -> str:
+        code = ord(match[0])
+        return f"\\X2\\{code:04X}\\X0\\" if code <= 0xFFFF else f"\\X4\\{code:08X}\\X0\\"
+
+    return re.sub(r"[^ -~]", letter, text.replace("\\", "\\\\").replace("'", "''")).encode()

@@ -1,0 +1,44 @@
+"""Plan."""
+
+from itertools import cycle
+
+from .export import Model
+from .gateway import Json
+from .report import WARNING, Report, Row, Units, count, number, sentence
+
+# Okabe and Ito's colours for colour-blind readers, less the one that warns.
+SETUP_COLOURS = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#0072b2"]
+
+
+def report(plan: Json, model: Model, units: Units) -> Report:
+    rows, colours = [], cycle(SETUP_COLOURS)
+    if unmade := [Row(sentence(item["cause"]), "", model.faces(item["faces"])) for item in plan["unmade"]]:
+        rows.append(Row(f"Not made ({len(unmade)})", colour=WARNING, children=unmade, expanded=True))
+    setups = []
+    for setup in plan["setups"]:
+        steps = [
+            Row(
+                f"{step['number']}  {sentence(step['description'])}",
+                number(step["minutes"], 2),
+                model.faces(step["faces"]),
+                tip="\n".join(filter(None, [sentence(step["tool"]), step["reason"]])),
+            )
+            for step in setup["operations"]
+        ]
+        name = f"{setup['machine']}, from {setup['side']}" if setup["side"] else setup["machine"]
+        minutes = number(sum(step["minutes"] for step in setup["operations"]), 2)
+        colour = next(colours) if any(step.faces for step in steps) else ""
+        setups.append(Row(name, minutes, colour=colour, children=steps, expanded=True, tip=setup["holding"]))
+    rows += setups
+    if warnings := [Row(sentence(item["message"]), "", model.faces(item["faces"])) for item in plan["warnings"]]:
+        rows.append(Row(f"To look at ({len(warnings)})", children=warnings, expanded=True))
+
+    stock, quantity = plan["stock"], plan["quantity"]
+    proof = "proven cheapest" if plan["provenOptimal"] else f"no route costs less than {plan['lowerBound']:.2f}"
+    summary = (
+        f"{quantity} × {plan['material']}, from {stock['form']} {units.size(stock['size'])}.\n"
+        f"{count(len(setups), 'set-up')}, {number(plan['minutes'], 1)} min, "
+        f"{plan['cost']:.2f} {plan['currency']} for the batch ({proof})."
+    )
+    notes = model.notes + ["This route does not make the whole part."] * bool(unmade)
+    return Report(f"Plan for {model.label}", summary, ("Operation", "Min. each"), rows, notes)

@@ -1,0 +1,160 @@
+"""Each button that asks more than Recognise does."""
+
+from unittest import mock
+
+import FreeCAD as App
+import FreeCADGui as Gui
+import Part
+from freecad.sidecad import preferences
+from freecad.sidecad.export import Export, Model
+from freecad.sidecad.gateway import Gateway
+from freecad.sidecad.subject import Subject
+from PySide import QtCore, QtWidgets
+from window import ASKEW, WindowTest, cylinders, diameter_of
+
+
+class Buttons(WindowTest):
+    def compare(self, reference, target):
+        self.document.recompute()
+        self.select(reference)
+        Gui.Selection.addSelection(target)
+        self.press("Compare")
+
+    def asked_of(self, item):
+        """What the daemon holds for the part as it now is, by the diameters of the faces."""
+        gateway = Gateway(preferences.account())
+        model = Model(gateway, Export(Subject(item)))
+        (body,) = gateway.call("AnnotationService/GetAnnotations", modelId=model.id)["set"]["requirements"]
+        faces = item.Shape.Faces
+        return [
+            (diameter_of(faces[model.faces(face["faces"])[0]]), face.get("grade"), face.get("roughness"))
+            for face in body["faces"]
+        ]
+
+    def test_compare(self):
+        reference, target = self.example("motor-mount", "Mount A"), self.document.addObject("Part::Feature", "Target")
+        shape = reference.Shape.cut(Part.makeCylinder(4, 40, App.Vector(0, 20, -20)))
+        shape = shape.cut(Part.makeCylinder(14, 40, App.Vector(-30, 0, -20)))
+        shape = shape.fuse(Part.makeCylinder(2.25, 16, App.Vector(-53.57, -23.57, -16))).removeSplitter()
+        target.Shape, target.Label = Part.makeCompound([shape.transformed(ASKEW.toMatrix(), copy=True)]), "Mount B"
+        reference.Placement = App.Placement(App.Vector(5, 300, 0), App.Rotation(90, 0, 0))
+        target.Placement.Base = App.Vector(0, -40, 7)
+        where = target.Placement
+
+        for _ in range(2):
+            self.compare(reference, target)
+        (copy,) = self.document.getObjectsByLabel("Mount B on Mount A")
+        self.assertEqual((len(self.document.Objects), target.Placement), (3, where))
+        self.assertLess((copy.Shape.CenterOfGravity - reference.Placement.multVec(shape.CenterOfGravity)).Length, 1e-3)
+
+        (removed,) = self.click(self.row("Removed | 1 feature"))
+        self.assertEqual((diameter_of(removed), reference.Visibility, copy.Visibility), (4.5, True, False))
+        (added,) = self.click(self.row("Through hole Ø8 | depth 16"))
+        self.assertEqual((diameter_of(added), reference.Visibility, copy.Visibility), (8, False, True))
+        self.assertLess((added.CenterOfGravity - reference.Placement.multVec(App.Vector(0, 20, -8))).Length, 1e-3)
+        self.assertIn(28, map(diameter_of, self.click(self.row("diameter 24 → 28"))))
+
+        self.press("Clear colours")
+        self.assertEqual((reference.Visibility, target.Visibility, copy.Visibility), (True, True, False))
+        self.compare(reference, target)
+
+    def test_compare_says_what_is_mirrored_or_unlike(self):
+        body, mirror = self.plate(), self.document.addObject("Part::Feature", "Mirror")
+        body.Tip.Placement.Base.z = 5
+        self.document.recompute()
+        mirror.Shape = body.Shape.mirror(App.Vector(), App.Vector(1, 0, 0))
+        self.compare(body, mirror)
+        self.assertIn("mirror image", self.said())
+        (copy,) = self.document.getObjectsByLabel("Mirror on Plate")
+        self.assertLess((copy.Shape.CenterOfGravity - body.Shape.CenterOfGravity).Length, 1e-3)
+        self.assertAlmostEqual(copy.Shape.Volume, body.Shape.Volume, 3)
+        self.compare(body, self.example("drive-shaft"))
+        self.assertIn("too little in common", self.said())
+
+    def test_plan(self):
+        mount = self.example("motor-mount")
+        self.select(mount, *cylinders(mount.Shape, 24))
+        self.press("Annotate", "Ra 0,8", "H7")
+        self.press("Plan")
+        self.assertEqual(self.asked_of(mount), [(24, 7, 0.8)])
+        self.press("Options", "25")
+        self.assertIn("25 × ", self.said())
+        path = self.folder / "traveller.html"
+        with mock.patch.object(QtWidgets.QFileDialog, "getSaveFileName", return_value=(str(path), "")):
+            self.press("Save traveller")
+        self.assertIn("Motor mount", path.read_text(encoding="utf-8"))
+        drilling = next(item for item in self.items() if "drill" in item.text(0).lower() and "Ø4.5" in item.text(0))
+        self.assertEqual([diameter_of(face) for face in self.click(drilling)], [4.5] * 4)
+
+    def test_annotations_are_kept_in_the_document_and_follow_their_faces(self):
+        body = self.plate()
+        link = self.document.addObject("App::Link", "Link")
+        link.LinkedObject = body
+        self.document.recompute()
+        self.select(link, *(f"Hole003.{name}" for name in cylinders(body.Shape, 10)))
+        self.press("Annotate", "smooth")
+        self.assertIn("not a roughness", self.complaint)
+        self.press("Annotate", "3.2", "H7")
+        self.press("Annotate", "1.6")
+        self.assertEqual([diameter_of(face) for face in self.click(self.row("Ra 1.6 | 1 face"))], [10])
+
+        path = str(self.folder / "plate.FCStd")
+        self.document.saveAs(path)
+        App.closeDocument(self.document.Name)
+        self.document = App.openDocument(path)
+        body, before = self.document.Plate, cylinders(self.document.Plate.Shape, 10)
+        notch = body.newObject("PartDesign::SubtractiveBox", "Notch")
+        notch.Length = notch.Width = notch.Height = 4
+        self.document.recompute()
+        self.assertNotEqual(cylinders(body.Shape, 10), before)
+        self.select(body)
+        self.press("Add to library")
+        self.assertEqual(self.asked_of(body), [(10, 7, 1.6)])
+
+        self.document.removeObject(self.document.getObjectsByLabel("Ra 1.6 on Plate")[0].Name)
+        self.press("Add to library")
+        self.assertEqual(self.asked_of(body), [(10, 7, 3.2)])
+        self.document.Hole.Placement.Base.x = 500
+        self.document.recompute()
+        self.press("Add to library")
+        self.assertIn("“H7, Ra 3.2 on Plate” has lost a face", self.said())
+
+    def test_find_similar(self):
+        for name in ("bearing-flange", "drive-shaft", "motor-mount"):
+            self.select(part := self.example(name))
+            self.press("Add to library")
+            part.Visibility = False
+        new = self.document.addObject("Part::Feature", "Prototype")
+        new.Shape = part.Shape.cut(Part.makeCylinder(4, 40, App.Vector(0, 20, -20)))
+        self.select(new)
+        self.press("Find similar")
+        best = self.items()[0]
+        self.assertEqual(best.text(0), "Motor mount")
+        self.assertFalse(best.data(0, QtCore.Qt.DecorationRole).isNull())
+        self.assertEqual([diameter_of(face) for face in self.click(self.row("Only in yours | 1 × through hole"))], [8])
+
+    def test_find_this_region(self):
+        mount = self.example("motor-mount", "Old mount")
+        self.press("Add to library")
+        mount.Label = "New mount"
+        self.press("Recognise")
+        self.click(self.row("4 × counterbore Ø6.6").child(0))
+        self.press("Find this region")
+        self.row("Old mount | 100%")
+        self.row("Your selection | 100%")
+        here = self.row("In this part")
+        exact = [here.child(index) for index in range(here.childCount()) if here.child(index).text(1) == "100%"]
+        found = [self.click(item) for item in exact]
+        self.assertEqual([sorted(diameter_of(face) or 0 for face in faces) for faces in found], [[0, 6.6, 11]] * 4)
+        self.assertEqual(len({tuple(round(value) for value in faces[0].CenterOfGravity)[:2] for faces in found}), 4)
+
+    def test_teach(self):
+        self.example("motor-mount")
+        self.press("Recognise")
+        self.click(self.row("2 × obround through pocket").child(0))
+        self.addCleanup(Gateway(preferences.account()).call, "TemplateService/DeleteTemplate", kind="adjusting_slot")
+        self.press("Teach", "Adjusting slot")
+        self.assertEqual(len(self.click(self.row("2 × adjusting slot"))), 8)
+        self.click(self.row("2 × adjusting slot").child(1))
+        self.press("Teach", "Adjusting slot")
+        self.assertIn("ALREADY_EXISTS", self.said())
