@@ -1,12 +1,9 @@
 //! Flat patterns.
 
 use super::{Error, Question, Recognised, Result, Service};
-use crate::features::flat::{self, Allowances, BendRule, FlatPattern};
+use crate::features::flat::{self, Allowances, BendRule, DEFAULT_K_FACTOR, FlatPattern};
 use crate::features::{Options, Process};
 use crate::store::ModelId;
-
-/// The usual figure for air bending of mild steel and aluminium.
-const DEFAULT_K_FACTOR: f64 = 0.44;
 
 pub struct Unfolding {
     pub model: ModelId,

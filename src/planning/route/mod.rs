@@ -24,9 +24,9 @@ use crate::cancel::{Cancel, Cancelled};
 use instance::Instance;
 use search::Clock;
 
-pub const MOST_OPERATIONS: usize = 2_000;
-pub const MOST_OPTIONS: usize = 100_000;
-pub const MOST_MACHINES: usize = 200;
+const MOST_OPERATIONS: usize = 2_000;
+const MOST_OPTIONS: usize = 100_000;
+const MOST_MACHINES: usize = 200;
 pub const HIGHEST_COST: f64 = 1e12;
 
 #[derive(Clone, Debug, Default)]
@@ -162,7 +162,7 @@ impl Problem {
     }
 }
 
-fn is_cost(cost: f64) -> bool {
+pub fn is_cost(cost: f64) -> bool {
     (0.0..=HIGHEST_COST).contains(&cost)
 }
 

@@ -1,7 +1,6 @@
 //! Runs the exact search and the annealing side by side, in rounds. Threads share routes only between rounds, and a
 //! round is a count of steps, so nothing but the clock can make two runs differ.
 
-use std::num::NonZero;
 use std::time::{Duration, Instant};
 
 use super::Route;
@@ -63,7 +62,7 @@ pub fn run(
     let work = work.map(|millions| millions.saturating_mul(1_000_000));
     let threads = match work {
         Some(work) => (work / WORK_OF_A_THREAD) as usize,
-        None => std::thread::available_parallelism().map_or(1, NonZero::get),
+        None => rayon::current_num_threads(),
     };
     let threads = threads.clamp(2, MOST_THREADS) as u64;
     let (mut best, mut exact, mut pool) = (first_route(instance), Exact::new(instance), Pool::default());

@@ -5,6 +5,9 @@ use std::f64::consts::FRAC_PI_2;
 use crate::geometry::least;
 use crate::typed::Spreadsheet;
 
+/// The usual figure for air bending of mild steel and aluminium.
+pub const DEFAULT_K_FACTOR: f64 = 0.44;
+
 #[derive(Clone, Debug)]
 pub struct Allowances {
     /// Where the neutral layer lies, as a share of the thickness from the inside.

@@ -22,6 +22,8 @@ pub struct Segment {
 #[derive(Debug)]
 pub struct Contour {
     pub segments: Vec<Segment>,
+    /// The feature beside its first segment, by index.
+    pub feature: Option<usize>,
 }
 
 impl Segment {
@@ -124,7 +126,7 @@ impl Contour {
             segments[0] = joined;
             segments.pop();
         }
-        Self { segments }
+        Self { segments, feature: None }
     }
 
     pub fn hole(centre: Uv, radius: f64) -> Self {
@@ -134,7 +136,7 @@ impl Contour {
             bulge: -1.0,
             formed: false,
         };
-        Self { segments: vec![half(1.0), half(-1.0)] }
+        Self { segments: vec![half(1.0), half(-1.0)], feature: None }
     }
 
     /// Its centre and radius, if it is one circle.

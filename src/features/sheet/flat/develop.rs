@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use nalgebra::{Isometry2, Point2};
 
-use super::{Allowances, BendLine};
+use super::{Allowances, BendLine, Hinge, Linkage, Wall};
 use crate::cancel::Cancelled;
 use crate::features::sheet::Sheet;
 use crate::features::sheet::bends::Bend;
@@ -19,7 +19,17 @@ pub struct Development<'a> {
     plies: Vec<Option<Laid>>,
     /// The corners that are sharp on this skin: the two walls, the bend, its K-factor and its line.
     corners: Vec<([usize; 2], Bend, f64, [Uv; 2])>,
+    /// How each ply but the web was reached, in order.
+    joins: Vec<Join>,
     pub notes: Vec<String>,
+}
+
+struct Join {
+    ply: usize,
+    from: usize,
+    /// In the flat, with `from` on its left.
+    edge: [Uv; 2],
+    corner: Option<usize>,
 }
 
 struct Laid {
@@ -124,6 +134,7 @@ impl<'a> Development<'a> {
             side,
             plies: sheet.plies.iter().map(|_| None).collect(),
             corners: Vec::new(),
+            joins: Vec::new(),
             notes: Vec::new(),
         };
         let Some(web) = all.lay(sheet.web, sheet.web, allowances) else { return Ok(None) };
@@ -144,6 +155,7 @@ impl<'a> Development<'a> {
                     .any(|&(face, forward)| forward == (sheet.ply_of(work.body.graph.node_of[face]) == Some(from)));
                 let ends = (if forward { [0.0, 1.0] } else { [1.0, 0.0] }).map(|share| edge.arc.point(share));
                 let (mut there, here) = (ends.map(|end| all.place(from, &end)), ends.map(|end| laid.chart.map(&end)));
+                let mut join = Join { ply: joint.ply, from, edge: there, corner: None };
                 if let Some(bend) = sheet
                     .sharp_bend(from, joint.ply)
                     .filter(|bend| bend.angle > tolerance::SMOOTH && !sheet.plies[joint.ply].is_bend)
@@ -157,6 +169,7 @@ impl<'a> Development<'a> {
                     };
                     let along = (there[1] - there[0]).normalize();
                     let gap = Uv::new(along.y, -along.x) * (bend.angle * k_factor * sheet.thickness - overrun);
+                    join.corner = Some(all.corners.len());
                     all.corners.push(([from, joint.ply], bend, k_factor, there.map(|end| end + gap / 2.0)));
                     there = there.map(|end| end + gap);
                 }
@@ -164,6 +177,7 @@ impl<'a> Development<'a> {
                 let turn = Isometry2::rotation(source.perp(&target).atan2(source.dot(&target)));
                 laid.motion = Isometry2::new(there[0] - turn * here[0], turn.rotation.angle());
                 all.plies[joint.ply] = Some(laid);
+                all.joins.push(join);
                 ahead.push_back(joint.ply);
             }
         }
@@ -237,8 +251,8 @@ impl<'a> Development<'a> {
         })
     }
 
-    /// One line for each bend, across all of its pieces. `owner` gives the feature of a ply.
-    pub fn bend_lines(&self, owner: impl Fn(usize) -> Option<usize>) -> Vec<BendLine> {
+    /// One line for each bend, across all of its pieces, and the hinges that they make. `owner` gives a ply's feature.
+    pub fn bends(&self, owner: impl Fn(usize) -> Option<usize>) -> (Vec<BendLine>, Linkage) {
         let (sheet, work) = (self.sheet, self.sheet.work);
         let line = |feature, bend: Bend, k_factor: f64, ends| {
             let allowance = bend.angle * (bend.radius + k_factor * sheet.thickness);
@@ -252,24 +266,70 @@ impl<'a> Development<'a> {
                 allowance,
             }
         };
-        let mut bends: Vec<_> = (0..self.plies.len())
-            .filter(|&ply| self.plies[ply].as_ref().is_some_and(|laid| laid.bend.is_some()))
-            .collect();
-        let key = |&ply: &usize| (owner(ply), work.class(sheet.plies[ply].nodes[self.side][0]));
+        let mut bends: Vec<_> =
+            (0..self.plies.len()).filter_map(|ply| Some((ply, self.plies[ply].as_ref()?.bend?))).collect();
+        let key = |&(ply, _): &(usize, _)| (owner(ply), work.class(sheet.plies[ply].nodes[self.side][0]));
         bends.sort_by_key(key);
-        let rounded = bends.chunk_by(|a, b| key(a) == key(b)).filter_map(|pieces| {
-            let (laid, first) = (self.plies[pieces[0]].as_ref()?, pieces[0]);
-            let local = pieces
-                .iter()
-                .flat_map(|&ply| &sheet.plies[ply].nodes[self.side])
-                .flat_map(|&node| work.outline(node))
-                .map(|point| laid.chart.map(&point));
-            let (across, along) = local.fold((Span::EMPTY, Span::EMPTY), |(across, along), place| {
-                (across.join(Span::of([place.x])), along.join(Span::of([place.y])))
-            });
-            let ends = [along.low, along.high].map(|end| (laid.motion * Point2::new(across.middle(), end)).coords);
-            laid.bend.map(|(bend, k_factor)| line(owner(first), bend, k_factor, ends))
+        let (mut lines, mut line_of) = (Vec::new(), vec![None; self.plies.len()]);
+        for pieces in bends.chunk_by(|a, b| key(a) == key(b)) {
+            let (plies, (first, (bend, k_factor))) = (pieces.iter().map(|&(ply, _)| ply), pieces[0]);
+            plies.clone().for_each(|ply| line_of[ply] = Some(lines.len()));
+            lines.push(line(owner(first), bend, k_factor, self.middle_line(first, plies)));
+        }
+        let linkage = self.linkage(&line_of, lines.len());
+        lines.extend(self.corners.iter().map(|&(_, bend, k_factor, ends)| line(None, bend, k_factor, ends)));
+        (lines, linkage)
+    }
+
+    /// The middle of some pieces of the bend that `first` is a piece of.
+    fn middle_line(&self, first: usize, pieces: impl Iterator<Item = usize>) -> [Uv; 2] {
+        let Some(laid) = &self.plies[first] else { return [Uv::zeros(); 2] };
+        let local = pieces
+            .flat_map(|ply| &self.sheet.plies[ply].nodes[self.side])
+            .flat_map(|&node| self.sheet.work.outline(node))
+            .map(|point| laid.chart.map(&point));
+        let (across, along) = local.fold((Span::EMPTY, Span::EMPTY), |(across, along), place| {
+            (across.join(Span::of([place.x])), along.join(Span::of([place.y])))
         });
-        rounded.chain(self.corners.iter().map(|&(_, bend, k_factor, ends)| line(None, bend, k_factor, ends))).collect()
+        [along.low, along.high].map(|end| (laid.motion * Point2::new(across.middle(), end)).coords)
+    }
+
+    /// `line_of` gives each round ply's bend line; those of the sharp corners follow from `first_corner`.
+    fn linkage(&self, line_of: &[Option<usize>], first_corner: usize) -> Linkage {
+        let (web, mut linkage) = (self.sheet.web, Linkage::default());
+        let start = Join { ply: web, from: web, edge: [Uv::zeros(); 2], corner: None };
+        // For each ply, the hinge that carries it and the hinge that it is.
+        let mut hinges = vec![(None, None::<usize>); self.plies.len()];
+        for &Join { ply, from, edge, corner } in std::iter::once(&start).chain(&self.joins) {
+            let outward = Uv::new(edge[1].y - edge[0].y, edge[0].x - edge[1].x);
+            let is_beyond = |&hinge: &usize| linkage.hinges[hinge].outward().dot(&outward) > 0.0;
+            let mut carrier = hinges[from].1.filter(is_beyond).or(hinges[from].0);
+            if let Some(corner) = corner {
+                let hinge = Hinge { bend: first_corner + corner, ends: self.corners[corner].3, carrier };
+                carrier = Some(linkage.hang(hinge, outward));
+            }
+            let hinge = |bend| Hinge { bend, ends: self.middle_line(ply, [ply].into_iter()), carrier };
+            hinges[ply] = (carrier, line_of[ply].map(|bend| linkage.hang(hinge(bend), outward)));
+            if line_of[ply].is_none() {
+                linkage.walls.push(Wall { carrier, edges: self.chords(ply) });
+            }
+        }
+        linkage
+    }
+
+    fn chords(&self, ply: usize) -> Vec<[Uv; 2]> {
+        /// Millimetres, and radians.
+        const SAG: f64 = 0.2;
+        const TURN: f64 = 0.8;
+        let body = self.sheet.work.body;
+        let rings = self.sheet.plies[ply].nodes[self.side].iter().flat_map(|&node| &body.graph.nodes[node].loops);
+        let mut chords = Vec::new();
+        for ring in rings.filter(|ring| ring.outer || ring.sides.iter().any(|side| self.beyond(side).is_some())) {
+            for arc in ring.sides.iter().map(|side| &body.edges[side.coedge.edge].arc) {
+                let shares = arc.divide(SAG, TURN, 1);
+                chords.extend(shares.windows(2).map(|pair| [0, 1].map(|end| self.place(ply, &arc.point(pair[end])))));
+            }
+        }
+        chords
     }
 }

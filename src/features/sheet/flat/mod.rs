@@ -4,9 +4,11 @@ mod bend_table;
 mod contour;
 mod develop;
 mod drawing;
+mod linkage;
 
-pub use bend_table::{Allowances, BendRule, read_bend_table};
+pub use bend_table::{Allowances, BendRule, DEFAULT_K_FACTOR, read_bend_table};
 pub use contour::{Contour, Segment};
+pub use linkage::{Hinge, Linkage, Wall};
 
 use foldhash::{HashMap, HashSet};
 use nalgebra::Isometry2;
@@ -27,6 +29,7 @@ pub struct FlatPattern {
     /// The outline first.
     pub contours: Vec<Contour>,
     pub bends: Vec<BendLine>,
+    pub linkage: Linkage,
     /// The features, by index, that a die forms or stretches: their place is marked, and their material left out.
     pub undeveloped: Vec<usize>,
     pub overlaps: Vec<Uv>,
@@ -103,10 +106,10 @@ pub fn unfold(
     };
     let mut flat = FlatPattern {
         thickness: sheet.thickness,
-        contours: contours(&sheet, &development, |node| Some(&found.features[*owners.get(&node)?]))?,
+        contours: contours(&sheet, &development, found, &owners)?,
         ..Default::default()
     };
-    flat.bends = development.bend_lines(owner);
+    (flat.bends, flat.linkage) = development.bends(owner);
     let left_out: HashSet<_> = (0..sheet.plies.len()).filter(|&ply| !development.has(ply)).filter_map(owner).collect();
     flat.undeveloped = (0..found.features.len()).filter(|feature| left_out.contains(feature)).collect();
     flat.settle();
@@ -131,10 +134,11 @@ pub fn unfold(
 }
 
 /// The boundary of what is developed, chained in space and then laid flat.
-fn contours<'a>(
+fn contours(
     sheet: &Sheet,
     development: &Development,
-    owner: impl Fn(NodeId) -> Option<&'a Feature>,
+    found: &Recognition,
+    owners: &HashMap<NodeId, usize>,
 ) -> Result<Vec<Contour>, Cancelled> {
     let (work, mut boundary) = (sheet.work, Vec::<(usize, Side)>::new());
     for ply in (0..sheet.plies.len()).filter(|&ply| development.has(ply)) {
@@ -142,34 +146,33 @@ fn contours<'a>(
             sheet.plies[ply].nodes[development.side].iter().flat_map(|&node| work.body.graph.nodes[node].sides());
         boundary.extend(sides.filter(|side| !development.is_joined(ply, side)).map(|&side| (ply, side)));
     }
-    let mut contours = Vec::new();
+    let (mut contours, owner) = (Vec::new(), |node| Some(&found.features[*owners.get(&node)?]));
     for ring in chain(&boundary, |(_, side)| side.coedge.ends(&work.body.edges)) {
         work.cancel.check()?;
-        let owners: Vec<_> = ring.iter().map(|(_, side)| owner(side.neighbour?)).collect();
-        let hole = owners[0].filter(|&first| {
-            first.through && owners.iter().all(|other| other.is_some_and(|other| std::ptr::eq(other, first)))
-        });
+        let mut around = ring.iter().map(|(_, side)| owners.get(&side.neighbour?).copied());
+        let first = around.next().flatten();
+        let hole = first.filter(|_| around.all(|other| other == first)).map(|index| &found.features[index]);
+        let hole = hole.filter(|hole| hole.through);
         let on_one_wall = ring.iter().all(|&(ply, _)| ply == ring[0].0) && !sheet.plies[ring[0].0].is_bend;
         let square = |hole: &&Feature| on_one_wall && parallel(&hole.frame.z, &sheet.normal(ring[0].0));
-        contours.push(
-            match hole.filter(square).and_then(|hole| Some((hole.frame.origin, hole.parameter("diameter")?))) {
-                // At its bore, whatever countersink this skin has.
-                Some((centre, diameter)) => Contour::hole(development.place(ring[0].0, &centre), diameter / 2.0),
-                None => {
-                    let pieces = ring.iter().flat_map(|&(ply, side)| {
-                        let formed = side.neighbour.is_some_and(|node| {
-                            !sheet.is_cut(node)
-                                || owner(node)
-                                    .is_some_and(|feature| [kind::LOUVER, kind::BRIDGE].contains(&&*feature.kind))
-                        });
-                        contour::trace(&work.body.edges[side.coedge.edge].arc, side.coedge.forward, formed, |point| {
-                            development.place(ply, point)
-                        })
+        let contour = match hole.filter(square).and_then(|hole| Some((hole.frame.origin, hole.parameter("diameter")?)))
+        {
+            // At its bore, whatever countersink this skin has.
+            Some((centre, diameter)) => Contour::hole(development.place(ring[0].0, &centre), diameter / 2.0),
+            None => {
+                let pieces = ring.iter().flat_map(|&(ply, side)| {
+                    let formed = side.neighbour.is_some_and(|node| {
+                        !sheet.is_cut(node)
+                            || owner(node).is_some_and(|feature| [kind::LOUVER, kind::BRIDGE].contains(&&*feature.kind))
                     });
-                    Contour::new(pieces.collect(), work.tolerance)
-                }
-            },
-        );
+                    contour::trace(&work.body.edges[side.coedge.edge].arc, side.coedge.forward, formed, |point| {
+                        development.place(ply, point)
+                    })
+                });
+                Contour::new(pieces.collect(), work.tolerance)
+            }
+        };
+        contours.push(Contour { feature: first, ..contour });
     }
     contours.sort_by(|a, b| b.area().total_cmp(&a.area()));
     Ok(contours)
@@ -202,6 +205,6 @@ impl FlatPattern {
             .flat_map(|contour| &mut contour.segments)
             .flat_map(|segment| [&mut segment.from, &mut segment.to])
             .for_each(moved);
-        self.bends.iter_mut().flat_map(|bend| &mut bend.ends).for_each(moved);
+        self.bends.iter_mut().flat_map(|bend| &mut bend.ends).chain(self.linkage.places()).for_each(moved);
     }
 }

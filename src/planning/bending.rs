@@ -1,1 +1,0 @@
-//! The order in which a press brake can make the bends of a part.

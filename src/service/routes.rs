@@ -1,1 +1,0 @@
-//! The route solver by itself.
