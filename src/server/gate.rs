@@ -100,6 +100,10 @@ impl Gate {
         head.extensions.insert(Arc::new(caller));
         let request = Request::from_parts(head, impatient(body, self.patience));
         let Ok(response) = ticket.share.clone().scope(routes.oneshot(request)).await;
+        // A refusal is headers alone, and gRPC's C core loses its status if an empty frame follows.
+        if response.body().is_end_stream() {
+            return Ok(response);
+        }
         Ok(response.map(|mut body| {
             Body::new(StreamBody::new(stream::poll_fn(move |context| {
                 let ticket = &ticket;

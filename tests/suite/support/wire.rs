@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use axum::body::HttpBody;
 use axum::http::{HeaderMap, HeaderName, Request};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::{Buf, Bytes};
@@ -118,7 +119,8 @@ impl Wire<'_> {
                 request.headers_mut().extend(self.headers.clone());
                 request.headers_mut().insert("content-type", tonic::metadata::GRPC_CONTENT_TYPE);
                 let (head, body) = self.daemon.channel.clone().oneshot(request).await.unwrap().into_parts();
-                let body = body.collect().await.unwrap();
+                let (alone, body) = (body.is_end_stream(), body.collect().await.unwrap());
+                assert_eq!(alone, head.headers.contains_key("grpc-status"), "a status in the headers ends the stream");
                 unframe(&method, body.trailers().cloned().unwrap_or(head.headers), body.to_bytes())
             }
             Protocol::GrpcWeb => {
