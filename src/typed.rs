@@ -51,7 +51,14 @@ pub fn readings(text: &str) -> impl Iterator<Item = impl Iterator<Item = StringR
     b",;\t|".iter().map(|&separator| {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true).trim(Trim::All);
-        builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok)
+        builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok).map(|mut record| {
+            // The reader's position is before the line ends that it skipped.
+            let mut position = record.position().cloned().unwrap_or_else(csv::Position::new);
+            let skipped = text.as_bytes()[position.byte() as usize..].iter().take_while(|byte| b"\r\n".contains(byte));
+            position.set_line(position.line() + skipped.filter(|&&byte| byte == b'\n').count() as u64);
+            record.set_position(Some(position));
+            record
+        })
     })
 }
 

@@ -1,12 +1,13 @@
 //! Ties what callers say to a model's logical faces, and checks it against their shapes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::callout::lay_over;
 use super::{Callout, Layer, Spot, ToleranceKind, Topic, sizing};
+use crate::cancel::Cancel;
 use crate::features::{Feature, Recognition, kind};
 use crate::model::pmi::{Dimension, Limits};
 use crate::model::{FaceFinder, FaceSelector, Model, NodeId};
@@ -38,6 +39,7 @@ pub fn body_of_feature(id: &str) -> Option<usize> {
 
 pub struct Binder<'a> {
     model: &'a Model,
+    cancel: &'a Cancel,
     finder: FaceFinder<'a>,
     features: HashMap<String, (usize, &'a Feature)>,
     /// What was said of features, and what of faces, which is the more exact and goes over it. Each with its source.
@@ -46,20 +48,21 @@ pub struct Binder<'a> {
 }
 
 impl<'a> Binder<'a> {
-    pub fn new(model: &'a Model, features: &'a Features) -> Self {
+    pub fn new(model: &'a Model, features: &'a Features, cancel: &'a Cancel) -> Self {
         let all = features.iter().flat_map(|(body, found)| found.features.iter().map(move |feature| (*body, feature)));
         let features = all.map(|(body, feature)| (feature.id(body, &model.bodies[body]), (body, feature))).collect();
-        Self { model, finder: FaceFinder::new(model), features, said: Default::default(), placed: 0 }
+        Self { model, cancel, finder: FaceFinder::new(model), features, said: Default::default(), placed: 0 }
     }
 
     /// Every face of the logical faces and features that an annotation names.
     pub fn spots(&mut self, annotation: &Annotation) -> Result<Vec<Spot>, String> {
         let mut named = self.nodes(annotation)?;
-        for id in &annotation.features {
+        for id in BTreeSet::from_iter(&annotation.features) {
             let (body, feature) = self.feature(id)?;
             named.entry(body).or_default().extend(feature.nodes());
         }
         let nodes = named.iter().flat_map(|(&body, nodes)| nodes.iter().map(move |&node| (body, node)));
+        let nodes = BTreeSet::from_iter(nodes).into_iter();
         Ok(nodes.flat_map(|(body, node)| spots(self.model, body, node)).collect())
     }
 
@@ -83,6 +86,7 @@ impl<'a> Binder<'a> {
     fn nodes(&mut self, annotation: &Annotation) -> Result<BTreeMap<usize, Vec<NodeId>>, String> {
         let mut nodes = BTreeMap::<_, Vec<_>>::new();
         for selector in &annotation.faces {
+            self.cancel.check().map_err(|stopped| stopped.to_string())?;
             let (body, face) =
                 self.finder.find(&FaceSelector { body: selector.body.or(annotation.body), ..selector.clone() })?;
             nodes.entry(body).or_default().push(self.model.bodies[body].graph.node_of[face]);

@@ -8,6 +8,7 @@ pub fn plain(text: &str) -> String {
     let letters = text.chars().filter_map(|letter| match letter {
         '−' | '–' | '—' | '‐' | '‑' => Some('-'),
         '⌀' | 'ø' | '∅' | 'Φ' | 'φ' => Some('Ø'),
+        '！'..='～' => char::from_u32(u32::from(letter) - 0xfee0),
         'μ' => Some('µ'),
         '×' => Some('x'),
         '″' | '”' => Some('"'),

@@ -168,14 +168,13 @@ fn control_frame(mut phrase: Phrase) -> Read<ControlFrame> {
         frame.datums.push(compartment);
         gap(&mut phrase);
     }
-    let is_form = kind <= ToleranceKind::Cylindricity;
     let may_stand_alone = kind <= ToleranceKind::SurfaceProfile || kind == ToleranceKind::Position;
     Err(match frame.datums.len() {
         _ if frame.value > WIDEST || frame.value == 0.0 && frame.modifiers.is_empty() => {
             format!("a zone is more than 0 and at most {WIDEST} mm wide")
         }
         0 if !may_stand_alone => format!("{} needs a datum", kind.name()),
-        1.. if is_form => format!("{} takes no datum", kind.name()),
+        1.. if kind.is_of_form() => format!("{} takes no datum", kind.name()),
         4.. => "a tolerance has at most three datums".into(),
         _ => return Ok(frame),
     })

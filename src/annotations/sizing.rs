@@ -77,7 +77,7 @@ pub fn meant(body: &Body, feature: &Feature, callout: &Callout) -> Vec<NodeId> {
 
 /// How far a plane is from each of the others that looks the opposite way; negative where material is between them.
 fn gaps(body: &Body, node: NodeId, others: &[NodeId]) -> impl Iterator<Item = f64> {
-    let others = others.iter().filter(|_| others.len() <= MOST_PLANES).filter_map(|&other| plane(body, other));
+    let others = if others.len() <= MOST_PLANES { others } else { &[] }.iter().filter_map(|&other| plane(body, other));
     let own = plane(body, node);
     others.filter_map(move |(point, normal)| {
         own.filter(|own| aligned(&own.1, &-normal)).map(|(origin, outward)| (point - origin).dot(&outward))

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::faces::Overlay;
-use super::{Comparison, Pin, Status, Subject, Tolerances, labels};
+use super::{Comparison, Method, Pin, Registration, Status, Subject, Tolerances, labels, register};
 use crate::annotations::{Callout, Requirements, Slot, Topic};
 use crate::cancel::{Cancel, Cancelled};
 use crate::model::{Model, NodeId};
@@ -49,11 +49,13 @@ pub fn compare_requirements(
     let weight = |changes: &[RequirementChange]| -> usize {
         changes.iter().map(|change| change.nodes[0].len().max(change.nodes[1].len())).sum()
     };
-    for place in 0..comparison.registration.equals.len() {
-        if weight(&comparison.requirements) == 0 || !comparison.parts.is_empty() {
-            break;
-        }
-        let (bodies, pose) = (subjects.map(|subject| subject.side(0)), comparison.registration.equals[place]);
+    let Registration { method, pose: first, .. } = comparison.registration;
+    let is_free = comparison.parts.is_empty() && !matches!(method, Method::Pinned | Method::FileCoordinates);
+    if !is_free || comparison.registration.equals.is_empty() || weight(&comparison.requirements) == 0 {
+        return Ok(());
+    }
+    let bodies = subjects.map(|subject| subject.side(0));
+    for pose in register::symmetries(&bodies, &first, tolerances.length, cancel)? {
         let matched = Overlay::new(&bodies, &pose, tolerances.length).matched(cancel)?;
         let (changes, face_map) = labels::label(&bodies, &pose, &matched, tolerances, cancel)?;
         let requirements = sides.changes(&face_map);
@@ -61,7 +63,7 @@ pub fn compare_requirements(
             |changes: &[labels::Change]| changes.iter().filter(|change| change.status != Status::Common).count();
         if weight(&requirements) < weight(&comparison.requirements) && edits(&changes) <= edits(&comparison.changes) {
             let registration = &mut comparison.registration;
-            std::mem::swap(&mut registration.pose, &mut registration.equals[place]);
+            (registration.pose, registration.equals) = (pose, vec![first]);
             let became: BTreeMap<_, _> = face_map.iter().map(|&[old, new]| (old, new)).collect();
             for held in &mut registration.constraints {
                 held.faces[1] = became.get(&held.faces[0]).copied().unwrap_or(held.faces[1]);

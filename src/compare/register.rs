@@ -141,6 +141,25 @@ pub fn register<'a>(
     Ok((registration, matched))
 }
 
+/// The other poses in which as many outlines are in place. `Registration::equals` only shows that there are some.
+pub fn symmetries<'a>(
+    sides: &'a [Side<'a>; 2],
+    pose: &Pose,
+    tolerance: f64,
+    cancel: &'a Cancel,
+) -> Result<Vec<Pose>, Cancelled> {
+    const MOST_POSES: usize = 48;
+    let judge = Judge { sides, pins: Vec::new(), tolerance, cancel };
+    let digests = sides.each_ref().map(|side| side.digest);
+    let (score, mut found) = (judge.score(pose, usize::MAX), vec![*pose]);
+    for other in (Search { digests, tolerance: judge.reach(), mirrored: is_mirrored(pose) }).by_outlines() {
+        cancel.check()?;
+        let is_new = found.len() <= MOST_POSES && !found.iter().any(|known| judge.same(known, &other));
+        found.extend((is_new && judge.score(&other, usize::MAX) >= score).then_some(other));
+    }
+    Ok(found.split_off(1))
+}
+
 impl Judge<'_> {
     /// Millimetres within which things count as lined up while searching, however strict or lax the caller is.
     fn reach(&self) -> f64 {

@@ -135,7 +135,11 @@ impl Service {
     ) -> Result<Annotated> {
         let model = self.model(id).await?;
         let (features, own) = (self.named_features(id, std::slice::from_ref(&on)).await?, model.clone());
-        let find = move |_: &Cancel| Binder::new(&own, &features).spots(&on).map_err(Error::BadRequest);
+        let find = move |cancel: &Cancel| {
+            let spots = Binder::new(&own, &features, cancel).spots(&on);
+            cancel.check()?;
+            spots.map_err(Error::BadRequest)
+        };
         let spots = BTreeSet::from_iter(self.workers.run(find).await?);
         let change = move |layer: &mut Layer| {
             layer.remove(|spot, callout| {
@@ -163,7 +167,10 @@ impl Service {
             let changed = self.workers.run(move |_| {
                 let mut layer = Layer::clone(&before);
                 change(&mut layer);
-                Ok((layer != *before).then(|| (layer.to_json(), layer)))
+                let json = (layer != *before).then(|| layer.to_json());
+                // What would not read back must not be stored.
+                json.map(|json| Layer::from_json(&json).map(|layer| (json, layer)).map_err(Error::BadRequest))
+                    .transpose()
             });
             let Some((json, layer)) = changed.await? else { return self.annotated(id, model, old).await };
             let expect = if old.revision == 0 { Expect::Absent } else { Expect::Revision(old.revision) };
@@ -219,10 +226,11 @@ impl Service {
     async fn bind(&self, id: ModelId, model: &Arc<Model>, annotations: Vec<Annotation>) -> Result<Layer> {
         let (features, model) = (self.named_features(id, &annotations).await?, model.clone());
         let bind = move |cancel: &Cancel| {
-            let mut binder = Binder::new(&model, &features);
+            let mut binder = Binder::new(&model, &features, cancel);
             for annotation in &annotations {
+                let added = binder.add(annotation);
                 cancel.check()?;
-                binder.add(annotation).map_err(Error::BadRequest)?;
+                added.map_err(Error::BadRequest)?;
             }
             Ok(binder.finish())
         };

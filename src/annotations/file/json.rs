@@ -11,9 +11,9 @@ use crate::model::FaceName;
 use crate::model::pmi::{LEAST_MATERIAL, MOST_MATERIAL};
 
 pub fn rows(text: &str) -> Result<Vec<Row>, String> {
-    let mut rows = Vec::new();
+    let (mut rows, mut count) = (Vec::new(), 0);
     for value in serde_json::Deserializer::from_str(text).into_iter() {
-        add(&mut rows, &value.map_err(|error| format!("it is not valid JSON: {error}"))?, &mut 0)?;
+        add(&mut rows, &value.map_err(|error| format!("it is not valid JSON: {error}"))?, &mut count)?;
     }
     Ok(rows)
 }
@@ -55,6 +55,7 @@ fn text(value: &Value) -> String {
 fn add_cell(row: &mut Row, key: &str, value: &Value) -> Result<(), String> {
     let heading = Rc::new(Heading::new(key));
     heading.slip()?;
+    row.can_name_faces |= heading.column.names_faces();
     for item in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
         let cell = match (item, heading.column) {
             (Value::Object(face), Column::Target) => {

@@ -5,6 +5,7 @@ mod json;
 mod table;
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use super::phrase::{Phrase, plain};
 use super::{Annotation, Callout, Topic, body_of_feature};
@@ -15,7 +16,10 @@ use headings::{Column, Heading};
 
 /// The annotations in a file, and the names of the columns that were not read.
 pub fn read_file(bytes: &[u8]) -> Result<(Vec<Annotation>, Vec<String>), String> {
-    let text = typed::table_text(bytes)?;
+    // A fence or a comment is left as a blank line, so that the others keep their numbers.
+    let is_aside = |line: &str| line.trim_start().starts_with("```") || line.trim_start().starts_with("// ");
+    let text = typed::table_text(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+    let text: String = text.split_inclusive('\n').map(|line| if is_aside(line) { "\n" } else { line }).collect();
     let is_json = text.trim_start().starts_with(['{', '[']);
     let rows = if is_json { json::rows(&text) } else { table::rows(&text) }?;
     let (mut annotations, mut unread) = (Vec::new(), BTreeSet::new());
@@ -31,9 +35,11 @@ pub fn read_file(bytes: &[u8]) -> Result<(Vec<Annotation>, Vec<String>), String>
 #[derive(Default)]
 struct Row {
     source: String,
-    cells: Vec<(std::rc::Rc<Heading>, String)>,
+    cells: Vec<(Rc<Heading>, String)>,
     /// Those that need more than a cell.
     faces: Vec<FaceSelector>,
+    /// Whether its table has a column for faces, so that an empty cell there means the whole part.
+    can_name_faces: bool,
 }
 
 /// What people and programs write for nothing.
@@ -78,6 +84,8 @@ impl Row {
             body: self.count(Column::Body)?.map(|body| body as usize),
             ..Annotation::default()
         };
+        let datums = self.filled().filter(|(heading, _)| heading.column == Column::Datums).map(|(_, text)| text);
+        let datums = datums.collect::<Vec<_>>().join(" ");
         for (heading, text) in self.filled() {
             match heading.column {
                 Column::Target => add_targets(&mut annotation, text)?,
@@ -85,7 +93,9 @@ impl Row {
                 Column::Callout(topic) => {
                     let is_free_text = topic.is_some_and(|topic| topic.is_of_whole_part());
                     for piece in text.split(|letter| !is_free_text && ";\n".contains(letter)).map(str::trim) {
-                        annotation.callouts.extend(self.callout(heading, topic, piece).transpose()?);
+                        if !is_blank(piece) {
+                            annotation.callouts.push(callout(heading, topic, piece, &datums)?);
+                        }
                     }
                 }
                 _ => {}
@@ -95,9 +105,7 @@ impl Row {
         if annotation.faces.is_empty() && annotation.features.is_empty() {
             annotation.faces.extend(self.face()?);
         }
-        let has_target = |(heading, _): &(std::rc::Rc<Heading>, String)| heading.column.names_faces();
-        let is_placed =
-            !annotation.faces.is_empty() || !annotation.features.is_empty() || self.cells.iter().any(has_target);
+        let is_placed = self.can_name_faces || !annotation.faces.is_empty() || !annotation.features.is_empty();
         let doubtful = self.filled().find(|(heading, _)| matches!(heading.column, Column::Unknown | Column::Id));
         let could_be_local = annotation.callouts.iter().any(|callout| !callout.topic().is_of_whole_part());
         match doubtful.filter(|_| !is_placed && could_be_local) {
@@ -124,29 +132,22 @@ impl Row {
             _ => Err("a point needs a number for each of x, y and z".into()),
         }
     }
+}
 
-    fn callout(&self, heading: &Heading, topic: Option<Topic>, text: &str) -> Option<Result<Callout, String>> {
-        if is_blank(text) {
-            return None;
-        }
-        let is_bare =
-            text.trim_start_matches(['Ø', 'ø', '⌀']).starts_with(|letter: char| "0123456789.".contains(letter));
-        let text = match whole_number(text).filter(|_| heading.prefix == "IT") {
-            Some(grade) => format!("IT{grade}"),
-            None if is_bare && heading.prefix != "IT" => format!("{} {}", heading.prefix, heading.with_unit(text)),
-            None => heading.with_unit(text),
-        };
-        let datums = self.filled().filter(|(heading, _)| heading.column == Column::Datums).map(|(_, text)| text);
-        let datums = datums.collect::<Vec<_>>().join(" ");
-        // The row's datums are for those of its tolerances that take them and name none.
-        let alone = Callout::read(&text, topic);
-        Some(match &alone {
-            Ok(Callout::Tolerance(frame)) if !frame.datums.is_empty() => alone,
-            Ok(Callout::Tolerance(frame)) if frame.kind <= super::ToleranceKind::Cylindricity => alone,
-            Ok(Callout::Tolerance(_)) if !datums.is_empty() => Callout::read(&format!("{text} {datums}"), topic),
-            Err(_) if !datums.is_empty() => Callout::read(&format!("{text} {datums}"), topic).or(alone),
-            _ => alone,
-        })
+/// The row's `datums` are for those of its tolerances that take some and name none.
+fn callout(heading: &Heading, topic: Option<Topic>, cell: &str, datums: &str) -> Result<Callout, String> {
+    let is_bare = plain(cell).starts_with(|letter: char| "Ø0123456789.".contains(letter));
+    let text = match whole_number(cell).filter(|_| heading.prefix == "IT") {
+        Some(grade) => format!("IT{grade}"),
+        None if is_bare && heading.prefix != "IT" => format!("{} {}", heading.prefix, heading.with_unit(cell)),
+        None => heading.with_unit(cell),
+    };
+    let with_datums = || Callout::read(&format!("{text} {datums}"), topic);
+    match Callout::read(&text, topic) {
+        alone if datums.is_empty() => alone,
+        Ok(Callout::Tolerance(frame)) if frame.datums.is_empty() && !frame.kind.is_of_form() => with_datums(),
+        Err(cause) => with_datums().map_err(|_| cause),
+        alone => alone,
     }
 }
 

@@ -23,7 +23,8 @@ pub fn rows(text: &str) -> Result<Vec<Row>, String> {
         let records: Vec<_> = records.collect();
         let scores = records.iter().take(MOST_TITLES).map(known).zip(0..);
         let (score, header) = scores.min_by_key(|&(score, _)| usize::MAX - score).unwrap_or_default();
-        let header = if score == 0 { records.len() } else { header };
+        // A short file may be a title block and no table.
+        let header = if score == 0 && records.len() <= MOST_TITLES { records.len() } else { header };
         ((score, records[..header].iter().filter_map(property).count()), header, records)
     });
     let best = readings.reduce(|best, other| if other.0 > best.0 { other } else { best });
@@ -38,13 +39,14 @@ pub fn rows(text: &str) -> Result<Vec<Row>, String> {
     }
     let headings: Vec<_> = header.iter().map(Heading::new).map(Rc::new).collect();
     headings.iter().try_for_each(|heading| heading.slip()).map_err(|cause| format!("{}: {cause}", line(header)))?;
+    let can_name_faces = headings.iter().any(|heading| heading.column.names_faces());
     for record in records.iter().filter(|record| !record.iter().eq(header) && !is_comment(record)) {
         if record.iter().zip(0..).any(|(cell, place)| !is_blank(cell) && place >= headings.len()) {
             let advice = "with a decimal comma or a list in a cell, quote the cell or separate cells by semicolons";
             return Err(format!("{}: it has more cells than the header; {advice}", line(record)));
         }
-        let cells = headings.iter().cloned().zip(record.iter().chain(std::iter::repeat("")).map(unguarded)).collect();
-        rows.push(Row { source: line(record), cells, ..Row::default() });
+        let cells = headings.iter().cloned().zip(record.iter().map(unguarded)).collect();
+        rows.push(Row { source: line(record), cells, can_name_faces, ..Row::default() });
     }
     Ok(rows)
 }

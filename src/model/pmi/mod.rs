@@ -7,7 +7,9 @@ pub use terms::{
     ControlFrame, Dimension, DimensionKind, LEAST_MATERIAL, Limits, MOST_MATERIAL, Texture, ToleranceKind,
 };
 
+use super::Diagnostic;
 use crate::geometry::Point;
+use crate::units::Units;
 
 /// Each list is in the order of its entities.
 #[derive(Debug, Default)]
@@ -82,6 +84,20 @@ impl Pmi {
     /// Whether anything but a material is there as data.
     pub fn is_semantic(&self) -> bool {
         self.tolerances.len() + self.dimensions.len() + self.datums.len() + self.textures.len() > 0
+    }
+
+    /// A warning for each tolerance that is on construction geometry or on nothing, and so asks nothing of any face.
+    pub fn unplaced(&self) -> impl Iterator<Item = Diagnostic> {
+        let units = Units::new(false);
+        let frames = self.tolerances.iter().filter(|item| item.on.size() == 0);
+        let sizes = self.dimensions.iter().filter(|item| item.on.size() == 0 && item.what.limits != Limits::None);
+        let frames = frames.map(move |item| (item.entity, item.what.text(units)));
+        frames.chain(sizes.map(move |item| (item.entity, item.what.text(units)))).map(|(entity, text)| {
+            Diagnostic::about(
+                entity,
+                format!("#{entity}: the file ties `{text}` to no face; annotate the face with it"),
+            )
+        })
     }
 
     pub fn heap_bytes(&self) -> usize {

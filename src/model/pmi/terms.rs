@@ -59,6 +59,11 @@ impl ToleranceKind {
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
     }
+
+    /// Whether it controls a face by itself, with no datum.
+    pub fn is_of_form(self) -> bool {
+        self <= Self::Cylindricity
+    }
 }
 
 /// One row of a feature control frame.

@@ -79,7 +79,7 @@ pub fn set(model_id: String, Annotated { model, revision, layer, requirements }:
             .zip(requirements)
             .map(|((index, body), asked)| of_body(index, body, asked))
             .collect(),
-        diagnostics: missing.into_iter().map(warning).collect(),
+        diagnostics: missing.into_iter().map(warning).chain(model.pmi.unplaced().map(|own| (&own).into())).collect(),
     }
 }
 

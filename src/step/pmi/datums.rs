@@ -32,7 +32,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn label(&self, datum: &Record) -> Decoded<String> {
-        self.file.string(&mut datum.part(Kind::Datum, 4)?)
+        self.text(&mut datum.part(Kind::Datum, 4)?)
     }
 
     /// The representation that places each target, by the target's entity.

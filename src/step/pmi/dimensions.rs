@@ -1,6 +1,6 @@
 //! Sizes and locations, with their values and limits.
 
-use super::Reader;
+use super::{MOST_TERMS, Reader};
 use crate::model::pmi::iso286::Fit;
 use crate::model::pmi::{Dimension, DimensionKind, Item, Limits};
 use crate::step::ReadError;
@@ -45,6 +45,7 @@ impl<'a> Reader<'a> {
                 let added = self.file.follow(&mut link).and_then(|range| self.add_range(&mut dimension, &range));
                 self.file.tolerate(added, || format!("the limits of dimension #{entity} are left out"))?;
             }
+            dimension.modifiers.truncate(MOST_TERMS);
             Ok(Some(Item { entity, on: self.places.of(entity, &record.start)?, what: dimension }))
         })
     }

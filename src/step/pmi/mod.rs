@@ -22,6 +22,10 @@ use crate::model::Model;
 use crate::model::pmi::{Item, Pmi};
 use places::Places;
 
+/// Of the characters in a label or a note, and of the datums or the modifiers in an item.
+const LONGEST_TEXT: usize = 200;
+const MOST_TERMS: usize = 16;
+
 /// `origins` has one entry for each of the model's parts.
 pub fn read<'a>(file: &'a File<'a>, model: &'a Model, origins: &'a [Origin]) -> Result<Pmi, ReadError> {
     let records: Vec<_> = file.led_by(Kind::is_pmi).collect();
@@ -30,17 +34,15 @@ pub fn read<'a>(file: &'a File<'a>, model: &'a Model, origins: &'a [Origin]) -> 
     }
     let places = Places::new(file, model, origins, &records)?;
     let reader = Reader { file, records, places };
-    let datums = reader.datums()?;
     let (textures, materials) = reader.properties()?;
-    let pmi = Pmi {
+    Ok(Pmi {
         drawn: reader.records.iter().any(|record| record.kind == Kind::Drawn),
         tolerances: reader.tolerances()?,
         dimensions: reader.dimensions()?,
-        datums,
+        datums: reader.datums()?,
         textures,
         materials,
-    };
-    Ok(pmi)
+    })
 }
 
 struct Reader<'a> {
@@ -92,7 +94,12 @@ impl<'a> Reader<'a> {
 
     /// What a descriptive item says.
     fn description(&self, item: &Record) -> Decoded<String> {
-        self.file.string(&mut item.part(Kind::DescriptiveItem, 1)?)
+        self.text(&mut item.part(Kind::DescriptiveItem, 1)?)
+    }
+
+    /// A string, cut short, since each face or body that it is on gets a copy.
+    fn text(&self, params: &mut Params) -> Decoded<String> {
+        Ok(self.file.string(params)?.chars().take(LONGEST_TEXT).collect())
     }
 
     fn length(&self, measure: &Record) -> Decoded<f64> {

@@ -15,7 +15,7 @@ use crate::step::kind::Kind;
 use crate::step::params::Params;
 
 /// How many aspects and faces all of the items together may reach. Only references that multiply come near it.
-const MOST_STEPS: usize = 1 << 24;
+const MOST_STEPS: usize = 1 << 22;
 /// Millimetres from a datum target's point to its face.
 const TARGET_REACH: f64 = 0.01;
 

@@ -61,7 +61,7 @@ impl<'a> Reader<'a> {
 
     fn designation(&self, record: &Record) -> Decoded<Option<Item<String>>> {
         let mut own = record.part(Kind::MaterialDesignation, 0)?;
-        let (name, mut on) = (self.file.string(&mut own)?, Place::default());
+        let (name, mut on) = (self.text(&mut own)?, Place::default());
         for owner in own.references()? {
             on.join(&self.places.of(owner, &own)?);
         }
@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
             return Ok(None);
         };
         // The item's name is the material's, unless it only says what the description is.
-        let (title, description) = (self.file.string(&mut item.part(Kind::Item, 0)?)?, self.description(item)?);
+        let (title, description) = (self.text(&mut item.part(Kind::Item, 0)?)?, self.description(item)?);
         let name = if key.is_empty() || key.starts_with("material") { description } else { title };
         (!name.is_empty()).then(|| self.item(&property.definition, name)).transpose()
     }

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::{Reader, word};
+use super::{MOST_TERMS, Reader, word};
 use crate::model::pmi::{ControlFrame, Item, ToleranceKind};
 use crate::step::ReadError;
 use crate::step::error::Decoded;
@@ -77,6 +77,9 @@ impl<'a> Reader<'a> {
                 frame.modifiers.extend(modifiers.iter().map(|name| format!("{label}:{name}")));
                 frame.datums.push(label);
             }
+        }
+        if frame.labels().count().max(frame.modifiers.len()) > MOST_TERMS {
+            return Err(record.fault(format!("it has more datums or modifiers than the limit of {MOST_TERMS}")));
         }
         Ok(Item { entity: record.number(), on, what: frame })
     }
