@@ -8,10 +8,14 @@ import shutil
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from pathlib import Path
 
+import grpc
 import pytest
 import sidecad
+from google.rpc import error_details_pb2, status_pb2
 from sidecad import v1
 
 ROOT = Path(__file__).parents[3]
@@ -54,21 +58,37 @@ def test_a_request_is_its_fields_or_a_whole_message(client):
     assert client.get_model(model_id=model.id).model == model
     assert client.get_model(v1.GetModelRequest(model_id=model.id)).model == model
     # A zero is sent where it is not the same as nothing.
-    assert client.recognise(model_id=model.id, process="PROCESS_MACHINED").features
-    assert failure(client.recognise, model_id=model.id, tooling_diameter=0).reason == "BAD_REQUEST"
+    steel = [v1.Annotation(material="C45")]
+    client.set_annotations(model_id=model.id, annotations=steel)
+    assert failure(client.set_annotations, model_id=model.id, annotations=steel, revision=0).reason == "CONFLICT"
     with pytest.raises(TypeError, match="either a whole InspectRequest or its fields"):
         client.inspect(model.id)
 
 
-def test_files_and_replies_may_be_larger_than_a_grpc_message(client):
+def test_a_file_may_be_larger_than_a_grpc_message(client):
     content = MOUNT.read_bytes() + b" " * (5 << 20)
     model = client.upload(content, name="Träger")
     assert (model.name, model.size_bytes) == ("Träger", len(content))
-    ray = v1.Ray(origin=v1.Vector3(x=-50, z=5), direction=v1.Vector3(x=0.01, z=-1))
-    below = v1.Ray(origin=v1.Vector3(x=-50, y=1, z=5), direction=ray.direction)
-    reply = client.probe(model_id=model.id, rays=[ray, below] * 45_000)
-    assert reply.ByteSize() > 4 << 20
-    assert [round(hit.distance, 2) for hit in reply.hits[-2:]] == [5, 5]
+
+
+def test_a_large_reply_and_a_busy_daemons_delay_come_through():
+    def busy(_, context):
+        status = status_pb2.Status()
+        status.details.add().Pack(error_details_pb2.RetryInfo(retry_delay=timedelta(seconds=1.5)))
+        status.details.add().Pack(error_details_pb2.ErrorInfo(reason="BUSY"))
+        context.set_trailing_metadata([("grpc-status-details-bin", status.SerializeToString())])
+        context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, dict(context.invocation_metadata())["sidecad-priority"])
+
+    calls = {"Inspect": lambda *_: v1.InspectResponse(schema="x" * (5 << 20)).SerializeToString(), "GetModel": busy}
+    handlers = {name: grpc.unary_unary_rpc_method_handler(call) for name, call in calls.items()}
+    service = grpc.method_handlers_generic_handler("sidecad.v1.ModelService", handlers)
+    server = grpc.server(ThreadPoolExecutor(1), [service])
+    with sidecad.Client(f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}", batch=True) as client:
+        server.start()
+        assert len(client.inspect().schema) == 5 << 20
+        error = failure(client.get_model)
+    server.stop(None)
+    assert (error.reason, error.retry_after, error.message) == ("BUSY", 1.5, "batch")
 
 
 def test_annotations_name_faces_by_points(client):

@@ -23,7 +23,7 @@ def add(subject: Subject, faces: list[int], roughness: float, fit: str) -> None:
     for document in documents:
         document.openTransaction("Annotate faces")
     for owner, elements in names.items():
-        note = owner.Document.addObject("App::FeaturePython", "SidecadAnnotation")
+        note = owner.Document.addObject("App::VarSet", "SidecadAnnotation")
         note.addProperty("App::PropertyLinkSubGlobal", "Faces", "sidecad", "The faces of which this is asked")
         note.addProperty("App::PropertyFloat", "Roughness", "sidecad", "The most Ra, in micrometres; 0 for none")
         note.addProperty("App::PropertyString", "Fit", "sidecad", "A fit (H7), a grade (IT8) or deviations (±0.05)")
@@ -35,11 +35,7 @@ def add(subject: Subject, faces: list[int], roughness: float, fit: str) -> None:
 
 
 def is_annotation(item: Any) -> bool:
-    return (
-        item.TypeId == "App::FeaturePython"
-        and "Fit" in item.PropertiesList
-        and item.getGroupOfProperty("Fit") == "sidecad"
-    )
+    return item.TypeId == "App::VarSet" and "Fit" in item.PropertiesList and item.getGroupOfProperty("Fit") == "sidecad"
 
 
 def words(roughness: float, fit: str) -> str:

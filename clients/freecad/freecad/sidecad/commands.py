@@ -142,7 +142,8 @@ def _ask(
 def _subject() -> Subject:
     """The selected part; else that of the last answer, or the only one in sight."""
     subjects, last = selected(), session().last
-    if not subjects and last and last.is_current() and last.root.Document is App.ActiveDocument:
+    in_sight = last and last.is_current() and last.root.Document is App.ActiveDocument and last.root.Visibility
+    if not subjects and last and in_sight:
         subjects = [Subject(last.root, last.path)]
     subjects = subjects or visible()
     if len(subjects) != 1:

@@ -19,14 +19,14 @@ def report(plan: Json, model: Model, units: Units) -> Report:
         steps = [
             Row(
                 f"{step['number']}  {sentence(step['description'])}",
-                number(step["minutes"], 2),
+                f"{step['minutes']:.2f}",
                 model.faces(step["faces"]),
                 tip="\n".join(filter(None, [sentence(step["tool"]), step["reason"]])),
             )
             for step in setup["operations"]
         ]
         name = f"{setup['machine']}, from {setup['side']}" if setup["side"] else setup["machine"]
-        minutes = number(sum(step["minutes"] for step in setup["operations"]), 2)
+        minutes = f"{sum(step['minutes'] for step in setup['operations']):.2f}"
         colour = next(colours) if any(step.faces for step in steps) else ""
         setups.append(Row(name, minutes, colour=colour, children=steps, expanded=True, tip=setup["holding"]))
     rows += setups
@@ -37,7 +37,7 @@ def report(plan: Json, model: Model, units: Units) -> Report:
     proof = "proven cheapest" if plan["provenOptimal"] else f"no route costs less than {plan['lowerBound']:.2f}"
     summary = (
         f"{quantity} × {plan['material']}, from {stock['form']} {units.size(stock['size'])}.\n"
-        f"{count(len(setups), 'set-up')}, {number(plan['minutes'], 1)} min, "
+        f"{count(sum(len(setup.children) for setup in setups), 'operation')}, {number(plan['minutes'], 1)} min, "
         f"{plan['cost']:.2f} {plan['currency']} for the batch ({proof})."
     )
     notes = model.notes + ["This route does not make the whole part."] * bool(unmade)
