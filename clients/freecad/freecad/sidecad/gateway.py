@@ -123,6 +123,8 @@ class Gateway:
     def _unreachable(self, error: Exception) -> str:
         if isinstance(error, ssl.SSLError):
             return f"There is no secure connection to {self._account.server}: {error}"
+        if type(error) is http.client.BadStatusLine:
+            return f"{self._account.server} does not answer in HTTP. Should its address start with https://?"
         return (
             f"No sidecad daemon answers at {self._account.server} ({getattr(error, 'strerror', None) or error}).\n\n"
             "To start one on this computer, run this in a terminal:\n\n    sidecad serve\n\n"
