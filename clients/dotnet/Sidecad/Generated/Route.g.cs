@@ -31,7 +31,7 @@ namespace Sidecad.V1
         public byte[]? ProblemFile { get; set; }
         /// <summary>In seconds, at most 3,600. If absent it is 5, or 3,600 where `work_limit` is given.</summary>
         public double? TimeLimit { get; set; }
-        /// <summary>In millions of search steps. A search that this limit ends gives the same route on any computer.</summary>
+        /// <summary>In millions of search steps. A search that this limit ends gives the same route on any number of cores.</summary>
         public uint? WorkLimit { get; set; }
         /// <summary>Each names an operation that must be done, with an option that matches.</summary>
         public List<RouteChoice> Pins { get; set; } = new();
