@@ -17,6 +17,9 @@ export const plain = (name: string, prefix = ""): string =>
 
 export const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** A message of the daemon's, which is written for a terminal. */
+export const sentence = (text: string): string => capital(text).replace(/`([^`]*)`/g, "“$1”");
+
 export const joined = (parts: unknown[], between = " · "): string => parts.filter(Boolean).join(between);
 
 /** "+Z" for a direction along an axis, and its components otherwise. */

@@ -18,13 +18,15 @@ export type Box = Omit<Node, "position"> & { width: number; height: number };
 interface Props extends Omit<ReactFlowProps, "nodes"> {
   nodes: Box[];
   edges: Edge[];
+  /** Between nodes that stand above each other, in pixels. */
+  gap: number;
 }
 
 type Outline = [nodes: [id: string, width: number, height: number][], edges: [source: string, target: string][]];
 
-function arrange([nodes, edges]: Outline): Map<string, XYPosition> {
+function arrange([nodes, edges]: Outline, gap: number): Map<string, XYPosition> {
   const graph = new graphlib.Graph();
-  graph.setGraph({ rankdir: "LR", nodesep: 20, ranksep: 36, edgesep: 4, ranker: "tight-tree" });
+  graph.setGraph({ rankdir: "LR", nodesep: gap, ranksep: 36, edgesep: gap / 5, ranker: "tight-tree" });
   for (const [id, width, height] of nodes) graph.setNode(id, { width, height });
   for (const [source, target] of edges) graph.setEdge(source, target, {});
   layout(graph);
@@ -33,13 +35,13 @@ function arrange([nodes, edges]: Outline): Map<string, XYPosition> {
   );
 }
 
-export function Graph({ nodes, edges, children, ...rest }: Props) {
+export function Graph({ nodes, edges, gap, children, ...rest }: Props) {
   // As text, so that the layout is not redone for a new count or selection.
   const outline = JSON.stringify([
     nodes.map(({ id, width, height }) => [id, width, height]),
     edges.map(({ source, target }) => [source, target]),
   ] satisfies Outline);
-  const positions = useMemo(() => arrange(JSON.parse(outline)), [outline]);
+  const positions = useMemo(() => arrange(JSON.parse(outline), gap), [outline, gap]);
   const [dragged, setDragged] = useState<Record<string, XYPosition>>({});
   const placed = nodes.map((node) => ({
     ...node,
@@ -50,6 +52,7 @@ export function Graph({ nodes, edges, children, ...rest }: Props) {
     <ReactFlow
       nodes={placed}
       edges={edges}
+      elevateEdgesOnSelect={false}
       minZoom={0.05}
       forceColorMode="light"
       onNodeDrag={(_, { id, position }) => setDragged({ ...dragged, [id]: position })}

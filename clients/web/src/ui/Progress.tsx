@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Refusal } from "../api/gateway";
 import type { Diagnostic } from "../api/protocol";
-import { capital, counted } from "../words";
+import { counted, sentence } from "../words";
 import { Rows } from "./Rows";
 
 /** A query's or a mutation's state. */
@@ -30,7 +30,7 @@ export function Failure({ error, retry }: { error: Error; retry?: () => unknown 
   const code = error instanceof Refusal ? error.code : "UNKNOWN";
   return (
     <p className="notice error" role="alert">
-      {capital(error.message)}
+      {sentence(error.message)}
       {["UNAUTHENTICATED", "PERMISSION_DENIED"].includes(code) && (
         <button type="button" popoverTarget="access">
           Enter a token
@@ -50,7 +50,7 @@ export function Diagnostics({ of }: { of: Diagnostic[] | undefined }) {
   return (
     <details className="notice warning">
       <summary>{counted(of.length, "warning")}</summary>
-      <Rows of={of}>{({ message, line }) => <p>{capital(message) + (line ? ` (line ${line})` : "")}</p>}</Rows>
+      <Rows of={of}>{({ message, line }) => <p>{sentence(message) + (line ? ` (line ${line})` : "")}</p>}</Rows>
     </details>
   );
 }

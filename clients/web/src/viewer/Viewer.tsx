@@ -46,7 +46,10 @@ export function Viewer({ layers, linkage, side, onPick, children }: Props) {
     }
   }, [linkage]);
   useEffect(() => ready?.show(layers), [ready, layers]);
-  useEffect(() => side && ready?.fit({ from: obliquely(side) }), [ready, side]);
+  const { x = 0, y = 0, z = 0 } = side ?? {};
+  useEffect(() => {
+    if (x || y || z) ready?.fit({ from: obliquely({ x, y, z }) });
+  }, [ready, x, y, z]);
 
   const release = ({ nativeEvent: event }: PointerEvent) => {
     const moved = Math.hypot(event.x - pressed.current.x, event.y - pressed.current.y);

@@ -5,7 +5,7 @@ import { useCall, useModel } from "../../api/hooks";
 import type { CompareResponse, PartChange, Status } from "../../api/protocol";
 import { amend, go, numeric, usePlace } from "../../place";
 import { download, Facts, Segments, Setting, Switch, stem } from "../../ui/controls";
-import { PartChooser } from "../../ui/PartChooser";
+import { FileChooser, PartChooser } from "../../ui/PartChooser";
 import { Diagnostics, Progress } from "../../ui/Progress";
 import { Row, Rows } from "../../ui/Rows";
 import { capital, counted, joined, percent, plain, useUnits } from "../../words";
@@ -14,13 +14,17 @@ import { linesOf, STATUSES } from "./changes";
 import { Overlay, SideBySide } from "./Pictures";
 
 export function Compare({ model }: { model: string }) {
-  const { target } = usePlace();
+  const { target, as } = usePlace();
   if (target) return <Comparison key={target} model={model} target={target} />;
+  const to = (target: string) => ({ view: "compare", model, target });
   return (
     <div className="page">
-      <h1>Compare it with which part?</h1>
+      <header>
+        <h1>Compare it with which part?</h1>
+        <Segments name="as" of={{ parts: "Library", files: "All files" }} />
+      </header>
       <p className="detail">Choose one, or drop a STEP file here. The two may stand in different coordinate systems.</p>
-      <PartChooser except={model} to={(target) => ({ view: "compare", model, target })} />
+      {as === "files" ? <FileChooser to={to} /> : <PartChooser except={model} to={to} />}
     </div>
   );
 }

@@ -65,7 +65,7 @@ export function Regions({ model, body }: { model: string; body?: number }) {
             <Row
               mark={each.part ? <Thumbnail {...each.part} /> : <span className="number">{index + 1}</span>}
               title={each.part ? labelOf(each.part) : `At face #${each.pairs[0]?.target}`}
-              detail={differences(each)}
+              detail={joined([each.part && `at face #${each.pairs[0]?.target}`, differences(each)])}
               aside={percent(each.similarity)}
               selected={each === match}
               onSelect={(on) => amend({ match: on ? String(index) : undefined })}

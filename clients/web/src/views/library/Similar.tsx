@@ -68,7 +68,7 @@ export function Similar({ model }: { model: string }) {
       <div className="split">
         <PartViewer model={model} body={body} paint={ours}>
           <h2 className="caption">This part</h2>
-          {match && <Legend of={{ "In both": SKY, "Only in this one": SELECTED }} />}
+          {match && <Legend of={{ "Has a counterpart": SKY, "Has none": SELECTED }} />}
         </PartViewer>
         {match?.part && (
           <PartViewer model={match.part.modelId} body={match.part.body} paint={theirs}>

@@ -2,6 +2,7 @@ import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 import { call } from "../../api/gateway";
 import { useCall } from "../../api/hooks";
+import type { RequirementKind } from "../../api/protocol";
 import { submitted } from "../../ui/controls";
 import { Diagnostics, Failure, Progress } from "../../ui/Progress";
 
@@ -11,6 +12,12 @@ interface Props {
   /** None for the whole part. */
   faces: string[];
 }
+
+const OF_THE_PART: RequirementKind[] = [
+  "REQUIREMENT_KIND_MATERIAL",
+  "REQUIREMENT_KIND_HEAT_TREATMENT",
+  "REQUIREMENT_KIND_GENERAL_TOLERANCE",
+];
 
 /** What is asked of the picked faces. Storing more makes the plan stale, so it is made again. */
 export function Annotate({ model: modelId, body, faces }: Props) {
@@ -28,7 +35,7 @@ export function Annotate({ model: modelId, body, faces }: Props) {
           annotations: [{ faces: named, callouts, ...(whole && { body }) }],
         });
       } else {
-        await call("AnnotationService/ClearAnnotations", { ...record, faces: named });
+        await call("AnnotationService/ClearAnnotations", { ...record, faces: named, kinds: whole ? OF_THE_PART : [] });
       }
       setTyped("");
     },
@@ -36,14 +43,24 @@ export function Annotate({ model: modelId, body, faces }: Props) {
   const asked = set?.requirements.find((each) => each.body === (body ?? 0));
   const onPicked = asked?.faces.filter((each) => each.faces.some((face) => faces.includes(face)));
   const texts = [...new Set(whole ? asked?.texts : onPicked?.flatMap(({ texts }) => texts))];
-  const clearable = set?.annotations.some((each) => each.faces.some(({ id }) => id && faces.includes(id)));
+  const clearable = set?.annotations.some((each) =>
+    whole
+      ? body === undefined && (each.material || each.heatTreatment || each.generalTolerance)
+      : each.faces.some(({ id }) => id && faces.includes(id)),
+  );
   return (
     <form
       className="card"
       aria-label="Annotations"
       onSubmit={submitted(() => change.mutate(typed.split(";").filter((text) => text.trim())))}
     >
-      <h2>{whole ? "Whole part" : faces.length === 1 ? `Face #${faces[0]}` : `${faces.length} faces`}</h2>
+      <h2>
+        {whole
+          ? "Annotate the whole part"
+          : faces.length === 1
+            ? `Annotate face #${faces[0]}`
+            : `Annotate ${faces.length} faces`}
+      </h2>
       {texts.length > 0 && (
         <ul className="chips">
           {texts.map((text) => (
@@ -58,7 +75,7 @@ export function Annotate({ model: modelId, body, faces }: Props) {
         placeholder={whole ? "material: C45; ISO 2768-m" : "H7; Ra 0.8; M6; datum A"}
         onChange={({ target }) => setTyped(target.value)}
       />
-      {whole && !typed ? (
+      {whole && !typed && !clearable ? (
         <p className="detail">Or click a face to give it a fit, a finish or a thread.</p>
       ) : (
         <div className="actions">

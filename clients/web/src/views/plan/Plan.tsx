@@ -6,13 +6,13 @@ import { Field, Segments, Setting, Switch } from "../../ui/controls";
 import { Progress } from "../../ui/Progress";
 import { Legend } from "../../ui/Rows";
 import { PartViewer } from "../../viewer/PartViewer";
-import { BLUE, SELECTED, TEAL, toggled } from "../../viewer/paint";
+import { BLUE, TEAL, toggled } from "../../viewer/paint";
 import { useBody } from "../features/useBody";
 import { Annotate } from "./Annotate";
 import { Precedences } from "./Precedences";
 import { Concerns, Routing } from "./Routing";
 import { Summary } from "./Summary";
-import { paintOf, select, selectionOf } from "./selection";
+import { CUT, paintOf, select, selectionOf } from "./selection";
 
 export function Plan({ model }: { model: string }) {
   const place = usePlace();
@@ -24,6 +24,9 @@ export function Plan({ model }: { model: string }) {
     quantity: numeric(place.quantity),
     timeLimit: numeric(place.seconds),
     reuse: !!place.reuse,
+    // A timed search may not find the same plan twice, so its documents cannot be asked for later.
+    csv: !!place.seconds,
+    traveller: !!place.seconds,
   };
   const planning = useStream("PlanService/PlanProgressively", known ? { request } : undefined);
   // An earlier plan must not stand for one that failed.
@@ -54,9 +57,7 @@ export function Plan({ model }: { model: string }) {
           side={selection.setup?.direction}
           onPick={(pick, adding) => select({ faces: toggled(adding ? faces : [], pick?.face.id).join(".") })}
         >
-          {selection.setup && !selection.operation && (
-            <Legend of={{ Cut: SELECTED, "Rests on": BLUE, "Held by": TEAL }} />
-          )}
+          {selection.setup && !selection.operation && <Legend of={{ Cut: CUT, "Rests on": BLUE, "Held by": TEAL }} />}
           <Annotate key={faces.join()} model={model} body={body} faces={faces} />
         </PartViewer>
         {place.as === "precedence" && plan && <Precedences plan={plan} selected={selection.operation?.number} />}

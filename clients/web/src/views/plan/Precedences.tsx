@@ -1,4 +1,4 @@
-import { type Edge, Handle, MarkerType, type Node, type NodeProps, Position } from "@xyflow/react";
+import { type Edge, Handle, type Node, type NodeProps, Position } from "@xyflow/react";
 import type { PlanOperation, PlanResponse } from "../../api/protocol";
 import { type Box, Graph } from "../../ui/Graph";
 import { capital } from "../../words";
@@ -34,8 +34,8 @@ export function Precedences({ plan, selected }: { plan: PlanResponse; selected?:
         (operation): Box => ({
           id: String(operation.number),
           type: "step",
-          width: 190,
-          height: 38,
+          width: 184,
+          height: 25,
           selected: operation.number === selected,
           data: { operation, colour: colourOf(plan, setup) } satisfies Step,
         }),
@@ -46,17 +46,17 @@ export function Precedences({ plan, selected }: { plan: PlanResponse; selected?:
       id: String(index),
       source: String(precedence.before),
       target: String(precedence.after),
-      markerEnd: { type: MarkerType.ArrowClosed },
       ariaLabel: precedence.reason,
-      ...(near.includes(precedence) && { className: "near", label: precedence.reason, zIndex: 1 }),
+      ...(near.includes(precedence) && { className: "near" }),
     }),
   );
   return (
-    <section className="graph" aria-label="Precedence graph">
+    <section className="graph tall" aria-label="Precedence graph">
       {nodes.length === 0 && <p className="notice">This graph is large. Select an operation to see its neighbours.</p>}
       <Graph
         nodes={nodes}
         edges={edges}
+        gap={6}
         nodeTypes={NODE_TYPES}
         deleteKeyCode={null}
         onNodeClick={(_, { id }) => select({ operation: id })}

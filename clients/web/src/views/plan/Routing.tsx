@@ -2,7 +2,7 @@ import type { PlanOperation, PlanResponse } from "../../api/protocol";
 import { usePlace } from "../../place";
 import { Row, Rows, Swatch } from "../../ui/Rows";
 import { STOCK } from "../../viewer/paint";
-import { capital, counted, joined } from "../../words";
+import { capital, counted, joined, sentence } from "../../words";
 import { duration } from "./Summary";
 import { colourOf, type Selection, select, UNMADE } from "./selection";
 
@@ -17,8 +17,12 @@ export function Routing({ plan, selection, faces }: Props) {
   return plan.setups.map((setup) => (
     <div className="setup" key={setup.number}>
       <Row
-        mark={<Swatch colour={colourOf(plan, setup) ?? STOCK} />}
-        title={joined([`${setup.number}. ${capital(setup.machine)}`, setup.side && `from ${setup.side}`], ", ")}
+        mark={
+          <span className="number" style={{ background: colourOf(plan, setup) ?? STOCK }}>
+            {setup.number}
+          </span>
+        }
+        title={joined([capital(setup.machine), setup.side && `from ${setup.side}`], ", ")}
         detail={capital(setup.holding)}
         aside={setup.workCentre}
         selected={setup === selection.setup && !selection.operation}
@@ -44,17 +48,16 @@ export function Routing({ plan, selection, faces }: Props) {
 }
 
 function Reasons({ plan, operation }: { plan: PlanResponse; operation: PlanOperation }) {
-  const rules = Map.groupBy(
-    plan.precedences.filter(({ after }) => after === operation.number),
-    ({ reason }) => reason,
-  );
+  const rules = (word: string, own: "before" | "after", other: "before" | "after") => {
+    const edges = plan.precedences.filter((edge) => edge[own] === operation.number);
+    return [...Map.groupBy(edges, ({ reason }) => reason)].map(
+      ([reason, alike]) => `${word} ${alike.map((edge) => edge[other]).join(", ")}: ${reason}`,
+    );
+  };
   return (
     <div className="reasons">
-      <p>{capital(operation.reason)}</p>
-      {[...rules].map(([reason, edges]) => (
-        <p key={reason}>
-          After {edges.map(({ before }) => before).join(", ")}: {reason}
-        </p>
+      {[operation.reason, ...rules("After", "after", "before"), ...rules("Before", "before", "after")].map((line) => (
+        <p key={line}>{sentence(line)}</p>
       ))}
     </div>
   );
@@ -66,7 +69,7 @@ export function Concerns({ plan: { unmade, warnings } }: { plan: PlanResponse })
   const row = (name: string, text: string, index: number) => (
     <Row
       mark={name === "unmade" && <Swatch colour={UNMADE} />}
-      title={capital(text)}
+      title={sentence(text)}
       selected={place[name] === String(index)}
       onSelect={(on) => select(on ? { [name]: String(index) } : {})}
     />
@@ -75,7 +78,7 @@ export function Concerns({ plan: { unmade, warnings } }: { plan: PlanResponse })
     <>
       {unmade.length > 0 && (
         <details className="notice error" open>
-          <summary>This route leaves {counted(unmade.length, "thing")} unmade</summary>
+          <summary>This route does not make the whole part</summary>
           <Rows of={unmade}>{({ cause }, index) => row("unmade", cause, index)}</Rows>
         </details>
       )}

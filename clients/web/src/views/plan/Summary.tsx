@@ -28,11 +28,15 @@ export function Summary({ plan, request, final }: Props) {
   const earlier = useCall("PlanService/GetApprovedPlan", { modelId: plan.modelId, body: plan.body });
   const approved = earlier.data?.approved;
   const approval = useMutation({
-    mutationFn: () => call("PlanService/ApprovePlan", { plan, revision: approved?.revision ?? "0" }),
+    mutationFn: () =>
+      call("PlanService/ApprovePlan", {
+        plan: { ...plan, csv: "", traveller: "" },
+        revision: approved?.revision ?? "0",
+      }),
   });
   const writing = useMutation({
     mutationFn: async (kind: "traveller" | "csv") => {
-      const reply = await call("PlanService/Plan", { ...request, [kind]: true });
+      const reply = plan[kind] ? plan : await call("PlanService/Plan", { ...request, [kind]: true });
       download(`${name}-plan.${kind === "csv" ? "csv" : "html"}`, reply[kind]);
     },
     meta: { reads: true },
@@ -57,7 +61,10 @@ export function Summary({ plan, request, final }: Props) {
       </dl>
       <Facts
         of={[
-          ["Route", plan.provenOptimal ? "Proven cheapest" : `None costs under ${money(plan.lowerBound)}`],
+          [
+            "Route",
+            plan.provenOptimal ? "Proven cheapest" : `At most ${money(plan.cost - plan.lowerBound)} above the cheapest`,
+          ],
           ["Stock", joined([plan.material, plan.stock && stockOf(plan.stock, units)], ", ")],
           ["Left as supplied", plan.asSupplied.length > 0 && counted(plan.asSupplied.length, "feature")],
           [

@@ -1,7 +1,7 @@
 // What is selected in a plan, and how the part looks for it.
 import type { PlanOperation, PlanResponse, PlanSetup } from "../../api/protocol";
 import { amend, numeric, type Place } from "../../place";
-import { BLUE, bare, coat, type Paint, SELECTED, spotlight, TEAL } from "../../viewer/paint";
+import { BLUE, bare, coat, type Paint, spotlight, TEAL } from "../../viewer/paint";
 
 export interface Selection {
   /** The selected one, or that of the selected operation. */
@@ -11,6 +11,8 @@ export interface Selection {
   concerned?: string[];
 }
 
+/** Pale, so that the faces that hold the part show through it. */
+export const CUT = "#fbdfae";
 export const UNMADE = "#cc3311";
 
 const SETUP_COLOURS = ["#77aadd", "#eedd88", "#44bb99", "#aa88cc", "#ee8866", "#99ddff", "#bbcc33", "#ffaabb"];
@@ -49,10 +51,10 @@ export function paintOf(
     return coat(bare, [
       [setup.holdingFaces, { colour: TEAL, state: "lit" }],
       [setup.locatingFaces, { colour: BLUE, state: "lit" }],
-      [facesOf(setup), { colour: SELECTED }],
+      [facesOf(setup), { colour: CUT }],
     ]);
   }
-  const made = plan?.setups.map((each) => [facesOf(each), { colour: colourOf(plan, each) ?? SELECTED }] as const) ?? [];
+  const made = plan?.setups.map((each) => [facesOf(each), { colour: colourOf(plan, each) ?? CUT }] as const) ?? [];
   const unmade = plan?.unmade.map(({ faces }) => [faces, { colour: UNMADE }] as const) ?? [];
   return spotlight(coat(bare, [...made, ...unmade]), picked);
 }

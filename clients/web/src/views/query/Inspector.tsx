@@ -2,7 +2,7 @@
 import type { DescribeQueryLanguageResponse, QueryGraph, QueryNode, QuerySetting } from "../../api/protocol";
 import { amend, numeric } from "../../place";
 import { Field } from "../../ui/controls";
-import { capital, plain } from "../../words";
+import { capital, plain, sentence } from "../../words";
 import { removed, resultOf, withNode } from "./edits";
 
 interface Props {
@@ -22,7 +22,7 @@ export function NodeSettings({ graph, node, language, onChange }: Props & { node
   return (
     <section className="card" aria-label="Node">
       <h2>{capital(plain(node.operation))}</h2>
-      <p className="detail">{operation?.help}</p>
+      <p className="detail">{sentence(operation?.help ?? "")}</p>
       {[...names].map((name) => (
         <Field key={name} label={capital(plain(name))}>
           <Control
@@ -70,14 +70,8 @@ function Control({
   onChange: (value: string) => void;
 }) {
   if (!setting?.choices.length) {
-    return (
-      <input
-        value={value}
-        placeholder={setting?.help}
-        title={setting?.help}
-        onChange={({ target }) => onChange(target.value)}
-      />
-    );
+    const help = setting && sentence(setting.help);
+    return <input value={value} placeholder={help} title={help} onChange={({ target }) => onChange(target.value)} />;
   }
   return (
     <select

@@ -8,7 +8,7 @@ import { Row, Rows } from "../../ui/Rows";
 import type { Marks } from "../../viewer/marks";
 import { PartViewer } from "../../viewer/PartViewer";
 import { bare, spotlight } from "../../viewer/paint";
-import { capital, counted, figure, joined, plain } from "../../words";
+import { capital, counted, figure, joined, plain, sentence } from "../../words";
 import { added, freshId, resultOf } from "./edits";
 import { NodeSettings, QuerySettings } from "./Inspector";
 import { Opening, Saving } from "./Keeping";
@@ -52,7 +52,7 @@ export function Query({ model, body }: { model: string; body?: number }) {
         <Rows of={draft.problems}>
           {({ message, line, node }) => (
             <p className="notice error" role="alert">
-              {joined([line ? `Line ${line}` : node, capital(message)], ": ")}
+              {joined([line ? `Line ${line}` : node, sentence(message)], ": ")}
             </p>
           )}
         </Rows>

@@ -27,7 +27,9 @@ const sockets = ({ node, operation }: Pick<Filter, "node" | "operation">) =>
 function FilterNode({ data }: NodeProps<Node<Filter>>) {
   const { node, operation, report, mistake, result } = data;
   const inputs = sockets(data);
-  const settings = Object.entries(node.settings).filter(([, value]) => value);
+  const settings = Object.entries(node.settings)
+    .filter(([, value]) => value)
+    .sort();
   const setting = settings.map(([name, value]) => (name === operation?.settings[0]?.name ? value : `${name} ${value}`));
   const state = mistake ? "wrong" : report?.kept === 0 ? "empty" : "";
   return (
@@ -90,6 +92,7 @@ export function Wiring({
     <Graph
       nodes={nodes}
       edges={edges}
+      gap={20}
       nodeTypes={NODE_TYPES}
       deleteKeyCode={["Delete", "Backspace"]}
       onNodeClick={(_, { id }) => choose(id)}
