@@ -44,9 +44,9 @@ pub struct Die {
 
 impl Default for Brake {
     fn default() -> Self {
-        // Every punch is 120 high, under a holder of 80.
-        let punch = |name: &str, angle, right: &[[f64; 2]], left: &[[f64; 2]]| {
-            let holder = [[20.0, 120.0], [20.0, 200.0], [-20.0, 200.0], [-20.0, 120.0]];
+        // Every punch is under a holder that is 80 high.
+        let punch = |name: &str, angle, height: f64, right: &[[f64; 2]], left: &[[f64; 2]]| {
+            let holder = [[20.0, height], [20.0, height + 80.0], [-20.0, height + 80.0], [-20.0, height]];
             Punch { name: name.into(), angle, profile: [&[[0.0, 0.0]], right, &holder, left].concat() }
         };
         let die = |opening: f64, angle| Die { opening, width: (1.25 * opening).max(opening + 6.0), angle };
@@ -62,16 +62,25 @@ impl Default for Brake {
                 punch(
                     "straight",
                     85.0,
+                    120.0,
                     &[[4.0, 4.4], [4.0, 60.0], [13.0, 100.0]],
                     &[[-13.0, 100.0], [-4.0, 60.0], [-4.0, 4.4]],
                 ),
                 punch(
                     "gooseneck",
                     85.0,
+                    120.0,
                     &[[2.5, 2.8], [-8.0, 16.0], [-20.0, 36.0], [-20.0, 70.0], [5.0, 110.0]],
                     &[[-42.0, 90.0], [-42.0, 46.0]],
                 ),
-                punch("acute", 28.0, &[[6.0, 24.1], [6.0, 100.0]], &[[-6.0, 100.0], [-6.0, 24.1]]),
+                punch(
+                    "deep gooseneck",
+                    85.0,
+                    240.0,
+                    &[[2.5, 2.8], [-10.0, 22.0], [-30.0, 75.0], [-30.0, 195.0], [5.0, 235.0]],
+                    &[[-60.0, 205.0], [-60.0, 105.0], [-37.0, 56.0]],
+                ),
+                punch("acute", 28.0, 120.0, &[[6.0, 24.1], [6.0, 100.0]], &[[-6.0, 100.0], [-6.0, 24.1]]),
             ],
             dies: [&wide[..], &acute].concat(),
         }

@@ -16,6 +16,8 @@ const STROKE: u64 = 1_000;
 const FLIP: u64 = 700;
 /// About how many strokes are simulated at most. Up to seven bends, every order is tried.
 const SIMULATIONS: usize = 1_800;
+/// A part with more bends is not ordered.
+const MOST_BENDS: usize = 120;
 /// With more bends than this, the first few that can be undone are the only ones tried.
 const MOST_TRIED: usize = 24;
 /// Radians that each hit of a bumped bend turns.
@@ -51,13 +53,24 @@ pub fn sequence(
         sequence.strokes.push(Stroke { bends: bends.into(), action, tools, angle, length, flip: false, tool_change });
     }
 
+    if plain.len() > MOST_BENDS {
+        let cause = format!("the part has more than the {MOST_BENDS} bends that can be put in order");
+        sequence.unmade.extend(plain.into_iter().map(|bend| Unmade { bend, cause: cause.clone() }));
+        return Ok(sequence);
+    }
     let folds = folds(flat, &plain);
     let toolings = |bends: &[usize], shares: &[f64]| match feature(bends[0]).map(|feature| feature.profile) {
         Some("conical") => Err("a conical bend needs rolls, or bumping by hand".into()),
         _ => press.toolings(bends, shares),
     };
+    // Most parts take one set of tools and at most one flip at the first try, which nothing can beat.
+    let mut best = search(flat, &folds, toolings, 1, cancel)?;
+    let width = SIMULATIONS / folds.len().max(1).pow(2);
+    if width > 1 && best.cost >= STROKE * best.moves.len() as u64 + 2 * FLIP {
+        best = std::cmp::min_by_key(best, search(flat, &folds, toolings, width, cancel)?, |ending| ending.cost);
+    }
     let mut last = None;
-    for (bends, outcome) in search(flat, &folds, toolings, cancel)?.moves.into_iter().rev() {
+    for (bends, outcome) in best.moves.into_iter().rev() {
         match outcome {
             Ok(tooling) => {
                 let side = flat.bends[bends[0]].up;
@@ -98,6 +111,7 @@ fn search(
     flat: &FlatPattern,
     folds: &[Vec<usize>],
     toolings: impl Fn(&[usize], &[f64]) -> Result<Vec<Tooling>, String>,
+    width: usize,
     cancel: &Cancel,
 ) -> Result<Ending, Cancelled> {
     let (count, line) = (folds.len(), |fold: usize| &flat.bends[folds[fold][0]]);
@@ -106,7 +120,7 @@ fn search(
     for size in (1..=count).rev() {
         let mut states = Vec::from_iter(std::mem::take(&mut layers[size]));
         states.sort_by_key(|(_, endings)| endings.iter().map(|ending| ending.cost).min());
-        for (made, endings) in states.into_iter().take((SIMULATIONS / (count * count)).max(1)) {
+        for (made, endings) in states.into_iter().take(width) {
             let mut shares = vec![1.0; flat.bends.len()];
             (0..count).filter(|&fold| !made[fold]).flat_map(|fold| &folds[fold]).for_each(|&bend| shares[bend] = 0.0);
             let mut possible = 0;

@@ -13,6 +13,7 @@ mod feasible;
 mod instance;
 mod prepare;
 mod search;
+mod setups;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -113,7 +114,8 @@ pub fn solve(
         return Ok(Route { proven: true, ..Route::default() });
     }
     let instance = Instance::new(problem, &jobs, &order);
-    Ok(search::run(&instance, limits.work, &clock, &mut on_better)?)
+    let floor = setups::bound(&instance, &jobs, &order, &clock);
+    Ok(search::run(&instance, floor, limits.work, &clock, &mut on_better)?)
 }
 
 impl Changes {

@@ -53,8 +53,10 @@ impl Best {
     }
 }
 
+/// No route costs less than `floor`.
 pub fn run(
     instance: &Instance,
+    floor: Cost,
     work: Option<u64>,
     clock: &Clock,
     on_better: &mut dyn FnMut(&Route),
@@ -66,6 +68,7 @@ pub fn run(
     };
     let threads = threads.clamp(2, MOST_THREADS) as u64;
     let (mut best, mut exact, mut pool) = (first_route(instance), Exact::new(instance), Pool::default());
+    exact.bound = exact.bound.max(floor);
     on_better(&instance.route(&best.route, exact.bound));
 
     let levels = [(Level::Machine, instance.machines > 1), (Level::Setup, instance.setup + instance.tool > 0)];
@@ -103,7 +106,7 @@ pub fn run(
 }
 
 /// Puts the jobs in one by one, each where it costs least.
-fn first_route(instance: &Instance) -> Best {
+pub fn first_route(instance: &Instance) -> Best {
     let (mut draft, mut random) = (Draft::new(instance), fastrand::Rng::with_seed(0));
     draft.route.clear();
     if !(0..instance.jobs.len()).all(|job| draft.insert(job, None, &mut random).is_some()) {

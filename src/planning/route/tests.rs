@@ -160,6 +160,14 @@ fn a_thousand_operations_on_patterns_of_holes_are_proven() {
 }
 
 #[test]
+fn roughing_every_side_before_finishing_any_is_seen_by_the_bound() {
+    let rough = (0..4).map(|side| operation(&[], 0, &[side]));
+    let operations = rough.chain((0..4).map(|side| operation(&[0, 1, 2, 3], 1, &[side]))).collect();
+    let problem = Problem { operations, changes: Changes { setup: 100.0, tool: 3.0, ..Changes::default() } };
+    assert_eq!(solved(&problem, Limits { work: Some(0), ..PATIENT }).unwrap().lower_bound, 8.0 + 600.0 + 3.0);
+}
+
+#[test]
 fn a_limit_on_work_gives_the_same_route_every_time() {
     let problem = random_problem(&mut Rng::with_seed(1), 150, 6);
     let [first, second] = [(); 2].map(|()| solved(&problem, Limits { work: Some(10), ..PATIENT }).unwrap());
