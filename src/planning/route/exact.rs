@@ -99,7 +99,7 @@ impl<'a> Exact<'a> {
         let end = self.steps + steps;
         while self.steps < end && self.bound < best.cost && !self.is_spent() && !clock.is_up() {
             if let Some(state) = self.queue.pop() {
-                self.expand(state, best);
+                self.expand(state, best, clock);
             } else if self.depth + 1 < self.layers.len() {
                 self.depth += 1;
                 self.queue = self.narrow(self.depth);
@@ -135,7 +135,7 @@ impl<'a> Exact<'a> {
         ranked.into_iter().take(self.width).rev().map(|(_, state)| state).collect()
     }
 
-    fn expand(&mut self, (left, mut labels): State, best: &mut Best) {
+    fn expand(&mut self, (left, mut labels): State, best: &mut Best, clock: &Clock) {
         let instance = self.instance;
         labels.retain(|label| label.bound <= instance.just_under(best.cost));
         if labels.is_empty() && self.depth > 0 {
@@ -150,7 +150,10 @@ impl<'a> Exact<'a> {
         }
 
         let mut next = left.clone();
-        for way in self.moves(&left) {
+        // With thousands of options, one state can outlast the time. No pass is ever finished after that.
+        let moves =
+            self.moves(&left).into_iter().zip(1u32..).take_while(|(_, count)| count % 256 > 0 || !clock.is_up());
+        for (way, _) in moves {
             self.steps += 6 + 2 * labels.len() as u64;
             let arrivals = (first_trace..)
                 .zip(&labels)
@@ -241,7 +244,7 @@ impl<'a> Exact<'a> {
         let beats = |a: &Label, b: &Label| {
             (instance.is_metric || a.at == b.at) && a.cost + instance.change(a.at, b.at) <= b.cost
         };
-        match layer.states.get_mut(left) {
+        match layer.states.get_mut(left).inspect(|labels| self.steps += 2 * labels.len() as u64) {
             Some(labels) if labels.iter().any(|other| beats(other, &label)) => {}
             Some(labels) => {
                 labels.retain(|other| !beats(&label, other));
