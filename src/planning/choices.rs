@@ -101,6 +101,14 @@ impl Choices {
         Ok(())
     }
 
+    /// Whether a pin or a ban names this feature.
+    pub fn concern(&self, feature: &str) -> bool {
+        self.pins
+            .iter()
+            .chain(&self.forbidden)
+            .any(|choice| !choice.feature.is_empty() && same(&choice.feature, feature))
+    }
+
     pub fn is_down(&self, machine: &str) -> bool {
         self.machines_down.iter().any(|code| !code.is_empty() && same(code, machine))
     }

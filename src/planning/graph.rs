@@ -37,6 +37,10 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Element<'a> {
+    pub fn ids(&self, planner: &Planner) -> Vec<String> {
+        self.works.iter().flat_map(|work| work.features()).map(|feature| planner.ids[feature].clone()).collect()
+    }
+
     pub fn sample(&self) -> &'a (Cut, Chosen<'a>) {
         &self.works[0].cuts[self.cut]
     }
@@ -45,15 +49,19 @@ impl<'a> Element<'a> {
 impl<'a> Graph<'a> {
     /// `treated_after` is the last stage before the heat treatment.
     pub fn new(planner: &Planner, works: &'a [Work<'a>], treated_after: Option<u8>) -> Result<Self, Cancelled> {
-        let planned: HashSet<_> = works.iter().map(|work| work.feature).collect();
-        let relations: Vec<_> = works.iter().map(|work| relations::of(&planner.site, work, &planned)).collect();
+        let planned: HashSet<_> = works.iter().flat_map(Work::features).collect();
+        let outline = works.iter().find(|work| !work.with.is_empty());
+        let relations: Vec<_> =
+            works.iter().map(|work| relations::of(&planner.site, work, &planned, outline)).collect();
         let (mut graph, groups) = (Self::default(), alike(planner, works, &relations));
         let chains: Vec<Vec<_>> =
             groups.iter().map(|members| graph.add(members.iter().map(|&member| &works[member]).collect())).collect();
         let group_of: HashMap<_, _> = groups
             .iter()
             .enumerate()
-            .flat_map(|(group, members)| members.iter().map(move |&member| (works[member].feature, group)))
+            .flat_map(|(group, members)| {
+                members.iter().flat_map(|&member| works[member].features()).map(move |feature| (feature, group))
+            })
             .collect();
         for (members, own) in groups.iter().zip(&chains) {
             for (cut, chain) in works[members[0]].cuts.iter().zip(own) {
@@ -193,7 +201,7 @@ fn alike(planner: &Planner, works: &[Work], relations: &[Vec<Relation>]) -> Vec<
                 (offer.reused, options.collect::<Vec<_>>())
             });
             (
-                super::wording::subject(planner, work.feature, cut),
+                super::wording::subject(planner, work, cut),
                 &cut.after,
                 &chosen.scheme.name,
                 chosen.need.words(),

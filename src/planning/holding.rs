@@ -38,7 +38,7 @@ impl Clamping<'_> {
                 .progress
                 .made
                 .iter()
-                .any(|&node| planner.site.work.inner(node).normal.dot(&self.up) < -0.9) =>
+                .any(|&node| planner.site.work.inner(node).normal.dot(&self.up) < -0.5) =>
             {
                 "in a nest".into()
             }
@@ -94,15 +94,14 @@ impl Clamping<'_> {
         least(planes, |node| -merit(node))
     }
 
-    /// Whether some two opposite sides of the stock are still whole.
+    /// Whether some two opposite sides of the stock stay whole. Until the underside is cut, the grip's do.
     fn has_stock_sides(&self) -> bool {
         let site = &self.planner.site;
+        let has_grip = !self.progress.made.iter().any(|&node| site.is_underneath(node, &self.up));
         let is_cut = |side: Vector| {
             let top = site.top(&side) - site.work.clearance();
-            self.progress
-                .made
-                .iter()
-                .any(|&node| site.work.lean(node, &side).high > 0.9 && site.work.extent([node], &side).high > top)
+            let mut gone = self.progress.made.iter().chain(self.cut.iter().filter(|_| !has_grip));
+            gone.any(|&node| site.work.lean(node, &side).high > 0.9 && site.work.extent([node], &side).high > top)
         };
         let axes = [site.frame.x, site.frame.y, site.frame.z];
         axes.into_iter().filter(|axis| axis.dot(&self.up).abs() < 0.7).any(|axis| !is_cut(axis) || !is_cut(-axis))

@@ -12,6 +12,7 @@ mod fuzzy;
 mod graph;
 mod holding;
 mod options;
+mod outline;
 pub mod plan;
 mod planner;
 mod relations;
@@ -206,7 +207,7 @@ impl Draft<'_> {
         let evaluation = |element: &graph::Element| {
             let (cut, chosen) = element.sample();
             Evaluation {
-                features: element.works.iter().map(|work| self.planner.ids[work.feature].clone()).collect(),
+                features: element.ids(self.planner),
                 shape: cut.shape.name(),
                 grade: chosen.need.grade,
                 roughness: chosen.need.roughness,

@@ -14,7 +14,7 @@ use crate::units::number;
 /// A pilot drill that is smaller than this share of the largest one only makes more work.
 const USEFUL_PILOT: f64 = 0.8;
 /// For each machine and pose, the quickest tools that the route may choose from.
-const TOOLS_KEPT: usize = 4;
+const TOOLS_KEPT: usize = 3;
 
 /// What a step can be done with.
 #[derive(Clone, Debug)]
@@ -54,9 +54,11 @@ impl Offer {
     }
 }
 
-fn tool_name(tool: &Tool, size: f64, cut: &Cut) -> String {
+fn tool_name(tool: &Tool, size: f64, cut: &Cut, way: &Way) -> String {
     match (tool.kind, &cut.thread) {
         (ToolKind::Tap, Some(screw)) => format!("{} {}", tool.name, screw.designation),
+        // In a spindle it is set to one diameter.
+        (ToolKind::BoringBar, _) if !way.turned => format!("{} Ø{}", tool.name, number(cut.diameter, 3)),
         (ToolKind::GroovingTool, _) => format!("{} {}mm", tool.name, number(size, 3)),
         _ if tool.kind.has_size() => format!("{} Ø{}", tool.name, number(size, 3)),
         _ => tool.name.clone(),
@@ -126,7 +128,7 @@ fn fitting(planner: &Planner, tasks: &[Task], need: &Need, bulk: bool) -> Option
         };
         for (index, tool) in shop.tools.iter().enumerate().filter(|(_, tool)| step.tools.contains(&tool.kind)) {
             for size in task.sizes(tool) {
-                let (options, tool_name) = (options.get_or_insert(Vec::new()), tool_name(tool, size, cut));
+                let (options, tool_name) = (options.get_or_insert(Vec::new()), tool_name(tool, size, cut, way));
                 for (code, machine) in shop.machines.iter().enumerate() {
                     let cutting =
                         Cutting { task, machine, material: planner.material, roughness: need.roughness, bulk };
@@ -180,9 +182,10 @@ fn as_approved(planner: &Planner, cut: &Cut, scheme: &Scheme, step: &Step, optio
 
 /// Leaves out what no machinist would choose, and what is the same as a quicker option to the route.
 fn shortlist(planner: &Planner, cut: &Cut, step: &Step, mut options: Vec<Alternative>) -> Vec<Alternative> {
-    if cut.shape == Shape::Outside && options.iter().any(|option| option.way.turned) {
-        options.retain(|option| option.way.turned);
-    }
+    // A lathe turns what it can, and no mill makes a diameter that a lathe can.
+    let turning: Vec<_> = options.iter().filter(|option| option.way.turned).map(|option| option.machine).collect();
+    let is_diameter = cut.shape == Shape::Outside && !turning.is_empty();
+    options.retain(|option| option.way.turned || !(is_diameter || turning.contains(&option.machine)));
     let is_pilot =
         |option: &Alternative| !step.cuts_to_size() && planner.shop.tools[option.tool].kind == ToolKind::Drill;
     let largest = options.iter().filter(|option| is_pilot(option)).map(|option| option.size).fold(0.0, f64::max);

@@ -18,6 +18,7 @@ pub enum Rule {
     FaceBeforeHole,
     Datum(String),
     EdgeBreak,
+    Grip,
     MainSurface,
     WholePart,
     Approved,
@@ -33,6 +34,7 @@ impl Rule {
             Self::FaceBeforeHole => "face before hole",
             Self::Datum(label) => return format!("datum {label} first"),
             Self::EdgeBreak => "an edge is made before it is broken",
+            Self::Grip => "the outline is cut while the grip is still on",
             Self::MainSurface => "main surface first",
             Self::WholePart => "the whole part is roughed before any of it is finished",
             Self::Approved => "the order of the approved plan",
@@ -50,16 +52,19 @@ pub struct Relation {
 }
 
 /// What comes before a feature's cuts. `planned` holds the features that are worked on.
-pub fn of(site: &Site, work: &Work, planned: &HashSet<usize>) -> Vec<Relation> {
+pub fn of(site: &Site, work: &Work, planned: &HashSet<usize>, outline: Option<&Work>) -> Vec<Relation> {
+    if !work.with.is_empty() {
+        return Vec::new();
+    }
     let feature = &site.found.features[work.feature];
     let neighbours: Vec<_> = feature.nodes().flat_map(|node| site.work.links(node)).map(|link| link.node).collect();
     let from_mouth = |cut: &Cut| cut.ways.iter().any(|way| way.direction.dot(&feature.frame.z) > 0.5);
-    let is_datum = site
-        .requirements
-        .datums
-        .iter()
-        .flat_map(|datum| &datum.nodes)
-        .any(|&node| site.owners[node] == Some(work.feature));
+    let datums = || site.requirements.datums.iter();
+    let own_datums: Vec<_> =
+        datums().filter(|datum| datum.nodes.iter().any(|&node| site.owners[node] == Some(work.feature))).collect();
+    let is_datum = !own_datums.is_empty();
+    // An outer surface comes from the stock, whatever lies beside it.
+    let parent = feature.parent.filter(|&parent| !is_outer(feature) || site.found.features[parent].kind == kind::FACE);
     let mut relations = Vec::new();
     for (index, (cut, _)) in work.cuts.iter().enumerate() {
         let mut add = |rule: Rule, before: Option<usize>| {
@@ -73,17 +78,18 @@ pub fn of(site: &Site, work: &Work, planned: &HashSet<usize>) -> Vec<Relation> {
             };
             neighbours.iter().filter(is_entry).for_each(|&node| add(Rule::FaceBeforeHole, site.owners[node]));
         }
-        let on_stock = feature.parent.is_some_and(|parent| site.found.features[parent].kind == kind::FACE);
+        let on_stock = parent.is_some_and(|parent| site.found.features[parent].kind == kind::FACE);
         if from_mouth(cut) && !(on_stock && work.cuts[0].0.shape == Shape::Hole) {
-            add(Rule::Parent, feature.parent);
+            add(Rule::Parent, parent);
         }
         let own =
             cut.nodes.iter().filter_map(|node| site.requirements.faces.get(node)).flat_map(|face| &face.tolerances);
         for label in
             own.chain(site.requirements.tolerances.iter().filter(|_| !is_datum)).flat_map(|tolerance| &tolerance.datums)
         {
-            let nodes =
-                site.requirements.datums.iter().filter(|datum| datum.label == *label).flat_map(|datum| &datum.nodes);
+            let nodes = datums()
+                .filter(|datum| datum.label == *label && !own_datums.contains(datum))
+                .flat_map(|datum| &datum.nodes);
             nodes.for_each(|&node| add(Rule::Datum(label.clone()), site.owners[node]));
         }
         if is_edge_break(feature) {
@@ -91,6 +97,18 @@ pub fn of(site: &Site, work: &Work, planned: &HashSet<usize>) -> Vec<Relation> {
             edges
                 .filter(|&other| !is_edge_break(&site.found.features[other]))
                 .for_each(|other| add(Rule::EdgeBreak, Some(other)));
+        }
+        if feature.kind == kind::GROOVE {
+            let beside = neighbours.iter().filter_map(|&node| site.owners[node]);
+            beside
+                .filter(|&other| is_outer(&site.found.features[other]))
+                .for_each(|other| add(Rule::Parent, Some(other)));
+        }
+        if let Some(outline) = outline.filter(|_| feature.kind == kind::FACE) {
+            add(
+                Rule::Grip,
+                aligned(&outline.cuts[0].0.ways[0].direction, &-feature.frame.z).then_some(outline.feature),
+            );
         }
         if index == 0 && !is_datum && !is_outer(feature) {
             add(Rule::MainSurface, site.main);

@@ -121,7 +121,7 @@ fn operation(planner: &Planner, element: &Element, option: &Alternative) -> Oper
         scheme: element.sample().1.scheme.name.clone(),
         description: wording::description(planner, element),
         stage: element.step.stage,
-        features: element.works.iter().map(|work| planner.ids[work.feature].clone()).collect(),
+        features: element.ids(planner),
         faces: planner.faces(nodes(element)),
         tool: Tooling {
             name: option.tool_name.clone(),

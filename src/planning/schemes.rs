@@ -119,7 +119,7 @@ pub fn choose<'a>(planner: &Planner<'a>, feature: usize, cut: &Cut, is_main: boo
     if let Some((scheme, offers)) = best {
         return Ok(Chosen { scheme, need, scores, offers });
     }
-    let capable = ranked.iter().find(|(scheme, _)| incapacity(planner, scheme, &need).is_none());
+    let mut capable = ranked.iter().filter(|(scheme, _)| incapacity(planner, scheme, &need).is_none());
     let finest = ranked
         .iter()
         .filter(|(scheme, _)| planner.material.is_among(&scheme.groups))
@@ -127,8 +127,14 @@ pub fn choose<'a>(planner: &Planner<'a>, feature: usize, cut: &Cut, is_main: boo
     let objection = |(_, score): &(&Scheme, Score)| {
         format!("`{}`: {}", score.scheme, score.objection.as_deref().unwrap_or_default())
     };
-    Err(match (capable, finest.or(ranked.first())) {
-        (Some(capable), _) => format!("no scheme can be carried out; the best is {}", objection(capable)),
+    Err(match (capable.next(), finest.or(ranked.first())) {
+        (Some(best), _) => {
+            let last = capable.next_back().filter(|(_, last)| last.objection != best.1.objection);
+            format!(
+                "no scheme can be carried out; {}",
+                [best].into_iter().chain(last).map(objection).collect::<Vec<_>>().join("; ")
+            )
+        }
         (None, Some(finest)) => format!("no scheme holds {}; the finest is {}", need.words(), objection(finest)),
         (None, None) => format!("the shop has no scheme for `{}`", if is_built_in { cut.shape.name() } else { own }),
     })

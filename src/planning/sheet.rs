@@ -4,13 +4,12 @@ use super::Planner;
 use super::plan::{Blank, Notes, Operation, Setup};
 use super::shop::{Machine, MachineKind};
 use super::{Failure, brake};
-use crate::features::flat::{self, Allowances, FlatPattern};
+use crate::features::flat::{self, Allowances, DEFAULT_K_FACTOR, FlatPattern};
 use crate::features::{Feature, kind};
 use crate::geometry::Vector;
 use crate::model::NodeId;
 use crate::units::number;
 
-const DEFAULT_K_FACTOR: f64 = 0.44;
 /// A laser does not cut a clean hole that is narrower than this share of the thickness.
 const NARROWEST_CUT: f64 = 0.5;
 

@@ -11,6 +11,8 @@ use crate::model::{NodeId, Table};
 /// Millimetres by which a ray may step aside. Faces end on chords, which stand this far off a large round edge.
 const SIDESTEP: f64 = 0.3;
 const SAMPLES_A_FACE: usize = 6;
+/// A face that leans away from the tool by more than this sine is hidden from it.
+const UNDERCUT: f64 = -0.01;
 
 pub struct Site<'a> {
     pub work: Workpiece<'a>,
@@ -59,12 +61,15 @@ impl<'a> Site<'a> {
 
     /// A few points all over a face.
     pub fn samples(&self, node: NodeId) -> &[Sample] {
-        self.samples[node].get_or_init(|| {
-            let faces = self.work.body.graph.faces_of([node]);
-            let points: Vec<_> = faces.flat_map(|face| self.work.solid.spread_points(face)).collect();
-            let spread = points.iter().step_by(points.len().div_ceil(SAMPLES_A_FACE - 1).max(1));
-            [self.work.inner(node)].into_iter().chain(spread.map(|&point| self.work.sample(node, point))).collect()
-        })
+        self.samples[node].get_or_init(|| self.spread(node, SAMPLES_A_FACE))
+    }
+
+    /// At most this many points all over a face.
+    pub fn spread(&self, node: NodeId, most: usize) -> Vec<Sample> {
+        let faces = self.work.body.graph.faces_of([node]);
+        let points: Vec<_> = faces.flat_map(|face| self.work.solid.spread_points(face)).collect();
+        let spread = points.iter().step_by(points.len().div_ceil(most - 1).max(1));
+        [self.work.inner(node)].into_iter().chain(spread.map(|&point| self.work.sample(node, point))).collect()
     }
 
     pub fn hover(&self, sample: &Sample) -> Point {
@@ -78,12 +83,22 @@ impl<'a> Site<'a> {
         asides.iter().any(|[x, y]| self.work.escapes(frame.point(x * SIDESTEP, y * SIDESTEP, 0.0), direction))
     }
 
-    /// Whether a tool from this direction sees all of a face.
+    /// Whether a tool from this direction sees a point of a face.
+    pub fn shows(&self, sample: &Sample, direction: Vector) -> bool {
+        sample.normal.dot(&direction) > UNDERCUT && self.is_clear(self.hover(sample), direction)
+    }
+
+    /// Whether it sees all of a face.
     pub fn is_visible(&self, node: NodeId, direction: Vector) -> bool {
-        const UNDERCUT: f64 = -0.01;
-        let seen =
-            |sample: &Sample| sample.normal.dot(&direction) > UNDERCUT && self.is_clear(self.hover(sample), direction);
-        self.work.lean(node, &direction).low > UNDERCUT && self.samples(node).iter().all(seen)
+        self.work.lean(node, &direction).low > UNDERCUT
+            && self.samples(node).iter().all(|sample| self.shows(sample, direction))
+    }
+
+    /// Whether a face is on the side that the part rests on, with this side up.
+    pub fn is_underneath(&self, node: NodeId, up: &Vector) -> bool {
+        /// Millimetres above its lowest point, within which the fixture or the grip is in the way.
+        const NEAR: f64 = 3.0;
+        self.work.inner(node).normal.dot(up) < -0.3 && self.top(&-up) - self.work.extent([node], &-up).high < NEAR
     }
 
     /// The height of the whole part along a direction.

@@ -8,6 +8,8 @@ use super::tooling::Task;
 
 /// Minutes of rapid moves to and from each cut.
 const APPROACH: f64 = 0.04;
+/// Minutes to measure a bore, and adjust the boring head.
+const SETTING: f64 = 1.0;
 /// Millimetres: the nose of a turning insert, and the most that it takes off in one pass.
 const NOSE_RADIUS: f64 = 0.8;
 const TURNING_DEPTH: f64 = 2.0;
@@ -49,7 +51,7 @@ impl Cutting<'_> {
                 volume / (speed * rough * TURNING_DEPTH) + area / (speed * (8.0 * NOSE_RADIUS * cusp).sqrt().min(rough))
             }
             FaceMill | EndMill | BallMill | ChamferMill | SlotCutter => {
-                let section = if tool.kind == FaceMill { 0.7 * size * 2.0 } else { 0.4 * size * size.min(12.0) };
+                let section = if tool.kind == FaceMill { 0.7 * size * 3.0 } else { 0.4 * size * size.min(12.0) };
                 let swath = match (tool.kind, way.form) {
                     (ChamferMill, _) => 0.3 * size,
                     (BallMill, _) => (4.0 * size * cusp).sqrt(),
@@ -59,7 +61,8 @@ impl Cutting<'_> {
                 (volume / section + area / swath) / feed
             }
         };
-        APPROACH + cutting / tool.pace
+        let setting = if tool.kind == BoringBar && !way.turned { SETTING } else { 0.0 };
+        APPROACH + setting + cutting / tool.pace
     }
 
     /// At a share of the material's cutting speed, within the spindle's limit.

@@ -4,7 +4,7 @@ use super::cuts::{Bottom, Cut, Form, NECK, Shape, Way, free_ends};
 use super::shop::{Machine, MachineKind, Step, Tool, ToolKind};
 use super::site::Site;
 use crate::annotations::iso286;
-use crate::geometry::{Vector, parallel, perpendicular, tolerance};
+use crate::geometry::{Vector, aligned, parallel, perpendicular, tolerance};
 
 /// Degrees by which a form tool's angle may differ from the part's.
 const SAME_ANGLE: f64 = 1.0;
@@ -55,10 +55,14 @@ impl Task<'_> {
                 deep_enough.retain(|size| size * (1.0 - NECK) / 2.0 >= cut.depth);
                 deep_enough
             }
+            ToolKind::FaceMill => up_to(f64::INFINITY, SIZES_TRIED),
             _ if matches!(way.form, Form::Round(_)) => up_to(HELIX * cut.diameter, SIZES_TRIED),
             _ if step.cuts_to_size() => up_to(way.widest.min(way.corner), SIZES_TRIED),
             // A later step takes out what a roughing cutter leaves in the corners.
-            _ => up_to(way.widest.min(if way.corner > 0.0 { 3.0 * way.corner } else { f64::INFINITY }), SIZES_TRIED),
+            _ => {
+                let corner = if way.corner > 0.0 { 3.0 * way.corner } else { f64::INFINITY };
+                up_to(corner.min(way.widest - 2.0 * step.leave[0]), SIZES_TRIED)
+            }
         };
         fitting.retain(|size| size * tool.reach + tolerance::SIZE >= self.reach(tool.kind));
         fitting
@@ -126,8 +130,17 @@ impl Task<'_> {
 }
 
 /// The poses in which a machine brings a kind of tool along a way: for each, the side of the part that is up, or
-/// out of the chuck.
+/// out of the chuck. No tilt gets at the side that the part is held by.
 pub fn poses(site: &Site, machine: &Machine, kind: ToolKind, cut: &Cut, way: &Way) -> Vec<Vector> {
+    let mut poses = within_axes(site, machine, kind, cut, way);
+    let is_hole = matches!(way.form, Form::Round(_));
+    poses.retain(|up| {
+        is_hole || aligned(up, &way.direction) || !cut.nodes.iter().any(|&node| site.is_underneath(node, up))
+    });
+    poses
+}
+
+fn within_axes(site: &Site, machine: &Machine, kind: ToolKind, cut: &Cut, way: &Way) -> Vec<Vector> {
     use ToolKind::*;
     let runs = match kind {
         Wheel => matches!(machine.kind, MachineKind::SurfaceGrinder | MachineKind::CylindricalGrinder),

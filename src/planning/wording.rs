@@ -5,6 +5,7 @@ use super::cuts::{Cut, Shape};
 use super::graph::Element;
 use super::options::Alternative;
 use super::site::side_name;
+use super::work::Work;
 use crate::features::{Feature, kind};
 use crate::units::number;
 
@@ -30,13 +31,15 @@ pub fn name(feature: &Feature) -> String {
 }
 
 /// What is cut, such as `through hole Ø6.6 × 16`.
-pub fn subject(planner: &Planner, feature: usize, cut: &Cut) -> String {
-    let feature = &planner.site.found.features[feature];
+pub fn subject(planner: &Planner, work: &Work, cut: &Cut) -> String {
+    let feature = &planner.site.found.features[work.feature];
     let (whole, round) = (name(feature), format!("Ø{} × {}", number(cut.diameter, 3), number(cut.depth, 2)));
     match (cut.shape, &cut.thread) {
+        _ if !work.with.is_empty() => "the outline".into(),
         (_, Some(screw)) => format!("{} × {} deep", screw.designation, number(cut.depth, 2)),
+        (Shape::Hole, _) if feature.kind.starts_with("counter") => format!("hole {round}"),
         (Shape::Hole, _) => format!("{} {round}", feature.kind.replace('_', " ")),
-        (Shape::Bore, _) => format!("{round} of {whole}"),
+        (Shape::Bore, _) => format!("counterbore {round}"),
         (Shape::Chamfer, _) if feature.kind != kind::CHAMFER => format!("mouth of {whole}"),
         (Shape::Surface, _) if feature.kind != kind::FILLET => format!("slopes of {whole}"),
         (Shape::Undercut, _) if feature.kind != kind::GROOVE => format!("undercut of {whole}"),
@@ -56,15 +59,14 @@ pub fn count(features: usize) -> String {
 
 pub fn description(planner: &Planner, element: &Element) -> String {
     let count = count(element.works.len());
-    let subject = subject(planner, element.works[0].feature, &element.sample().0);
+    let subject = subject(planner, element.works[0], &element.sample().0);
     let leave = if element.step.cuts_to_size() || element.step.leave[1] > 10.0 {
         String::new()
     } else {
         format!(", leaving {}", element.step.leave[0])
     };
-    let action = capitalised(&element.step.name);
-    // "Chamfer chamfer 1" says it twice.
-    let subject = subject.strip_prefix(&format!("{} ", element.step.name)).unwrap_or(&subject);
+    // "Chamfer chamfer 1" would say it twice.
+    let action = if subject.contains(&element.step.name) { "Cut".into() } else { capitalised(&element.step.name) };
     format!("{action} {count}{subject}{leave}")
 }
 

@@ -4,14 +4,22 @@ use super::cuts::{self, Cut, Obstacle};
 use super::plan::{Notes, Unmade};
 use super::schemes::{self, Chosen};
 use super::stock::{self, Stock};
-use super::{Planner, warnings};
+use super::{Planner, outline, warnings};
 use crate::cancel::Cancelled;
 use crate::model::NodeId;
 
 /// All that is done to one feature.
 pub struct Work<'a> {
     pub feature: usize,
+    /// The others that are cut with it, as the rest of an outline is.
+    pub with: Vec<usize>,
     pub cuts: Vec<(Cut, Chosen<'a>)>,
+}
+
+impl Work<'_> {
+    pub fn features(&self) -> impl Iterator<Item = usize> {
+        self.with.iter().copied().chain([self.feature])
+    }
 }
 
 /// The faces of each feature that the stock does not have already.
@@ -53,11 +61,17 @@ pub fn to_be_cut(planner: &Planner, stock: &Stock, is_given: bool, notes: &mut N
 
 pub fn of<'a>(
     planner: &Planner<'a>,
-    wanted: Vec<(usize, Vec<NodeId>)>,
+    mut wanted: Vec<(usize, Vec<NodeId>)>,
     stock: Option<&Stock>,
     notes: &mut Notes,
 ) -> Result<Vec<Work<'a>>, Cancelled> {
-    let (site, mut divided) = (&planner.site, Vec::new());
+    let (site, mut divided, mut around) = (&planner.site, Vec::new(), Vec::new());
+    if let Some(Stock::Block { .. }) = stock
+        && let Some((features, cut)) = outline::take(planner, &mut wanted)
+    {
+        divided.push((features[0], vec![cut]));
+        around = features;
+    }
     for (index, nodes) in wanted {
         site.work.cancel.check()?;
         match cuts::of(site, &site.found.features[index], nodes.clone()) {
@@ -80,12 +94,14 @@ pub fn of<'a>(
     for (feature, cuts) in divided {
         site.work.cancel.check()?;
         warnings::of_cuts(planner, feature, &cuts, notes);
-        let choose = |(index, cut): (usize, Cut)| match schemes::choose(planner, feature, &cut, index == 0) {
-            Ok(chosen) => Ok((cut, chosen)),
-            Err(cause) => Err(planner.unmade(feature, cut.nodes, cause)),
-        };
+        let with = around.strip_prefix(&[feature]).unwrap_or_default().to_vec();
+        let choose =
+            |(index, cut): (usize, Cut)| match schemes::choose(planner, feature, &cut, index == 0 && with.is_empty()) {
+                Ok(chosen) => Ok((cut, chosen)),
+                Err(cause) => Err(planner.unmade(feature, cut.nodes, cause)),
+            };
         match cuts.into_iter().enumerate().map(choose).collect::<Result<_, Unmade>>() {
-            Ok(cuts) => works.push(Work { feature, cuts }),
+            Ok(cuts) => works.push(Work { feature, with, cuts }),
             Err(unmade) => notes.unmade.push(unmade),
         }
     }

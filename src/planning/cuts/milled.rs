@@ -24,7 +24,8 @@ pub fn cuts(site: &Site, feature: &Feature, shape: Shape, mut left: Vec<NodeId>)
             (nodes, ways) = most_seen(site, shape, &left, &all);
         }
         if nodes.is_empty() {
-            return Err(Obstacle::Unreachable(left));
+            cuts.extend(in_halves(site, shape, left, &usual)?);
+            break;
         }
         let taken: foldhash::HashSet<_> = nodes.iter().collect();
         left.retain(|node| !taken.contains(node));
@@ -46,6 +47,42 @@ pub fn cuts(site: &Site, feature: &Feature, shape: Shape, mut left: Vec<NodeId>)
         }
     }
     Ok(cuts)
+}
+
+/// Faces that no one direction shows whole, such as a lying cylinder's: each direction takes what it sees of them.
+fn in_halves(site: &Site, shape: Shape, nodes: Vec<NodeId>, directions: &[Vector]) -> Result<Vec<Cut>, Obstacle> {
+    const POINTS: usize = 48;
+    let (mut shares, mut hidden) = (vec![Vec::new(); directions.len()], Vec::new());
+    for node in nodes {
+        let mut left = site.spread(node, POINTS);
+        while !left.is_empty() {
+            let seen = |&way: &usize| left.iter().filter(|sample| site.shows(sample, directions[way])).count();
+            let Some(best) = least(0..directions.len(), |way| -(seen(way) as f64)).filter(|way| seen(way) > 0) else {
+                hidden.push(node);
+                break;
+            };
+            left.retain(|sample| !site.shows(sample, directions[best]));
+            shares[best].push(node);
+        }
+    }
+    if !hidden.is_empty() {
+        return Err(Obstacle::Unreachable(hidden));
+    }
+    let half = |(nodes, &direction): (Vec<NodeId>, &Vector)| {
+        let way = Way { through: false, ..way(site, shape, &nodes, direction) };
+        let cut = Cut::new(site, shape, nodes, vec![way]);
+        Cut { area: cut.area / 2.0, ..cut }
+    };
+    Ok(shares.into_iter().zip(directions).filter(|(nodes, _)| !nodes.is_empty()).map(half).collect())
+}
+
+/// One cut around some walls, if any large cutter can make it.
+pub fn outline(site: &Site, nodes: Vec<NodeId>, direction: Vector) -> Option<Cut> {
+    /// Millimetres.
+    const ROOM: f64 = 25.0;
+    let are_walls = nodes.iter().all(|&node| is_upright(site, node, &direction) && site.is_visible(node, direction));
+    let way = (are_walls && !nodes.is_empty()).then(|| way(site, Shape::Profile, &nodes, direction))?;
+    (way.widest.min(way.corner) >= ROOM).then(|| Cut::new(site, Shape::Profile, nodes, vec![way]))
 }
 
 /// The most faces that one direction shows, and the ways to them: those with no sharp corner, if there are any.

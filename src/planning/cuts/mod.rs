@@ -6,6 +6,7 @@ mod threads;
 mod turned;
 mod undercuts;
 
+pub use milled::outline;
 pub use turned::free_ends;
 pub use undercuts::NECK;
 

@@ -120,13 +120,14 @@ impl Stage {
         let beyond = |sign: f64| {
             axis.at(if sign > 0.0 { self.height.low - 0.3 * self.radius } else { self.height.high + 0.3 * self.radius })
         };
+        let from_mouth =
+            |sign: f64| if sign > 0.0 { whole.high - self.height.low } else { self.height.high - whole.low };
         let way = |&sign: &f64| {
             let direction = axis.direction * sign;
-            let (mouth, end) = if sign > 0.0 { (whole.high, self.height.low) } else { (whole.low, self.height.high) };
+            let end = if sign > 0.0 { self.height.low } else { self.height.high };
             let runs_out = signs.len() == 2 || inner.is_none() && site.work.sees(middle.origin, beyond(sign));
             let bottom = if self.bottom == Bottom::None && !runs_out { Bottom::Flat } else { self.bottom };
-            let reach =
-                site.reach([middle.origin], direction, axis.at(end).coords.dot(&direction), (mouth - end).abs());
+            let reach = site.reach([middle.origin], direction, axis.at(end).coords.dot(&direction), from_mouth(sign));
             Way {
                 widest: 2.0 * self.radius,
                 through: signs.len() == 2,
@@ -137,7 +138,12 @@ impl Stage {
         let length = self.height.length();
         Cut {
             diameter: 2.0 * self.radius,
-            depth: length,
+            // A drill starts at the mouth of the wider stages.
+            depth: if inner.is_some() {
+                length
+            } else {
+                signs.iter().map(|&sign| from_mouth(sign)).fold(length, f64::max)
+            },
             width: inner.map_or(0.0, |inner| self.radius - inner),
             volume: PI * (self.radius.powi(2) - inner.unwrap_or(0.0).powi(2)) * length,
             ..Cut::new(site, if inner.is_some() { Shape::Bore } else { Shape::Hole }, self.nodes.clone(), ways)

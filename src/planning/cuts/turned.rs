@@ -30,8 +30,11 @@ pub fn ways(site: &Site, nodes: &[NodeId]) -> Vec<Way> {
     }
     // A face groove has a wall that looks outward too, and its tool does not enter a bore.
     let inward = rings.iter().any(|ring| ring.is_inward()) && !rings.iter().any(|ring| ring.is_outward());
-    let bore =
-        rings.iter().filter(|ring| ring.is_inward()).map(|ring| 2.0 * ring.radius.low).fold(f64::INFINITY, f64::min);
+    let bore = rings
+        .iter()
+        .filter(|ring| ring.is_inward())
+        .map(|ring| ring.radius.high.max(2.0 * ring.radius.low))
+        .fold(f64::INFINITY, f64::min);
     let way = |end: Vector| {
         let way = Way { turned: true, ..Way::new(end, Form::Prismatic, 0.0) };
         if inward {

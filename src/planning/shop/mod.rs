@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 pub use tools::{Tool, ToolKind};
 
+use super::bending::Brake;
 use super::fuzzy::Weights;
 use crate::geometry::Vector;
 
@@ -31,6 +32,8 @@ pub struct Shop {
     #[serde(default)]
     pub treatments: Vec<Treatment>,
     pub schemes: Vec<Scheme>,
+    #[serde(default)]
+    pub brake: Brake,
     #[serde(default)]
     pub tap_drills: BTreeMap<String, f64>,
 }

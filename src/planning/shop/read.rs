@@ -63,6 +63,7 @@ impl Shop {
             ),
             ("defaults", require((1..=18).contains(&defaults.grade), "grade", "an IT grade is from 1 to 18")),
             ("defaults", positive(defaults.roughness, "roughness")),
+            ("brake", self.brake.check().map_err(|cause| ("", cause))),
             ("defaults", require(self.material(&defaults.material).is_some(), "material", "no material has this name")),
         ];
         let mut whole = whole.into_iter().filter_map(|(section, checked)| Some((section, 0, checked.err()?)));

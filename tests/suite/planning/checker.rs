@@ -37,6 +37,15 @@ pub fn checked(desk: &Desk, file: &str, flags: &[&str]) -> Value {
     plan
 }
 
+/// The faces that are cut half from one side and half from another.
+fn shared_faces(plan: &Value) -> HashSet<&str> {
+    let mut seen = HashSet::new();
+    let uses = operations(plan)
+        .into_iter()
+        .flat_map(|operation| words(&operation["faces"]).map(move |face| (face, operation["step"].as_str())));
+    uses.filter(|&step| !seen.insert(step)).map(|(face, _)| face).collect()
+}
+
 /// Every face is cut to size, supplied, or belongs to something that is reported.
 fn accounts(plan: &Value, found: &Value) -> Vec<String> {
     let cut: HashSet<_> = operations(plan).into_iter().flat_map(|operation| words(&operation["faces"])).collect();
@@ -73,11 +82,11 @@ fn order(plan: &Value, features: &HashMap<&str, &Value>) -> Vec<String> {
         faults
             .extend((before.is_none() || before >= after || edge["reason"] == "").then(|| format!("{edge} is broken")));
     }
-    let (mut stages, mut begun) = (HashMap::new(), HashSet::new());
+    let (mut stages, mut begun, shared) = (HashMap::new(), HashSet::new(), shared_faces(plan));
     let worked: HashSet<_> = all.iter().flat_map(|operation| words(&operation["featureIds"])).collect();
     for operation in all.iter().filter(|operation| operation["stage"] != 0) {
         let stage = number(&operation["stage"]);
-        for face in words(&operation["faces"]).filter(|_| operation["step"] != "thread") {
+        for face in words(&operation["faces"]).filter(|face| operation["step"] != "thread" && !shared.contains(face)) {
             faults.extend(
                 stages
                     .insert(face, stage)
@@ -101,7 +110,7 @@ fn order(plan: &Value, features: &HashMap<&str, &Value>) -> Vec<String> {
 
 /// Each tool points at its faces, and has a diameter and a length that they allow.
 fn tools(plan: &Value, features: &HashMap<&str, &Value>, faces: &HashMap<&str, &Value>) -> Vec<String> {
-    let mut faults = Vec::new();
+    let (mut faults, shared) = (Vec::new(), shared_faces(plan));
     for operation in operations(plan).into_iter().filter(|operation| operation["stage"] != 0) {
         let (kind, diameter) = (operation["toolKind"].as_str().unwrap(), number(&operation["toolDiameter"]));
         let (approach, reach) = (xyz(&operation["approach"]), number(&operation["toolReach"]));
@@ -114,7 +123,10 @@ fn tools(plan: &Value, features: &HashMap<&str, &Value>, faces: &HashMap<&str, &
                 && operation["scheme"] != "thread"
             {
                 let is_thread = words(&operation["featureIds"]).any(|id| features[id]["kind"] == "thread");
-                require(is_thread || dot(normal, approach) > -0.02, "a face looks away");
+                require(
+                    is_thread || shared.contains(face["id"].as_str().unwrap()) || dot(normal, approach) > -0.02,
+                    "a face looks away",
+                );
             }
             if surface["type"] == "SURFACE_TYPE_CYLINDER" && ["drill", "reamer"].contains(&kind) {
                 require(dot(xyz(&surface["frame"]["z"]), approach).abs() > 0.999, "off the axis");
@@ -161,6 +173,15 @@ fn holding(plan: &Value, features: &HashMap<&str, &Value>) -> Vec<String> {
         let held = words(&setup["locatingFaces"]).chain(words(&setup["holdingFaces"]));
         let missing = held.filter(|face| !made.contains(face) || cut.contains(face));
         faults.extend(missing.map(|face| format!("set-up {} cannot use #{face}", setup["number"])));
+        let up = setup["direction"].is_object().then(|| xyz(&setup["direction"]));
+        let mut sides = list(&setup["operations"])
+            .iter()
+            .flat_map(|operation| words(&operation["featureIds"]))
+            .map(|id| features[id]);
+        let undercut =
+            sides.find(|side| side["kind"] == "face" && up.is_some_and(|up| dot(xyz(&side["frame"]["z"]), up) < -0.99));
+        faults
+            .extend(undercut.map(|side| format!("set-up {} cuts {}, which it rests on", setup["number"], side["id"])));
         faults.extend(
             (setup["side"] != "" && setup["holding"] == "").then(|| format!("set-up {} is not held", setup["number"])),
         );

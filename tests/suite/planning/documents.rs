@@ -6,7 +6,7 @@ use crate::support::{Desk, example, list, number};
 #[test]
 fn documents_hold_the_whole_plan_and_keep_names_as_text() {
     let (desk, file) = (Desk::new(), example("motor-mount"));
-    let named = ["plan", &file, "--part-number", "=1+1 <b>\"x\"", "--revision", "C"];
+    let named = ["plan", &file, "--part-number", "=1+1 <b>\"x\"", "--revision", "C", "--down", "VMC5"];
     let plan = desk.json(&[&named[..], &["--csv", "plan.csv", "--html", "plan.html", "--dot", "plan.dot"]].concat());
     let read = |name| std::fs::read_to_string(desk.path(name)).unwrap();
 
@@ -18,7 +18,7 @@ fn documents_hold_the_whole_plan_and_keep_names_as_text() {
 
     let page = read("plan.html");
     assert!(page.contains("=1+1 &lt;b&gt;") && !page.contains("<b>\"x"));
-    assert_eq!(page.matches("data:image/png;base64,iVBOR").count(), 2);
+    assert_eq!(page.matches("data:image/png;base64,iVBOR").count(), 3);
 
     assert_eq!(read("plan.dot").matches(" -> ").count(), list(&plan["precedences"]).len());
 

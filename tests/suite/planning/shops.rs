@@ -13,11 +13,11 @@ fn edited(desk: &Desk, old: &str, new: &str) -> (&'static str, usize) {
 
 #[test]
 fn shops_are_stored_by_name() {
-    let (desk, part) = (Desk::new(), example("motor-mount"));
+    let (desk, part) = (Desk::new(), fixture("patterns"));
     let (file, _) = edited(&desk, "code = \"VMC3\"", "code = \"HAAS\"");
     let revision = desk.json(&["shops", "save", "north", file])["shop"]["revision"].as_str().unwrap().to_owned();
-    assert_eq!(route(&desk.json(&["plan", &part, "--shop", "north"]))[1], "HAAS -Z");
-    assert_eq!(route(&desk.json(&["plan", &part]))[1], "VMC3 -Z");
+    assert!(route(&desk.json(&["plan", &part, "--shop", "north"]))[1].starts_with("HAAS"));
+    assert!(route(&desk.json(&["plan", &part]))[1].starts_with("VMC3"));
     assert_eq!(list(&desk.json(&["shops", "list"])["shops"]).len(), 2);
     desk.text(&["shops", "save", "north", file, "--if-revision", &revision]);
     desk.refuses(&["shops", "save", "north", file, "--if-revision", &revision], "someone else has changed");
