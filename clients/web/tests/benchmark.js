@@ -24,7 +24,6 @@ try {
       const pick = (performance.now() - indexed) / picks;
       return {
         "open, ms": Math.round(opened),
-        "index, ms": Math.round(indexed - opened),
         "pick, ms": Number(pick.toFixed(3)),
       };
     }, PICKS);
