@@ -16,7 +16,11 @@ pub fn bending(planner: &Planner, flat: &FlatPattern, notes: &mut Notes) -> Resu
             number(near.distance, 1),
             number(near.least, 1)
         );
-        notes.warn(planner.warning("hole_near_bend", message, found.features[near.hole].nodes()));
+        notes.warn(planner.warning(
+            "hole_near_bend",
+            message,
+            [near.hole].into_iter().chain(near.bend).flat_map(|feature| found.features[feature].nodes()),
+        ));
     }
     if flat.bends.is_empty() {
         return Ok(None);

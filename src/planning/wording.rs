@@ -66,7 +66,11 @@ pub fn description(planner: &Planner, element: &Element) -> String {
         format!(", leaving {}", element.step.leave[0])
     };
     // "Chamfer chamfer 1" would say it twice.
-    let action = if subject.contains(&element.step.name) { "Cut".into() } else { capitalised(&element.step.name) };
+    let action = if subject.split(' ').any(|word| word == element.step.name) {
+        "Cut".into()
+    } else {
+        capitalised(&element.step.name)
+    };
     format!("{action} {count}{subject}{leave}")
 }
 

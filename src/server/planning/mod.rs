@@ -22,12 +22,8 @@ use crate::planning::{Choice, Choices, Precedent};
 use crate::service::planning::{Approval, Documents, Order, Planned, StockOrder};
 use crate::service::{Error, Result};
 
-/// A plan that is approved comes back whole, and a large part's passes the usual limit on a request.
-const LARGEST_REQUEST: usize = 32 << 20;
-
 pub(super) fn mount(routes: Routes, handlers: &Handlers) -> Routes {
-    let plans = PlanServiceServer::new(handlers.clone()).max_decoding_message_size(LARGEST_REQUEST);
-    routes.add_service(plans).add_service(ShopServiceServer::new(handlers.clone()))
+    routes.add_service(PlanServiceServer::new(handlers.clone())).add_service(ShopServiceServer::new(handlers.clone()))
 }
 
 #[tonic::async_trait]
