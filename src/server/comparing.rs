@@ -70,8 +70,12 @@ impl Handlers {
         brief: Brief,
         shape_only: bool,
     ) -> Result<(Arc<Compared>, CompareResponse)> {
-        let compared =
-            if shape_only { self.0.compare(ids, brief).await } else { self.0.compare_all(ids, brief).await }?;
+        // Boxed, since each future that holds these is copied on a worker's stack.
+        let compared = if shape_only {
+            Box::pin(self.0.compare(ids, brief)).await
+        } else {
+            Box::pin(self.0.compare_all(ids, brief)).await
+        }?;
         let (mut reply, models) = (response(&compared), compared.subjects.each_ref().map(|subject| &subject.model));
         for (side, role) in ["reference", "target"].into_iter().enumerate().filter(|_| !shape_only) {
             if models[1 - side].pmi.is_semantic() && !compare::can_carry_pmi(models[side]) {

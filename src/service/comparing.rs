@@ -68,7 +68,8 @@ impl Service {
 
     /// Compares shape, and what the files and their annotations ask.
     pub async fn compare_all(&self, ids: [ModelId; 2], brief: Brief) -> Result<Arc<Compared>> {
-        let (reference, target) = tokio::try_join!(self.annotations(ids[0]), self.annotations(ids[1]))?;
+        let (reference, target) =
+            tokio::try_join!(Box::pin(self.annotations(ids[0])), Box::pin(self.annotations(ids[1])))?;
         let asked = [reference.requirements, target.requirements];
         let is_any = asked.iter().flatten().any(|body| !body.is_empty());
         self.compare_asked(ids, brief, is_any.then_some(asked)).await
@@ -77,7 +78,7 @@ impl Service {
     async fn compare_asked(&self, ids: [ModelId; 2], brief: Brief, asked: Option<[Asked; 2]>) -> Result<Arc<Compared>> {
         brief.check()?;
         let mut subjects: [Subject; 2] =
-            tokio::try_join!(self.subject(ids[0], None), self.subject(ids[1], None))?.into();
+            tokio::try_join!(Box::pin(self.subject(ids[0], None)), Box::pin(self.subject(ids[1], None)))?.into();
         // An edit may tip a plate from sheet metal into a machined part; both must then be read the same way.
         let sheets = subjects
             .each_ref()
@@ -85,7 +86,7 @@ impl Service {
         if let [true, false] | [false, true] = sheets {
             let side = usize::from(sheets[1]);
             if subjects[1 - side].features.len() == 1 {
-                subjects[side] = self.subject(ids[side], Some(Process::Machined)).await?;
+                subjects[side] = Box::pin(self.subject(ids[side], Some(Process::Machined))).await?;
             }
         }
         self.workers
