@@ -105,8 +105,8 @@ impl Domain {
         }
     }
 
-    /// A place well inside the face.
-    pub fn inner(&self, surface: &Surface) -> Option<Uv> {
+    /// A place well inside the face, and its distance in millimetres from the chords, along the parameters.
+    pub fn inner(&self, surface: &Surface) -> Option<(Uv, f64)> {
         let widest = |axis, level| least(self.stretches(axis, level), |span| -span.length());
         let rows = self.extent()[1];
         let candidate = |share| {
@@ -120,7 +120,7 @@ impl Domain {
             Some((uv, room))
         };
         // Not at the half or a quarter, where symmetric parts have their corners.
-        least([0.497, 0.213, 0.791].into_iter().filter_map(candidate), |&(_, room)| -room).map(|(uv, _)| uv)
+        least([0.497, 0.213, 0.791].into_iter().filter_map(candidate), |&(_, room)| -room)
     }
 
     fn border_corner(&self, count: usize) -> Corner {

@@ -123,7 +123,7 @@ pub fn survey(body: &Body, cancel: &Cancel) -> Result<BodySurvey, Cancelled> {
         cancel.check()?;
         let measure = solid.measure(face);
         total.merge(&measure, 1.0);
-        faces.push(FaceSurvey { area: measure.area, point: solid.inner_point(face) });
+        faces.push(FaceSurvey { area: measure.area, point: solid.sure_point(face) });
         bounds = bounds.join(&solid.tight_bounds(face));
     }
     let volume = (body.is_closed() && total.volume != 0.0).then_some(total.volume.abs());

@@ -10,7 +10,8 @@ use super::trace::{Pole, Trace};
 use super::triangulate::triangulate;
 use super::{Body, EdgeId, FaceId, Fineness, Table};
 use crate::geometry::{
-    Aabb, Axis, BoxTree, Point, Span, Surface, Uv, Vector, least, ray_meets_analytic, ray_meets_triangle, refine_hit,
+    Aabb, Axis, BoxTree, Curve, Point, Span, Surface, Uv, Vector, least, ray_meets_analytic, ray_meets_triangle,
+    refine_hit,
 };
 
 /// A body with scratch space for one caller's questions. The body itself stays shared and untouched.
@@ -99,7 +100,29 @@ impl<'a> Solid<'a> {
     /// A point well inside the face; none if it has no area.
     pub fn inner_point(&self, face: FaceId) -> Option<Point> {
         let surface = &self.body.faces[face].surface;
-        self.domain(face).inner(surface).map(|uv| surface.point(uv))
+        self.domain(face).inner(surface).map(|(uv, _)| surface.point(uv))
+    }
+
+    /// As `inner_point`, but within the exact edges too: a narrow, curved strip may lie beside its own chords.
+    pub fn sure_point(&self, id: FaceId) -> Option<Point> {
+        let face = &self.body.faces[id];
+        let (uv, room) = self.domain(id).inner(&face.surface)?;
+        let is_curved = |edge: &EdgeId| !matches!(self.body.edges[*edge].arc.curve, Curve::Line(_));
+        let mut chords = face
+            .coedges()
+            .map(|coedge| coedge.edge)
+            .filter(is_curved)
+            .flat_map(|edge| self.edge_points(edge).windows(2));
+        // A chord strays by an eighth of its length times its turn, and `room` may be measured aslant.
+        if chords.all(|chord| (chord[1] - chord[0]).norm() * Fineness::PROBE.turn / 2.0 < room) {
+            return Some(face.surface.point(uv));
+        }
+        let finer =
+            |coedge: super::Coedge| (coedge.edge, Polyline::of(self.body, coedge.edge, Fineness::PROBE.halved(3)));
+        let finer: foldhash::HashMap<_, _> = face.coedges().map(finer).collect();
+        let trace = |ring: &Vec<_>| Trace::new(self.body, face, ring.iter().copied(), |edge| &finer[&edge], false);
+        let found = Domain::new(&face.surface, face.loops.iter().map(trace).collect()).inner(&face.surface);
+        Some(face.surface.point(found.map_or(uv, |(uv, _)| uv)))
     }
 
     /// Points all over a face, closer together where it bends.

@@ -4,7 +4,7 @@ use super::*;
 use crate::support::daemon::proto::annotation_service_client::AnnotationServiceClient;
 use crate::support::daemon::proto::{self, face_ref};
 use crate::support::daemon::{Daemon, reason};
-use crate::support::{feature, fixture};
+use crate::support::{ask, feature, fixture, xyz};
 
 #[test]
 fn annotations_are_merged_stored_and_cleared() {
@@ -190,4 +190,24 @@ fn a_symmetric_part_is_turned_so_that_its_annotations_agree() {
     }
     assert_eq!(desk.verdict(&["diff", "a.step", "b.step"]), (0, String::new()));
     assert_eq!(desk.verdict(&["diff", "a.step", "b.step", "--keep-coordinates"]).0, 1);
+}
+
+#[test]
+fn the_point_that_names_a_narrow_curved_face_is_on_it() {
+    let plane = format!("@PLANE('',{})", placement(O, Z, X));
+    let strip = face(&[ring(0.0, 200.3, true), ring(0.0, 200.0, false)], &plane, true);
+    let [x, y, _] = xyz(&ask("inspect", part(shell(&[strip])))["faces"][0]["point"]);
+    assert!((200.0..200.3).contains(&x.hypot(y)), "{}", x.hypot(y));
+}
+
+#[tokio::test]
+async fn a_daemon_compares_what_is_asked_of_many() {
+    let block = Block::new();
+    let daemon = Daemon::start(&block.desk, &[]);
+    let h7 = block.desk.write("h7.step", Block::text(&block.fitted_bore("'H','hole','7',''")));
+    let expected = format!(
+        "h7.step: 100% in common, no change\nblock.step: 100% in common\n  face #{}: Ø10 H7 removed\n",
+        block.face(BORE)
+    );
+    assert_eq!(block.desk.verdict(&["diff", h7, h7, "block.step", "--server", &daemon.url]), (1, expected));
 }
