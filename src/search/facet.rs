@@ -4,7 +4,7 @@ use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
 use super::{ratio, stored};
-use crate::geometry::{Point, Surface, Vector};
+use crate::geometry::{Arc, Curve, Point, Span, Surface, Vector, gauss};
 use crate::model::{Body, NodeId};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -50,8 +50,8 @@ impl Facet {
         let near = near.unwrap_or_else(|| face.surface.point(Default::default()));
         let (mut perimeter, mut girth, mut first, mut second) = (0.0, 0.0, Vector::zeros(), Matrix3::zeros());
         for ring in &node.loops {
-            for (point, step) in ring.sides.iter().flat_map(|side| body.edges[side.coedge.edge].arc.nodes()) {
-                let (arm, length) = (point - near, step.norm());
+            for (point, length) in ring.sides.iter().flat_map(|side| pieces(&body.edges[side.coedge.edge].arc)) {
+                let arm = point - near;
                 perimeter += length;
                 girth += if ring.outer { length } else { 0.0 };
                 first += arm * length;
@@ -107,6 +107,24 @@ impl Facet {
                 * ratio(self.radius, other.radius)
         })
     }
+}
+
+/// Points with weights, whose sum is an integral over the arc's length. A spline's speed varies too much for one
+/// Gauss rule a span.
+fn pieces(arc: &Arc) -> impl Iterator<Item = (Point, f64)> {
+    const FEWEST: usize = 32;
+    let breaks = arc.breaks();
+    let is_even = matches!(arc.curve, Curve::Line(_) | Curve::Circle { .. });
+    let cuts = if is_even { 1 } else { (FEWEST / breaks.len()).clamp(1, 4) };
+    let nodes = (cuts..breaks.len() * cuts).flat_map(move |piece| {
+        let span = Span::new(breaks[piece / cuts - 1], breaks[piece / cuts]);
+        let [from, to] = [0, 1].map(|end| span.at((piece % cuts + end) as f64 / cuts as f64));
+        gauss(from, to)
+    });
+    nodes.map(|(share, weight)| {
+        let (point, slope) = arc.eval(share);
+        (point, slope.norm() * weight)
+    })
 }
 
 fn links(body: &Body, id: NodeId) -> Vec<(u32, u8)> {

@@ -14,7 +14,8 @@ use crate::support::{Desk, list};
 const HOLES: [[f64; 4]; 3] = [[20.0, 15.0, 3.0, 10.0], [70.0, 20.0, 4.0, 6.0], [45.0, 45.0, 5.0, 4.0]];
 
 fn plate(holes: &[[f64; 4]]) -> String {
-    part(drilled_block(holes))
+    // Spaced as `Step` expects.
+    part(drilled_block(holes)).replace('=', " = ")
 }
 
 fn names(parts: &Value) -> Vec<&str> {

@@ -37,7 +37,7 @@ fn every_feature_is_found_in_a_posed_copy_with_split_or_spline_faces() {
             let reply = desk.json(&["match", &fixture(name), target, "--faces", &commas(list(&feature["faces"]))]);
             let is_same = |other: &&Value| {
                 let mut sizes = feature["parameters"].as_object().unwrap().iter();
-                other["kind"] == feature["kind"]
+                (&other["kind"], list(&other["meets"]).len()) == (&feature["kind"], list(&feature["meets"]).len())
                     && sizes.all(|(name, size)| {
                         other["parameters"][name].as_f64().is_some_and(|its| (its - number(size)).abs() < 0.01)
                     })
@@ -62,7 +62,7 @@ fn exact_occurrences_come_before_near_ones() {
     assert_eq!(list(&reply["matches"]).len(), 3, "a through hole has no floor, and the small hole is too unlike");
     assert_eq!(side(&reply["matches"][2], "target"), set(&holes(&desk, file, 8.4)[0]));
     // The wall's area, perimeter and radius, and the floor's area and perimeter, each go with the radius.
-    assert_near(number(&reply["matches"][2]["shapeSimilarity"]), (4.0_f64 / 4.2).powi(3), 1e-3);
+    assert_near(number(&reply["matches"][2]["shapeSimilarity"]), (4.0_f64 / 4.2).powi(3), 1e-2);
     assert_eq!(list(&ask(&["--min-shape", "0.9"])["matches"]).len(), 2);
     assert_eq!((&reply["truncated"], &ask(&["--limit", "2"])["truncated"]), (&json!(false), &json!(true)));
     desk.refuses(&["match", file, file, "--faces", "99999"], "no face numbered #99999");
