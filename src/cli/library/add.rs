@@ -58,7 +58,7 @@ pub fn step_files(paths: &[PathBuf]) -> Vec<Outcome<PathBuf>> {
 }
 
 /// The id that a file's model has, or would have.
-async fn identify(file: &Path) -> Outcome<String> {
+pub async fn identify(file: &Path) -> Outcome<String> {
     let path = file.to_owned();
     let hash = tokio::task::spawn_blocking(move || {
         std::io::Result::Ok(blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().to_string())

@@ -92,14 +92,18 @@ impl Client {
 
     /// For a search of the library. With no daemon to do it later, outdated parts are first indexed again.
     async fn for_searching(options: &Options) -> Outcome<Self> {
-        let (client, mut bar) = (Self::connect(options, Access::Read).await?, None);
-        while options.server.is_none() {
-            let left = client.library().refresh_index(RefreshIndexRequest {}).await?.get_ref().outdated_parts.into();
-            if left == 0 {
-                break;
+        let refresh = async |client: &Self| -> Outcome<u64> {
+            Ok(client.library().refresh_index(RefreshIndexRequest {}).await?.get_ref().outdated_parts.into())
+        };
+        let client = Self::connect(options, Access::Read).await?;
+        if options.server.is_none()
+            && let total @ 1.. = refresh(&client).await?
+        {
+            // Unlike a reader's, this client's cache is bounded.
+            let (indexer, bar) = (Self::connect(options, Access::Keep).await?, progress("Indexing again", total));
+            while let left @ 1.. = refresh(&indexer).await? {
+                bar.set_position(total.saturating_sub(left));
             }
-            let bar = bar.get_or_insert_with(|| progress("Indexing again", left));
-            bar.set_position(bar.length().unwrap_or(left).saturating_sub(left));
         }
         Ok(client)
     }

@@ -9,9 +9,10 @@ use tokio::sync::{Mutex, RwLock};
 
 use super::indexing::{Stamp, Stamped, fingerprint};
 use super::part::{Part, PartId};
-use super::{ANNOTATIONS, RECORDS, SKETCHES};
+use super::{RECORDS, SKETCHES};
 use crate::cancel::Cancel;
 use crate::search::Sketch;
+use crate::service::annotations::ANNOTATIONS;
 use crate::service::{Priority, Result, Service};
 use crate::store::{Collection, Document, ModelId};
 

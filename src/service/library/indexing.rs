@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::index::Indexed;
 use super::part::{Part, PartId};
-use super::{ANNOTATIONS, IN_FLIGHT, SHAPES, SKETCHES};
+use super::{IN_FLIGHT, SHAPES, SKETCHES};
 use crate::features::{self, Options};
 use crate::search::{self, Demands, Shape, Sketch};
+use crate::service::annotations::ANNOTATIONS;
 use crate::service::{Artefact, Error, Priority, Question, Recognised, Result, Service};
 use crate::store::{Expect, ModelId, StoreError, Weigh, Write};
 

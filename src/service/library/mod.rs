@@ -19,7 +19,6 @@ pub use searching::{Match, Search};
 
 use crate::store::Collection;
 
-const ANNOTATIONS: Collection = Collection("annotations");
 const RECORDS: Collection = Collection("library");
 const SKETCHES: Collection = Collection("library-sketches");
 const SHAPES: Collection = Collection("library-shapes");

@@ -37,7 +37,7 @@ impl Service {
         let drawn = self.derive(key, &model, body, move |body, cancel| {
             let subject =
                 Subject { body, mesh: &mesh, places: vec![Affine3::identity()], colours: body.faces.map(|_| STEEL) };
-            Ok(Thumbnail(picture::draw(&[subject], &frame, &[], width, cancel)?.into()))
+            Ok(Thumbnail(picture::thumbnail(&subject, &frame, width, cancel)?.into()))
         });
         let drawn: Arc<Thumbnail> = drawn.await?;
         Ok(drawn.0.clone())
