@@ -1,0 +1,138 @@
+//! Saved queries, and the kinds of feature that they define.
+
+use tonic::Code;
+
+use super::{example_query, measures};
+use crate::support::daemon::proto::query_service_client::QueryServiceClient;
+use crate::support::daemon::proto::query_source::Form;
+use crate::support::daemon::proto::{DeleteQueryRequest, QuerySource, RegisterQueryRequest, SaveQueryRequest};
+use crate::support::daemon::{Daemon, reason};
+use crate::support::{Desk, assert_at, assert_near, feature, fixture, list, number, summary, xyz};
+
+fn register(desk: &Desk, example: &str, kind: &str) {
+    let name = desk.json(&["queries", "save", &example_query(example)])["query"]["name"].take();
+    desk.text(&["queries", "register", name.as_str().unwrap(), "--kind", kind]);
+}
+
+fn found(desk: &Desk, part: &str, kind: &str) -> Vec<String> {
+    summary(&desk.json(&["features", &fixture(part)])).into_iter().filter(|line| line.starts_with(kind)).collect()
+}
+
+#[test]
+fn a_new_kind_is_found_compared_and_planned() {
+    let (desk, before, after) = (Desk::new(), fixture("manifold"), fixture("manifold-deeper"));
+    register(&desk, "o-ring-grooves", "O-ring groove");
+    assert_eq!(
+        found(&desk, "manifold-nurbs", "o_ring_groove"),
+        [
+            "o_ring_groove depth=2 inner_diameter=20 outer_diameter=24 width=3",
+            "o_ring_groove depth=2 inner_diameter=22 outer_diameter=28 width=3"
+        ]
+    );
+
+    let changes = desk.json(&["diff", &before, &after]);
+    let changed: Vec<_> = list(&changes["changes"]).iter().filter(|change| change["status"] != "STATUS_COMMON").collect();
+    assert_eq!(changed.len(), 1, "{changed:#?}");
+    assert_eq!((&changed[0]["kind"], &changed[0]["status"]), (&"o_ring_groove".into(), &"STATUS_DIFFERED".into()));
+    assert_eq!(changed[0]["parameters"], serde_json::json!([{"name": "depth", "reference": 2.0, "target": 2.3}]));
+}
+
+#[test]
+fn a_registered_kind_has_a_frame_approaches_and_a_volume() {
+    let desk = Desk::new();
+    register(&desk, "o-ring-grooves", "seal");
+    register(&desk, "square-holes", "window");
+    let reply = desk.json(&["features", &fixture("manifold-split")]);
+    let in_face = feature(&reply, "seal", "outer_diameter", 28.0);
+    assert_at(&in_face["frame"]["origin"], [-45.0, -32.0, 0.0]);
+    assert_eq!(list(&in_face["approachDirections"]).iter().map(xyz).collect::<Vec<_>>(), [[0.0, 0.0, 1.0]]);
+    assert_near(number(&in_face["removal"]["bounds"]["min"]["z"]), -2.0, 1e-6);
+    assert_near(number(&in_face["removal"]["volume"]), std::f64::consts::PI * (14.0 * 14.0 - 11.0 * 11.0) * 2.0, 0.1);
+    assert_eq!(in_face["parent"], feature(&reply, "blind_hole", "diameter", 6.8)["parent"]);
+    let on_post = feature(&reply, "seal", "outer_diameter", 24.0);
+    assert_near(xyz(&on_post["approachDirections"][0])[2], 0.0, 1e-6);
+    let window = feature(&reply, "window", "length", 18.0);
+    assert_eq!((&window["through"], list(&window["approachDirections"]).len()), (&true.into(), 2));
+    assert_near(number(&window["removal"]["volume"]), 18.0 * 9.0 * 20.0, 1e-6);
+    assert!(list(&reply["unexplainedFaces"]).is_empty());
+}
+
+#[test]
+fn saved_queries_are_listed_used_replaced_and_deleted() {
+    let (desk, part) = (Desk::new(), fixture("manifold"));
+    desk.refuses(&["queries", "save", &example_query("dowel-pairs")], "no saved query `round_holes`");
+    desk.text(&["queries", "save", &example_query("round-holes")]);
+    desk.refuses(&["queries", "save", &example_query("round-holes")], "already");
+    register(&desk, "dowel-pairs", "dowel_pair");
+    assert_eq!(desk.text(&["queries", "show", "Round-Holes"]), std::fs::read_to_string(example_query("round-holes")).unwrap());
+    assert_eq!(desk.json(&["queries", "list"])["queries"][0]["kind"], "dowel_pair");
+    assert_eq!(measures(&desk.json(&["query", "round-holes", &part, "--set", "thickness=20"])), ["7 20"]);
+    let deep = desk.write("deep.query", "parameter half = 6\na = use(round_holes, thickness = 2 * half)\nmeasure d = max(a.diameter)");
+    assert_eq!(measures(&desk.json(&["query", deep, &part])), ["6.8"]);
+    assert_eq!(found(&desk, "manifold", "dowel_pair"), ["dowel_pair depth=10 diameter=6 spacing=100"]);
+
+    desk.refuses(&["queries", "delete", "round_holes"], "`dowel_pairs` uses `round_holes`");
+    let replace = |text| ["queries", "save", desk.write("new.query", text), "--name", "round_holes", "--replace"];
+    desk.refuses(&replace("a = edges"), "`dowel_pairs` uses `round_holes`, and would fail");
+    desk.refuses(&replace("a = use(dowel_pairs)"), "uses itself");
+    desk.text(&replace("a = faces | diameter(7)"));
+    assert_eq!(found(&desk, "manifold", "dowel_pair"), [""; 0]);
+    desk.text(&["queries", "delete", "dowel_pairs"]);
+    desk.refuses(&["query", "round_hole", &part], "did you mean `round_holes`?");
+}
+
+#[test]
+fn a_kind_needs_faces_and_a_name_of_its_own() {
+    let (desk, part) = (Desk::new(), fixture("manifold"));
+    let hole = feature(&desk.json(&["features", &part]), "through_hole", "diameter", 7.0)["faces"][0].clone();
+    let teach = |kind| ["teach", &part, "--faces", hole.as_str().unwrap(), "--kind", kind];
+    register(&desk, "square-holes", "window");
+    desk.refuses(&teach("window"), "is registered as `window`");
+    desk.text(&teach("port"));
+    desk.text(&["queries", "save", desk.write("rims.query", "a = edges | circular")]);
+    desk.refuses(&["queries", "register", "rims"], "a feature is made of faces");
+    desk.text(&["queries", "save", desk.write("ports.query", "a = features(port)")]);
+    for (kind, cause) in [("pocket", "built-in"), ("window", "already"), ("port", "template"), ("=cmd()", "cannot name")] {
+        desk.refuses(&["queries", "register", "ports", "--kind", kind], cause);
+    }
+
+    desk.text(&["queries", "register", "ports"]);
+    desk.text(&["templates", "delete", "port"]);
+    let said = desk.json(&["features", &part])["diagnostics"][0]["message"].take();
+    assert!(said.as_str().unwrap().starts_with("no `ports` is listed, because its query fails: line 1"), "{said}");
+    desk.text(&["queries", "unregister", "ports"]);
+    assert!(list(&desk.json(&["features", &part])["diagnostics"]).is_empty());
+}
+
+#[tokio::test]
+async fn a_daemon_follows_every_change_and_refuses_a_stale_one() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, &[]);
+    let (mut client, id) = (QueryServiceClient::new(daemon.channel.clone()), daemon.upload(&fixture("manifold")).await);
+    let seats = async |daemon: &Daemon| {
+        daemon.recognise(&id).await.unwrap().features.iter().filter(|feature| feature.kind == "seat").count()
+    };
+    let save = |text: &str, revision| SaveQueryRequest {
+        name: "seats".into(),
+        query: Some(QuerySource { form: Some(Form::Text(text.into())), ..Default::default() }),
+        replace: false,
+        revision,
+    };
+    let first = client.save_query(save("a = faces | spherical", None)).await.unwrap().into_inner().query.unwrap().revision;
+    assert_eq!(seats(&daemon).await, 0);
+    let request = RegisterQueryRequest { name: "seats".into(), kind: "seat".into(), revision: Some(first) };
+    let second = client.register_query(request).await.unwrap().into_inner().query.unwrap().revision;
+    assert_eq!(seats(&daemon).await, 1);
+    let stale = client.save_query(save("a = faces | conical", Some(first))).await.unwrap_err();
+    assert_eq!(reason(&stale), (Code::Aborted, "CONFLICT".into()));
+    client.save_query(save("a = faces | conical", Some(second))).await.unwrap();
+    assert_eq!(seats(&daemon).await, 4);
+    let stale = client.delete_query(DeleteQueryRequest { name: "seats".into(), revision: Some(second) }).await;
+    assert_eq!(stale.unwrap_err().code(), Code::Aborted);
+    daemon.stop().await;
+
+    let daemon = Daemon::start(&desk, &[]);
+    assert_eq!(seats(&daemon).await, 4);
+    desk.text(&["queries", "delete", "seats", "--server", &daemon.url]);
+    assert_eq!(seats(&daemon).await, 0);
+}

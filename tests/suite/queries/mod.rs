@@ -1,0 +1,35 @@
+//! Users' queries.
+
+mod checking;
+mod examples;
+mod filters;
+mod kinds;
+
+use serde_json::Value;
+
+use crate::support::{Desk, fixture, list, number};
+
+fn example_query(name: &str) -> String {
+    format!("{}/examples/queries/{name}.query", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The reply for a query with this text.
+fn run(text: &str, part: &str) -> Value {
+    let desk = Desk::new();
+    desk.json(&["query", desk.write("it.query", text), &fixture(part)])
+}
+
+/// Each instance's measures in the query's order, to a hundredth, sorted.
+fn measures(reply: &Value) -> Vec<String> {
+    let line = |instance: &Value| {
+        let values = list(&reply["measureNames"]).iter().map(|name| &instance["measures"][name.as_str().unwrap()]);
+        values.map(|value| ((number(value) * 100.0).round() / 100.0).to_string()).collect::<Vec<_>>().join(" ")
+    };
+    let mut lines: Vec<_> = list(&reply["instances"]).iter().map(line).collect();
+    lines.sort();
+    lines
+}
+
+fn kept(reply: &Value, id: &str) -> u64 {
+    list(&reply["nodes"]).iter().find(|node| node["id"] == id).unwrap()["kept"].as_u64().unwrap()
+}
