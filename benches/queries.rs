@@ -3,6 +3,7 @@
 //! `growth` is the time a face as a multiple of that on the smallest plate: 1 is linear. Python writes the plates.
 
 use std::error::Error;
+use std::hint::black_box;
 use std::process::Command;
 use std::time::Instant;
 
@@ -35,32 +36,38 @@ fn plate(holes: usize) -> Result<Loaded, Box<dyn Error>> {
     Ok(Loaded::read(&std::fs::read(file)?)?)
 }
 
-/// The result, and the seconds of the quickest of a few runs.
-fn quickest<T>(runs: usize, work: impl Fn() -> T) -> (T, f64) {
-    let once = || {
-        let started = Instant::now();
-        (work(), started.elapsed().as_secs_f64())
-    };
-    (1..runs).map(|_| once()).fold(once(), |best, next| if next.1 < best.1 { next } else { best })
+/// The seconds that this thread has run, where the system tells: other work on the machine then counts less.
+fn thread_seconds() -> Option<f64> {
+    let statistics = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+    Some(statistics.split(' ').next()?.parse::<f64>().ok()? / 1e9)
+}
+
+/// The result, and the mean seconds of some runs.
+fn timed<T>(runs: usize, work: impl Fn() -> T) -> (T, f64) {
+    let (started, before) = (Instant::now(), thread_seconds());
+    (1..runs).for_each(|_| _ = black_box(work()));
+    let result = work();
+    let seconds = thread_seconds().zip(before).map_or(started.elapsed().as_secs_f64(), |(now, before)| now - before);
+    (result, seconds / runs as f64)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
+    let nodes = (0..200).map(|index| format!("n{index} = all | where(x + y + z > {index} * length)\n"));
+    let wasteful = nodes.collect::<String>() + "all = edges";
     let mut smallest = [None; QUERIES.len()];
-    for (size, runs) in [(1_000, 30), (10_000, 9), (100_000, 3)] {
-        let plate = plate(size)?;
+    for holes in [1_000, 10_000, 100_000] {
+        let plate = plate(holes)?;
         let faces = plate.faces();
         for ((query, text), smallest) in QUERIES.into_iter().zip(&mut smallest) {
-            let (instances, seconds) = quickest(runs, || plate.query(text));
-            let each = seconds / faces as f64;
+            let (instances, seconds) = timed(200_000 / holes, || plate.query(text));
+            let (instances, each) = (instances?, seconds / faces as f64);
             let growth = each / *smallest.get_or_insert(each);
             println!(
                 "{}",
-                json!({"query": query, "faces": faces, "instances": instances?, "seconds": seconds, "growth": growth})
+                json!({"query": query, "faces": faces, "instances": instances, "seconds": seconds, "growth": growth})
             );
         }
-        let nodes = (0..200).map(|index| format!("n{index} = all | where(x + y + z > {index} * length)\n"));
-        let wasteful = nodes.collect::<String>() + "all = edges";
-        let (refused, seconds) = quickest(1, || plate.query(&wasteful));
+        let (refused, seconds) = timed(1, || plate.query(&wasteful));
         let cause = refused.err().ok_or("a query past the limit of work was not refused")?;
         println!("{}", json!({"query": "past the limit", "faces": faces, "refused": cause, "seconds": seconds}));
     }

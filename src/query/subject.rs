@@ -12,9 +12,9 @@ use crate::geometry::{Aabb, Axis, Curve, Point, Span, Surface, Vector};
 use crate::model::{EdgeId, NodeId, Table};
 
 /// The work that a query may do, in steps for each entity of the body. A step is about one test of one entity.
-const STEPS_AN_ENTITY: usize = 500;
+const STEPS_AN_ENTITY: usize = 200;
 /// A smaller body has the budget of one with this many entities.
-const FEWEST_ENTITIES: usize = 2000;
+const FEWEST_ENTITIES: usize = 5000;
 
 /// What is known of a body beyond its shape. Each is needed only by a program that says so.
 #[derive(Clone, Copy, Default)]

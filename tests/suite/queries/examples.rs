@@ -67,6 +67,7 @@ fn the_paper_s_known_sizes_are_parameters() {
     };
     assert_eq!(with("round-holes", "thickness=20"), ["7 20"]);
     assert_eq!(with("round-holes", "Thickness = 0.3937 in"), ["6 10", "6 10"]);
+    assert_eq!(with("round-holes", "least_sweep=180°").iter().filter(|hole| *hole == "7 20").count(), 3);
     assert_eq!(with("square-holes", "thickness=8"), [""; 0]);
     assert_eq!(with("square-holes", "aspect=1"), ["10 10 20"]);
     assert_eq!(with("countersinks", "bore=9"), ["9 15 120"]);

@@ -130,5 +130,5 @@ fn a_shared_node_is_computed_once() {
     assert_eq!(kept(&run(&text(&|_| costly(0)), "manifold"), "n199"), 43);
     let desk = Desk::new();
     let distinct = desk.write("distinct.query", text(&costly));
-    desk.refuses(&["query", distinct, &crate::support::fixture("manifold")], "more work than the limit of 500 steps");
+    desk.refuses(&["query", distinct, &crate::support::fixture("manifold")], "more work than the limit of 200 steps");
 }
