@@ -89,7 +89,7 @@ impl Run {
 }
 
 async fn over_library(client: &Client, query: QuerySource, options: &Options) -> Outcome {
-    let request = QueryLibraryRequest { query: Some(query), with_empty: false };
+    let request = QueryLibraryRequest { query: Some(query), ..QueryLibraryRequest::default() };
     let (mut parts, mut found) = (client.queries().query_library(request).await?.into_inner(), 0);
     while let Some(part) = parts.message().await? {
         found += usize::from(part.error.is_empty());

@@ -3,12 +3,13 @@
 mod graphs;
 mod language;
 
-use futures_util::{StreamExt, TryStreamExt, stream};
+use futures_util::TryStreamExt;
 use tonic::codegen::BoxStream;
 use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
 use super::convert::model_id;
+use super::library::filter;
 use super::proto::query_service_server::{QueryService, QueryServiceServer};
 use super::proto::*;
 use super::{Handlers, Reply};
@@ -49,33 +50,24 @@ impl QueryService for Handlers {
     }
 
     async fn query_library(&self, request: Request<QueryLibraryRequest>) -> Reply<Self::QueryLibraryStream> {
-        let QueryLibraryRequest { query, with_empty } = request.into_inner();
-        let (program, service) = (self.0.compile_query(Source::read(query)?).await?, self.0.clone());
-        let pages = stream::try_unfold(Some(None), move |next| {
-            let service = service.clone();
-            async move {
-                let Some(after) = next else { return Ok::<_, Status>(None) };
-                let (records, next) = service.records(after, 0).await?;
-                let parts: Vec<_> = records.into_iter().map(|record| (record.name, record.id, None)).collect();
-                Ok(Some((stream::iter(parts).map(Ok::<_, Status>), next.map(Some))))
-            }
+        let QueryLibraryRequest { query, with_empty, filter: asked } = request.into_inner();
+        let (filter, program) = (filter(asked)?, self.0.compile_query(Source::read(query)?).await?);
+        let replies = self.0.clone().query_library(filter, program).map_err(Status::from).map_ok(|(listed, answer)| {
+            let (result, error) = match answer {
+                Ok(answer) => (answer.into(), String::new()),
+                Err(error) => (
+                    RunQueryResponse { model_id: listed.part.model.to_string(), ..Default::default() },
+                    error.to_string(),
+                ),
+            };
+            let (name, part_id) = (listed.part.labels.name.clone(), listed.part.id.to_string());
+            QueryLibraryResponse { name, result: Some(result), error, part_id }
         });
-        // Each is worked out only when the caller reads on, so a caller who leaves stops the rest.
-        let service = self.0.clone();
-        let answers = pages.try_flatten().try_filter_map(move |(name, id, body)| {
-            let (service, program) = (service.clone(), program.clone());
-            async move {
-                let (result, error) = match service.run_query(id, body, program, &[]).await {
-                    Ok(answer) => (answer.into(), String::new()),
-                    Err(error) => {
-                        (RunQueryResponse { model_id: id.to_string(), ..Default::default() }, error.to_string())
-                    }
-                };
-                let is_wanted = with_empty || !result.instances.is_empty() || !error.is_empty();
-                Ok(is_wanted.then_some(QueryLibraryResponse { name, result: Some(result), error }))
-            }
-        });
-        Ok(Response::new(Box::pin(answers)))
+        let is_wanted = move |reply: &QueryLibraryResponse| {
+            let has_instances = reply.result.as_ref().is_some_and(|result| !result.instances.is_empty());
+            std::future::ready(with_empty || has_instances || !reply.error.is_empty())
+        };
+        Ok(Response::new(Box::pin(replies.try_filter(is_wanted))))
     }
 
     async fn save_query(&self, request: Request<SaveQueryRequest>) -> Reply<SaveQueryResponse> {

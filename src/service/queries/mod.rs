@@ -7,8 +7,11 @@ use std::any::TypeId;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+
 pub use shelf::{Saved, Shelf, State};
 
+use super::library::{Filter, Listed};
 use super::{Artefact, Error, Result, Service};
 use crate::annotations::Requirements;
 use crate::features::{Options, Template, Workpiece};
@@ -128,6 +131,34 @@ impl Service {
     /// The query's program, or its mistakes as an error.
     pub async fn compile_query(&self, source: Source) -> Result<Arc<Program>> {
         self.check_query(source).await?.program.map(Arc::new).map_err(refusal)
+    }
+
+    /// The answer for each part in turn, or why it has none. Only a few parts ahead of the reader are worked on, so
+    /// a caller who leaves stops the rest.
+    pub fn query_library(
+        self: Arc<Self>,
+        filter: Filter,
+        program: Arc<Program>,
+    ) -> impl Stream<Item = Result<(Listed, Result<Answer>)>> + Send + 'static {
+        const PAGE: u32 = 1000;
+        const AHEAD: usize = 4;
+        let service = self.clone();
+        let pages = stream::try_unfold(Some(None), move |next| {
+            let (service, filter) = (service.clone(), filter.clone());
+            async move {
+                let Some(after) = next else { return Ok::<_, Error>(None) };
+                let page = service.list_parts(filter, after, PAGE).await?;
+                Ok(Some((stream::iter(page.parts).map(Ok::<_, Error>), page.next.map(Some))))
+            }
+        });
+        let answers = pages.try_flatten().map_ok(move |listed: Listed| {
+            let (service, program) = (self.clone(), program.clone());
+            async move {
+                let answer = service.run_query(listed.part.model, Some(listed.part.body as u32), program, &[]).await;
+                Ok((listed, answer))
+            }
+        });
+        answers.try_buffered(AHEAD)
     }
 
     /// `shown` are the ids of the nodes whose survivors are wanted.

@@ -32,7 +32,10 @@ fn refuses(text: &str, cause: &str) {
 #[test]
 fn a_mistake_gets_its_line_and_a_suggestion() {
     for (text, cause) in [
-        ("a = faces\n\n  # round\n  | cylindrcal", ":4: there is no operation `cylindrcal`; did you mean `cylindrical`?"),
+        (
+            "a = faces\n\n  # round\n  | cylindrcal",
+            ":4: there is no operation `cylindrcal`; did you mean `cylindrical`?",
+        ),
         ("a = faces | cylinder", "did you mean `cylindrical`?"),
         ("walls = faces\nb = wals | planar", ":2: there is no node `wals`; did you mean `walls`?"),
         ("a = b | planar\nb = faces | adjacent(a)", ":2: the nodes form a cycle: `a` needs `b` needs `a`"),
@@ -59,7 +62,10 @@ fn a_mistake_gets_its_line_and_a_suggestion() {
         ("a = faces | where('x' * 1e9 == 'y')", "a text stands where a number is needed"),
         ("a = faces | where([1] * 1e9 == [1])", "a list of numbers stands where a number is needed"),
         ("a = faces | where(range(9) == 1)", "there is no function `range`"),
-        ("a = faces\nmeasure size = a.area", ":2: in `a.area`, a list of numbers stands where a number is needed; take"),
+        (
+            "a = faces\nmeasure size = a.area",
+            ":2: in `a.area`, a list of numbers stands where a number is needed; take",
+        ),
         ("a = faces\nmeasure size = diameter", "say whose `diameter` is meant"),
         ("a = edges\ninstances a by surface", ":2: `surface` is not for instances that are edges"),
         ("a = faces\nmesure b = 1", ":2: there is no statement `mesure`; did you mean `measure`?"),
@@ -80,7 +86,10 @@ fn a_mistake_gets_its_line_and_a_suggestion() {
 #[test]
 fn a_query_past_a_limit_is_refused() {
     let chain = |steps: usize| format!("a = faces{}", " | planar".repeat(steps - 1));
-    assert_eq!(super::kept(&run(&chain(256), "thick_plate"), "a.1"), super::kept(&run("a = faces", "thick_plate"), "a"));
+    assert_eq!(
+        super::kept(&run(&chain(256), "thick_plate"), "a.1"),
+        super::kept(&run("a = faces", "thick_plate"), "a")
+    );
     refuses(&chain(257), "more nodes than the limit of 256");
     refuses(&format!("a = faces\n{}", "#\n".repeat(40_000)), "more bytes than the limit of 65536");
     refuses(&format!("a = {}faces{}", "faces | union(".repeat(99), ")".repeat(99)), "nested brackets");
@@ -116,9 +125,11 @@ fn a_file_reads_the_same_however_it_was_saved() {
 async fn text_and_graph_are_the_same_query() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, &[]);
-    let (mut client, model_id) = (QueryServiceClient::new(daemon.channel.clone()), daemon.upload(&fixture("manifold")).await);
+    let (mut client, model_id) =
+        (QueryServiceClient::new(daemon.channel.clone()), daemon.upload(&fixture("manifold")).await);
     for name in EXAMPLES {
-        let mut check = async |form| client.check_query(CheckQueryRequest { query: source(form) }).await.unwrap().into_inner();
+        let mut check =
+            async |form| client.check_query(CheckQueryRequest { query: source(form) }).await.unwrap().into_inner();
         let read = check(Form::Text(example_text(name))).await;
         assert_eq!(read.problems, []);
         let graph = read.graph.unwrap();
@@ -137,15 +148,24 @@ async fn text_and_graph_are_the_same_query() {
 async fn an_editor_can_build_every_operation_from_its_description() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, &[]);
-    let (mut client, model_id) = (QueryServiceClient::new(daemon.channel.clone()), daemon.upload(&fixture("manifold")).await);
+    let (mut client, model_id) =
+        (QueryServiceClient::new(daemon.channel.clone()), daemon.upload(&fixture("manifold")).await);
     let language = client.describe_query_language(DescribeQueryLanguageRequest {}).await.unwrap().into_inner();
     let source_of = |entity: QueryEntity| {
-        language.operations.iter().find(|known| known.output() == entity && known.settings.is_empty()).unwrap().name.clone()
+        language
+            .operations
+            .iter()
+            .find(|known| known.output() == entity && known.settings.is_empty())
+            .unwrap()
+            .name
+            .clone()
     };
-    let node = |id: &str, operation: &str| QueryNode { id: id.into(), operation: operation.into(), ..Default::default() };
+    let node =
+        |id: &str, operation: &str| QueryNode { id: id.into(), operation: operation.into(), ..Default::default() };
     let mut graph = QueryGraph::default();
     for operation in &language.operations {
-        let mut inputs: Vec<_> = operation.inputs.iter().map(|input| source_of(input.accepts().next().unwrap())).collect();
+        let mut inputs: Vec<_> =
+            operation.inputs.iter().map(|input| source_of(input.accepts().next().unwrap())).collect();
         match operation.name.as_str() {
             "contains" => inputs[1] = "faces".into(),
             "contained" => inputs[0] = "faces".into(),
@@ -169,43 +189,61 @@ async fn an_editor_can_build_every_operation_from_its_description() {
             graph.nodes.push(QueryNode { inputs: vec![source_of(entity)], settings, ..node(&id, "where") });
         }
     }
-    let text = client.check_query(CheckQueryRequest { query: source(Form::Graph(graph.clone())) }).await.unwrap().into_inner().text;
+    let text = client
+        .check_query(CheckQueryRequest { query: source(Form::Graph(graph.clone())) })
+        .await
+        .unwrap()
+        .into_inner()
+        .text;
     let survivors_of = vec!["spherical".into(), "circular".into(), "vertices".into()];
     let request = RunQueryRequest { model_id, query: source(Form::Text(text)), body: None, survivors_of };
     let reply = client.run_query(request.clone()).await.unwrap().into_inner();
     let report = |id: &str| reply.nodes.iter().find(|node| node.id == id).unwrap();
     // Only annotations are missing from this part.
-    let unread: Vec<_> = reply.nodes.iter().filter(|node| node.id.contains("_of_") && node.kept == 0).map(|node| &node.id).collect();
+    let unread: Vec<_> =
+        reply.nodes.iter().filter(|node| node.id.contains("_of_") && node.kept == 0).map(|node| &node.id).collect();
     assert_eq!(unread, ["roughness_of_faces", "grade_of_faces", "tolerance_of_faces"]);
     assert_eq!(report("spherical").survivors[0].faces.len(), 1);
     assert_eq!(report("circular").survivors[0].edges.len(), 39);
     assert_eq!(report("vertices").survivors[0].vertices.len(), report("vertices").kept as usize);
     assert!(report("planar").survivors.is_empty());
 
-    let draft = QueryGraph { nodes: vec![node("all", "faces"), QueryNode { inputs: vec![String::new()], ..node("flat", "planar") }], ..graph };
-    let checked = client.check_query(CheckQueryRequest { query: source(Form::Graph(draft.clone())) }).await.unwrap().into_inner();
+    let draft = QueryGraph {
+        nodes: vec![node("all", "faces"), QueryNode { inputs: vec![String::new()], ..node("flat", "planar") }],
+        ..graph
+    };
+    let checked =
+        client.check_query(CheckQueryRequest { query: source(Form::Graph(draft.clone())) }).await.unwrap().into_inner();
     assert_eq!((&*checked.problems[0].node, &*checked.problems[0].message), ("flat", "an input is not connected"));
     assert_eq!(checked.entities, [("all".into(), QueryEntity::Face.into())].into());
     let refused = client.run_query(RunQueryRequest { query: source(Form::Graph(draft)), ..request.clone() }).await;
     assert_eq!(reason(&refused.unwrap_err()), (Code::InvalidArgument, "BAD_REQUEST".into()));
-    let crowd = QueryGraph { nodes: (0..257).map(|index| node(&format!("n{index}"), "faces")).collect(), ..Default::default() };
+    let crowd =
+        QueryGraph { nodes: (0..257).map(|index| node(&format!("n{index}"), "faces")).collect(), ..Default::default() };
     let refused = client.run_query(RunQueryRequest { query: source(Form::Graph(crowd)), ..request }).await;
     assert_eq!(reason(&refused.unwrap_err()), (Code::OutOfRange, "LIMIT_EXCEEDED".into()));
 }
 
 #[tokio::test]
 async fn a_damaged_query_is_answered_or_refused_but_never_a_defect() {
-    const PIECES: [&str; 20] =
-        ["(", ")", "[", "]", "|", ",", "=", "'", "#", "\n", ".", "é", " by ", " in ", "any", "1e999", "-", "a.1", "", " "];
+    const PIECES: [&str; 20] = [
+        "(", ")", "[", "]", "|", ",", "=", "'", "#", "\n", ".", "é", " by ", " in ", "any", "1e999", "-", "a.1", "",
+        " ",
+    ];
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, &[]);
-    let (mut client, model_id) = (QueryServiceClient::new(daemon.channel.clone()), daemon.upload(&fixture("holes")).await);
+    let (mut client, model_id) =
+        (QueryServiceClient::new(daemon.channel.clone()), daemon.upload(&fixture("holes")).await);
     let (mut chance, mut answered) = (fastrand::Rng::with_seed(5), 0);
     for round in 0..600 {
         let mut text = example_text(EXAMPLES[round % EXAMPLES.len()]);
         let start = chance.usize(..text.len());
         text.replace_range(start..text.len().min(start + chance.usize(..4)), PIECES[chance.usize(..PIECES.len())]);
-        let request = RunQueryRequest { model_id: model_id.clone(), query: source(Form::Text(text.clone())), ..Default::default() };
+        let request = RunQueryRequest {
+            model_id: model_id.clone(),
+            query: source(Form::Text(text.clone())),
+            ..Default::default()
+        };
         match client.run_query(request).await {
             Ok(_) => answered += 1,
             Err(status) => assert_eq!(status.code(), Code::InvalidArgument, "{status} for {text}"),

@@ -25,8 +25,7 @@ fn faces(of: &Value) -> BTreeSet<&str> {
 
 #[test]
 fn round_holes() {
-    let bores =
-        ["11 5", "28 1", "28 1.6", "4.2 13", "5.5 17.25", "6 10", "6 10", "6.8 12", "7 20", "9 18.27"];
+    let bores = ["11 5", "28 1", "28 1.6", "4.2 13", "5.5 17.25", "6 10", "6 10", "6.8 12", "7 20", "9 18.27"];
     finds("round-holes", "manifold", &bores);
     finds("round-holes", "pockets", &[]);
 }
@@ -80,7 +79,8 @@ fn an_instance_has_the_faces_and_the_mouth_of_the_recognised_feature() {
     for (query, kind, size, value) in
         [("round-holes", "through_hole", "diameter", 7.0), ("square-holes", "through_pocket", "length", 18.0)]
     {
-        let (found, known) = (desk.json(&["query", &example_query(query), &part]), feature(&features, kind, size, value));
+        let (found, known) =
+            (desk.json(&["query", &example_query(query), &part]), feature(&features, kind, size, value));
         assert!(list(&found["instances"]).iter().any(|instance| faces(instance) == faces(known)), "{query}");
     }
     let blind = desk.json(&["query", &example_query("round-holes"), &part, "--set", "thickness=12"]);

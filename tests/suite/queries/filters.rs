@@ -1,24 +1,13 @@
 //! Each operation keeps what it should, however the part is spelt.
 
-use super::{kept, measures, run};
+use super::{assert_counts, kept, measures, numbered, run};
 use crate::support::writer::{drilled_block, part};
 use crate::support::{Desk, list};
-
-fn query(cases: &[(&str, u64)]) -> String {
-    cases.iter().enumerate().map(|(index, (steps, _))| format!("n{index} = {steps}\n")).collect()
-}
-
-#[track_caller]
-fn assert_counts(reply: &serde_json::Value, cases: &[(&str, u64)], part: &str) {
-    let found: Vec<_> = cases.iter().enumerate().map(|(index, case)| (case.0, kept(reply, &format!("n{index}")))).collect();
-    let wrong: Vec<_> = found.iter().zip(cases).filter(|(found, wanted)| found != wanted).collect();
-    assert!(wrong.is_empty(), "in {part}, found and wanted: {wrong:#?}");
-}
 
 #[track_caller]
 fn keeps(part: &str, cases: &[(&str, u64)]) {
     for part in ["", "-nurbs", "-split"].map(|spelling| format!("{part}{spelling}")) {
-        assert_counts(&run(&query(cases), &part), cases, &part);
+        assert_counts(&run(&numbered(cases), &part), cases, &part);
     }
 }
 
@@ -60,7 +49,7 @@ fn entities_and_their_relations() {
         ("faces | where(near(perimeter, 2 * 3.1416 * 3))", 1),
         ("faces | where(1 / (length - 4) > 0)", 8),
     ];
-    let reply = desk.json(&["query", desk.write("it.query", query(&cases)), desk.write("block.step", block)]);
+    let reply = desk.json(&["query", desk.write("it.query", numbered(&cases)), desk.write("block.step", block)]);
     assert_counts(&reply, &cases, "the block");
 }
 
@@ -106,7 +95,8 @@ fn survivors_are_grouped_as_asked() {
     assert_eq!(sizes(stepped, "axis"), "4");
     assert_eq!(sizes("features(counterbore_hole)", "feature"), "3 3 7");
     assert_eq!(sizes("features(face_groove)", "each"), "1 1 1");
-    let text = "it = faces | cylindrical\ninstances it by size\nmeasure holes = it.count\nmeasure size = mean(it.diameter)";
+    let text =
+        "it = faces | cylindrical\ninstances it by size\nmeasure holes = it.count\nmeasure size = mean(it.diameter)";
     assert_eq!(measures(&run(text, "patterns")), ["12 5", "5 6", "5 7"]);
 }
 

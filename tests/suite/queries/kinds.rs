@@ -2,7 +2,7 @@
 
 use tonic::Code;
 
-use super::{example_query, measures};
+use super::{assert_counts, example_query, measures, numbered};
 use crate::support::daemon::proto::query_service_client::QueryServiceClient;
 use crate::support::daemon::proto::query_source::Form;
 use crate::support::daemon::proto::{DeleteQueryRequest, QuerySource, RegisterQueryRequest, SaveQueryRequest};
@@ -31,10 +31,85 @@ fn a_new_kind_is_found_compared_and_planned() {
     );
 
     let changes = desk.json(&["diff", &before, &after]);
-    let changed: Vec<_> = list(&changes["changes"]).iter().filter(|change| change["status"] != "STATUS_COMMON").collect();
+    let changed: Vec<_> =
+        list(&changes["changes"]).iter().filter(|change| change["status"] != "STATUS_COMMON").collect();
     assert_eq!(changed.len(), 1, "{changed:#?}");
     assert_eq!((&changed[0]["kind"], &changed[0]["status"]), (&"o_ring_groove".into(), &"STATUS_DIFFERED".into()));
     assert_eq!(changed[0]["parameters"], serde_json::json!([{"name": "depth", "reference": 2.0, "target": 2.3}]));
+
+    let groove = feature(&desk.json(&["features", &after]), "o_ring_groove", "depth", 2.3)["id"].clone();
+    let unplanned = desk.json(&["plan", &after]);
+    assert!(list(&unplanned["unmade"]).iter().any(|unmade| unmade["featureId"] == groove), "{}", unplanned["unmade"]);
+    let scheme = r#"
+        [[schemes]]
+        name = "seal groove"
+        for = ["o_ring_groove"]
+        grades = [8, 13]
+        roughness = [1.6, 6.3]
+        steps = [{ name = "cut seal groove", stage = 2, tools = ["end_mill"] }]"#;
+    let plan = desk.json(&["plan", &after, "--shop", desk.write("shop.toml", desk.text(&["shops", "show"]) + scheme)]);
+    let operations = list(&plan["setups"]).iter().flat_map(|setup| list(&setup["operations"]));
+    let cuts: Vec<_> = operations.filter(|operation| list(&operation["featureIds"]).contains(&groove)).collect();
+    assert_eq!(cuts.iter().map(|cut| &cut["step"]).collect::<Vec<_>>(), ["cut seal groove"], "{}", plan["unmade"]);
+    assert_at(&cuts[0]["approach"], [0.0, 0.0, 1.0]);
+    assert!(number(&cuts[0]["toolDiameter"]) <= 3.0 && number(&cuts[0]["minutes"]) > 0.0, "{}", cuts[0]);
+}
+
+#[test]
+fn a_query_runs_over_the_library_and_its_kind_counts_in_a_search() {
+    let desk = Desk::new();
+    desk.text(&["add", &fixture("manifold"), &fixture("slots"), &fixture("holes")]);
+    let text = desk.text(&["query", &example_query("countersinks"), "--library", "--json"]);
+    let parts = serde_json::Deserializer::from_str(&text).into_iter::<serde_json::Value>().map(Result::unwrap);
+    let counts: Vec<_> =
+        parts.map(|part| (part["name"].to_string(), list(&part["result"]["instances"]).len())).collect();
+    assert!(matches!(&counts[..], [(a, 1), (b, 2)] if a.contains("holes") && b.contains("manifold")), "{counts:?}");
+
+    let likeness = || {
+        let matches = desk.json(&["search", &fixture("manifold")])["matches"].take();
+        let of = |name| list(&matches).iter().find(|found| found["name"].as_str().unwrap().ends_with(name)).unwrap();
+        ["manifold.stpZ", "holes.stpZ"].map(|name| number(&of(name)["similarity"]))
+    };
+    let before = likeness();
+    register(&desk, "o-ring-grooves", "seal");
+    let after = likeness();
+    assert!(after[0] == 1.0 && after[1] != before[1], "{before:?}, then {after:?}");
+}
+
+#[test]
+fn annotations_are_filters_and_a_kind_follows_them() {
+    let (desk, part) = (Desk::new(), fixture("manifold"));
+    let features = desk.json(&["features", &part]);
+    let id = |kind, diameter| feature(&features, kind, "diameter", diameter)["id"].as_str().unwrap().to_owned();
+    let text = "fits = faces | grade(7) | roughness(0.8)\nmeasure diameter = max(fits.diameter)";
+    desk.text(&["queries", "save", desk.write("bearing-seat.query", text)]);
+    desk.text(&["queries", "register", "bearing_seat"]);
+    assert_eq!(found(&desk, "manifold", "bearing_seat"), [""; 0]);
+    desk.text(&["annotate", &part, "Ra 3.2", "material: C45"]);
+    desk.text(&["annotate", &part, "--feature", &id("blind_hole", 6.8), "M8"]);
+    desk.text(&[
+        "annotate",
+        &part,
+        "--feature",
+        &id("through_hole", 7.0),
+        "H7",
+        "Ra 0.8",
+        "datum B",
+        "roundness 0.005",
+    ]);
+    assert_eq!(found(&desk, "manifold", "bearing_seat"), ["bearing_seat diameter=7"]);
+
+    let cases = [
+        ("faces | roughness(min = 3.2)", 63),
+        ("faces | grade(6)", 0),
+        ("faces | datum(b) | diameter(7)", 1),
+        ("faces | datum(a)", 0),
+        ("faces | toleranced(roundness, max = 0.005)", 1),
+        ("faces | toleranced(max = 0.004) | union(faces | toleranced(flatness))", 0),
+        ("faces | threaded(M8x1.25) | diameter(6.8)", 1),
+        ("faces | where('B' in datums and 'roundness' in tolerances and tolerance < 0.01 and 'C4' in material)", 1),
+    ];
+    assert_counts(&desk.json(&["query", desk.write("it.query", numbered(&cases)), &part]), &cases, "the manifold");
 }
 
 #[test]
@@ -64,10 +139,16 @@ fn saved_queries_are_listed_used_replaced_and_deleted() {
     desk.text(&["queries", "save", &example_query("round-holes")]);
     desk.refuses(&["queries", "save", &example_query("round-holes")], "already");
     register(&desk, "dowel-pairs", "dowel_pair");
-    assert_eq!(desk.text(&["queries", "show", "Round-Holes"]), std::fs::read_to_string(example_query("round-holes")).unwrap());
+    assert_eq!(
+        desk.text(&["queries", "show", "Round-Holes"]),
+        std::fs::read_to_string(example_query("round-holes")).unwrap()
+    );
     assert_eq!(desk.json(&["queries", "list"])["queries"][0]["kind"], "dowel_pair");
     assert_eq!(measures(&desk.json(&["query", "round-holes", &part, "--set", "thickness=20"])), ["7 20"]);
-    let deep = desk.write("deep.query", "parameter half = 6\na = use(round_holes, thickness = 2 * half)\nmeasure d = max(a.diameter)");
+    let deep = desk.write(
+        "deep.query",
+        "parameter half = 6\na = use(round_holes, thickness = 2 * half)\nmeasure d = max(a.diameter)",
+    );
     assert_eq!(measures(&desk.json(&["query", deep, &part])), ["6.8"]);
     assert_eq!(found(&desk, "manifold", "dowel_pair"), ["dowel_pair depth=10 diameter=6 spacing=100"]);
 
@@ -92,7 +173,9 @@ fn a_kind_needs_faces_and_a_name_of_its_own() {
     desk.text(&["queries", "save", desk.write("rims.query", "a = edges | circular")]);
     desk.refuses(&["queries", "register", "rims"], "a feature is made of faces");
     desk.text(&["queries", "save", desk.write("ports.query", "a = features(port)")]);
-    for (kind, cause) in [("pocket", "built-in"), ("window", "already"), ("port", "template"), ("=cmd()", "cannot name")] {
+    for (kind, cause) in
+        [("pocket", "built-in"), ("window", "already"), ("port", "template"), ("=cmd()", "cannot name")]
+    {
         desk.refuses(&["queries", "register", "ports", "--kind", kind], cause);
     }
 
@@ -118,7 +201,8 @@ async fn a_daemon_follows_every_change_and_refuses_a_stale_one() {
         replace: false,
         revision,
     };
-    let first = client.save_query(save("a = faces | spherical", None)).await.unwrap().into_inner().query.unwrap().revision;
+    let first =
+        client.save_query(save("a = faces | spherical", None)).await.unwrap().into_inner().query.unwrap().revision;
     assert_eq!(seats(&daemon).await, 0);
     let request = RegisterQueryRequest { name: "seats".into(), kind: "seat".into(), revision: Some(first) };
     let second = client.register_query(request).await.unwrap().into_inner().query.unwrap().revision;

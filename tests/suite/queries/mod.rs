@@ -33,3 +33,16 @@ fn measures(reply: &Value) -> Vec<String> {
 fn kept(reply: &Value, id: &str) -> u64 {
     list(&reply["nodes"]).iter().find(|node| node["id"] == id).unwrap()["kept"].as_u64().unwrap()
 }
+
+/// A query with a node for each case.
+fn numbered(cases: &[(&str, u64)]) -> String {
+    cases.iter().enumerate().map(|(index, (steps, _))| format!("n{index} = {steps}\n")).collect()
+}
+
+#[track_caller]
+fn assert_counts(reply: &Value, cases: &[(&str, u64)], part: &str) {
+    let found: Vec<_> =
+        cases.iter().enumerate().map(|(index, case)| (case.0, kept(reply, &format!("n{index}")))).collect();
+    let wrong: Vec<_> = found.iter().zip(cases).filter(|(found, wanted)| found != wanted).collect();
+    assert!(wrong.is_empty(), "in {part}, found and wanted: {wrong:#?}");
+}
