@@ -34,7 +34,13 @@ impl Placement {
     /// The feature that these faces are, with no parameters.
     pub fn feature(&self, work: &Workpiece, kind: &str, nodes: &[NodeId]) -> Feature {
         let up = self.frame.z;
-        let role = |node| if work.lean(node, &up).low > 0.99 { Role::Floor } else { Role::Wall };
+        let is_fillet =
+            |node| work.plane(node).is_none() && work.links(node).iter().filter(|link| link.is_smooth()).count() >= 2;
+        let role = |node| match work.lean(node, &up) {
+            lean if lean.low > 0.99 => Role::Floor,
+            lean if lean.high > tolerance::SMOOTH && is_fillet(node) => Role::Blend,
+            _ => Role::Wall,
+        };
         let approaches = work.approaches(nodes.iter().copied(), [up, -up]);
         let feature = Feature {
             faces: nodes.iter().map(|&node| (node, role(node))).collect(),

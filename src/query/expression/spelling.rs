@@ -5,6 +5,8 @@ use crate::query::problem::excerpt;
 use crate::query::{DEEPEST, Problem};
 
 const KEYWORDS: [&str; 8] = ["and", "or", "not", "in", "if", "else", "true", "false"];
+/// Each operator may add a level to the syntax tree, which is walked by recursion.
+const MOST_OPERATORS: usize = 64;
 
 /// `rename` gives what to write for each name.
 pub fn rewrite(text: &str, mut rename: impl FnMut(&str) -> Result<String, Problem>) -> Result<String, Problem> {
@@ -37,6 +39,11 @@ pub fn rewrite(text: &str, mut rename: impl FnMut(&str) -> Result<String, Proble
         }
         words.push(word);
         rest = after.trim_start();
+    }
+    let is_operator =
+        |word: &&String| word.starts_with(|sign| "=!<>+-*/%".contains(sign)) || KEYWORDS.contains(&word.as_str());
+    if words.iter().filter(is_operator).count() > MOST_OPERATORS {
+        return Err(Problem::limit(format!("an expression has more operators than the limit of {MOST_OPERATORS}")));
     }
     Ok(words.join(" "))
 }

@@ -94,7 +94,19 @@ fn a_query_past_a_limit_is_refused() {
     refuses(&format!("a = faces\n{}", "#\n".repeat(40_000)), "more bytes than the limit of 65536");
     refuses(&format!("a = {}faces{}", "faces | union(".repeat(99), ")".repeat(99)), "nested brackets");
     refuses(&format!("a = faces | where({}1 > 0)", "1 + ".repeat(200)), "longer than the limit of 500");
-    assert_eq!(super::kept(&run(&format!("a = shells | where({}1 > 0)", "-".repeat(494)), "thick_plate"), "a"), 1);
+    refuses(&format!("a = faces | where({}1 > 0)", "-".repeat(490)), "more operators than the limit of 64");
+    // Every kind of nesting at its limit at once must fit on the stack.
+    let backward: String = (0..254)
+        .map(|index| {
+            format!(
+                "n{index} = n{} | outer
+",
+                index + 1
+            )
+        })
+        .collect();
+    let deepest = format!("n254 = shells | where({}{}1{} < 0)", "(".repeat(11), "-".repeat(63), ")".repeat(11));
+    assert_eq!(super::kept(&run(&(backward + &deepest), "thick_plate"), "n0"), 1);
     let desk = Desk::new();
     desk.write("half.query", chain(130));
     desk.refuses(&["queries", "check", desk.write("both.query", "a = use(half)\nb = use(half)")], "limit of 256");

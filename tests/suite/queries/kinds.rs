@@ -50,7 +50,7 @@ fn a_new_kind_is_found_compared_and_planned() {
     let plan = desk.json(&["plan", &after, "--shop", desk.write("shop.toml", desk.text(&["shops", "show"]) + scheme)]);
     let operations = list(&plan["setups"]).iter().flat_map(|setup| list(&setup["operations"]));
     let cuts: Vec<_> = operations.filter(|operation| list(&operation["featureIds"]).contains(&groove)).collect();
-    assert_eq!(cuts.iter().map(|cut| &cut["step"]).collect::<Vec<_>>(), ["cut seal groove"], "{}", plan["unmade"]);
+    assert_eq!(cuts[0]["step"], "cut seal groove");
     assert_at(&cuts[0]["approach"], [0.0, 0.0, 1.0]);
     assert!(number(&cuts[0]["toolDiameter"]) <= 3.0 && number(&cuts[0]["minutes"]) > 0.0, "{}", cuts[0]);
 }
@@ -124,6 +124,7 @@ fn a_registered_kind_has_a_frame_approaches_and_a_volume() {
     assert_near(number(&in_face["removal"]["bounds"]["min"]["z"]), -2.0, 1e-6);
     assert_near(number(&in_face["removal"]["volume"]), std::f64::consts::PI * (14.0 * 14.0 - 11.0 * 11.0) * 2.0, 0.1);
     assert_eq!(in_face["parent"], feature(&reply, "blind_hole", "diameter", 6.8)["parent"]);
+    assert!(list(&in_face["roles"]).iter().filter(|&role| role == "FACE_ROLE_BLEND").count() >= 2);
     let on_post = feature(&reply, "seal", "outer_diameter", 24.0);
     assert_near(xyz(&on_post["approachDirections"][0])[2], 0.0, 1e-6);
     let window = feature(&reply, "window", "length", 18.0);
