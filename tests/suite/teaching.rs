@@ -102,7 +102,7 @@ async fn an_add_in_teaches_by_index_and_point_and_it_outlives_the_daemon() {
         .unwrap();
     let all = daemon
         .models()
-        .inspect(InspectRequest { model_id: model_id.clone(), body: None })
+        .inspect(InspectRequest { model_id: model_id.clone(), ..Default::default() })
         .await
         .unwrap()
         .into_inner()
