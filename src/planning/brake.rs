@@ -64,7 +64,12 @@ fn operation(planner: &Planner, flat: &FlatPattern, brake: &Machine, stroke: Str
         Action::Joggle => ("joggle", 1, "Press the joggle".into()),
     };
     let description = format!("{what}, {length} long{}", if stroke.flip { "; turn the sheet over first" } else { "" });
-    let reason = "At this point in the order, the part clears the punch, the die and the machine.".into();
+    let reason = match stroke.action {
+        Action::Bend | Action::Bump { .. } => "At this point in the order, the part clears the punch, the die and the machine.",
+        Action::Flatten => "A hem is closed straight after it is begun. This stroke's clearance is not checked.",
+        Action::Joggle => "Its two bends are too close for a V die. This stroke's clearance is not checked.",
+    }
+    .into();
     let operation =
         planner.operation_on(&features(flat, stroke.bends), step, description, brake.minutes * hits as f64, reason);
     Operation { tool: Tooling { name: stroke.tools, ..Tooling::default() }, ..operation }
