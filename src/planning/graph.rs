@@ -204,7 +204,7 @@ fn alike(planner: &Planner, works: &[Work], relations: &[Vec<Relation>]) -> Vec<
                 super::wording::subject(planner, work, cut),
                 &cut.after,
                 &chosen.scheme.name,
-                chosen.need.words(),
+                (chosen.need.words(), super::wording::callouts(planner, cut)),
                 offers.collect::<Vec<_>>(),
             )
         });

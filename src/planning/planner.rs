@@ -46,6 +46,9 @@ impl<'a> Planner<'a> {
                 shop.material(name).ok_or_else(|| unknown(name))?
             }
         };
+        for label in requirements.missing_datums() {
+            notes.assume(format!("no face is datum {label}, so nothing waits for it"));
+        }
         if !body.is_closed() {
             notes.assume("the body has gaps, through which a tool may seem to reach".into());
         }

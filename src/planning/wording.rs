@@ -1,5 +1,7 @@
 //! Operations and their reasons, in a machinist's words.
 
+use std::collections::BTreeSet;
+
 use super::Planner;
 use super::cuts::{Cut, Shape};
 use super::graph::Element;
@@ -47,6 +49,13 @@ pub fn subject(planner: &Planner, work: &Work, cut: &Cut) -> String {
     }
 }
 
+/// What the drawing says of a cut's own faces, for the step that brings them to size.
+pub fn callouts(planner: &Planner, cut: &Cut) -> String {
+    let faces = cut.nodes.iter().filter_map(|node| planner.site.requirements.faces.get(node));
+    let said: BTreeSet<_> = faces.flat_map(|face| &face.callouts).map(ToString::to_string).collect();
+    if said.is_empty() || cut.thread.is_some() { String::new() } else { format!(" ({})", Vec::from_iter(said).join("; ")) }
+}
+
 pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
@@ -60,10 +69,13 @@ pub fn count(features: usize) -> String {
 pub fn description(planner: &Planner, element: &Element) -> String {
     let count = count(element.works.len());
     let subject = subject(planner, element.works[0], &element.sample().0);
-    let leave = if element.step.cuts_to_size() || element.step.leave[1] > 10.0 {
-        String::new()
-    } else {
-        format!(", leaving {}", element.step.leave[0])
+    let (cut, chosen) = element.sample();
+    let is_last = chosen.scheme.steps.last().is_some_and(|last| std::ptr::eq(last, element.step));
+    let leave = match element.step.leave {
+        _ if is_last => callouts(planner, cut),
+        // A pilot hole leaves whatever its drill does.
+        [least, most] if least > 0.0 && most < 10.0 => format!(", leaving {least}"),
+        _ => String::new(),
     };
     // "Chamfer chamfer 1" would say it twice.
     let action = if subject.split(' ').any(|word| word == element.step.name) {

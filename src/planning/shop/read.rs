@@ -49,7 +49,7 @@ impl Shop {
 
     /// The file's text, whatever saved it.
     pub fn text(bytes: &[u8]) -> String {
-        typed::decode(bytes).replace("\r\n", "\n").replace('\r', "\n")
+        typed::decode(bytes).replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
     }
 
     /// The first thing that is wrong, with its section and its place in that.

@@ -121,6 +121,13 @@ fn main_body(model: &Model, named: Option<u32>) -> Result<usize> {
     largest.ok_or_else(|| Error::BadRequest("the model has no body".into()))
 }
 
+/// What the file may ask for that the plan cannot know.
+fn unread(model: &Model) -> impl Iterator<Item = String> {
+    let drawn = (model.pmi.drawn && !model.pmi.is_semantic())
+        .then(|| "the file's tolerances are only drawn, so none is planned for; annotate the model with them".to_owned());
+    drawn.into_iter().chain(model.pmi.unplaced().map(|remark| remark.message))
+}
+
 /// What a write must find, where the caller may have named a revision.
 fn expecting(revision: Option<u64>) -> Expect {
     match revision {
@@ -196,6 +203,7 @@ impl Service {
                 if others > 0 && order.body.is_none() {
                     plan.notes.cannot(format!("the part has {others} more solids; this plan is for body {body} alone"));
                 }
+                unread(&model).for_each(|cause| plan.notes.assume(cause));
                 if order.reuse && source.is_none() {
                     plan.notes
                         .assume("no part like this one has an approved plan, so all of it is planned anew".into());
