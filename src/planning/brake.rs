@@ -65,7 +65,9 @@ fn operation(planner: &Planner, flat: &FlatPattern, brake: &Machine, stroke: Str
     };
     let description = format!("{what}, {length} long{}", if stroke.flip { "; turn the sheet over first" } else { "" });
     let reason = match stroke.action {
-        Action::Bend | Action::Bump { .. } => "At this point in the order, the part clears the punch, the die and the machine.",
+        Action::Bend | Action::Bump { .. } => {
+            "At this point in the order, the part clears the punch, the die and the machine."
+        }
         Action::Flatten => "A hem is closed straight after it is begun. This stroke's clearance is not checked.",
         Action::Joggle => "Its two bends are too close for a V die. This stroke's clearance is not checked.",
     }

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::shop::{Shop, Step};
+use super::shop::{Scheme, Shop, Step};
 use crate::geometry::Vector;
 use crate::model::NodeId;
 
@@ -109,8 +109,28 @@ impl Choices {
             .any(|choice| !choice.feature.is_empty() && same(&choice.feature, feature))
     }
 
+    /// Why a pin on a feature would do nothing with these schemes.
+    pub fn idle_pin(&self, shop: &Shop, feature: &str, schemes: &[&Scheme]) -> Option<String> {
+        let acts = |pin: &Choice| {
+            let steps =
+                schemes.iter().filter(|scheme| same(&pin.scheme, &scheme.name)).flat_map(|scheme| &scheme.steps);
+            steps
+                .filter(|step| same(&pin.step, &step.name))
+                .any(|step| pin.tool_kind(shop).is_none_or(|kind| step.tools.contains(&kind)))
+        };
+        let mut own = self.pins.iter().filter(|pin| !pin.feature.is_empty() && same(&pin.feature, feature));
+        let names = || schemes.iter().map(|scheme| format!("`{}`", scheme.name)).collect::<Vec<_>>().join(", ");
+        own.any(|pin| !acts(pin))
+            .then(|| format!("what is pinned has no place in {}; pin a scheme for this feature that has it", names()))
+    }
+
+    /// Whether a machine is down, or forbidden for everything.
     pub fn is_down(&self, machine: &str) -> bool {
-        self.machines_down.iter().any(|code| !code.is_empty() && same(code, machine))
+        let outright = |ban: &&Choice| {
+            [&ban.feature, &ban.step, &ban.scheme, &ban.tool, &ban.side].iter().all(|field| field.is_empty())
+        };
+        let banned = self.forbidden.iter().filter(outright).map(|ban| &ban.machine);
+        self.machines_down.iter().chain(banned).any(|code| !code.is_empty() && same(code, machine))
     }
 
     /// `work` names the shape and the kind of what is cut: a pinned scheme binds only where it is for one of them.

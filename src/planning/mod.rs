@@ -123,6 +123,7 @@ pub fn plan(brief: &Brief, cancel: &Cancel, mut on_better: Option<&mut dyn FnMut
     };
     let supplied = planner.site.work.nodes().filter(is_supplied).collect();
     let works = work::of(&planner, wanted, stock, &mut notes)?;
+    stock.filter(|_| brief.stock.is_some()).inspect(|stock| warnings::of_grip(&planner, stock, &works, &mut notes));
     let treating = planner.treating(&mut notes);
     let graph =
         Graph::new(&planner, &works, treating.as_ref().and(planner.treatment).map(|treatment| treatment.after_stage))?;

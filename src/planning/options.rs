@@ -73,6 +73,9 @@ pub fn offers(
     scheme: &Scheme,
     need: &Need,
 ) -> Result<Vec<Offer>, String> {
+    if cut.closed && scheme.steps[0].tools == [ToolKind::Wire] {
+        return Err("a wire needs an opening to start from".into());
+    }
     let mut opening = if cut.shape == Shape::Bore { cut.diameter - 2.0 * cut.width } else { f64::INFINITY };
     let (mut offers, mut bulk) = (Vec::new(), true);
     for step in &scheme.steps {

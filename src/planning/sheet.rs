@@ -4,6 +4,7 @@ use super::Planner;
 use super::plan::{Blank, Notes, Operation, Setup};
 use super::shop::{Machine, MachineKind};
 use super::{Failure, brake};
+use crate::annotations::GeometricTolerance;
 use crate::features::flat::{self, Allowances, DEFAULT_K_FACTOR, FlatPattern};
 use crate::features::{Feature, kind};
 use crate::geometry::Vector;
@@ -54,6 +55,9 @@ type Routed = (Vec<Setup>, Vec<(usize, Vec<NodeId>)>);
 fn route(planner: &Planner, flat: &FlatPattern, notes: &mut Notes) -> Result<Routed, Failure> {
     let (site, mut machined, mut cut) = (&planner.site, Vec::new(), Vec::new());
     planner.report_unexplained(site.found.unexplained.clone(), notes);
+    if is_too_fine(planner, site.requirements.roughness, &site.requirements.tolerances) {
+        notes.cannot("what is asked of the whole part is finer than cutting and bending hold".into());
+    }
     for (index, feature) in site.found.features.iter().enumerate() {
         let (is_fine, is_formed) = (is_fine(planner, feature), flat.undeveloped.contains(&index));
         let is_hole = [kind::ATTACHMENT_HOLE, kind::TOOLING_HOLE, kind::CUTOUT].contains(&&*feature.kind);
@@ -79,13 +83,16 @@ fn route(planner: &Planner, flat: &FlatPattern, notes: &mut Notes) -> Result<Rou
 }
 
 fn is_fine(planner: &Planner, feature: &Feature) -> bool {
-    let rules = &planner.shop.rules;
     feature.nodes().filter_map(|node| planner.site.requirements.faces.get(&node)).any(|face| {
         face.thread.is_some()
-            || face.grade.is_some_and(|grade| grade < rules.sheet_grade)
-            || face.roughness.is_some_and(|roughness| roughness < planner.shop.defaults.roughness)
-            || face.tolerances.iter().any(|tolerance| 0.0 < tolerance.value && tolerance.value < rules.sheet_zone)
+            || face.grade.is_some_and(|grade| grade < planner.shop.rules.sheet_grade)
+            || is_too_fine(planner, face.roughness, &face.tolerances)
     })
+}
+
+fn is_too_fine(planner: &Planner, roughness: Option<f64>, tolerances: &[GeometricTolerance]) -> bool {
+    roughness.is_some_and(|roughness| roughness < planner.shop.defaults.roughness)
+        || tolerances.iter().any(|tolerance| 0.0 < tolerance.value && tolerance.value < planner.shop.rules.sheet_zone)
 }
 
 impl<'a> Planner<'a> {

@@ -36,7 +36,14 @@ impl Task<'_> {
         let Self { cut, way, step, .. } = *self;
         let band = iso286::band(self.grade, cut.diameter) / 2.0;
         let up_to = |limit: f64, count| sizes.downward(limit + tolerance::SIZE).take(count).collect::<Vec<_>>();
-        let exactly = |within: f64| Vec::from_iter(sizes.near(cut.diameter, within + tolerance::NOISE));
+        let exactly = |within: f64| {
+            let Some(limits) = cut.limits.map(|limits| limits.grown(tolerance::NOISE)) else {
+                return Vec::from_iter(sizes.near(cut.diameter, within + tolerance::NOISE));
+            };
+            let near =
+                [limits.clamp(cut.diameter), limits.middle()].map(|size| sizes.near(size, limits.length() / 2.0));
+            Vec::from_iter(near.into_iter().flatten().find(|&size| limits.holds(size)))
+        };
         let mut fitting = match tool.kind {
             ToolKind::Drill if step.cuts_to_size() => exactly(band.min(0.06)),
             ToolKind::Drill => {

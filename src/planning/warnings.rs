@@ -3,8 +3,11 @@
 use super::Planner;
 use super::cuts::{Cut, Shape};
 use super::plan::{Cycle, Notes, Warning};
+use super::stock::Stock;
+use super::work::Work;
 use crate::cancel::Cancelled;
 use crate::features::kind;
+use crate::geometry::Vector;
 use crate::units::number;
 
 /// Millimetres within which a hole has a tap drill's size.
@@ -74,6 +77,30 @@ pub fn of_walls(planner: &Planner, notes: &mut Notes) -> Result<(), Cancelled> {
         ));
     }
     Ok(())
+}
+
+/// A caller's stock may have too little to hold it by while its whole outside is cut.
+pub fn of_grip(planner: &Planner, stock: &Stock, works: &[Work], notes: &mut Notes) {
+    let (site, grips) = (&planner.site, &planner.shop.stock);
+    let spare = |length: f64, axis: &Vector| length - site.top(axis) - site.top(&-axis);
+    let (spare, grip) = match stock {
+        Stock::Block { block, .. } => {
+            let Some(outline) = works.iter().find(|work| !work.with.is_empty()) else { return };
+            let up = &outline.cuts[0].0.ways[0].direction;
+            (spare(2.0 * block.reach(up), up), grips.vice_grip)
+        }
+        Stock::Bar { axis, length, .. } if works.iter().any(|work| work.cuts[0].0.shape == Shape::Outside) => {
+            (spare(*length, &axis.direction), grips.chuck_grip)
+        }
+        _ => return,
+    };
+    if spare < grip {
+        let message = format!(
+            "the stock has {} to hold it by while its outside is cut, and the shop's grip is {grip}",
+            number(spare, 2)
+        );
+        notes.warn(Warning { kind: "holding", message, ..Warning::default() });
+    }
 }
 
 pub fn of_cycle(Cycle { operations, broken_rule }: &Cycle) -> Warning {

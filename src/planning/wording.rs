@@ -53,7 +53,11 @@ pub fn subject(planner: &Planner, work: &Work, cut: &Cut) -> String {
 pub fn callouts(planner: &Planner, cut: &Cut) -> String {
     let faces = cut.nodes.iter().filter_map(|node| planner.site.requirements.faces.get(node));
     let said: BTreeSet<_> = faces.flat_map(|face| &face.callouts).map(ToString::to_string).collect();
-    if said.is_empty() || cut.thread.is_some() { String::new() } else { format!(" ({})", Vec::from_iter(said).join("; ")) }
+    if said.is_empty() || cut.thread.is_some() {
+        String::new()
+    } else {
+        format!(" ({})", Vec::from_iter(said).join("; "))
+    }
 }
 
 pub fn capitalised(text: &str) -> String {

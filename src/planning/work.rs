@@ -5,6 +5,7 @@ use super::plan::{Notes, Unmade};
 use super::schemes::{self, Chosen};
 use super::stock::{self, Stock};
 use super::{Planner, outline, warnings};
+use crate::annotations::FaceRequirements;
 use crate::cancel::Cancelled;
 use crate::model::NodeId;
 
@@ -27,16 +28,20 @@ pub fn to_be_cut(planner: &Planner, stock: &Stock, is_given: bool, notes: &mut N
     let (site, mut wanted) = (&planner.site, Vec::new());
     // A plane that the saw leaves is not a surface of the part, so only a caller's stock can be at size.
     let cover = |node| if is_given { stock.cover(site, node) } else { Some(1.0) };
+    let asked = site.requirements;
+    // A casting's general roughness is that of its machined faces.
+    let all_over =
+        !matches!(stock, Stock::Casting { .. }) && (asked.roughness.is_some() || !asked.tolerances.is_empty());
+    let is_finished = |node: &NodeId| {
+        let is_asked = |face: &FaceRequirements| {
+            face.roughness.is_some() || face.grade.is_some() || face.thread.is_some() || !face.tolerances.is_empty()
+        };
+        all_over || asked.faces.get(node).is_some_and(is_asked)
+    };
     for (index, feature) in site.found.features.iter().enumerate() {
         let covers: Vec<_> = feature.nodes().map(|node| (node, cover(node))).collect();
         let with =
             |test: fn(Option<f64>) -> bool| covers.iter().filter(move |(_, cover)| test(*cover)).map(|&(node, _)| node);
-        let is_finished = |node: &NodeId| {
-            site.requirements
-                .faces
-                .get(node)
-                .is_some_and(|face| face.roughness.is_some() || face.grade.is_some() || face.thread.is_some())
-        };
         let short: Vec<_> = with(|cover| cover.is_none()).collect();
         let bare: Vec<_> = with(|cover| cover == Some(0.0)).filter(is_finished).collect();
         let covered: Vec<_> = with(|cover| cover > Some(0.0)).collect();
@@ -46,7 +51,7 @@ pub fn to_be_cut(planner: &Planner, stock: &Stock, is_given: bool, notes: &mut N
             notes.unmade.push(planner.unmade(
                 index,
                 bare,
-                "a finish is asked for, but the stock leaves nothing to cut".into(),
+                "a finish or a tolerance is asked for, but the stock leaves nothing to cut".into(),
             ));
         } else if covered.is_empty() {
             notes.as_supplied.push(planner.ids[index].clone());
@@ -101,7 +106,18 @@ pub fn of<'a>(
                 Err(cause) => Err(planner.unmade(feature, cut.nodes, cause)),
             };
         match cuts.into_iter().enumerate().map(choose).collect::<Result<_, Unmade>>() {
-            Ok(cuts) => works.push(Work { feature, with, cuts }),
+            Ok(cuts) => {
+                let work = Work { feature, with, cuts };
+                let schemes: Vec<_> = work.cuts.iter().map(|(_, chosen)| chosen.scheme).collect();
+                match planner.choices.idle_pin(planner.shop, &planner.ids[feature], &schemes) {
+                    Some(cause) => notes.unmade.push(planner.unmade(
+                        feature,
+                        site.found.features[feature].nodes().collect(),
+                        cause,
+                    )),
+                    None => works.push(work),
+                }
+            }
             Err(unmade) => notes.unmade.push(unmade),
         }
     }

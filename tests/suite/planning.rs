@@ -174,9 +174,57 @@ fn sharp_corners_are_eroded_or_reported_but_never_milled() {
         (feature(&features, "pocket", "depth", 5.0), feature(&features, "through_pocket", "length", 22.0));
     let plan = checked(&desk, &file, &[]);
     assert_eq!(steps(&plan, blind).last().unwrap(), "spark-erode: electrode");
-    assert_eq!(steps(&plan, through), ["wire-cut: wire"]);
+    assert!(matches!(&steps(&plan, through)[..], [open, wire] if open.starts_with("open") && wire == "wire-cut: wire"));
+    let triangle = feature(&features, "pocket", "depth", 6.0);
+    let roughing = operations(&plan)
+        .into_iter()
+        .find(|operation| list(&operation["featureIds"]).contains(&triangle["id"]))
+        .unwrap();
+    assert!(number(&roughing["toolDiameter"]) < 10.0, "its inscribed circle is Ø10: {roughing}");
     assert!(has_warning(&plan, "sharp_corner", "radius"));
     assert!(cause(&checked(&desk, &file, &["--material", "POM"]), blind).contains("sharp inside corners"));
+}
+
+#[test]
+fn no_cutter_is_sent_into_an_acute_valley() {
+    let (desk, file) = (Desk::new(), fixture("slots"));
+    let features = desk.json(&["features", &file]);
+    assert_eq!(
+        steps(&checked(&desk, &file, &[]), feature(&features, "through_slot", "depth", 9.0)),
+        ["wire-cut: wire"]
+    );
+}
+
+#[test]
+fn a_drill_lies_within_the_limits_and_suits_the_thread() {
+    let (desk, file) = (Desk::new(), example("motor-mount"));
+    let features = desk.json(&["features", &file]);
+    let holes: Vec<_> = list(&features["features"]).iter().filter(|hole| hole["kind"] == "blind_hole").collect();
+    let plan = annotated(&desk, &file, &[(holes[0], "fit", "C11"), (holes[1], "thread", "M6x0.75")], &[]);
+    assert_eq!(steps(&plan, holes[0]), ["drill: drill Ø5.1"]);
+    assert_eq!(steps(&plan, holes[1]), ["drill: drill Ø5.3", "thread: tap M6x0.75"]);
+    let pinned =
+        checked(&desk, &file, &["--pin", &format!("feature={},tool=reamer", holes[0]["id"].as_str().unwrap())]);
+    assert!(cause(&pinned, holes[0]).contains("what is pinned has no place in `drill`"));
+}
+
+#[test]
+fn nothing_that_is_asked_of_the_whole_part_is_lost() {
+    let (desk, smooth) = (Desk::new(), [(&Value::Null, "roughness", "0.8")]);
+    let says = |plan: &Value, words: &str| {
+        list(&plan["unmade"]).iter().any(|unmade| unmade["cause"].as_str().unwrap().contains(words))
+    };
+    assert!(says(&annotated(&desk, &example("sensor-bracket"), &smooth, &[]), "finer than cutting and bending"));
+    assert!(says(
+        &annotated(&desk, &fixture("patterns"), &smooth, &["--stock", "200x120x10"]),
+        "leaves nothing to cut"
+    ));
+    assert!(has_warning(
+        &checked(&desk, &fixture("patterns"), &["--stock", "202x122x11"]),
+        "holding",
+        "has 1 to hold it by"
+    ));
+    assert!(says(&checked(&desk, &example("sensor-bracket"), &["--forbid", "machine=LASER"]), "no laser"));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Faces as a milling cutter sees them from each direction.
 
+use std::f64::consts::FRAC_PI_2;
+
 use super::{Cut, Form, Obstacle, Shape, Way};
 use crate::features::Feature;
 use crate::geometry::{Span, Vector, least};
@@ -189,7 +191,9 @@ impl Valleys {
             let (point, tangent) = work.body.edges[side.coedge.edge].arc.eval(0.5);
             let leans = [node, other].map(|node| work.sample(node, point).normal.dot(direction).abs());
             let level = tangent.dot(direction).abs() <= LEAN * tangent.norm();
-            let cut = level && leans.iter().any(|&lean| !(LEAN..=1.0 - LEAN * LEAN).contains(&lean));
+            // No cylinder gets to the root of a valley that is narrower than a right angle.
+            let is_acute = work.body.graph.turns[side.coedge.edge] < -(FRAC_PI_2 + 2.0 * LEAN);
+            let cut = level && !is_acute && leans.iter().any(|&lean| !(LEAN..=1.0 - LEAN * LEAN).contains(&lean));
             (valleys.edged, valleys.sharp) = (valleys.edged || cut, valleys.sharp || !cut);
         }
         valleys.beside.sort_unstable();

@@ -12,7 +12,7 @@ pub use undercuts::NECK;
 
 use super::site::Site;
 use crate::features::{Feature, kind};
-use crate::geometry::Vector;
+use crate::geometry::{Span, Vector, parallel};
 use crate::model::NodeId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +58,10 @@ pub struct Cut {
     pub ways: Vec<Way>,
     /// Of a round cut, or else zero.
     pub diameter: f64,
+    /// Of a hole's diameter, where the drawing gives them. They need not hold the diameter that is drawn.
+    pub limits: Option<Span>,
+    /// Whether material stands all around it, so that a wire has nowhere to come in from.
+    pub closed: bool,
     /// Of a hole or a thread along its axis; of a groove or an undercut sideways.
     pub depth: f64,
     /// Of a groove or an undercut.
@@ -134,6 +138,8 @@ impl Cut {
             nodes,
             ways,
             diameter: 0.0,
+            limits: None,
+            closed: false,
             depth: 0.0,
             width: 0.0,
             area,
@@ -179,9 +185,27 @@ pub fn of(site: &Site, feature: &Feature, nodes: Vec<NodeId>) -> Result<Vec<Cut>
     if cuts[0].volume == 0.0 {
         cuts[0].volume = feature.volume;
     }
+    enclose(site, feature, &mut cuts);
     threads::annotated(site, &mut cuts)?;
     round::choose_side(site, &mut cuts);
     Ok(cuts)
+}
+
+/// No circle in a cavity is wider than four times its section over its perimeter, whatever way its walls face.
+fn enclose(site: &Site, feature: &Feature, cuts: &mut [Cut]) {
+    let is_closed = [kind::POCKET, kind::THROUGH_POCKET].contains(&&*feature.kind);
+    if !is_closed && ![kind::THROUGH_SLOT, kind::BLIND_SLOT].contains(&&*feature.kind) {
+        return;
+    }
+    let is_wall =
+        |&node: &NodeId| site.work.plane(node).is_none_or(|plane| !parallel(&plane.direction, &feature.frame.z));
+    let walls: f64 = feature.nodes().filter(is_wall).map(|node| site.work.area(node)).sum();
+    // Crossing cuts and blends make both figures rough.
+    let widest = if feature.volume > 0.0 { 1.02 * 4.0 * feature.volume / walls } else { f64::INFINITY };
+    for cut in cuts.iter_mut().filter(|cut| cut.shape != Shape::Undercut) {
+        cut.closed = is_closed;
+        cut.ways.iter_mut().filter(|way| !way.turned).for_each(|way| way.widest = way.widest.min(widest));
+    }
 }
 
 /// Faces of any shape, milled or turned.

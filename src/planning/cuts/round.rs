@@ -3,9 +3,11 @@
 use std::f64::consts::PI;
 
 use super::{Bottom, Cut, Form, Obstacle, Shape, Way, general};
+use crate::annotations::Callout;
 use crate::features::Feature;
 use crate::geometry::{Axis, Frame, Span, Surface, Vector, least};
 use crate::model::NodeId;
+use crate::model::pmi::DimensionKind;
 use crate::planning::site::Site;
 
 /// Degrees. A drill leaves no sharper point.
@@ -107,6 +109,18 @@ fn stages(site: &Site, axis: &Axis, nodes: &[NodeId]) -> (Vec<Stage>, Vec<NodeId
 }
 
 impl Stage {
+    fn limits(&self, site: &Site) -> Option<Span> {
+        let faces = self.nodes.iter().filter_map(|node| site.requirements.faces.get(node));
+        faces.flat_map(|face| &face.callouts).find_map(|callout| {
+            let Callout::Dimension(size) = callout else { return None };
+            let (nominal, [lower, upper]) = (size.nominal?, size.deviations());
+            // A face also carries its depth and its distances from others.
+            let is_own =
+                size.kind != DimensionKind::Distance && (nominal - 2.0 * self.radius).abs() < 0.2 * self.radius;
+            is_own.then_some(Span::new(nominal + lower?, nominal + upper?))
+        })
+    }
+
     /// `inner` is the radius of the hole that is there before it.
     fn cut(&self, site: &Site, axis: &Axis, whole: Span, inner: Option<f64>) -> Cut {
         let middle = Frame::along(Axis::new(axis.at(self.height.middle()), axis.direction));
@@ -138,6 +152,8 @@ impl Stage {
         let length = self.height.length();
         Cut {
             diameter: 2.0 * self.radius,
+            limits: self.limits(site),
+            closed: true,
             // A drill starts at the mouth of the wider stages.
             depth: if inner.is_some() {
                 length

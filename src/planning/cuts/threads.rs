@@ -38,7 +38,7 @@ pub fn modelled(site: &Site, feature: &Feature, nodes: Vec<NodeId>) -> Result<Ve
     Ok(vec![plain, thread])
 }
 
-/// Adds a thread to each cut that carries one. A hole that is drawn at the thread's own size is drilled smaller.
+/// Adds a thread to each cut that carries one. A hole that is not drawn at a tap drill's size is drilled at it.
 pub fn annotated(site: &Site, cuts: &mut Vec<Cut>) -> Result<(), Obstacle> {
     let work = &site.work;
     for index in 0..cuts.len() {
@@ -53,8 +53,8 @@ pub fn annotated(site: &Site, cuts: &mut Vec<Cut>) -> Result<(), Obstacle> {
             return Err(Obstacle::Contradiction(cause));
         }
         let plain = &mut cuts[index];
-        if internal && below < 0.7 {
-            plain.diameter = thread.diameter - thread.pitch;
+        if internal && !(0.7..=1.1).contains(&below) {
+            (plain.diameter, plain.limits) = (thread.diameter - thread.pitch, None);
             plain.ways.iter_mut().for_each(|way| way.widest = plain.diameter);
         }
         let screw = Screw { designation: thread.designation.clone(), pitch: thread.pitch, internal };

@@ -267,9 +267,11 @@ impl Shop {
     pub fn treatment(&self, note: &str, material: &Material) -> Option<&Treatment> {
         let spellings = [words(note, false), words(note, true)];
         let is_in_note = |word: &String| spellings.iter().any(|note| note.contains(words(word, false).trim_end()));
-        self.treatments
+        let named = self
+            .treatments
             .iter()
-            .find(|treatment| material.is_among(&treatment.groups) && treatment.words.iter().any(is_in_note))
+            .filter(|treatment| material.is_among(&treatment.groups) && treatment.words.iter().any(is_in_note));
+        named.rev().max_by_key(|treatment| treatment.after_stage)
     }
 }
 
@@ -285,11 +287,13 @@ mod tests {
         assert_eq!(material("AL6061-T6"), Some("aluminium"));
         assert_eq!(material("Ti-6Al-4V"), Some("titanium"));
         assert_eq!(material("Mild Steel"), Some("steel"));
-        assert_eq!(material("Inconel 718"), None);
+        assert_eq!(material("Aluminium bronze"), Some("brass"));
+        assert_eq!([material("Inconel 718"), material("Al2O3")], [None; 2]);
         let treatment =
             |note, material| shop.treatment(note, shop.material(material).unwrap()).map(|found| found.after_stage);
         assert_eq!(treatment("58HRC", "steel"), Some(3));
         assert_eq!(treatment("Stress relieved", "steel"), Some(1));
+        assert_eq!(treatment("stress relieve, harden 58 HRC", "steel"), Some(3));
         assert_eq!(treatment("58 HRC", "brass"), None);
     }
 }

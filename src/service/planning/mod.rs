@@ -123,8 +123,9 @@ fn main_body(model: &Model, named: Option<u32>) -> Result<usize> {
 
 /// What the file may ask for that the plan cannot know.
 fn unread(model: &Model) -> impl Iterator<Item = String> {
-    let drawn = (model.pmi.drawn && !model.pmi.is_semantic())
-        .then(|| "the file's tolerances are only drawn, so none is planned for; annotate the model with them".to_owned());
+    let drawn = (model.pmi.drawn && !model.pmi.is_semantic()).then(|| {
+        "the file's tolerances are only drawn, so none is planned for; annotate the model with them".to_owned()
+    });
     drawn.into_iter().chain(model.pmi.unplaced().map(|remark| remark.message))
 }
 
