@@ -80,7 +80,7 @@ serves() {
   shift
   "$@" 2> "$work/serve.log" &
   servers+=($!)
-  local ask=(curl --silent --http1.1 --noproxy '*' --cacert "$work/cert.pem" --resolve "localhost:$serve_port:127.0.0.1")
+  local ask=(curl --silent --noproxy '*' --cacert "$work/cert.pem" --resolve "localhost:$serve_port:127.0.0.1")
   patiently "${ask[@]}" --fail "$scheme://localhost:$serve_port/readyz" || { cat "$work/serve.log"; return 1; }
   "${ask[@]}" --data '{}' "$scheme://localhost:$serve_port/api/sidecad.v1.ModelService/ListModels" | grep -q UNAUTHENTICATED
   kill -TERM $!
@@ -104,8 +104,9 @@ serves https "${start[@]}"
 echo "deploy/Dockerfile"
 # No Docker engine is needed: the image must get all that the crate's package holds, and its command must serve.
 read -ra copied < <(awk '/^COPY [^-]/ { for (i = 2; i < NF; i++) printf "%s ", $i } END { print "" }' deploy/Dockerfile)
-missing=$(comm -23 <(cargo package --locked --list --allow-dirty | grep -v -e '^\.cargo_vcs' -e '\.orig$' | sort) \
-  <(find "${copied[@]}" -type f | sort))
+find "${copied[@]}" -type f | sort > "$work/copied"
+cargo package --locked --list --allow-dirty | grep -v -e '^\.cargo_vcs' -e '\.orig$' | sort > "$work/packaged"
+missing=$(comm -23 "$work/packaged" "$work/copied")
 [ -z "$missing" ] || { echo "the Dockerfile does not copy: $missing"; exit 1; }
 grep -q "^FROM rust:$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)-" deploy/Dockerfile
 read -ra start < <(sed -n 's/^CMD //p' deploy/Dockerfile | tr -d '[]",' | localise)

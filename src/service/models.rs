@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
+use super::annotations::ANNOTATIONS;
 use super::{Artefact, Error, Result, Service};
 use crate::model::Model;
 use crate::step;
@@ -75,11 +76,7 @@ impl Service {
         let existed = self.store()?.delete_model(id).await?;
         self.cache.forget(|(model, _)| *model == id);
         self.remove_parts_of(id).await?;
-        match self
-            .store()?
-            .write(vec![Write::delete(crate::store::Collection("annotations"), id.to_string(), Expect::Present)])
-            .await
-        {
+        match self.store()?.write(vec![Write::delete(ANNOTATIONS, id.to_string(), Expect::Present)]).await {
             Ok(_) | Err(StoreError::Conflict(_)) => {}
             Err(error) => return Err(error.into()),
         }

@@ -71,10 +71,12 @@ async fn find(
     place: [Value<'_>; 2],
     writes: &[&Write],
 ) -> Stored<BTreeMap<String, Found>> {
+    // Given `name IN (…)`, PostgreSQL reads the whole of a collection that its statistics still take for small.
+    const ONE: &str = "FROM documents WHERE scope = $1 AND collection = $2 AND name = column1 AND content IS NOT NULL";
     let statement = format!(
-        "SELECT name, revision, CAST(length(content) AS BIGINT) FROM documents
-         WHERE scope = $1 AND collection = $2 AND content IS NOT NULL AND name IN {}",
-        placeholders(place.len(), 1, writes.len())
+        "SELECT column1, (SELECT revision {ONE}), (SELECT CAST(length(content) AS BIGINT) {ONE})
+         FROM (VALUES {}) AS wanted WHERE (SELECT revision {ONE}) > 0",
+        placeholders(place.len(), writes.len(), 1)
     );
     let values: Vec<_> = place.into_iter().chain(writes.iter().map(|write| Value::name(&write.name))).collect();
     let rows = transaction.run(&statement, &values).await?;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use sqlx::postgres::{PgPoolOptions, PgRow};
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteRow, SqliteSynchronous};
-use sqlx::{AssertSqlSafe, Connection, PgPool, Postgres, Row as _, Sqlite, SqlitePool};
+use sqlx::{AssertSqlSafe, Connection, Executor, PgPool, Postgres, Row as _, Sqlite, SqlitePool};
 use tokio::time::sleep;
 
 use super::Stored;
@@ -74,6 +74,10 @@ impl Database {
         // A pool would try again until its time is up, and then not say why it failed.
         sqlx::PgConnection::connect_with(&options).await?.close().await?;
         let pool = PgPoolOptions::new().max_connections(16).acquire_timeout(PATIENCE).test_before_acquire(false);
+        // Each statement has its index. A plan that scans a table while it is small would be kept as it grows.
+        let pool = pool.after_connect(|connection, _| {
+            Box::pin(async move { connection.execute("SET enable_seqscan = off; SET jit = off").await.map(drop) })
+        });
         // A busy connection is spared the round trip. One that has lain idle may have lost its server.
         let pool = pool.before_acquire(|connection, state| {
             Box::pin(async move {

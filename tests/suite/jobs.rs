@@ -191,6 +191,23 @@ async fn a_folder_is_added_to_a_daemon_s_library() {
 }
 
 #[test]
+fn each_body_in_a_folder_is_planned() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("parts")).unwrap();
+    desk.write("parts/curved.stpZ", std::fs::read(fixture("curved")).unwrap());
+    desk.write("parts/steps.stpZ", std::fs::read(fixture("through_steps")).unwrap());
+    let bodies = list(&desk.json(&["inspect", "parts/curved.stpZ"])["bodies"]).len();
+    let job = desk.json(&["jobs", "plan", "parts", "--quantity", "50", "--id", "plans"]);
+    assert!(bodies > 1 && job["job"]["finishedCount"] == bodies + 1);
+    let results = desk.json(&["jobs", "results", "plans"]);
+    assert!(results["results"][1]["label"].as_str().unwrap().ends_with("curved.stpZ, body 1"));
+    let plan: Value = serde_json::from_str(results["results"][bodies]["responseJson"].as_str().unwrap()).unwrap();
+    assert_eq!(plan["setups"], desk.json(&["plan", "parts/steps.stpZ", "--quantity", "50"])["setups"]);
+    assert!(!list(&plan["setups"]).is_empty());
+    desk.refuses(&["jobs", "plan", "parts/steps.stpZ", "--shop", "nowhere"], "1 of the job's 1 calls failed");
+}
+
+#[test]
 fn a_folder_is_worked_through_with_no_daemon() {
     let desk = Desk::new();
     folder_of_parts(&desk);
