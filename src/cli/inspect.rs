@@ -28,7 +28,8 @@ pub struct Inspect {
 impl Inspect {
     pub async fn run(self, options: &Options) -> Outcome {
         let client = Client::connect(options, Access::Read).await?;
-        let request = InspectRequest { model_id: client.model_id(&self.file).await?, body: self.body };
+        let request =
+            InspectRequest { model_id: client.model_id(&self.file).await?, body: self.body, parts_only: false };
         let reply = client.models().inspect(request).await?.into_inner();
         print::warn(&self.file, &reply.diagnostics);
         print::reply(options, &reply, |reply, units| {

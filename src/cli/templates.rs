@@ -29,6 +29,9 @@ pub struct Teach {
     /// Replace a template of this kind
     #[arg(long)]
     replace: bool,
+    /// Replace it only if it is still at this revision
+    #[arg(long, value_name = "N")]
+    if_revision: Option<u64>,
 }
 
 fn stored(template: Option<&Template>) -> String {
@@ -40,14 +43,21 @@ fn stored(template: Option<&Template>) -> String {
 impl Teach {
     pub async fn run(self, options: &Options) -> Outcome {
         let client = Client::connect(options, Access::Write).await?;
-        let Self { file, faces, body, kind, description, replace } = self;
+        let Self { file, faces, body, kind, description, replace, if_revision } = self;
         let faces = faces
             .into_iter()
             .map(|id| FaceRef { name: Some(face_ref::Name::Id(id)), body, ..FaceRef::default() })
             .collect();
         let reply = client
             .templates()
-            .teach(TeachRequest { model_id: client.model_id(&file).await?, faces, kind, description, replace })
+            .teach(TeachRequest {
+                model_id: client.model_id(&file).await?,
+                faces,
+                kind,
+                description,
+                replace,
+                revision: if_revision,
+            })
             .await?;
         print::reply(options, reply.get_ref(), |reply, _| stored(reply.template.as_ref()))
     }
@@ -65,6 +75,9 @@ pub enum Templates {
         /// Replace a template of this kind
         #[arg(long)]
         replace: bool,
+        /// Replace it only if it is still at this revision
+        #[arg(long, value_name = "N")]
+        if_revision: Option<u64>,
     },
     /// Forget a kind
     Delete { kind: String },
@@ -78,9 +91,14 @@ impl Templates {
             Self::List => {
                 print::reply(options, client.list_templates(ListTemplatesRequest {}).await?.get_ref(), |reply, _| {
                     let row = |template: &Template| {
-                        [template.kind.clone(), template.face_count.to_string(), template.description.clone()]
+                        [
+                            template.kind.clone(),
+                            template.face_count.to_string(),
+                            template.revision.to_string(),
+                            template.description.clone(),
+                        ]
                     };
-                    print::table(["Kind", "Faces", "Description"], reply.templates.iter().map(row))
+                    print::table(["Kind", "Faces", "Revision", "Description"], reply.templates.iter().map(row))
                 })
             }
             Self::Export { kind } => print::reply(
@@ -88,9 +106,11 @@ impl Templates {
                 client.export_template(ExportTemplateRequest { kind }).await?.get_ref(),
                 |reply, _| reply.json.clone(),
             ),
-            Self::Import { file, replace } => {
+            Self::Import { file, replace, if_revision } => {
                 let bytes = print::load(&file)?;
-                let reply = client.import_template(ImportTemplateRequest { file: bytes.into(), replace }).await;
+                let reply = client
+                    .import_template(ImportTemplateRequest { file: bytes.into(), replace, revision: if_revision })
+                    .await;
                 print::reply(
                     options,
                     reply.map_err(|status| Refusal::about(file.display(), status.message()))?.get_ref(),

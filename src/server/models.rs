@@ -60,7 +60,7 @@ impl ModelService for Handlers {
         let id = model_id(&request.get_ref().model_id)?;
         let model = self.0.model(id).await?;
         let mut surveys = Vec::new();
-        for body in Service::bodies(&model, request.get_ref().body)? {
+        for body in Service::bodies(&model, request.get_ref().body)?.filter(|_| !request.get_ref().parts_only) {
             surveys.push((body, self.0.survey(id, &model, body).await?));
         }
         let convert = self.0.workers.run(move |cancel| {

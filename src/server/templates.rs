@@ -12,19 +12,19 @@ use crate::service::{Lesson, Result};
 #[tonic::async_trait]
 impl TemplateService for Handlers {
     async fn teach(&self, request: Request<TeachRequest>) -> Reply<TeachResponse> {
-        let TeachRequest { model_id: id, faces, kind, description, replace } = request.into_inner();
+        let TeachRequest { model_id: id, faces, kind, description, replace, revision } = request.into_inner();
         let lesson = Lesson {
             model: model_id(&id)?,
             faces: faces.into_iter().map(TryInto::try_into).collect::<Result<_>>()?,
             kind,
             description,
         };
-        Ok(Response::new(TeachResponse { template: Some(self.0.teach(lesson, replace).await?.into()) }))
+        Ok(Response::new(TeachResponse { template: Some(self.0.teach(lesson, replace, revision).await?.into()) }))
     }
 
     async fn list_templates(&self, _: Request<ListTemplatesRequest>) -> Reply<ListTemplatesResponse> {
         Ok(Response::new(ListTemplatesResponse {
-            templates: self.0.shelf().await?.templates.iter().cloned().map(Into::into).collect(),
+            templates: self.0.templates().await?.into_iter().map(Into::into).collect(),
         }))
     }
 
@@ -33,9 +33,9 @@ impl TemplateService for Handlers {
     }
 
     async fn import_template(&self, request: Request<ImportTemplateRequest>) -> Reply<ImportTemplateResponse> {
-        let ImportTemplateRequest { file, replace } = request.into_inner();
+        let ImportTemplateRequest { file, replace, revision } = request.into_inner();
         Ok(Response::new(ImportTemplateResponse {
-            template: Some(self.0.import_template(&file, replace).await?.into()),
+            template: Some(self.0.import_template(&file, replace, revision).await?.into()),
         }))
     }
 
@@ -45,8 +45,13 @@ impl TemplateService for Handlers {
     }
 }
 
-impl From<Template> for proto::Template {
-    fn from(template: Template) -> Self {
-        Self { face_count: template.face_count() as u32, kind: template.kind, description: template.description }
+impl From<(Template, u64)> for proto::Template {
+    fn from((template, revision): (Template, u64)) -> Self {
+        Self {
+            face_count: template.face_count() as u32,
+            kind: template.kind,
+            description: template.description,
+            revision,
+        }
     }
 }

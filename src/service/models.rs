@@ -76,6 +76,7 @@ impl Service {
         let existed = self.store()?.delete_model(id).await?;
         self.cache.forget(|(model, _)| *model == id);
         self.remove_parts_of(id).await?;
+        self.withdraw_plans_of(id).await?;
         match self.store()?.write(vec![Write::delete(ANNOTATIONS, id.to_string(), Expect::Present)]).await {
             Ok(_) | Err(StoreError::Conflict(_)) => {}
             Err(error) => return Err(error.into()),

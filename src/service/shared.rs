@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::access::Quota;
 use super::uploads::UploadMemory;
-use super::workers::Workers;
+use super::workers::{Priority, Workers};
 use super::{Artefact, Settings};
 use crate::store::{Cache, ModelId, Weigh};
 
@@ -42,7 +42,7 @@ impl ProjectCache {
         key: Key,
         compute: impl Future<Output = Result<Value, Error>>,
     ) -> impl Future<Output = Result<Arc<Value>, Error>> {
-        self.shared.cache.get_or((self.project.clone(), key), compute)
+        self.shared.cache.get_or((self.project.clone(), key), Priority::current() == Priority::Interactive, compute)
     }
 
     pub fn forget(&self, unwanted: impl Fn(&Key) -> bool) {

@@ -3,7 +3,7 @@
 use super::{Error, Result, Service};
 use crate::features::Template;
 use crate::model::{FaceSelector, select_faces};
-use crate::store::{Collection, Expect, ModelId, StoreError, Write};
+use crate::store::{Collection, Document, Expect, ModelId, StoreError, Write};
 
 pub(super) const TEMPLATES: Collection = Collection("templates");
 
@@ -19,6 +19,15 @@ fn unknown(kind: &str) -> Error {
 }
 
 impl Service {
+    /// Each with its revision.
+    pub async fn templates(&self) -> Result<Vec<(Template, u64)>> {
+        let Some(store) = &self.store else { return Ok(Vec::new()) };
+        let read = |stored: Document| {
+            Ok((Template::from_json(&stored.content.unwrap_or_default()).map_err(Error::Internal)?, stored.revision))
+        };
+        store.documents(TEMPLATES, "", u32::MAX).await?.into_iter().map(read).collect()
+    }
+
     pub async fn template(&self, kind: &str) -> Result<Template> {
         let kind = Template::kind_name(kind);
         self.shelf()
@@ -30,7 +39,12 @@ impl Service {
             .ok_or_else(|| unknown(&kind))
     }
 
-    pub async fn teach(&self, Lesson { model, faces, kind, description }: Lesson, replace: bool) -> Result<Template> {
+    pub async fn teach(
+        &self,
+        Lesson { model, faces, kind, description }: Lesson,
+        replace: bool,
+        revision: Option<u64>,
+    ) -> Result<(Template, u64)> {
         const MOST_NAMED: usize = 2000;
         if !(1..=MOST_NAMED).contains(&faces.len()) {
             return Err(Error::BadRequest(format!("name from 1 to {MOST_NAMED} faces of the example")));
@@ -44,24 +58,24 @@ impl Service {
             }
             Template::teach(&model.bodies[bodies[0]], &faces, &kind, &description, cancel).map_err(Error::BadRequest)
         });
-        self.keep_template(learn.await?, replace).await
+        self.keep_template(learn.await?, replace, revision).await
     }
 
-    pub async fn import_template(&self, file: &[u8], replace: bool) -> Result<Template> {
-        self.keep_template(Template::from_json(file).map_err(Error::BadRequest)?, replace).await
+    pub async fn import_template(&self, file: &[u8], replace: bool, revision: Option<u64>) -> Result<(Template, u64)> {
+        self.keep_template(Template::from_json(file).map_err(Error::BadRequest)?, replace, revision).await
     }
 
-    async fn keep_template(&self, template: Template, replace: bool) -> Result<Template> {
+    async fn keep_template(&self, template: Template, replace: bool, revision: Option<u64>) -> Result<(Template, u64)> {
         if let Some(saved) = self.shelf().await?.registered(&template.kind) {
             let cause = format!("the query `{}` is registered as `{}`; choose another name", saved.name, saved.kind);
             return Err(Error::AlreadyExists(cause));
         }
-        let expect = if replace { Expect::Anything } else { Expect::Absent };
+        let expect = if replace || revision.is_some() { Expect::named(revision) } else { Expect::Absent };
         match self.store()?.write(vec![Write::put(TEMPLATES, &template.kind, template.to_json(), expect)]).await {
-            Err(StoreError::Conflict(kind)) => Err(Error::AlreadyExists(format!(
+            Err(StoreError::Conflict(kind)) if revision.is_none() => Err(Error::AlreadyExists(format!(
                 "there is a template `{kind}` already; ask to replace it, or choose another name"
             ))),
-            written => Ok(written.map(|_| template)?),
+            written => Ok(written.map(|revision| (template, revision))?),
         }
     }
 

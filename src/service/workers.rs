@@ -5,6 +5,7 @@
 
 use std::num::NonZero;
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 use tokio::sync::Semaphore;
 
@@ -75,16 +76,40 @@ pub struct Workers {
     places: [Arc<Semaphore>; 2],
     /// For work outside any scope.
     common: Share,
+    /// For long searches, which may together take half of the interactive places.
+    long: Arc<Semaphore>,
 }
 
 impl Default for Workers {
     fn default() -> Self {
         let places = [2 * Priority::Interactive.cores(), Priority::Batch.cores()];
-        Self { places: places.map(|places| Arc::new(Semaphore::new(places))), common: Priority::Interactive.share() }
+        Self {
+            places: places.map(|places| Arc::new(Semaphore::new(places))),
+            common: Priority::Interactive.share(),
+            long: Arc::new(Semaphore::new(*CORES)),
+        }
     }
 }
 
 impl Workers {
+    /// Runs a search that takes as long as its caller allows.
+    pub async fn search<T: Send + 'static>(
+        &self,
+        seconds: f64,
+        job: impl FnOnce(&Cancel) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        const LONG: f64 = 30.0;
+        let is_long = seconds > LONG && Priority::current() == Priority::Interactive;
+        let busy = |_| {
+            Error::Busy(
+                "other long searches take all the room for them; allow less time, or submit a job".into(),
+                Duration::from_secs(10),
+            )
+        };
+        let _place = is_long.then(|| self.long.try_acquire().map_err(busy)).transpose()?;
+        self.run(job).await
+    }
+
     /// Dropping the future, as a passed deadline or a closed connection does, cancels the job. A panic fails this
     /// one call.
     pub async fn run<T: Send + 'static>(&self, job: impl FnOnce(&Cancel) -> Result<T> + Send + 'static) -> Result<T> {
@@ -125,6 +150,15 @@ mod tests {
             _ = has_started => {}
         }
         has_stopped.await.unwrap();
+    }
+
+    #[tokio::test]
+    async fn long_searches_leave_room_for_clicks() {
+        let workers = Workers::default();
+        let _others = workers.long.try_acquire_many(*CORES as u32).unwrap();
+        assert!(matches!(workers.search(600.0, |_| Ok(())).await, Err(Error::Busy(..))));
+        workers.search(5.0, |_| Ok(())).await.unwrap();
+        Priority::Batch.scope(workers.search(600.0, |_| Ok(()))).await.unwrap();
     }
 
     #[tokio::test]

@@ -2,11 +2,11 @@
 
 use std::any::Any;
 use std::hash::Hash;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use dashmap::DashMap;
-use tokio::sync::OnceCell;
+use tokio::sync::Mutex;
 
 /// Roughly how much memory a value keeps alive.
 pub trait Weigh: Any + Send + Sync {
@@ -23,7 +23,9 @@ pub struct Cache<Key> {
 
 #[derive(Default)]
 struct Slot {
-    value: OnceCell<Arc<dyn Any + Send + Sync>>,
+    value: OnceLock<Arc<dyn Any + Send + Sync>>,
+    /// Held by whoever is computing the value: one for callers who can wait, and one for those who cannot.
+    turns: [Mutex<()>; 2],
     /// What the slot adds to `held`. It changes only while the map's entry is locked.
     charged: AtomicUsize,
     used: AtomicU64,
@@ -35,25 +37,28 @@ impl<Key: Clone + Eq + Hash> Cache<Key> {
     }
 
     /// The cached value, or else the result of `compute`. Callers who ask meanwhile wait for that one; if its
-    /// caller gives up or it fails, the next in line computes.
+    /// caller gives up or it fails, the next in line computes. An `urgent` caller waits for no other kind, whose
+    /// computation may stand in a long queue.
     pub async fn get_or<Value: Weigh, Error>(
         &self,
         key: Key,
+        urgent: bool,
         compute: impl Future<Output = Result<Value, Error>>,
     ) -> Result<Arc<Value>, Error> {
         let _sweep = Sweep { cache: self, key: &key };
         let slot = self.slots.entry(key.clone()).or_default().clone();
         slot.used.store(self.clock.fetch_add(1, Relaxed), Relaxed);
-        let mut fresh = None;
-        let fill = async || {
-            let value = compute.await?;
-            fresh = Some(value.bytes() + size_of::<(Key, Slot, Value)>());
-            Ok(Arc::new(value) as Arc<dyn Any + Send + Sync>)
+        let _turn = if slot.value.get().is_none() { Some(slot.turns[usize::from(urgent)].lock().await) } else { None };
+        let value = match slot.value.get() {
+            Some(value) => value.clone(),
+            None => {
+                let value = Arc::new(compute.await?);
+                if slot.value.set(value.clone()).is_ok() {
+                    self.charge(&key, &slot, value.bytes() + size_of::<(Key, Slot, Value)>());
+                }
+                value
+            }
         };
-        let value = slot.value.get_or_try_init(fill).await?.clone();
-        if let Some(bytes) = fresh {
-            self.charge(&key, &slot, bytes);
-        }
         Ok(value.downcast().expect("a key has one type of value"))
     }
 
@@ -99,7 +104,7 @@ struct Sweep<'a, Key: Eq + Hash> {
 
 impl<Key: Eq + Hash> Drop for Sweep<'_, Key> {
     fn drop(&mut self) {
-        self.cache.slots.remove_if(self.key, |_, slot| !slot.value.initialized() && Arc::strong_count(slot) == 1);
+        self.cache.slots.remove_if(self.key, |_, slot| slot.value.get().is_none() && Arc::strong_count(slot) == 1);
     }
 }
 
@@ -122,7 +127,7 @@ mod tests {
             tokio::task::yield_now().await;
             Ok::<_, ()>(Blob(bytes))
         };
-        assert_eq!(cache.get_or(key, compute).await.unwrap().0, bytes);
+        assert_eq!(cache.get_or(key, true, compute).await.unwrap().0, bytes);
         ran
     }
 
@@ -130,6 +135,16 @@ mod tests {
     async fn callers_at_once_cause_one_computation() {
         let cache = Cache::new(10_000);
         assert_eq!(tokio::join!(biased; computes(&cache, 1, 10), computes(&cache, 1, 10)), (true, false));
+    }
+
+    #[tokio::test]
+    async fn an_urgent_caller_does_not_wait_for_one_in_a_queue() {
+        let cache = Cache::new(10_000);
+        tokio::select! {
+            biased;
+            _ = cache.get_or::<Blob, ()>(1, false, std::future::pending()) => panic!("it left the queue"),
+            computed = computes(&cache, 1, 10) => assert!(computed),
+        }
     }
 
     #[tokio::test]
@@ -154,7 +169,7 @@ mod tests {
     #[tokio::test]
     async fn a_failure_leaves_nothing_behind() {
         let cache = Cache::new(10_000);
-        assert!(cache.get_or::<Blob, _>(1, async { Err(()) }).await.is_err());
+        assert!(cache.get_or::<Blob, _>(1, true, async { Err(()) }).await.is_err());
         assert!(cache.slots.is_empty());
     }
 }

@@ -86,6 +86,17 @@ pub enum Expect {
     Revision(u64),
 }
 
+impl Expect {
+    /// Where a caller may have named the revision that it read, with 0 for none.
+    pub fn named(revision: Option<u64>) -> Self {
+        match revision {
+            None => Self::Anything,
+            Some(0) => Self::Absent,
+            Some(revision) => Self::Revision(revision),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Write {
     pub collection: Collection,

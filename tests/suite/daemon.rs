@@ -105,6 +105,20 @@ async fn errors_have_a_code_and_a_reason_and_store_nothing() {
 }
 
 #[tokio::test]
+async fn an_assemblys_parts_come_without_their_faces() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, &[]);
+    let model_id = daemon.upload(&fixture("assembly")).await;
+    let inspect = async |parts_only| {
+        let request = InspectRequest { model_id: model_id.clone(), body: None, parts_only };
+        daemon.models().inspect(request).await.unwrap().into_inner()
+    };
+    let (whole, outline) = (inspect(false).await, inspect(true).await);
+    assert!(!whole.parts.is_empty() && !whole.faces.is_empty());
+    assert_eq!((outline.parts, outline.bodies.len(), outline.faces.len()), (whole.parts, 0, 0));
+}
+
+#[tokio::test]
 async fn meshes_are_watertight_and_keep_their_faces() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, &[]);
@@ -112,7 +126,7 @@ async fn meshes_are_watertight_and_keep_their_faces() {
         let model_id = daemon.upload(&fixture(name)).await;
         let exact = daemon
             .models()
-            .inspect(InspectRequest { model_id: model_id.clone(), body: None })
+            .inspect(InspectRequest { model_id: model_id.clone(), ..Default::default() })
             .await
             .unwrap()
             .into_inner();

@@ -65,7 +65,9 @@ fn templates_are_listed_exported_imported_and_deleted() {
     assert_eq!(there.json(&["templates", "list"])["templates"][0]["description"], "For M6 nuts");
     assert_eq!(taught(&there.json(&["features", &fixture("slots")]), "clamp_rail").len(), 1);
     there.refuses(&["templates", "import", "rail.json"], "already");
+    let revision = there.json(&["templates", "list"])["templates"][0]["revision"].as_str().unwrap().to_owned();
     there.text(&["templates", "import", "rail.json", "--replace"]);
+    there.refuses(&["templates", "import", "rail.json", "--if-revision", &revision], "someone else has changed");
     there.refuses(
         &["templates", "import", there.write("new.json", exported.replace("\"format\": 1", "\"format\": 9"))],
         "format 9",

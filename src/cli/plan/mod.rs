@@ -69,6 +69,9 @@ pub struct Plan {
     /// Keep the plan as this part's approved one, with a remark
     #[arg(long, value_name = "NOTE", num_args = 0..=1, default_missing_value = "", require_equals = true)]
     approve: Option<String>,
+    /// Refuse to approve if the stored plan is no longer at this revision; 0 for none
+    #[arg(long, value_name = "N", requires = "approve")]
+    if_revision: Option<u64>,
     /// In place of the file's part number
     #[arg(long, value_name = "TEXT")]
     part_number: Option<String>,
@@ -202,7 +205,9 @@ impl Plan {
             path.as_ref().map(|path| print::save(path, text.as_bytes())).transpose()?;
         }
         if let Some(note) = self.approve {
-            plans(&client).approve_plan(ApprovePlanRequest { plan: Some(reply.clone()), note, revision: None }).await?;
+            plans(&client)
+                .approve_plan(ApprovePlanRequest { plan: Some(reply.clone()), note, revision: self.if_revision })
+                .await?;
         }
         print::reply(options, &reply, |reply, units| sheet::describe(reply, units, self.why))
     }
@@ -218,8 +223,9 @@ impl Approved {
         }
         let reply = plans(&client).get_approved_plan(GetApprovedPlanRequest { model_id, body }).await?;
         print::reply(options, reply.get_ref(), |reply, units| {
-            let ApprovedPlan { plan, note, approve_time, .. } = reply.approved.clone().unwrap_or_default();
-            let heading = format!("Approved {} {}", approve_time.unwrap_or_default(), print::plain(&note));
+            let ApprovedPlan { plan, note, approve_time, revision } = reply.approved.clone().unwrap_or_default();
+            let heading =
+                format!("Approved {}, revision {revision} {}", approve_time.unwrap_or_default(), print::plain(&note));
             format!("{}\n{}", heading.trim_end(), sheet::describe(&plan.unwrap_or_default(), units, false))
         })
     }

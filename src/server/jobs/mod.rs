@@ -2,6 +2,7 @@
 
 mod call;
 mod runner;
+mod size;
 
 use prost_types::Timestamp;
 use tonic::service::Routes;
@@ -16,7 +17,9 @@ use crate::service::Error;
 use crate::service::jobs::{Call, CallResult, Job, Outcome, State, Submission};
 
 pub(super) fn mount(routes: Routes, handlers: &Handlers) -> Routes {
-    routes.add_service(JobServiceServer::new(handlers.clone()).max_decoding_message_size(64 << 20))
+    let routes =
+        routes.add_service(JobServiceServer::new(handlers.clone()).max_decoding_message_size(size::MOST_BYTES));
+    routes.into_axum_router().layer(axum::middleware::from_fn(size::check)).into()
 }
 
 fn page_size(asked: u32) -> u32 {

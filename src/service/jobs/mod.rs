@@ -19,7 +19,7 @@ const RESULTS: Collection = Collection("job-results");
 pub const QUEUE: Collection = Collection("job-queue");
 
 const FORMAT: u32 = 1;
-const MOST_CALLS: usize = 100_000;
+pub const MOST_CALLS: usize = 100_000;
 const MOST_QUEUED: u32 = 1000;
 const LONGEST_TEXT: usize = 1024;
 

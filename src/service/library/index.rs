@@ -23,7 +23,7 @@ pub struct State {
     /// The last revision seen of the records, the sketches and the annotations.
     seen: [Mutex<u64>; 3],
     /// Held by whoever indexes parts again.
-    pub(super) indexing: Mutex<()>,
+    pub(super) indexing: [Mutex<()>; Priority::ALL.len()],
     pub(super) has_background_task: AtomicBool,
 }
 

@@ -175,7 +175,8 @@ impl Service {
     }
 
     async fn index_again(&self, how_many: impl FnOnce(&Outdated) -> usize) -> Result<usize> {
-        let _turn = self.library.indexing.lock().await;
+        // A turn for each priority, so that a search never waits behind the queue of batch work.
+        let _turn = self.library.indexing[Priority::current() as usize].lock().await;
         let mut outdated = self.outdated().await?;
         outdated.parts.truncate(how_many(&outdated));
         let parts = stream::iter(outdated.parts).map(Ok);

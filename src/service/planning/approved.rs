@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::{expecting, main_body};
+use super::main_body;
 use crate::compare::{Status, Tolerances};
 use crate::model::NodeId;
 use crate::planning::Precedent;
@@ -82,7 +82,7 @@ impl Service {
         let name = key(id, body);
         let writes = vec![
             Write::put(MARKS, &name, "", Expect::Anything),
-            Write::put(PLANS, &name, content, expecting(revision)),
+            Write::put(PLANS, &name, content, Expect::named(revision)),
         ];
         Ok(Approval { revision: self.store()?.write(writes).await?, ..approval })
     }
@@ -104,6 +104,25 @@ impl Service {
         match self.store.as_ref().ok_or_else(unknown)?.write(writes).await {
             Err(StoreError::Conflict(_)) => Err(unknown()),
             deleted => Ok(deleted.map(drop)?),
+        }
+    }
+
+    /// Withdraws the plans of all of a model's bodies.
+    pub(in crate::service) async fn withdraw_plans_of(&self, id: ModelId) -> Result<()> {
+        const PAGE: u32 = 1000;
+        let (store, prefix) = (self.store()?, format!("{id}/"));
+        loop {
+            let marks = store.documents(MARKS, &prefix, PAGE).await?;
+            let own = marks.iter().filter(|mark| mark.name.starts_with(&prefix));
+            let writes: Vec<_> = own
+                .flat_map(|mark| {
+                    [MARKS, PLANS].map(|collection| Write::delete(collection, &mark.name, Expect::Anything))
+                })
+                .collect();
+            if writes.is_empty() {
+                return Ok(());
+            }
+            store.write(writes).await?;
         }
     }
 

@@ -18,7 +18,7 @@ use crate::model::Model;
 use crate::planning::documents::{self, Heading};
 use crate::planning::route::Limits;
 use crate::planning::{self, Brief, Choices, Failure, Given, Plan};
-use crate::store::{Expect, ModelId};
+use crate::store::ModelId;
 
 const MOST_SECONDS: f64 = 600.0;
 const MOST_PARTS: u32 = 10_000_000;
@@ -129,15 +129,6 @@ fn unread(model: &Model) -> impl Iterator<Item = String> {
     drawn.into_iter().chain(model.pmi.unplaced().map(|remark| remark.message))
 }
 
-/// What a write must find, where the caller may have named a revision.
-fn expecting(revision: Option<u64>) -> Expect {
-    match revision {
-        None => Expect::Anything,
-        Some(0) => Expect::Absent,
-        Some(revision) => Expect::Revision(revision),
-    }
-}
-
 impl Service {
     pub async fn plan(self: &Arc<Self>, mut order: Order, mut progress: Option<Progress>) -> Result<Planned> {
         order.check()?;
@@ -175,6 +166,7 @@ impl Service {
             part_name: product.name.clone(),
             shop: shop_name,
         };
+        let seconds = order.time_limit;
         let job = move |cancel: &_| {
             let stock = match (order.stock, &casting) {
                 (_, Some(casting)) => Some(Given::Casting(&casting.bodies[main_body(casting, None)?])),
@@ -230,6 +222,6 @@ impl Service {
             };
             Ok(Planned { documents, ..best })
         };
-        self.workers.run(job).await
+        self.workers.search(seconds, job).await
     }
 }

@@ -4,7 +4,6 @@ use std::sync::{Arc, LazyLock};
 
 use bytes::Bytes;
 
-use super::expecting;
 use crate::planning::shop::{JOB_SHOP, Shop};
 use crate::service::{Error, Result, Service};
 use crate::store::{Collection, Document, Expect, StoreError, Write};
@@ -89,7 +88,8 @@ impl Service {
 
     pub async fn save_shop(&self, name: &str, file: Bytes, revision: Option<u64>) -> Result<StoredShop> {
         let (name, shop, text) = (checked(name)?, self.read_shop(file.clone()).await?, Shop::text(&file));
-        let revision = self.store()?.write(vec![Write::put(SHOPS, name, text.clone(), expecting(revision))]).await?;
+        let revision =
+            self.store()?.write(vec![Write::put(SHOPS, name, text.clone(), Expect::named(revision))]).await?;
         Ok(StoredShop { name: name.into(), text, revision, shop })
     }
 

@@ -9,7 +9,7 @@ use bytes::Bytes;
 
 pub use named::{MachinePair, NamedChanges, NamedOperation, NamedOption, NamedProblem, Pick, Restrictions};
 
-use super::{Error, Result, Service};
+use super::{Error, Priority, Result, Service};
 use crate::planning::route::{self, Limits, Problem, Route, Step, Unsolvable};
 
 pub const LARGEST_FILE: usize = 16 << 20;
@@ -57,8 +57,10 @@ impl Service {
         if !(0.0..=LONGEST_TIME).contains(&seconds) {
             return Err(Error::BadRequest(format!("a time limit is from 0 to {LONGEST_TIME} seconds, not {seconds}")));
         }
+        // Nobody waits for batch work, so its time in the queue is not taken from its search.
+        let asked = (Priority::current() == Priority::Interactive).then_some(asked);
         self.workers
-            .run(move |cancel| {
+            .search(seconds, move |cancel| {
                 let mut named = match source {
                     Source::Problem(problem) => problem,
                     Source::File(bytes) => NamedProblem::read(&bytes)?,
@@ -66,7 +68,11 @@ impl Service {
                 let numbered = named.narrow(&restrictions)?;
                 let problem = Arc::new((named, numbered));
                 let routed = |route: Route| Routed { problem: problem.clone(), route };
-                let limits = Limits { time: Duration::from_secs_f64(seconds).saturating_sub(asked.elapsed()), work };
+                let limits = Limits {
+                    time: Duration::from_secs_f64(seconds)
+                        .saturating_sub(asked.map_or(Duration::ZERO, |asked| asked.elapsed())),
+                    work,
+                };
                 let solved = route::solve(&problem.1, limits, cancel, |route| on_better(routed(route.clone())));
                 solved.map(routed).map_err(|fault| refusal(&fault, &problem.0))
             })

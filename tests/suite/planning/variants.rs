@@ -2,6 +2,8 @@
 
 use super::checker::{checked, operations};
 use super::{has_warning, route};
+use crate::support::daemon::Daemon;
+use crate::support::daemon::proto::DeleteModelRequest;
 use crate::support::{Desk, example, fixture};
 
 #[test]
@@ -13,6 +15,7 @@ fn a_revision_keeps_what_was_approved_and_plans_the_rest() {
     let stored = &desk.json(&["approved", &first])["approved"];
     assert_eq!((&stored["plan"], &stored["note"]), (&approved, &"proved out".into()));
 
+    desk.refuses(&["plan", &first, "--approve", "--if-revision", "0"], "someone else has changed");
     let plan = checked(&desk, &second, &["--reuse"]);
     assert_eq!(plan["reusedFrom"]["modelId"], approved["modelId"]);
     assert_eq!(route(&plan), route(&approved));
@@ -27,4 +30,13 @@ fn a_revision_keeps_what_was_approved_and_plans_the_rest() {
     desk.text(&["approved", &first, "--withdraw"]);
     desk.refuses(&["approved", &first], "no approved plan");
     assert!(desk.json(&["plan", &second, "--reuse"])["reusedFrom"].is_null());
+}
+
+#[tokio::test]
+async fn a_deleted_model_takes_its_plan_with_it() {
+    let (desk, file) = (Desk::new(), example("drive-shaft"));
+    let daemon = Daemon::start(&desk, &[]);
+    desk.text(&["plan", &file, "--approve", "--server", &daemon.url]);
+    daemon.models().delete_model(DeleteModelRequest { model_id: daemon.upload(&file).await }).await.unwrap();
+    desk.refuses(&["approved", &file, "--server", &daemon.url], "no approved plan");
 }

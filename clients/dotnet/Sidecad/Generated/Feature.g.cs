@@ -254,6 +254,8 @@ namespace Sidecad.V1
         public string Description { get; set; } = "";
         /// <summary>How many logical faces it has.</summary>
         public uint FaceCount { get; set; }
+        /// <summary>Changes with each write.</summary>
+        public ulong Revision { get; set; }
     }
 
     /// <summary>Shows an example of a new kind.</summary>
@@ -269,6 +271,8 @@ namespace Sidecad.V1
         public string Description { get; set; } = "";
         /// <summary>Whether to replace a template of this kind instead of failing.</summary>
         public bool Replace { get; set; }
+        /// <summary>If set, the revision that is replaced, or 0 for none. Another is a conflict.</summary>
+        public ulong? Revision { get; set; }
     }
 
     /// <summary>The stored template.</summary>
@@ -309,6 +313,8 @@ namespace Sidecad.V1
         public byte[] File { get; set; } = [];
         /// <summary>Whether to replace a template of this kind instead of failing.</summary>
         public bool Replace { get; set; }
+        /// <summary>If set, the revision that is replaced, or 0 for none. Another is a conflict.</summary>
+        public ulong? Revision { get; set; }
     }
 
     /// <summary>The stored template.</summary>

@@ -122,6 +122,8 @@ namespace Sidecad.V1
         public string ModelId { get; set; } = "";
         /// <summary>Limits the bodies, faces and edges to one body, which keeps a large assembly's reply small.</summary>
         public uint? Body { get; set; }
+        /// <summary>Leaves out the bodies, faces and edges, which take all of the time.</summary>
+        public bool PartsOnly { get; set; }
     }
 
     /// <summary>A model's geometry.</summary>

@@ -22,7 +22,7 @@ namespace Sidecad
         public Task<V1.RunQueryResponse> RunQueryAsync(V1.RunQueryRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.RunQueryResponse>("QueryService/RunQuery", request, cancel);
 
-        /// <summary>Runs a query on each part of the library, and sends one message a part.</summary>
+        /// <summary>Runs a query on each part of the library, in the order of their names, and sends one message a part.</summary>
         public Task QueryLibraryAsync(V1.QueryLibraryRequest request, Action<V1.QueryLibraryResponse> each, CancellationToken cancel = default) =>
             StreamAsync("QueryService/QueryLibrary", request, each, cancel);
 
@@ -299,6 +299,8 @@ namespace Sidecad.V1
         public QuerySource? Query { get; set; }
         /// <summary>Whether to send the parts that have no instance too.</summary>
         public bool WithEmpty { get; set; }
+        /// <summary>Which parts to look in; all if absent.</summary>
+        public PartFilter? Filter { get; set; }
     }
 
     /// <summary>One part of the library.</summary>
@@ -310,6 +312,8 @@ namespace Sidecad.V1
         public RunQueryResponse? Result { get; set; }
         /// <summary>Why the query failed on this part; empty if it did not.</summary>
         public string Error { get; set; } = "";
+        /// <summary>As in `LibraryPart.id`.</summary>
+        public string PartId { get; set; } = "";
     }
 
     /// <summary>A query on the server.</summary>

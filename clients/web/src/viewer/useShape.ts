@@ -15,9 +15,8 @@ async function load(modelId: string, body: number | undefined, signal: AbortSign
     for await (const piece of stream("ModelService/Mesh", request, signal)) pieces.push(piece);
     return pieces;
   };
-  // Asking for one body keeps the reply small, and still lists every part's instances.
   const placed = async () =>
-    body === undefined ? (await call("ModelService/Inspect", { modelId, body: 0 }, signal)).parts : [];
+    body === undefined ? (await call("ModelService/Inspect", { modelId, partsOnly: true }, signal)).parts : [];
   return new Shape(...(await Promise.all([meshed(), placed()])));
 }
 
