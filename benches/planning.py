@@ -29,7 +29,9 @@ def manifold(path: Path) -> None:
         tools.append(Pos(index % 10 * 25 - 112, index // 10 * 22 - 77, 0) * shapes[index % 4])
     for index in range(14):
         side = 1 if index % 2 else -1
-        tools.append(Pos(index * 16 - 104, side * 110, -10) * Rot(X=-90 * side) * Cylinder(2 + index / 10, 12, align=DOWN))
+        tools.append(
+            Pos(index * 16 - 104, side * 110, -10) * Rot(X=-90 * side) * Cylinder(2 + index / 10, 12, align=DOWN)
+        )
     export_step(Box(280, 220, 20, align=DOWN) - tools, str(path))
 
 
@@ -53,7 +55,9 @@ def main() -> None:
     binary = parser.parse_args().bin
     with tempfile.TemporaryDirectory() as folder:
         manifold(Path(folder) / "manifold.step")
-        reply, seconds = min((plan(binary, Path(folder) / "manifold.step", folder) for _ in range(3)), key=lambda run: run[1])
+        reply, seconds = min(
+            (plan(binary, Path(folder) / "manifold.step", folder) for _ in range(3)), key=lambda run: run[1]
+        )
         print(f"A part of {made(reply)} features: {seconds:.2f} s, within {gap(reply):.1f}% of its bound")
         if not SCORE.exists():
             return

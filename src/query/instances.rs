@@ -15,6 +15,9 @@ use crate::features::Placement;
 use crate::geometry::{Aabb, BoxTree, Point, parallel, tolerance};
 use crate::model::NodeId;
 
+/// Gives the rest of a seed's group, and marks its members as seen.
+type Others<'a> = &'a dyn Fn(u32, &mut [bool]) -> Result<Vec<u32>, Stopped>;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Grouping {
     Touching,
@@ -63,7 +66,7 @@ impl Grouping {
     /// Each group in rising order, and the groups by their first members.
     fn apply(self, subject: &Subject, set: &Set) -> Result<Vec<Vec<u32>>, Stopped> {
         let mut seen = vec![false; subject.topology.count(set.entity)];
-        let mut around = |others: &dyn Fn(u32, &mut [bool]) -> Result<Vec<u32>, Stopped>| {
+        let mut around = |others: Others| {
             let mut groups = Vec::new();
             for &seed in &set.members {
                 if !std::mem::replace(&mut seen[seed as usize], true) {

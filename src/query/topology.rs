@@ -137,7 +137,7 @@ fn runs_on(body: &Body, ends: [u32; 2]) -> bool {
     let edges = ends.map(|end| EdgeId(end / 2));
     let [a, b] = [0, 1].map(|side| {
         let slope = body.edges[edges[side]].arc.eval((ends[side] % 2).into()).1;
-        if ends[side] % 2 == 0 { slope } else { -slope }
+        if ends[side].is_multiple_of(2) { slope } else { -slope }
     });
     let is_one_curve = match edges.map(|edge| &body.edges[edge].arc.curve) {
         [Curve::Line(_), Curve::Line(_)] => true,

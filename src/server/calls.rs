@@ -76,6 +76,10 @@ impl Call {
         Ok(outcome.map_err(|_| Error::Internal("the call panicked, and the log has the place".into()))?)
     }
 
+    fn end(&mut self, status: &Status) {
+        self.status = Some(status.clone());
+    }
+
     /// A task of its own makes the reply, so that the deadline holds even while the caller is not reading.
     fn relay(mut self, body: Body) -> Body {
         let (sender, receiver) = mpsc::channel(1);
@@ -84,7 +88,7 @@ impl Call {
                 status = self.bound(forward(body, &sender)) => status.unwrap_or_else(|status| status),
                 () = sender.closed() => gone(),
             };
-            self.status = Some(status.clone());
+            self.end(&status);
             status
         });
         let trailers = ended.map(|status| {
