@@ -117,9 +117,10 @@ pub fn plan(brief: &Brief, cancel: &Cancel, mut on_better: Option<&mut dyn FnMut
     };
     let to_cut: HashSet<_> = wanted.iter().flat_map(|(_, nodes)| nodes).copied().collect();
     let stock = if let Start::Stock(stock) = &start { Some(stock) } else { None };
-    let is_supplied = |node: &NodeId| {
-        !to_cut.contains(node)
-            && stock.is_none_or(|stock| brief.stock.is_some() && stock.cover(&planner.site, *node) == Some(0.0))
+    let unformed: HashSet<_> = notes.unmade.iter().flat_map(|unmade| &unmade.faces).collect();
+    let is_supplied = |node: &NodeId| match stock {
+        Some(stock) => brief.stock.is_some() && stock.cover(&planner.site, *node) == Some(0.0),
+        None => !to_cut.contains(node) && !unformed.contains(&planner.site.work.face(*node).origin.entity),
     };
     let supplied = planner.site.work.nodes().filter(is_supplied).collect();
     let works = work::of(&planner, wanted, stock, &mut notes)?;

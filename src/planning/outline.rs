@@ -14,6 +14,7 @@ pub fn take(planner: &Planner, wanted: &mut Vec<(usize, Vec<NodeId>)>) -> Option
     let up = direction(planner).filter(|_| site.spindle.is_none())?;
     let belongs = |(index, nodes): &&(usize, Vec<NodeId>)| {
         [kind::FACE, kind::CONTOUR, kind::FILLET, kind::CHAMFER].contains(&&*site.found.features[*index].kind)
+            && site.found.features[*index].parent.is_none_or(|parent| site.found.features[parent].kind == kind::FACE)
             && !planner.choices.concern(&planner.ids[*index])
             && !nodes.iter().any(|node| site.requirements.faces.contains_key(node))
             && cuts::outline(site, nodes.clone(), up).is_some()

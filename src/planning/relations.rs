@@ -63,8 +63,9 @@ pub fn of(site: &Site, work: &Work, planned: &HashSet<usize>, outline: Option<&W
     let own_datums: Vec<_> =
         datums().filter(|datum| datum.nodes.iter().any(|&node| site.owners[node] == Some(work.feature))).collect();
     let is_datum = !own_datums.is_empty();
-    // An outer surface comes from the stock, whatever lies beside it.
-    let parent = feature.parent.filter(|&parent| !is_outer(feature) || site.found.features[parent].kind == kind::FACE);
+    // A face or a diameter comes from the stock, whatever lies beside it.
+    let is_from_stock = is_outer(feature) && feature.kind != kind::CONTOUR;
+    let parent = feature.parent.filter(|&parent| !is_from_stock || site.found.features[parent].kind == kind::FACE);
     let mut relations = Vec::new();
     for (index, (cut, _)) in work.cuts.iter().enumerate() {
         let mut add = |rule: Rule, before: Option<usize>| {

@@ -202,6 +202,8 @@ fn enclose(site: &Site, feature: &Feature, cuts: &mut [Cut]) {
     let walls: f64 = feature.nodes().filter(is_wall).map(|node| site.work.area(node)).sum();
     // Crossing cuts and blends make both figures rough.
     let widest = if feature.volume > 0.0 { 1.02 * 4.0 * feature.volume / walls } else { f64::INFINITY };
+    // Where a crossing cut took a wall away, no ray finds the width.
+    let widest = widest.min(feature.parameter("width").unwrap_or(f64::INFINITY));
     for cut in cuts.iter_mut().filter(|cut| cut.shape != Shape::Undercut) {
         cut.closed = is_closed;
         cut.ways.iter_mut().filter(|way| !way.turned).for_each(|way| way.widest = way.widest.min(widest));
