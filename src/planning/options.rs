@@ -81,7 +81,7 @@ pub fn offers(
     for step in &scheme.steps {
         let tasks: Vec<_> = cut.ways.iter().map(|way| Task { cut, way, step, grade: need.grade, opening }).collect();
         let mut options = fitting(planner, &tasks, need, bulk).ok_or_else(|| misfit(cut, step))?;
-        options.retain(|option| planner.can_use(option.machine));
+        options.retain(|option| planner.can_use(option.machine) && planner.has_headroom(option.machine, &option.pose));
         if options.is_empty() {
             return Err(format!("no machine that is up, and large enough, can {}", step.name));
         }

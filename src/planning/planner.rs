@@ -3,7 +3,7 @@
 use super::Brief;
 use super::choices::Choices;
 use super::plan::{Notes, Unmade, Warning};
-use super::shop::{Material, Shop, Treatment};
+use super::shop::{MachineKind, Material, Shop, Treatment};
 use super::site::Site;
 use super::stock::Stock;
 use crate::cancel::Cancel;
@@ -66,6 +66,13 @@ impl<'a> Planner<'a> {
     pub fn can_use(&self, machine: usize) -> bool {
         let machine = &self.shop.machines[machine];
         machine.takes(self.size) && !self.choices.is_down(&machine.code)
+    }
+
+    /// Whether the stock fits under a mill's spindle with this side up.
+    pub fn has_headroom(&self, machine: usize, up: &Vector) -> bool {
+        let machine = &self.shop.machines[machine];
+        machine.kind != MachineKind::Mill
+            || self.site.frame.local_vector(up).abs().dot(&self.size) <= machine.travels[2]
     }
 
     /// Kilograms, of a volume in mm³.

@@ -52,7 +52,8 @@ pub fn subject(planner: &Planner, work: &Work, cut: &Cut) -> String {
 /// What the drawing says of a cut's own faces, for the step that brings them to size.
 pub fn callouts(planner: &Planner, cut: &Cut) -> String {
     let faces = cut.nodes.iter().filter_map(|node| planner.site.requirements.faces.get(node));
-    let said: BTreeSet<_> = faces.flat_map(|face| &face.callouts).map(ToString::to_string).collect();
+    let said: BTreeSet<_> =
+        faces.flat_map(|face| &face.callouts).map(ToString::to_string).filter(|text| !text.is_empty()).collect();
     if said.is_empty() || cut.thread.is_some() {
         String::new()
     } else {

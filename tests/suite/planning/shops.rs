@@ -49,6 +49,15 @@ fn a_mistake_gets_its_line_and_its_cause() {
 }
 
 #[test]
+fn a_part_is_not_stood_on_end_under_a_low_spindle() {
+    let desk = Desk::new();
+    let (file, _) = edited(&desk, "travels = [1270, 760, 635]", "travels = [1270, 760, 100]");
+    let plan = checked(&desk, &example("motor-mount"), &["--shop", file, "--down", "VMC5,WEDM"]);
+    assert_eq!(route(&plan), ["SAW", "VMC3 -Z", "VMC3 +Z", "BENCH", "QC"]);
+    assert_eq!(list(&plan["unmade"]).len(), 2, "the two holes in its end");
+}
+
+#[test]
 fn a_shop_may_rough_the_whole_part_first() {
     let desk = Desk::new();
     let (file, _) = edited(&desk, "rough_whole_part_first = false", "rough_whole_part_first = true");
