@@ -127,7 +127,9 @@ impl Stage {
         let radius = (0.98 * self.radius - site.work.clearance()).max(0.0);
         let is_open = |direction: Vector| {
             let around = (0..6).map(|spoke| middle.origin + middle.spoke(f64::from(spoke) * PI / 3.0 + 0.2).0 * radius);
-            around.chain([middle.origin]).all(|from| site.work.escapes(from, direction))
+            // The rays pass a shoulder that is narrower than their margin.
+            let faces_tool = self.nodes.iter().all(|&node| site.work.inner(node).normal.dot(&direction) > -0.1);
+            faces_tool && around.chain([middle.origin]).all(|from| site.work.escapes(from, direction))
         };
         let signs: Vec<_> = [1.0, -1.0].into_iter().filter(|&sign| is_open(axis.direction * sign)).collect();
         // Where the floor is another feature's, or lies behind a blend, the tool must still stop at it.
