@@ -16,6 +16,12 @@ pub struct Row<'a> {
     record: &'a StringRecord,
 }
 
+/// Text that a spreadsheet will not take for a formula.
+pub fn cell(text: &str) -> String {
+    let text = text.replace(char::is_control, " ");
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+}
+
 /// The text of a file that a person saved.
 pub fn decode(bytes: &[u8]) -> String {
     let encoding = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };

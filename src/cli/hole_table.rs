@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::server::proto::{Feature, RecogniseResponse};
+use crate::typed::cell;
 use crate::units::{Units, number};
 
 const SIZES: [&str; 7] = [
@@ -39,7 +40,7 @@ pub fn csv(reply: &RecogniseResponse, units: Units) -> String {
         [
             vec![
                 hole.id.clone(),
-                as_text(parts.get(&hole.body).unwrap_or(&"")),
+                cell(parts.get(&hole.body).unwrap_or(&"")),
                 hole.kind.clone(),
                 if hole.through { "yes" } else { "no" }.into(),
             ],
@@ -59,10 +60,4 @@ pub fn csv(reply: &RecogniseResponse, units: Units) -> String {
         .try_for_each(|row| writer.write_record(row.concat()))
         .expect("rows of one length go into memory");
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
-}
-
-/// A name that a spreadsheet will not take for a formula.
-fn as_text(name: &str) -> String {
-    let name = super::print::plain(name);
-    if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name }
 }

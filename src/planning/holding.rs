@@ -158,7 +158,7 @@ impl Clamping<'_> {
         let journal = least(self.available().filter(|&node| is_journal(node)), |&node| {
             -work.area(node) * if self.datum(node).is_some() { 1e6 } else { 1.0 }
         });
-        let [length, diameter] = [site.frame.z, site.frame.x].map(|axis| site.top(&axis) + site.top(&-axis));
+        let [length, diameter] = [site.frame.z, site.frame.x].map(|axis| site.length(&axis));
         let support = if length > SLENDER * diameter { ", with the free end supported" } else { "" };
         let far_end_is_cut = self.progress.made.iter().any(|&node| work.inner(node).normal.dot(&self.up) < -0.9);
         match journal {

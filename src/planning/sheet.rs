@@ -45,8 +45,7 @@ pub fn form(planner: &mut Planner, notes: &mut Notes) -> Result<Forming, Failure
     let blank = Blank { form: "sheet", size: planner.size.into(), mass: planner.mass(planner.size.product()) };
     let (setups, machined) = route(planner, &flat, notes)?;
     let site = &planner.site;
-    planner.size =
-        Vector::from([site.frame.x, site.frame.y, site.frame.z].map(|axis| site.top(&axis) + site.top(&-axis)));
+    planner.size = Vector::from([site.frame.x, site.frame.y, site.frame.z].map(|axis| site.length(&axis)));
     Ok(Forming { blank, setups, machined })
 }
 

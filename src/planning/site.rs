@@ -111,6 +111,11 @@ impl<'a> Site<'a> {
         })
     }
 
+    /// The size of the whole part along a direction.
+    pub fn length(&self, direction: &Vector) -> f64 {
+        self.top(direction) + self.top(&-direction)
+    }
+
     /// The cutting length that a tool needs for a cut of some depth down to `bottom`, near these points, so that its
     /// holder clears the part too.
     pub fn reach(&self, points: impl IntoIterator<Item = Point>, direction: Vector, bottom: f64, depth: f64) -> f64 {

@@ -82,7 +82,7 @@ pub fn of_walls(planner: &Planner, notes: &mut Notes) -> Result<(), Cancelled> {
 /// A caller's stock may have too little to hold it by while its whole outside is cut.
 pub fn of_grip(planner: &Planner, stock: &Stock, works: &[Work], notes: &mut Notes) {
     let (site, grips) = (&planner.site, &planner.shop.stock);
-    let spare = |length: f64, axis: &Vector| length - site.top(axis) - site.top(&-axis);
+    let spare = |length: f64, axis: &Vector| length - site.length(axis);
     let (spare, grip) = match stock {
         Stock::Block { block, .. } => {
             let Some(outline) = works.iter().find(|work| !work.with.is_empty()) else { return };

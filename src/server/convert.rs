@@ -1,6 +1,7 @@
 //! Between the protocol's shared messages and the types below it.
 
 use super::proto::{self, face_ref};
+use crate::features::Process;
 use crate::geometry::{Aabb, Frame, Point, Vector, tolerance};
 use crate::model::{Diagnostic, FaceName, FaceSelector};
 use crate::service::{Error, Result};
@@ -8,6 +9,16 @@ use crate::store::ModelId;
 
 pub fn model_id(text: &str) -> Result<ModelId> {
     text.parse().map_err(|_| Error::BadRequest("a model id is 64 hexadecimal digits, as UploadModel gives it".into()))
+}
+
+/// None lets the body's shape decide.
+pub fn process(number: i32) -> Result<Option<Process>> {
+    match proto::Process::try_from(number) {
+        Ok(proto::Process::Unspecified) => Ok(None),
+        Ok(proto::Process::Machined) => Ok(Some(Process::Machined)),
+        Ok(proto::Process::Sheet) => Ok(Some(Process::Sheet)),
+        Err(_) => Err(Error::BadRequest(format!("there is no process {number}"))),
+    }
 }
 
 /// A figure without the noise of its arithmetic, so that 6.6 reads as 6.6.

@@ -2,14 +2,14 @@
 
 use tonic::{Request, Response};
 
-use super::convert::{model_id, tidy};
+use super::convert::{model_id, process, tidy};
 use super::proto::feature_service_server::FeatureService;
 use super::proto::{
     self, DrawFeaturesRequest, DrawFeaturesResponse, FaceRole, LegendEntry, RecogniseRequest, RecogniseResponse,
     body_report, pattern,
 };
 use super::{Handlers, Reply};
-use crate::features::{Category, Feature, Layout, Options, PartClass, Process, Recognition, Role, Stock};
+use crate::features::{Category, Feature, Layout, Options, PartClass, Recognition, Role, Stock};
 use crate::geometry::{Aabb, Point};
 use crate::model::{Body, Model};
 use crate::service::{Error, Picture, Question, Recognised, Result};
@@ -42,15 +42,7 @@ impl TryFrom<RecogniseRequest> for Question {
     type Error = Error;
 
     fn try_from(request: RecogniseRequest) -> Result<Self> {
-        let process = match request
-            .process
-            .try_into()
-            .map_err(|_| Error::BadRequest(format!("there is no process {}", request.process)))?
-        {
-            proto::Process::Unspecified => None,
-            proto::Process::Machined => Some(Process::Machined),
-            proto::Process::Sheet => Some(Process::Sheet),
-        };
+        let process = process(request.process)?;
         let tooling_diameter = request.tooling_diameter.unwrap_or(Options::default().tooling_diameter);
         if !(0.0..1e3).contains(&tooling_diameter) {
             return Err(Error::BadRequest(format!("a tooling hole cannot be {tooling_diameter} mm wide")));

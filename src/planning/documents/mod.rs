@@ -5,6 +5,7 @@ mod traveller;
 pub use traveller::traveller;
 
 use super::Plan;
+use crate::typed::cell;
 use crate::units::number;
 
 /// Whose plan it is.
@@ -14,12 +15,6 @@ pub struct Heading {
     pub revision: String,
     pub part_name: String,
     pub shop: String,
-}
-
-/// Text that a spreadsheet will not take for a formula.
-pub fn cell(text: &str) -> String {
-    let text = text.replace(char::is_control, " ");
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
 }
 
 /// One row an operation, and then one for each thing that is not made. A set-up's changes are on its first row.

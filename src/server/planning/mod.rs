@@ -12,12 +12,11 @@ use tonic::codegen::BoxStream;
 use tonic::service::Routes;
 use tonic::{Request, Response};
 
-use super::convert::model_id;
+use super::convert::{model_id, process};
 use super::proto::plan_service_server::{PlanService, PlanServiceServer};
 use super::proto::shop_service_server::ShopServiceServer;
-use super::proto::{self, *};
+use super::proto::*;
 use super::{Handlers, Reply};
-use crate::features::Process;
 use crate::planning::{Choice, Choices, Precedent};
 use crate::service::planning::{Approval, Documents, Order, Planned, StockOrder};
 use crate::service::{Error, Result};
@@ -89,12 +88,7 @@ impl PlanService for Handlers {
 impl Handlers {
     /// With the remarks on its annotation file.
     async fn order(&self, request: PlanRequest) -> Result<(Order, Vec<crate::model::Diagnostic>)> {
-        let process = match proto::Process::try_from(request.process) {
-            Ok(proto::Process::Unspecified) => None,
-            Ok(proto::Process::Machined) => Some(Process::Machined),
-            Ok(proto::Process::Sheet) => Some(Process::Sheet),
-            Err(_) => return Err(Error::BadRequest(format!("there is no process {}", request.process))),
-        };
+        let process = process(request.process)?;
         let stock = match request.stock.and_then(|stock| stock.form) {
             None => None,
             Some(given_stock::Form::Block(Vector3 { x, y, z })) => Some(StockOrder::Block([x, y, z])),

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 
@@ -12,7 +11,7 @@ use super::indexing::Stamped;
 use super::part::{Edit, Filter, LONGEST_TEXT, Labels, Part, PartId};
 use super::{IN_FLIGHT, RECORDS, SHAPES, SKETCHES, count};
 use crate::service::{Error, Result, Service};
-use crate::store::{Expect, ModelId, StoreError, Write};
+use crate::store::{self, Expect, ModelId, StoreError, Write};
 
 #[derive(Default)]
 pub struct Added {
@@ -102,7 +101,7 @@ impl Service {
             body,
             body_count: model.bodies.len(),
             product: short(&product.name),
-            created: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().cast_signed(),
+            created: store::now(),
             labels: labels.clone(),
         };
         if labels.design_revision.is_empty() {

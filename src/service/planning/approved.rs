@@ -1,7 +1,6 @@
 //! Variant planning: approved plans are kept with their parts, and carried over to like ones.
 
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
@@ -13,7 +12,7 @@ use crate::planning::Precedent;
 use crate::search::Scale;
 use crate::service::library::Search;
 use crate::service::{Brief, Compared, Error, Result, Service};
-use crate::store::{Collection, Expect, ModelId, StoreError, Write};
+use crate::store::{self, Collection, Expect, ModelId, StoreError, Write};
 use crate::units::Units;
 
 const PLANS: Collection = Collection("approved-plans");
@@ -76,7 +75,7 @@ impl Service {
             return Err(Error::BadRequest(format!("the plan is for another part: this one has no face #{stray}")));
         }
         self.add_parts(id, Default::default()).await?;
-        let approved = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().cast_signed();
+        let approved = store::now();
         let approval = Approval { format: FORMAT, approved, ..approval };
         let content = serde_json::to_vec(&approval).map_err(|error| Error::Internal(error.to_string()))?;
         let name = key(id, body);
