@@ -54,16 +54,15 @@ async fn beside(
 ) -> Outcome<Duration> {
     let calls = others.iter().cycle().zip(0..others.len() * cores()).map(|(user, number)| call(user, number));
     let what = format!("beside {} users with {} {what} each", others.len(), cores());
-    let mut measure = std::pin::pin!(async {
+    let measure = async {
         tokio::time::sleep(Duration::from_secs(1)).await;
         clicks(&what, designer).await
-    });
+    };
     tokio::select! {
-        slowest = &mut measure => slowest,
+        slowest = measure => slowest,
         ended = try_join_all(calls) => {
             ended?;
-            println!("the long work ended before the clicks did");
-            measure.await
+            Err("the long work ended before the clicks did, so they show nothing".into())
         }
     }
 }

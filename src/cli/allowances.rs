@@ -7,7 +7,7 @@ use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 
 use super::files;
-use super::refusal::{Outcome, Refusal};
+use super::refusal::Outcome;
 use crate::server::proto::{AngleConvention, BendConventions, DeductionConvention, KFactorConvention};
 
 #[derive(clap::Args)]
@@ -48,11 +48,9 @@ enum Deductions {
 }
 
 impl AllowanceFlags {
-    /// Empty if none is named. An empty file is refused, since in a request it would mean the same.
+    /// Empty if none is named.
     pub fn table_file(&self) -> Outcome<bytes::Bytes> {
-        let Some(path) = &self.bend_table else { return Ok(bytes::Bytes::new()) };
-        let table = files::load(path)?;
-        if table.is_empty() { Err(Refusal::about(path.display(), "the bend table is empty")) } else { Ok(table.into()) }
+        self.bend_table.as_deref().map_or(Ok(bytes::Bytes::new()), files::load_non_empty)
     }
 
     /// None if none is said.

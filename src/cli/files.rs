@@ -12,6 +12,12 @@ pub fn load(path: &Path) -> Outcome<Vec<u8>> {
     std::fs::read(path).map_err(|error| Refusal::about(path.display(), error))
 }
 
+/// Refuses an empty file, which in a request would mean that none was given.
+pub fn load_non_empty(path: &Path) -> Outcome<bytes::Bytes> {
+    let bytes = load(path)?;
+    if bytes.is_empty() { Err(Refusal::about(path.display(), "the file is empty")) } else { Ok(bytes.into()) }
+}
+
 /// Certificates or a key, in whichever encoding an editor or a shell saved them.
 pub fn load_pem(path: &Path) -> Outcome<Vec<u8>> {
     Ok(sidecad_base::typed::decode(&load(path)?).into_bytes())

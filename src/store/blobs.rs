@@ -31,9 +31,15 @@ fn is_stored_file(name: &str) -> bool {
 }
 
 /// Whether a folder of blobs has any stored file.
-pub fn holds_files(folder: &Path) -> bool {
-    let mut entries = walkdir::WalkDir::new(folder).follow_links(true).min_depth(2).max_depth(2).into_iter().flatten();
-    entries.any(|entry| entry.file_name().to_str().is_some_and(is_stored_file))
+pub fn holds_files(folder: &Path) -> io::Result<bool> {
+    for entry in walkdir::WalkDir::new(folder).follow_links(true).min_depth(2).max_depth(2) {
+        match entry.map_err(io::Error::from) {
+            Ok(entry) if entry.file_name().to_str().is_some_and(is_stored_file) => return Ok(true),
+            Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
+    }
+    Ok(false)
 }
 
 /// None for a file that is gone, or whose bytes the disk can no longer give.
@@ -163,7 +169,7 @@ impl Blobs {
     /// Whether any model's file is here. Other stores may lie under longer prefixes of a bucket, and do not count.
     pub async fn holds_files(&self) -> StoreResult<bool> {
         let bucket = match self.clone() {
-            Self::Folder(folder) => return Ok(off_thread(move || Ok(holds_files(&folder))).await?),
+            Self::Folder(folder) => return Ok(off_thread(move || holds_files(&folder)).await?),
             Self::Bucket(bucket) => bucket,
         };
         let subfolders = bucket.list_with_delimiter(None).await?.common_prefixes;
@@ -255,5 +261,15 @@ mod tests {
         for method in ["PUT", "PUT", "DELETE", "DELETE"] {
             assert_eq!(requests.try_recv().unwrap(), format!("{method} /parts/live/ab/abc"));
         }
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_folder_that_cannot_be_read_is_not_taken_for_an_empty_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let blobs = folder.path().join("blobs");
+        assert!(!super::holds_files(&blobs).unwrap());
+        std::os::unix::fs::symlink(&blobs, &blobs).unwrap();
+        assert!(super::holds_files(&blobs).is_err());
     }
 }

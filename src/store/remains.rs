@@ -23,12 +23,12 @@ fn has_log(directory: &Path) -> bool {
 }
 
 impl Location {
-    /// False for a directory that holds neither a store nor the remains of one.
+    /// False for a directory that holds neither a store nor the remains of one. What cannot be read may be either.
     pub fn exists(&self) -> bool {
         let Self::Directory(directory) = self else { return true };
         [CATALOGUE, UNFINISHED_BACKUP].iter().any(|name| directory.join(name).exists())
             || has_log(directory)
-            || holds_files(&directory.join(BLOBS))
+            || holds_files(&directory.join(BLOBS)).unwrap_or(true)
     }
 }
 

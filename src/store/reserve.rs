@@ -55,8 +55,12 @@ impl Reserve {
     /// False if the disk has no room for all of it. Any other failure must not stop the store's writes.
     async fn fill(&self) -> bool {
         let (path, size) = (self.path.clone(), self.size);
-        let filled = off_thread(move || grow(&path, size)).await;
-        !matches!(filled.map_err(StoreError::from), Err(StoreError::Full))
+        match off_thread(move || grow(&path, size)).await.map_err(StoreError::from) {
+            Err(StoreError::Full) => return false,
+            Err(error) => tracing::warn!(%error, "the reserve for a full disk cannot be kept"),
+            Ok(()) => {}
+        }
+        true
     }
 
     /// Even to read, SQLite makes an index of its log and maps it into memory. Where a full disk has blocks smaller than

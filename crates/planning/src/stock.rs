@@ -144,13 +144,13 @@ impl<'a> Stock<'a> {
         match &self.shape {
             StockShape::Block { .. } => self.size(first_up).product(),
             StockShape::Bar { .. } => self.size(first_up).product() * PI / 4.0,
-            StockShape::Casting { solid, .. } => volume_of(solid),
+            StockShape::Casting { solid, .. } => solid.volume(),
         }
     }
 
     /// The volume that is cut away to leave the part.
     pub fn waste(&self, part: &FinishedPart) -> f64 {
-        self.volume(&part.frame.z) - volume_of(&part.work.solid)
+        self.volume(&part.frame.z) - part.work.solid.volume()
     }
 
     /// The section that a saw cuts for each part.
@@ -237,10 +237,6 @@ fn bar_around<'a>(part: &FinishedPart, diameter: f64, length: f64) -> Option<Sto
         [x, y, z][(0..3).find(|&axis| fits(diagonal(axis), size[axis]))?]
     };
     Some(StockShape::Bar { axis: Axis::new(origin, direction), diameter, length })
-}
-
-fn volume_of(solid: &Solid) -> f64 {
-    solid.body.faces.ids().map(|face| solid.measure(face).volume).sum::<f64>().abs()
 }
 
 #[cfg(test)]

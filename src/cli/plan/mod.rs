@@ -3,7 +3,7 @@
 mod routing_sheet;
 mod shops;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::allowances::AllowanceFlags;
 use super::client::{Access, Client};
@@ -157,15 +157,6 @@ async fn stock(client: &Client, text: &str) -> Outcome<GivenStock> {
     Ok(GivenStock { form: Some(form) })
 }
 
-/// Refuses an empty file, which in a request would mean that none was given.
-fn load_non_empty(path: &Path) -> Outcome<bytes::Bytes> {
-    let bytes = files::load(path)?;
-    if bytes.is_empty() {
-        return Err(Refusal::about(path.display(), "the file is empty"));
-    }
-    Ok(bytes.into())
-}
-
 impl Plan {
     async fn run(self, options: &Options) -> Outcome {
         let client =
@@ -179,7 +170,7 @@ impl Plan {
             model_id: client.model_id(&self.file).await?,
             body: self.body,
             shop: shop.unwrap_or_default().to_string_lossy().into(),
-            shop_file: shop_file.map(load_non_empty).transpose()?.unwrap_or_default(),
+            shop_file: shop_file.map(files::load_non_empty).transpose()?.unwrap_or_default(),
             quantity: self.quantity,
             material: self.material.unwrap_or_default(),
             stock: match &self.stock {
@@ -192,7 +183,7 @@ impl Plan {
             forbidden: self.forbid,
             machines_down: self.down,
             annotations: Vec::new(),
-            annotation_file: self.annotations.as_deref().map(load_non_empty).transpose()?.unwrap_or_default(),
+            annotation_file: self.annotations.as_deref().map(files::load_non_empty).transpose()?.unwrap_or_default(),
             k_factor: self.allowances.k_factor,
             bend_table: Vec::new(),
             bend_table_file: self.allowances.table_file()?,

@@ -129,10 +129,25 @@ impl Job {
                     .extend([Write::delete(CALLS, &self.id, Expect::Anything), Write::delete(JOBS, &self.id, expect)]);
                 return Ok(store.write(writes).await.map(drop)?);
             }
-            self = Self { state: State::Cancelled, finished: kept, failed: self.failed.min(kept), ..self };
+            let failed = self.failed.saturating_sub(self.failures_after(store, kept).await?);
+            self = Self { state: State::Cancelled, finished: kept, failed, ..self };
             writes.push(Write::put(JOBS, &self.id, encode(&self)?, expect));
             self.revision = store.write(writes).await?;
         }
+    }
+
+    /// How many of the results after the first `kept` are errors. They are read singly, since one may be large.
+    async fn failures_after(&self, store: &dyn Store, kept: u32) -> Result<u32> {
+        let mut failures = 0;
+        for index in kept..self.finished {
+            if failures == self.failed {
+                break;
+            }
+            let result = store.document(RESULTS, &result_name(&self.id, index)).await?;
+            let result = result.and_then(|result| decode::<CallResult>(&result).ok());
+            failures += u32::from(result.is_some_and(|result| matches!(result.outcome, Outcome::Error { .. })));
+        }
+        Ok(failures)
     }
 
     /// The names in the queue sort by age.

@@ -106,6 +106,16 @@ mod tests {
         check("face,thread,Tap depth (in)\n12,M6,.5", &["line 2 [#12] M6x1 depth 12.7"]);
         check("face,thread,Depth (mm)\n12,M6,8", &["line 2 [#12] M6x1", "unread: Depth (mm)"]);
         check("face,kind,depth_mm,thread\n12,blind_hole,8,M6", &["line 2 [#12] M6x1"]);
+        check("face,kind,depth,thread\n12,thread,8,M6", &["line 2 [#12] M6x1", "unread: depth"]);
+        check("face,thread,thread depth\n12,M6 THRU,THRU", &["line 2 [#12] M6x1"]);
+        check(
+            "face,thread,thread depth\n12,M6 THRU,8",
+            &["line 2: cannot use `M6x1 THRU depth 8`: it gives the thread two depths"],
+        );
+        check(
+            "face,thread\n12,M6\n# units: inch\n14,M8",
+            &["line 3: the unit of length is not clear; write `Units,mm` or `Units,inch` above the header"],
+        );
         check("face,thread,thread depth\n12,,8", &["line 2: the thread depth is given for no thread"]);
     }
 

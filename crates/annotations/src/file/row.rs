@@ -57,13 +57,14 @@ impl Row {
     }
 
     /// The name of a column `depth` beside a thread that has none, since its writer may take it for the thread's. In a
-    /// hole table, which has a column `kind`, it is the hole's.
+    /// hole table, whose column `kind` names a kind of hole, it is the hole's.
     pub fn unread_depth(&self, annotation: &Annotation) -> Option<&str> {
         let named = |word: &str| {
             self.filled().find(|(heading, _)| typed::words(&heading.name).first().is_some_and(|own| own == word))
         };
         let lacks_depth = |callout: &Callout| matches!(callout, Callout::Thread(thread) if thread.depth.is_none());
-        let is_in_doubt = annotation.callouts.iter().any(lacks_depth) && named("kind").is_none();
+        let is_of_hole = |(_, kind): (_, &str)| kind.ends_with("_hole");
+        let is_in_doubt = annotation.callouts.iter().any(lacks_depth) && !named("kind").is_some_and(is_of_hole);
         named("depth").filter(|_| is_in_doubt).map(|(heading, _)| heading.name.as_str())
     }
 
@@ -105,13 +106,16 @@ impl Row {
             ..Annotation::default()
         };
         let reader = self.reader()?;
+        let mut is_threaded_through = false;
         for (heading, text) in self.filled() {
             match heading.column {
                 Column::Target => add_targets(&mut annotation, text)?,
                 Column::Id if body_of_feature(text).is_some() => annotation.features.push(text.into()),
                 Column::Callout(topic) => {
                     for piece in pieces(topic, text) {
-                        annotation.callouts.push(reader.callout(heading, topic, piece)?);
+                        let callout = reader.callout(heading, topic, piece)?;
+                        is_threaded_through |= callout.topic() == Topic::Thread && says_through(piece);
+                        annotation.callouts.push(callout);
                     }
                 }
                 Column::Id
@@ -127,7 +131,7 @@ impl Row {
                 | Column::Unknown => {}
             }
         }
-        self.add_thread_depth(&mut annotation, reader.unit)?;
+        self.add_thread_depth(&mut annotation, reader.unit, is_threaded_through)?;
         // A point counts only where nothing else names faces: a hole table's is in the air, at the hole's mouth.
         if annotation.faces.is_empty() && annotation.features.is_empty() {
             annotation.faces.extend(self.face()?);
@@ -167,14 +171,19 @@ impl Row {
         Ok(())
     }
 
-    fn add_thread_depth(&self, annotation: &mut Annotation, unit: Option<f64>) -> Result<(), RowFault> {
+    fn add_thread_depth(
+        &self,
+        annotation: &mut Annotation,
+        unit: Option<f64>,
+        is_through: bool,
+    ) -> Result<(), RowFault> {
         let Some((heading, depth)) = self.cell(Column::ThreadDepth) else { return Ok(()) };
         let thread = annotation.callouts.iter_mut().find(|callout| callout.topic() == Topic::Thread);
         let thread = thread.ok_or_else(|| RowFault::DepthWithoutThread { heading: heading.name.clone() })?;
         // A cell such as `THRU` or `↧ 12` needs no word before it.
         let word =
             if depth.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.') { "depth " } else { "" };
-        let text = format!("{thread} {word}{depth}");
+        let text = format!("{thread} {}{word}{depth}", if is_through { "THRU " } else { "" });
         *thread = Callout::read_in(&text, Some(Topic::Thread), heading.length_unit().or(unit))?;
         Ok(())
     }
@@ -215,6 +224,10 @@ impl Row {
             _ => Err(RowFault::IncompletePoint),
         }
     }
+}
+
+fn says_through(callout: &str) -> bool {
+    typed::words(callout).iter().any(|word| word.ends_with("thru") || word.ends_with("through"))
 }
 
 /// The callouts of a cell. Free text is one, whatever is in it.

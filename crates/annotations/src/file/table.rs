@@ -54,6 +54,9 @@ pub fn rows(text: &str) -> Result<Vec<Row>, FileError> {
     let first_comments = table.iter().skip(1).take_while(|record| is_comment(record));
     let titles = title_block.iter().filter(|record| title_row(record).is_none());
     let file_unit = typed::title_unit(titles.chain(first_comments))?;
+    for comment in table.iter().skip(1).filter(|record| is_comment(record)) {
+        typed::check_later_comment(comment, file_unit)?;
+    }
     let properties = title_block.iter().filter_map(|record| title_row(record).or_else(|| unread_title(record)));
     let mut rows: Vec<_> = properties.map(|row| Row { file_unit, ..row }).collect();
     let is_comma_separated = best.is_comma_separated;

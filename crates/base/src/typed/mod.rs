@@ -10,4 +10,4 @@ pub use error::{SplitFigure, TableError};
 pub use records::{escape_cell, is_comment, line_of, records_by_separator};
 pub use table::{Row, Spreadsheet, table_text};
 pub use text::{decode, folded, line_at, strict_json, text, words};
-pub use unit::{length_unit, title_unit};
+pub use unit::{check_later_comment, length_unit, title_unit};

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::error::{SplitFigure, TableError};
 use super::records::{is_comment, line_of, records_by_separator};
 use super::text::{text, words};
-use super::unit::{length_unit, title_unit, unit_scale};
+use super::unit::{check_later_comment, length_unit, title_unit, unit_scale};
 
 /// A column whose heading has one of these words holds no lengths, so the table's unit is not for it.
 const NOT_LENGTHS: [&str; 6] = ["angle", "k", "kfactor", "factor", "ratio", "percent"];
@@ -106,8 +106,10 @@ impl Spreadsheet {
         let mut records = records.peekable();
         titles.extend(std::iter::from_fn(|| records.next_if(is_comment)));
         self.unit = title_unit(&titles)?;
-        let is_filler = |row: &StringRecord| row.iter().all(str::is_empty) || is_comment(row) || row.iter().eq(header);
-        let mut records = records.filter(|row| !is_filler(row)).peekable();
+        let is_filler = |row: &StringRecord| row.iter().all(str::is_empty) || row.iter().eq(header);
+        let (comments, rows): (Vec<_>, Vec<_>) = records.filter(|row| !is_filler(row)).partition(is_comment);
+        comments.iter().try_for_each(|comment| check_later_comment(comment, self.unit))?;
+        let mut records = rows.into_iter().peekable();
         if let Some(units) = records.next_if(is_row_of_units) {
             for (column, cell) in self.columns.iter_mut().zip(&units) {
                 column.scale = unit_scale(&bare_unit(cell)).or(column.scale);

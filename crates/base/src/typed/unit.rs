@@ -21,6 +21,43 @@ const LEAD_INS: [&str; 12] = [
     "unité",
     "unités",
 ];
+/// With the lead-ins, the only words of a phrase that gives the table's own unit, and not that of something else.
+const OF_THE_TABLE: [&str; 32] = [
+    "in",
+    "all",
+    "the",
+    "this",
+    "of",
+    "and",
+    "is",
+    "given",
+    "shown",
+    "unless",
+    "otherwise",
+    "specified",
+    "stated",
+    "noted",
+    "note",
+    "linear",
+    "dimension",
+    "length",
+    "values",
+    "sizes",
+    "figures",
+    "depths",
+    "coordinates",
+    "tolerances",
+    "table",
+    "chart",
+    "bend",
+    "hole",
+    "allowance",
+    "allowances",
+    "deduction",
+    "deductions",
+];
+/// A title with one of these may name the unit that the figures once had.
+const OF_THE_PAST: [&str; 6] = ["converted", "original", "originally", "from", "was", "were"];
 /// Units of length that no table is read in.
 const OTHER_LENGTHS: [&str; 9] = ["m", "ft", "feet", "mil", "mils", "thou", "µm", "um", "microns"];
 
@@ -62,6 +99,12 @@ pub fn title_unit<'a>(titles: impl IntoIterator<Item = &'a StringRecord>) -> Res
     }
 }
 
+/// Refuses a comment among the rows that gives another unit than the table's: it may be meant for some rows or for all.
+pub fn check_later_comment(comment: &StringRecord, table_unit: Option<f64>) -> Result<(), TableError> {
+    let agrees = Title::new(comment).stated_units().iter().all(|&unit| unit == table_unit.unwrap_or(1.0));
+    if agrees { Ok(()) } else { Err(TableError::UnclearUnit { line: line_of(comment) }) }
+}
+
 struct Title {
     words: Vec<Word>,
     /// The unit in the brackets that end it, as in `Bend table (in)`.
@@ -88,7 +131,12 @@ impl Title {
     fn new(record: &StringRecord) -> Self {
         let text = Vec::from_iter(record.iter().filter(|cell| !cell.is_empty())).join(",");
         let mut all = Vec::new();
-        for phrase in text.split([',', ';', '\t', '|', '/', '(', ')', '[', ']']).map(words) {
+        for phrase in text
+            .replace(" - ", ",")
+            .replace(". ", ",")
+            .split([',', ';', ':', '\t', '|', '/', '(', ')', '[', ']'])
+            .map(words)
+        {
             let count = phrase.len();
             all.extend(phrase.into_iter().zip(1..).map(|(text, place)| Word { text, ends_phrase: place == count }));
         }
@@ -100,10 +148,23 @@ impl Title {
         if self.words.iter().all(|word| unit_scale(&word.text).is_some()) {
             return self.words.iter().filter_map(Word::unit).collect();
         }
-        let is_led_in = |pair: &&[Word]| pair[0].text == "in" || LEAD_INS.contains(&pair[0].text.as_str());
-        let led_in = self.words.windows(2).filter(is_led_in).filter_map(|pair| pair[1].unit());
+        let is_of_the_past = self.words.iter().any(|word| OF_THE_PAST.contains(&word.text.as_str()));
+        let is_own = |index: usize| {
+            let earlier = self.words[..index - 1].iter().rev().take_while(|word| !word.ends_phrase);
+            let mut texts = earlier.map(|word| word.text.as_str());
+            texts.all(|text| OF_THE_TABLE.contains(&text) || LEAD_INS.contains(&text))
+        };
+        let led_in = self.led_in_units().filter(|&(index, unit)| unit == 1.0 || is_own(index)).map(|(_, unit)| unit);
         // In `Stock 4 x 2 (in)`, the unit may be that of the title's own figures.
-        led_in.chain(self.bracketed.filter(|_| !self.words.iter().any(Word::is_figure))).collect()
+        let bracketed = self.bracketed.filter(|_| !self.words.iter().any(Word::is_figure));
+        led_in.chain(bracketed).filter(|_| !is_of_the_past).collect()
+    }
+
+    /// Each unit that follows `in` or a lead-in, with the index of its word.
+    fn led_in_units(&self) -> impl Iterator<Item = (usize, f64)> {
+        let is_lead_in = |word: &Word| word.text == "in" || LEAD_INS.contains(&word.text.as_str());
+        let pairs = (1..).zip(self.words.windows(2)).filter(move |(_, pair)| is_lead_in(&pair[0]));
+        pairs.filter_map(|(index, pair)| Some((index, pair[1].unit()?)))
     }
 
     /// As `Inch dies` and `Units,feet` do, but not `1/4 inch plate`.
@@ -117,7 +178,7 @@ impl Title {
             _ => false,
         };
         has_unknown_unit
-            || self.bracketed.is_some_and(|unit| unit != 1.0)
+            || self.led_in_units().map(|(_, unit)| unit).chain(self.bracketed).any(|unit| unit != 1.0)
             || self.words.iter().enumerate().any(|(index, word)| is_inch(word) && !follows_figure(index))
     }
 }
@@ -142,6 +203,10 @@ mod tests {
     fn a_title_gives_the_unit() {
         check(&["Units,inch", "UNIT;IN", "# units: in, deg", "Rev,B,Units,Imperial", "inches"], Ok(Some(25.4)));
         check(&["All dimensions in inches", "Bend table (in)", "in,in,deg", "Einheit\tZoll"], Ok(Some(25.4)));
+        check(
+            &["Amada 80 t - all dimensions in inches", "Rev 2: values in inches", "Hole table in inches"],
+            Ok(Some(25.4)),
+        );
         check(&["Dimensions are in mm", "Inch dies\nUnits,millimetres"], Ok(Some(1.0)));
     }
 
@@ -153,6 +218,18 @@ mod tests {
     #[test]
     fn a_title_that_leaves_doubt_is_refused() {
         check(&["Units,feet", "Unit: m", "Inch dies", "Stock 4 x 2 (in)", "Dimensions in mm [inches]"], Err(1));
+        check(&["# converted from drawing in inches", "Stock sized in inches", "Original units: in"], Err(1));
+        check(&["Converted from customer's table (inches)", "Sheet bought in cm"], Err(1));
         check(&["Units,mm\nUnits,inch"], Err(2));
+        check(&["Units,mm\n# converted from drawing in inches"], Ok(Some(1.0)));
+    }
+
+    #[test]
+    fn a_later_comment_may_not_change_the_unit() {
+        let is_taken = |text: &str, unit| check_later_comment(&StringRecord::from(vec![text]), unit).is_ok();
+        assert!(!is_taken("# units: inch", None) && !is_taken("# units: mm", Some(25.4)));
+        assert!(
+            is_taken("# units: inch", Some(25.4)) && is_taken("# units: mm", None) && is_taken("# inch dies", None)
+        );
     }
 }

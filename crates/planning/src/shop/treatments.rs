@@ -21,8 +21,10 @@ static NOT_ASKED: LazyLock<Regex> = LazyLock::new(|| {
             r"{REST}(?:\bnot (?:be )?(?:required|needed|necessary|permitted|allowed|applicable)|\b(?:prohibited|forbidden)|: ?(?:no|none) *(?:[.,;]|$))"
         ),
         format!(
-            r"{REST}\b(?:as[ -](?:supplied|delivered|received|bought|purchased|rolled|drawn|cast)|(?:delivery|supply) condition|by (?:the )?(?:mill|(?:steel|material) supplier)){REST}"
+            r"{REST}\b(?:as[ -](?:supplied|delivered|received|bought|purchased)|(?:delivery|supply) condition|by (?:the )?(?:mill|(?:steel|material) supplier)){REST}"
         ),
+        // In `nitride as drawn` it is the drawing that is meant, so these take no other word with them.
+        r"\bas[ -](?:rolled|drawn|cast)\b".into(),
         format!(r"{no}(?:[a-z -]+,)+[a-z -]* n?or {REST}"),
         format!(r"{no}{REST}"),
         format!(r"\b(?:supplied|delivered|bought|purchased|already|leave|left (?:soft|as|un|annealed)|remains?){REST}"),
@@ -47,10 +49,18 @@ static BESIDE_THE_POINT: LazyLock<Regex> = LazyLock::new(|| {
     let patterns = [
         format!(r"\b(?:no|non|without|avoid|keine?|ohne)[ -]{fault}"),
         format!(r"\b{fault} (?:(?:is|are) )?(?:not (?:permitted|allowed)|prohibited|forbidden)"),
-        r"\bno\.? ?\d+ |\bin case\b".into(),
+        r"\bno\.? ?\d+ |\bin case\b|\b(?:case[ -]?)?(?:harden|nitrid|carburi[sz]|quench|anneal)ab[a-z]+|\bstress[ -]?free\b".into(),
     ];
     Regex::new(&patterns.join("|")).expect("the patterns of what is beside the point are sound")
 });
+
+/// Hardening that is no quench.
+static AGEING: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"\b(?:age|precipitation)[ -]?harden[a-z]*").expect("the pattern of ageing is sound"));
+
+/// A dash that parts two clauses, and not two figures.
+static DASH: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r" -+ (\D)|(\D) -+ ").expect("the pattern of a dash is sound"));
 
 /// What the finished part is to have had, unless the note speaks of the stock.
 static TO_BE_DELIVERED: LazyLock<Regex> = LazyLock::new(|| {
@@ -78,6 +88,51 @@ static HARDNESS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?:\b|\d)(?:hr[bc]?|rc|hbw?|hv)(?:\b|\d)|\b(?:hardness|to|min|max|approx|about)\b")
         .expect("the pattern of hardness is sound")
 });
+
+/// The words that forbid, and those that may stand between one of them and the treatment that it forbids.
+const NEGATIONS: [&str; 13] = [
+    "not",
+    "no",
+    "non",
+    "never",
+    "without",
+    "don",
+    "dont",
+    "avoid",
+    "nicht",
+    "kein",
+    "keine",
+    "prohibited",
+    "forbidden",
+];
+const BETWEEN: [&str; 26] = [
+    "t",
+    "be",
+    "to",
+    "is",
+    "are",
+    "do",
+    "must",
+    "shall",
+    "may",
+    "need",
+    "for",
+    "any",
+    "further",
+    "heat",
+    "treat",
+    "treatment",
+    "treated",
+    "or",
+    "nor",
+    "the",
+    "part",
+    "material",
+    "stock",
+    "through",
+    "surface",
+    "induction",
+];
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -116,7 +171,7 @@ impl Treatment {
         let note = plain(note);
         let mut rest = NOT_ASKED.replace_all(&note, "\0").into_owned();
         // Beside `pre-hardened` a hardness says what is bought, but beside `no scale` or `not the thread` it is asked for.
-        if NOT_ASKED.find_iter(&note).any(|exception| OF_WHOLE_STOCK.is_match(exception.as_str())) {
+        if NOT_ASKED.find_iter(&note).any(|exception| is_of_whole_stock(&note, exception)) {
             rest = HARDNESS.replace_all(&rest, " ").into_owned();
         }
         let spellings = [spaced(&rest), spaced(&digits_apart(&rest))];
@@ -125,19 +180,42 @@ impl Treatment {
             .iter()
             .filter(|treatment| material.is_among(&treatment.groups) && treatment.words.iter().any(is_in_note));
         let is_settled = |clause: &str| clause.contains('\0') || !clause.contains(char::is_alphabetic);
+        let hides_one = || NOT_ASKED.find_iter(&note).any(|exception| hides_treatment(exception.as_str(), treatments));
         match named.rev().max_by_key(|treatment| treatment.after_stage) {
             Some(treatment) => Asked::Treatment(treatment),
-            None if rest.contains('\0') && rest.split([',', ';']).all(is_settled) => Asked::Nothing,
+            None if rest.contains('\0') && rest.split([',', ';']).all(is_settled) && !hides_one() => Asked::Nothing,
             None => Asked::Unknown,
         }
     }
+}
+
+/// Not so for `threads not hardened`, which says nothing of the rest.
+fn is_of_whole_stock(note: &str, exception: regex_lite::Match) -> bool {
+    let subject = note[..exception.start()].rsplit([',', ';', '.', '(']).next().unwrap_or_default();
+    let is_of_one_place =
+        exception.as_str().starts_with("no") && typed::words(subject).iter().any(|word| !BETWEEN.contains(&&**word));
+    OF_WHOLE_STOCK.is_match(exception.as_str()) && !is_of_one_place
+}
+
+/// Whether a clause that forbids something else also names a treatment, as `no burrs harden all over` does.
+fn hides_treatment(exception: &str, treatments: &[Treatment]) -> bool {
+    let words = typed::words(&digits_apart(exception));
+    let is_treatment = |word: &str| treatments.iter().flat_map(|it| &it.words).any(|start| word.starts_with(start));
+    let telling = Vec::from_iter(words.iter().map(String::as_str).filter(|word| !BETWEEN.contains(word)));
+    let is_forbidden = |pair: &[&str]| {
+        [(pair[0], pair[1]), (pair[1], pair[0])].iter().any(|(no, word)| NEGATIONS.contains(no) && is_treatment(word))
+    };
+    telling.iter().any(|word| NEGATIONS.contains(word))
+        && telling.iter().any(|word| is_treatment(word))
+        && !telling.windows(2).any(is_forbidden)
 }
 
 /// In lower case, without the words that would mislead, and with `\0` for a hardness that is only an upper limit.
 fn plain(note: &str) -> String {
     let note = note.to_lowercase().replace('’', "'").replace(['‐', '‑', '–'], "-");
     let note = note.replace(" then ", "; ").replace(" but ", "; ");
-    let mut note = BESIDE_THE_POINT.replace_all(&note, " ").into_owned();
+    let note = BESIDE_THE_POINT.replace_all(&note, " ");
+    let mut note = DASH.replace_all(&AGEING.replace_all(&note, "age"), "$2; $1").into_owned();
     let has = |note: &str, words: &[&str]| words.iter().any(|word| spaced(note).contains(&format!(" {word}")));
     if !has(&note, &["material", "stock", "bar"]) {
         note = TO_BE_DELIVERED.replace_all(&note, "be $1").into_owned();
@@ -209,6 +287,22 @@ mod tests {
         check("steel", &hardened, "harden and temper");
         check("steel", &["Non-oxidising anneal", "anneal in case of distortion"], "anneal");
         check("steel", &["material to be supplied hardened", "to be left soft", "prétraité 30 HRC"], "nothing");
+    }
+
+    #[test]
+    fn an_exception_of_something_else_drops_no_treatment() {
+        let hardened = [
+            "Nitride as drawn",
+            "58 HRC, threads not hardened",
+            "Harden 58 HRC - grinding not permitted",
+            "No sharp edges - harden 58 HRC",
+            "58 - 60 HRC - no burrs",
+        ];
+        check("steel", &hardened, "harden and temper");
+        check("steel", &["Harden 58 HRC grinding not permitted", "no sharp edges harden all over"], "unknown");
+        check("steel", &["Hardenable", "Stress free material", "case hardenable steel"], "unknown");
+        check("steel", &["Age harden H900", "precipitation hardened"], "solution treat and age");
+        check("steel", &["as rolled", "not to be hardened", "no further heat treatment or hardening"], "nothing");
     }
 
     #[test]

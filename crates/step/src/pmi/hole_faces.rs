@@ -25,6 +25,10 @@ pub struct HoleFaces {
     /// For each of the definition's bores.
     pub walls: Vec<Vec<Site>>,
     pub cones: Vec<Site>,
+    /// Walls of its size further along its axis, past a gap. They may be its own, or another hole's.
+    pub beyond: Vec<Site>,
+    /// From the mouth into the material, if the faces were found by it.
+    pub axis: Option<Axis>,
 }
 
 /// Whether a measure is within a size's limits, or between them and its nominal value.
@@ -44,7 +48,10 @@ impl Places<'_> {
         let directed = axis.into_iter().flat_map(|(part, axis)| [axis, axis.reversed()].map(|axis| (part, axis)));
         let width = hole.bores.iter().filter_map(|bore| bore.diameter.nominal).fold(0.0, f64::max);
         let has_wall = |sites: &Vec<Site>| sites.iter().any(|&site| self.bore_of(hole, site).is_some());
-        let on_axis = directed.map(|(part, axis)| self.ahead(part, axis, width)).find(has_wall).unwrap_or_default();
+        let found = directed.map(|(part, axis)| (axis, self.ahead(part, axis, width))).find(|(_, it)| has_wall(it));
+        let (axis, mut on_axis) = found.map_or((None, Vec::new()), |(axis, sites)| (Some(axis), sites));
+        let mut beyond = on_axis.split_off(axis.map_or(0, |axis| self.unbroken(&on_axis, &axis, width)));
+        beyond.retain(|&site| tied.is_empty() && self.bore_of(hole, site).is_some());
         let pick = |is_wanted: &dyn Fn(Site) -> bool| {
             let among = |sites: &[Site]| Vec::from_iter(sites.iter().copied().filter(|&site| is_wanted(site)));
             Some(among(tied)).filter(|found| !found.is_empty()).unwrap_or_else(|| among(&on_axis))
@@ -54,10 +61,37 @@ impl Places<'_> {
         // Further along the axis may be the like countersink of another hole.
         let nearest = cones.iter().map(|cone| cone.depth).fold(f64::INFINITY, f64::min);
         cones.retain(|cone| cone.depth <= nearest + SLACK);
-        HoleFaces { walls, cones }
+        HoleFaces { walls, cones, beyond, axis }
     }
 
-    /// The hollow cylinders about an axis, and the hollow cones that open toward its origin, beyond that origin.
+    /// How many of the faces, which are in order of depth, come before a gap such as that between a clevis's ears.
+    fn unbroken(&self, sites: &[Site], axis: &Axis, width: f64) -> usize {
+        // Fillets, chamfers and a clamp's slit make narrower ones.
+        let widest_gap = width / 2.0;
+        let mut end = sites.first().map_or(0.0, |first| first.depth);
+        let goes_on = |site: &&Site| {
+            let is_near = site.depth <= end + widest_gap;
+            end = end.max(self.depths(**site, axis).high);
+            is_near
+        };
+        sites.iter().take_while(goes_on).count()
+    }
+
+    /// How far below the mouth a face starts and ends.
+    fn depths(&self, site: Site, axis: &Axis) -> Span {
+        let (span, mouth) =
+            (self.solid(site.body).extent(site.face, &axis.direction), axis.origin.coords.dot(&axis.direction));
+        Span::new(span.low - mouth, span.high - mouth)
+    }
+
+    /// Whether any of the faces starts or ends at a depth below the mouth.
+    pub fn has_depth(&self, sites: impl Iterator<Item = Site>, axis: &Axis, depth: &Dimension) -> bool {
+        let mut ends = sites.map(|site| self.depths(site, axis)).flat_map(|span| [span.low, span.high]);
+        ends.any(|end| fits(depth, end, SLACK))
+    }
+
+    /// The hollow cylinders about an axis, and the hollow cones that open toward its origin, beyond that origin and
+    /// in order of depth.
     fn ahead(&self, part: usize, axis: Axis, width: f64) -> Vec<Site> {
         let mut sites = Vec::new();
         for body in self.model.parts[part].bodies.clone() {
@@ -74,13 +108,14 @@ impl Places<'_> {
                     _ => continue,
                 };
                 if *flipped && frame.axis().is_coaxial(&axis, &axis.origin, SLACK) {
-                    let (span, mouth) = (solid.extent(face, &axis.direction), axis.origin.coords.dot(&axis.direction));
-                    if span.high - mouth > SLACK {
-                        sites.push(Site { body, face, depth: (span.low - mouth).max(0.0) });
+                    let depths = self.depths(Site { body, face, depth: 0.0 }, &axis);
+                    if depths.high > SLACK {
+                        sites.push(Site { body, face, depth: depths.low.max(0.0) });
                     }
                 }
             }
         }
+        sites.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         sites
     }
 

@@ -3,7 +3,7 @@
 //! A definition has the sizes, and each occurrence of it is one hole. Usages tie an occurrence to its faces, to a
 //! mapped item that places it, or to both.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use nalgebra::Isometry3;
 use sidecad_base::units::Units;
 use sidecad_brep::geometry::{Axis, Point, Vector, unit};
@@ -23,6 +23,12 @@ struct Hole<'a> {
     name: String,
     definition: HoleDefinition<'a>,
     faces: HoleFaces,
+}
+
+impl Hole<'_> {
+    fn subject(&self) -> String {
+        if self.name.is_empty() { "a hole".into() } else { format!("the hole `{}`", self.name) }
+    }
 }
 
 /// What is gathered once for all of the holes.
@@ -45,8 +51,14 @@ impl<'a> Reader<'a> {
         let mut holes = self.items(&[Kind::HoleOccurrence], "hole", |record| self.hole(record, &ties).map(Some))?;
         leave_walls_to_the_nearest(&mut holes);
         let mut dimensions = self.unused_sizes(&ties)?;
+        let walls = holes.iter().flat_map(|hole| hole.what.faces.walls.iter().flatten());
+        let owned: HashSet<_> = walls.map(|wall| (wall.body, wall.face)).collect();
         for hole in &holes {
             self.file.cancel.check()?;
+            if hole.what.faces.beyond.iter().any(|wall| !owned.contains(&(wall.body, wall.face))) {
+                let advice = "is taken to end at the first gap; if it goes on in line, annotate those faces";
+                self.file.omit(hole.entity, &format!("{} {advice}", hole.what.subject()));
+            }
             dimensions.extend(self.hole_dimensions(hole));
             if hole.on.faces.is_empty() {
                 let walls = self.place(hole.what.faces.walls.iter().flatten().copied());
@@ -164,7 +176,13 @@ impl<'a> Reader<'a> {
         for (bore, walls) in hole.definition.bores.iter().zip(&hole.faces.walls) {
             add(&bore.diameter, self.place(walls.iter().copied()));
             if let Some(depth) = &bore.depth {
-                add(depth, self.place(walls.iter().flat_map(|&wall| self.places.floors(wall))));
+                let floors = || walls.iter().flat_map(|&wall| self.places.floors(wall));
+                let ends = walls.iter().copied().chain(floors());
+                let is_met = hole.faces.axis.is_none_or(|axis| self.places.has_depth(ends, &axis, depth));
+                add(depth, self.place(floors().filter(|_| is_met)));
+                if !is_met && !walls.is_empty() {
+                    absent.push(depth.text(Units::MILLIMETRES));
+                }
             }
             if walls.is_empty() {
                 absent.push(bore.diameter.text(Units::MILLIMETRES));
@@ -179,7 +197,7 @@ impl<'a> Reader<'a> {
             }
         }
         if !absent.is_empty() {
-            let subject = if hole.name.is_empty() { "a hole".into() } else { format!("the hole `{}`", hole.name) };
+            let subject = hole.subject();
             let message = format!(
                 "{subject} has {} in the file's PMI, but no such face is found in the solid",
                 absent.join(" and ")
@@ -370,6 +388,11 @@ mod tests {
     fn a_hole_that_the_solid_lacks_is_named() {
         let absent = "#N: the hole `dowel` has Ø9 in the file's PMI, but no such face is found in the solid";
         check(&[on_top(&occurrence("BASIC_ROUND_HOLE", "dowel", &basic(9.0, "$")), 30.0)], &["Ø9: ", absent]);
+        let (depth, drill) = (length(9.0), length(6.0));
+        let shallow = format!("@BASIC_ROUND_HOLE('',$,{depth},$,{drill},$,{},.F.)", at_origin());
+        let absent = "#N: a hole has distance 9 (depth) in the file's PMI, but no such face is found in the solid";
+        let expected = ["Ø6: Ø6 at 70", "distance 9 (depth): ", absent];
+        check(&[on_top(&occurrence("BASIC_ROUND_HOLE", "", &shallow), 70.0)], &expected);
         let misfit = basic(8.0, "@LIMITS_AND_FITS('Q','hole','7','')");
         check(
             &[on_top(&occurrence("BASIC_ROUND_HOLE", "", &misfit), 30.0)],
@@ -400,6 +423,19 @@ mod tests {
         let hole = occurrence("BASIC_ROUND_HOLE", "", &basic(8.0, "$"));
         let model = read(&[on_top(&hole, 30.0), format!("@CYLINDRICITY_TOLERANCE('','',{},{hole})", length(0.01))]);
         assert_eq!(describe(&model, &model.pmi.tolerances[0].on), "Ø8 at 30");
+    }
+
+    #[test]
+    fn a_hole_ends_at_a_gap() {
+        let mut clevis = Part::block(100.0, 40.0, 20.0);
+        // A cone that opens inward has no part in a hole, so this hollow is as the air between two ears.
+        let path = [[4.0, 0.0, 0.0], [4.0, -5.0, 0.0], [9.0, -15.0, 0.0], [4.0, -15.0, 0.0], [4.0, -20.0, 0.0]];
+        clevis.revolve(clevis.top(), [10.0, 20.0], &path, Some(clevis.bottom()));
+        let own = product("plate", &representation(&[clevis.solid()], MILLIMETRE));
+        let text = file(&[own, on_top(&occurrence("BASIC_ROUND_HOLE", "", &basic(8.0, H7)), 10.0)]);
+        let model = crate::read(text.as_bytes(), &Default::default(), &Default::default()).unwrap();
+        assert_eq!(describe(&model, &model.pmi.dimensions[0].on), "Ø8 at 10");
+        assert!(model.diagnostics[0].message.contains("a hole is taken to end at the first gap"));
     }
 
     #[test]

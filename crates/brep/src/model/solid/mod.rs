@@ -88,6 +88,10 @@ impl<'a> Solid<'a> {
         self.integral(id, |domain| Measure::of_curved(face, domain, &self.centre))
     }
 
+    pub fn volume(&self) -> f64 {
+        self.body.faces.ids().map(|face| self.measure(face).volume).sum::<f64>().abs()
+    }
+
     /// The area of [`Self::measure`], to within a few parts in a thousand on a free-form face.
     pub fn area(&self, id: FaceId) -> f64 {
         let face = &self.body.faces[id];

@@ -51,7 +51,7 @@ pub fn keeps_volume(flat: &FlatPattern, development: &Development) -> Result<(),
     /// As a share of the part's volume. Where more is machined away, the part is milled from a block.
     const MOST_MACHINED: f64 = 1.0;
     let (work, thickness) = (development.sheet.work, flat.thickness);
-    let volume = work.body.faces.ids().map(|face| work.solid.measure(face).volume).sum::<f64>().abs();
+    let volume = work.solid.volume();
     // The volume is that of the middle layer, and a bend is laid out at the neutral one.
     let shortfall = |bend: &BendLine| (0.5 - bend.k_factor) * bend.angle * (bend.ends[1] - bend.ends[0]).norm();
     // A corner that is drawn sharp outside has more metal than the round one that is made.
@@ -61,10 +61,13 @@ pub fn keeps_volume(flat: &FlatPattern, development: &Development) -> Result<(),
     });
     let middle_area = flat.area() + thickness * flat.bends.iter().map(shortfall).chain(points).sum::<f64>();
     let excess = middle_area * thickness / volume - 1.0;
+    // Machining takes no more than the sheet under its faces.
+    let machined_area: f64 = flat.machining.iter().flat_map(|it| &it.faces).map(|&node| work.area(node)).sum();
+    let machined = (machined_area * thickness / volume).min(MOST_MACHINED - EXPLAINED);
     let percent = (100.0 * excess.abs()).round();
     if excess < -EXPLAINED {
         Err(UnfoldError::LacksVolume { percent })
-    } else if excess > if flat.machining.is_empty() { EXPLAINED } else { MOST_MACHINED } {
+    } else if excess > EXPLAINED + machined {
         Err(UnfoldError::ExceedsVolume { percent })
     } else {
         Ok(())

@@ -6,9 +6,10 @@
 //!   │______________________│  │_________│  │____
 //! ```
 
+use foldhash::HashSet;
 use sidecad_brep::geometry::{Span, Surface};
 use sidecad_brep::model::{NodeId, Side, Table, chain};
-use sidecad_space::Link;
+use sidecad_space::{Link, Workpiece};
 
 use super::chords::Chords;
 use super::contour::simplified;
@@ -111,6 +112,22 @@ pub fn find(locator: &Locator, leans: &Table<NodeId, Option<Span>>) -> Vec<Machi
         }
         found.push(Machining { kind: kind_of(sheet, leans, &faces), faces, marks: Vec::new() });
     }
+    with_stages_joined(work, found)
+}
+
+/// The stages of a stepped counterbore are one counterbore.
+fn with_stages_joined(work: &Workpiece, found: Vec<Machining>) -> Vec<Machining> {
+    let (seats, mut found): (Vec<_>, Vec<_>) = found.into_iter().partition(|it| it.kind == MachiningKind::Counterbore);
+    let mut left: HashSet<_> = seats.iter().flat_map(|seat| &seat.faces).copied().collect();
+    for seed in seats.iter().map(|seat| seat.faces[0]) {
+        if left.contains(&seed) {
+            let faces = work.flood([seed], |_, link| left.contains(&link.node));
+            for node in &faces {
+                left.remove(node);
+            }
+            found.push(Machining { kind: MachiningKind::Counterbore, faces, marks: Vec::new() });
+        }
+    }
     found
 }
 
@@ -118,7 +135,12 @@ fn kind_of(sheet: &Sheet, leans: &Table<NodeId, Option<Span>>, faces: &[NodeId])
     /// The cosine, of about 2.5°, within which a face is parallel to the skins.
     const LEVEL: f64 = 0.999;
     let work = sheet.work;
-    let has_floor = faces.iter().filter_map(|&node| leans[node]).any(|lean| lean.low > LEVEL || lean.high < -LEVEL);
+    let own_leans = || faces.iter().filter_map(|&node| leans[node]);
+    let floors = [own_leans().any(|lean| lean.low > LEVEL), own_leans().any(|lean| lean.high < -LEVEL)];
+    let has_floor = floors.contains(&true);
+    // A groove in a bore has a floor each way, and one in a face has an island.
+    let has_island = faces.iter().any(|&node| work.cylinder(node).is_some() && !work.is_hollow(node));
+    let is_groove = floors == [true; 2] || has_island;
     let hollow = faces.iter().copied().find(|&node| work.is_hollow(node));
     let is_round = hollow
         .and_then(|node| work.own_axis(node))
@@ -133,7 +155,7 @@ fn kind_of(sheet: &Sheet, leans: &Table<NodeId, Option<Span>>, faces: &[NodeId])
     };
     match (is_round, has_floor) {
         (true, _) if faces.iter().any(is_leaning_bore) => MachiningKind::SlantedHole,
-        (true, true) if has_bore() => MachiningKind::Counterbore,
+        (true, true) if has_bore() && !is_groove => MachiningKind::Counterbore,
         (true, false) if has_bore() => MachiningKind::Countersink,
         (true, _) | (false, true) => MachiningKind::Pocket,
         (false, false) => MachiningKind::Chamfer,

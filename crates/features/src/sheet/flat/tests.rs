@@ -110,6 +110,13 @@ fn a_seated_hole_is_cut_at_its_bore_and_a_pocket_is_only_marked() {
     assert!(flat.contours[1].circle().is_some() && flat.contours[1].feature.is_some());
     let counterbored = bored(&[[20.0, 0.0, 0.0], [20.0, -1.0, 0.0], [3.0, -1.0, 0.0], [3.0, -2.0, 0.0]]);
     assert_eq!(marks(&check(&counterbored, [100.0, 60.0], 6.0 * PI, [0, 0], "1 counterbore")), [(12566, true)]);
+    let stages = |stages: [[f64; 3]; 3]| {
+        bored(&Vec::from_iter(stages.iter().flat_map(|&[radius, from, to]| [[radius, from, 0.0], [radius, to, 0.0]])))
+    };
+    let stepped = stages([[9.0, 0.0, -0.5], [6.0, -0.5, -1.0], [3.0, -1.0, -2.0]]);
+    check(&stepped, [100.0, 60.0], 6.0 * PI, [0, 0], "1 counterbore");
+    let grooved = stages([[3.0, 0.0, -0.5], [6.0, -0.5, -1.0], [3.0, -1.0, -2.0]]);
+    check(&grooved, [100.0, 60.0], 6.0 * PI, [0, 0], "1 pocket");
     let pocketed = blank_with(|part, top, bottom| {
         part.sink(top, &Outline::rectangle(MIDDLE, [70.0, 40.0], 0.0), 0.5);
         part.sink(bottom, &Outline::rectangle([50.0, -30.0], [60.0, 30.0], 0.0), 0.5);

@@ -55,7 +55,7 @@ impl GivenAllowances {
             checked.take_k_factor(k_factor, self.conventions)?;
         }
         let numbered = (1..).zip(&self.rows).map(|(number, row)| (format!("row {number}"), row));
-        let mut table = rules(numbered, self.conventions, &mut checked.questions, |_, _| false)?;
+        let mut table = rules(numbered, self.conventions, &mut checked.questions, Contradiction::Questioned)?;
         if !self.file.is_empty() {
             let file = file::read(&self.file)?;
             let conventions = file.conventions.or(self.conventions);
@@ -64,7 +64,7 @@ impl GivenAllowances {
                 checked.questions.push(overruled.into());
             }
             let lines = file.rows.iter().map(|(line, row)| (format!("line {line}"), row));
-            let of_file = rules(lines, conventions, &mut checked.questions, BendRule::contradicts)?;
+            let of_file = rules(lines, conventions, &mut checked.questions, Contradiction::Refused)?;
             if of_file.is_empty() {
                 return Err(AllowanceError::Empty);
             }
@@ -85,7 +85,7 @@ impl CheckedAllowances {
         }
         if let Some(rival) = rival {
             self.questions.push(format!("the K-factor {given} is {}", question(k_factor, rival)));
-        } else if conventions.k.is_none() && !USUAL_MEASURED_K.contains(&k_factor) {
+        } else if !USUAL_MEASURED_K.contains(&k_factor) {
             self.questions.push(format!("the K-factor {given} is unusual; check it"));
         }
         self.k_factor = Some(k_factor);
@@ -105,19 +105,26 @@ fn question(k_factor: f64, rival: Conventions) -> String {
     format!("used as K = {}, which is unusual: {}", number(k_factor, 3), rival.suggestion())
 }
 
+/// What becomes of two rows for one bend that differ. Programs may always send such rows in a request.
+#[derive(Clone, Copy)]
+enum Contradiction {
+    Refused,
+    Questioned,
+}
+
 /// Each rival convention is put to the user once, at the first row that looks like it. So is the first unusual row
 /// that no convention explains.
 fn rules<'a>(
     rows: impl Iterator<Item = (String, &'a BendRow)>,
     conventions: Conventions,
     questions: &mut Vec<String>,
-    contradicts: impl Fn(&BendRule, &BendRule) -> bool,
+    contradiction: Contradiction,
 ) -> Result<Vec<BendRule>, AllowanceError> {
     /// A row is compared with only so many before it, which keeps a huge file quick to read.
     const MOST_COMPARED: usize = 1000;
-    let mut rules = Vec::new();
+    let mut rules = Vec::<BendRule>::new();
     let mut suggested = Vec::new();
-    let mut has_stray = false;
+    let (mut has_stray, mut is_contradicted) = (false, false);
     for (place, row) in rows {
         // Tables of opening angles often begin with the flat sheet.
         if conventions.angles == Some(AngleConvention::Opening) && row.degrees == 180.0 {
@@ -126,15 +133,20 @@ fn rules<'a>(
         let usual = if let [BendFigure::KFactor(_)] = row.figures[..] { USUAL_K } else { USUAL_MEASURED_K };
         let rival = likelier(conventions, |tried| row.rule(tried).is_ok_and(|rule| usual.contains(&rule.k_factor)));
         let rule = row.rule(conventions).map_err(|cause| AllowanceError::Row { place: place.clone(), cause, rival })?;
-        if rules.iter().rev().take(MOST_COMPARED).any(|earlier| contradicts(earlier, &rule)) {
-            return Err(AllowanceError::Row { place, cause: BendRuleError::ContradictsEarlierRow, rival: None });
+        if !is_contradicted && rules.iter().rev().take(MOST_COMPARED).any(|earlier| earlier.contradicts(&rule)) {
+            let fault =
+                AllowanceError::Row { place: place.clone(), cause: BendRuleError::ContradictsEarlierRow, rival: None };
+            match contradiction {
+                Contradiction::Refused => return Err(fault),
+                Contradiction::Questioned => questions.push(fault.to_string()),
+            }
+            is_contradicted = true;
         }
         if let Some(rival) = rival.filter(|rival| !suggested.contains(rival)) {
             questions.push(format!("the bend table: {place} is {}", question(rule.k_factor, rival)));
             suggested.push(rival);
         }
-        let is_vouched_for = conventions.k.is_some() && matches!(row.figures[..], [BendFigure::KFactor(_)]);
-        if rival.is_none() && !has_stray && !is_vouched_for && !USUAL_MEASURED_K.contains(&rule.k_factor) {
+        if rival.is_none() && !has_stray && !USUAL_MEASURED_K.contains(&rule.k_factor) {
             let k_factor = number(rule.k_factor, 3);
             questions.push(format!("the bend table: {place} is used as K = {k_factor}, which is unusual; check it"));
             has_stray = true;

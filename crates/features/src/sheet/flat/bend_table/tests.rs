@@ -82,7 +82,7 @@ fn figures_that_look_like_another_convention_are_questioned() {
         90.0,
         "0.70; line 2 is used as K = 0.7, which is unusual: it looks like DIN's k, which is twice the ANSI K; if so, give the K convention as `din`",
     );
-    check_file("t,r,angle,k\n2,3,90,0.7", ANSI, 90.0, "0.70");
+    check_file("t,r,angle,k\n2,3,90,0.7", ANSI, 90.0, "0.70; line 2 is used as K = 0.7, which is unusual; check it");
     check_file("t,r,angle,k\n2,3,90,0.4", DIN, 90.0, "0.20; line 2 is used as K = 0.2…as `ansi`");
     check("2,3,80,6.632,,", 80.0, "0.87; line 2 is used as…the bend angles as `opening`");
     check("2,3,95,,4.612,", 95.0, "0.12; line 2 is used as…the deductions as `sharp`");
@@ -103,7 +103,15 @@ fn a_lone_k_factor_has_its_convention_too() {
     check_given(lone(0.5, UNSAID), 90.0, "0.50");
     check_given(lone(0.044, UNSAID), 90.0, "0.04; the K-factor 0.044 is unusual; check it");
     check_given(lone(1.0, DIN), 90.0, "0.50");
+    check_given(lone(1.8, DIN), 90.0, "0.90; the K-factor 1.8 is unusual; check it");
     check_given(lone(0.65, UNSAID), 90.0, "0.65; the K-factor 0.65 is used as K = 0.65…as `din`");
     check_given(lone(1.0, UNSAID), 90.0, "a K-factor is between 0 and 1, and 1 is not (it looks like DIN's k…");
     check_given(lone(f64::NAN, DIN), 90.0, "a K-factor is between 0 and 2, and NaN is not");
+}
+
+#[test]
+fn rows_of_a_request_that_differ_for_one_bend_are_questioned() {
+    let row = |k| BendRow { thickness: 2.0, radius: 3.0, degrees: 90.0, figures: vec![BendFigure::KFactor(k)] };
+    let checked = GivenAllowances { rows: vec![row(0.3), row(0.4), row(0.5)], ..Default::default() }.check().unwrap();
+    assert!(matches!(&checked.questions[..], [only] if only.starts_with("the bend table: row 2: ")), "{checked:?}");
 }
