@@ -2,7 +2,7 @@
 
 use sidecad_base::units::Unit;
 use sidecad_brep::geometry::{Aabb, Frame, Point, Vector, tolerance};
-use sidecad_brep::model::{Diagnostic, FaceName, FaceSelector};
+use sidecad_brep::model::{Diagnostic, FaceId, FaceName, FaceSelector, Mesh};
 use sidecad_features::{PartClass, Process};
 
 use super::proto::{self, face_ref};
@@ -128,4 +128,25 @@ impl From<PartClass> for proto::PartClass {
             PartClass::FreeForm => Self::FreeForm,
         }
     }
+}
+
+/// As much of each of a mesh's arrays as goes in one message.
+pub struct MeshPiece<'a> {
+    pub points: &'a [sidecad_brep::geometry::Point],
+    pub triangles: &'a [[u32; 3]],
+    pub faces: &'a [FaceId],
+}
+
+/// There is at least one.
+pub fn mesh_pieces(mesh: &Mesh) -> impl Iterator<Item = MeshPiece<'_>> {
+    /// Vertices and triangles a message: well below the 4 MiB that clients accept by default.
+    const PIECE: usize = 32_768;
+    fn part<T>(items: &[T], piece: usize) -> &[T] {
+        items.chunks(PIECE).nth(piece).unwrap_or_default()
+    }
+    (0..mesh.points.len().max(mesh.triangles.len()).div_ceil(PIECE).max(1)).map(move |piece| MeshPiece {
+        points: part(&mesh.points, piece),
+        triangles: part(&mesh.triangles, piece),
+        faces: part(&mesh.faces, piece),
+    })
 }

@@ -86,7 +86,7 @@ impl ModelService for Handlers {
         let id = model_id(&id)?;
         let model = self.service.model(id).await?;
         let meshes = self.service.meshes(id, &model, body, MeshQuality { deflection, angle }).await?;
-        let pieces = meshes.into_iter().flat_map(move |(body, mesh)| mesh_pieces(model.clone(), body, mesh));
+        let pieces = meshes.into_iter().flat_map(move |(body, mesh)| mesh_replies(model.clone(), body, mesh));
         Ok(Response::new(Box::pin(tokio_stream::iter(pieces.map(Ok)))))
     }
 
@@ -110,18 +110,17 @@ impl From<ModelRecord> for proto::Model {
     }
 }
 
-fn mesh_pieces(model: Arc<Model>, body: usize, mesh: Arc<Mesh>) -> impl Iterator<Item = MeshResponse> {
-    /// Vertices and triangles a message: well below the 4 MiB that clients accept by default.
-    const PIECE: usize = 32_768;
-    fn part<T>(items: &[T], piece: usize) -> &[T] {
-        items.chunks(PIECE).nth(piece).unwrap_or_default()
-    }
-    (0..mesh.points.len().max(mesh.triangles.len()).div_ceil(PIECE).max(1)).map(move |piece| MeshResponse {
-        body: body as u32,
-        positions: part(&mesh.points, piece).iter().flat_map(|point| [point.x, point.y, point.z]).collect(),
-        triangles: part(&mesh.triangles, piece).concat(),
-        faces: model.bodies[body].entities(part(&mesh.faces, piece).iter().copied()),
-        watertight: mesh.watertight,
+/// Each message is made when it is asked for.
+fn mesh_replies(model: Arc<Model>, body: usize, mesh: Arc<Mesh>) -> impl Iterator<Item = MeshResponse> {
+    (0..).map_while(move |number| {
+        let piece = super::convert::mesh_pieces(&mesh).nth(number)?;
+        Some(MeshResponse {
+            body: body as u32,
+            positions: piece.points.iter().flat_map(|point| [point.x, point.y, point.z]).collect(),
+            triangles: piece.triangles.concat(),
+            faces: model.bodies[body].entities(piece.faces.iter().copied()),
+            watertight: mesh.watertight,
+        })
     })
 }
 

@@ -53,7 +53,12 @@ fn picture(
         for (number, instance) in model.part_of(*index).instances.iter().enumerate() {
             let of_instance = of_instances.get(&(*index, number)).copied();
             let colours = body.graph.node_of.map(|&node| colour_of(of_instance.unwrap_or(of_faces[*index][node])).1);
-            shown.push(sidecad_picture::Subject { body, mesh, places: vec![pose * instance.transform], colours });
+            shown.push(sidecad_picture::Subject {
+                logical_faces: &body.graph.node_of,
+                mesh,
+                places: vec![pose * instance.transform],
+                colours,
+            });
         }
     }
     let only_here = if side == REFERENCE { Status::Removed } else { Status::Added };

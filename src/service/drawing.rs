@@ -35,7 +35,7 @@ fn coloured<'a>(model: &'a Model, index: usize, found: &Recognition, mesh: &'a M
         }
     }
     let places = model.part_of(index).instances.iter().map(|instance| instance.transform).collect();
-    Subject { body, mesh, places, colours: body.graph.node_of.map(|&node| colours[node]) }
+    Subject { logical_faces: &body.graph.node_of, mesh, places, colours: body.graph.node_of.map(|&node| colours[node]) }
 }
 
 impl Service {

@@ -30,6 +30,8 @@ pub struct Canvas {
     width: usize,
     height: usize,
     samples: Vec<Sample>,
+    /// Nothing is painted outside these columns of samples.
+    window: Span,
 }
 
 impl Canvas {
@@ -37,12 +39,13 @@ impl Canvas {
     pub fn new(width: usize, height: usize) -> Self {
         let (width, height) = (width * SUPERSAMPLING, height * SUPERSAMPLING);
         let blank = Sample { depth: f32::MIN, paint: Paint { colour: PAPER, region: 0 } };
-        Self { width, height, samples: vec![blank; width * height] }
+        Self { width, height, samples: vec![blank; width * height], window: Span::new(0.0, width as f64) }
     }
 
-    /// The map that fits a box, in a view's coordinates, into one of some columns.
-    pub fn fit(&self, column: usize, columns: usize, bounds: &Aabb) -> impl Fn(Point) -> Point + use<> {
+    /// The map that fits a box, in a view's coordinates, into one of some columns. Painting is then kept to that.
+    pub fn fit(&mut self, column: usize, columns: usize, bounds: &Aabb) -> impl Fn(Point) -> Point + use<> {
         let room = Uv::new(self.width as f64 / columns as f64, self.height as f64);
+        self.window = Span::new(room.x * column as f64, room.x * (column + 1) as f64);
         let scale = VIEW_FILL * room.component_div(&(bounds.max - bounds.min).xy()).min();
         let centre = bounds.centre();
         move |point| {
@@ -58,7 +61,7 @@ impl Canvas {
             let y = row as f64 + 0.5;
             let sides = [(a, b), (b, c), (c, a)].into_iter().filter(|(from, to)| (from.y > y) != (to.y > y));
             let crossings = sides.map(|(from, to)| from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y));
-            for column in samples_within(Span::of(crossings), self.width) {
+            for column in samples_within(Span::of(crossings.map(|x| self.window.clamp(x))), self.width) {
                 let depth = (a.z - (normal.x * (column as f64 + 0.5 - a.x) + normal.y * (y - a.y)) / normal.z) as f32;
                 let sample = &mut self.samples[row * self.width + column];
                 if depth > sample.depth {

@@ -8,7 +8,7 @@ pub use image::Colour;
 use nalgebra::Affine3;
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Aabb, Frame, Point, Vector, unit};
-use sidecad_brep::model::{Body, FaceId, Mesh, Table};
+use sidecad_brep::model::{FaceId, Mesh, NodeId, Table};
 
 /// Toward the eye of the view from above, in the part's frame. The three differ, so that a cube's edges do not line up.
 const EYE: Vector = Vector::new(0.42, -0.62, 0.66);
@@ -19,7 +19,8 @@ const AMBIENT: f64 = 0.5;
 
 /// A body at each of its places, with a colour for each face.
 pub struct Subject<'a> {
-    pub body: &'a Body,
+    /// A line is drawn between faces that differ in this.
+    pub logical_faces: &'a Table<FaceId, NodeId>,
     pub mesh: &'a Mesh,
     pub places: Vec<Affine3<f64>>,
     pub colours: Table<FaceId, Colour>,
@@ -29,16 +30,19 @@ pub struct Subject<'a> {
 enum View {
     Above,
     Below,
+    /// From above, at the opposite corner.
+    Behind,
 }
 
 impl View {
     /// The view's coordinates: x to the right, y up and z toward the eye.
     fn camera(self, frame: &Frame) -> Frame {
-        let sign = match self {
-            Self::Above => 1.0,
-            Self::Below => -1.0,
+        let (around, sign) = match self {
+            Self::Above => (1.0, 1.0),
+            Self::Below => (-1.0, -1.0),
+            Self::Behind => (-1.0, 1.0),
         };
-        let eye = (frame.x * EYE.x + frame.y * EYE.y + frame.z * EYE.z).normalize() * sign;
+        let eye = ((frame.x * EYE.x + frame.y * EYE.y) * around + frame.z * EYE.z * sign).normalize();
         Frame::new(frame.origin, eye, (frame.z * sign).cross(&eye))
     }
 }
@@ -51,41 +55,58 @@ pub fn draw(
     width: u32,
     cancel: &Cancel,
 ) -> Result<Vec<u8>, Cancelled> {
-    draw_views(subjects, frame, &[View::Above, View::Below], legend, width as usize, cancel)
+    draw_views(subjects, subjects.len(), frame, &[View::Above, View::Below], legend, width as usize, cancel)
 }
 
 /// The first of those views alone.
 pub fn thumbnail(subject: &Subject, frame: &Frame, width: u32, cancel: &Cancel) -> Result<Vec<u8>, Cancelled> {
-    draw_views(std::slice::from_ref(subject), frame, &[View::Above], &[], width as usize, cancel)
+    draw_views(std::slice::from_ref(subject), 1, frame, &[View::Above], &[], width as usize, cancel)
 }
 
-/// Side by side, each four fifths as high as it is wide.
+/// The first subject from two sides above, with as much of the others as is around it.
+pub fn draw_in_place(
+    subjects: &[Subject],
+    frame: &Frame,
+    legend: &[(String, Colour)],
+    width: u32,
+    cancel: &Cancel,
+) -> Result<Vec<u8>, Cancelled> {
+    draw_views(subjects, 1, frame, &[View::Above, View::Behind], legend, width as usize, cancel)
+}
+
+/// Side by side, each four fifths as high as it is wide. The views are fitted to the first `fitted` subjects.
 fn draw_views(
     subjects: &[Subject],
+    fitted: usize,
     frame: &Frame,
     views: &[View],
     legend: &[(String, Colour)],
     width: usize,
     cancel: &Cancel,
 ) -> Result<Vec<u8>, Cancelled> {
-    let placed = || subjects.iter().flat_map(|subject| subject.places.iter().map(move |place| (subject, place)));
+    /// In diagonals of the fitted subjects: how much is shown around them, where there are others.
+    const SURROUNDINGS: f64 = 0.15;
+    let placed = |count| subjects.iter().take(count).flat_map(|it| it.places.iter().map(move |place| (it, place)));
     let mut canvas = Canvas::new(width, width / views.len() * 4 / 5);
     for (column, view) in views.iter().enumerate() {
         let camera = view.camera(frame);
         let mut bounds = Aabb::EMPTY;
-        for (subject, place) in placed() {
+        for (subject, place) in placed(fitted) {
             cancel.check()?;
             bounds = bounds.join(&Aabb::of(subject.points_in(&camera, place)));
+        }
+        if fitted < subjects.len() {
+            bounds = bounds.grown(SURROUNDINGS * bounds.diagonal());
         }
         let to_canvas = canvas.fit(column, views.len(), &bounds);
         // Each logical face of each instance is a region, and so gets an outline.
         let mut first_region = 1;
-        for (subject, place) in placed() {
+        for (subject, place) in placed(subjects.len()) {
             cancel.check()?;
             let points: Vec<_> = subject.points_in(&camera, place).collect();
             subject.paint(&mut canvas, &points, &to_canvas, first_region);
             // The mask leaves room to add a body's nodes without overflow.
-            first_region = first_region.wrapping_add(subject.body.graph.nodes.len() as u32) & (u32::MAX >> 1);
+            first_region = first_region.wrapping_add(subject.logical_faces.len() as u32) & (u32::MAX >> 1);
         }
     }
     let mut image = canvas.to_image();
@@ -106,7 +127,7 @@ impl Subject<'_> {
             // Both sides are lit alike, so a mirrored instance or the back of an open sheet needs no care.
             let brightness = AMBIENT + (1.0 - AMBIENT) * normal.dot(&LIGHT).abs();
             let colour = self.colours[face].map(|channel| (f64::from(channel) * brightness) as u8);
-            let region = first_region + self.body.graph.node_of[face].0;
+            let region = first_region + self.logical_faces[face].0;
             canvas.fill([a, b, c].map(&to_canvas), Paint { colour, region });
         }
     }

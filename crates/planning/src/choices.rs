@@ -140,6 +140,12 @@ impl Choices {
         self.machines_down.iter().chain(banned).any(|code| names(code, machine))
     }
 
+    /// Whether an operation that belongs to no feature may be done with a tool.
+    pub(crate) fn allow_added(&self, machine: &str, tool: &str, side_up: &Vector) -> bool {
+        let is_general = |ban: &&Choice| [&ban.feature, &ban.step, &ban.scheme].iter().all(|field| field.is_empty());
+        !self.forbidden.iter().filter(is_general).any(|ban| ban.names_equipment(machine, tool, side_up))
+    }
+
     pub(crate) fn allow(&self, shop: &Shop, proposal: &Proposal) -> bool {
         let applies =
             |choice: &&Choice| admits(&choice.feature, proposal.feature) && admits(&choice.step, &proposal.step.name);
@@ -180,9 +186,13 @@ impl Choice {
 
     fn describes(&self, proposal: &Proposal) -> bool {
         admits(&self.scheme, proposal.scheme)
-            && admits(&self.machine, proposal.machine)
-            && (admits(&self.tool, proposal.tool) || admits(&self.tool, without_size(proposal.tool).unwrap_or("")))
-            && (self.side.is_empty() || admits(&self.side, &side_name(&proposal.side_up)))
+            && self.names_equipment(proposal.machine, proposal.tool, &proposal.side_up)
+    }
+
+    fn names_equipment(&self, machine: &str, tool: &str, side_up: &Vector) -> bool {
+        admits(&self.machine, machine)
+            && (admits(&self.tool, tool) || admits(&self.tool, without_size(tool).unwrap_or("")))
+            && (self.side.is_empty() || admits(&self.side, &side_name(side_up)))
     }
 
     /// Whether it names no tool, or one that the step can use.

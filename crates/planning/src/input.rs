@@ -23,6 +23,8 @@ pub struct PlanInput<'a> {
     /// In place of a block or a bar that is sawn for the part.
     pub stock: Option<SuppliedStock<'a>>,
     pub choices: &'a Choices,
+    /// Whether each machining set-up gets a model of its stock and fixture.
+    pub wants_models: bool,
     /// Of the search for a route.
     pub limits: Limits,
 }

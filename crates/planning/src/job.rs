@@ -61,14 +61,14 @@ impl<'a> Job<'a> {
 
     /// Takes on the stock's size. A block does not go in a lathe, whatever is made from it.
     pub fn start_from(&mut self, stock: &Stock) {
-        self.envelope = stock.size(&self.part.frame.z);
+        self.envelope = stock.size(&self.part.first_up);
         if stock.form() == StockForm::Block {
             self.part.turning_axis = None;
         }
     }
 
     pub fn access(&self) -> Access<'_> {
-        Access { part: &self.part, rules: &self.shop.rules }
+        Access { part: &self.part, rules: &self.shop.rules, holders: &self.shop.holders }
     }
 
     /// Whether a machine is up, and large enough.
@@ -136,10 +136,15 @@ impl<'a> Job<'a> {
         message: String,
         nodes: impl IntoIterator<Item = NodeId> + Clone,
     ) -> Warning {
-        let mut owners: Vec<_> = nodes.clone().into_iter().filter_map(|node| self.part.owners[node]).collect();
+        Warning { kind, message, features: self.owners_of(nodes.clone()), faces: self.face_numbers(nodes) }
+    }
+
+    /// The ids of the features that some faces belong to.
+    pub fn owners_of(&self, nodes: impl IntoIterator<Item = NodeId>) -> Vec<String> {
+        let mut owners: Vec<_> = nodes.into_iter().filter_map(|node| self.part.owners[node]).collect();
         owners.sort_unstable();
         owners.dedup();
-        Warning { kind, message, features: self.ids_of(owners), faces: self.face_numbers(nodes) }
+        self.ids_of(owners)
     }
 }
 

@@ -1,8 +1,15 @@
 //! What is said about how to make a part. Features go by their ids, and faces by their entity numbers.
 
+use std::sync::Arc;
+
 use serde::Serialize;
+use sidecad_base::units::number;
 use sidecad_brep::geometry::Vector;
+use sidecad_brep::model::Mesh;
 use sidecad_features::flat::BendRule;
+
+use crate::shop::{Holder, MachineKind};
+pub use crate::simulation::{Collision, Obstacle, Simulation, Spot};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Plan {
@@ -18,9 +25,10 @@ pub struct Plan {
     pub precedences: Vec<Precedence>,
     pub cycles: Vec<Cycle>,
     pub material_cost: f64,
-    /// How much less some other route of the same operations might cost.
+    pub simulation: Simulation,
+    /// How much less some other order of the same operations might cost, by the search's own estimates.
     pub gap: f64,
-    /// Whether no other route of the same operations costs less.
+    /// Whether that is nothing.
     pub proven: bool,
 }
 
@@ -72,6 +80,7 @@ impl StockForm {
 pub struct Setup {
     pub work_centre: String,
     pub machine: String,
+    pub machine_kind: Option<MachineKind>,
     /// The side of the part that is up, or out of the chuck, by name and as a direction.
     pub side: String,
     #[serde(skip)]
@@ -81,14 +90,34 @@ pub struct Setup {
     pub change_minutes: f64,
     pub change_cost: f64,
     pub operations: Vec<Operation>,
+    /// Of a set-up that machines stock, if it was asked for.
+    #[serde(skip)]
+    pub model: Option<Arc<StockModel>>,
+}
+
+/// The stock as a set-up leaves it, and what holds it, in the part's coordinates.
+#[derive(Debug)]
+pub struct StockModel {
+    /// Its faces are [`sidecad_space::FRESHLY_CUT`] where this set-up has cut it.
+    pub stock: Mesh,
+    /// Each solid has a face of its own. It is empty where no fixture of the shop will do.
+    pub fixture: Mesh,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Holding {
     pub words: String,
+    /// Its name in the shop; empty for a special one.
+    pub fixture: String,
     /// The faces that the part rests on, and those that the jaws or clamps press on.
     pub locating: Vec<u64>,
     pub clamped: Vec<u64>,
+}
+
+impl Holding {
+    pub fn special() -> Self {
+        Self { words: "In a special fixture".into(), ..Self::default() }
+    }
 }
 
 /// One line of the routing sheet.
@@ -108,6 +137,8 @@ pub struct Operation {
     pub minutes: f64,
     /// For the batch.
     pub cost: f64,
+    /// Cubic millimetres, for each part.
+    pub removed_volume: f64,
     pub reason: String,
     /// Whether it repeats an operation of an approved plan.
     pub reused: bool,
@@ -122,6 +153,7 @@ pub struct Tooling {
     /// The cutting length that it has.
     pub reach: f64,
     pub reach_needed: f64,
+    pub holder: Option<Holder>,
 }
 
 /// How the schemes fared for one cut.
@@ -221,6 +253,31 @@ pub struct Cycle {
 }
 
 impl Plan {
+    /// Whether it makes all of the part, and its replay is clean.
+    pub fn is_verified(&self) -> bool {
+        self.simulation.is_sound && self.notes.unmade.is_empty()
+    }
+
+    /// What a reader must know before the price.
+    pub fn verdict(&self) -> String {
+        let left = match self.simulation.leftover_volume {
+            volume if volume >= 1.0 => format!(" It leaves {} mm³.", number(volume, 0)),
+            _ => String::new(),
+        };
+        match (self.is_verified(), self.notes.unmade.is_empty()) {
+            (true, _) if self.stock.form == StockForm::Sheet => {
+                "Verified: the blank folds back into the part, and no tool hits it or a fixture.".into()
+            }
+            (true, _) => {
+                "Verified: cut from its stock, this route leaves the part, and no tool hits it or a fixture.".into()
+            }
+            (false, true) => format!("Not verified: see the warnings for what could not be replayed.{left}"),
+            (false, false) => {
+                format!("INCOMPLETE: this route does not make the whole part, and its price is not the part's.{left}")
+            }
+        }
+    }
+
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.setups.iter().flat_map(|setup| &setup.operations)
     }

@@ -1,14 +1,13 @@
 //! What the machining starts from: a piece of stock, or a sheet that has been cut and bent.
 
 use foldhash::HashSet;
-use sidecad_brep::geometry::Vector;
 use sidecad_brep::model::NodeId;
 use sidecad_features::PartClass;
 
 use crate::failure::{Failure, Refusal};
 use crate::job::Job;
 use crate::machining::{self, FacesToCut};
-use crate::plan::{Blank, Remarks, Setup};
+use crate::plan::{Blank, Remarks, Setup, Simulation, Spot};
 use crate::sheet::{self, Formed};
 use crate::stock::{FaceState, Stock, SuppliedStock, UnfitStock};
 use crate::work_centres;
@@ -21,7 +20,7 @@ pub struct Start<'a> {
 
 enum Source<'a> {
     Stock(Stock<'a>),
-    Sheet { blank: Blank, setups: Vec<Setup> },
+    Sheet { blank: Blank, setups: Vec<Setup>, leftovers: Vec<Spot> },
 }
 
 /// Gives the job its blank, and says which faces are left to machine.
@@ -34,7 +33,7 @@ pub fn prepare<'a>(
         (true, None) => return from_sheet(job, remarks),
         (true, Some(_)) => return Err(Refusal::from(UnfitStock::NotSheet).into()),
         (false, None) => Stock::sawn(&job.part, &job.shop.stock),
-        (false, Some(supplied)) => Stock::supplied(&job.part, supplied).map_err(Refusal::from)?,
+        (false, Some(supplied)) => Stock::supplied(&job.part, supplied, &job.shop.stock).map_err(Refusal::from)?,
     };
     job.start_from(&stock);
     machining::warn_of_thin_walls(job, remarks)?;
@@ -45,13 +44,13 @@ pub fn prepare<'a>(
 }
 
 fn from_sheet<'a>(job: &mut Job, remarks: &mut Remarks) -> Result<(Start<'a>, Vec<FacesToCut>), Failure> {
-    let Formed { blank, setups, machined } = sheet::form(job, remarks)?;
+    let Formed { blank, setups, machined, leftovers } = sheet::form(job, remarks)?;
     let work = &job.part.work;
     let to_cut: HashSet<_> = machined.iter().flat_map(|faces| &faces.nodes).collect();
     let unmade: HashSet<_> = remarks.unmade.iter().flat_map(|unmade| &unmade.faces).collect();
     let exists = |node: &NodeId| !to_cut.contains(node) && !unmade.contains(&work.face(*node).origin.entity);
     let existing_faces = work.nodes().filter(exists).collect();
-    Ok((Start { source: Source::Sheet { blank, setups }, existing_faces }, machined))
+    Ok((Start { source: Source::Sheet { blank, setups, leftovers }, existing_faces }, machined))
 }
 
 impl<'a> Start<'a> {
@@ -62,17 +61,28 @@ impl<'a> Start<'a> {
         }
     }
 
-    /// The blank, and the set-ups that make it. `first_up` is the side that is up in the first machining set-up.
-    pub fn blank(&self, job: &Job, first_up: &Vector, remarks: &mut Remarks) -> (Blank, Vec<Setup>) {
-        match &self.source {
-            Source::Sheet { blank, setups } => (blank.clone(), setups.clone()),
-            Source::Stock(stock) => {
-                let mass = job.mass(stock.volume(first_up));
-                let blank = Blank { form: stock.form(), size: stock.size(first_up).into(), mass };
-                let sawing =
-                    stock.sawn_area(first_up).and_then(|area| work_centres::sawing(job, &blank, area, remarks));
-                (blank, Vec::from_iter(sawing))
-            }
+    /// The blank, and the set-ups that make it. A part that is parted off takes `parted_length` of its bar.
+    pub fn blank(&self, job: &Job, parted_length: Option<f64>, remarks: &mut Remarks) -> (Blank, Vec<Setup>) {
+        let stock = match &self.source {
+            Source::Sheet { blank, setups, .. } => return (blank.clone(), setups.clone()),
+            Source::Stock(stock) => stock,
+        };
+        let up = &job.part.first_up;
+        let mut blank = Blank { form: stock.form(), size: stock.size(up).into(), mass: job.mass(stock.volume(up)) };
+        if let Some(length) = parted_length {
+            blank.mass *= length / blank.size[2];
+            blank.size[2] = length;
+            return (blank, Vec::new());
+        }
+        let sawing = stock.sawn_area(up).and_then(|area| work_centres::sawing(job, &blank, area, remarks));
+        (blank, Vec::from_iter(sawing))
+    }
+
+    /// What cutting a sheet square leaves, and no operation takes.
+    pub fn add_leftovers(&self, simulation: &mut Simulation) {
+        if let Source::Sheet { leftovers, .. } = &self.source {
+            simulation.leftover_volume += leftovers.iter().fold(0.0, |sum, spot| sum + spot.volume);
+            simulation.leftovers.extend(leftovers.iter().cloned());
         }
     }
 }

@@ -3,10 +3,10 @@
 use std::f64::consts::PI;
 
 use sidecad_base::units::Units;
-use sidecad_brep::geometry::{Axis, Frame, Vector, least};
+use sidecad_brep::geometry::{Axis, Frame, Span, Vector, least, parallel};
 use sidecad_brep::model::{Body, NodeId, Solid};
 use sidecad_features::Block;
-use sidecad_space::Sample;
+use sidecad_space::{Facets, PlainSolids, Sample};
 
 use crate::part::FinishedPart;
 use crate::plan::StockForm;
@@ -16,6 +16,11 @@ use crate::shop::Allowances;
 const AT_SIZE: f64 = 0.02;
 /// Millimetres: the step between the diameters of bars, in a shop that gives a finer one or none.
 const FINEST_BAR_STEP: f64 = 0.1;
+/// Millimetres: the least that is faced off the first side of a caller's stock, and the least that counts as a grip.
+const LEAST_FACING: f64 = 0.5;
+const LEAST_GRIP: f64 = 3.0;
+/// The sides of the prism that stands for a bar.
+const BAR_SIDES: u32 = 180;
 /// About how many of a part's faces are tested to tell whether a casting is in its place at all.
 const CASTING_PROBES: usize = 64;
 
@@ -47,9 +52,11 @@ pub struct Stock<'a> {
     pub shape: StockShape<'a>,
     /// Whether it is the caller's, and not sawn to the shop's allowances.
     pub is_supplied: bool,
+    /// How much of what it has to spare along the first side's axis the shop would hold it by.
+    usual_grip: f64,
 }
 
-/// A block or a bar has the part in its middle.
+/// A block or a bar has the part in its middle, but for its grip.
 pub enum StockShape<'a> {
     /// `grip` is more material, on the side by which the first set-up holds it.
     Block {
@@ -65,6 +72,12 @@ pub enum StockShape<'a> {
         solid: Box<Solid<'a>>,
         frame: Frame,
     },
+}
+
+impl StockShape<'_> {
+    fn usual_grip(&self, allowances: &Allowances) -> f64 {
+        if let Self::Bar { .. } = self { allowances.chuck_grip } else { allowances.vice_grip }
+    }
 }
 
 /// How the stock stands at one face of the part.
@@ -93,11 +106,15 @@ impl<'a> Stock<'a> {
                 StockShape::Bar { axis, diameter, length: size.z + both_sides + allowances.chuck_grip }
             }
         };
-        Self { shape, is_supplied: false }
+        Self { usual_grip: shape.usual_grip(allowances), shape, is_supplied: false }
     }
 
     /// The caller's stock, laid around the part.
-    pub fn supplied(part: &FinishedPart, supplied: SuppliedStock<'a>) -> Result<Self, UnfitStock> {
+    pub fn supplied(
+        part: &FinishedPart,
+        supplied: SuppliedStock<'a>,
+        allowances: &Allowances,
+    ) -> Result<Self, UnfitStock> {
         let too_small = UnfitStock::TooSmall { part: size_of_part(part).into() };
         let shape = match supplied {
             SuppliedStock::Block(sides) => block_around(part, sides).ok_or(too_small)?,
@@ -106,7 +123,7 @@ impl<'a> Stock<'a> {
                 StockShape::Casting { solid: Box::new(Solid::new(body)), frame: part.frame }
             }
         };
-        let stock = Self { shape, is_supplied: true };
+        let stock = Self { usual_grip: shape.usual_grip(allowances), shape, is_supplied: true };
         if stock.form() == StockForm::Casting && stock.misses_most_of(part) {
             return Err(UnfitStock::CastingElsewhere);
         }
@@ -148,9 +165,47 @@ impl<'a> Stock<'a> {
         }
     }
 
+    /// What it has beyond the part along the first side's axis: on that side, and on the other.
+    fn spare(&self, part: &FinishedPart) -> [f64; 2] {
+        let up = &part.first_up;
+        let length = match &self.shape {
+            StockShape::Block { block, grip } => 2.0 * block.reach(up) + grip,
+            StockShape::Bar { axis, length, .. } if parallel(&axis.direction, up) => *length,
+            StockShape::Bar { .. } | StockShape::Casting { .. } => return [0.0; 2],
+        };
+        let spare = (length - part.length(up)).max(0.0);
+        let faced = ((spare - self.usual_grip) / 2.0).max(LEAST_FACING).min(spare / 2.0);
+        [faced, spare - faced]
+    }
+
+    /// Whether it can be held below the part, while all of the outside is cut.
+    pub fn has_grip(&self, part: &FinishedPart) -> bool {
+        self.spare(part)[1] >= LEAST_GRIP
+    }
+
+    /// As it lies around the part.
+    pub fn facets(&self, part: &FinishedPart) -> Facets {
+        let [faced, held] = self.spare(part);
+        let shift = part.first_up * (faced - held) / 2.0;
+        let about_middle = |length: f64| Span::new(-length / 2.0, length / 2.0);
+        let mut solids = PlainSolids::default();
+        match &self.shape {
+            StockShape::Block { block, .. } => {
+                let frame = Frame { origin: block.frame.origin + shift, ..block.frame };
+                solids.add_box(&frame, <[f64; 3]>::from(self.size(&part.first_up)).map(about_middle));
+            }
+            StockShape::Bar { axis, diameter, length } => {
+                let axis = Axis::new(axis.origin + shift, axis.direction);
+                solids.add_tube(axis, Span::new(0.0, diameter / 2.0), about_middle(*length), BAR_SIDES);
+            }
+            StockShape::Casting { solid, .. } => return Facets::of_body(solid.body, part.work.cancel),
+        }
+        solids.into_facets()
+    }
+
     /// The volume that is cut away to leave the part.
     pub fn waste(&self, part: &FinishedPart) -> f64 {
-        self.volume(&part.frame.z) - part.work.solid.volume()
+        self.volume(&part.first_up) - part.work.solid.volume()
     }
 
     /// The section that a saw cuts for each part.
@@ -181,7 +236,7 @@ impl<'a> Stock<'a> {
     pub fn allowance_on(&self, part: &FinishedPart, node: NodeId) -> Option<f64> {
         let middle = [part.work.inner_sample(node)];
         let is_even = part.work.plane(node).is_some() && self.form() != StockForm::Casting;
-        let samples = if is_even { &middle } else { part.samples(node) };
+        let samples = if is_even { &middle } else { part.work.spread_samples(node) };
         let depths = samples.iter().map(|sample| self.depth_of(sample)).collect::<Option<Vec<_>>>()?;
         least(depths, |depth| -depth).map(|depth| if depth < AT_SIZE { 0.0 } else { depth })
     }

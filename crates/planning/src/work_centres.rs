@@ -35,6 +35,7 @@ pub fn setup_on(job: &Job, machine: &Machine, change_minutes: f64, mut operation
     Setup {
         work_centre: machine.code.clone(),
         machine: machine.name.clone(),
+        machine_kind: Some(machine.kind),
         change_minutes,
         change_cost: job.shop.changes.cost(change_minutes),
         operations,

@@ -6,6 +6,7 @@ use sidecad_base::cancel::Cancel;
 use sidecad_brep::geometry::{Aabb, Axis, Point, Span, Surface, Vector, least, parallel, tolerance};
 use sidecad_brep::model::{Body, Face, NodeId, Solid, Table};
 
+use crate::facets::Facets;
 use crate::link::Link;
 
 /// A body as the rules see it. Its faces are logical ones: the nodes of the body's face graph.
@@ -20,6 +21,7 @@ pub struct Workpiece<'a> {
     class_of: Table<NodeId, NodeId>,
     /// For each such first face, all those of its class.
     classes: Table<NodeId, Vec<NodeId>>,
+    facets: OnceCell<Facets>,
 }
 
 #[derive(Default)]
@@ -29,6 +31,8 @@ struct FaceFacts {
     area: OnceCell<f64>,
     inner_sample: OnceCell<Sample>,
     samples: OnceCell<Vec<Sample>>,
+    spread_samples: OnceCell<Vec<Sample>>,
+    probes: OnceCell<Vec<Sample>>,
 }
 
 impl FaceFacts {
@@ -61,6 +65,7 @@ impl<'a> Workpiece<'a> {
             class_of: facts.ids().collect(),
             classes: facts.map(|_| Vec::new()),
             facts,
+            facets: OnceCell::new(),
         };
         work.sort_into_classes();
         work
@@ -236,6 +241,26 @@ impl<'a> Workpiece<'a> {
                 sides.step_by(count.div_ceil(MOST_SIDES).max(1)).map(|side| &self.body.edges[side.coedge.edge].curve);
             curves.flat_map(|curve| shares.iter().map(|&share| self.sample(node, curve.point(share)))).collect()
         })
+    }
+
+    /// A few points all over the face, the one that is well inside first.
+    pub fn spread_samples(&self, node: NodeId) -> &[Sample] {
+        const MOST_OTHERS: usize = 5;
+        self.facts[node].spread_samples.get_or_init(|| {
+            let faces = self.body.graph.faces_of([node]);
+            let points: Vec<_> = faces.flat_map(|face| self.solid.spread_points(face)).collect();
+            let spread = points.iter().step_by(points.len().div_ceil(MOST_OTHERS).max(1));
+            [self.inner_sample(node)].into_iter().chain(spread.map(|&point| self.sample(node, point))).collect()
+        })
+    }
+
+    pub fn facets(&self) -> &Facets {
+        self.facets.get_or_init(|| Facets::of_body(self.body, self.cancel))
+    }
+
+    /// Points in the air, just off the face's triangles and all over them.
+    pub fn probes(&self, node: NodeId) -> &[Sample] {
+        self.facts[node].probes.get_or_init(|| self.find_probes(node))
     }
 
     /// Points along the face's outer boundary.

@@ -2,6 +2,7 @@
 
 mod routing_sheet;
 mod shops;
+mod stock_models;
 
 use std::path::PathBuf;
 
@@ -90,6 +91,9 @@ pub struct Plan {
     /// Write the precedence graph for Graphviz
     #[arg(long, value_name = "OUT.dot")]
     dot: Option<PathBuf>,
+    /// Write the stock after each machining set-up, and its fixture, as STL files
+    #[arg(long, value_name = "DIR")]
+    stock_models: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -195,7 +199,10 @@ impl Plan {
             traveller: self.html.is_some(),
             dot: self.dot.is_some(),
         };
-        let reply = client.plans().plan(request).await?.into_inner();
+        let reply = match &self.stock_models {
+            Some(folder) => stock_models::plan_and_save(&client, request, folder).await?,
+            None => client.plans().plan(request).await?.into_inner(),
+        };
         for (path, text) in [(&self.csv, &reply.csv), (&self.html, &reply.traveller), (&self.dot, &reply.dot)] {
             files::save_if_named(path.as_deref(), text)?;
         }

@@ -44,13 +44,15 @@ fn title_block(plan: &PlanResponse, units: Units) -> Vec<String> {
 }
 
 fn totals_and_remarks(plan: &PlanResponse) -> Vec<String> {
-    let mut lines = vec![format!(
+    let mut lines = unmade(&plan.unmade);
+    lines.extend((!plan.verdict.is_empty()).then(|| plan.verdict.clone()));
+    lines.push(format!(
         "Batch: {} min, {:.2} {}, of which material {:.2}",
         number(plan.minutes, 0),
         plan.cost,
         plan.currency,
         plan.material_cost
-    )];
+    ));
     if plan.quantity > 1 {
         let quantity = f64::from(plan.quantity);
         lines.push(format!(
@@ -61,15 +63,15 @@ fn totals_and_remarks(plan: &PlanResponse) -> Vec<String> {
         ));
     }
     if !plan.schemes.is_empty() {
-        lines.push(if plan.proven_optimal {
-            "Proven: no other order, machines, tools or sides for this machining cost less.".into()
+        let order = if plan.proven_optimal {
+            "No other order of these operations costs less".into()
         } else {
-            format!("Not proven the cheapest; no route of these operations costs less than {:.2}.", plan.lower_bound)
-        });
+            format!("Another order of these operations may save up to {:.2}", plan.cost - plan.lower_bound)
+        };
+        lines.push(format!("{order}. Other operations, stock or processes were not priced."));
     }
     let warnings = plan.warnings.iter().filter(|warning| warning.message != plan.material_notice);
     lines.extend(warnings.map(|warning| format!("Warning: {}{}", warning.message, at_faces(&warning.faces))));
-    lines.extend(unmade(&plan.unmade));
     lines
 }
 
@@ -99,9 +101,11 @@ fn operations(plan: &PlanResponse, why: bool) -> String {
     let all = plan.setups.iter().flat_map(|setup| &setup.operations);
     let rows = all.map(|operation| {
         let number = format!("{:>4}{}", operation.number, if operation.reused { "*" } else { "" });
-        [number, operation.description.clone(), operation.tool.clone(), format!("{:>8.2}", operation.minutes)]
+        let volume = operation.removed_volume;
+        let removed = if volume > 0.0 { format!("{volume:>9.0$}", usize::from(volume < 10.0)) } else { String::new() };
+        [number, operation.description.clone(), operation.tool.clone(), format!("{:>8.2}", operation.minutes), removed]
     });
-    let table = table(["  Op", "Operation", "Tool", "Min each"], rows);
+    let table = table(["  Op", "Operation", "Tool", "Min each", "  Cut mm³"], rows);
     let mut rows = table.lines().map(String::from);
     let mut lines = Vec::from_iter(rows.next());
     for setup in &plan.setups {

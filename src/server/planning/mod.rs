@@ -49,6 +49,17 @@ impl PlanService for Handlers {
         Ok(Response::new(Box::pin(stream::select(replies, stream::once(search).filter_map(|()| future::ready(None))))))
     }
 
+    type PlanWithStockStream = BoxStream<PlanWithStockResponse>;
+
+    async fn plan_with_stock(&self, request: Request<PlanWithStockRequest>) -> Reply<Self::PlanWithStockStream> {
+        use plan_with_stock_response::Content;
+        let (params, remarks) = self.plan_params(request.into_inner().request.unwrap_or_default()).await?;
+        let planned = self.service.plan(PlanParams { wants_models: true, ..params }, None).await?;
+        let meshes = reply::stock_meshes(&planned.plan).into_iter().map(Content::Mesh);
+        let contents = [Content::Plan(reply::of(planned, &remarks))].into_iter().chain(meshes);
+        Ok(Response::new(Box::pin(stream::iter(contents.map(|it| Ok(PlanWithStockResponse { content: Some(it) }))))))
+    }
+
     async fn approve_plan(&self, request: Request<ApprovePlanRequest>) -> Reply<ApprovePlanResponse> {
         let ApprovePlanRequest { plan, note, revision } = request.into_inner();
         let plan = plan
@@ -123,6 +134,7 @@ impl Handlers {
             reuse: request.reuse,
             part_number: request.part_number,
             revision: request.revision,
+            wants_models: request.traveller,
             documents: Documents { csv: request.csv, traveller: request.traveller, dot: request.dot },
         };
         Ok((params, remarks))
@@ -136,17 +148,21 @@ impl From<PlanChoice> for Choice {
 }
 
 fn precedents(setup: &PlanSetup) -> impl Iterator<Item = Result<Precedent>> {
-    setup.operations.iter().filter(|operation| !operation.faces.is_empty()).map(|operation| {
-        Ok(Precedent {
-            number: operation.number,
-            faces: operation.faces.clone(),
-            scheme: operation.scheme.clone(),
-            step: operation.step.clone(),
-            machine: setup.work_centre.clone(),
-            tool: operation.tool.clone(),
-            pose: sidecad_brep::geometry::Vector::try_from(setup.direction.unwrap_or_default())?.into(),
-        })
-    })
+    // What a replay has added belongs to no scheme, and the next replay adds its own.
+    let is_added = |operation: &PlanOperation| operation.stage > 0 && operation.scheme.is_empty();
+    setup.operations.iter().filter(move |operation| !operation.faces.is_empty() && !is_added(operation)).map(
+        |operation| {
+            Ok(Precedent {
+                number: operation.number,
+                faces: operation.faces.clone(),
+                scheme: operation.scheme.clone(),
+                step: operation.step.clone(),
+                machine: setup.work_centre.clone(),
+                tool: operation.tool.clone(),
+                pose: sidecad_brep::geometry::Vector::try_from(setup.direction.unwrap_or_default())?.into(),
+            })
+        },
+    )
 }
 
 impl TryFrom<Approval> for ApprovedPlan {

@@ -1,10 +1,11 @@
 //! A plan as the protocol has it.
 
 use sidecad_brep::geometry::Vector;
-use sidecad_brep::model::Diagnostic;
-use sidecad_planning::plan::{Evaluation, Operation, Setup};
+use sidecad_brep::model::{Diagnostic, Mesh};
+use sidecad_planning::plan::{Evaluation, Operation, Plan, Setup, Simulation, Spot};
+use sidecad_planning::shop::MachineKind;
 
-use crate::server::convert::tidy;
+use crate::server::convert::{mesh_pieces, tidy};
 use crate::server::proto::*;
 use crate::service::planning::Planned;
 
@@ -17,6 +18,9 @@ pub fn of(
     }
     let (minutes, cost) = (plan.minutes(), plan.cost());
     PlanResponse {
+        verified: plan.is_verified(),
+        verdict: plan.verdict(),
+        simulation: Some(simulation(plan.simulation)),
         model_id: model.to_string(),
         body: body as u32,
         part_number: heading.part_number,
@@ -72,11 +76,56 @@ pub fn of(
     }
 }
 
+/// Of each set-up that has a model, the stock and then the fixture.
+pub fn stock_meshes(plan: &Plan) -> Vec<StockMesh> {
+    let pieces = |setup: u32, is_fixture: bool, mesh: &Mesh| {
+        let pieces = mesh_pieces(mesh).filter(|piece| !piece.points.is_empty() || !piece.triangles.is_empty());
+        Vec::from_iter(pieces.map(|piece| StockMesh {
+            setup,
+            is_fixture,
+            positions: piece.points.iter().flat_map(|point| [point.x, point.y, point.z]).map(|it| it as f32).collect(),
+            triangles: piece.triangles.concat(),
+            groups: piece.faces.iter().map(|face| face.0).collect(),
+        }))
+    };
+    let models = (1..).zip(&plan.setups).filter_map(|(number, setup)| Some((number, setup.model.as_ref()?)));
+    models
+        .flat_map(|(number, it)| [pieces(number, false, &it.stock), pieces(number, true, &it.fixture)])
+        .flatten()
+        .collect()
+}
+
+fn simulation(simulation: Simulation) -> PlanSimulation {
+    let spot = |Spot { volume, place, faces, operation }| PlanSpot {
+        volume: tidy(volume),
+        place: Some(Vector::from(place).into()),
+        faces,
+        operation,
+    };
+    PlanSimulation {
+        leftover_volume: tidy(simulation.leftover_volume),
+        gouge_volume: tidy(simulation.gouge_volume),
+        collisions: (simulation.collisions.into_iter())
+            .map(|collision| PlanCollision {
+                operation: collision.operation,
+                obstacle: collision.obstacle.name().into(),
+                place: Some(Vector::from(collision.place).into()),
+                message: collision.message,
+            })
+            .collect(),
+        leftovers: simulation.leftovers.into_iter().map(spot).collect(),
+        gouges: simulation.gouges.into_iter().map(spot).collect(),
+        resolution: tidy(simulation.resolution),
+    }
+}
+
 fn setup((number, setup): (u32, Setup)) -> PlanSetup {
     PlanSetup {
         number,
         work_centre: setup.work_centre,
         machine: setup.machine,
+        machine_kind: setup.machine_kind.map(MachineKind::name).unwrap_or_default(),
+        fixture: setup.holding.fixture,
         side: setup.side,
         direction: setup.direction.map(Into::into),
         holding: setup.holding.words,
@@ -89,7 +138,12 @@ fn setup((number, setup): (u32, Setup)) -> PlanSetup {
 }
 
 fn operation(operation: Operation) -> PlanOperation {
+    let holder = operation.tool.holder.as_ref();
     PlanOperation {
+        holder: holder.map(|holder| holder.name.clone()).unwrap_or_default(),
+        holder_diameter: holder.map_or(0.0, |holder| holder.diameter),
+        stick_out: holder.map_or(0.0, |holder| tidy(operation.tool.reach_needed + holder.shank)),
+        removed_volume: tidy(operation.removed_volume),
         number: operation.number,
         step: operation.step,
         description: operation.description,

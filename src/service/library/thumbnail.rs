@@ -39,8 +39,12 @@ impl Service {
         let inputs = blake3::hash(&width.to_le_bytes());
         let key = (id, Artefact::derived::<Thumbnail>(body, inputs));
         let drawn = self.derive_from_body(key, &model, body, move |body, cancel| {
-            let subject =
-                Subject { body, mesh: &mesh, places: vec![Affine3::identity()], colours: body.faces.map(|_| STEEL) };
+            let subject = Subject {
+                logical_faces: &body.graph.node_of,
+                mesh: &mesh,
+                places: vec![Affine3::identity()],
+                colours: body.faces.map(|_| STEEL),
+            };
             Ok(Thumbnail(sidecad_picture::thumbnail(&subject, &frame, width, cancel)?.into()))
         });
         let drawn: Arc<Thumbnail> = drawn.await?;

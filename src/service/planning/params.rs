@@ -37,6 +37,8 @@ pub struct PlanParams {
     pub part_number: String,
     pub revision: String,
     pub documents: Documents<bool>,
+    /// Whether each machining set-up gets a model of its stock and fixture. A traveller's pictures need them.
+    pub wants_models: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -85,6 +85,7 @@ impl PlanTask {
             material: params.material.as_deref(),
             stock,
             choices: &params.choices,
+            wants_models: params.wants_models,
             limits: if params.time_limit > 0.0 { timed } else { USUAL_SEARCH },
         })
     }

@@ -34,13 +34,14 @@ def report(plan: Json, model: Model, units: Units) -> Report:
         rows.append(Row(f"To look at ({len(warnings)})", children=warnings, expanded=True))
 
     stock, quantity = plan["stock"], plan["quantity"]
-    proof = "proven cheapest" if plan["provenOptimal"] else f"no route costs less than {plan['lowerBound']:.2f}"
     material = plan.get("givenMaterial") or plan["material"]
     summary = (
         f"{quantity} × {material}, from {stock['form']} {units.size(stock['size'])}.\n"
         f"{count(sum(len(setup.children) for setup in setups), 'operation')}, {number(plan['minutes'], 1)} min, "
-        f"{plan['cost']:.2f} {plan['currency']} for the batch ({proof})."
+        f"{plan['cost']:.2f} {plan['currency']} for the batch."
     )
+    if verdict := plan.get("verdict"):
+        summary = f"{verdict}\n{summary}"
     notes = model.notes + ["This route does not make the whole part."] * bool(unmade)
     if notice := plan.get("materialNotice"):
         notes.insert(0, f"Check the material: {notice}.")

@@ -22,41 +22,10 @@ const LEAD_INS: [&str; 12] = [
     "unités",
 ];
 /// With the lead-ins, the only words of a phrase that gives the table's own unit, and not that of something else.
-const OF_THE_TABLE: [&str; 32] = [
-    "in",
-    "all",
-    "the",
-    "this",
-    "of",
-    "and",
-    "is",
-    "given",
-    "shown",
-    "unless",
-    "otherwise",
-    "specified",
-    "stated",
-    "noted",
-    "note",
-    "linear",
-    "dimension",
-    "length",
-    "values",
-    "sizes",
-    "figures",
-    "depths",
-    "coordinates",
-    "tolerances",
-    "table",
-    "chart",
-    "bend",
-    "hole",
-    "allowance",
-    "allowances",
-    "deduction",
-    "deductions",
-];
-/// A title with one of these may name the unit that the figures once had.
+const OF_THE_TABLE: &str = "in all the this of and is given shown unless otherwise specified stated noted note linear \
+    dimension length values sizes figures measurements depths coordinates tolerances drawing table chart bend hole \
+    allowance allowances deduction deductions";
+/// A unit after one of these is one that the figures once had.
 const OF_THE_PAST: [&str; 6] = ["converted", "original", "originally", "from", "was", "were"];
 /// Units of length that no table is read in.
 const OTHER_LENGTHS: [&str; 9] = ["m", "ft", "feet", "mil", "mils", "thou", "µm", "um", "microns"];
@@ -80,29 +49,40 @@ pub(super) fn unit_scale(word: &str) -> Option<f64> {
 ///
 /// Titles that disagree are refused. So is one that may mean another unit than millimetres, unless a second says which.
 pub fn title_unit<'a>(titles: impl IntoIterator<Item = &'a StringRecord>) -> Result<Option<f64>, TableError> {
-    let (mut stated, mut doubt) = (None, None);
+    let (mut named, mut is_stated, mut doubt) = (None, false, None);
     for record in titles {
         let (title, line) = (Title::new(record), line_of(record));
-        let units = title.stated_units();
-        if units.is_empty() && title.hints_at_another_unit() {
+        if title.hints_at_another_unit() {
             doubt.get_or_insert(line);
         }
-        for unit in units {
-            if *stated.get_or_insert(unit) != unit {
+        for Mention { unit, is_of_table } in title.mentions() {
+            if *named.get_or_insert(unit) != unit {
                 return Err(TableError::UnclearUnit { line });
             }
+            is_stated |= is_of_table;
         }
     }
-    match (stated, doubt) {
-        (None, Some(line)) => Err(TableError::UnclearUnit { line }),
-        _ => Ok(stated),
+    match doubt {
+        Some(line) if !is_stated => Err(TableError::UnclearUnit { line }),
+        _ => Ok(named),
     }
 }
 
 /// Refuses a comment among the rows that gives another unit than the table's: it may be meant for some rows or for all.
 pub fn check_later_comment(comment: &StringRecord, table_unit: Option<f64>) -> Result<(), TableError> {
-    let agrees = Title::new(comment).stated_units().iter().all(|&unit| unit == table_unit.unwrap_or(1.0));
-    if agrees { Ok(()) } else { Err(TableError::UnclearUnit { line: line_of(comment) }) }
+    // `Tapped holes are metric` is usual in a table of inches.
+    let differs = |it: &Mention| it.unit != table_unit.unwrap_or(1.0) && (it.is_of_table || it.unit != 1.0);
+    if Title::new(comment).mentions().iter().any(differs) {
+        return Err(TableError::UnclearUnit { line: line_of(comment) });
+    }
+    Ok(())
+}
+
+/// A unit that a title gives to something.
+struct Mention {
+    unit: f64,
+    /// Whether that is plainly the whole table.
+    is_of_table: bool,
 }
 
 struct Title {
@@ -144,20 +124,23 @@ impl Title {
         Self { words: all, bracketed: brackets.and_then(|(_, inside)| length_unit(&inside.trim().to_lowercase())) }
     }
 
-    fn stated_units(&self) -> Vec<f64> {
+    fn mentions(&self) -> Vec<Mention> {
+        let of_table = |unit| Mention { unit, is_of_table: true };
         if self.words.iter().all(|word| unit_scale(&word.text).is_some()) {
-            return self.words.iter().filter_map(Word::unit).collect();
+            return self.words.iter().filter_map(Word::unit).map(of_table).collect();
         }
-        let is_of_the_past = self.words.iter().any(|word| OF_THE_PAST.contains(&word.text.as_str()));
-        let is_own = |index: usize| {
+        let present = self.words.iter().take_while(|word| !OF_THE_PAST.contains(&word.text.as_str())).count();
+        let is_of_table = |index: usize| {
             let earlier = self.words[..index - 1].iter().rev().take_while(|word| !word.ends_phrase);
             let mut texts = earlier.map(|word| word.text.as_str());
-            texts.all(|text| OF_THE_TABLE.contains(&text) || LEAD_INS.contains(&text))
+            texts.all(|text| OF_THE_TABLE.split(' ').chain(LEAD_INS).any(|known| known == text))
         };
-        let led_in = self.led_in_units().filter(|&(index, unit)| unit == 1.0 || is_own(index)).map(|(_, unit)| unit);
+        let led_in = self.led_in_units().filter(|&(index, _)| index < present);
         // In `Stock 4 x 2 (in)`, the unit may be that of the title's own figures.
-        let bracketed = self.bracketed.filter(|_| !self.words.iter().any(Word::is_figure));
-        led_in.chain(bracketed).filter(|_| !is_of_the_past).collect()
+        let bracketed =
+            self.bracketed.filter(|_| present == self.words.len() && !self.words.iter().any(Word::is_figure));
+        let led_in = led_in.map(|(index, unit)| Mention { unit, is_of_table: is_of_table(index) });
+        led_in.chain(bracketed.map(of_table)).collect()
     }
 
     /// Each unit that follows `in` or a lead-in, with the index of its word.
@@ -220,13 +203,16 @@ mod tests {
         check(&["Units,feet", "Unit: m", "Inch dies", "Stock 4 x 2 (in)", "Dimensions in mm [inches]"], Err(1));
         check(&["# converted from drawing in inches", "Stock sized in inches", "Original units: in"], Err(1));
         check(&["Converted from customer's table (inches)", "Sheet bought in cm"], Err(1));
-        check(&["Units,mm\nUnits,inch"], Err(2));
+        check(&["Threads in mm; all other dimensions in inches", "Flatness in inches; depths in mm"], Err(1));
+        check(&["Units,mm\nUnits,inch", "Units,mm\nEverything in inches"], Err(2));
+        check(&["All measurements in inches", "Drawing units: inch", "Units: inch (from the chart)"], Ok(Some(25.4)));
         check(&["Units,mm\n# converted from drawing in inches"], Ok(Some(1.0)));
     }
 
     #[test]
     fn a_later_comment_may_not_change_the_unit() {
         let is_taken = |text: &str, unit| check_later_comment(&StringRecord::from(vec![text]), unit).is_ok();
+        assert!(!is_taken("# rows below in inches", None) && is_taken("# tapped holes are metric", Some(25.4)));
         assert!(!is_taken("# units: inch", None) && !is_taken("# units: mm", Some(25.4)));
         assert!(
             is_taken("# units: inch", Some(25.4)) && is_taken("# units: mm", None) && is_taken("# inch dies", None)

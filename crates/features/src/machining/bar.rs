@@ -22,6 +22,9 @@ const MOST_TRIED: usize = 3;
 /// How far the part may reach from the axis, in its largest turned radius. It is enough for the corners of a hexagon
 /// or a square beside a turned neck.
 const OVERHANG: f64 = 1.75;
+/// The same for a shaft whose round faces have `MOSTLY_TURNED` times the area of its flats, such as one with a collar.
+const SHAFT_OVERHANG: f64 = 2.25;
+const MOSTLY_TURNED: f64 = 3.0;
 /// Radians that the round faces must cover together: more than the half round at the end of a lug.
 const LEAST_COVERAGE: f64 = 1.25 * PI;
 /// A face is on the outside from this share of the largest turned radius on. Nearer, it is the wall of some cavity.
@@ -60,14 +63,15 @@ fn turned_about(work: &Workpiece, axis: Axis) -> Option<Candidate> {
     let turned_radius = Ring::largest_radius(&rings);
     let reach = Span::of(hull_points(work).iter().map(|point| axis.distance(point))).high;
     let radius = if reach < turned_radius + work.tolerance { turned_radius } else { reach };
-    if radius > OVERHANG * turned_radius || work.coverage(&nodes, &axis) < LEAST_COVERAGE {
+    if radius > SHAFT_OVERHANG * turned_radius || work.coverage(&nodes, &axis) < LEAST_COVERAGE {
         return None;
     }
     let turned_area: f64 = nodes.iter().map(|&node| work.area(node)).sum();
     let span = work.solid.whole_extent(&axis.direction);
     let middle = axis.at(span.middle() - axis.origin.coords.dot(&axis.direction));
     let bar = Bar { axis: Axis::new(middle, axis.direction), diameter: 2.0 * radius, length: span.length() };
-    (turned_area > milled_area(work, &axis, turned_radius)).then_some(Candidate { bar, turned_area })
+    let share = if radius > OVERHANG * turned_radius { MOSTLY_TURNED } else { 1.0 };
+    (turned_area > share * milled_area(work, &axis, turned_radius)).then_some(Candidate { bar, turned_area })
 }
 
 /// The area of the sides that look away from the axis and are not round about it: flats, lugs and teeth.

@@ -20,10 +20,16 @@ pub struct Candidate {
     /// The side of the part that is up, or out of the chuck. A tilting table or a driven tool approaches from another.
     pub side_up: Vector,
     pub approach: Approach,
-    /// The cutting length that the tool needs.
+    /// The cutting length that the tool needs, and what the cut itself needs of that.
     pub reach: f64,
+    pub depth: f64,
     /// For each part.
     pub minutes: f64,
+    /// The volume that those minutes are estimated for, and what each cubic millimetre more would add.
+    pub volume: f64,
+    pub minutes_per_volume: f64,
+    /// Whether the bulk over its faces is still there.
+    pub takes_bulk: bool,
 }
 
 impl Candidate {

@@ -53,7 +53,7 @@ fn within_axes(part: &FinishedPart, pass: &Pass, machine: &Machine, tool: ToolKi
     match (machine.kind, machine.axes) {
         // The table tilts the part as far as its side.
         (MachineKind::Mill, 5) => {
-            [part.frame.z, -part.frame.z].into_iter().filter(|up| up.dot(&direction) > -tolerance::ANGLE).collect()
+            [part.first_up, -part.first_up].into_iter().filter(|up| up.dot(&direction) > -tolerance::ANGLE).collect()
         }
         // The part is held by one end, and indexed about its length.
         (MachineKind::Mill, 4) => {

@@ -10,6 +10,8 @@ pub use candidate::{Candidate, Infeasible, Shortlist};
 use pass::Pass;
 use sidecad_brep::geometry::{aligned, least};
 use sidecad_features::FeatureId;
+pub use times::{Feeds, RAPIDS};
+pub use tools::sized_name;
 
 use crate::choices::Proposal;
 use crate::cuts::{Cut, CutRequirement};
@@ -73,7 +75,16 @@ impl Trial<'_> {
         let mut candidates = Vec::new();
         let mut any_tool_fits = false;
         for approach in &cut.approaches {
-            let pass = Pass { cut, approach, step, requirement, pilot: progress.pilot, volume };
+            let pass = Pass {
+                cut,
+                approach,
+                step,
+                requirement,
+                pilot: progress.pilot,
+                volume,
+                takes_bulk: progress.has_bulk,
+                holders: &job.shop.holders,
+            };
             for (index, tool) in job.shop.tools.iter().enumerate().filter(|(_, tool)| step.tools.contains(&tool.kind)) {
                 for size in tools::fitting_sizes(&pass, tool) {
                     any_tool_fits = true;
@@ -98,11 +109,12 @@ impl Trial<'_> {
     fn add_on_every_machine(&self, pass: &Pass, tool_index: usize, size: Option<f64>, candidates: &mut Vec<Candidate>) {
         let job = self.job;
         let tool = &job.shop.tools[tool_index];
-        let Some(reach) = tools::reach_needed(pass, tool.kind) else { return };
+        let Some((reach, depth)) = tools::reach_needed(pass, tool, size) else { return };
         let tool_name = tools::name(pass, tool, size);
         for (machine_index, machine) in job.shop.machines.iter().enumerate() {
             for side_up in machines::sides_up(&job.part, pass, machine, tool.kind) {
-                let conditions = times::Conditions { pass, machine, material: job.material, tool, size };
+                let conditions =
+                    times::Conditions { pass, feeds: Feeds { machine, material: job.material, tool }, size };
                 let Some(minutes) = conditions.minutes() else { continue };
                 candidates.push(Candidate {
                     machine: machine_index,
@@ -112,7 +124,11 @@ impl Trial<'_> {
                     side_up,
                     approach: *pass.approach,
                     reach,
+                    depth,
                     minutes,
+                    volume: pass.volume,
+                    minutes_per_volume: conditions.minutes_per_volume(),
+                    takes_bulk: pass.takes_bulk,
                 });
             }
         }
@@ -198,11 +214,13 @@ fn quickest(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
 }
 
 fn why_no_tool_fits(cut: &Cut, step: &Step) -> Infeasible {
-    match least(&cut.approaches, |approach| approach.reach) {
+    match least(&cut.approaches, |approach| approach.reach.least()) {
         None => Infeasible::NoApproach,
         Some(_) if cut.has_sharp_corner() && step.cuts_to_size() => Infeasible::SharpCorners,
-        Some(shortest) => {
-            Infeasible::NoTool { kinds: step.tools.clone(), diameter: shortest.largest_cutter(), reach: shortest.reach }
-        }
+        Some(shortest) => Infeasible::NoTool {
+            kinds: step.tools.clone(),
+            diameter: shortest.largest_cutter(),
+            reach: shortest.reach.least(),
+        },
     }
 }

@@ -1,7 +1,7 @@
 //! The work that a tool, a machine and a time are found for.
 
 use crate::cuts::{Approach, Cut, CutRequirement};
-use crate::shop::Step;
+use crate::shop::{Holder, Step};
 
 /// One step of one cut, from one approach.
 #[derive(Clone, Copy)]
@@ -14,4 +14,6 @@ pub struct Pass<'a> {
     pub pilot: Option<f64>,
     /// What it takes out, in mm³.
     pub volume: f64,
+    pub takes_bulk: bool,
+    pub holders: &'a [Holder],
 }

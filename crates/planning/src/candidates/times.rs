@@ -7,7 +7,7 @@ use crate::cuts::Geometry;
 use crate::shop::{Machine, Material, Step, Tool, ToolKind};
 
 /// Minutes of rapid moves to and from each cut.
-const RAPIDS: f64 = 0.04;
+pub const RAPIDS: f64 = 0.04;
 /// Minutes to measure a bore, and adjust the boring head.
 const BORING_HEAD_SETTING: f64 = 1.0;
 /// Millimetres of cusp for each micrometre of Ra: a cusp four times as high as Ra gives that Ra.
@@ -60,32 +60,54 @@ const SLOPE_STEP: f64 = 8.0;
 /// A pass, with all that decides how long it takes.
 pub struct Conditions<'a> {
     pub pass: &'a Pass<'a>,
+    pub feeds: Feeds<'a>,
+    pub size: Option<f64>,
+}
+
+/// A tool in a material on a machine.
+pub struct Feeds<'a> {
     pub machine: &'a Machine,
     pub material: &'a Material,
     pub tool: &'a Tool,
-    pub size: Option<f64>,
 }
 
 impl Conditions<'_> {
     /// For each part. None if the cut or the tool lacks a size that the time depends on.
     pub fn minutes(&self) -> Option<f64> {
-        let is_boring_head = self.tool.kind == ToolKind::BoringBar && !self.pass.approach.is_turned;
+        let is_boring_head = self.feeds.tool.kind == ToolKind::BoringBar && !self.pass.approach.is_turned;
         let setting = if is_boring_head { BORING_HEAD_SETTING } else { 0.0 };
-        Some(RAPIDS + setting + self.cutting()? / self.tool.pace)
+        Some(RAPIDS + setting + self.cutting()? / self.feeds.tool.pace + self.pass.volume * self.minutes_per_volume())
     }
 
+    /// Zero for a tool whose time goes by depth or area.
+    pub fn minutes_per_volume(&self) -> f64 {
+        use ToolKind::*;
+        let (feeds, diameter) = (&self.feeds, self.pass.cut.diameter.unwrap_or_default());
+        match feeds.tool.kind {
+            TurningTool => feeds.turning_per_volume(diameter, FULL_SPEED),
+            BoringBar | GroovingTool | RecessingTool => feeds.grooving_per_volume(diameter),
+            FaceMill | EndMill | BallMill | ChamferMill | SlotCutter => {
+                self.size.map_or(0.0, |it| feeds.milling_per_volume(it))
+            }
+            Wheel | Hone | Wire | Electrode | SpotDrill | Drill | Reamer | Tap | ThreadMill | ThreadingTool => 0.0,
+        }
+    }
+
+    /// But for taking the volume.
     fn cutting(&self) -> Option<f64> {
         use ToolKind::*;
         let cut = self.pass.cut;
         let pitch = cut.thread.as_ref().map(|thread| thread.pitch);
-        Some(match self.tool.kind {
-            Wheel | Hone | Wire | Electrode => self.machine.minutes + cut.area / self.machine.area_rate,
+        Some(match self.feeds.tool.kind {
+            Wheel | Hone | Wire | Electrode => self.feeds.machine.minutes + cut.area / self.feeds.machine.area_rate,
             SpotDrill => self.plunge(self.size?, SPOT_DEPTH, DRILLING_SPEED),
             Drill => self.drilling(self.size?, cut.depth?),
             Reamer => self.plunge(self.size?, cut.depth?, REAMING_SPEED),
-            Tap => TAP_PASSES * cut.depth? / (self.rpm(self.size?, TAPPING_SPEED) * pitch?),
-            ThreadMill => THREAD_MILL_PASSES * PI * cut.diameter? * cut.depth? / pitch? / self.table_feed(self.size?),
-            ThreadingTool => THREADING_PASSES * cut.depth? / (self.rpm(cut.diameter?, THREADING_SPEED) * pitch?),
+            Tap => TAP_PASSES * cut.depth? / (self.feeds.rpm(self.size?, TAPPING_SPEED) * pitch?),
+            ThreadMill => {
+                THREAD_MILL_PASSES * PI * cut.diameter? * cut.depth? / pitch? / self.feeds.table_feed(self.size?)
+            }
+            ThreadingTool => THREADING_PASSES * cut.depth? / (self.feeds.rpm(cut.diameter?, THREADING_SPEED) * pitch?),
             TurningTool => self.turning(cut.diameter?, FULL_SPEED),
             BoringBar | GroovingTool | RecessingTool => self.turning(cut.diameter?, SLENDER_TOOL_SPEED),
             FaceMill | EndMill | BallMill | ChamferMill | SlotCutter => self.milling(self.size?),
@@ -93,7 +115,7 @@ impl Conditions<'_> {
     }
 
     fn plunge(&self, size: f64, depth: f64, speed: f64) -> f64 {
-        depth / (self.rpm(size, speed) * DRILL_FEED * self.chip_load(size))
+        depth / (self.feeds.rpm(size, speed) * DRILL_FEED * self.feeds.chip_load(size))
     }
 
     fn drilling(&self, size: f64, depth: f64) -> f64 {
@@ -102,28 +124,20 @@ impl Conditions<'_> {
     }
 
     fn turning(&self, diameter: f64, speed: f64) -> f64 {
-        let surface_speed = PI * diameter.max(SMALLEST_TURNED) * self.rpm(diameter, FULL_SPEED) * speed;
-        let roughing_feed = TURNING_FEED * self.material.feed;
         // A round nose leaves a cusp of the feed squared over eight times its radius.
-        let finishing_feed = (8.0 * NOSE_RADIUS * self.cusp()).sqrt().min(roughing_feed);
-        self.pass.volume / (surface_speed * roughing_feed * TURNING_DEPTH)
-            + self.finished_area() / (surface_speed * finishing_feed)
+        let feed = (8.0 * NOSE_RADIUS * self.cusp()).sqrt().min(TURNING_FEED * self.feeds.material.feed);
+        self.finished_area() / (self.feeds.surface_speed(diameter, speed) * feed)
     }
 
     fn milling(&self, size: f64) -> f64 {
-        let roughing_section = if self.tool.kind == ToolKind::FaceMill {
-            WIDE_STEPOVER * size * FACING_DEPTH
-        } else {
-            ROUGHING_STEPOVER * size * size.min(MILLING_DEPTH)
-        };
-        let finishing_stepover = match (self.tool.kind, self.pass.approach.geometry) {
+        let finishing_stepover = match (self.feeds.tool.kind, self.pass.approach.geometry) {
             (ToolKind::ChamferMill, _) => CHAMFER_WIDTH * size,
             // A ball leaves a cusp of the stepover squared over four times its diameter.
             (ToolKind::BallMill, _) => (4.0 * size * self.cusp()).sqrt(),
             (_, Geometry::Sculpted { .. } | Geometry::Bevel { .. }) => SLOPE_STEP * self.cusp(),
             _ => WIDE_STEPOVER * size,
         };
-        (self.pass.volume / roughing_section + self.finished_area() / finishing_stepover) / self.table_feed(size)
+        self.finished_area() / finishing_stepover / self.feeds.table_feed(size)
     }
 
     /// Roughing that leaves stock makes no pass over the surface itself.
@@ -134,6 +148,33 @@ impl Conditions<'_> {
 
     fn cusp(&self) -> f64 {
         CUSP_PER_RA * self.pass.requirement.roughness
+    }
+}
+
+impl Feeds<'_> {
+    /// Minutes for each cubic millimetre that a cutter of this size takes.
+    pub fn milling_per_volume(&self, size: f64) -> f64 {
+        let section = if self.tool.kind == ToolKind::FaceMill {
+            WIDE_STEPOVER * size * FACING_DEPTH
+        } else {
+            ROUGHING_STEPOVER * size * size.min(MILLING_DEPTH)
+        };
+        (section * self.table_feed(size) * self.tool.pace).recip()
+    }
+
+    /// The same of a bar or a blade, at a diameter of the work.
+    pub fn grooving_per_volume(&self, diameter: f64) -> f64 {
+        self.turning_per_volume(diameter, SLENDER_TOOL_SPEED)
+    }
+
+    fn turning_per_volume(&self, diameter: f64, speed: f64) -> f64 {
+        (self.surface_speed(diameter, speed) * TURNING_FEED * self.material.feed * TURNING_DEPTH * self.tool.pace)
+            .recip()
+    }
+
+    /// Millimetres a minute.
+    fn surface_speed(&self, diameter: f64, speed: f64) -> f64 {
+        PI * diameter.max(SMALLEST_TURNED) * self.rpm(diameter, FULL_SPEED) * speed
     }
 
     /// At a share of the material's cutting speed, within the spindle's limit.

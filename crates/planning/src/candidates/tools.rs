@@ -7,6 +7,7 @@ use sidecad_base::units::number;
 use sidecad_brep::geometry::{Span, tolerance};
 
 use super::pass::Pass;
+use crate::access::Reach;
 use crate::cuts::{Bottom, Geometry, NECK};
 use crate::shop::{Shape, Sizes, Tool, ToolKind};
 
@@ -43,22 +44,24 @@ pub fn fitting_sizes(pass: &Pass, tool: &Tool) -> Vec<Option<f64>> {
         return Vec::new();
     }
     let Some(sizes) = tool.sizes.as_ref().filter(|_| tool.kind.has_size()) else { return vec![None] };
-    let (Some(fitting), Some(reach)) = (sizes_that_get_in(pass, tool.kind, sizes), reach_needed(pass, tool.kind))
-    else {
-        return Vec::new();
-    };
-    fitting.into_iter().filter(|size| size * tool.reach + tolerance::SIZE >= reach).map(Some).collect()
+    let fitting = sizes_that_get_in(pass, tool.kind, sizes).into_iter().flatten().map(Some);
+    fitting.filter(|&size| reach_needed(pass, tool, size).is_some()).collect()
 }
 
-/// The cutting length that a kind of tool needs.
-pub fn reach_needed(pass: &Pass, kind: ToolKind) -> Option<f64> {
-    Some(match kind {
+/// The cutting length that a tool needs in the first holder that lets it reach, and what the cut itself needs of that.
+pub fn reach_needed(pass: &Pass, tool: &Tool, size: Option<f64>) -> Option<(f64, f64)> {
+    let Some(size) = size else { return Some((0.0, 0.0)) };
+    let reach = match tool.kind {
         // It only has to get to the mouth.
-        ToolKind::SpotDrill => pass.approach.reach - pass.cut.depth?,
-        ToolKind::GroovingTool => pass.cut.recess?.depth,
-        _ if kind.has_size() => pass.approach.reach,
-        _ => 0.0,
-    })
+        ToolKind::SpotDrill => pass.approach.reach.less(pass.cut.depth?),
+        ToolKind::GroovingTool => Reach::of_depth(pass.cut.recess?.depth),
+        _ => pass.approach.reach,
+    };
+    let holders = pass.holders.iter().enumerate().filter(|(_, holder)| holder.takes(size));
+    let needed = holders
+        .map(|(index, _)| reach.in_holder(index))
+        .find(|needed| *needed <= size * tool.reach + tolerance::SIZE)?;
+    Some((needed, reach.depth))
 }
 
 /// As the routing sheet has it. Operations whose tools have one name need no change between them.
@@ -68,10 +71,15 @@ pub fn name(pass: &Pass, tool: &Tool, size: Option<f64>) -> String {
     }
     // In a spindle, a boring bar is set to the one diameter that it cuts.
     let size = if tool.kind == ToolKind::BoringBar && !pass.approach.is_turned { pass.cut.diameter } else { size };
-    match size {
-        Some(width) if tool.kind == ToolKind::GroovingTool => format!("{} {}mm", tool.name, number(width, 3)),
-        Some(diameter) => format!("{} Ø{}", tool.name, number(diameter, 3)),
-        None => tool.name.clone(),
+    size.map_or_else(|| tool.name.clone(), |size| sized_name(tool, size))
+}
+
+pub fn sized_name(tool: &Tool, size: f64) -> String {
+    let size = number(size, 3);
+    if tool.kind == ToolKind::GroovingTool {
+        format!("{} {size}mm", tool.name)
+    } else {
+        format!("{} Ø{size}", tool.name)
     }
 }
 

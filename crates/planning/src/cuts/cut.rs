@@ -1,11 +1,12 @@
 //! A cut, and the approaches from which it can be made.
 
 use sidecad_base::units::number;
-use sidecad_brep::geometry::{Span, Vector};
+use sidecad_brep::geometry::{Axis, Point, Span, Vector};
 use sidecad_brep::model::NodeId;
 use sidecad_features::{Feature, SizeName};
 use sidecad_space::Workpiece;
 
+use crate::access::Reach;
 use crate::shop::Shape;
 
 /// Two directions are on one side of the part if the cosine between them is above this: within 60°.
@@ -18,6 +19,10 @@ pub struct Cut {
     pub nodes: Vec<NodeId>,
     /// Any one of them will do.
     pub approaches: Vec<Approach>,
+    /// Of a hole, a thread or a groove, whose tool goes along it or circles it.
+    pub axis: Option<Axis>,
+    /// Of a T-slot or a dovetail, whose tools follow its middle.
+    pub slot: Option<Slot>,
     /// Of a cut that is round about an axis: the largest.
     pub diameter: Option<f64>,
     /// Of a hole's diameter, where the drawing gives them. They need not hold the diameter that is drawn.
@@ -36,6 +41,13 @@ pub struct Cut {
     pub volume: f64,
     /// The cuts of the same feature that it starts from, by index.
     pub after: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    /// Of the line along the middle of its floor.
+    pub ends: [Point; 2],
+    pub width: f64,
 }
 
 /// The section that a tool is plunged into.
@@ -63,8 +75,7 @@ pub struct Approach {
     /// Whether the part spins.
     pub is_turned: bool,
     pub geometry: Geometry,
-    /// The cutting length that the tool needs.
-    pub reach: f64,
+    pub reach: Reach,
     /// The largest diameter that gets in: infinite on the outside of the part.
     pub room: f64,
     /// The diameter of the tightest inside corner: zero for a sharp one, and infinite for none.
@@ -119,6 +130,8 @@ impl Cut {
             shape,
             nodes,
             approaches,
+            axis: None,
+            slot: None,
             diameter: None,
             limits: None,
             depth: None,
@@ -144,7 +157,7 @@ impl Cut {
 
 impl Approach {
     /// With the part at rest, and no limit on the tool's diameter.
-    pub(super) fn new(direction: Vector, geometry: Geometry, reach: f64) -> Self {
+    pub(super) fn new(direction: Vector, geometry: Geometry, reach: Reach) -> Self {
         Self {
             direction,
             is_turned: false,

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use sidecad_annotations::Callout;
-use sidecad_brep::geometry::{Axis, Frame, Point, Span, Surface, Vector, least};
+use sidecad_brep::geometry::{Axis, Point, Span, Surface, Vector, least};
 use sidecad_brep::model::NodeId;
 use sidecad_brep::model::pmi::DimensionKind;
 use sidecad_features::Feature;
@@ -21,11 +21,6 @@ const SHARPEST_POINT: f64 = 100.0;
 const ENCLOSING: f64 = 1.5 * PI;
 /// As a share of the radius: a size whose nominal is farther from the diameter is a depth or a distance.
 const OWN_SIZE: f64 = 0.2;
-/// The rays that test whether a drill gets in: how many, at what share of the radius, and how many radians off the
-/// axes, along which a part's own edges tend to run.
-const RAYS: u8 = 6;
-const RAY_RADIUS: f64 = 0.98;
-const RAY_TWIST: f64 = 0.2;
 /// A face whose normal has less than this toward the tool is a shoulder that looks away from it.
 const LOOKS_AWAY: f64 = -0.1;
 /// In radii: how far past its end a hole must be free, for a drill's point to run out.
@@ -187,7 +182,7 @@ impl Hole<'_> {
             // Where the floor is another feature's, or lies behind a blend, the tool must still stop at it.
             let runs_out = is_through || shape == Shape::Hole && part.work.sees(middle, run_out);
             let bottom = if stage.bottom == Bottom::Open && !runs_out { Bottom::Flat } else { stage.bottom };
-            let reach = self.access.reach([middle], direction, far_end.coords.dot(&direction), depth);
+            let reach = self.access.reach(&[far_end], direction, depth);
             Approach {
                 room: 2.0 * stage.radius,
                 is_through,
@@ -196,6 +191,7 @@ impl Hole<'_> {
         };
         let approaches = turned::add_if_coaxial(part, &self.axis, entries.iter().map(approach).collect());
         Cut {
+            axis: Some(self.axis),
             diameter: Some(2.0 * stage.radius),
             limits: limits(part, stage),
             is_enclosed: true,
@@ -223,15 +219,10 @@ impl Hole<'_> {
 
     fn is_open(&self, stage: &Stage, direction: Vector) -> bool {
         let work = &self.access.part.work;
-        let middle = Frame::along(Axis::new(self.axis.at(stage.height.middle()), self.axis.direction));
-        let radius = (RAY_RADIUS * stage.radius - work.clearance()).max(0.0);
-        let around = (0..RAYS).map(|ray| {
-            let (radial, _) = middle.spoke(f64::from(ray) * PI / f64::from(RAYS / 2) + RAY_TWIST);
-            middle.origin + radial * radius
-        });
-        // The rays would pass a shoulder that is narrower than their distance from the wall.
+        let radius = (stage.radius - work.facets().tolerance).max(0.0);
+        // The tool would pass a shoulder that is narrower than the tolerance.
         let faces_tool = stage.nodes.iter().all(|&node| work.inner_sample(node).normal.dot(&direction) > LOOKS_AWAY);
-        faces_tool && around.chain([middle.origin]).all(|from| work.escapes(from, direction))
+        faces_tool && work.height_map(direction).is_clear(&self.axis.at(stage.height.middle()), radius)
     }
 }
 

@@ -20,12 +20,8 @@ const FLOOR: f64 = 0.5;
 const SOFT_CORNER: f64 = 0.26;
 /// Millimetres. A wall that needs a smaller cutter would slow the whole outline down, and is cut by itself.
 const OUTLINE_CUTTER: f64 = 25.0;
-/// The points at which a face is tested when it is shared among several sides. A few could all lie on one half.
-const SAMPLES_OF_SHARED_FACE: usize = 48;
 /// How many faces of a cut suggest directions of their own. Each direction is tried on all the faces.
 const FACES_WITH_OWN_DIRECTIONS: usize = 6;
-/// How many faces of a cut are tested for the holder's clearance.
-const FACES_TESTED_FOR_HOLDER: usize = 4;
 
 /// As few cuts as cover the faces.
 pub fn cuts(access: Access, feature: &Feature, shape: Shape, mut left: Vec<NodeId>) -> Result<Vec<Cut>, Obstacle> {
@@ -52,7 +48,7 @@ pub fn cuts(access: Access, feature: &Feature, shape: Shape, mut left: Vec<NodeI
 /// One cut around some walls, if a large cutter can make it.
 pub fn outline(access: Access, nodes: Vec<NodeId>, direction: Vector) -> Option<Cut> {
     let work = &access.part.work;
-    let is_wall = |&node: &NodeId| is_upright(work, node, &direction) && access.sees_face(node, direction);
+    let is_wall = |&node: &NodeId| is_upright(work, node, &direction) && access.part.work.sees_face(node, direction);
     if nodes.is_empty() || !nodes.iter().all(is_wall) {
         return None;
     }
@@ -69,12 +65,13 @@ struct View {
 
 /// The most faces that one direction shows. Approaches with a sharp corner are left out, unless all have one.
 fn best_view(access: Access, shape: Shape, nodes: &[NodeId], directions: &[Vector]) -> View {
-    let sees_all = |direction: &Vector| nodes.iter().all(|&node| access.sees_face(node, *direction));
+    let sees_all = |direction: &Vector| nodes.iter().all(|&node| access.part.work.sees_face(node, *direction));
     let mut seen = nodes.to_vec();
     let mut best: Vec<_> = directions.iter().copied().filter(sees_all).collect();
     if best.is_empty() {
-        let seen_from =
-            |&direction: &Vector| nodes.iter().copied().filter(|&node| access.sees_face(node, direction)).collect();
+        let seen_from = |&direction: &Vector| {
+            nodes.iter().copied().filter(|&node| access.part.work.sees_face(node, direction)).collect()
+        };
         let views: Vec<Vec<_>> = directions.iter().map(seen_from).collect();
         seen = least(&views, |view| -(view.len() as f64)).cloned().unwrap_or_default();
         best =
@@ -126,15 +123,17 @@ fn from_several_sides(
     let mut shares = vec![Vec::new(); directions.len()];
     let mut hidden = Vec::new();
     for node in nodes {
-        let mut left = access.part.samples_up_to(node, SAMPLES_OF_SHARED_FACE);
+        let mut left = access.part.work.probes(node).to_vec();
         while !left.is_empty() {
-            let seen = |&side: &usize| left.iter().filter(|sample| access.sees_point(sample, directions[side])).count();
+            let seen = |&side: &usize| {
+                left.iter().filter(|sample| access.part.work.sees_probe(sample, directions[side])).count()
+            };
             let best = least(0..directions.len(), |side| -(seen(side) as f64));
             let Some(best) = best.filter(|side| seen(side) > 0) else {
                 hidden.push(node);
                 break;
             };
-            left.retain(|sample| !access.sees_point(sample, directions[best]));
+            left.retain(|sample| !access.part.work.sees_probe(sample, directions[best]));
             shares[best].push(node);
         }
     }
@@ -180,7 +179,7 @@ fn is_level(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
     work.plane(node).is_some_and(|plane| plane.direction.cross(direction).norm() < LEAN)
 }
 
-fn is_sloped(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
+pub fn is_sloped(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
     !is_level(work, node, direction) && !is_upright(work, node, direction)
 }
 
@@ -215,10 +214,9 @@ fn approach(access: Access, shape: Shape, nodes: &[NodeId], direction: Vector) -
 
     let span = work.extent(nodes.iter().copied(), &direction);
     let depth = if is_edge_break && has_slopes { 0.0 } else { span.length() };
-    let tested = nodes.iter().step_by(nodes.len().div_ceil(FACES_TESTED_FOR_HOLDER));
-    let reach = access.reach(tested.map(|&node| work.inner_sample(node).point), direction, span.low, depth);
+    let reach = access.reach_along(nodes, direction, depth);
 
-    let is_through = lean.high < LEAN && nodes.iter().all(|&node| access.sees_face(node, -direction));
+    let is_through = lean.high < LEAN && nodes.iter().all(|&node| access.part.work.sees_face(node, -direction));
     Approach { room, corner_diameter, is_through, ..Approach::new(direction, geometry, reach) }
 }
 

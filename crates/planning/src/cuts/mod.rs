@@ -12,7 +12,7 @@ mod turned;
 mod undercuts;
 
 pub use cut::{Approach, Bottom, Cut, Geometry, Obstacle};
-pub use milled::outline;
+pub use milled::{is_sloped, outline};
 pub use requirement::CutRequirement;
 use sidecad_brep::geometry::parallel;
 use sidecad_brep::model::NodeId;

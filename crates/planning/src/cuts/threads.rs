@@ -48,7 +48,8 @@ pub fn modelled(
     let length = size_of(feature, SizeName::Length)?;
     let hand = if size_of(feature, SizeName::Hand)? < 0.0 { " LH" } else { "" };
     let approach = |&direction: &Vector| {
-        let reach = access.reach([axis.origin], direction, work.extent(nodes.iter().copied(), &direction).low, length);
+        let depth = axis.origin.coords.dot(&direction) - work.extent(nodes.iter().copied(), &direction).low;
+        let reach = access.reach(&[axis.origin - direction * depth], direction, length);
         if is_internal {
             let bottom = if feature.through { Bottom::Open } else { Bottom::DrillPoint };
             Approach { room: minor, ..Approach::new(direction, Geometry::Round(bottom), reach) }
@@ -62,6 +63,7 @@ pub fn modelled(
     }
     let (shape, diameter) = if is_internal { (Shape::Hole, minor) } else { (Shape::Outside, major) };
     let mut plain = Cut {
+        axis: Some(axis),
         diameter: Some(diameter),
         depth: Some(length),
         area: PI * diameter * length,
@@ -124,7 +126,7 @@ pub fn with_drill_point(access: Access, hole: &Cut) -> Option<Cut> {
     let floor = hole.nodes.iter().copied().find(|&node| part.work.plane(node).is_some())?;
     let is_tapped = part.asked_of(hole.nodes.iter().copied()).any(|face| face.thread.is_some());
     let is_free = part.asked_of([floor]).all(|face| face.callouts.is_empty());
-    if !is_tapped || !is_free || access.back_of(floor, diameter).is_some() {
+    if !is_tapped || !is_free || part.work.back_of(floor, diameter).is_some() {
         return None;
     }
     let pointed = |approach: &Approach| Approach { geometry: Geometry::Round(Bottom::DrillPoint), ..*approach };
@@ -157,9 +159,9 @@ fn annotated(work: &Workpiece, plain: &Cut, pieces: &[NodeId], axis: &Axis, thre
         is_internal: work.is_hollow(pieces[0]),
         is_partial: depth < length - ROUNDING,
     };
-    let mut cut = thread_on(plain, spec, thread.diameter, depth.min(deepest));
+    let mut cut = Cut { axis: Some(*axis), ..thread_on(plain, spec, thread.diameter, depth.min(deepest)) };
     for approach in &mut cut.approaches {
-        approach.reach = (approach.reach - (length - depth).max(0.0)).max(0.0);
+        approach.reach = approach.reach.less((length - depth).max(0.0));
     }
     Ok(cut)
 }

@@ -1,19 +1,13 @@
 //! Faces as a turning tool sees them.
 
-use std::f64::consts::TAU;
-
-use nalgebra::{Rotation3, Unit};
-use sidecad_brep::geometry::{Axis, Span, Vector, unit};
+use sidecad_brep::geometry::{Axis, Span, Vector};
 use sidecad_brep::model::NodeId;
-use sidecad_features::PartClass;
-use sidecad_space::Sample;
+use sidecad_space::{Toward, UNDERCUT};
 
 use super::cut::{Approach, Geometry};
-use crate::access::{Access, UNDERCUT};
+use crate::access::{Access, Reach};
 use crate::part::FinishedPart;
 
-/// The angles at which a part that is not round all over is tested, since a lug may swing into the tool's path.
-const SPIN_POSITIONS: u8 = 12;
 /// How far past the middle of the part a tool may work toward the chuck, as a share of half the part's length.
 const PAST_MIDDLE: f64 = 0.35;
 
@@ -24,14 +18,14 @@ pub fn approaches(access: Access, nodes: &[NodeId]) -> Vec<Approach> {
     let Some(rings) = nodes.iter().map(|&node| part.work.ring(node, &axis)).collect::<Option<Vec<_>>>() else {
         return Vec::new();
     };
-    let swept = swept(part, &axis, nodes);
-    let is_seen_from = |end: &Vector| {
-        swept.iter().all(|sample| sample.normal.dot(end) > UNDERCUT && access.is_clear_off(sample, *end))
+    let Some(profile) = part.turned_profile() else { return Vec::new() };
+    let probes: Vec<_> = nodes.iter().flat_map(|&node| part.work.probes(node)).map(|it| profile.place_of(it)).collect();
+    let is_seen_from = |&(sign, toward): &(f64, Toward)| {
+        probes.iter().all(|&(place, normal)| sign * normal.y > UNDERCUT && profile.is_clear(place, toward))
     };
-    let is_seen_radially =
-        |sample: &Sample| unit(axis.radial(&sample.point)).is_some_and(|outward| access.is_clear_off(sample, outward));
-    let mut ends: Vec<_> = [axis.direction, -axis.direction].into_iter().filter(is_seen_from).collect();
-    if ends.is_empty() && swept.iter().all(is_seen_radially) {
+    let ends = [(1.0, Toward::Front), (-1.0, Toward::Back)].into_iter().filter(is_seen_from);
+    let mut ends: Vec<_> = ends.map(|(sign, _)| axis.direction * sign).collect();
+    if ends.is_empty() && probes.iter().all(|&(place, _)| profile.is_clear(place, Toward::Outside)) {
         let height = rings.iter().fold(Span::EMPTY, |span, ring| span.join(ring.height));
         ends = free_ends(part, &axis, height.middle());
     }
@@ -41,29 +35,15 @@ pub fn approaches(access: Access, nodes: &[NodeId]) -> Vec<Approach> {
     let rooms = rings.iter().filter(|ring| ring.is_inward()).map(|ring| ring.radius.high.max(2.0 * ring.radius.low));
     let room = rooms.fold(f64::INFINITY, f64::min);
     let approach = |end: Vector| {
-        let outside = Approach { is_turned: true, ..Approach::new(end, Geometry::Prismatic, 0.0) };
+        let outside = Approach { is_turned: true, ..Approach::new(end, Geometry::Prismatic, Reach::of_depth(0.0)) };
         if is_bore {
-            Approach { room, reach: part.top(&end) - part.work.extent(nodes.iter().copied(), &end).low, ..outside }
+            let depth = part.top(&end) - part.work.extent(nodes.iter().copied(), &end).low;
+            Approach { room, reach: Reach::of_depth(depth), ..outside }
         } else {
             outside
         }
     };
     ends.into_iter().map(approach).collect()
-}
-
-/// Where the faces' points pass as the part spins.
-fn swept(part: &FinishedPart, axis: &Axis, nodes: &[NodeId]) -> Vec<Sample> {
-    let positions = if part.recognition.class == PartClass::Turned { 1 } else { SPIN_POSITIONS };
-    let mut swept = Vec::new();
-    for &node in nodes {
-        let Sample { point, normal } = part.work.inner_sample(node);
-        for position in 0..positions {
-            let angle = TAU * f64::from(position) / f64::from(SPIN_POSITIONS);
-            let rotation = Rotation3::from_axis_angle(&Unit::new_unchecked(axis.direction), angle);
-            swept.push(Sample { point: axis.origin + rotation * (point - axis.origin), normal: rotation * normal });
-        }
-    }
-    swept
 }
 
 /// The ends that can stand out of the chuck while a tool works at this height along the axis.

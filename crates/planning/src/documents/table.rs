@@ -24,10 +24,13 @@ const COLUMNS: [&str; 11] = [
 type Row = [String; COLUMNS.len()];
 
 /// One row an operation, and then one for each thing that is not made. A set-up's changes are on its first row.
-/// A doubt about a material that was named comes before them all.
+/// A doubt about a material that was named comes before them all, and so does the word that the plan is not verified.
 pub fn csv(heading: &Heading, plan: &Plan) -> String {
     let notice = plan.material.notice.as_ref().filter(|_| plan.material.given.is_some());
     let mut rows = Vec::from_iter(notice.map(|notice| remark_row("MATERIAL", notice, "")));
+    if !plan.is_verified() {
+        rows.push(remark_row("CHECK", &plan.verdict(), ""));
+    }
     for (count, setup) in (1..).zip(&plan.setups) {
         for (place, operation) in setup.operations.iter().enumerate() {
             rows.push(operation_row(plan, count, setup, place == 0, operation));

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use sidecad_base::units::number;
-use sidecad_brep::geometry::Vector;
 use sidecad_features::FeatureId;
 
 use crate::cuts::Cut;
@@ -43,11 +42,6 @@ impl FeaturePlan<'_> {
 
     pub fn is_outline(&self) -> bool {
         !self.others.is_empty()
-    }
-
-    /// If it is the outline, the side from which it is milled.
-    pub fn outline_side(&self) -> Option<Vector> {
-        self.is_outline().then(|| self.main_cut().approaches[0].direction)
     }
 
     /// What one of its cuts makes, such as `through hole Ø6.6 × 16`.

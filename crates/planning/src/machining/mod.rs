@@ -48,9 +48,6 @@ pub fn plan_features<'a>(
             Err(unmade) => remarks.unmade.push(unmade),
         }
     }
-    if let Some(stock) = stock.filter(|stock| stock.is_supplied) {
-        warnings::warn_of_short_grip(job, stock, &plans, remarks);
-    }
     warnings::warn_of_unexplained(job, &plans, remarks);
     warnings::warn_of_lost_steps(job, &plans, remarks);
     Ok(plans)

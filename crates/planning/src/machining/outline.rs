@@ -1,17 +1,16 @@
 //! The outside of a block is milled in one pass around it, in the first set-up, while the vice still has its grip.
 
-use sidecad_brep::geometry::{Vector, least, parallel};
-use sidecad_features::Feature;
+use sidecad_brep::geometry::Vector;
 
 use super::feature_plan::Divided;
 use super::to_cut::FacesToCut;
 use crate::job::Job;
-use crate::part::{FinishedPart, Place};
+use crate::part::Place;
 use crate::{cuts, schemes};
 
 /// Takes the features of the outline out of those that are to be cut, and gives them with their one cut.
 pub fn take(job: &Job, to_cut: &mut Vec<FacesToCut>) -> Option<Divided> {
-    let up = direction(&job.part)?;
+    let up = job.part.first_up;
     let members: Vec<_> = to_cut.iter().filter(|faces| belongs(job, faces, up)).collect();
     let features: Vec<_> = members.iter().map(|faces| faces.feature).collect();
     let (&id, others) = features.split_first().filter(|(_, others)| !others.is_empty())?;
@@ -31,15 +30,4 @@ fn belongs(job: &Job, FacesToCut { feature: id, nodes }: &FacesToCut, up: Vector
         && !job.choices.single_out(&job.public_ids[*id])
         && !part.has_callouts(nodes.iter().copied())
         && cuts::outline(job.access(), nodes.clone(), up).is_some()
-}
-
-/// Along the stock's axis that most features are reached along, toward the side that is machined first.
-fn direction(part: &FinishedPart) -> Option<Vector> {
-    let counts = |feature: &&Feature| !matches!(Place::of(feature), Place::Side | Place::EdgeBreak);
-    let reached_along = |axis: &Vector| {
-        let features = part.recognition.features.iter().filter(counts);
-        features.filter(|feature| feature.approaches.iter().any(|approach| parallel(approach, axis))).count()
-    };
-    let axis = least([part.frame.z, part.frame.y, part.frame.x], |axis| -(reached_along(axis) as f64))?;
-    Some(axis * axis.dot(&part.first_side()).signum())
 }

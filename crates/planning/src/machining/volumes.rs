@@ -1,4 +1,4 @@
-//! How much of the stock each cut removes, which decides how long its roughing takes.
+//! How much of the stock each cut removes, as the search estimates it. The replay measures it.
 
 use super::feature_plan::Divided;
 use crate::cuts::Cut;

@@ -9,9 +9,8 @@ use super::feature_plan::FeaturePlan;
 use crate::choices::Precedents;
 use crate::cuts::Cut;
 use crate::job::Job;
-use crate::plan::{Remarks, Warning, WarningKind};
+use crate::plan::{Remarks, WarningKind};
 use crate::shop::{Rules, Shape};
-use crate::stock::{Stock, StockShape};
 use crate::wording::possible_thread_message;
 
 /// In bores. Nuts and threaded spacers have thicker walls than this, and tubes mostly thinner ones.
@@ -79,7 +78,7 @@ fn is_bore_of_tube(job: &Job, cut: &Cut, diameter: f64) -> bool {
     let work = &job.part.work;
     let is_tube = |bore| {
         let (axis, _) = work.cylinder(bore)?;
-        let back = job.access().back_of(bore, diameter)?;
+        let back = job.part.work.back_of(bore, diameter)?;
         let outside = work.ring(back.node, &axis).filter(|ring| ring.form == Form::Cylinder && ring.is_outward())?;
         let length = work.extent(cut.nodes.iter().copied(), &axis.direction).length();
         let is_thin_or_long = back.distance < TUBE_WALL * diameter || length > TUBE_LENGTH * diameter;
@@ -111,7 +110,7 @@ pub fn warn_of_thin_walls(job: &Job, remarks: &mut Remarks) -> Result<(), Cancel
     for node in job.part.work.nodes() {
         job.part.work.cancel.check()?;
         // A face that is opposite itself is a thin pin, and not a wall.
-        if let Some(back) = job.access().back_of(node, limit).filter(|back| back.distance < limit && back.node != node)
+        if let Some(back) = job.part.work.back_of(node, limit).filter(|back| back.distance < limit && back.node != node)
         {
             thinnest = thinnest.min(back.distance);
             nodes.push(node);
@@ -122,27 +121,6 @@ pub fn warn_of_thin_walls(job: &Job, remarks: &mut Remarks) -> Result<(), Cancel
         remarks.warn(job.warning(WarningKind::ThinWall, message, nodes));
     }
     Ok(())
-}
-
-/// A caller's stock may have too little to hold it by while its whole outside is cut.
-pub fn warn_of_short_grip(job: &Job, stock: &Stock, plans: &[FeaturePlan], remarks: &mut Remarks) {
-    let (spare, grip) = match &stock.shape {
-        StockShape::Block { block, .. } => {
-            let Some(up) = plans.iter().find_map(FeaturePlan::outline_side) else { return };
-            (2.0 * block.reach(&up) - job.part.length(&up), job.shop.stock.vice_grip)
-        }
-        StockShape::Bar { axis, length, .. } if plans.iter().any(|plan| plan.main_cut().shape == Shape::Outside) => {
-            (length - job.part.length(&axis.direction), job.shop.stock.chuck_grip)
-        }
-        StockShape::Bar { .. } | StockShape::Casting { .. } => return,
-    };
-    if spare < grip {
-        let message = format!(
-            "the stock has {} to hold it by while its outside is cut, and the shop's grip is {grip}",
-            number(spare, 2)
-        );
-        remarks.warn(Warning::general(WarningKind::Holding, message));
-    }
 }
 
 pub fn warn_of_unexplained(job: &Job, plans: &[FeaturePlan], remarks: &mut Remarks) {

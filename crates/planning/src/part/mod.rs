@@ -7,13 +7,11 @@ use std::cell::{OnceCell, RefCell};
 
 pub use handling::{Division, Handling, OnSheet, Place};
 use sidecad_annotations::{FaceRequirements, Requirements};
-use sidecad_brep::geometry::{Axis, Frame, Vector, least};
+use sidecad_brep::geometry::{Axis, Frame, Vector, least, parallel};
 use sidecad_brep::model::{NodeId, Table};
-use sidecad_features::{Feature, FeatureId, Kind, Recognition, Stock};
-use sidecad_space::{Sample, Workpiece};
+use sidecad_features::{Feature, FeatureId, Kind, Recognition, SizeName, Stock};
+use sidecad_space::{TurnedProfile, Workpiece};
 
-/// The most points at which a face is tested, unless more are asked for.
-const SAMPLES_A_FACE: usize = 6;
 /// Millimetres above the part's lowest point, within which the fixture or the grip is in a tool's way.
 const FIXTURE_ZONE: f64 = 3.0;
 /// A face looks down, and is not just a leaning wall, if its normal has less than this along "up".
@@ -31,7 +29,9 @@ pub struct FinishedPart<'a> {
     pub main_surface: Option<FeatureId>,
     /// The feature that each face belongs to.
     pub owners: Table<NodeId, Option<FeatureId>>,
-    samples: Table<NodeId, OnceCell<Vec<Sample>>>,
+    /// The side of the stock that is up, or out of the chuck, in the first set-up. Its grip is on the other.
+    pub first_up: Vector,
+    turned_profile: OnceCell<TurnedProfile>,
     /// The answers that [`Self::top`] has given.
     tops: RefCell<Vec<(Vector, f64)>>,
 }
@@ -51,9 +51,30 @@ impl<'a> FinishedPart<'a> {
         let main_surface = primary_datum(requirements)
             .find_map(|node| owners[node])
             .or_else(|| largest_outer_surface(&work, recognition));
-        let samples = work.body.graph.nodes.map(|_| OnceCell::new());
-        let tops = RefCell::default();
-        Self { work, recognition, requirements, frame, turning_axis, main_surface, owners, samples, tops }
+        let first_up = first_up(&work, recognition, &frame, main_surface.map(|main| &recognition.features[main]));
+        let (turned_profile, tops) = Default::default();
+        Self {
+            work,
+            recognition,
+            requirements,
+            frame,
+            turning_axis,
+            main_surface,
+            owners,
+            first_up,
+            turned_profile,
+            tops,
+        }
+    }
+
+    /// Begins from the other side.
+    pub fn turn_over(&mut self) {
+        self.first_up = -self.first_up;
+    }
+
+    /// None for a part that no lathe spins.
+    pub fn turned_profile(&self) -> Option<&TurnedProfile> {
+        self.turning_axis.map(|axis| self.turned_profile.get_or_init(|| TurnedProfile::new(self.work.facets(), axis)))
     }
 
     pub fn feature(&self, id: FeatureId) -> &'a Feature {
@@ -70,30 +91,15 @@ impl<'a> FinishedPart<'a> {
         self.asked_of(nodes).next().is_some()
     }
 
-    /// Points toward the side that is machined first. It is tilted a little toward each axis of the stock, so that of
-    /// two opposite directions one is always nearer to it.
+    /// Points toward the side that is machined first, and so tells which of any two opposite directions is nearer to it.
     pub fn first_side(&self) -> Vector {
-        let main = self.main_surface.map_or(Vector::zeros(), |main| self.feature(main).frame.z);
-        main + 0.1 * self.frame.z + 0.01 * self.frame.y + 0.001 * self.frame.x
+        self.first_up + tilt(&self.frame)
     }
 
     /// Toward the six sides of a block, or the two ends of a bar.
     pub fn sides(&self) -> Vec<Vector> {
         let Frame { x, y, z, .. } = self.frame;
         if self.turning_axis.is_some() { vec![z, -z] } else { vec![z, -z, y, -y, x, -x] }
-    }
-
-    /// A few points all over a face.
-    pub fn samples(&self, node: NodeId) -> &[Sample] {
-        self.samples[node].get_or_init(|| self.samples_up_to(node, SAMPLES_A_FACE))
-    }
-
-    /// At most this many points all over a face.
-    pub fn samples_up_to(&self, node: NodeId, most: usize) -> Vec<Sample> {
-        let faces = self.work.body.graph.faces_of([node]);
-        let points: Vec<_> = faces.flat_map(|face| self.work.solid.spread_points(face)).collect();
-        let spread = points.iter().step_by(points.len().div_ceil(most - 1).max(1));
-        [self.work.inner_sample(node)].into_iter().chain(spread.map(|&point| self.work.sample(node, point))).collect()
     }
 
     /// The height of the whole part along a direction.
@@ -117,6 +123,36 @@ impl<'a> FinishedPart<'a> {
         self.work.inner_sample(node).normal.dot(up) < LOOKS_DOWN
             && self.top(&-up) - self.work.extent([node], &-up).high < FIXTURE_ZONE
     }
+}
+
+/// A little toward each axis of the stock, so that no direction is square to it.
+fn tilt(frame: &Frame) -> Vector {
+    0.1 * frame.z + 0.01 * frame.y + 0.001 * frame.x
+}
+
+/// A block is begun along the axis that most features are reached along, on the side of its main surface. A bar has
+/// its largest diameter toward the chuck, unless the main surface is an end.
+fn first_up(work: &Workpiece, recognition: &Recognition, frame: &Frame, main: Option<&Feature>) -> Vector {
+    let counts = |feature: &&Feature| !matches!(Place::of(feature), Place::Side | Place::EdgeBreak);
+    let reached_along = |axis: &Vector| {
+        let features = recognition.features.iter().filter(counts);
+        features.filter(|feature| feature.approaches.iter().any(|approach| parallel(approach, axis))).count()
+    };
+    let (axis, toward) = match (recognition.stock, main) {
+        (Stock::Bar { .. }, main) if main.is_none_or(|main| Place::of(main) != Place::Side) => {
+            let diameters = recognition.features.iter().filter(|feature| feature.kind == Kind::OuterDiameter);
+            let widest = least(diameters, |feature| -feature.size(SizeName::Diameter).unwrap_or_default());
+            let height =
+                widest.map(|it| work.extent(it.nodes(), &frame.z).middle() - frame.origin.coords.dot(&frame.z));
+            (frame.z, -frame.z * height.unwrap_or_default())
+        }
+        (Stock::Bar { .. }, main) => (frame.z, main.map_or(frame.z, |main| main.frame.z)),
+        (Stock::Block(_), main) => {
+            let axis = least([frame.z, frame.y, frame.x], |axis| -(reached_along(axis) as f64));
+            (axis.unwrap_or(frame.z), main.map_or(frame.z, |main| main.frame.z))
+        }
+    };
+    axis * axis.dot(&(toward + tilt(frame))).signum()
 }
 
 /// The faces of the datum that some tolerance names first. Of several, it is the first in the alphabet.

@@ -52,6 +52,6 @@ fn loosened(graph: &Graph, (before, after): Edge, rule: &Rule) -> Option<Edge> {
     match rule {
         Datum(_) => (!graph.elements[after].is_last()).then(|| (before, after + 1)),
         Parent | FaceBeforeHole | MainSurface => (!graph.elements[before].is_first()).then(|| (before - 1, after)),
-        Scheme | Treatment | StartsFrom | EdgeBreak | Grip | WholePart | Approved => None,
+        Scheme | Treatment | StartsFrom | EdgeBreak | Grip | Screws | WholePart | Approved => None,
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
 use sidecad_brep::model::NodeId;
 
 use super::rule::Rule;
-use crate::candidates::Shortlist;
+use crate::candidates::{Candidate, Shortlist};
 use crate::cuts::Cut;
 use crate::machining::{FeaturePlan, PlannedCut};
 use crate::schemes::Method;
@@ -36,6 +37,19 @@ impl Graph<'_> {
             *known = rule.clone();
         }
     }
+
+    /// Makes an element wait for each of some others that does not already wait for it.
+    pub(super) fn link_unless_cyclic(&mut self, earlier: &[usize], after: usize, rule: &Rule) {
+        let (mut followers, mut next) = (HashSet::from_iter([after]), vec![after]);
+        while let Some(from) = next.pop() {
+            next.extend(
+                self.edges.range((from, 0)..(from + 1, 0)).map(|(&(_, to), _)| to).filter(|&to| followers.insert(to)),
+            );
+        }
+        for &before in earlier.iter().filter(|before| !followers.contains(before)) {
+            self.link(before, after, rule);
+        }
+    }
 }
 
 /// One step of one cut, on each of some like features.
@@ -55,6 +69,8 @@ impl<'a> Element<'a> {
         for (place, candidate) in shortlist.candidates.iter_mut().enumerate() {
             let each = features.iter().map(|feature| &shortlist_of(feature).candidates[place]);
             candidate.minutes = each.clone().map(|own| own.minutes).sum();
+            candidate.volume = each.clone().map(|own| own.volume).sum();
+            candidate.depth = each.clone().map(|own| own.depth).fold(0.0, f64::max);
             candidate.reach = each.map(|own| own.reach).fold(0.0, f64::max);
         }
         Self { features: features.to_vec(), shortlist, cut_index, step_index }
@@ -76,9 +92,23 @@ impl<'a> Element<'a> {
         &self.method().scheme.steps[self.step_index]
     }
 
-    /// Of all its features.
+    /// One for each of its features.
+    pub fn cuts(&self) -> impl Iterator<Item = &'a Cut> {
+        self.features.iter().map(|feature| &feature.cuts[self.cut_index].cut)
+    }
+
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.features.iter().flat_map(|feature| &feature.cuts[self.cut_index].cut.nodes).copied()
+        self.cuts().flat_map(|cut| &cut.nodes).copied()
+    }
+
+    /// Keeps only some of its candidates, unless that would leave none. Gives whether any went.
+    pub fn keep_if_any(&mut self, is_kept: impl Fn(&Candidate) -> bool) -> bool {
+        let candidates = &mut self.shortlist.candidates;
+        let count = candidates.len();
+        if candidates.iter().any(&is_kept) {
+            candidates.retain(is_kept);
+        }
+        candidates.len() < count
     }
 
     /// Whether its step is the first of its scheme.

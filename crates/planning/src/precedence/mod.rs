@@ -2,6 +2,7 @@
 
 mod cycles;
 mod graph;
+mod grip;
 mod groups;
 mod relations;
 mod rule;
@@ -20,6 +21,7 @@ use crate::job::Job;
 use crate::machining::FeaturePlan;
 use crate::part::FinishedPart;
 use crate::shop::{Shape, Step};
+use crate::stock::Stock;
 
 /// The elements of one cut: its scheme's steps, in order.
 type Chain = Range<usize>;
@@ -34,7 +36,12 @@ struct Group<'a> {
 }
 
 /// `treated_after` is the last stage before the heat treatment.
-pub fn graph<'a>(job: &Job, plans: &'a [FeaturePlan<'a>], treated_after: Option<u8>) -> Result<Graph<'a>, Cancelled> {
+pub fn graph<'a>(
+    job: &Job,
+    stock: Option<&Stock>,
+    plans: &'a [FeaturePlan<'a>],
+    treated_after: Option<u8>,
+) -> Result<Graph<'a>, Cancelled> {
     let relations = relations::of_all(&job.part, plans);
     let mut graph = Graph::default();
     let mut groups = Vec::new();
@@ -63,6 +70,11 @@ pub fn graph<'a>(job: &Job, plans: &'a [FeaturePlan<'a>], treated_after: Option<
     }
     link_as_approved(&mut graph);
     cycles::break_all(&mut graph, job.part.work.cancel)?;
+    match stock {
+        Some(stock) if stock.has_grip(&job.part) => grip::link_outside_first(&mut graph, &job.part, treated_after),
+        Some(_) => grip::link_holes_first(&mut graph, &job.part),
+        None => {}
+    }
     Ok(graph)
 }
 

@@ -24,13 +24,12 @@ pub struct Relation {
 /// For each plan, what comes before its cuts.
 pub fn of_all(part: &FinishedPart, plans: &[FeaturePlan]) -> Vec<Vec<Relation>> {
     let planned: HashSet<_> = plans.iter().flat_map(FeaturePlan::all_ids).collect();
-    let outline = plans.iter().find(|plan| plan.is_outline());
     let of = |plan: &FeaturePlan| {
         // The outline waits for nothing.
         if plan.is_outline() {
             return Vec::new();
         }
-        let mut relations = Surroundings::of(part, plan, outline).relations();
+        let mut relations = Surroundings::of(part, plan).relations();
         relations.retain(|relation| relation.before != plan.id && planned.contains(&relation.before));
         relations.sort();
         relations.dedup();
@@ -43,7 +42,6 @@ pub fn of_all(part: &FinishedPart, plans: &[FeaturePlan]) -> Vec<Vec<Relation>> 
 struct Surroundings<'a> {
     part: &'a FinishedPart<'a>,
     plan: &'a FeaturePlan<'a>,
-    outline: Option<&'a FeaturePlan<'a>>,
     feature: &'a Feature,
     place: Place,
     /// The faces that touch its own.
@@ -53,12 +51,12 @@ struct Surroundings<'a> {
 }
 
 impl<'a> Surroundings<'a> {
-    fn of(part: &'a FinishedPart<'a>, plan: &'a FeaturePlan<'a>, outline: Option<&'a FeaturePlan<'a>>) -> Self {
+    fn of(part: &'a FinishedPart<'a>, plan: &'a FeaturePlan<'a>) -> Self {
         let feature = part.feature(plan.id);
         let neighbours = feature.nodes().flat_map(|node| part.work.links(node)).map(|link| link.node).collect();
         let is_own = |datum: &&Datum| datum.nodes.iter().any(|&node| part.owners[node] == Some(plan.id));
         let own_datums = part.requirements.datums.iter().filter(is_own).collect();
-        Self { part, plan, outline, feature, place: Place::of(feature), neighbours, own_datums }
+        Self { part, plan, feature, place: Place::of(feature), neighbours, own_datums }
     }
 
     fn relations(&self) -> Vec<Relation> {
@@ -138,14 +136,7 @@ impl<'a> Surroundings<'a> {
             Place::Groove => {
                 beside.filter(|&other| self.place_of(other).is_outer()).map(|other| (Rule::Parent, other)).collect()
             }
-            // Facing the underside takes off the grip by which the part is held while its outline is milled.
-            Place::Side => {
-                let is_under = |outline: &&FeaturePlan| {
-                    outline.outline_side().is_some_and(|up| aligned(&up, &-self.feature.frame.z))
-                };
-                Vec::from_iter(self.outline.filter(is_under).map(|outline| (Rule::Grip, outline.id)))
-            }
-            Place::Contour | Place::TurnedOutside | Place::Inner => Vec::new(),
+            Place::Side | Place::Contour | Place::TurnedOutside | Place::Inner => Vec::new(),
         }
     }
 }

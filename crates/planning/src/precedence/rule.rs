@@ -11,10 +11,11 @@ pub enum Rule {
     /// With the datum's label.
     Datum(String),
     EdgeBreak,
-    Grip,
     MainSurface,
     WholePart,
     Approved,
+    Grip,
+    Screws,
 }
 
 impl Rule {
@@ -27,7 +28,8 @@ impl Rule {
             Self::FaceBeforeHole => "face before hole",
             Self::Datum(label) => return format!("datum {label} first"),
             Self::EdgeBreak => "an edge is made before it is broken",
-            Self::Grip => "the outline is cut while the grip is still on",
+            Self::Grip => "the outside is cut while the grip is still on",
+            Self::Screws => "the holes may hold the part while its outline is cut",
             Self::MainSurface => "main surface first",
             Self::WholePart => "the whole part is roughed before any of it is finished",
             Self::Approved => "the order of the approved plan",

@@ -40,7 +40,7 @@ pub fn lines(routing: &Routing, route: &Route) -> Vec<Line> {
 
 /// All that a line would say of a step, but for its features and its time.
 fn text_of<'a>(job: &Job, assignment: Assignment<'a>) -> impl Eq + Hash + use<'a> {
-    let Assignment { element, candidate } = assignment;
+    let Assignment { element, candidate, .. } = assignment;
     let method = element.method();
     (
         description(job, assignment, 1),

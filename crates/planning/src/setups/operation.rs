@@ -17,7 +17,7 @@ const SAME_COST: f64 = 1.001;
 
 /// The number is given later, when all the plan's operations are known.
 pub fn operation(job: &Job, line: &[Assignment]) -> Operation {
-    let Assignment { element, candidate } = line[0];
+    let Assignment { element, candidate, .. } = line[0];
     let candidates = || line.iter().map(|assignment| assignment.candidate);
     let tool = &job.shop.tools[candidate.tool];
     // Two cuts of one feature may read the same, and the feature counts once.
@@ -38,17 +38,19 @@ pub fn operation(job: &Job, line: &[Assignment]) -> Operation {
             diameter: candidate.size.unwrap_or(0.0),
             reach: candidate.size.map_or(0.0, |size| size * tool.reach),
             reach_needed: candidates().map(|candidate| candidate.reach).fold(0.0, f64::max),
+            holder: None,
         },
         approach: Some(candidate.approach.direction),
         minutes: candidates().map(|candidate| candidate.minutes).sum(),
         cost: candidates().map(|candidate| candidate.cost(job)).sum(),
+        removed_volume: 0.0,
         reason: format!("{} {}", why_this_scheme(element.method()), why_this_candidate(job, line[0])),
         reused: element.shortlist.reused.is_some(),
     }
 }
 
 /// An element's step, done to so many features.
-pub fn description(job: &Job, Assignment { element, candidate }: Assignment, count: usize) -> String {
+pub fn description(job: &Job, Assignment { element, candidate, .. }: Assignment, count: usize) -> String {
     let step = element.step();
     let subject = element.features[0].subject(&job.part, element.cut());
     // "Chamfer chamfer 1" would say it twice.
@@ -78,7 +80,7 @@ fn why_this_scheme(Method { scheme, requirement, scores, .. }: &Method) -> Strin
     format!("{requirement} {source}: `{}` scores {}, and {rival}.", scheme.name, number(scores[place].score, 3))
 }
 
-fn why_this_candidate(job: &Job, Assignment { element, candidate }: Assignment) -> String {
+fn why_this_candidate(job: &Job, Assignment { element, candidate, .. }: Assignment) -> String {
     let shortlist = &element.shortlist;
     if let Some(number) = shortlist.reused {
         return format!("Machine, tool and side are those of approved operation {number}.");

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use sidecad_brep::geometry::{Vector, aligned};
 use sidecad_route::{Changes, Choice, Operation, Problem, Step};
 
+use super::bans::Ban;
 use crate::candidates::Candidate;
 use crate::job::Job;
 use crate::precedence::{Element, Graph};
@@ -20,6 +21,8 @@ pub struct Routing<'a> {
 /// An element, and the candidate that a route takes for it.
 #[derive(Clone, Copy)]
 pub struct Assignment<'a> {
+    /// Of the element, and so of the solver's operation.
+    pub index: usize,
     pub element: &'a Element<'a>,
     pub candidate: &'a Candidate,
 }
@@ -30,10 +33,17 @@ impl<'a> Routing<'a> {
         Self { job, graph, treatment, problem }
     }
 
+    /// Takes some candidates out of the problem. Gives whether any went.
+    pub fn ban(&mut self, bans: &[Ban]) -> bool {
+        let applied = bans.iter().filter(|ban| ban.apply(&mut self.graph)).count();
+        self.problem = problem(self.job, &self.graph, self.treatment.as_ref());
+        applied > 0
+    }
+
     /// None for the heat treatment, which is the only step without an element.
     pub fn assignment(&self, step: &Step) -> Option<Assignment<'_>> {
         let element = self.graph.elements.get(step.operation)?;
-        Some(Assignment { element, candidate: &element.shortlist.candidates[step.option] })
+        Some(Assignment { index: step.operation, element, candidate: &element.shortlist.candidates[step.option] })
     }
 }
 

@@ -10,13 +10,13 @@ use sidecad_annotations::GeometricTolerance;
 use sidecad_base::cancel::Cancelled;
 use sidecad_base::units::number;
 use sidecad_brep::geometry::{Frame, Vector};
-use sidecad_features::flat::{self, Contour, FlatPattern, MachiningKind};
+use sidecad_features::flat::{self, Contour, FlatPattern, Machining, MachiningKind};
 use sidecad_features::{Feature, FeatureId, SizeName};
 
 use crate::job::Job;
 use crate::machining::FacesToCut;
 use crate::part::{Handling, OnSheet};
-use crate::plan::{Blank, Remarks, Setup, StockForm, Warning, WarningKind};
+use crate::plan::{Blank, Operation, Remarks, Setup, Spot, StockForm, Unmade, WarningKind};
 use crate::shop::MachineKind;
 use crate::wording::{count_prefix, feature_name, possible_thread_message};
 
@@ -28,6 +28,8 @@ pub struct Formed {
     pub setups: Vec<Setup>,
     /// What is machined afterward.
     pub machined: Vec<FacesToCut>,
+    /// What should be, and has no operation.
+    pub leftovers: Vec<Spot>,
 }
 
 /// The job's envelope is the flat blank while that is cut and bent, and the folded part afterward.
@@ -43,14 +45,14 @@ pub fn form(job: &mut Job, remarks: &mut Remarks) -> Result<Formed, Cancelled> {
     let blank = Blank { form: StockForm::Sheet, size: job.envelope.into(), mass: job.mass(job.envelope.product()) };
     job.report_unexplained(&job.part.recognition.unexplained, remarks);
     let (cut, machined) = sort_features(job, &flat, remarks);
-    warn_of_unplanned_machining(job, &flat, &machined, remarks);
+    let leftovers = unplanned_machining(job, &flat, &machined, remarks);
     warn_of_possible_threads(job, &cut, remarks);
     let mut setups = Vec::from_iter(cutting(job, &flat, &cut, &machined, remarks));
     setups.extend(pressing(job, &flat.undeveloped, remarks));
     setups.extend(press_brake::bending(job, &flat, remarks)?);
     let Frame { x, y, z, .. } = job.part.frame;
     job.envelope = Vector::from([x, y, z].map(|axis| job.part.length(&axis)));
-    Ok(Formed { blank, setups, machined })
+    Ok(Formed { blank, setups, machined, leftovers })
 }
 
 /// Reports every face of a part that has no flat pattern.
@@ -60,7 +62,7 @@ fn nothing_formed(job: &Job, cause: &str, remarks: &mut Remarks) -> Formed {
     remarks.unmade.extend(recognition.features.ids().map(|id| job.unmade(id, &cause)));
     job.report_unexplained(&recognition.unexplained, remarks);
     let blank = Blank { form: StockForm::Sheet, size: [0.0; 3], mass: 0.0 };
-    Formed { blank, setups: Vec::new(), machined: Vec::new() }
+    Formed { blank, setups: Vec::new(), machined: Vec::new(), leftovers: Vec::new() }
 }
 
 /// The features that are cut with the blank, and those that are machined. The rest are pressed or bent.
@@ -85,16 +87,27 @@ fn sort_features(job: &Job, flat: &FlatPattern, remarks: &mut Remarks) -> (Vec<F
     (cut, machined)
 }
 
-/// A bevel belongs to its wall, and a small pocket to no feature, so neither gets an operation.
-fn warn_of_unplanned_machining(job: &Job, flat: &FlatPattern, machined: &[FacesToCut], remarks: &mut Remarks) {
+/// A bevel belongs to its wall, and a small pocket to no feature, so neither gets an operation. They are reported, and
+/// share by area what the blank has more than the part.
+fn unplanned_machining(job: &Job, flat: &FlatPattern, machined: &[FacesToCut], remarks: &mut Remarks) -> Vec<Spot> {
+    let work = &job.part.work;
     let planned: HashSet<_> = machined.iter().flat_map(|faces| &faces.nodes).collect();
     let left = flat.machining.iter().filter(|later| !later.faces.iter().any(|node| planned.contains(node)));
     let faces = job.face_numbers(left.clone().flat_map(|later| later.faces.iter().copied()));
     if !faces.is_empty() {
-        let tally = MachiningKind::tally(left.map(|later| later.kind));
-        let message = format!("the laser cuts square, and what that leaves is not in the route or its cost: {tally}");
-        remarks.warn(Warning { faces, ..Warning::general(WarningKind::Assumption, message) });
+        let tally = MachiningKind::tally(left.clone().map(|later| later.kind));
+        let cause = format!("the laser cuts square, and what that leaves is not in the route or its cost: {tally}");
+        remarks.unmade.push(Unmade { feature: String::new(), faces, cause });
     }
+    let area = |later: &Machining| later.faces.iter().map(|&node| work.area(node)).sum::<f64>();
+    let whole: f64 = flat.machining.iter().map(area).sum();
+    let spot = |later: &Machining| Spot {
+        volume: flat.machined_volume * area(later) / whole,
+        place: work.inner_sample(later.faces[0]).point.into(),
+        faces: job.face_numbers(later.faces.iter().copied()),
+        operation: 0,
+    };
+    left.map(spot).collect()
 }
 
 /// No hole has a thread's minor diameter by chance.
@@ -157,7 +170,11 @@ fn cutting(
     };
     let description = format!("Cut the blank: {} mm, {pierces} pierces{but}", number(length, 0));
     let reason = allowances::reason(flat);
-    let operation = operations::on_features(job, features, "cut", description, minutes, &reason);
+    let kept_area = flat.area() - drilled.iter().map(|contour| contour.area()).sum::<f64>();
+    let operation = Operation {
+        removed_volume: (flat.size.product() - kept_area).max(0.0) * flat.thickness,
+        ..operations::on_features(job, features, "cut", description, minutes, &reason)
+    };
     Some(operations::setup(job, laser, 0, vec![operation]))
 }
 

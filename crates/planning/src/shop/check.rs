@@ -9,11 +9,14 @@ use super::materials::Material;
 use super::schemes::{Scheme, Step};
 use super::tools::{Sizes, Tool, ToolKind};
 use super::treatments::Treatment;
+use super::workholding::{Fixture, FixtureKind, MOST_HOLDERS};
 
 /// The newest format of a shop's file.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 const MOST_ENTRIES: usize = 1000;
 const MOST_MACHINES: usize = 200;
+/// Each is laid around the stock in every set-up.
+const MOST_FIXTURES: usize = 50;
 const MOST_STEPS: usize = 20;
 /// The coarsest tolerance grade of ISO 286.
 const COARSEST_GRADE: u8 = 18;
@@ -46,7 +49,7 @@ impl fmt::Display for Fault {
 
 #[derive(Debug, thiserror::Error)]
 pub enum Flaw {
-    #[error("the format is {FORMAT}")]
+    #[error("the format is from 1 to {FORMAT}")]
     Format,
     #[error("there are more than the limit of {MOST_MACHINES} machines")]
     TooManyMachines,
@@ -86,6 +89,12 @@ pub enum Flaw {
     Step { name: String },
     #[error("the last step must leave nothing")]
     LastStepLeavesStock,
+    #[error("list from 1 to {MOST_HOLDERS} `[[holders]]`, or give `holder_diameter` and `shank` among the rules")]
+    HolderCount,
+    #[error("there are more than the limit of {MOST_FIXTURES} fixtures")]
+    TooManyFixtures,
+    #[error("give the least and the most that it holds, in that order")]
+    FixtureRange,
 }
 
 impl Flaw {
@@ -93,6 +102,8 @@ impl Flaw {
     pub fn key(&self) -> Option<&'static str> {
         match self {
             Self::Format | Self::TooManyMachines | Self::TooManyEntries | Self::DuplicateName | Self::Brake(_) => None,
+            Self::HolderCount | Self::TooManyFixtures => None,
+            Self::FixtureRange => Some("holds"),
             Self::NotPositive { key } => Some(key),
             Self::DefaultGrade => Some("grade"),
             Self::DefaultMaterial => Some("material"),
@@ -112,12 +123,16 @@ impl Flaw {
 pub fn shop(shop: &Shop) -> Result<(), Fault> {
     let defaults = &shop.defaults;
     let section = |section, checked: Result<(), Flaw>| checked.map_err(|flaw| Fault { section, entry: None, flaw });
-    section("format", require(shop.format == FORMAT, Flaw::Format))?;
+    section("format", require((1..=FORMAT).contains(&shop.format), Flaw::Format))?;
     section("machines", require(shop.machines.len() <= MOST_MACHINES, Flaw::TooManyMachines))?;
     section("defaults", require((1..=COARSEST_GRADE).contains(&defaults.grade), Flaw::DefaultGrade))?;
     section("defaults", positive(defaults.roughness, "roughness"))?;
     section("brake", shop.brake.check().map_err(Flaw::from))?;
     section("defaults", require(shop.default_material().is_ok(), Flaw::DefaultMaterial))?;
+    section("holders", require((1..=MOST_HOLDERS).contains(&shop.holders.len()), Flaw::HolderCount))?;
+    section("fixtures", require(shop.fixtures.len() <= MOST_FIXTURES, Flaw::TooManyFixtures))?;
+    list("holders", &shop.holders, |holder| &holder.name, |_| Ok(()))?;
+    list("fixtures", &shop.fixtures, |fixture| &fixture.name, fixture)?;
     list("machines", &shop.machines, |machine| &machine.code, machine)?;
     list("tools", &shop.tools, |tool| &tool.name, tool)?;
     list("materials", &shop.materials, |material| &material.name, material)?;
@@ -173,6 +188,19 @@ fn tool(tool: &Tool) -> Result<(), Flaw> {
     require(tool.angle.map_or(!needs_angle, |angle| 0.0 < angle && angle <= 180.0), Flaw::ToolAngle)?;
     positive(tool.pace, "pace")?;
     positive(tool.teeth.into(), "teeth")
+}
+
+fn fixture(fixture: &Fixture) -> Result<(), Flaw> {
+    use FixtureKind::*;
+    require(fixture.holds.is_sorted(), Flaw::FixtureRange)?;
+    let jaw = &fixture.jaw;
+    let has_jaws = positive(jaw.depth.min(jaw.thickness), "jaw").and(positive(fixture.grip, "grip"));
+    match fixture.kind {
+        Vice | SoftJaws => has_jaws.and(positive(jaw.width, "jaw")),
+        Chuck | BarFeed => has_jaws,
+        Flat => positive(fixture.area, "area"),
+        Tailstock | Centres | Clamps | Screws => Ok(()),
+    }
 }
 
 fn material(material: &Material) -> Result<(), Flaw> {

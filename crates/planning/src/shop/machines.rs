@@ -23,7 +23,7 @@ pub struct Machine {
     pub minutes: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum MachineKind {
     Saw,
@@ -40,6 +40,13 @@ pub enum MachineKind {
     PressBrake,
     Bench,
     Inspection,
+}
+
+impl MachineKind {
+    /// As in a shop's file.
+    pub fn name(self) -> String {
+        super::name_in_file(self)
+    }
 }
 
 impl Machine {

@@ -15,6 +15,7 @@ mod tap_drills;
 mod tools;
 mod treatments;
 mod weights;
+mod workholding;
 
 pub use bending::Bending;
 pub use brake::{Brake, Die, Punch};
@@ -28,9 +29,10 @@ pub use tap_drills::TapDrills;
 pub use tools::{Sizes, Tool, ToolKind};
 pub use treatments::{Asked, Treatment};
 pub use weights::{Memberships, Weights};
+pub use workholding::{Fixture, FixtureKind, Holder, MOST_HOLDERS};
 
 /// The file of the built-in shop.
-pub const JOB_SHOP: &str = include_str!("job-shop.toml");
+pub const JOB_SHOP: &str = concat!(include_str!("job-shop.toml"), include_str!("fixtures.toml"));
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -54,6 +56,15 @@ pub struct Shop {
     pub bending: Option<Bending>,
     #[serde(default)]
     pub tap_drills: TapDrills,
+    /// There is at least one, once the shop has been read.
+    #[serde(default)]
+    pub holders: Vec<Holder>,
+    #[serde(default = "workholding::usual_fixtures")]
+    pub fixtures: Vec<Fixture>,
+}
+
+fn name_in_file(kind: impl serde::Serialize) -> String {
+    serde_json::to_value(kind).ok().and_then(|name| name.as_str().map(Into::into)).unwrap_or_default()
 }
 
 impl Shop {

@@ -4,8 +4,8 @@ use sidecad_base::typed;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::Shop;
 use super::check::{self, FORMAT, Fault};
+use super::{Holder, Shop};
 
 const MOST_BYTES: usize = 1 << 20;
 /// No length, time or price is this large, and sums of such figures stay finite.
@@ -49,7 +49,12 @@ impl Shop {
         if let Some(value) = figure_out_of_range(&root) {
             return Err(ShopError::FigureOutOfRange { line: line_of(value) });
         }
-        let shop: Self = toml::from_str(&text).map_err(malformed)?;
+        let mut shop: Self = toml::from_str(&text).map_err(malformed)?;
+        if let (Some(diameter), Some(shank), true) =
+            (shop.rules.holder_diameter, shop.rules.shank, shop.holders.is_empty())
+        {
+            shop.holders.push(Holder::plain(diameter, shank));
+        }
         check::shop(&shop).map_err(|fault| ShopError::Unsound { line: line_of(place_of(&fault, &root)), fault })?;
         Ok(shop)
     }

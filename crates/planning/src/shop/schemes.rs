@@ -84,6 +84,7 @@ pub struct Step {
 
 impl Step {
     pub const ROUGHING: u8 = 1;
+    pub const FINISHING: u8 = 3;
     pub const FINE_FINISHING: u8 = 4;
 
     pub fn cuts_to_size(&self) -> bool {

@@ -26,8 +26,9 @@ pub struct Allowances {
 pub struct Rules {
     pub rough_whole_part_first: bool,
     pub sharp_corner_radius: f64,
-    pub holder_diameter: f64,
-    pub shank: f64,
+    /// The one holder of a shop that lists none.
+    pub(super) holder_diameter: Option<f64>,
+    pub(super) shank: Option<f64>,
     pub deep_hole: f64,
     pub thin_wall: f64,
     pub sheet_grade: u8,
@@ -51,7 +52,7 @@ impl Changes {
 }
 
 /// Minutes that are spent once a batch, and once a part.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Change {
     batch: f64,

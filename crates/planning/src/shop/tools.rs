@@ -66,7 +66,7 @@ pub enum ToolKind {
 impl ToolKind {
     /// As in a shop's file.
     pub fn name(self) -> String {
-        serde_json::to_value(self).ok().and_then(|name| name.as_str().map(Into::into)).unwrap_or_default()
+        super::name_in_file(self)
     }
 
     /// Whether it comes in sizes, of which one must be chosen.

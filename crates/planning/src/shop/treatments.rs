@@ -18,13 +18,13 @@ static NOT_ASKED: LazyLock<Regex> = LazyLock::new(|| {
     let no = r"\b(?:not|no|non|never|without|don'?t|avoid|nicht|keine?|ohne)\b";
     let patterns = [
         format!(
-            r"{REST}(?:\bnot (?:be )?(?:required|needed|necessary|permitted|allowed|applicable)|\b(?:prohibited|forbidden)|: ?(?:no|none) *(?:[.,;]|$))"
+            r"{REST}(?:\bnot (?:be )?(?:required|needed|necessary|permitted|allowed|applicable)|\b(?:prohibited|forbidden)|[:-] ?(?:no|none) *(?:[.,;]|$))"
         ),
         format!(
-            r"{REST}\b(?:as[ -](?:supplied|delivered|received|bought|purchased)|(?:delivery|supply) condition|by (?:the )?(?:mill|(?:steel|material) supplier)){REST}"
+            r"{REST}\b(?:as[ -](?:supplied|delivered|received|bought|purchased|rolled|cast)|(?:delivery|supply) condition|by (?:the )?(?:mill|(?:steel|material) supplier)){REST}"
         ),
-        // In `nitride as drawn` it is the drawing that is meant, so these take no other word with them.
-        r"\bas[ -](?:rolled|drawn|cast)\b".into(),
+        // In `nitride as drawn` it is the drawing that is meant, so this takes no other word with it.
+        r"\bas[ -]drawn\b".into(),
         format!(r"{no}(?:[a-z -]+,)+[a-z -]* n?or {REST}"),
         format!(r"{no}{REST}"),
         format!(r"\b(?:supplied|delivered|bought|purchased|already|leave|left (?:soft|as|un|annealed)|remains?){REST}"),
@@ -58,10 +58,6 @@ static BESIDE_THE_POINT: LazyLock<Regex> = LazyLock::new(|| {
 static AGEING: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"\b(?:age|precipitation)[ -]?harden[a-z]*").expect("the pattern of ageing is sound"));
 
-/// A dash that parts two clauses, and not two figures.
-static DASH: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r" -+ (\D)|(\D) -+ ").expect("the pattern of a dash is sound"));
-
 /// What the finished part is to have had, unless the note speaks of the stock.
 static TO_BE_DELIVERED: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"\bbe (?:supplied|delivered) (harden|case|nitrid|carburi|stress)")
@@ -89,6 +85,8 @@ static HARDNESS: LazyLock<Regex> = LazyLock::new(|| {
         .expect("the pattern of hardness is sound")
 });
 
+/// What may be left soft on a part that is hardened.
+const PLACES: &str = "thread bore hole keyway end face area zone shank core groove tooth teeth journal rest remainder";
 /// The words that forbid, and those that may stand between one of them and the treatment that it forbids.
 const NEGATIONS: [&str; 13] = [
     "not",
@@ -192,8 +190,8 @@ impl Treatment {
 /// Not so for `threads not hardened`, which says nothing of the rest.
 fn is_of_whole_stock(note: &str, exception: regex_lite::Match) -> bool {
     let subject = note[..exception.start()].rsplit([',', ';', '.', '(']).next().unwrap_or_default();
-    let is_of_one_place =
-        exception.as_str().starts_with("no") && typed::words(subject).iter().any(|word| !BETWEEN.contains(&&**word));
+    let is_place = |word: &String| PLACES.split(' ').any(|place| word.trim_end_matches('s') == place);
+    let is_of_one_place = exception.as_str().starts_with("no") && typed::words(subject).iter().any(is_place);
     OF_WHOLE_STOCK.is_match(exception.as_str()) && !is_of_one_place
 }
 
@@ -215,7 +213,7 @@ fn plain(note: &str) -> String {
     let note = note.to_lowercase().replace('’', "'").replace(['‐', '‑', '–'], "-");
     let note = note.replace(" then ", "; ").replace(" but ", "; ");
     let note = BESIDE_THE_POINT.replace_all(&note, " ");
-    let mut note = DASH.replace_all(&AGEING.replace_all(&note, "age"), "$2; $1").into_owned();
+    let mut note = AGEING.replace_all(&note, "age").into_owned();
     let has = |note: &str, words: &[&str]| words.iter().any(|word| spaced(note).contains(&format!(" {word}")));
     if !has(&note, &["material", "stock", "bar"]) {
         note = TO_BE_DELIVERED.replace_all(&note, "be $1").into_owned();
@@ -291,15 +289,12 @@ mod tests {
 
     #[test]
     fn an_exception_of_something_else_drops_no_treatment() {
-        let hardened = [
-            "Nitride as drawn",
-            "58 HRC, threads not hardened",
-            "Harden 58 HRC - grinding not permitted",
-            "No sharp edges - harden 58 HRC",
-            "58 - 60 HRC - no burrs",
-        ];
+        let hardened = ["Nitride as drawn", "58 HRC, threads not hardened", "58 - 60 HRC - no burrs"];
         check("steel", &hardened, "harden and temper");
-        check("steel", &["Harden 58 HRC grinding not permitted", "no sharp edges harden all over"], "unknown");
+        check("steel", &["Harden 58 HRC - grinding not permitted", "No sharp edges - harden 58 HRC"], "unknown");
+        let declined = ["Hardening - not required", "Hardening - none", "Annealed - as received", "As cast 25 HRC"];
+        check("steel", &declined, "nothing");
+        check("steel", &["4140 not hardened, 28-32 HRC", "Delivery condition - quenched and tempered"], "nothing");
         check("steel", &["Hardenable", "Stress free material", "case hardenable steel"], "unknown");
         check("steel", &["Age harden H900", "precipitation hardened"], "solution treat and age");
         check("steel", &["as rolled", "not to be hardened", "no further heat treatment or hardening"], "nothing");

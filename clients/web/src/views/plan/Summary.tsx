@@ -45,6 +45,7 @@ export function Summary({ plan, request, final }: Props) {
   const source = plan.reusedFrom;
   return (
     <section>
+      {plan.verdict && <p className={plan.verified ? "notice" : "notice warning"}>{plan.verdict}</p>}
       <dl className="figures">
         <div>
           <dt>Cost of {plan.quantity}</dt>
@@ -62,8 +63,10 @@ export function Summary({ plan, request, final }: Props) {
       <Facts
         of={[
           [
-            "Route",
-            plan.provenOptimal ? "Proven cheapest" : `At most ${money(plan.cost - plan.lowerBound)} above the cheapest`,
+            "Order",
+            plan.provenOptimal
+              ? "No other order of these operations costs less"
+              : `Another order of these operations may save up to ${money(plan.cost - plan.lowerBound)}`,
           ],
           ["Material", plan.givenMaterial && `${plan.givenMaterial}, at ${figure(plan.density, 2)} g/cm³`],
           ["Stock", joined([plan.material, plan.stock && stockOf(plan.stock, units)], ", ")],

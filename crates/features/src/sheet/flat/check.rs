@@ -44,8 +44,9 @@ fn is_covered(locator: &Locator, blank: &Chords, node: NodeId, side: Option<&Sid
         && (blank.near(place, 2.0 * SQUARE).is_some() || blank.layers_at(place) > 0 || is_at_form())
 }
 
-/// Bending keeps volume, so a pattern that does not is of a part that only looks like a sheet.
-pub fn keeps_volume(flat: &FlatPattern, development: &Development) -> Result<(), UnfoldError> {
+/// Bending keeps volume, so a pattern that does not is of a part that only looks like a sheet. Gives how much
+/// more the blank has than the part.
+pub fn keeps_volume(flat: &FlatPattern, development: &Development) -> Result<f64, UnfoldError> {
     /// The share of the part's volume that loosely drawn bends and slightly slanted cuts explain.
     const EXPLAINED: f64 = 0.02;
     /// As a share of the part's volume. Where more is machined away, the part is milled from a block.
@@ -70,6 +71,6 @@ pub fn keeps_volume(flat: &FlatPattern, development: &Development) -> Result<(),
     } else if excess > EXPLAINED + machined {
         Err(UnfoldError::ExceedsVolume { percent })
     } else {
-        Ok(())
+        Ok(excess * volume)
     }
 }

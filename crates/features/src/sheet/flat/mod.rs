@@ -96,7 +96,7 @@ fn checked_pattern(sheet: &Sheet, found: &Recognition, allowances: &Allowances) 
     let mut flat = FlatPattern { thickness: sheet.thickness, bends, linkage, undeveloped, ..FlatPattern::default() };
     add_blank(&mut flat, &development, &owners)?;
     if flat.is_whole() {
-        check::keeps_volume(&flat, &development)?;
+        flat.machined_volume = check::keeps_volume(&flat, &development)?.max(0.0);
     }
     flat.align_with_axes();
     let warnings = development.warnings.into_iter().chain(warnings::of(&flat, found));

@@ -29,6 +29,8 @@ pub struct FlatPattern {
     pub slits: Vec<Uv>,
     /// What is left for after the blank is cut.
     pub machining: Vec<Machining>,
+    /// How much more metal the blank has than the part. It is zero, and not known, where the pattern is not whole.
+    pub machined_volume: f64,
     pub diagnostics: Vec<Diagnostic>,
 }
 

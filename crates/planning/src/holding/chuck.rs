@@ -1,0 +1,138 @@
+//! A chuck or a collet on a diameter of the stock, a tailstock, and centres. Jaws may stand at any angle, so they are
+//! taken as a whole ring.
+
+use sidecad_brep::geometry::{Axis, Span, parallel};
+use sidecad_space::{CLEARANCE, PlainSolids};
+
+use super::{Clamping, Grip, frame_of};
+use crate::shop::{Fixture, FixtureKind};
+
+/// Work that stands out of the jaws by more than this many of the diameters that they hold needs a tailstock.
+const SLENDER: f64 = 4.0;
+/// The jaws hold by at least this share of that diameter, or else of what stands out.
+const GRIP_IN_DIAMETERS: f64 = 1.0 / 3.0;
+const GRIP_IN_OVERHANGS: f64 = 0.1;
+/// Millimetres: how much wider than its jaws a chuck's body is, and its length.
+const BODY_RIM: f64 = 15.0;
+const BODY_LENGTH: f64 = 50.0;
+/// Millimetres: the radius and the length of a centre's point, and of its body.
+const CENTRE_POINT: [f64; 2] = [2.5, 20.0];
+const CENTRE_BODY: [f64; 2] = [20.0, 60.0];
+const SIDES: u32 = 48;
+
+/// A length of the stock that has one diameter.
+struct Band {
+    heights: Span,
+    radius: f64,
+    is_finished: bool,
+}
+
+impl<'a> Clamping<'a, '_> {
+    pub(super) fn in_chuck(&self, fixture: &'a Fixture) -> Vec<Grip<'a>> {
+        let Some(own) = self.job.part.turning_axis else { return Vec::new() };
+        let ends = [own, own.reversed()].into_iter();
+        // On a mill, a chuck may also lie on its side.
+        let ends = ends.filter(|axis| !parallel(&axis.direction, &self.up) || axis.direction.dot(&self.up) > 0.0);
+        let mut grips = Vec::new();
+        for axis in ends {
+            let slices = self.slices(axis);
+            let Some(front) = slices.last().map(|last| last.heights.high) else { continue };
+            let below_cuts =
+                (self.lowest_cut)(&axis.direction) - axis.origin.coords.dot(&axis.direction) - 2.0 * CLEARANCE;
+            for band in self.bands(&slices).iter().rev() {
+                let highest = band.heights.high.min(front - 2.0 * CLEARANCE);
+                let least = |overhang: f64| (GRIP_IN_DIAMETERS * 2.0 * band.radius).min(GRIP_IN_OVERHANGS * overhang);
+                let shallowest = band.heights.low + fixture.grip.max(least(front - band.heights.low));
+                let firm = highest.min(below_cuts);
+                let mut faces = vec![firm, (firm + shallowest) / 2.0, shallowest];
+                faces.retain(|&face| shallowest <= face && face <= highest);
+                faces.dedup_by(|next, kept| *kept - *next < CLEARANCE);
+                grips.extend(faces.into_iter().filter_map(|face| self.on_band(fixture, axis, &slices, band, face)));
+            }
+        }
+        grips
+    }
+
+    /// From the back to the front.
+    fn slices(&self, axis: Axis) -> Vec<Band> {
+        let frame = frame_of(axis.direction, self.job.part.frame.x);
+        let whole = self.rows(&frame).iter().fold(Span::EMPTY, |all, row| all.join(row.span));
+        let Some(profile) = self.job.part.turned_profile().filter(|_| whole.length() > 0.0) else { return Vec::new() };
+        let start = axis.origin.coords.dot(&axis.direction);
+        let slices = self.stock.slices(profile, axis, Span::new(whole.low - start, whole.high - start));
+        slices.into_iter().map(|(heights, radius, is_finished)| Band { heights, radius, is_finished }).collect()
+    }
+
+    fn bands(&self, slices: &[Band]) -> Vec<Band> {
+        let mut bands = Vec::<Band>::new();
+        for slice in slices {
+            match bands.last_mut().filter(|band| (band.radius - slice.radius).abs() < self.bearing_tolerance()) {
+                Some(band) => band.heights.high = slice.heights.high,
+                None => bands.push(Band { ..*slice }),
+            }
+        }
+        // A slice has the largest radius that is anywhere in it.
+        bands.iter().map(|band| Band { heights: band.heights.grown(-self.stock.resolution() / 2.0), ..*band }).collect()
+    }
+
+    /// With the jaws' face at a height, if they close on the band there.
+    fn on_band(&self, fixture: &'a Fixture, axis: Axis, slices: &[Band], band: &Band, face: f64) -> Option<Grip<'a>> {
+        let jaws = Span::new(face - fixture.jaw.depth, face);
+        let fits = |slice: &Band| match slice.heights.middle() {
+            height if height > face => true,
+            height if height > jaws.low => slice.radius < band.radius + self.bearing_tolerance(),
+            _ => slice.radius <= fixture.bore / 2.0,
+        };
+        if !fixture.opens_to(2.0 * band.radius) || fixture.marks && band.is_finished || !slices.iter().all(fits) {
+            return None;
+        }
+        let front = slices.last()?.heights.high;
+        let mut yielding = PlainSolids::default();
+        let mut tailstock = None;
+        if front - face > SLENDER * 2.0 * band.radius {
+            let suits = |it: &&Fixture| it.kind == FixtureKind::Tailstock && it.opens_to(2.0 * band.radius);
+            tailstock = Some(self.fixtures().find(suits)?);
+            add_centre(&mut yielding, axis, front);
+        }
+        let mut solids = PlainSolids::default();
+        let ring = Span::new(band.radius, band.radius + fixture.jaw.thickness);
+        solids.add_tube(axis, ring, jaws, SIDES);
+        let body = Span::new(fixture.bore / 2.0, ring.high.max(fixture.bore / 2.0) + BODY_RIM);
+        solids.add_tube(axis, body, Span::new(jaws.low - BODY_LENGTH, jaws.low), SIDES);
+
+        let held = Span::new(band.heights.low.max(jaws.low), face);
+        let spokes = (0..3).map(|jaw| frame_of(self.job.part.frame.x, axis.direction).spoke(2.1 * f64::from(jaw)).0);
+        let contacts = spokes.map(|spoke| axis.at(held.middle()) + spoke * band.radius).filter(|_| band.is_finished);
+        let start = axis.origin.coords.dot(&axis.direction);
+        let seat = Span::new(start + jaws.low, start + face + self.stock.resolution());
+        Some(Grip {
+            tailstock,
+            yielding: yielding.into_facets(),
+            depth: held.length(),
+            contacts: contacts.collect(),
+            ..Grip::new(fixture, axis.direction, solids, seat)
+        })
+    }
+
+    pub(super) fn between_centres(&self, fixture: &'a Fixture) -> Option<Grip<'a>> {
+        let axis = self.job.part.turning_axis?;
+        let slices = self.slices(axis);
+        let ends = [slices.first()?, slices.last()?];
+        let mut yielding = PlainSolids::default();
+        add_centre(&mut yielding, axis.reversed(), -ends[0].heights.low);
+        add_centre(&mut yielding, axis, ends[1].heights.high);
+        let grip = Grip::new(fixture, axis.direction, PlainSolids::default(), Span::EMPTY);
+        ends.iter()
+            .all(|end| fixture.opens_to(2.0 * end.radius))
+            .then(|| Grip { yielding: yielding.into_facets(), ..grip })
+    }
+}
+
+/// Against the end of the work, which is at a height along the axis.
+fn add_centre(solids: &mut PlainSolids, axis: Axis, end: f64) {
+    let mut start = end;
+    for [radius, length] in [CENTRE_POINT, CENTRE_BODY] {
+        solids.add_tube(axis, Span::new(0.0, radius), Span::new(start, start + length), SIDES);
+        start += length;
+    }
+}

@@ -1,0 +1,84 @@
+//! A grip as the routing sheet says it, with the faces that it holds and that the part rests on.
+
+use sidecad_base::units::number;
+use sidecad_brep::geometry::{aligned, least, parallel, perpendicular};
+use sidecad_brep::model::NodeId;
+
+use super::{Clamping, Grip};
+use crate::plan::Holding;
+use crate::shop::FixtureKind;
+
+/// More faces than this are called the outline.
+const MOST_NAMED: usize = 2;
+
+impl Clamping<'_, '_> {
+    pub fn describe(&self, grip: &Grip) -> Holding {
+        let (held, seat, name) = (self.held_faces(grip), self.seat(grip), &grip.fixture.name);
+        let on = match &held[..] {
+            [] => "the stock".into(),
+            few if few.len() <= MOST_NAMED => Vec::from_iter(few.iter().map(|&it| self.name(it))).join(" and "),
+            _ => "the finished outline".into(),
+        };
+        let mut phrases = vec![match grip.fixture.kind {
+            FixtureKind::Centres => format!("Between the {name}"),
+            FixtureKind::Flat => format!("On the {name}"),
+            FixtureKind::Clamps => format!("Under the {name}"),
+            FixtureKind::Screws => format!("On the {name}, with screws through its holes"),
+            FixtureKind::Vice
+            | FixtureKind::SoftJaws
+            | FixtureKind::Chuck
+            | FixtureKind::BarFeed
+            | FixtureKind::Tailstock => {
+                format!("In the {name} on {on}, {} deep", number(grip.depth, if grip.depth < 10.0 { 1 } else { 0 }))
+            }
+        }];
+        let frame = &self.job.part.frame;
+        if perpendicular(&grip.axis, &self.up) {
+            phrases.push("lying on its side".into());
+        } else if !parallel(&grip.axis, &self.up)
+            || ![frame.x, frame.y, frame.z].iter().any(|it| parallel(it, &self.up))
+        {
+            phrases.push("tilted".into());
+        }
+        phrases.extend(grip.tailstock.map(|tailstock| format!("with the {}", tailstock.name)));
+        phrases.extend(seat.map(|node| format!("against {}", self.name(node))));
+        Holding {
+            words: phrases.join(", "),
+            fixture: name.clone(),
+            locating: self.job.face_numbers(seat),
+            clamped: self.job.face_numbers(held),
+        }
+    }
+
+    fn held_faces(&self, grip: &Grip) -> Vec<NodeId> {
+        let work = &self.job.part.work;
+        let faces =
+            grip.contacts.iter().filter_map(|point| work.facets().nearest(point, 2.0 * self.bearing_tolerance()));
+        let nodes = faces.map(|(face, _)| work.body.graph.node_of[face]).filter(|node| self.kept.contains(node));
+        let mut nodes: Vec<_> = nodes.collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    /// The finished plane that it rests on: a datum if there is one, and else the largest.
+    fn seat(&self, grip: &Grip) -> Option<NodeId> {
+        let work = &self.job.part.work;
+        let is_seat = |&node: &NodeId| {
+            let plane = work.plane(node).filter(|plane| aligned(&plane.direction, &-grip.axis));
+            plane.is_some_and(|plane| grip.seat.holds(plane.origin.coords.dot(&grip.axis)))
+        };
+        let seats = work.nodes().filter(|node| self.kept.contains(node)).filter(is_seat);
+        least(seats, |&node| if self.datum(node).is_some() { f64::NEG_INFINITY } else { -work.area(node) })
+    }
+
+    fn datum(&self, node: NodeId) -> Option<&str> {
+        let mut datums = self.job.part.requirements.datums.iter();
+        datums.find(|datum| datum.nodes.contains(&node)).map(|datum| datum.label.as_str())
+    }
+
+    fn name(&self, node: NodeId) -> String {
+        let face = format!("#{}", self.job.part.work.face(node).origin.entity);
+        self.datum(node).map_or_else(|| format!("face {face}"), |label| format!("datum {label} ({face})"))
+    }
+}

@@ -1,0 +1,295 @@
+//! Milling that no feature asks for: roughing over faces that are still buried, and clearing what is left over.
+
+use std::rc::Rc;
+
+use sidecad_base::cancel::Cancelled;
+use sidecad_brep::geometry::{Point, Span, Vector, aligned};
+use sidecad_brep::model::NodeId;
+use sidecad_space::{Cutter, Lump, Milling, Stock, Sweep, Tip};
+
+use super::cutting::Attempt;
+use super::findings::Leftover;
+use super::task::{HeldTool, Origin, Stop, Task};
+use super::{Done, DoneVisit, Outcome, Replay, Replayer};
+use crate::candidates::{self, Feeds};
+use crate::plan::{Operation, Tooling};
+use crate::shop::{MachineKind, Step, Tool, ToolKind};
+use crate::wording::side_name;
+
+/// Millimetres that roughing leaves.
+const ROUGHING_LEAVES: f64 = 0.3;
+/// A finishing tool is buried under a layer thicker than this share of its diameter, or than these millimetres, beyond
+/// twice the volume that it was chosen for.
+const BURIED_SHARE: f64 = 0.25;
+const BURIED_LAYER: f64 = 1.0;
+/// Roughing is worth its tool if it takes this share of what buries the finishing tool.
+const WORTH_ROUGHING: f64 = 0.4;
+/// A cutter is taken at once if it clears the first share of some lump, and for want of a better one the second.
+const CLEARS_MOST: f64 = 0.7;
+const CLEARS_SOME: f64 = 0.25;
+/// Each cutter that is tried is at most this share of the one before, and none is under these millimetres.
+const SIZE_STEP: f64 = 0.7;
+const SMALLEST_CUTTER: f64 = 1.0;
+/// Bounds on the search: the tasks that are added from one direction, the sweeps that are tried in all, the lumps that
+/// are looked at, and the points of each.
+const MOST_TASKS: usize = 3;
+const MOST_TRIED: usize = 80;
+const MOST_LUMPS: usize = 24;
+const MOST_POINTS: usize = 20;
+/// For each part. What takes a small cutter longer than this is better reported.
+const MOST_MINUTES: f64 = 90.0;
+
+/// A kind of cutter in one size. The tools are those that come in it, the quickest first.
+struct CutterSize<'a> {
+    cutter: Cutter,
+    tools: Vec<&'a Tool>,
+}
+
+/// The leftovers that can be seen from one direction.
+struct Target {
+    nodes: Vec<NodeId>,
+    points: Vec<Point>,
+    /// A few of the points of each.
+    samples: Vec<Vec<Point>>,
+}
+
+impl<'a> Replayer<'a> {
+    pub(super) fn is_buried(&self, task: &Task, attempt: &Attempt) -> bool {
+        let Some(first) = task.assignments.first().filter(|first| !first.candidate.approach.is_turned) else {
+            return false;
+        };
+        let is_finishing = match self.job.shop.tools[first.candidate.tool].kind {
+            ToolKind::BallMill | ToolKind::ChamferMill => true,
+            ToolKind::EndMill | ToolKind::FaceMill => !first.candidate.takes_bulk,
+            _ => false,
+        };
+        let layer = BURIED_LAYER.max(BURIED_SHARE * task.operation.tool.diameter.min(12.0));
+        is_finishing && attempt.chips.volume > 2.0 * task.expected + layer * self.area_of(task)
+    }
+
+    /// Roughs over a task's faces, which lie under `volume`, with the largest end mill that takes much of that.
+    pub(super) fn uncover<'r>(
+        &self,
+        task: &Task,
+        volume: f64,
+        done: &DoneVisit,
+        stock: &mut Stock,
+    ) -> Result<Option<(Task<'r>, Outcome)>, Cancelled> {
+        for size in self.cutters(done, ToolKind::EndMill) {
+            let milling = Milling::new(&task.nodes, task.direction(), size.cutter, ROUGHING_LEAVES);
+            let operation = Operation {
+                step: "rough".into(),
+                description: format!("Rough out for the next operation, leaving {ROUGHING_LEAVES}"),
+                stage: Step::ROUGHING,
+                reason: "Its faces are still under stock that no earlier operation takes.".into(),
+                ..Operation::default()
+            };
+            let sweep = Rc::new(self.sweeps.sweeper.milled(milling)?);
+            if let Some((roughing, attempt)) =
+                self.with_shortest_tool(&size, operation, milling, &sweep, done, stock)?
+            {
+                if attempt.chips.volume >= WORTH_ROUGHING * volume {
+                    return Ok(Some((roughing, attempt.outcome)));
+                }
+                stock.put_back(attempt.chips);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The replay's own stops with tasks for what it left over, each in the first visit that gets at it. None if
+    /// nothing can be added.
+    pub(super) fn with_rest_cleared<'r>(&self, replay: &Replay<'r>) -> Result<Option<Vec<Stop<'r>>>, Cancelled> {
+        let work = &self.job.part.work;
+        let is_to_clear = |lump: &Lump| self.judge(lump, replay) == Leftover::Unplanned;
+        if !replay.lumps.iter().any(is_to_clear) {
+            return Ok(None);
+        }
+        let mut stock = replay.stock.clone();
+        let mut lumps = stock.lumps(work.facets(), work.cancel)?;
+        let (mut stops, mut tries, mut is_changed) = (Vec::new(), MOST_TRIED, false);
+        for stop in &replay.stops {
+            let done = match stop {
+                Done::Machining(done) => done,
+                &Done::Treatment(index) => {
+                    stops.push(Stop::Treatment(index));
+                    continue;
+                }
+            };
+            let mut visit = done.visit.clone();
+            for direction in self.milling_directions(done) {
+                for _ in 0..MOST_TASKS {
+                    let target = self.target(lumps.iter().filter(|lump| is_to_clear(lump)), direction);
+                    let Some(task) = self.clear(&target, direction, done, &mut stock, &mut tries)? else { break };
+                    let end = visit.tasks.iter().take_while(|task| task.origin != Origin::PartingOff).count();
+                    visit.tasks.insert(end, task);
+                    lumps = stock.lumps(work.facets(), work.cancel)?;
+                    is_changed = true;
+                }
+            }
+            stops.push(Stop::Machining(visit));
+        }
+        Ok(is_changed.then_some(stops))
+    }
+
+    /// Those from which a visit's machine comes with a spinning tool.
+    fn milling_directions(&self, done: &DoneVisit) -> Vec<Vector> {
+        let machine = &self.job.shop.machines[done.visit.machine];
+        let mills = machine.kind == MachineKind::Mill || machine.kind == MachineKind::Lathe && machine.axes > 2;
+        let mut directions = Vec::<Vector>::new();
+        for direction in done.visit.tasks.iter().map(Task::direction).filter(|_| mills) {
+            if !directions.iter().any(|known| aligned(known, &direction)) {
+                directions.push(direction);
+            }
+        }
+        directions
+    }
+
+    fn target<'l>(&self, lumps: impl Iterator<Item = &'l Lump>, direction: Vector) -> Target {
+        let work = &self.job.part.work;
+        let map = work.height_map(direction);
+        let mut target = Target { nodes: Vec::new(), points: Vec::new(), samples: Vec::new() };
+        for lump in lumps {
+            let few = lump.points.iter().step_by(lump.points.len().div_ceil(MOST_POINTS));
+            let seen: Vec<_> = few.clone().copied().filter(|point| map.is_clear(point, 0.0)).collect();
+            if seen.len() as f64 >= CLEARS_SOME * few.count() as f64 {
+                target.nodes.extend(lump.faces.iter().map(|&face| work.body.graph.node_of[face]));
+                target.points.extend(&lump.points);
+                target.samples.push(seen);
+            }
+        }
+        target.samples.truncate(MOST_LUMPS);
+        target.nodes.sort_unstable();
+        target.nodes.dedup();
+        target.nodes.retain(|&node| work.probes(node).iter().any(|probe| work.sees_probe(probe, direction)));
+        target
+    }
+
+    /// Cuts with the largest cutter that clears most of some lump, or else with the one that clears the most of one.
+    fn clear<'r>(
+        &self,
+        target: &Target,
+        direction: Vector,
+        done: &DoneVisit,
+        stock: &mut Stock,
+        tries: &mut usize,
+    ) -> Result<Option<Task<'r>>, Cancelled> {
+        let work = &self.job.part.work;
+        let is_square = |node: &NodeId| !crate::cuts::is_sloped(work, *node, &direction);
+        let square: Vec<_> = target.nodes.iter().copied().filter(is_square).collect();
+        let balls = if square.len() < target.nodes.len() { self.cutters(done, ToolKind::BallMill) } else { Vec::new() };
+        let mut sizes = self.cutters(done, ToolKind::EndMill);
+        sizes.extend(balls);
+        sizes.sort_by(|a, b| b.cutter.radius.total_cmp(&a.cutter.radius));
+        let mut best = None;
+        for size in sizes.iter().take(if target.samples.is_empty() { 0 } else { *tries }) {
+            *tries -= 1;
+            let nodes = if size.cutter.tip == Tip::Flat { &square } else { &target.nodes };
+            let milling = Milling {
+                takes_bulk: false,
+                only_at: &target.points,
+                ..Milling::new(nodes, direction, size.cutter, 0.0)
+            };
+            let operation = Operation {
+                step: "clear".into(),
+                description: format!("Clear what the other tools leave, from {}", side_name(&direction)),
+                stage: Step::FINISHING,
+                reason: "The replay finds stock left here that no other operation takes.".into(),
+                ..Operation::default()
+            };
+            let sweep = Rc::new(self.sweeps.sweeper.milled(milling)?);
+            let Some((task, attempt)) = self.with_shortest_tool(size, operation, milling, &sweep, done, stock)? else {
+                continue;
+            };
+            let share = largest_share(&target.samples, &attempt.outcome.sweeps);
+            if share >= CLEARS_MOST {
+                return Ok(Some(task));
+            }
+            stock.put_back(attempt.chips);
+            if share >= best.as_ref().map_or(CLEARS_SOME, |(_, known)| known + CLEARS_SOME) {
+                best = Some((task, share));
+            }
+        }
+        best.map(|(task, _)| self.attempt(&task, done, stock).map(|_| task)).transpose()
+    }
+
+    /// The largest first.
+    fn cutters(&self, done: &DoneVisit, kind: ToolKind) -> Vec<CutterSize<'a>> {
+        let (job, visit) = (self.job, &done.visit);
+        let mut all = Vec::new();
+        for tool in job.shop.tools.iter().filter(|tool| tool.kind == kind) {
+            let sizes = tool.sizes.iter().flat_map(|sizes| sizes.downward(f64::INFINITY));
+            let is_allowed = |&size: &f64| {
+                job.choices.allow_added(
+                    &job.shop.machines[visit.machine].code,
+                    &candidates::sized_name(tool, size),
+                    &visit.up,
+                )
+            };
+            all.extend(sizes.take_while(|&size| size >= SMALLEST_CUTTER).filter(is_allowed).map(|size| (size, tool)));
+        }
+        all.sort_by(|(a, first), (b, second)| b.total_cmp(a).then(second.pace.total_cmp(&first.pace)));
+        let tip = if kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat };
+        let mut sizes = Vec::<CutterSize>::new();
+        for alike in all.chunk_by(|(a, _), (b, _)| a == b) {
+            let cutter = Cutter { radius: alike[0].0 / 2.0, tip };
+            if sizes.last().is_none_or(|last| cutter.radius <= SIZE_STEP * last.cutter.radius) {
+                sizes.push(CutterSize { cutter, tools: alike.iter().map(|&(_, tool)| tool).collect() });
+            }
+        }
+        sizes
+    }
+
+    /// Cuts a sweep with the first of a size's tools that is long enough.
+    fn with_shortest_tool<'r>(
+        &self,
+        size: &CutterSize,
+        operation: Operation,
+        milling: Milling,
+        sweep: &Rc<Sweep>,
+        done: &DoneVisit,
+        stock: &mut Stock,
+    ) -> Result<Option<(Task<'r>, Attempt)>, Cancelled> {
+        let (job, diameter, direction) = (self.job, 2.0 * size.cutter.radius, milling.direction);
+        let faces = job.part.work.extent(milling.nodes.iter().copied(), &direction).length();
+        let waste = Span::of(milling.only_at.iter().map(|point| point.coords.dot(&direction))).length();
+        let depth = if waste >= 0.0 { faces.min(waste) } else { faces }.max(0.0);
+        for tool in size.tools.iter().filter(|tool| tool.reach * diameter >= depth) {
+            let feeds = Feeds { machine: &job.shop.machines[done.visit.machine], material: job.material, tool };
+            let length = tool.reach * diameter;
+            let name = candidates::sized_name(tool, diameter);
+            let task = Task {
+                operation: Operation {
+                    features: job.owners_of(milling.nodes.iter().copied()),
+                    faces: job.face_numbers(milling.nodes.iter().copied()),
+                    tool: Tooling { name, kind: tool.kind.name(), diameter, reach: length, ..Tooling::default() },
+                    approach: Some(direction),
+                    minutes: candidates::RAPIDS,
+                    ..operation.clone()
+                },
+                origin: Origin::Clearing,
+                assignments: Vec::new(),
+                nodes: milling.nodes.to_vec(),
+                sweeps: vec![sweep.clone()],
+                tool: Some(HeldTool { diameter, length, depth }),
+                minutes_per_volume: feeds.milling_per_volume(diameter),
+                expected: 0.0,
+            };
+            let attempt = self.attempt(&task, done, stock)?;
+            if attempt.outcome.collision.is_none() && attempt.outcome.operation.minutes <= MOST_MINUTES {
+                return Ok(Some((task, attempt)));
+            }
+            stock.put_back(attempt.chips);
+        }
+        Ok(None)
+    }
+}
+
+/// The most that some sweeps take of any one set of points.
+fn largest_share(samples: &[Vec<Point>], sweeps: &[Sweep]) -> f64 {
+    let mut left = samples.concat();
+    sweeps.iter().for_each(|sweep| sweep.take_from(&mut left));
+    let taken =
+        |points: &Vec<Point>| points.iter().filter(|point| !left.contains(point)).count() as f64 / points.len() as f64;
+    samples.iter().map(taken).fold(0.0, f64::max)
+}

@@ -1,0 +1,116 @@
+//! Bar work: a small turned part is made on the end of a bar, and parted off.
+
+use std::rc::Rc;
+
+use sidecad_base::cancel::Cancelled;
+use sidecad_brep::geometry::{Axis, Span, aligned, least};
+use sidecad_space::{Chips, Ringing, Stock, Sweep};
+
+use super::Replayer;
+use super::task::{Origin, Stop, Task};
+use crate::candidates::{self, Feeds};
+use crate::plan::{Operation, Tooling};
+use crate::shop::{FixtureKind, Step, Tool, ToolKind};
+use crate::stock::StockShape;
+
+/// Millimetres that the blade leaves on the back of the part, for the next set-up to finish.
+const PARTING_LEAVES: f64 = 0.3;
+/// Millimetres. A narrower blade wanders in a bar.
+const NARROWEST_BLADE: f64 = 2.0;
+
+impl<'a> Replayer<'a> {
+    /// Ends the first visit with parting off, if it is the only one on that side and the shop can feed this bar.
+    pub(super) fn add_parting(&self, stops: &mut [Stop]) {
+        let job = self.job;
+        let Some((Stop::Machining(first), later)) = stops.split_first_mut() else { return };
+        let (Some((axis, diameter)), Some((blade, width))) = (self.bar(), self.blade()) else { return };
+        let machine = &job.shop.machines[first.machine];
+        let mut feeds =
+            job.shop.fixtures.iter().filter(|it| it.kind == FixtureKind::BarFeed && it.on.contains(&machine.kind));
+        let has_room = |grip: f64| job.shop.stock.chuck_grip > width + 2.0 * grip;
+        let comes_back = later.iter().any(|stop| matches!(stop, Stop::Machining(it) if aligned(&it.up, &first.up)));
+        let name = candidates::sized_name(blade, width);
+        if comes_back
+            || !aligned(&first.up, &axis.direction)
+            || !feeds.any(|feed| feed.opens_to(diameter) && has_room(feed.grip))
+            || !job.choices.allow_added(&machine.code, &name, &first.up)
+        {
+            return;
+        }
+        let back = self.back(&axis);
+        let tool = Tooling {
+            name,
+            kind: blade.kind.name(),
+            diameter: width,
+            reach: width * blade.reach,
+            ..Tooling::default()
+        };
+        first.tasks.push(Task {
+            operation: Operation {
+                step: "part off".into(),
+                description: format!("Part off, leaving {PARTING_LEAVES}"),
+                stage: Step::ROUGHING,
+                tool: Tooling { reach_needed: diameter / 2.0, ..tool },
+                approach: Some(first.up),
+                minutes: candidates::RAPIDS,
+                reason: "The bar feeds through the spindle, so no length is sawn.".into(),
+                ..Operation::default()
+            },
+            origin: Origin::PartingOff,
+            assignments: Vec::new(),
+            nodes: Vec::new(),
+            sweeps: vec![Rc::new(self.disc(axis, diameter, Span::new(back - width, back)))],
+            tool: None,
+            minutes_per_volume: Feeds { machine, material: job.material, tool: blade }.grooving_per_volume(diameter),
+            expected: 0.0,
+        });
+    }
+
+    /// The axis toward the end that is cut first, and the diameter, of a bar that is not the caller's own piece.
+    fn bar(&self) -> Option<(Axis, f64)> {
+        let stock = self.start.stock().filter(|stock| !stock.is_supplied)?;
+        let StockShape::Bar { axis, diameter, .. } = stock.shape else { return None };
+        Some((Axis::new(axis.origin, self.job.part.first_up), diameter))
+    }
+
+    /// The narrowest that gets to the middle of the bar, with its width.
+    fn blade(&self) -> Option<(&'a Tool, f64)> {
+        let (_, diameter) = self.bar()?;
+        let blades = self.job.shop.tools.iter().filter(|tool| tool.kind == ToolKind::GroovingTool);
+        let sized = blades
+            .flat_map(|tool| tool.sizes.iter().flat_map(|it| it.downward(f64::INFINITY)).map(move |it| (tool, it)));
+        let able = sized.filter(|&(tool, width)| width >= NARROWEST_BLADE && width * tool.reach >= diameter / 2.0);
+        least(able, |&(_, width)| width)
+    }
+
+    /// The height of the blade's near side.
+    fn back(&self, axis: &Axis) -> f64 {
+        -self.job.part.top(&-axis.direction) - axis.origin.coords.dot(&axis.direction) - PARTING_LEAVES
+    }
+
+    fn disc(&self, axis: Axis, diameter: f64, heights: Span) -> Sweep {
+        let heights = heights.grown(-self.job.part.work.facets().tolerance);
+        self.sweeps.sweeper.ringed(Ringing {
+            axis,
+            radii: Span::new(0.0, diameter),
+            heights,
+            tool_radius: 0.0,
+            orbit: None,
+        })
+    }
+
+    /// Takes away the bar that stays in the collet.
+    pub(super) fn drop_bar(&self, stock: &mut Stock) -> Result<Sweep, Cancelled> {
+        let (axis, diameter) = self.bar().unwrap_or((self.job.part.frame.axis(), 0.0));
+        let back = self.back(&axis);
+        let sweep = self.disc(axis, diameter, Span::new(back - self.job.envelope.z, back));
+        stock.cut(&sweep, &mut Chips::default(), self.job.part.work.cancel)?;
+        Ok(sweep)
+    }
+
+    /// How much of a bar each part takes, with its blade's cut.
+    pub fn parted_length(&self) -> Option<f64> {
+        let (part, (_, width)) = (&self.job.part, self.blade()?);
+        Some(self.sweeps.sweeper.blank.extent(&part.first_up).high + part.top(&-part.first_up) + PARTING_LEAVES + width)
+    }
+}

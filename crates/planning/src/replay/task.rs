@@ -1,0 +1,131 @@
+//! The work of a route as the replay takes it: visits to machines, and one task for each line of the routing sheet.
+
+use std::rc::Rc;
+
+use sidecad_brep::geometry::{Vector, aligned};
+use sidecad_brep::model::NodeId;
+use sidecad_space::{Mount, Sweep};
+
+use crate::job::Job;
+use crate::part::Place;
+use crate::plan::Operation;
+use crate::setups::Assignment;
+use crate::shop::{Holder, Shape, Step, ToolKind};
+
+#[derive(Clone)]
+pub enum Stop<'a> {
+    Machining(Visit<'a>),
+    /// With the solver's index for it.
+    Treatment(usize),
+}
+
+/// The tasks that are to be done with the part held one way on one machine.
+#[derive(Clone)]
+pub struct Visit<'a> {
+    /// An index into the shop's list.
+    pub machine: usize,
+    pub up: Vector,
+    pub tasks: Vec<Task<'a>>,
+}
+
+#[derive(Clone)]
+pub struct Task<'a> {
+    /// Its minutes are those of taking no volume, until the task has been done.
+    pub operation: Operation,
+    pub origin: Origin,
+    /// What it does of the solver's route. It is empty for a task that the replay adds.
+    pub assignments: Vec<Assignment<'a>>,
+    pub nodes: Vec<NodeId>,
+    pub sweeps: Vec<Rc<Sweep>>,
+    /// Of a tool that stands out of a holder.
+    pub tool: Option<HeldTool>,
+    pub minutes_per_volume: f64,
+    /// The volume that it was chosen for.
+    pub expected: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// A line of the route.
+    Routed,
+    /// One that stops at the jaws, and of which the rest is done from the other side.
+    FirstHalf,
+    SecondHalf,
+    /// It takes what no line of the route does, as far as the fixture lets it.
+    Clearing,
+    PartingOff,
+}
+
+#[derive(Clone, Copy)]
+pub struct HeldTool {
+    pub diameter: f64,
+    /// The cutting length that it has, and what the cut needs of that.
+    pub length: f64,
+    pub depth: f64,
+}
+
+impl HeldTool {
+    /// In each holder that takes it, in the shop's order.
+    pub fn mounts<'a>(self, job: &Job<'a>) -> impl Iterator<Item = (&'a Holder, Mount)> + use<'a> {
+        let holders = job.shop.holders.iter().filter(move |holder| holder.takes(self.diameter));
+        holders.map(move |it| (it, Mount { stick_out: self.length + it.shank, holder_radius: it.diameter / 2.0 }))
+    }
+}
+
+impl Task<'_> {
+    pub fn direction(&self) -> Vector {
+        self.operation.approach.unwrap_or_default()
+    }
+
+    /// The solver's indices for its steps.
+    pub fn steps(&self) -> impl Iterator<Item = usize> {
+        self.assignments.iter().map(|assignment| assignment.index)
+    }
+
+    /// Takes on the faces of a task that it has made needless.
+    pub fn take_over(&mut self, other: &Task) {
+        let own = &mut self.operation;
+        own.features
+            .extend(Vec::from_iter(other.operation.features.iter().filter(|it| !own.features.contains(it)).cloned()));
+        own.faces.extend(&other.operation.faces);
+        own.faces.sort_unstable();
+        own.faces.dedup();
+        self.nodes.extend(&other.nodes);
+    }
+
+    /// Whether it brings its faces to size.
+    pub fn is_final(&self) -> bool {
+        self.assignments.first().map_or(self.operation.stage > Step::ROUGHING, |it| it.element.step().cuts_to_size())
+    }
+
+    /// Whether it works on the outside of the stock, where jaws are.
+    pub fn is_outside(&self) -> bool {
+        self.origin != Origin::Clearing && self.assignments.first().is_none_or(|first| !first.element.cut().is_enclosed)
+    }
+
+    /// Whether it cuts walls that part the part from the waste around it.
+    pub fn cuts_outline(&self, job: &Job) -> bool {
+        self.assignments.iter().any(|it| {
+            let is_outer = Place::of(job.part.feature(it.element.features[0].id)).is_outer();
+            (is_outer || it.element.features[0].is_outline()) && it.candidate.approach.is_through
+        })
+    }
+
+    /// Whether what the jaws keep it from can be done with the part turned over: a wall that goes right through, or a
+    /// plain diameter.
+    pub fn can_be_halved(&self, job: &Job, up: &Vector) -> bool {
+        let can = |&Assignment { element, candidate, .. }: &Assignment| {
+            let cut = element.cut();
+            match job.shop.tools[candidate.tool].kind {
+                ToolKind::EndMill => candidate.approach.is_through && !cut.is_enclosed,
+                ToolKind::TurningTool => cut.shape == Shape::Outside && cut.can_be_made_from(&-up),
+                _ => false,
+            }
+        };
+        match self.origin {
+            Origin::Routed => aligned(&self.direction(), up) && self.assignments.iter().all(can),
+            Origin::FirstHalf | Origin::SecondHalf => true,
+            Origin::Clearing | Origin::PartingOff => false,
+        }
+    }
+}

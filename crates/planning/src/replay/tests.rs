@@ -1,0 +1,1 @@
+//! Plans of parts whose holding or leftovers are known.

@@ -1,0 +1,121 @@
+//! The search for a plan that can be cut. The solver knows no geometry, so each of its routes is replayed, and what
+//! could not be held or reached is banned from the next.
+
+use std::time::{Duration, Instant};
+
+use sidecad_base::cancel::Cancelled;
+use sidecad_route::{Limits, Route};
+
+use crate::assembly::{Assembled, Assembly};
+use crate::failure::Failure;
+use crate::job::Job;
+use crate::machining::FeaturePlan;
+use crate::plan::{Plan, Remarks};
+use crate::replay::Replayer;
+use crate::setups::Routing;
+use crate::start::Start;
+use crate::{precedence, work_centres};
+
+/// The most routes that are replayed for one first side.
+const MOST_ROUNDS: usize = 4;
+/// Millions of steps for each of those routes, where the caller gives a time instead.
+const WORK_OF_ROUND: u64 = 60;
+/// A long search shows a better route at most this often, since each is replayed first.
+const REPORT_EVERY: Duration = Duration::from_secs(2);
+
+pub struct Search<'a, 'b> {
+    pub limits: Limits,
+    pub started: Instant,
+    pub on_better: Option<&'b mut (dyn FnMut(Plan) + 'a)>,
+    pub best: Option<Assembled>,
+}
+
+impl Search<'_, '_> {
+    /// With the job's first side. Unless this `is_last` try, a plan that cannot be held is not searched further. Gives
+    /// whether a better plan was found.
+    pub fn run(
+        &mut self,
+        job: &Job,
+        start: &Start,
+        features: &[FeaturePlan],
+        mut remarks: Remarks,
+        is_last: bool,
+    ) -> Result<bool, Failure> {
+        let cancel = job.part.work.cancel;
+        let treatment = work_centres::heat_treatment(job, &mut remarks);
+        let graph = precedence::graph(job, start.stock(), features, treatment.as_ref().map(|it| it.after_stage))?;
+        let mut routing = Routing::new(job, graph, treatment);
+        let blank = start.stock().map(|stock| stock.facets(&job.part));
+        // A sheet with nothing to machine needs no triangles.
+        let blank = blank.as_ref().or_else(|| (!features.is_empty()).then(|| job.part.work.facets()));
+        let replayer = blank.map(|blank| Replayer::new(job, start, blank));
+        let assembly = Assembly { start, remarks, replayer };
+
+        let mut is_better = false;
+        for round in 1..=MOST_ROUNDS {
+            let limits = Limits { time: self.time_left(), work: self.limits.work.or(Some(WORK_OF_ROUND)) };
+            let route = sidecad_route::solve(&routing.problem, limits, cancel, |_| {})?;
+            let (assembled, bans) = assembly.along(&routing, &route)?;
+            is_better |= self.offer(assembled);
+            if round == MOST_ROUNDS || !routing.ban(&bans) {
+                break;
+            }
+        }
+        if is_better && (is_last || !self.has_trouble()) {
+            self.report();
+            if self.limits.work.is_none() && self.best.as_ref().is_some_and(|best| !best.is_exhausted) {
+                self.search_on(&assembly, &routing)?;
+            }
+        }
+        Ok(is_better)
+    }
+
+    /// Whether the best plan has a set-up that is not held or that collides, which the other first side may cure.
+    pub fn has_trouble(&self) -> bool {
+        self.best.as_ref().is_none_or(|best| best.trouble > 0)
+    }
+
+    /// Spends the rest of the caller's time on the order.
+    fn search_on(&mut self, assembly: &Assembly, routing: &Routing) -> Result<(), Failure> {
+        let limits = Limits { time: self.time_left(), work: None };
+        let mut last_report = Instant::now();
+        let show = |route: &Route| {
+            if self.on_better.is_some() && last_report.elapsed() > REPORT_EVERY {
+                match assembly.along(routing, route) {
+                    Ok((assembled, _)) => {
+                        if self.offer(assembled) {
+                            self.report();
+                        }
+                    }
+                    // The solver stops by itself.
+                    Err(Cancelled) => {}
+                }
+                last_report = Instant::now();
+            }
+        };
+        let route = sidecad_route::solve(&routing.problem, limits, routing.job.part.work.cancel, show)?;
+        self.offer(assembly.along(routing, &route)?.0);
+        Ok(())
+    }
+
+    fn time_left(&self) -> Duration {
+        match self.limits.work {
+            Some(_) => self.limits.time,
+            None => self.limits.time.saturating_sub(self.started.elapsed()),
+        }
+    }
+
+    fn offer(&mut self, assembled: Assembled) -> bool {
+        let is_better = self.best.as_ref().is_none_or(|best| assembled.is_better_than(best));
+        if is_better {
+            self.best = Some(assembled);
+        }
+        is_better
+    }
+
+    fn report(&mut self) {
+        if let Some((on_better, best)) = self.on_better.as_mut().zip(self.best.as_ref()) {
+            on_better(best.plan.clone());
+        }
+    }
+}

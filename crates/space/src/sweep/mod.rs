@@ -1,0 +1,217 @@
+//! What one tool passes through in one operation: the places of its tip, and the volumes that it clears.
+//!
+//! A sweep follows the finished part and knows nothing of the stock, so it is worked out once. It goes a tolerance
+//! too deep where it cuts to size. That leaves no slivers, and harms nothing, since only waste is taken by it.
+
+mod about_axis;
+mod milling;
+mod open_space;
+mod slopes;
+mod turning;
+
+pub use about_axis::{Boring, Ringing};
+pub use milling::Milling;
+use sidecad_brep::geometry::{Frame, Point, Span, Uv, Vector};
+
+use crate::cutter::{Cutter, Mount, Tip};
+use crate::facets::{Facets, sides};
+use crate::height_map::HeightMap;
+use crate::swath::{Round, Swath};
+use crate::workpiece::Workpiece;
+
+/// Millimetres that a tool and its holder keep from a fixture.
+pub const CLEARANCE: f64 = 0.5;
+/// Millimetres by which a tool goes on past the open end of its cut.
+const RUN_OUT: f64 = 0.5;
+/// About how many points stand for a sweep's faces.
+const MOST_PROBES: usize = 48;
+
+/// A part within its blank.
+#[derive(Clone, Copy)]
+pub struct Sweeper<'a> {
+    pub work: &'a Workpiece<'a>,
+    pub blank: &'a Facets,
+    /// The x axis of each sweep lies as near to this as it can, so that no result depends on the part's pose.
+    pub axes: Frame,
+}
+
+/// Its strokes and swaths are in the coordinates of its frame, whose z is toward the tool or out of the chuck.
+#[derive(Clone)]
+pub struct Sweep {
+    pub(crate) frame: Frame,
+    tip: Tip,
+    /// The height of the blank.
+    top: f64,
+    /// How much more it takes than its tool does.
+    overcut: f64,
+    strokes: Vec<Stroke>,
+    /// What it takes besides the columns over its strokes.
+    swaths: Vec<Swath>,
+    /// Points that are just off its faces, and in the material that it is there to take.
+    probes: Vec<Vector>,
+    /// Whether its volumes come from a tool's size or a face's profile, and not from lowering a tool onto the part.
+    pub(crate) may_gouge: bool,
+}
+
+/// One place of the tool.
+#[derive(Clone, Copy)]
+struct Stroke {
+    tip: Vector,
+    radius: f64,
+    /// The point of a face that it is there for. One that only clears the way has none.
+    contact: Option<Vector>,
+    /// Whether all that the tool fills here is taken. Otherwise the sweep's swaths stand for it.
+    takes_column: bool,
+}
+
+impl Sweeper<'_> {
+    fn frame_along(&self, origin: Point, direction: Vector) -> Frame {
+        let Frame { x, y, .. } = self.axes;
+        Frame::new(origin, direction, if x.dot(&direction).abs() < 0.7 { x } else { y })
+    }
+
+    /// What the blank spans along a frame's axes.
+    fn spans_in(&self, frame: &Frame) -> [Span; 3] {
+        [frame.x, frame.y, frame.z].map(|axis| {
+            let (Span { low, high }, origin) = (self.blank.extent(&axis), frame.origin.coords.dot(&axis));
+            Span::new(low - origin, high - origin)
+        })
+    }
+
+    fn empty(&self, frame: Frame, tip: Tip, leave: f64) -> Sweep {
+        let tolerance = self.work.facets().tolerance;
+        Sweep {
+            frame,
+            tip,
+            top: self.spans_in(&frame)[2].high + RUN_OUT,
+            overcut: if leave > 0.0 { 0.0 } else { tolerance },
+            strokes: Vec::new(),
+            swaths: Vec::new(),
+            probes: Vec::new(),
+            may_gouge: false,
+        }
+    }
+}
+
+impl Sweep {
+    pub(crate) fn swaths(&self) -> impl Iterator<Item = Swath> {
+        let columns = self.strokes.iter().filter(|stroke| stroke.takes_column).flat_map(|stroke| self.column(stroke));
+        columns.chain(self.swaths.iter().cloned())
+    }
+
+    /// A ball's end is taken as the cone that is drawn in it, and the prisms over its faces take the rest.
+    fn column(&self, &Stroke { tip, radius, .. }: &Stroke) -> impl Iterator<Item = Swath> {
+        let (cutter, drop) = Cutter { radius, tip: self.tip }.grown(self.overcut);
+        let (centre, lowest) = (tip.xy(), tip.z - drop);
+        let end = Span::new(lowest, lowest + cutter.rise_at(cutter.radius));
+        let point = Round { centre, heights: end, outer: [0.0, cutter.radius], inner: None };
+        let point = (end.length() > 0.0).then_some(Swath::Round(point));
+        point.into_iter().chain([Swath::rod(centre, cutter.radius, Span::new(end.high, self.top))])
+    }
+
+    fn point(&self, local: &Vector) -> Point {
+        self.frame.point(local.x, local.y, local.z)
+    }
+
+    /// Toward the tool.
+    pub fn direction(&self) -> Vector {
+        self.frame.z
+    }
+
+    pub fn tips(&self) -> Vec<Point> {
+        self.strokes.iter().map(|stroke| self.point(&stroke.tip)).collect()
+    }
+
+    /// Points just off its faces, in the material that it is there to take.
+    pub fn probes(&self) -> impl Iterator<Item = Point> {
+        let all = self.probes.iter().chain(self.strokes.iter().filter_map(|stroke| stroke.contact.as_ref()));
+        all.clone().step_by(all.count().div_ceil(MOST_PROBES).max(1)).map(|probe| self.point(probe))
+    }
+
+    /// Drops those of some points that it takes.
+    pub fn take_from(&self, points: &mut Vec<Point>) {
+        for swath in self.swaths() {
+            points.retain(|point| !swath.contains(&self.frame.local(point)));
+        }
+    }
+
+    /// The lowest that it must come along a direction to make its faces, from the origin of coordinates.
+    pub fn lowest_along(&self, direction: &Vector) -> f64 {
+        let aside = self.frame.z.cross(direction).norm();
+        let needed = self.strokes.iter().filter(|stroke| stroke.contact.is_some());
+        let of_strokes = needed.map(|stroke| self.point(&stroke.tip).coords.dot(direction) - aside * stroke.radius);
+        let turned = self.swaths.iter().filter(|_| self.strokes.is_empty());
+        Span::of(of_strokes.chain(turned.map(|it| self.frame.point(0.0, 0.0, it.lowest()).coords.dot(direction)))).low
+    }
+
+    /// A point of its faces that the tool cannot make without touching a fixture, if there is one.
+    pub fn blocked_by(&self, fixture: &Facets, mount: Option<Mount>) -> Option<Point> {
+        if self.strokes.is_empty() {
+            return self.turning_blocked_by(fixture);
+        }
+        let map = HeightMap { facets: fixture, frame: self.frame };
+        let is_free = |stroke: &Stroke| self.lowest_clear(&map, stroke, mount) <= stroke.tip.z;
+        let (free, stopped): (Vec<&Stroke>, Vec<_>) = self.strokes.iter().partition(|stroke| is_free(stroke));
+        let is_made_anyway = |contact: &Vector, own: &Stroke| {
+            let slack = 2.0 * self.overcut + (contact.xy() - own.tip.xy()).norm().max(own.radius) - own.radius;
+            let covers = |other: &&Stroke| {
+                other.tip.z <= own.tip.z + self.overcut
+                    && (contact.xy() - other.tip.xy()).norm() <= other.radius + slack
+            };
+            self.tip == Tip::Flat && own.takes_column && free.iter().any(covers)
+        };
+        let mut lost = stopped.iter().filter_map(|own| own.contact.filter(|contact| !is_made_anyway(contact, own)));
+        lost.next().map(|contact| self.point(&contact))
+    }
+
+    /// Whatever spins with the part is in the way if an edge of it enters the cut.
+    fn turning_blocked_by(&self, fixture: &Facets) -> Option<Point> {
+        let lowered = |point: Point| self.frame.local(&point) + Vector::z() * CLEARANCE;
+        fixture.triangles().flat_map(sides).find_map(|side| {
+            let [from, to] = side.map(lowered);
+            let mut spans = self.swaths.iter().flat_map(|swath| swath.crossing(&from, &(to - from)));
+            let span = spans.find(|span| span.overlap(Span::new(0.0, 1.0)) > 0.0)?;
+            Some(side[0].lerp(&side[1], span.low.max(0.0)))
+        })
+    }
+
+    /// The lowest at which a stroke's tip keeps the tool and its holder off a fixture.
+    fn lowest_clear(&self, fixture: &HeightMap, stroke: &Stroke, mount: Option<Mount>) -> f64 {
+        let rest = |cutter: Cutter, above_tip: f64| {
+            let (cutter, drop) = cutter.grown(CLEARANCE);
+            let floor = stroke.tip.z + above_tip - drop;
+            stroke.tip.z + (fixture.rest(&cutter, stroke.tip.xy(), floor) - floor)
+        };
+        let holder = mount.map_or(stroke.tip.z, |mount| rest(Cutter::flat(mount.holder_radius), mount.stick_out));
+        rest(Cutter { radius: stroke.radius, tip: self.tip }, 0.0).max(holder)
+    }
+
+    /// As much of it as can be done without touching a fixture. Where it only clears the way, it also stops before
+    /// its holder meets the part.
+    pub fn kept_off(&self, fixture: &Facets, part: &Facets, mount: Option<Mount>) -> Self {
+        let [fixture_map, part_map] = [fixture, part].map(|facets| HeightMap { facets, frame: self.frame });
+        let mut kept = self.clone();
+        let mut floor = f64::NEG_INFINITY;
+        if self.strokes.is_empty() && self.turning_blocked_by(fixture).is_some() {
+            floor = fixture.extent(&self.frame.z).high - self.frame.origin.coords.dot(&self.frame.z) + CLEARANCE;
+        }
+        for stroke in &mut kept.strokes {
+            let mut lowest = self.lowest_clear(&fixture_map, stroke, mount);
+            if lowest > stroke.tip.z && !stroke.takes_column {
+                floor = floor.max(lowest);
+            }
+            if let Some(Mount { stick_out, holder_radius }) = mount.filter(|_| stroke.contact.is_none()) {
+                lowest = part_map.rest(&Cutter::flat(holder_radius), stroke.tip.xy(), lowest + stick_out) - stick_out;
+            }
+            stroke.tip.z = lowest;
+        }
+        kept.strokes.retain(|stroke| stroke.tip.z < self.top);
+        kept.swaths = self.swaths.iter().filter_map(|swath| swath.above(floor)).collect();
+        kept
+    }
+}
+
+/// The square of some size that a place is in.
+fn cell_of(place: Uv, size: f64) -> [i32; 2] {
+    [place.x, place.y].map(|value| (value / size).floor() as i32)
+}

@@ -1,0 +1,89 @@
+//! A cutter on a slope. Where it can touch a triangle, it takes all that is over it: the cusps between its passes are
+//! a matter of finish, which the scheme answers for.
+
+use sidecad_brep::geometry::{Point, Uv, Vector};
+
+use super::Stroke;
+use super::milling::{Milling, Path};
+use crate::access::{longest_side, points_along};
+use crate::cutter::Tip;
+use crate::facets::{centroid, sides};
+use crate::swath::Swath;
+
+/// How often a triangle is halved that the cutter reaches only in part.
+const MOST_HALVINGS: u8 = 6;
+/// The most points that are tested along a side of a triangle.
+const MOST_ALONG_SIDE: f64 = 12.0;
+/// How far those points are drawn in toward the triangle's middle, where no neighbour of the face is in the way.
+const INSET: f64 = 0.1;
+/// The shares of its radius at which a pointed cutter may touch, the usual one first.
+const FLANK_SHARES: [f64; 5] = [0.5, 0.25, 0.1, 0.03, 0.9];
+
+impl Path<'_> {
+    pub fn cover_slope(&mut self, triangle: [Point; 3], normal_at: &impl Fn(Point) -> Vector) {
+        self.cover_piece(triangle, normal_at, MOST_HALVINGS);
+    }
+
+    fn cover_piece(&mut self, triangle: [Point; 3], normal_at: &impl Fn(Point) -> Vector, halvings: u8) {
+        let (middle, size, radius) = (centroid(triangle), longest_side(triangle), self.milling.cutter.radius);
+        let mut points = vec![middle];
+        if size > self.spacing(radius) && halvings > 0 {
+            let around = sides(triangle).map(|side| points_along(side, radius.max(size / MOST_ALONG_SIDE)).skip(1));
+            points.extend(around.into_iter().flatten().map(|point| point.lerp(&middle, INSET)));
+        }
+        if !points.iter().any(|point| self.is_wanted(point.coords.xy())) {
+            return;
+        }
+        let strokes: Vec<_> = points.iter().filter_map(|&point| self.touch(point, normal_at(point))).collect();
+        if strokes.len() == points.len() {
+            let leave = self.milling.leave - self.sweep.overcut;
+            self.sweep.swaths.extend(Swath::over(triangle, leave, self.tolerance, self.sweep.top));
+            for (stroke, heading) in strokes {
+                self.add_on_slope(stroke, heading);
+            }
+        } else if !strokes.is_empty() {
+            for half in halves(triangle) {
+                self.cover_piece(half, normal_at, halvings - 1);
+            }
+        }
+    }
+
+    /// One stroke stands for all that are near it and no lower.
+    fn add_on_slope(&mut self, stroke: Stroke, heading: Uv) {
+        if self.claim(stroke.tip, stroke.radius / 3.0) {
+            self.sweep.strokes.push(stroke);
+            if self.milling.takes_bulk && heading != Uv::zeros() {
+                self.clear_ahead(stroke.tip, heading, stroke.radius);
+            }
+        }
+    }
+
+    /// The cutter laid against a point, if the part lets it be there; and the level direction away from the slope.
+    fn touch(&self, point: Point, normal: Vector) -> Option<(Stroke, Uv)> {
+        let Milling { cutter, leave, .. } = self.milling;
+        let radius = cutter.radius;
+        let heading = normal.xy().try_normalize(1e-3).unwrap_or_default();
+        let touched = point.coords + normal * leave;
+        let at = |distance: f64| touched + (heading * distance).push(-cutter.rise_at(distance));
+        let tip = match cutter.tip {
+            Tip::Flat => Some(at(radius)).filter(|&tip| self.is_free(tip, radius)),
+            Tip::Ball => Some(at(radius * normal.xy().norm())).filter(|&tip| self.is_free(tip, radius)),
+            Tip::Cone { .. } => {
+                FLANK_SHARES.iter().map(|share| at(share * radius)).find(|&tip| self.is_free(tip, radius))
+            }
+        }?;
+        let contact = Some(touched + normal * self.tolerance);
+        Some((Stroke { tip, radius, contact, takes_column: true }, heading))
+    }
+}
+
+/// Across its longest side.
+fn halves(mut triangle: [Point; 3]) -> [[Point; 3]; 2] {
+    let longest = longest_side(triangle);
+    while (triangle[1] - triangle[0]).norm() < longest {
+        triangle.rotate_left(1);
+    }
+    let [a, b, c] = triangle;
+    let middle = a.lerp(&b, 0.5);
+    [[a, middle, c], [middle, b, c]]
+}
