@@ -19,6 +19,8 @@ const FINEST_BAR_STEP: f64 = 0.1;
 /// Millimetres: the least that is faced off the first side of a caller's stock, and the least that counts as a grip.
 const LEAST_FACING: f64 = 0.5;
 const LEAST_GRIP: f64 = 3.0;
+/// A tall block gets a grip of at least this share of its height.
+const GRIP_IN_HEIGHTS: f64 = 0.08;
 /// The sides of the prism that stands for a bar.
 const BAR_SIDES: u32 = 180;
 /// About how many of a part's faces are tested to tell whether a casting is in its place at all.
@@ -76,7 +78,11 @@ pub enum StockShape<'a> {
 
 impl StockShape<'_> {
     fn usual_grip(&self, allowances: &Allowances) -> f64 {
-        if let Self::Bar { .. } = self { allowances.chuck_grip } else { allowances.vice_grip }
+        match self {
+            Self::Block { grip, .. } => allowances.vice_grip.max(*grip),
+            Self::Bar { .. } => allowances.chuck_grip,
+            Self::Casting { .. } => 0.0,
+        }
     }
 }
 
@@ -98,7 +104,7 @@ impl<'a> Stock<'a> {
         let shape = match part.turning_axis {
             None => StockShape::Block {
                 block: Block { frame: part.frame, size: size.add_scalar(both_sides) },
-                grip: allowances.vice_grip,
+                grip: allowances.vice_grip.max(GRIP_IN_HEIGHTS * part.length(&part.first_up)),
             },
             Some(axis) => {
                 let step = allowances.bar_step.max(FINEST_BAR_STEP);

@@ -40,6 +40,17 @@ impl Swath {
         Self::Prism(Prism { bounds, planes: Vec::new() })
     }
 
+    /// What a rod sweeps on a straight way, without its round ends.
+    pub fn band([from, to]: [Uv; 2], radius: f64, heights: Span) -> Option<Self> {
+        let along = unit((to - from).push(0.0))?;
+        let aside = Vector::z().cross(&along);
+        let [from, to] = [from.push(heights.low), to.push(heights.high)];
+        let corners = [from, to].into_iter().flat_map(|end| [radius, -radius].map(|it| Point::from(end + aside * it)));
+        let planes = [(along, along.dot(&to)), (-along, -along.dot(&from))];
+        let flanks = [aside, -aside].map(|normal| (normal, normal.dot(&from) + radius));
+        Some(Self::Prism(Prism { bounds: Aabb::of(corners), planes: [planes, flanks].concat() }))
+    }
+
     /// All that is over a triangle up to `top`, but for `leave` on it. It is wider by `overlap`, so that no sliver
     /// stands between two.
     pub fn over(triangle: [Point; 3], leave: f64, overlap: f64, top: f64) -> Option<Self> {

@@ -56,6 +56,14 @@ impl TurnedProfile {
             Toward::Front => (1, 1.0),
             Toward::Back => (1, -1.0),
         };
+        // Between the inside of a solid shaft and its axis there is no face either.
+        let on_axis = Uv::new(f64::EPSILON.sqrt(), place.y);
+        if matches!(toward, Toward::Axis)
+            && !self.is_clear(on_axis, Toward::Front)
+            && !self.is_clear(on_axis, Toward::Back)
+        {
+            return false;
+        }
         let across = 1 - along;
         let mut crossed =
             self.lines.search(|bounds| Span::new(bounds.min[across], bounds.max[across]).holds(place[across]));

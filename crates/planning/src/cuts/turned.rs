@@ -46,10 +46,13 @@ pub fn approaches(access: Access, nodes: &[NodeId]) -> Vec<Approach> {
     ends.into_iter().map(approach).collect()
 }
 
-/// The ends that can stand out of the chuck while a tool works at this height along the axis.
+/// The ends that can stand out of the chuck while a tool works at this height along the axis. All of the part is out
+/// of it in the first set-up.
 pub fn free_ends(part: &FinishedPart, axis: &Axis, height: f64) -> Vec<Vector> {
     let half_length = part.top(&axis.direction) - axis.origin.coords.dot(&axis.direction);
-    let signs = [1.0, -1.0].into_iter().filter(|sign| sign * height >= -PAST_MIDDLE * half_length);
+    let is_free =
+        |sign: &f64| sign * height >= -PAST_MIDDLE * half_length || sign * axis.direction.dot(&part.first_up) > 0.0;
+    let signs = [1.0, -1.0].into_iter().filter(is_free);
     signs.map(|sign| axis.direction * sign).collect()
 }
 

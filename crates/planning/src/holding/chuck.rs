@@ -1,7 +1,7 @@
-//! A chuck or a collet on a diameter of the stock, a tailstock, and centres. Jaws may stand at any angle, so they are
+//! A chuck or a collet on a diameter of the stock, a tailstock, centres, and a mandrel. Jaws may stand at any angle, so they are
 //! taken as a whole ring.
 
-use sidecad_brep::geometry::{Axis, Span, parallel};
+use sidecad_brep::geometry::{Axis, Span, least, parallel};
 use sidecad_space::{CLEARANCE, PlainSolids};
 
 use super::{Clamping, Grip, frame_of};
@@ -11,13 +11,16 @@ use crate::shop::{Fixture, FixtureKind};
 const SLENDER: f64 = 4.0;
 /// The jaws hold by at least this share of that diameter, or else of what stands out.
 const GRIP_IN_DIAMETERS: f64 = 1.0 / 3.0;
-const GRIP_IN_OVERHANGS: f64 = 0.1;
+const GRIP_IN_OVERHANGS: f64 = 0.08;
 /// Millimetres: how much wider than its jaws a chuck's body is, and its length.
 const BODY_RIM: f64 = 15.0;
 const BODY_LENGTH: f64 = 50.0;
 /// Millimetres: the radius and the length of a centre's point, and of its body.
 const CENTRE_POINT: [f64; 2] = [2.5, 20.0];
 const CENTRE_BODY: [f64; 2] = [20.0, 60.0];
+/// A mandrel goes this far up its hole, and carries a part that is at most so many times as wide as that.
+const MANDREL_SHARE: f64 = 0.7;
+const MANDREL_SWING: f64 = 5.0;
 const SIDES: u32 = 48;
 
 /// A length of the stock that has one diameter.
@@ -41,8 +44,8 @@ impl<'a> Clamping<'a, '_> {
                 (self.lowest_cut)(&axis.direction) - axis.origin.coords.dot(&axis.direction) - 2.0 * CLEARANCE;
             for band in self.bands(&slices).iter().rev() {
                 let highest = band.heights.high.min(front - 2.0 * CLEARANCE);
-                let least = |overhang: f64| (GRIP_IN_DIAMETERS * 2.0 * band.radius).min(GRIP_IN_OVERHANGS * overhang);
-                let shallowest = band.heights.low + fixture.grip.max(least(front - band.heights.low));
+                let needed = |overhang: f64| (GRIP_IN_DIAMETERS * 2.0 * band.radius).min(GRIP_IN_OVERHANGS * overhang);
+                let shallowest = band.heights.low + fixture.grip.max(needed(front - band.heights.low));
                 let firm = highest.min(below_cuts);
                 let mut faces = vec![firm, (firm + shallowest) / 2.0, shallowest];
                 faces.retain(|&face| shallowest <= face && face <= highest);
@@ -67,12 +70,16 @@ impl<'a> Clamping<'a, '_> {
         let mut bands = Vec::<Band>::new();
         for slice in slices {
             match bands.last_mut().filter(|band| (band.radius - slice.radius).abs() < self.bearing_tolerance()) {
-                Some(band) => band.heights.high = slice.heights.high,
+                Some(band) => {
+                    band.heights.high = slice.heights.high;
+                    band.is_finished |= slice.is_finished;
+                }
                 None => bands.push(Band { ..*slice }),
             }
         }
         // A slice has the largest radius that is anywhere in it.
-        bands.iter().map(|band| Band { heights: band.heights.grown(-self.stock.resolution() / 2.0), ..*band }).collect()
+        let margin = slices.first().map_or(0.0, |first| first.heights.length() / 2.0);
+        bands.iter().map(|band| Band { heights: band.heights.grown(-margin), ..*band }).collect()
     }
 
     /// With the jaws' face at a height, if they close on the band there.
@@ -109,9 +116,32 @@ impl<'a> Clamping<'a, '_> {
             tailstock,
             yielding: yielding.into_facets(),
             depth: held.length(),
+            holds_waste_to: (!band.is_finished).then_some(start + face),
             contacts: contacts.collect(),
             ..Grip::new(fixture, axis.direction, solids, seat)
         })
+    }
+
+    /// In the hole that is widest, and wide enough for all of the part to turn on.
+    pub(super) fn on_mandrel(&self, fixture: &'a Fixture) -> Option<Grip<'a>> {
+        let (work, up) = (&self.job.part.work, self.up);
+        let (hole, diameter) = least(self.open_holes(fixture), |&(_, diameter)| -diameter)?;
+        let (axis, radius) =
+            (Axis::new(hole.frame.origin - up * hole.frame.origin.coords.dot(&up), up), diameter / 2.0);
+        let frame = frame_of(up, self.level_axes().next()?);
+        let rows = self.rows(&frame);
+        let bottom = rows.iter().fold(Span::EMPTY, |all, row| all.join(row.span)).low;
+        let swing = Span::of(work.body.vertices.iter().map(|vertex| axis.distance(vertex))).high;
+        let is_wall = |&node: &_| work.cylinder(node).is_some_and(|(_, own)| (own - radius).abs() < work.tolerance);
+        let wall = hole.nodes().find(is_wall)?;
+        let held = work.extent([wall], &up);
+        let is_open_below =
+            rows.iter().all(|row| axis.distance(&frame.point(0.0, row.y, row.z)) > radius - self.stock.resolution());
+        let mut solids = PlainSolids::default();
+        solids.add_tube(axis, Span::new(0.0, radius), Span::new(bottom - BODY_LENGTH, held.at(MANDREL_SHARE)), SIDES);
+        let grip = Grip::new(fixture, up, solids, Span::of([bottom]).grown(self.bearing_tolerance()));
+        (is_open_below && swing <= MANDREL_SWING * radius)
+            .then(|| Grip { contacts: vec![work.inner_sample(wall).point], ..grip })
     }
 
     pub(super) fn between_centres(&self, fixture: &'a Fixture) -> Option<Grip<'a>> {

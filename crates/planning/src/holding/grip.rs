@@ -21,8 +21,8 @@ pub struct Grip<'a> {
     pub contacts: Vec<Point>,
     /// The heights along the axis at which a face may be what the part rests on.
     pub seat: Span,
-    /// Whether it holds only waste, from which an outline that is cut right through would free the part.
-    pub holds_waste: bool,
+    /// If it holds only waste, up to what height along the axis. An outline that is cut below that may free the part.
+    pub holds_waste_to: Option<f64>,
 }
 
 /// For the batch.
@@ -41,7 +41,7 @@ impl<'a> Grip<'a> {
             depth: 0.0,
             contacts: Vec::new(),
             seat,
-            holds_waste: false,
+            holds_waste_to: None,
         }
     }
 

@@ -12,6 +12,7 @@ use foldhash::HashSet;
 pub use grip::Grip;
 use sidecad_brep::geometry::{Frame, Point, Span, Vector, parallel, perpendicular};
 use sidecad_brep::model::NodeId;
+use sidecad_features::{Feature, SizeName};
 use sidecad_space::Stock;
 
 use crate::job::Job;
@@ -64,6 +65,7 @@ impl<'a> Clamping<'a, '_> {
             FixtureKind::Flat => Vec::from_iter(self.on_flat(fixture)),
             FixtureKind::Clamps => self.under_clamps(fixture),
             FixtureKind::Screws => Vec::from_iter(self.under_screws(fixture)),
+            FixtureKind::Mandrel => Vec::from_iter(self.on_mandrel(fixture)),
             FixtureKind::Tailstock => Vec::new(),
         })
     }
@@ -91,6 +93,14 @@ impl<'a> Clamping<'a, '_> {
             Row { y: place.y, z: place.z, span: turned(chord.span), part: turned(chord.part) }
         };
         chords.map(row).collect()
+    }
+
+    /// The through holes that stand upright, are made, and suit a fixture; with their diameters.
+    fn open_holes(&self, fixture: &Fixture) -> impl Iterator<Item = (&'a Feature, f64)> {
+        let features = self.job.part.recognition.features.iter();
+        let holes = features.filter(|it| it.is_hole() && it.through && parallel(&it.frame.z, &self.up));
+        let made = holes.filter(|hole| hole.nodes().all(|node| self.kept.contains(&node)));
+        made.filter_map(|hole| Some((hole, hole.size(SizeName::Diameter).filter(|&it| fixture.opens_to(it))?)))
     }
 
     /// What one line stands for, across it.

@@ -1,7 +1,6 @@
 //! Work that lies on a spoil board: held by vacuum or a magnet, by toe clamps, or by screws through its own holes.
 
-use sidecad_brep::geometry::{Axis, Frame, Span, Uv, Vector, least, parallel};
-use sidecad_features::SizeName;
+use sidecad_brep::geometry::{Axis, Frame, Span, Uv, Vector, least};
 use sidecad_space::PlainSolids;
 
 use super::{Clamping, Grip, Row, frame_of};
@@ -92,18 +91,19 @@ impl<'a> Clamping<'a, '_> {
             contacts.push(lying.frame.point(highest.span.high, highest.y, highest.z));
             holds_waste &= highest.part.length() <= 0.0;
         }
-        Some(Grip { contacts, holds_waste, ..self.on_board(fixture, lying, solids) })
+        Some(Grip {
+            contacts,
+            holds_waste_to: holds_waste.then_some(lying.heights.high),
+            ..self.on_board(fixture, lying, solids)
+        })
     }
 
     /// In the holes that are farthest toward the stock's four corners.
     pub(super) fn under_screws(&self, fixture: &'a Fixture) -> Option<Grip<'a>> {
         let lying = self.lying(self.level_axes().next()?).filter(|lying| self.is_steady(lying))?;
-        let features = self.job.part.recognition.features.iter();
-        let holes = features.filter(|it| it.is_hole() && it.through && parallel(&it.frame.z, &self.up));
-        let holes: Vec<_> = (holes.filter(|hole| hole.nodes().all(|node| self.kept.contains(&node))))
-            .filter_map(|hole| Some((lying.frame.local(&hole.frame.origin).yz(), hole.size(SizeName::Diameter)?)))
-            .filter(|&(_, diameter)| fixture.opens_to(diameter))
-            .collect();
+        let holes =
+            self.open_holes(fixture).map(|(hole, diameter)| (lying.frame.local(&hole.frame.origin).yz(), diameter));
+        let holes = Vec::from_iter(holes);
         let mut screws = Vec::new();
         for corner in [[1.0, 0.9], [-1.0, -0.9], [-1.0, 0.9], [1.0, -0.9]].map(Uv::from) {
             let farthest = least(&holes, |(place, _)| place.dot(&corner))?;

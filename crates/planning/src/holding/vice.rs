@@ -22,7 +22,7 @@ const DEEPEST: f64 = 0.6;
 /// The least of the stock's length, or of a jaw's, along which each jaw must bear.
 const LEAST_BEARING: f64 = 0.2;
 /// The stock stands at most so many depths of grip above the jaws, and at most so many times its width or that depth.
-const HEIGHT_IN_DEPTHS: f64 = 25.0;
+const HEIGHT_IN_DEPTHS: f64 = 15.0;
 const HEIGHT_IN_WIDTHS: f64 = 4.0;
 /// A plate that is wider than this many times its thickness bows between the jaws.
 const WIDTH_IN_HEIGHTS: f64 = 30.0;
@@ -179,7 +179,12 @@ impl<'a> Clamping<'a, '_> {
             let finished = some.filter(|row| waste(row) < self.bearing_tolerance());
             contacts.extend(finished.map(|row| between.frame.point(end(row.part), row.y, row.z)));
         }
-        Grip { contacts, holds_waste: 2 * on_waste > all, ..Grip::new(fixture, self.up, solids, seat) }
+        let top = Span::of(bites.iter().flat_map(|bite| bite.touching.iter().flatten()).map(|row| row.z)).high;
+        Grip {
+            contacts,
+            holds_waste_to: (2 * on_waste > all).then_some(top),
+            ..Grip::new(fixture, self.up, solids, seat)
+        }
     }
 }
 

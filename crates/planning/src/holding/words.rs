@@ -15,14 +15,17 @@ impl Clamping<'_, '_> {
     pub fn describe(&self, grip: &Grip) -> Holding {
         let (held, seat, name) = (self.held_faces(grip), self.seat(grip), &grip.fixture.name);
         let on = match &held[..] {
-            [] => "the stock".into(),
-            few if few.len() <= MOST_NAMED => Vec::from_iter(few.iter().map(|&it| self.name(it))).join(" and "),
+            [] if grip.contacts.is_empty() => "the stock".into(),
+            few if (1..=MOST_NAMED).contains(&few.len()) => {
+                Vec::from_iter(few.iter().map(|&it| self.name(it))).join(" and ")
+            }
             _ => "the finished outline".into(),
         };
         let mut phrases = vec![match grip.fixture.kind {
             FixtureKind::Centres => format!("Between the {name}"),
             FixtureKind::Flat => format!("On the {name}"),
             FixtureKind::Clamps => format!("Under the {name}"),
+            FixtureKind::Mandrel => format!("On the {name} in {on}"),
             FixtureKind::Screws => format!("On the {name}, with screws through its holes"),
             FixtureKind::Vice
             | FixtureKind::SoftJaws

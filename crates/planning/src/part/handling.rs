@@ -84,6 +84,11 @@ impl Handling {
             }
         }
     }
+
+    /// Whether a feature may be a step or a slot, which is open to the side.
+    pub fn may_be_open(self) -> bool {
+        self.place == Place::Inner && matches!(self.division, Division::ByShape | Division::Cavity { is_closed: false })
+    }
 }
 
 impl Place {

@@ -51,7 +51,8 @@ impl<'a> FinishedPart<'a> {
         let main_surface = primary_datum(requirements)
             .find_map(|node| owners[node])
             .or_else(|| largest_outer_surface(&work, recognition));
-        let first_up = first_up(&work, recognition, &frame, main_surface.map(|main| &recognition.features[main]));
+        let main = main_surface.map(|main| &recognition.features[main]);
+        let first_up = first_up(&work, recognition, &frame, main, primary_datum(requirements).next().is_some());
         let (turned_profile, tops) = Default::default();
         Self {
             work,
@@ -130,9 +131,16 @@ fn tilt(frame: &Frame) -> Vector {
     0.1 * frame.z + 0.01 * frame.y + 0.001 * frame.x
 }
 
-/// A block is begun along the axis that most features are reached along, on the side of its main surface. A bar has
-/// its largest diameter toward the chuck, unless the main surface is an end.
-fn first_up(work: &Workpiece, recognition: &Recognition, frame: &Frame, main: Option<&Feature>) -> Vector {
+/// A block is begun along the axis that most features are reached along. It is on the side of its datum; or else of a
+/// step or a slot that goes over half way down, where jaws would later be; or else of its main surface. A bar has its
+/// largest diameter toward the chuck, unless the main surface is an end.
+fn first_up(
+    work: &Workpiece,
+    recognition: &Recognition,
+    frame: &Frame,
+    main: Option<&Feature>,
+    is_datum: bool,
+) -> Vector {
     let counts = |feature: &&Feature| !matches!(Place::of(feature), Place::Side | Place::EdgeBreak);
     let reached_along = |axis: &Vector| {
         let features = recognition.features.iter().filter(counts);
@@ -149,7 +157,19 @@ fn first_up(work: &Workpiece, recognition: &Recognition, frame: &Frame, main: Op
         (Stock::Bar { .. }, main) => (frame.z, main.map_or(frame.z, |main| main.frame.z)),
         (Stock::Block(_), main) => {
             let axis = least([frame.z, frame.y, frame.x], |axis| -(reached_along(axis) as f64));
-            (axis.unwrap_or(frame.z), main.map_or(frame.z, |main| main.frame.z))
+            let axis = axis.unwrap_or(frame.z);
+            let open = recognition
+                .features
+                .iter()
+                .filter(|it| Handling::of(it).may_be_open() && !it.is_hole() && it.volume > 0.0 && !is_datum);
+            let pull = |feature: &Feature| {
+                let sides: f64 =
+                    feature.approaches.iter().filter(|it| parallel(it, &axis)).map(|it| it.dot(&axis)).sum();
+                sides.round() * work.extent(feature.nodes(), &axis).length()
+            };
+            let deepest = least(open.map(pull), |depth| -depth.abs())
+                .filter(|depth| depth.abs() > work.solid.whole_extent(&axis).length() / 2.0);
+            (axis, deepest.map_or(main.map_or(frame.z, |main| main.frame.z), |depth| axis * depth))
         }
     };
     axis * axis.dot(&(toward + tilt(frame))).signum()

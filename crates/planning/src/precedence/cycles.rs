@@ -51,7 +51,9 @@ fn loosened(graph: &Graph, (before, after): Edge, rule: &Rule) -> Option<Edge> {
     use Rule::*;
     match rule {
         Datum(_) => (!graph.elements[after].is_last()).then(|| (before, after + 1)),
-        Parent | FaceBeforeHole | MainSurface => (!graph.elements[before].is_first()).then(|| (before - 1, after)),
+        Parent | FaceBeforeHole | MainSurface | FaceFirst => {
+            (!graph.elements[before].is_first()).then(|| (before - 1, after))
+        }
         Scheme | Treatment | StartsFrom | EdgeBreak | Grip | Screws | WholePart | Approved => None,
     }
 }

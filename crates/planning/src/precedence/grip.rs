@@ -1,6 +1,6 @@
 //! The first set-up holds the stock by its grip, so the outside is cut then, before the grip comes off.
 
-use sidecad_brep::geometry::{aligned, parallel};
+use sidecad_brep::geometry::{Vector, aligned, parallel};
 
 use super::graph::{Element, Graph};
 use super::rule::Rule;
@@ -13,15 +13,15 @@ pub fn link_outside_first(graph: &mut Graph, part: &FinishedPart, treated_after:
     let up = part.first_up;
     let last_stage = treated_after.filter(|&stage| stage > 0).unwrap_or(Step::FINISHING).min(Step::FINISHING);
     let (mut outside, mut behind) = (Vec::new(), Vec::new());
-    for (index, element) in graph.elements.iter_mut().enumerate().filter(|(_, element)| is_outer(part, element)) {
+    for (index, element) in graph.elements.iter_mut().enumerate() {
         let feature = part.feature(element.features[0].id);
-        let is_end =
-            !element.features[0].is_outline() && Place::of(feature) == Place::Side && parallel(&feature.frame.z, &up);
-        if element.shortlist.candidates.iter().all(|it| !aligned(&it.side_up, &up))
-            || is_end && feature.frame.z.dot(&up) < 0.0
-        {
-            behind.extend(element.is_first().then_some(index));
-        } else if !is_end && element.step().stage <= last_stage {
+        let is_side = !element.features[0].is_outline() && Place::of(feature) == Place::Side;
+        let is_underside = is_side && aligned(&feature.frame.z, &-up);
+        if is_underside || element.shortlist.candidates.iter().all(|it| !aligned(&it.side_up, &up)) {
+            // From the side, a cutter would have to go through the whole grip.
+            element.keep_if_any(|it| !is_underside || aligned(&it.approach.direction, &-up));
+            behind.extend((element.is_first() && is_outer(part, element)).then_some(index));
+        } else if is_open(element, &up) && element.step().stage <= last_stage {
             element.keep_if_any(|candidate| aligned(&candidate.side_up, &up));
             outside.push(index);
         }
@@ -41,6 +41,11 @@ pub fn link_holes_first(graph: &mut Graph, part: &FinishedPart) {
     if let Some(outline) = graph.elements.iter().position(|element| element.features[0].is_outline()) {
         graph.link_unless_cyclic(&holes, outline, &Rule::Screws);
     }
+}
+
+/// Whether it is cut from the first side, and is open to where jaws would be.
+fn is_open(element: &Element, up: &Vector) -> bool {
+    !element.cut().is_enclosed && element.shortlist.candidates.iter().any(|it| aligned(&it.approach.direction, up))
 }
 
 fn is_outer(part: &FinishedPart, element: &Element) -> bool {

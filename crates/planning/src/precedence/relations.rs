@@ -66,14 +66,30 @@ impl<'a> Surroundings<'a> {
             let mut before = Vec::new();
             before.extend(self.entry_faces(cut).into_iter().map(|face| (Rule::FaceBeforeHole, face)));
             before.extend(self.parent(cut).map(|parent| (Rule::Parent, parent)));
+            before.extend(self.first_end(cut).map(|end| (Rule::FaceFirst, end)));
             before.extend(self.datums(cut));
             before.extend(self.by_place());
             if index == 0 && self.own_datums.is_empty() && !self.place.is_outer() {
                 before.extend(self.part.main_surface.map(|main| (Rule::MainSurface, main)));
             }
+            before.retain(|(rule, other)| !self.goes_before_underside(cut, rule, *other));
             relations.extend(before.into_iter().map(|(rule, before)| Relation { cut: index, rule, before }));
         }
         relations
+    }
+
+    /// What is cut from the first side does not wait for the underside, which holds the grip, merely because that is the
+    /// main surface, its parent, or at the foot of its wall.
+    fn goes_before_underside(&self, cut: &Cut, rule: &Rule, other: FeatureId) -> bool {
+        let up = self.part.first_up;
+        let mut from_first_side = cut.approaches.iter().filter(|approach| aligned(&approach.direction, &up));
+        self.place_of(other) == Place::Side
+            && aligned(&self.part.feature(other).frame.z, &-up)
+            && match rule {
+                Rule::MainSurface | Rule::Parent => from_first_side.next().is_some(),
+                Rule::EdgeBreak => from_first_side.any(|approach| approach.is_through),
+                _ => false,
+            }
     }
 
     fn is_hole(&self) -> bool {
@@ -98,15 +114,25 @@ impl<'a> Surroundings<'a> {
         self.neighbours.iter().filter(is_entry).filter_map(|&node| self.part.owners[node]).collect()
     }
 
+    /// The end that is faced before the diameters are turned.
+    fn first_end(&self, cut: &Cut) -> Option<FeatureId> {
+        let up = self.part.first_up;
+        let features = self.part.recognition.features.entries();
+        let mut ends = features.filter(|(_, it)| Place::of(it) == Place::Side && aligned(&it.frame.z, &up));
+        (self.place == Place::TurnedOutside && cut.can_be_made_from(&up))
+            .then(|| ends.next())
+            .flatten()
+            .map(|(id, _)| id)
+    }
+
     /// The feature that opens the way to a cut. One that is made from behind does not need it.
     fn parent(&self, cut: &Cut) -> Option<FeatureId> {
         let parent = self.feature.parent.filter(|_| cut.can_be_made_from(&self.feature.frame.z))?;
-        let waits = if self.place_of(parent) == Place::Side {
-            // A hole waits for its entry face instead, which may be the opposite side.
-            !self.is_hole()
-        } else {
+        let waits = match self.place {
             // A side or a diameter is cut from the stock, whatever lies beside it.
-            !matches!(self.place, Place::Side | Place::TurnedOutside)
+            Place::Side | Place::TurnedOutside => false,
+            // A hole waits for its entry face instead, which may be the opposite side.
+            _ => self.place_of(parent) != Place::Side || !self.is_hole(),
         };
         waits.then_some(parent)
     }

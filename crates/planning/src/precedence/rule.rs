@@ -12,6 +12,7 @@ pub enum Rule {
     Datum(String),
     EdgeBreak,
     MainSurface,
+    FaceFirst,
     WholePart,
     Approved,
     Grip,
@@ -31,6 +32,7 @@ impl Rule {
             Self::Grip => "the outside is cut while the grip is still on",
             Self::Screws => "the holes may hold the part while its outline is cut",
             Self::MainSurface => "main surface first",
+            Self::FaceFirst => "the end is faced before the diameters are turned",
             Self::WholePart => "the whole part is roughed before any of it is finished",
             Self::Approved => "the order of the approved plan",
         }

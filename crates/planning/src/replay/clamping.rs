@@ -98,12 +98,17 @@ impl<'a> Replayer<'a> {
         };
         let outline_foot = lowest(&|task| task.cuts_outline(job), &visit.up);
         let frees_part = outline_foot < self.sweeps.sweeper.blank.extent(&visit.up).low + CLEARANCE;
+        // Jaws that hold only waste lose the part if its outline is cut right through, or its face below them.
+        let loses_part = |grip: &Grip| {
+            let face = lowest(&|task| task.faces(job, &grip.axis), &grip.axis);
+            grip.holds_waste_to.is_some_and(|top| frees_part || face < top)
+        };
         let mut best = None::<Trial>;
         for grip in clamping.grips() {
             job.part.work.cancel.check()?;
             let trial = self.trial(visit, grip);
             if trial.halved.is_empty() && trial.stopped.is_empty() {
-                if !(frees_part && trial.grip.holds_waste) {
+                if !loses_part(&trial.grip) {
                     best = Some(trial);
                     break;
                 }

@@ -24,9 +24,10 @@ const BURIED_SHARE: f64 = 0.25;
 const BURIED_LAYER: f64 = 1.0;
 /// Roughing is worth its tool if it takes this share of what buries the finishing tool.
 const WORTH_ROUGHING: f64 = 0.4;
-/// A cutter is taken at once if it clears the first share of some lump, and for want of a better one the second.
-const CLEARS_MOST: f64 = 0.7;
+/// The share of some lump that a cutter must clear, and that a smaller one must clear more to be better.
 const CLEARS_SOME: f64 = 0.25;
+/// A smaller cutter that clears all of a lump within these minutes is better than a second change of tool.
+const QUICK: f64 = 3.0;
 /// Each cutter that is tried is at most this share of the one before, and none is under these millimetres.
 const SIZE_STEP: f64 = 0.7;
 const SMALLEST_CUTTER: f64 = 1.0;
@@ -35,7 +36,7 @@ const SMALLEST_CUTTER: f64 = 1.0;
 const MOST_TASKS: usize = 3;
 const MOST_TRIED: usize = 80;
 const MOST_LUMPS: usize = 24;
-const MOST_POINTS: usize = 20;
+const MOST_POINTS: usize = 40;
 /// For each part. What takes a small cutter longer than this is better reported.
 const MOST_MINUTES: f64 = 90.0;
 
@@ -121,8 +122,7 @@ impl<'a> Replayer<'a> {
                 for _ in 0..MOST_TASKS {
                     let target = self.target(lumps.iter().filter(|lump| is_to_clear(lump)), direction);
                     let Some(task) = self.clear(&target, direction, done, &mut stock, &mut tries)? else { break };
-                    let end = visit.tasks.iter().take_while(|task| task.origin != Origin::PartingOff).count();
-                    visit.tasks.insert(end, task);
+                    visit.tasks.insert(place_for(&task, &visit.tasks), task);
                     lumps = stock.lumps(work.facets(), work.cancel)?;
                     is_changed = true;
                 }
@@ -165,7 +165,7 @@ impl<'a> Replayer<'a> {
         target
     }
 
-    /// Cuts with the largest cutter that clears most of some lump, or else with the one that clears the most of one.
+    /// Cuts with the largest cutter that clears all of some lump, or else with the largest that does about the most.
     fn clear<'r>(
         &self,
         target: &Target,
@@ -202,10 +202,14 @@ impl<'a> Replayer<'a> {
                 continue;
             };
             let share = largest_share(&target.samples, &attempt.outcome.sweeps);
-            if share >= CLEARS_MOST {
+            let is_slow = attempt.outcome.operation.minutes > QUICK;
+            if share == 1.0 && (!is_slow || best.is_none()) {
                 return Ok(Some(task));
             }
             stock.put_back(attempt.chips);
+            if is_slow && best.is_some() {
+                break;
+            }
             if share >= best.as_ref().map_or(CLEARS_SOME, |(_, known)| known + CLEARS_SOME) {
                 best = Some((task, share));
             }
@@ -229,6 +233,9 @@ impl<'a> Replayer<'a> {
             all.extend(sizes.take_while(|&size| size >= SMALLEST_CUTTER).filter(is_allowed).map(|size| (size, tool)));
         }
         all.sort_by(|(a, first), (b, second)| b.total_cmp(a).then(second.pace.total_cmp(&first.pace)));
+        // A long, slow tool is no better for being the largest.
+        let pace = all.iter().map(|(_, tool)| tool.pace).fold(0.0, f64::max);
+        all.drain(..all.iter().take_while(|(_, tool)| tool.pace < pace).count());
         let tip = if kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat };
         let mut sizes = Vec::<CutterSize>::new();
         for alike in all.chunk_by(|(a, _), (b, _)| a == b) {
@@ -283,6 +290,14 @@ impl<'a> Replayer<'a> {
         }
         Ok(None)
     }
+}
+
+/// After the last use of its tool from its direction, or else at the end, but before the part is cut off its bar.
+fn place_for(task: &Task, tasks: &[Task]) -> usize {
+    let is_alike =
+        |other: &Task| other.operation.tool.name == task.operation.tool.name && other.direction() == task.direction();
+    let end = || tasks.iter().take_while(|other| other.origin != Origin::PartingOff).count();
+    tasks.iter().rposition(is_alike).map_or_else(end, |last| last + 1)
 }
 
 /// The most that some sweeps take of any one set of points.

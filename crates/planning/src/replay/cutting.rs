@@ -113,7 +113,11 @@ impl<'a> Replayer<'a> {
         let (mut outcome, mut chips) =
             (Outcome { operation: task.operation.clone(), ..Outcome::default() }, Chips::default());
         for sweep in &task.sweeps {
-            let sweep = grip.map_or_else(|| Sweep::clone(sweep), |grip| grip.allows(sweep, work.facets(), mount));
+            let mut sweep = grip.map_or_else(|| Sweep::clone(sweep), |grip| grip.allows(sweep, work.facets(), mount));
+            // What is left over may be what the jaws hold the part by.
+            if let Some(grip) = grip.filter(|_| task.origin == Origin::Clearing) {
+                sweep.keep_above(&grip.axis, grip.holds_waste_to.unwrap_or(f64::NEG_INFINITY));
+            }
             stock.cut(&sweep, &mut chips, work.cancel)?;
             outcome.gouges.extend(stock.gouge(&sweep, work.facets().tolerance));
             outcome.sweeps.push(sweep);
@@ -165,12 +169,12 @@ impl<'a> Replayer<'a> {
                 || it.element.cut().shape == Shape::Thread
                 || self.job.shop.tools[it.candidate.tool].kind == ToolKind::SpotDrill
         });
+        if task.origin == Origin::Clearing {
+            return outcome.operation.removed_volume == 0.0;
+        }
         let takes_some = outcome.operation.removed_volume > AIR_LAYER * self.area_of(task);
         if takes_some || is_needed_anyway || self.start.stock().is_none() {
             return false;
-        }
-        if task.origin == Origin::Clearing {
-            return true;
         }
         let mut probes: Vec<_> = task.sweeps.iter().flat_map(|sweep| sweep.probes()).collect();
         if probes.is_empty() {

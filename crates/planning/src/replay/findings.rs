@@ -145,13 +145,13 @@ fn report_gouges(
     if volume >= SLIGHT_VOLUME {
         simulation.gouges.push(Spot {
             volume,
-            place: first.centre.into(),
+            place: first.place.into(),
             faces: outcome.operation.faces.clone(),
             operation,
         });
         if !is_meant {
             let cause =
-                format!("operation {operation} cuts {} mm³ out of the part at {}", amount(volume), at(&first.centre));
+                format!("operation {operation} cuts {} mm³ out of the part at {}", amount(volume), at(&first.place));
             remarks.unmade.push(unmade_by(outcome, cause));
         }
     }

@@ -111,6 +111,12 @@ impl Task<'_> {
         })
     }
 
+    /// Whether it faces the side of the part that looks along a direction.
+    pub fn faces(&self, job: &Job, direction: &Vector) -> bool {
+        let mut features = self.assignments.iter().map(|it| job.part.feature(it.element.features[0].id));
+        features.any(|feature| Place::of(feature) == Place::Side && aligned(&feature.frame.z, direction))
+    }
+
     /// Whether what the jaws keep it from can be done with the part turned over: a wall that goes right through, or a
     /// plain diameter.
     pub fn can_be_halved(&self, job: &Job, up: &Vector) -> bool {

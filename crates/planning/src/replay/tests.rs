@@ -1,1 +1,161 @@
-//! Plans of parts whose holding or leftovers are known.
+//! Plans of parts whose holding and leftovers are known.
+
+use std::f64::consts::PI;
+
+use sidecad_brep::model::Solid;
+use sidecad_builder::{Outline, Part};
+
+use crate::plan::{Obstacle, StockForm};
+use crate::shop::{FixtureKind, ToolKind};
+use crate::testing::{Case, block, drilled, shaft};
+use crate::{Plan, SuppliedStock};
+
+/// A verified plan with these fixtures, whose operations take what its stock has more than the part.
+#[track_caller]
+fn check(case: &Case, fixtures: &[&str]) -> Plan {
+    let plan = case.plan().unwrap();
+    let held = plan.setups.iter().filter(|setup| setup.direction.is_some());
+    assert_eq!(Vec::from_iter(held.map(|setup| setup.holding.fixture.as_str())), fixtures, "{:#?}", described(&plan));
+    assert!(plan.is_verified(), "{:?}", plan.notes);
+    let share = if plan.stock.form == StockForm::Bar { PI / 4.0 } else { 1.0 };
+    let waste = share * plan.stock.size.iter().product::<f64>() - Solid::new(&case.body).volume();
+    let removed: f64 = plan.operations().map(|operation| operation.removed_volume).sum();
+    assert!((removed - waste).abs() < 0.01 * waste, "{removed} of {waste} is taken");
+    plan
+}
+
+fn described(plan: &Plan) -> Vec<&str> {
+    plan.operations().map(|operation| operation.description.as_str()).collect()
+}
+
+#[track_caller]
+fn check_has(plan: &Plan, expected: &[&str]) {
+    let all = described(plan);
+    assert!(expected.iter().all(|description| all.contains(description)), "{all:#?}");
+}
+
+fn from_stock(part: &Part, stock: SuppliedStock<'static>) -> Case {
+    Case { stock: Some(stock), ..Case::new(part) }
+}
+
+fn only_with(mut case: Case, kinds: &[FixtureKind]) -> Case {
+    case.shop.fixtures.retain(|fixture| kinds.contains(&fixture.kind));
+    case
+}
+
+fn rod(diameter: f64, length: f64) -> Part {
+    Part::turned(&Outline::rectangle([diameter / 4.0, length / 2.0], [diameter / 2.0, length], 0.0))
+}
+
+#[test]
+fn a_block_is_held_by_its_grip_and_then_by_its_sides() {
+    let plan = check(&Case::new(&drilled(8.0)), &["vice", "vice"]);
+    let words = Vec::from_iter(plan.setups[1..3].iter().map(|it| it.holding.words.replace(char::is_numeric, "")));
+    assert_eq!(words, ["In the vice on the stock,  deep", "In the vice on face # and face #,  deep, against face #"]);
+}
+
+#[test]
+fn an_outline_with_no_flats_to_hold_goes_in_soft_jaws() {
+    check(&Case::new(&Part::extruded(&Outline::regular([0.0, 0.0], 5, 80.0), 20.0)), &["vice", "soft jaws"]);
+}
+
+#[test]
+fn with_no_grip_the_outside_is_cut_half_from_each_side() {
+    let plan = check(&from_stock(&block(), SuppliedStock::Block([104.0, 64.0, 21.0])), &["vice", "vice"]);
+    check_has(&plan, &["Finish the outline, as far as the jaws", "Finish the outline, from the other side"]);
+    let short = from_stock(&rod(50.0, 60.0), SuppliedStock::Bar { diameter: 55.0, length: 62.0 });
+    check_has(&check(&short, &["chuck", "chuck with soft jaws"]), &["Finish outer diameter Ø50, from the other side"]);
+}
+
+#[test]
+fn a_plate_that_a_vice_would_bow_lies_on_vacuum() {
+    check(&Case::new(&Part::block(400.0, 340.0, 4.0)), &["vacuum table", "vacuum table"]);
+}
+
+#[test]
+fn a_plate_with_no_grip_is_drilled_under_clamps_and_screwed_down_for_its_outline() {
+    let mut plate = block();
+    for x in [30.0, 70.0] {
+        plate.pierce(plate.top(), &Outline::circle([x, 30.0], 9.0), plate.bottom());
+    }
+    let case = from_stock(&plate, SuppliedStock::Block([140.0, 100.0, 20.0]));
+    check(&only_with(case, &[FixtureKind::Clamps, FixtureKind::Screws]), &["toe clamps", "fixture plate"]);
+}
+
+#[test]
+fn a_small_part_comes_off_the_bar_and_a_slender_one_has_a_tailstock() {
+    let plan = check(&Case::new(&rod(16.0, 30.0)), &["bar collet", "collet"]);
+    assert_eq!((plan.setups[0].work_centre.as_str(), plan.stock.size[2]), ("LATHE", 34.3));
+    check_has(&plan, &["Part off, leaving 0.3"]);
+    let has_tailstock =
+        |length| check(&Case::new(&shaft(length)), &["collet", "collet"]).setups[1].holding.words.contains("tailstock");
+    assert_eq!([60.0, 300.0].map(has_tailstock), [false, true]);
+}
+
+#[test]
+fn a_tool_beside_a_post_goes_in_a_slimmer_holder_or_is_longer() {
+    let mut part = drilled(2.0);
+    part.raise(part.top(), &Outline::circle([64.0, 30.0], 3.0), 70.0);
+    let drill = |case: &Case| {
+        let plan = case.plan().unwrap();
+        let drill = plan.operations().find(|operation| operation.step == "drill").map(|it| it.tool.clone());
+        drill.map(|tool| (tool.holder.unwrap().name, tool.reach_needed.round()))
+    };
+    let mut case = Case::new(&part);
+    case.choices.pins.push(crate::Choice { step: "drill".into(), side: "+Z".into(), ..Default::default() });
+    assert_eq!(drill(&case), Some(("slim holder".into(), 20.0)));
+    case.shop.holders.truncate(1);
+    assert_eq!(drill(&case), None, "no drill of Ø2 reaches 60");
+}
+
+#[test]
+fn a_plan_that_nothing_holds_is_not_verified() {
+    let plan = only_with(Case::new(&block()), &[]).plan().unwrap();
+    assert!(plan.verdict().starts_with("Not verified") && plan.setups[1].holding.words == "In a special fixture");
+
+    let mut clamped = only_with(Case::new(&block()), &[FixtureKind::Clamps]).plan().unwrap();
+    let collision = clamped.simulation.collisions.pop().unwrap();
+    assert!(collision.obstacle == Obstacle::Fixture && clamped.verdict().starts_with("INCOMPLETE"));
+}
+
+/// Its corners are open to relief holes, so no wall tells the planner how small a cutter they need.
+fn relieved() -> Part {
+    let mut part = block();
+    let corner =
+        |[x, y]: [f64; 2], [from, to]: [[f64; 2]; 2]| [[x + from[0], y + from[1], 270.0], [x + to[0], y + to[1], 0.0]];
+    let corners = [
+        corner([30.0, 15.0], [[0.0, 2.0], [2.0, 0.0]]),
+        corner([70.0, 15.0], [[-2.0, 0.0], [0.0, 2.0]]),
+        corner([70.0, 45.0], [[0.0, -2.0], [-2.0, 0.0]]),
+        corner([30.0, 45.0], [[2.0, 0.0], [0.0, -2.0]]),
+    ];
+    part.sink(part.top(), &Outline::with_arcs(&corners.concat()), 6.0);
+    part
+}
+
+#[test]
+fn what_is_left_over_is_cleared_or_else_reported_with_its_place() {
+    let mut case = Case::new(&relieved());
+    assert!(check(&case, &["vice", "vice"]).operations().any(|operation| operation.step == "clear"));
+
+    let small = case.shop.tools.iter_mut().filter(|tool| tool.kind == ToolKind::EndMill);
+    small.for_each(|tool| tool.sizes = Some(crate::shop::Sizes::List(vec![20.0])));
+    let plan = case.plan().unwrap();
+    assert!(!plan.is_verified() && plan.simulation.leftovers.len() == 4, "{:?}", plan.simulation);
+    assert!(plan.notes.unmade.iter().all(|unmade| unmade.cause.contains("mm³ is left at (")), "{:?}", plan.notes);
+}
+
+#[test]
+fn a_buried_slope_is_roughed_out_before_the_ball_comes() {
+    let mut part = block();
+    part.revolve(part.top(), [50.0, 30.0], &[[25.0, 0.0, 0.0], [25.0, -12.0, 11.0], [0.0, -12.0, 0.0]], None);
+    let plan = check(&Case::new(&part), &["vice", "vice"]);
+    let by_ball = plan.operations().filter(|it| it.tool.kind == "ball_mill").map(|it| it.removed_volume).sum::<f64>();
+    assert!(0.0 < by_ball && by_ball < 2000.0, "{by_ball} in {:#?}", described(&plan));
+}
+
+#[test]
+fn roughing_that_meets_only_air_goes() {
+    let plan = check(&from_stock(&block(), SuppliedStock::Block([100.0, 60.0, 20.4])), &["vice", "vice"]);
+    assert_eq!(Vec::from_iter(plan.operations().filter(|it| it.stage > 0).map(|it| it.step.as_str())), ["finish"; 2]);
+}

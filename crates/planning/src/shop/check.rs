@@ -199,7 +199,7 @@ fn fixture(fixture: &Fixture) -> Result<(), Flaw> {
         Vice | SoftJaws => has_jaws.and(positive(jaw.width, "jaw")),
         Chuck | BarFeed => has_jaws,
         Flat => positive(fixture.area, "area"),
-        Tailstock | Centres | Clamps | Screws => Ok(()),
+        Tailstock | Centres | Clamps | Screws | Mandrel => Ok(()),
     }
 }
 

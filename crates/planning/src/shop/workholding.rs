@@ -72,6 +72,7 @@ pub enum FixtureKind {
     Flat,
     Clamps,
     Screws,
+    Mandrel,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]

@@ -25,11 +25,12 @@ pub enum Layout {
     Lattice,
 }
 
-/// One line: the axis that it runs along, and its index in that bundle.
+/// One line: the axis that it runs along, its index in that bundle, and its column and row there.
 #[derive(Clone, Copy)]
 pub(crate) struct Line {
     pub axis: usize,
-    pub index: usize,
+    index: usize,
+    square: [u32; 2],
 }
 
 /// For each line, its stretches in order.
@@ -45,17 +46,17 @@ pub(crate) fn across(axis: usize) -> [usize; 2] {
 impl Grid {
     /// About so many lines around a blank, along a frame's axes.
     pub fn around(blank: &Facets, axes: &Frame, lines: usize, layout: Layout) -> Self {
-        /// In pitches. It is no simple fraction, so that no line runs in a face.
-        const MARGIN: f64 = 1.037;
+        /// In pitches. They are no simple fractions and all differ, so that no line runs in a face or through a diagonal.
+        const MARGINS: [f64; 3] = [1.037_19, 1.061_73, 1.089_41];
         /// No side has more lines than this times the root of their number, however slender the blank.
         const LONGEST_SIDE: f64 = 8.0;
         let spans = [axes.x, axes.y, axes.z].map(|axis| blank.extent(&axis));
         let [x, y, z] = spans.map(|span| span.length().max(blank.tolerance));
         let lines = lines as f64;
         let pitch = ((x * y + y * z + z * x) / lines).sqrt().max(x.max(y).max(z) / (LONGEST_SIDE * lines.sqrt()));
-        let [low_x, low_y, low_z] = spans.map(|span| span.low - MARGIN * pitch);
+        let [low_x, low_y, low_z] = [0, 1, 2].map(|axis| spans[axis].low - MARGINS[axis] * pitch);
         let frame = Frame { origin: Point::from(axes.x * low_x + axes.y * low_y + axes.z * low_z), ..*axes };
-        Self { frame, pitch, counts: [x, y, z].map(|size| (size / pitch + 2.0 * MARGIN).ceil() as usize), layout }
+        Self { frame, pitch, counts: [x, y, z].map(|size| (size / pitch + 2.0 * MARGINS[2]).ceil() as usize), layout }
     }
 
     /// The volume that a millimetre of one line stands for. Each of the three bundles measures all of it.
@@ -65,12 +66,12 @@ impl Grid {
 
     #[inline]
     pub fn line(&self, axis: usize, [column, row]: [usize; 2]) -> Line {
-        Line { axis, index: row * self.counts[across(axis)[0]] + column }
+        Line { axis, index: row * self.counts[across(axis)[0]] + column, square: [column as u32, row as u32] }
     }
 
-    pub fn lines_along(&self, axis: usize) -> impl Iterator<Item = Line> + use<> {
-        let [first, second] = across(axis);
-        (0..self.counts[first] * self.counts[second]).map(move |index| Line { axis, index })
+    pub fn lines_along(&self, axis: usize) -> impl Iterator<Item = Line> {
+        let [columns, rows] = across(axis).map(|other| self.counts[other]);
+        (0..rows).flat_map(move |row| (0..columns).map(move |column| self.line(axis, [column, row])))
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Line> {
@@ -79,11 +80,11 @@ impl Grid {
 
     /// A line's point at a place along it.
     #[inline]
-    pub fn place(&self, Line { axis, index }: Line, along: f64) -> Vector {
+    pub fn place(&self, Line { axis, square, .. }: Line, along: f64) -> Vector {
         /// Steps that are far from every simple fraction, and so spread evenly.
         const STEPS: [f64; 2] = [0.618_033_988_749_895, 0.414_213_562_373_095];
         let [first, second] = across(axis);
-        let (row, column) = ((index / self.counts[first]) as f64, (index % self.counts[first]) as f64);
+        let [column, row] = square.map(f64::from);
         let offsets = match self.layout {
             Layout::Scattered => [0.5 + row * STEPS[0], 0.5 + column * STEPS[1]].map(|it| it - f64::from(it as u32)),
             Layout::Lattice => [0.5; 2],
@@ -106,11 +107,10 @@ impl Grid {
         (span.low / self.pitch) as usize..end.min(self.counts[axis])
     }
 
-    /// The lines along an axis that may pass through a box.
+    /// The columns and the rows of the lines along an axis that may pass through a box.
     #[inline]
-    pub fn lines_through(&self, axis: usize, bounds: &Aabb) -> impl Iterator<Item = Line> {
-        let [columns, rows] = across(axis).map(|it| self.squares(it, Span::new(bounds.min[it], bounds.max[it])));
-        rows.flat_map(move |row| columns.clone().map(move |column| self.line(axis, [column, row])))
+    pub fn squares_in(&self, axis: usize, bounds: &Aabb) -> [Range<usize>; 2] {
+        across(axis).map(|other| self.squares(other, Span::new(bounds.min[other], bounds.max[other])))
     }
 
     /// Where the lines along an axis cross a triangle, and whether each enters the solid there.

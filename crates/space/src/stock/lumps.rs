@@ -14,8 +14,6 @@ const CUBE: f64 = 2.0;
 const DEEPEST: f64 = 3.0;
 /// About how many of a lump's points are tested for its depth and its faces.
 const MOST_TESTED: usize = 1500;
-/// In the part's tolerances. Waste that is nowhere farther from the part is only the error of its triangles.
-const SLIVER: f64 = 1.5;
 
 pub struct Lump {
     pub volume: f64,
@@ -64,8 +62,7 @@ impl Stock {
         let (mut cubes, mut known) = (Vec::<Cube>::new(), HashMap::default());
         for (line, stretch) in grid.lines().flat_map(|line| self.waste.on(line).iter().map(move |it| (line, it))) {
             cancel.check()?;
-            let is_on_part =
-                |share| part.nearest(&grid.point(line, stretch.at(share)), SLIVER * part.tolerance).is_some();
+            let is_on_part = |share| part.nearest(&grid.point(line, stretch.at(share)), self.tolerance).is_some();
             if [0.5, 0.15, 0.85].into_iter().all(is_on_part) {
                 continue;
             }

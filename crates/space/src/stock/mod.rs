@@ -19,12 +19,17 @@ use crate::facets::Facets;
 use crate::swath::Swath;
 use crate::sweep::Sweep;
 
+/// In the part's tolerances.
+const SLIVER: f64 = 1.5;
+
 /// The part and the waste are kept apart, so that what is left over is no difference of two large, rough figures.
 #[derive(Clone)]
 pub struct Stock {
     grid: Grid,
     part: Rc<Dexels>,
     waste: Dexels,
+    /// Waste that is no thicker is only the error of the part's triangles.
+    tolerance: f64,
 }
 
 /// What a cut has taken.
@@ -37,7 +42,8 @@ pub struct Chips {
 /// Some of the part that a tool has cut away.
 pub struct Gouge {
     pub volume: f64,
-    pub centre: Point,
+    /// A point in it.
+    pub place: Point,
 }
 
 impl Stock {
@@ -55,7 +61,7 @@ impl Stock {
                 waste.remove(line, sliver.grown(f64::EPSILON.sqrt()), |_| {});
             }
         }
-        Self { grid, part: Rc::new(part), waste }
+        Self { grid, part: Rc::new(part), waste, tolerance: SLIVER * tolerance }
     }
 
     /// The distance between its lines.
@@ -65,22 +71,16 @@ impl Stock {
 
     /// Takes the waste that is in a sweep.
     pub fn cut(&mut self, sweep: &Sweep, chips: &mut Chips, cancel: &Cancel) -> Result<(), Cancelled> {
-        let grid = self.grid;
+        let (grid, mut crossings) = (self.grid, Vec::new());
         for swath in sweep.swaths() {
             cancel.check()?;
-            for_each_crossing(
-                &grid,
-                &sweep.frame,
-                &swath,
-                &mut self.waste,
-                |waste| waste,
-                |waste, line, span| {
-                    waste.remove(line, span, |piece| {
-                        chips.volume += piece.length() * grid.section();
-                        chips.pieces.push((line, piece));
-                    });
-                },
-            );
+            find_crossings(&grid, &self.waste, &sweep.frame, &swath, &mut crossings);
+            for (line, span) in crossings.drain(..) {
+                self.waste.remove(line, span, |piece| {
+                    chips.volume += piece.length() * grid.section();
+                    chips.pieces.push((line, piece));
+                });
+            }
         }
         Ok(())
     }
@@ -94,51 +94,40 @@ impl Stock {
 
     /// What a sweep takes of the part, beyond a tolerance.
     pub fn gouge(&self, sweep: &Sweep, tolerance: f64) -> Option<Gouge> {
-        let (mut length, mut moment) = (0.0, Vector::zeros());
-        for swath in sweep.swaths().filter(|_| sweep.may_gouge) {
-            let Swath::Round(round) = swath else { continue };
+        let mut crossings = Vec::new();
+        for swath in sweep.may_gouge.then(|| sweep.swaths()).into_iter().flatten() {
             // One tolerance is the sweep's own overcut.
-            let Some(core) = round.shrunk(2.0 * tolerance).map(Swath::Round) else { continue };
-            for_each_crossing(
-                &self.grid,
-                &sweep.frame,
-                &core,
-                &mut &*self.part,
-                |part| part,
-                |part, line, span| {
-                    for own in part.on(line).iter().filter(|own| own.overlap(span) > 0.0) {
-                        length += own.overlap(span);
-                        moment += self.grid.point(line, own.clamp(span.middle())).coords * own.overlap(span);
-                    }
-                },
-            );
+            if let Swath::Round(round) = swath
+                && let Some(core) = round.shrunk(2.0 * tolerance)
+            {
+                find_crossings(&self.grid, &self.part, &sweep.frame, &Swath::Round(core), &mut crossings);
+            }
         }
-        (length > 0.0).then(|| Gouge { volume: length * self.grid.section(), centre: (moment / length).into() })
+        let pieces =
+            crossings.iter().flat_map(|&(line, span)| self.part.on(line).iter().map(move |own| (line, own, span)));
+        let mut pieces = pieces.filter(|(_, own, span)| own.overlap(*span) > 0.0).peekable();
+        let place = pieces.peek().map(|&(line, own, span)| self.grid.point(line, own.clamp(span.middle())))?;
+        Some(Gouge { volume: pieces.map(|(_, own, span)| own.overlap(span) * self.grid.section()).sum(), place })
     }
 }
 
-/// Shows where a swath is on each line that has material near it. `frame` is that of its sweep.
-#[inline]
-fn for_each_crossing<T>(
-    grid: &Grid,
-    frame: &Frame,
-    swath: &Swath,
-    material: &mut T,
-    dexels: impl Fn(&T) -> &Dexels,
-    mut visit: impl FnMut(&mut T, Line, Span),
-) {
+/// Adds where a swath is on each line whose material it meets. `frame` is that of its sweep.
+fn find_crossings(grid: &Grid, material: &Dexels, frame: &Frame, swath: &Swath, found: &mut Vec<(Line, Span)>) {
     let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| grid.frame.local_vector(&axis));
     let own = Frame { origin: grid.frame.local(&frame.origin).into(), x, y, z };
     let bounds = swath.bounds_in(&own);
     for axis in 0..3 {
         let (direction, reach) =
             (own.local_vector(&Vector::ith(axis, 1.0)), Span::new(bounds.min[axis], bounds.max[axis]));
-        for line in grid.lines_through(axis, &bounds) {
-            if dexels(material).on(line).iter().any(|stretch| stretch.overlap(reach) > 0.0) {
-                for span in swath.crossing(&own.local(&grid.place(line, 0.0).into()), &direction) {
-                    if span.length() > 0.0 {
-                        visit(material, line, span);
-                    }
+        let [columns, rows] = grid.squares_in(axis, &bounds);
+        for row in rows {
+            for line in columns.clone().map(|column| grid.line(axis, [column, row])) {
+                let meets = |span: &Span| material.on(line).iter().any(|it| it.low < span.high && span.low < it.high);
+                if meets(&reach) {
+                    let spans = swath.crossing(&own.local(&grid.place(line, 0.0).into()), &direction);
+                    found.extend(
+                        spans.into_iter().filter(|span| span.low < span.high && meets(span)).map(|it| (line, it)),
+                    );
                 }
             }
         }

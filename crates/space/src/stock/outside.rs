@@ -44,7 +44,8 @@ impl Stock {
     /// Slices across an axis from back to front, each with its heights, its largest radius, and whether that is the
     /// part's own. The axis is the profile's, one way or the other.
     pub fn slices(&self, profile: &TurnedProfile, axis: Axis, heights: Span) -> Vec<(Span, f64, bool)> {
-        let thickness = self.grid.pitch;
+        // Enough lines end in a slice that is thinner than their pitch, since they are scattered.
+        let thickness = self.grid.pitch / 4.0;
         let mut of_waste = vec![f64::NEG_INFINITY; (heights.length() / thickness).ceil().max(1.0) as usize];
         let last = of_waste.len() - 1;
         for point in self.waste_skin() {
@@ -55,7 +56,7 @@ impl Stock {
             let low = heights.low + index as f64 * thickness;
             let span = Span::new(low, heights.high.min(low + thickness));
             let part = profile.widest(Span::of([span.low, span.high].map(|it| profile.axis.height(&axis.at(it)))));
-            (span, part.max(waste), part >= waste)
+            (span, part.max(waste), part + self.tolerance >= waste)
         };
         of_waste.into_iter().enumerate().map(slice).collect()
     }

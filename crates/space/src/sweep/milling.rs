@@ -309,7 +309,7 @@ impl Path<'_> {
                 }
             }
         }
-        if takes_bulk && is_topmost {
+        if is_topmost && self.near.is_empty() {
             self.clear_whole_level(level);
         }
     }

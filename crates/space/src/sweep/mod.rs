@@ -95,8 +95,38 @@ impl Sweeper<'_> {
 
 impl Sweep {
     pub(crate) fn swaths(&self) -> impl Iterator<Item = Swath> {
-        let columns = self.strokes.iter().filter(|stroke| stroke.takes_column).flat_map(|stroke| self.column(stroke));
-        columns.chain(self.swaths.iter().cloned())
+        let columns = self.strokes.iter().filter(|stroke| stroke.takes_column);
+        let (touching, clearing): (Vec<&Stroke>, Vec<_>) = columns.partition(|stroke| stroke.contact.is_some());
+        let mut swaths: Vec<_> = clearing.into_iter().flat_map(|stroke| self.column(stroke)).collect();
+        let mut rest = &touching[..];
+        while let [first, ..] = rest {
+            let (run, later) = rest.split_at(self.straight_run(rest));
+            swaths.extend(self.column(first));
+            if let [_, .., last] = run {
+                let heights = Span::new(first.tip.z - self.overcut, self.top);
+                swaths.extend(Swath::band([first.tip.xy(), last.tip.xy()], first.radius + self.overcut, heights));
+                swaths.extend(self.column(last));
+            }
+            rest = later;
+        }
+        swaths.into_iter().chain(self.swaths.iter().cloned())
+    }
+
+    /// How many of some strokes lie close together on one level line, so that one band stands for them all.
+    fn straight_run(&self, strokes: &[&Stroke]) -> usize {
+        /// In radii. A corner of the part could stand between strokes that are farther apart.
+        const WIDEST_STEP: f64 = 0.45;
+        /// Millimetres.
+        const OFF_LINE: f64 = 1e-3;
+        let [first, second, ..] = strokes else { return 1 };
+        let heading = (second.tip - first.tip).xy().try_normalize(0.0).unwrap_or_default();
+        let goes_on = |pair: &&[&Stroke]| {
+            let (step, offset) = (pair[1].tip - pair[0].tip, pair[1].tip - first.tip);
+            pair[1].radius == first.radius
+                && (0.0..WIDEST_STEP * first.radius).contains(&step.xy().dot(&heading))
+                && offset.z.abs() + (offset.xy() - heading * offset.xy().dot(&heading)).norm() < OFF_LINE
+        };
+        if self.tip == Tip::Flat { 1 + strokes.windows(2).take_while(goes_on).count() } else { 1 }
     }
 
     /// A ball's end is taken as the cone that is drawn in it, and the prisms over its faces take the rest.
@@ -184,6 +214,12 @@ impl Sweep {
         };
         let holder = mount.map_or(stroke.tip.z, |mount| rest(Cutter::flat(mount.holder_radius), mount.stick_out));
         rest(Cutter { radius: stroke.radius, tip: self.tip }, 0.0).max(holder)
+    }
+
+    /// Leaves out the strokes that go below a height along a direction.
+    pub fn keep_above(&mut self, direction: &Vector, height: f64) {
+        let frame = self.frame;
+        self.strokes.retain(|Stroke { tip, .. }| frame.point(tip.x, tip.y, tip.z).coords.dot(direction) > height);
     }
 
     /// As much of it as can be done without touching a fixture. Where it only clears the way, it also stops before

@@ -4,11 +4,13 @@ use foldhash::{HashMap, HashSet};
 use sidecad_brep::geometry::{Point, Span, Uv, Vector};
 
 use super::milling::Path;
-use super::{Stroke, cell_of};
+use super::{RUN_OUT, Stroke, cell_of};
 use crate::facets::sides;
 
 /// About the most places that cover a blank. A smaller cutter is followed as one that is large enough for this.
 const MOST_PLACES: f64 = 20_000.0;
+/// Millimetres by which waste may go on below the points that stand for it.
+const BELOW_WASTE: f64 = 1.5;
 
 impl Path<'_> {
     /// The radius of the discs with which open space is covered, and the step between them.
@@ -55,9 +57,7 @@ impl Path<'_> {
         let stride = self.stride(self.milling.cutter.radius);
         let [across, along] = [0, 1].map(|axis| steps_within(self.spans[axis].grown(stride / 2.0), stride));
         for place in across.flat_map(|x| along.clone().map(move |y| place_of([x, y], stride))) {
-            if self.is_wanted(place) {
-                self.add_clearing(place.push(level), stride);
-            }
+            self.add_clearing(place.push(level), stride);
         }
     }
 
@@ -104,8 +104,10 @@ impl Path<'_> {
                 None => heights.push((point.xy(), Span::of([point.z]))),
             }
         }
+        // It goes no lower than the part does, which would cut into what the part is held by.
+        let floor = self.map.facets.extent(&self.map.frame.z).low - self.map.frame.origin.coords.dot(&self.map.frame.z);
         for (place, span) in heights {
-            let lowest = self.lowest(place.push(span.low - radius / 2.0), radius);
+            let lowest = self.lowest(place.push((span.low - BELOW_WASTE).max(floor - RUN_OUT)), radius);
             if lowest < span.high {
                 self.add_clearing(place.push(lowest), radius);
             }

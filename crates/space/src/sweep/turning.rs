@@ -119,22 +119,21 @@ impl Lathe<'_> {
             },
         );
         let level = height + forward * self.leave;
-        let beyond = Span::of([off_face * self.sign, self.sweep.top * self.sign]);
-        let is_open = forward > 0.0 && self.is_clear(radii.middle(), off_face, Toward::Front);
         let layers =
             (1..=LAYER_STEPS).map(|step| height + forward * WALL_LAYER * f64::from(step) / f64::from(LAYER_STEPS));
-        let end = match layers.take_while(|layer| self.is_free_beside(radii, layer + forward * self.gap)).last() {
-            _ if is_open => self.sweep.top,
-            layer => layer.unwrap_or(off_face),
-        };
-        // It does not run in under a wider part of the front.
-        let outer = if is_open && self.profile.widest(beyond) > radii.high {
-            outer.min(radii.high - self.leave)
-        } else {
-            outer
-        };
+        let end = layers
+            .take_while(|layer| self.is_free_beside(radii, layer + forward * self.gap))
+            .last()
+            .unwrap_or(off_face);
         if forward * (end - level) > 0.0 {
             self.add(Span::of([level, end]), [inner; 2], [outer; 2]);
+        }
+        // From the free end, the tool comes either outside all that is in front, or down a bore or a groove.
+        let in_front = self.profile.widest(Span::of([off_face * self.sign, self.sweep.top * self.sign]));
+        if forward > 0.0 && in_front < radii.high {
+            self.add(Span::new(level, self.sweep.top), [inner.max(in_front + self.leave); 2], [outer; 2]);
+        } else if forward > 0.0 && self.is_clear(radii.middle(), off_face, Toward::Front) {
+            self.add(Span::new(level, self.sweep.top), [inner; 2], [outer.min(radii.high - self.leave); 2]);
         }
         self.probe(radii.middle(), level + forward * self.gap);
     }
