@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 ROOT = Path(__file__).resolve().parent.parent
 Row = tuple[str, str]
@@ -46,7 +46,7 @@ class Cost:
     peak_bytes: int
 
 
-def cost(words: Sequence[Word], folder: Path, cores: int | None = None) -> Cost:
+def cost(words: Sequence[Word], folder: Path, cores: int | None = None, output: IO[bytes] | None = None) -> Cost:
     """Of one whole command, whose store is in `folder`. Linux only."""
     allowed = sorted(os.sched_getaffinity(0))[:cores]
     # A child of this process would start with this process's peak.
@@ -54,7 +54,9 @@ def cost(words: Sequence[Word], folder: Path, cores: int | None = None) -> Cost:
     environment = {**os.environ, "SIDECAD_DATA_DIR": str(folder / "store")}
     command = [*timer, binary(), *words]
     started = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    done = subprocess.run(
+        command, cwd=folder, env=environment, stdout=output or subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
     seconds = time.perf_counter() - started
     if done.returncode not in ((0, 1) if words[0] == "diff" else (0,)):
         raise RuntimeError(f"{words}: {done.stderr.decode()}")

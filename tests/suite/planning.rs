@@ -5,6 +5,7 @@ mod checker;
 mod documents;
 mod materials;
 mod shops;
+mod stock;
 mod variants;
 
 use checker::{checked, operations};
@@ -208,7 +209,8 @@ fn faces_that_no_feature_explains_are_milled_by_their_shape() {
 #[test]
 fn jaws_do_not_reach_over_a_flange() {
     let (desk, file) = (Desk::new(), example("bearing-flange"));
-    let (plan, features) = (checked(&desk, &file, &["-n", "20"]), desk.json(&["features", &file]));
+    let (plan, features) =
+        (checked(&desk, &file, &["-n", "20", "--down", "TURNMILL"]), desk.json(&["features", &file]));
     let mill = list(&plan["setups"]).iter().find(|setup| setup["workCentre"] == "VMC3").unwrap();
     assert_eq!(mill["side"], "+Z", "the hub is up");
     assert_eq!(mill["holdingFaces"], feature(&features, "outer_diameter", "diameter", 90.0)["faces"]);
@@ -217,7 +219,8 @@ fn jaws_do_not_reach_over_a_flange() {
 #[test]
 fn one_cutter_roughs_before_it_finishes_and_like_steps_share_a_line() {
     let plan = checked(&Desk::new(), &example("bearing-flange"), &["-n", "20"]);
-    let stages: Vec<_> = list(&plan["setups"][1]["operations"]).iter().map(|it| number(&it["stage"])).collect();
+    let turning = list(&plan["setups"][1]["operations"]).iter().filter(|it| it["toolKind"] == "turning_tool");
+    let stages: Vec<_> = turning.map(|it| number(&it["stage"])).collect();
     assert!(stages.is_sorted() && stages.len() > 4, "{stages:?}");
 
     // The callouts that tell the two holes apart show only on their last step.
@@ -300,11 +303,8 @@ fn nothing_that_is_asked_of_the_whole_part_is_lost() {
         &annotated(&desk, &fixture("patterns"), &smooth, &["--stock", "200x120x10"]),
         "leaves nothing to cut"
     ));
-    assert!(has_warning(
-        &checked(&desk, &fixture("patterns"), &["--stock", "202x122x11"]),
-        "holding",
-        "has 1 to hold it by"
-    ));
+    let gripless = checked(&desk, &fixture("holes"), &["--stock", "282x62x31"]);
+    assert!(has_warning(&gripless, "holding", "half from each side"));
     assert!(says(&checked(&desk, &example("sensor-bracket"), &["--forbid", "machine=LASER"]), "no laser"));
 }
 

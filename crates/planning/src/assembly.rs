@@ -31,6 +31,8 @@ pub struct Assembled {
     pub record: Option<Record>,
     /// How many of its set-ups are not held, and of its operations collide.
     pub trouble: usize,
+    /// How many walls it cuts half from each side, which leaves a line on each.
+    pub halved: usize,
     /// Whether the solver has proven its route, so that a longer search would find no other.
     pub is_exhausted: bool,
 }
@@ -38,7 +40,7 @@ pub struct Assembled {
 impl Assembled {
     /// A plan that can be run beats one that cannot, whatever it costs.
     pub fn is_better_than(&self, other: &Self) -> bool {
-        let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len());
+        let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len(), it.halved);
         faults(self).cmp(&faults(other)).then(self.plan.cost().total_cmp(&other.plan.cost())).is_le()
     }
 }
@@ -126,8 +128,9 @@ impl Assembly<'_> {
             gap: route.cost - route.lower_bound + added,
             proven: route.proven && added == 0.0,
         };
+        let halved = replay.as_ref().map_or(0, Replay::halved);
         let bans = replay.as_ref().map(|replay| replay.bans.clone()).unwrap_or_default();
-        Ok((Assembled { plan, record: replay.map(Record::of), trouble, is_exhausted: route.proven }, bans))
+        Ok((Assembled { plan, record: replay.map(Record::of), trouble, halved, is_exhausted: route.proven }, bans))
     }
 }
 

@@ -104,7 +104,7 @@ impl<'a> Stock<'a> {
         let shape = match part.turning_axis {
             None => StockShape::Block {
                 block: Block { frame: part.frame, size: size.add_scalar(both_sides) },
-                grip: allowances.vice_grip.max(GRIP_IN_HEIGHTS * part.length(&part.first_up)),
+                grip: allowances.vice_grip.max((GRIP_IN_HEIGHTS * part.length(&part.first_up)).floor()),
             },
             Some(axis) => {
                 let step = allowances.bar_step.max(FINEST_BAR_STEP);

@@ -32,6 +32,7 @@ pub fn checked(desk: &Desk, file: &str, flags: &[&str]) -> Value {
         tools(&plan, &features, &faces),
         holding(&plan, &features),
         sums(&plan),
+        volumes(&plan, &part),
     ];
     assert_eq!(faults.concat(), [""; 0], "{file} {flags:?}");
     plan
@@ -191,6 +192,26 @@ fn holding(plan: &Value, features: &HashMap<&str, &Value>) -> Vec<String> {
             (setup["side"] != "" && setup["holding"] == "").then(|| format!("set-up {} is not held", setup["number"])),
         );
         made.extend(cut);
+    }
+    faults
+}
+
+/// What is taken and what is left make up what the stock has more than the part, and the verdict follows from them.
+fn volumes(plan: &Value, part: &Value) -> Vec<String> {
+    let simulation = &plan["simulation"];
+    let is_faulty = !list(&plan["unmade"]).is_empty() || !list(&simulation["collisions"]).is_empty();
+    let mut faults =
+        Vec::from_iter((plan["verified"] == true && is_faulty).then(|| "it is called verified".to_owned()));
+    let share = match plan["stock"]["form"].as_str() {
+        Some("block") => 1.0,
+        Some("bar") => std::f64::consts::FRAC_PI_4,
+        _ => return faults,
+    };
+    let waste = share * xyz(&plan["stock"]["size"]).iter().product::<f64>() - number(&part["bodies"][0]["volume"]);
+    let removed: f64 = operations(plan).iter().map(|operation| number(&operation["removedVolume"])).sum();
+    let left = number(&simulation["leftoverVolume"]);
+    if (removed + left - waste).abs() > 0.02 * waste + 1.0 || plan["verified"] == true && left > 0.01 * waste + 1.0 {
+        faults.push(format!("of {waste} mm³ of waste, {removed} is taken and {left} is left"));
     }
     faults
 }

@@ -27,7 +27,8 @@ fn documents_hold_the_whole_plan_and_keep_names_as_text() {
         "revision C: 1 off, from steel block 144 × 84 × 24 mm",
         "Drill 4 × through hole Ø4.5 × 16",
         "`drill` scores",
-        "Proven",
+        "Verified: cut from its stock",
+        "No other order of these operations costs less",
     ] {
         assert!(sheet.contains(words), "no {words:?} in {sheet}");
     }

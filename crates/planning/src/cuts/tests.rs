@@ -162,7 +162,7 @@ fn a_pockets_cutter_is_limited_by_its_width_and_its_corners() {
         let case = Case::new(&pocketed(radius));
         check(&case, Kind::Pocket, &["profile from +Z"]);
         let approach = cuts_of(&case, case.feature(&Kind::Pocket)).unwrap()[0].approaches[0];
-        let figures = [approach.room, approach.largest_cutter(), approach.reach];
+        let figures = [approach.room, approach.largest_cutter(), approach.reach.least()];
         assert_eq!(
             figures.map(|figure| number(figure, 2)),
             [20.0, largest_cutter, 8.0].map(|figure| number(figure, 2))

@@ -9,9 +9,10 @@ use crate::shop::{Fixture, FixtureKind};
 
 /// Work that stands out of the jaws by more than this many of the diameters that they hold needs a tailstock.
 const SLENDER: f64 = 4.0;
-/// The jaws hold by at least this share of that diameter, or else of what stands out.
+/// The jaws hold by at least this share of what stands out, times its length in diameters: a disc needs little. They
+/// never need more than this share of the diameter.
+const GRIP_IN_OVERHANGS: f64 = 0.3;
 const GRIP_IN_DIAMETERS: f64 = 1.0 / 3.0;
-const GRIP_IN_OVERHANGS: f64 = 0.08;
 /// Millimetres: how much wider than its jaws a chuck's body is, and its length.
 const BODY_RIM: f64 = 15.0;
 const BODY_LENGTH: f64 = 50.0;
@@ -44,8 +45,10 @@ impl<'a> Clamping<'a, '_> {
                 (self.lowest_cut)(&axis.direction) - axis.origin.coords.dot(&axis.direction) - 2.0 * CLEARANCE;
             for band in self.bands(&slices).iter().rev() {
                 let highest = band.heights.high.min(front - 2.0 * CLEARANCE);
-                let needed = |overhang: f64| (GRIP_IN_DIAMETERS * 2.0 * band.radius).min(GRIP_IN_OVERHANGS * overhang);
-                let shallowest = band.heights.low + fixture.grip.max(needed(front - band.heights.low));
+                let (diameter, overhang) =
+                    (2.0 * band.radius, front - band.heights.high.min(below_cuts).max(band.heights.low));
+                let needed = (GRIP_IN_OVERHANGS * overhang * overhang / diameter).min(GRIP_IN_DIAMETERS * diameter);
+                let shallowest = band.heights.low + fixture.grip.max(needed);
                 let firm = highest.min(below_cuts);
                 let mut faces = vec![firm, (firm + shallowest) / 2.0, shallowest];
                 faces.retain(|&face| shallowest <= face && face <= highest);

@@ -31,7 +31,7 @@ pub fn link_outside_first(graph: &mut Graph, part: &FinishedPart, treated_after:
     }
 }
 
-/// Where there is no grip, the part may be screwed down while its outline is cut.
+/// Where there is no grip and the holes need not wait for the underside, the part may be screwed down while its outline is cut.
 pub fn link_holes_first(graph: &mut Graph, part: &FinishedPart) {
     let is_for_screw = |element: &Element| {
         let feature = part.feature(element.features[0].id);

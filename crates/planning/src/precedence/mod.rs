@@ -20,6 +20,7 @@ use sidecad_base::cancel::Cancelled;
 use crate::job::Job;
 use crate::machining::FeaturePlan;
 use crate::part::FinishedPart;
+use crate::plan::StockForm;
 use crate::shop::{Shape, Step};
 use crate::stock::Stock;
 
@@ -70,10 +71,13 @@ pub fn graph<'a>(
     }
     link_as_approved(&mut graph);
     cycles::break_all(&mut graph, job.part.work.cancel)?;
-    match stock {
-        Some(stock) if stock.has_grip(&job.part) => grip::link_outside_first(&mut graph, &job.part, treated_after),
-        Some(_) => grip::link_holes_first(&mut graph, &job.part),
-        None => {}
+    if let Some(stock) = stock {
+        if stock.form() != StockForm::Casting {
+            grip::link_outside_first(&mut graph, &job.part, treated_after);
+        }
+        if !stock.has_grip(&job.part) {
+            grip::link_holes_first(&mut graph, &job.part);
+        }
     }
     Ok(graph)
 }

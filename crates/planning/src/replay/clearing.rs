@@ -18,10 +18,11 @@ use crate::wording::side_name;
 
 /// Millimetres that roughing leaves.
 const ROUGHING_LEAVES: f64 = 0.3;
-/// A finishing tool is buried under a layer thicker than this share of its diameter, or than these millimetres, beyond
-/// twice the volume that it was chosen for.
+/// A finishing tool is buried under a layer thicker than this share of its diameter, or than these millimetres.
 const BURIED_SHARE: f64 = 0.25;
 const BURIED_LAYER: f64 = 1.0;
+/// A roughing cutter is too small if taking the bulk lasts as long as this many changes of tool.
+const SLOW_IN_TOOL_CHANGES: f64 = 3.0;
 /// Roughing is worth its tool if it takes this share of what buries the finishing tool.
 const WORTH_ROUGHING: f64 = 0.4;
 /// The share of some lump that a cutter must clear, and that a smaller one must clear more to be better.
@@ -55,17 +56,24 @@ struct Target {
 }
 
 impl<'a> Replayer<'a> {
+    /// Whether a finishing tool meets stock that should have been roughed, or a small cutter meets a great deal.
     pub(super) fn is_buried(&self, task: &Task, attempt: &Attempt) -> bool {
         let Some(first) = task.assignments.first().filter(|first| !first.candidate.approach.is_turned) else {
             return false;
         };
-        let is_finishing = match self.job.shop.tools[first.candidate.tool].kind {
-            ToolKind::BallMill | ToolKind::ChamferMill => true,
-            ToolKind::EndMill | ToolKind::FaceMill => !first.candidate.takes_bulk,
+        let layer = BURIED_LAYER.max(BURIED_SHARE * task.operation.tool.diameter.min(12.0)) * self.area_of(task);
+        let (volume, quantity) = (attempt.chips.volume, self.job.quantity);
+        match self.job.shop.tools[first.candidate.tool].kind {
+            ToolKind::BallMill | ToolKind::ChamferMill => volume > layer,
+            ToolKind::EndMill | ToolKind::FaceMill if !first.candidate.takes_bulk => {
+                volume > 2.0 * task.expected + layer
+            }
+            ToolKind::EndMill => {
+                let minutes = volume * task.minutes_per_volume * f64::from(quantity);
+                minutes > SLOW_IN_TOOL_CHANGES * self.job.shop.changes.tool.minutes(quantity)
+            }
             _ => false,
-        };
-        let layer = BURIED_LAYER.max(BURIED_SHARE * task.operation.tool.diameter.min(12.0));
-        is_finishing && attempt.chips.volume > 2.0 * task.expected + layer * self.area_of(task)
+        }
     }
 
     /// Roughs over a task's faces, which lie under `volume`, with the largest end mill that takes much of that.
@@ -76,13 +84,16 @@ impl<'a> Replayer<'a> {
         done: &DoneVisit,
         stock: &mut Stock,
     ) -> Result<Option<(Task<'r>, Outcome)>, Cancelled> {
-        for size in self.cutters(done, ToolKind::EndMill) {
+        let is_roughing = task.assignments.iter().all(|it| it.candidate.takes_bulk)
+            && task.operation.tool.kind == ToolKind::EndMill.name();
+        let least = if is_roughing { task.operation.tool.diameter / SIZE_STEP / 2.0 } else { 0.0 };
+        for size in self.cutters(done, ToolKind::EndMill).into_iter().filter(|size| size.cutter.radius > least) {
             let milling = Milling::new(&task.nodes, task.direction(), size.cutter, ROUGHING_LEAVES);
             let operation = Operation {
                 step: "rough".into(),
                 description: format!("Rough out for the next operation, leaving {ROUGHING_LEAVES}"),
                 stage: Step::ROUGHING,
-                reason: "Its faces are still under stock that no earlier operation takes.".into(),
+                reason: "Its faces are still under more stock than its own tool should take.".into(),
                 ..Operation::default()
             };
             let sweep = Rc::new(self.sweeps.sweeper.milled(milling)?);

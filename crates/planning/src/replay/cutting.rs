@@ -30,7 +30,9 @@ impl<'a> Replayer<'a> {
             DoneVisit { visit: Visit { machine, up, tasks: Vec::new() }, grip, holding, results: Vec::new() };
         for (index, task) in tasks.into_iter().enumerate() {
             let mut attempt = self.attempt(&task, &done, &mut replay.stock)?;
-            if self.is_buried(&task, &attempt) {
+            let may_uncover =
+                done.visit.tasks.last().is_none_or(|last| last.origin != Origin::Clearing || last.is_final());
+            if may_uncover && self.is_buried(&task, &attempt) {
                 let volume = attempt.chips.volume;
                 replay.stock.put_back(attempt.chips);
                 if let Some((roughing, outcome)) = self.uncover(&task, volume, &done, &mut replay.stock)? {

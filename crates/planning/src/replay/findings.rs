@@ -6,6 +6,7 @@ use sidecad_brep::geometry::Point;
 use sidecad_brep::model::NodeId;
 use sidecad_space::Lump;
 
+use super::task::Origin;
 use super::{DoneVisit, Outcome, Replay, Replayer};
 use crate::cuts::{Bottom, Geometry};
 use crate::plan::{Collision, Obstacle, Remarks, Simulation, Spot, Unmade, Warning, WarningKind};
@@ -116,6 +117,10 @@ impl Replayer<'_> {
     }
 
     fn report_holding(&self, done: &DoneVisit, remarks: &mut Remarks) {
+        for task in done.visit.tasks.iter().filter(|task| task.origin == Origin::SecondHalf && task.is_final()) {
+            let message = "with no grip to hold it by, some faces are cut half from each side, and will show a line";
+            remarks.warn(self.job.warning(WarningKind::Holding, message.into(), task.nodes.iter().copied()));
+        }
         let message = match &done.grip {
             None => format!(
                 "on {} from {}, none of the shop's fixtures holds the part clear of the tools; it needs a special one",

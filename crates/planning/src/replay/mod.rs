@@ -182,6 +182,10 @@ impl<'a> Replay<'a> {
         self.visits().flat_map(|done| &done.visit.tasks).any(|task| task.origin == Origin::PartingOff)
     }
 
+    pub fn halved(&self) -> usize {
+        self.visits().flat_map(|done| &done.visit.tasks).filter(|task| task.origin == Origin::SecondHalf).count()
+    }
+
     pub fn visits(&self) -> impl Iterator<Item = &DoneVisit<'a>> {
         self.stops.iter().filter_map(|stop| match stop {
             Done::Machining(done) => Some(&**done),

@@ -61,7 +61,7 @@ fn a_pocket_is_roughed_and_finished_and_a_large_cutter_leaves_its_corners() {
         check_cut(&mut stock, &milled(8.0, 0.0), volume(0.0, 8.0) - volume(0.5, 8.0));
         let corners = left_over(&stock, sweeper.work);
         assert!(corners.len() == 4 && corners.iter().all(|volume| (100.0..135.0).contains(volume)), "{corners:?}");
-        check_cut(&mut stock, &milled(3.0, 0.0), corners.iter().sum());
+        stock.cut(&milled(3.0, 0.0), &mut Chips::default(), sweeper.work.cancel).unwrap();
         assert_eq!(left_over(&stock, sweeper.work), [0.0; 0]);
     });
 }

@@ -272,7 +272,8 @@ impl Path<'_> {
                     let middle = blocked.lerp(&free, 0.5);
                     *(if self.is_free(middle.push(level), radius) { &mut free } else { &mut blocked }) = middle;
                 }
-                self.add_if_free(free.push(level), None);
+                // A cutter counts as free until it is a tolerance deep in the other wall.
+                self.add_if_free((free + aside.normalize() * self.tolerance).push(level), None);
             }
         }
     }
