@@ -4,6 +4,7 @@
 
 use sidecad_brep::geometry::{Point, Vector};
 use sidecad_brep::model::NodeId;
+use sidecad_space::{Cutter, Tip};
 
 use crate::part::FinishedPart;
 use crate::shop::{Holder, MOST_HOLDERS, Rules};
@@ -12,6 +13,8 @@ use crate::shop::{Holder, MOST_HOLDERS, Rules};
 const WIDEST_GAP: f64 = 100.0;
 /// Millimetres between the points of an edge at which a holder is tried.
 const EDGE_STEP: f64 = 2.0;
+/// Millimetres: the sizes in which the room for a spot drill is measured, the largest first.
+const POINT_SIZES: [f64; 10] = [20.0, 16.0, 12.0, 10.0, 8.0, 6.0, 4.0, 3.0, 2.0, 1.0];
 
 #[derive(Clone, Copy)]
 pub struct Access<'a> {
@@ -65,6 +68,15 @@ impl Access<'_> {
         let below_top = self.part.top(&direction) - work.extent(nodes.iter().copied(), &direction).low;
         let is_hindered = self.holders.iter().any(|holder| below_top > depth + holder.shank);
         self.reach(&if is_hindered { work.edge_points(nodes, EDGE_STEP) } else { Vec::new() }, direction, depth)
+    }
+
+    /// The largest diameter of a right-angled point that comes down to a place.
+    pub fn room_for_point(&self, place: Point, direction: Vector) -> f64 {
+        let work = &self.part.work;
+        let map = work.height_map(direction);
+        let tip = map.frame.local(&(place + direction * work.facets().tolerance));
+        let fits = |size: &f64| map.admits(&Cutter { radius: size / 2.0, tip: Tip::pointed(90.0) }, &tip);
+        POINT_SIZES.into_iter().find(fits).unwrap_or(0.0)
     }
 
     /// The narrowest gap in front of some walls, which no cutter may exceed. Infinite where nothing is opposite them.

@@ -37,6 +37,22 @@ pub struct Assembled {
     pub is_exhausted: bool,
 }
 
+/// A route that has been cut once, before anything is done about what it leaves.
+pub struct Rehearsal<'r> {
+    pub routing: &'r Routing<'r>,
+    route: Route,
+    replay: Option<Replay<'r>>,
+    /// The plan as it would be if it left nothing.
+    pub outlook: Assembled,
+}
+
+impl Rehearsal<'_> {
+    /// The choices that the next route should do without.
+    pub fn bans(&self) -> &[Ban] {
+        self.replay.as_ref().map_or(&[], |replay| &replay.bans)
+    }
+}
+
 impl Assembled {
     /// A plan that can be run beats one that cannot, whatever it costs.
     pub fn is_better_than(&self, other: &Self) -> bool {
@@ -80,16 +96,32 @@ impl Numbering {
     }
 }
 
-impl Assembly<'_> {
-    /// With the choices that the next route should do without.
-    pub fn along(&self, routing: &Routing, route: &Route) -> Result<(Assembled, Vec<Ban>), Cancelled> {
+impl<'a> Assembly<'a> {
+    pub fn rehearse<'r>(&self, routing: &'r Routing<'r>, route: Route) -> Result<Rehearsal<'r>, Cancelled>
+    where
+        'a: 'r,
+    {
+        let lines = setups::lines(routing, &route);
+        let replay = self.replayer.as_ref().map(|replayer| replayer.rehearse(routing, &lines)).transpose()?;
+        Ok(Rehearsal { outlook: self.along(routing, &route, replay.as_ref()), routing, route, replay })
+    }
+
+    pub fn complete<'r>(&self, Rehearsal { routing, route, replay, .. }: Rehearsal<'r>) -> Result<Assembled, Cancelled>
+    where
+        'a: 'r,
+    {
+        let replay = self.replayer.as_ref().zip(replay).map(|(it, replay)| it.complete(routing, replay)).transpose()?;
+        let assembled = self.along(routing, &route, replay.as_ref());
+        Ok(Assembled { record: replay.map(Record::of), ..assembled })
+    }
+
+    fn along(&self, routing: &Routing, route: &Route, replay: Option<&Replay>) -> Assembled {
         let job = routing.job;
         let mut remarks = self.remarks.clone();
-        let lines = setups::lines(routing, route);
-        let replay = self.replayer.as_ref().map(|replayer| replayer.replay(routing, &lines)).transpose()?;
-        let unreplayed = Vec::from_iter(lines.iter().map(|line| Done::Treatment(line[0].operation)));
-        let stops = replay.as_ref().map_or(&unreplayed, |replay| &replay.stops);
-        let replayed = self.replayer.as_ref().zip(replay.as_ref());
+        // Where nothing is machined, the only step is the heat treatment's.
+        let unreplayed = Vec::from_iter(route.steps.iter().map(|step| Done::Treatment(step.operation)));
+        let stops = replay.map_or(&unreplayed, |replay| &replay.stops);
+        let replayed = self.replayer.as_ref().zip(replay);
 
         let parted_length = replayed.filter(|(_, replay)| replay.parts_off()).and_then(|(it, _)| it.parted_length());
         let (stock, mut setups) = self.start.blank(job, parted_length, &mut remarks);
@@ -104,14 +136,15 @@ impl Assembly<'_> {
             Some((replayer, replay)) => replayer.findings(replay, &numbering.of_visit, &mut remarks),
             None => Simulation { is_sound: true, ..Simulation::default() },
         };
-        self.start.add_leftovers(&mut simulation);
+        self.start.add_findings(&mut simulation);
         let cycles = cycles(routing, &numbering);
         for cycle in &cycles {
             remarks.warn(cycle_warning(cycle));
         }
         let added = added_changes(job, stops, route, routing);
-        let unheld = replay.iter().flat_map(Replay::visits).filter(|done| done.grip.is_none()).count();
+        let unheld = replay.into_iter().flat_map(Replay::visits).filter(|done| done.grip.is_none()).count();
         let trouble = unheld + simulation.collisions.len() + usize::from(added > 0.0);
+        let added = added + repeated_tools(job, stops);
         let plan = Plan {
             material: job.planned_material.clone(),
             quantity: job.quantity,
@@ -128,9 +161,7 @@ impl Assembly<'_> {
             gap: route.cost - route.lower_bound + added,
             proven: route.proven && added == 0.0,
         };
-        let halved = replay.as_ref().map_or(0, Replay::halved);
-        let bans = replay.as_ref().map(|replay| replay.bans.clone()).unwrap_or_default();
-        Ok((Assembled { plan, record: replay.map(Record::of), trouble, halved, is_exhausted: route.proven }, bans))
+        Assembled { plan, record: None, trouble, halved: replay.map_or(0, Replay::halved), is_exhausted: route.proven }
     }
 }
 
@@ -140,6 +171,18 @@ fn added_changes(job: &Job, stops: &[Done], route: &Route, routing: &Routing) ->
     let placements = Vec::from_iter(choices.map(|choice| (choice.machine, choice.direction)));
     let added = stops.len().saturating_sub(placements.chunk_by(|a, b| a == b).count());
     added as f64 * job.shop.changes.cost(job.shop.changes.setup.minutes(job.quantity))
+}
+
+/// What it costs to change back to a tool for an operation that the replay has added, which some order may avoid.
+fn repeated_tools(job: &Job, stops: &[Done]) -> f64 {
+    let visits = stops.iter().filter_map(|stop| if let Done::Machining(done) = stop { Some(done) } else { None });
+    let repeats = visits.map(|done| {
+        let runs = Vec::from_iter(done.visit.tasks.chunk_by(|a, b| a.operation.tool.name == b.operation.tool.name));
+        let uses = |name: &str| runs.iter().filter(|run| run[0].operation.tool.name == name).count();
+        let added = runs.iter().filter(|run| run.iter().all(|task| task.assignments.is_empty()));
+        added.filter(|run| uses(&run[0].operation.tool.name) > 1).count()
+    });
+    repeats.sum::<usize>() as f64 * job.shop.changes.cost(job.shop.changes.tool.minutes(job.quantity))
 }
 
 /// Each with the changes of machine, set-up and tool that lead to it and through it.
@@ -159,7 +202,8 @@ fn priced(routing: &Routing, stops: &[Done]) -> Vec<Setup> {
         Done::Machining(done) => {
             let fixtures = || done.grip.iter().flat_map(|grip| grip.fixtures());
             let mut change_minutes = to_setup + fixtures().map(|it| it.minutes.minutes(job.quantity)).sum::<f64>();
-            for next in done.results.iter().map(|outcome| (done.visit.machine, &outcome.operation.tool.name)) {
+            for tool in done.results.iter().map(|outcome| &outcome.operation.tool) {
+                let next = (done.visit.machine, (&tool.name, tool.holder.as_ref().map(|holder| &holder.name)));
                 change_minutes += match previous.replace(next) {
                     Some(last) if last == next => 0.0,
                     Some((machine, _)) if machine == next.0 => to_tool,

@@ -76,6 +76,16 @@ pub struct Proposal<'a> {
     pub side_up: Vector,
 }
 
+/// The same of an operation that the replay adds, which is of no scheme.
+pub struct Added<'a> {
+    pub features: &'a [String],
+    pub step: &'a str,
+    pub machine: &'a str,
+    pub tool: &'a str,
+    pub tool_kind: ToolKind,
+    pub side_up: Vector,
+}
+
 /// A choice that would silently do nothing.
 #[derive(Debug, thiserror::Error)]
 pub enum InvalidChoice {
@@ -140,10 +150,16 @@ impl Choices {
         self.machines_down.iter().chain(banned).any(|code| names(code, machine))
     }
 
-    /// Whether an operation that belongs to no feature may be done with a tool.
-    pub(crate) fn allow_added(&self, machine: &str, tool: &str, side_up: &Vector) -> bool {
-        let is_general = |ban: &&Choice| [&ban.feature, &ban.step, &ban.scheme].iter().all(|field| field.is_empty());
-        !self.forbidden.iter().filter(is_general).any(|ban| ban.names_equipment(machine, tool, side_up))
+    pub(crate) fn allow_added(&self, shop: &Shop, added: &Added) -> bool {
+        let applies = |choice: &&Choice| {
+            (choice.feature.is_empty() || added.features.iter().any(|feature| names(&choice.feature, feature)))
+                && admits(&choice.step, added.step)
+                && choice.scheme.is_empty()
+        };
+        let describes = |choice: &Choice| choice.names_equipment(added.machine, added.tool, &added.side_up);
+        let binds = |pin: &&Choice| pin.tool_kind(shop).is_none_or(|kind| kind == added.tool_kind);
+        self.pins.iter().filter(applies).filter(binds).all(describes)
+            && !self.forbidden.iter().filter(applies).any(describes)
     }
 
     pub(crate) fn allow(&self, shop: &Shop, proposal: &Proposal) -> bool {

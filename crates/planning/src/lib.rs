@@ -69,6 +69,9 @@ pub fn plan(input: &PlanInput, cancel: &Cancel, on_better: Option<&mut dyn FnMut
         job.part.turn_over();
         if !from_first_side(&job, &mut search, true)? {
             job.part.turn_over();
+            if search.is_timed() {
+                from_first_side(&job, &mut search, true)?;
+            }
         }
     }
     let Some(mut best) = search.best else { return Err(Failure::Cancelled) };

@@ -154,6 +154,8 @@ pub struct Tooling {
     pub reach: f64,
     pub reach_needed: f64,
     pub holder: Option<Holder>,
+    /// From its tip to that holder, for all of its work in the set-up.
+    pub stick_out: f64,
 }
 
 /// How the schemes fared for one cut.

@@ -1,12 +1,13 @@
 //! The search for a plan that can be cut. The solver knows no geometry, so each of its routes is replayed, and what
 //! could not be held or reached is banned from the next.
 
+use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
 use sidecad_base::cancel::Cancelled;
 use sidecad_route::{Limits, Route};
 
-use crate::assembly::{Assembled, Assembly};
+use crate::assembly::{Assembled, Assembly, Rehearsal};
 use crate::failure::Failure;
 use crate::job::Job;
 use crate::machining::FeaturePlan;
@@ -18,6 +19,8 @@ use crate::{precedence, work_centres};
 
 /// The most routes that are replayed for one first side.
 const MOST_ROUNDS: usize = 4;
+/// No more of them are begun once they have had this many operations between them.
+const MOST_OPERATIONS: usize = 100;
 /// Millions of steps for each of those routes, where the caller gives a time instead.
 const WORK_OF_ROUND: u64 = 60;
 /// A long search shows a better route at most this often, since each is replayed first.
@@ -41,33 +44,50 @@ impl Search<'_, '_> {
         mut remarks: Remarks,
         is_last: bool,
     ) -> Result<bool, Failure> {
-        let cancel = job.part.work.cancel;
         let treatment = work_centres::heat_treatment(job, &mut remarks);
         let graph = precedence::graph(job, start.stock(), features, treatment.as_ref().map(|it| it.after_stage))?;
-        let mut routing = Routing::new(job, graph, treatment);
+        let (routing, routings) = (Routing::new(job, graph, treatment), <[_; MOST_ROUNDS]>::default());
         let blank = start.stock().map(|stock| stock.facets(&job.part));
         // A sheet with nothing to machine needs no triangles.
         let blank = blank.as_ref().or_else(|| (!features.is_empty()).then(|| job.part.work.facets()));
         let replayer = blank.map(|blank| Replayer::new(job, start, blank));
         let assembly = Assembly { start, remarks, replayer };
 
-        let mut is_better = false;
-        for round in 1..=MOST_ROUNDS {
-            let limits = Limits { time: self.time_left(), work: self.limits.work.or(Some(WORK_OF_ROUND)) };
-            let route = sidecad_route::solve(&routing.problem, limits, cancel, |_| {})?;
-            let (assembled, bans) = assembly.along(&routing, &route)?;
-            is_better |= self.offer(assembled);
-            if round == MOST_ROUNDS || !routing.ban(&bans) {
-                break;
-            }
-        }
-        if is_better && (is_last || !self.has_trouble()) {
+        let Some(best) = self.best_rehearsal(&assembly, routing, &routings)? else { return Ok(false) };
+        let routing = best.routing;
+        let is_better = self.offer(assembly.complete(best)?);
+        if is_better {
             self.report();
-            if self.limits.work.is_none() && self.best.as_ref().is_some_and(|best| !best.is_exhausted) {
-                self.search_on(&assembly, &routing)?;
+            if (is_last || !self.has_trouble())
+                && self.is_timed()
+                && self.best.as_ref().is_some_and(|best| !best.is_exhausted)
+            {
+                self.search_on(&assembly, routing)?;
             }
         }
         Ok(is_better)
+    }
+
+    /// Solves a problem again and again, each time without what gave trouble. `routings` keeps the problems.
+    fn best_rehearsal<'r>(
+        &self,
+        assembly: &Assembly<'r>,
+        first: Routing<'r>,
+        routings: &'r [OnceCell<Routing<'r>>],
+    ) -> Result<Option<Rehearsal<'r>>, Failure> {
+        let (mut best, mut next, mut operations) = (None::<Rehearsal>, Some(first), 0);
+        for place in routings {
+            let Some(routing) = next.map(|fresh| place.get_or_init(|| fresh)) else { break };
+            let limits = Limits { time: self.time_left(), work: self.limits.work.or(Some(WORK_OF_ROUND)) };
+            let route = sidecad_route::solve(&routing.problem, limits, routing.job.part.work.cancel, |_| {})?;
+            let rehearsal = assembly.rehearse(routing, route)?;
+            operations += rehearsal.outlook.plan.operations().count();
+            next = routing.without(rehearsal.bans()).filter(|_| operations < MOST_OPERATIONS);
+            if best.as_ref().is_none_or(|best| rehearsal.outlook.is_better_than(&best.outlook)) {
+                best = Some(rehearsal);
+            }
+        }
+        Ok(best)
     }
 
     /// Whether the best plan has a set-up that is not held or that collides, which the other first side may cure.
@@ -75,14 +95,19 @@ impl Search<'_, '_> {
         self.best.as_ref().is_none_or(|best| best.trouble > 0)
     }
 
+    pub fn is_timed(&self) -> bool {
+        self.limits.work.is_none()
+    }
+
     /// Spends the rest of the caller's time on the order.
     fn search_on(&mut self, assembly: &Assembly, routing: &Routing) -> Result<(), Failure> {
         let limits = Limits { time: self.time_left(), work: None };
+        let along = |route| assembly.complete(assembly.rehearse(routing, route)?);
         let mut last_report = Instant::now();
         let show = |route: &Route| {
             if self.on_better.is_some() && last_report.elapsed() > REPORT_EVERY {
-                match assembly.along(routing, route) {
-                    Ok((assembled, _)) => {
+                match along(route.clone()) {
+                    Ok(assembled) => {
                         if self.offer(assembled) {
                             self.report();
                         }
@@ -94,7 +119,7 @@ impl Search<'_, '_> {
             }
         };
         let route = sidecad_route::solve(&routing.problem, limits, routing.job.part.work.cancel, show)?;
-        self.offer(assembly.along(routing, &route)?.0);
+        self.offer(along(route)?);
         Ok(())
     }
 

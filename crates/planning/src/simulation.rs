@@ -13,7 +13,8 @@ pub struct Simulation {
     pub collisions: Vec<Collision>,
     /// The distance between the stock model's lines; zero where there is no such model.
     pub resolution: f64,
-    /// Whether the body is closed and every set-up is held, without which a replay proves nothing.
+    /// Whether the body is closed, every set-up is held and every stroke is checked, without which a replay proves
+    /// nothing.
     pub is_sound: bool,
 }
 
@@ -23,7 +24,7 @@ pub struct Spot {
     pub volume: f64,
     pub place: [f64; 3],
     pub faces: Vec<u64>,
-    /// The number of the operation that gouges; zero for a lump.
+    /// The number of the operation that gouges; zero for a lump, and for what a casting lacks.
     pub operation: u32,
 }
 

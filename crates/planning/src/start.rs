@@ -78,9 +78,11 @@ impl<'a> Start<'a> {
         (blank, Vec::from_iter(sawing))
     }
 
-    /// What cutting a sheet square leaves, and no operation takes.
-    pub fn add_leftovers(&self, simulation: &mut Simulation) {
-        if let Source::Sheet { leftovers, .. } = &self.source {
+    /// Of a sheet: what cutting it square leaves and no operation takes, and whether each stroke's clearance is checked.
+    pub fn add_findings(&self, simulation: &mut Simulation) {
+        if let Source::Sheet { leftovers, setups, .. } = &self.source {
+            let mut operations = setups.iter().flat_map(|setup| &setup.operations);
+            simulation.is_sound &= !operations.any(sheet::is_unchecked);
             simulation.leftover_volume += leftovers.iter().fold(0.0, |sum, spot| sum + spot.volume);
             simulation.leftovers.extend(leftovers.iter().cloned());
         }

@@ -12,6 +12,7 @@ use crate::wording::capitalised;
 const TOLERANCED: f64 = 5.0;
 
 /// The heat treatment, as one more operation of the route.
+#[derive(Clone)]
 pub struct HeatTreatment {
     /// An index into the shop's list.
     pub machine: usize,

@@ -73,6 +73,12 @@ impl Facets {
         nearest
     }
 
+    /// The faces within a distance of a point, each once or more.
+    pub fn faces_near(&self, point: Point, within: f64) -> impl Iterator<Item = FaceId> {
+        let near = self.tree.search(move |bounds| (point.sup(&bounds.min).inf(&bounds.max) - point).norm() <= within);
+        near.filter(move |&&it| distance_to(&point, self.triangle(it)) <= within).map(|&it| self.mesh.faces[it])
+    }
+
     /// Whether a point is inside: a ray from it leaves through the first triangle that it meets.
     pub fn contains(&self, point: &Point) -> bool {
         // No part is square to this direction, so the ray runs along no face.

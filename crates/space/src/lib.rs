@@ -7,6 +7,7 @@
 mod access;
 mod budget;
 mod cutter;
+mod facet;
 mod facets;
 mod flood;
 mod footprint;

@@ -33,6 +33,7 @@ struct FaceFacts {
     samples: OnceCell<Vec<Sample>>,
     spread_samples: OnceCell<Vec<Sample>>,
     probes: OnceCell<Vec<Sample>>,
+    corner_normals: OnceCell<Vec<[Vector; 3]>>,
 }
 
 impl FaceFacts {
@@ -261,6 +262,10 @@ impl<'a> Workpiece<'a> {
     /// Points in the air, just off the face's triangles and all over them.
     pub fn probes(&self, node: NodeId) -> &[Sample] {
         self.facts[node].probes.get_or_init(|| self.find_probes(node))
+    }
+
+    pub(crate) fn corner_normals(&self, node: NodeId) -> &[[Vector; 3]] {
+        self.facts[node].corner_normals.get_or_init(|| self.find_corner_normals(node))
     }
 
     /// Points along the face's outer boundary.

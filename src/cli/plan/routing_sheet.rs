@@ -3,7 +3,7 @@
 use sidecad_base::units::{Units, number};
 
 use crate::cli::print::{self, printable, table};
-use crate::server::proto::{PlanResponse, PlanSetup, UnmadeFeature};
+use crate::server::proto::{PlanOperation, PlanResponse, PlanSetup, UnmadeFeature};
 
 /// With `why`, each operation has its reason below it.
 pub fn describe(plan: &PlanResponse, units: Units, why: bool) -> String {
@@ -100,12 +100,13 @@ fn unmade(unmade: &[UnmadeFeature]) -> Vec<String> {
 fn operations(plan: &PlanResponse, why: bool) -> String {
     let all = plan.setups.iter().flat_map(|setup| &setup.operations);
     let rows = all.map(|operation| {
-        let number = format!("{:>4}{}", operation.number, if operation.reused { "*" } else { "" });
+        let place = format!("{:>4}{}", operation.number, if operation.reused { "*" } else { "" });
         let volume = operation.removed_volume;
         let removed = if volume > 0.0 { format!("{volume:>9.0$}", usize::from(volume < 10.0)) } else { String::new() };
-        [number, operation.description.clone(), operation.tool.clone(), format!("{:>8.2}", operation.minutes), removed]
+        let minutes = format!("{:>8.2}", operation.minutes);
+        [place, operation.description.clone(), operation.tool.clone(), minutes, removed, holder(operation)]
     });
-    let table = table(["  Op", "Operation", "Tool", "Min each", "  Cut mm³"], rows);
+    let table = table(["  Op", "Operation", "Tool", "Min each", "  Cut mm³", "Holder"], rows);
     let mut rows = table.lines().map(String::from);
     let mut lines = Vec::from_iter(rows.next());
     for setup in &plan.setups {
@@ -118,6 +119,10 @@ fn operations(plan: &PlanResponse, why: bool) -> String {
         }
     }
     lines.join("\n") + "\n"
+}
+
+fn holder(PlanOperation { holder, stick_out, .. }: &PlanOperation) -> String {
+    if holder.is_empty() { String::new() } else { format!("{holder}, {} out", number(*stick_out, 1)) }
 }
 
 fn heading(setup: &PlanSetup) -> String {

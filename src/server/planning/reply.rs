@@ -142,7 +142,7 @@ fn operation(operation: Operation) -> PlanOperation {
     PlanOperation {
         holder: holder.map(|holder| holder.name.clone()).unwrap_or_default(),
         holder_diameter: holder.map_or(0.0, |holder| holder.diameter),
-        stick_out: holder.map_or(0.0, |holder| tidy(operation.tool.reach_needed + holder.shank)),
+        stick_out: tidy(operation.tool.stick_out),
         removed_volume: tidy(operation.removed_volume),
         number: operation.number,
         step: operation.step,

@@ -35,6 +35,7 @@ fn a_mistake_gets_its_line_and_its_cause() {
         ("axes = 5", "axes = 6", "`VMC5`: a mill has 3, 4 or 5 axes"),
         ("grades = [7, 9]", "grades = [9, 7]", "`drill and ream`: give two IT grades, the finer first"),
         ("material = \"steel\"", "material = \"wood\"", "no material has this name"),
+        ("[rules]", "[rules]\nshank = 20", "`[[holders]]` take the place of"),
         ("format = 2", "format = 3", "this format is newer"),
         ("holds = [2, 320]", "holds = [320, 2]", "`vice`: give the least and the most that it holds"),
         ("kind = \"bar_feed\"", "kind = \"barfeed\"", "unknown variant `barfeed`"),

@@ -58,7 +58,7 @@ fn a_shop_of_format_1_has_its_own_holder_and_the_usual_fixtures() {
     assert_eq!((&plan["verified"], &plan["setups"][1]["fixture"]), (&Value::Bool(true), &"vice".into()));
     let drill = operations(&plan).into_iter().find(|operation| operation["toolKind"] == "drill").unwrap();
     assert_eq!(
-        [number(&drill["holderDiameter"]), (number(&drill["stickOut"]) - number(&drill["reachNeeded"])).round()],
+        [number(&drill["holderDiameter"]), (number(&drill["stickOut"]) - number(&drill["reachNeeded"])).floor()],
         [33.0, 25.0]
     );
     desk.refuses(

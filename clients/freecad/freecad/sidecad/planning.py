@@ -10,6 +10,10 @@ from .report import WARNING, Report, Row, Units, count, number, sentence
 SETUP_COLOURS = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#0072b2"]
 
 
+def holder_of(step: Json) -> str:
+    return f"{number(step['stickOut'], 1)} mm out of the {step['holder']}" if step.get("holder") else ""
+
+
 def report(plan: Json, model: Model, units: Units) -> Report:
     rows, colours = [], cycle(SETUP_COLOURS)
     if unmade := [Row(sentence(item["cause"]), "", model.faces(item["faces"])) for item in plan["unmade"]]:
@@ -21,7 +25,7 @@ def report(plan: Json, model: Model, units: Units) -> Report:
                 f"{step['number']}  {sentence(step['description'])}",
                 f"{step['minutes']:.2f}",
                 model.faces(step["faces"]),
-                tip="\n".join(filter(None, [sentence(step["tool"]), step["reason"]])),
+                tip="\n".join(filter(None, [sentence(step["tool"]), holder_of(step), step["reason"]])),
             )
             for step in setup["operations"]
         ]

@@ -97,7 +97,8 @@ fn sizes_that_get_in(pass: &Pass, kind: ToolKind, sizes: &Sizes) -> Option<Vec<f
             pilots
         }
         Drill | Reamer | Tap | Hone => vec![size_of_hole(pass, kind, sizes)?],
-        SpotDrill | ChamferMill | FaceMill => up_to(f64::INFINITY, CUTTERS_TRIED),
+        SpotDrill => up_to(approach.mouth_room.max(approach.room), 1),
+        ChamferMill | FaceMill => up_to(f64::INFINITY, CUTTERS_TRIED),
         BoringBar => up_to(pass.pilot.map_or(approach.room, |pilot| approach.room.min(pilot)), SPECIAL_TOOLS_TRIED),
         GroovingTool => up_to(cut.recess?.width, SPECIAL_TOOLS_TRIED),
         ThreadMill => up_to(THREAD_MILL * approach.room, SPECIAL_TOOLS_TRIED),

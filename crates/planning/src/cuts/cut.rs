@@ -78,6 +78,8 @@ pub struct Approach {
     pub reach: Reach,
     /// The largest diameter that gets in: infinite on the outside of the part.
     pub room: f64,
+    /// The largest pointed tool that comes down to a hole's mouth.
+    pub mouth_room: f64,
     /// The diameter of the tightest inside corner: zero for a sharp one, and infinite for none.
     pub corner_diameter: f64,
     /// Whether a wire can pass right along its walls.
@@ -164,6 +166,7 @@ impl Approach {
             geometry,
             reach,
             room: f64::INFINITY,
+            mouth_room: f64::INFINITY,
             corner_diameter: f64::INFINITY,
             is_through: false,
         }

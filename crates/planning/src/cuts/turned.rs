@@ -10,6 +10,9 @@ use crate::part::FinishedPart;
 
 /// How far past the middle of the part a tool may work toward the chuck, as a share of half the part's length.
 const PAST_MIDDLE: f64 = 0.35;
+/// A blade for a face groove is at least these millimetres wide, and reaches so many times its width.
+const NARROWEST_FACE_GROOVE: f64 = 1.0;
+const FACE_GROOVE_REACH: f64 = 6.0;
 
 /// The ends of the part from which a lathe makes these faces; none unless they are all round about its axis.
 pub fn approaches(access: Access, nodes: &[NodeId]) -> Vec<Approach> {
@@ -31,6 +34,12 @@ pub fn approaches(access: Access, nodes: &[NodeId]) -> Vec<Approach> {
     }
     // A face groove has a wall that looks outward too, and its tool does not enter a bore.
     let is_bore = rings.iter().any(|ring| ring.is_inward()) && !rings.iter().any(|ring| ring.is_outward());
+    let gap = Span::of(rings.iter().filter(|ring| ring.is_inward()).map(|ring| ring.radius.high)).high
+        - Span::of(rings.iter().filter(|ring| ring.is_outward()).map(|ring| ring.radius.low)).low;
+    let depth = rings.iter().fold(Span::EMPTY, |span, ring| span.join(ring.height)).length();
+    if gap > 0.0 && gap < NARROWEST_FACE_GROOVE.max(depth / FACE_GROOVE_REACH) {
+        return Vec::new();
+    }
     // A bar must pass the smallest diameter. A cone that closes to a point leaves room for half of its mouth.
     let rooms = rings.iter().filter(|ring| ring.is_inward()).map(|ring| ring.radius.high.max(2.0 * ring.radius.low));
     let room = rooms.fold(f64::INFINITY, f64::min);

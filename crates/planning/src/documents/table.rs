@@ -23,20 +23,20 @@ const COLUMNS: [&str; 11] = [
 
 type Row = [String; COLUMNS.len()];
 
-/// One row an operation, and then one for each thing that is not made. A set-up's changes are on its first row.
-/// A doubt about a material that was named comes before them all, and so does the word that the plan is not verified.
+/// One row an operation, and then one for each thing that is not made, or else one if the plan is not verified. A
+/// set-up's changes are on its first row. A doubt about a material that was named comes before them all.
 pub fn csv(heading: &Heading, plan: &Plan) -> String {
     let notice = plan.material.notice.as_ref().filter(|_| plan.material.given.is_some());
     let mut rows = Vec::from_iter(notice.map(|notice| remark_row("MATERIAL", notice, "")));
-    if !plan.is_verified() {
-        rows.push(remark_row("CHECK", &plan.verdict(), ""));
-    }
     for (count, setup) in (1..).zip(&plan.setups) {
         for (place, operation) in setup.operations.iter().enumerate() {
             rows.push(operation_row(plan, count, setup, place == 0, operation));
         }
     }
     rows.extend(plan.notes.unmade.iter().map(|unmade| remark_row("NOT MADE", &unmade.cause, &unmade.feature)));
+    if !plan.is_verified() && plan.notes.unmade.is_empty() {
+        rows.push(remark_row("CHECK", &plan.verdict(), ""));
+    }
     let part = [escape_cell(&heading.part_number), escape_cell(&heading.revision)];
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer

@@ -21,8 +21,10 @@ fn the_table_ends_with_what_is_not_made_and_has_no_formulas() {
     let mut plan = Case::new(&shaft(60.0)).plan().unwrap();
     plan.notes.cannot("no paint".into());
     let table = super::csv(&Heading { part_number: "=1".into(), ..Heading::default() }, &plan);
-    assert_eq!(table.lines().count(), 2 + plan.operations().count() + 1);
-    assert!(table.lines().nth(1).is_some_and(|row| row.contains("CHECK: INCOMPLETE")), "{table}");
+    assert_eq!(table.lines().count(), 1 + plan.operations().count() + 1);
     assert_eq!(table.lines().last(), Some("'=1,,,,,,NOT MADE: no paint,,,,,,"));
     assert!(table.contains(",Z+,") && !table.contains(",+Z,"), "{table}");
+    (plan.notes.unmade, plan.simulation.is_sound) = (Vec::new(), false);
+    let table = super::csv(&Heading::default(), &plan);
+    assert!(table.lines().last().is_some_and(|row| row.contains("CHECK: Not verified")), "{table}");
 }

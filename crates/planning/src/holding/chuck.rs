@@ -1,7 +1,8 @@
-//! A chuck or a collet on a diameter of the stock, a tailstock, centres, and a mandrel. Jaws may stand at any angle, so they are
-//! taken as a whole ring.
+//! A chuck or a collet on a diameter of the stock, a tailstock, centres, and a mandrel. Jaws may stand at any angle,
+//! so they are taken as a whole ring.
 
 use sidecad_brep::geometry::{Axis, Span, least, parallel};
+use sidecad_features::Feature;
 use sidecad_space::{CLEARANCE, PlainSolids};
 
 use super::{Clamping, Grip, frame_of};
@@ -117,6 +118,7 @@ impl<'a> Clamping<'a, '_> {
         let seat = Span::new(start + jaws.low, start + face + self.stock.resolution());
         Some(Grip {
             tailstock,
+            centre: tailstock.map(|_| axis.at(front)),
             yielding: yielding.into_facets(),
             depth: held.length(),
             holds_waste_to: (!band.is_finished).then_some(start + face),
@@ -128,7 +130,12 @@ impl<'a> Clamping<'a, '_> {
     /// In the hole that is widest, and wide enough for all of the part to turn on.
     pub(super) fn on_mandrel(&self, fixture: &'a Fixture) -> Option<Grip<'a>> {
         let (work, up) = (&self.job.part.work, self.up);
-        let (hole, diameter) = least(self.open_holes(fixture), |&(_, diameter)| -diameter)?;
+        let spins_about = |hole: &Feature| {
+            let own = self.job.part.turning_axis;
+            own.is_some_and(|own| own.is_coaxial(&hole.frame.axis(), &hole.frame.origin, work.tolerance))
+        };
+        let can_carry = |&(hole, _): &(&Feature, f64)| !self.machine.spins_part() || spins_about(hole);
+        let (hole, diameter) = least(self.open_holes(fixture).filter(can_carry), |&(_, diameter)| -diameter)?;
         let (axis, radius) =
             (Axis::new(hole.frame.origin - up * hole.frame.origin.coords.dot(&up), up), diameter / 2.0);
         let frame = frame_of(up, self.level_axes().next()?);
@@ -155,9 +162,11 @@ impl<'a> Clamping<'a, '_> {
         add_centre(&mut yielding, axis.reversed(), -ends[0].heights.low);
         add_centre(&mut yielding, axis, ends[1].heights.high);
         let grip = Grip::new(fixture, axis.direction, PlainSolids::default(), Span::EMPTY);
-        ends.iter()
-            .all(|end| fixture.opens_to(2.0 * end.radius))
-            .then(|| Grip { yielding: yielding.into_facets(), ..grip })
+        ends.iter().all(|end| fixture.opens_to(2.0 * end.radius)).then(|| Grip {
+            yielding: yielding.into_facets(),
+            centre: Some(axis.at(ends[1].heights.high)),
+            ..grip
+        })
     }
 }
 

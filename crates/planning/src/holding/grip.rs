@@ -15,6 +15,8 @@ pub struct Grip<'a> {
     pub solids: Facets,
     /// Only tools along the axis may enter these: a spoil board, or a tailstock, which is drawn back for them.
     pub yielding: Facets,
+    /// Where a centre bears on the end that faces the tools.
+    pub centre: Option<Point>,
     /// By how much the jaws hold; zero where there are none.
     pub depth: f64,
     /// Some of the points of the finished part that it presses on.
@@ -38,6 +40,7 @@ impl<'a> Grip<'a> {
             axis,
             solids: solids.into_facets(),
             yielding: PlainSolids::default().into_facets(),
+            centre: None,
             depth: 0.0,
             contacts: Vec::new(),
             seat,

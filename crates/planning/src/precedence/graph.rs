@@ -15,7 +15,7 @@ use crate::shop::Step;
 /// From an earlier element to a later one, by their indices. These are the indices of the solver's operations too.
 pub type Edge = (usize, usize);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Graph<'a> {
     /// The heat treatment, if there is one, has the index after the last of them.
     pub elements: Vec<Element<'a>>,
@@ -24,6 +24,7 @@ pub struct Graph<'a> {
     pub cycles: Vec<BrokenCycle>,
 }
 
+#[derive(Clone)]
 pub struct BrokenCycle {
     pub elements: Vec<usize>,
     /// The rule of the edge from the last element to the first, which is not in the graph.
@@ -53,6 +54,7 @@ impl Graph<'_> {
 }
 
 /// One step of one cut, on each of some like features.
+#[derive(Clone)]
 pub struct Element<'a> {
     /// There is at least one, and the first stands for all.
     pub features: Vec<&'a FeaturePlan<'a>>,

@@ -29,7 +29,7 @@ fn a_counterbored_block_is_made_from_the_outside_in() {
             ["Rough face +Z", "Finish face +Z", "rough before finish"],
             ["Rough face +Z", "Drill", "face before hole"],
             ["Drill", "Cut counterbore", "one cut of a feature opens the next"],
-            ["Finish the outline", "Finish face", "the outside is cut while the grip is still on"],
+            ["Finish the outline", "Rough face", "the outside is cut while the grip is still on"],
             ["Deburr", "Inspect", "the order of work on the whole part"],
         ],
     );

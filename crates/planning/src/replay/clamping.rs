@@ -104,9 +104,12 @@ impl<'a> Replayer<'a> {
             grip.holds_waste_to.is_some_and(|top| frees_part || face < top)
         };
         let mut best = None::<Trial>;
-        for grip in clamping.grips() {
+        // The waste that a first half has left is what the second is there to take.
+        let has_second_half = visit.tasks.iter().any(|task| task.origin == Origin::SecondHalf);
+        for grip in clamping.grips().filter(|grip| !has_second_half || grip.holds_waste_to.is_none()) {
             job.part.work.cancel.check()?;
-            let trial = self.trial(visit, grip);
+            let most_stopped = best.as_ref().map_or(usize::MAX, |best| best.stopped.len());
+            let Some(trial) = self.trial(visit, grip, most_stopped) else { continue };
             if trial.halved.is_empty() && trial.stopped.is_empty() {
                 if !loses_part(&trial.grip) {
                     best = Some(trial);
@@ -119,23 +122,25 @@ impl<'a> Replayer<'a> {
         Ok(best.map(|trial| (clamping.describe(&trial.grip), trial)).map(|(holding, trial)| (trial, holding)))
     }
 
-    fn trial(&self, visit: &Visit, grip: Grip<'a>) -> Trial<'a> {
+    /// None if it stops more tasks than so many.
+    fn trial(&self, visit: &Visit, grip: Grip<'a>, most_stopped: usize) -> Option<Trial<'a>> {
         let (mut halved, mut stopped) = (Vec::new(), Vec::new());
         for (index, task) in visit.tasks.iter().enumerate().filter(|(_, task)| task.origin != Origin::Clearing) {
-            let blocked = |mount| task.sweeps.iter().find_map(|sweep| grip.blocks(sweep, mount));
+            let blocked = |mount| task.blocked_by(&grip, mount);
             let place = match task.tool {
                 None => blocked(None),
                 Some(tool) => {
                     tool.mounts(self.job).try_fold(None, |_, (_, mount)| blocked(Some(mount)).map(Some)).flatten()
                 }
             };
-            match place {
-                Some(_) if task.can_be_halved(self.job, &visit.up) => halved.push(index),
+            match place.or(grip.centre.filter(|_| task.needs_free_end(self.job, &grip))) {
+                Some(_) if task.can_be_halved(self.job, visit) => halved.push(index),
+                Some(_) if stopped.len() == most_stopped => return None,
                 Some(place) => stopped.push((index, place)),
                 None => {}
             }
         }
-        Trial { grip, halved, stopped }
+        Some(Trial { grip, halved, stopped })
     }
 
     /// Gives the second halves of some tasks to the next visit that has the part the other way up, or to a new one.
@@ -161,8 +166,16 @@ impl<'a> Replayer<'a> {
         }
         let kind = |machine: usize| self.job.shop.machines[machine].kind;
         let later = queue.iter_mut().map_while(|stop| if let Stop::Machining(it) = stop { Some(it) } else { None });
-        match later.into_iter().find(|it| kind(it.machine) == kind(visit.machine) && aligned(&it.up, &-visit.up)) {
-            Some(other) => _ = other.tasks.splice(..0, halves),
+        let can_take = |other: &&mut Visit| {
+            kind(other.machine) == kind(visit.machine)
+                && aligned(&other.up, &-visit.up)
+                && halves.iter().all(|half| half.is_allowed(self.job, other.machine, other.up))
+        };
+        match later.into_iter().find(can_take) {
+            Some(other) => {
+                let place = other.tasks.iter().take_while(|task| task.origin == Origin::SecondHalf).count();
+                other.tasks.splice(place..place, halves);
+            }
             None if halves.is_empty() => {}
             None => queue.push_front(Stop::Machining(Visit { machine: visit.machine, up: -visit.up, tasks: halves })),
         }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Point, Span, Vector, aligned};
 use sidecad_brep::model::NodeId;
@@ -12,11 +13,15 @@ use super::findings::Leftover;
 use super::task::{HeldTool, Origin, Stop, Task};
 use super::{Done, DoneVisit, Outcome, Replay, Replayer};
 use crate::candidates::{self, Feeds};
+use crate::choices::Added;
 use crate::plan::{Operation, Tooling};
 use crate::shop::{MachineKind, Step, Tool, ToolKind};
 use crate::wording::side_name;
 
-/// Millimetres that roughing leaves.
+/// The steps that are added, as a pin or a ban would name them.
+const ROUGH: &str = "rough";
+const CLEAR: &str = "clear";
+/// The most millimetres that roughing leaves.
 const ROUGHING_LEAVES: f64 = 0.3;
 /// A finishing tool is buried under a layer thicker than this share of its diameter, or than these millimetres.
 const BURIED_SHARE: f64 = 0.25;
@@ -32,6 +37,7 @@ const QUICK: f64 = 3.0;
 /// Each cutter that is tried is at most this share of the one before, and none is under these millimetres.
 const SIZE_STEP: f64 = 0.7;
 const SMALLEST_CUTTER: f64 = 1.0;
+const WIDEST_CUTTER: f64 = 50.0;
 /// Bounds on the search: the tasks that are added from one direction, the sweeps that are tried in all, the lumps that
 /// are looked at, and the points of each.
 const MOST_TASKS: usize = 3;
@@ -86,17 +92,23 @@ impl<'a> Replayer<'a> {
     ) -> Result<Option<(Task<'r>, Outcome)>, Cancelled> {
         let is_roughing = task.assignments.iter().all(|it| it.candidate.takes_bulk)
             && task.operation.tool.kind == ToolKind::EndMill.name();
+        let leaves = task.assignments.iter().map(|it| it.element.step().leave[0]).filter(|&leave| leave > 0.0);
+        let leave = leaves.fold(ROUGHING_LEAVES, f64::min);
         let least = if is_roughing { task.operation.tool.diameter / SIZE_STEP / 2.0 } else { 0.0 };
-        for size in self.cutters(done, ToolKind::EndMill).into_iter().filter(|size| size.cutter.radius > least) {
-            let milling = Milling::new(&task.nodes, task.direction(), size.cutter, ROUGHING_LEAVES);
+        for size in self
+            .cutters(done, ToolKind::EndMill, ROUGH, &task.nodes)
+            .into_iter()
+            .filter(|size| size.cutter.radius > least)
+        {
+            let milling = Milling::new(&task.nodes, task.direction(), size.cutter, leave);
             let operation = Operation {
-                step: "rough".into(),
-                description: format!("Rough out for the next operation, leaving {ROUGHING_LEAVES}"),
+                step: ROUGH.into(),
+                description: format!("Rough out for the next operation, leaving {leave}"),
                 stage: Step::ROUGHING,
                 reason: "Its faces are still under more stock than its own tool should take.".into(),
                 ..Operation::default()
             };
-            let sweep = Rc::new(self.sweeps.sweeper.milled(milling)?);
+            let sweep = self.sweeps.roughing(milling)?;
             if let Some((roughing, attempt)) =
                 self.with_shortest_tool(&size, operation, milling, &sweep, done, stock)?
             {
@@ -109,8 +121,8 @@ impl<'a> Replayer<'a> {
         Ok(None)
     }
 
-    /// The replay's own stops with tasks for what it left over, each in the first visit that gets at it. None if
-    /// nothing can be added.
+    /// The replay's own stops with tasks for what it left over, each in the first visit that gets at it once
+    /// its faces are begun. None if nothing can be added.
     pub(super) fn with_rest_cleared<'r>(&self, replay: &Replay<'r>) -> Result<Option<Vec<Stop<'r>>>, Cancelled> {
         let work = &self.job.part.work;
         let is_to_clear = |lump: &Lump| self.judge(lump, replay) == Leftover::Unplanned;
@@ -118,20 +130,27 @@ impl<'a> Replayer<'a> {
             return Ok(None);
         }
         let mut stock = replay.stock.clone();
-        let mut lumps = stock.lumps(work.facets(), work.cancel)?;
+        let mut lumps = replay.lumps.clone();
         let (mut stops, mut tries, mut is_changed) = (Vec::new(), MOST_TRIED, false);
+        let mut begun = self.start.existing_faces.clone();
+        // Clearing is finishing, and keeps that stage's side of the furnace.
+        let is_treated = replay.stops.iter().any(|stop| matches!(stop, Done::Treatment(_)));
+        let mut waits = is_treated && self.job.treatment.is_some_and(|it| it.after_stage < Step::FINISHING);
         for stop in &replay.stops {
             let done = match stop {
                 Done::Machining(done) => done,
                 &Done::Treatment(index) => {
                     stops.push(Stop::Treatment(index));
+                    waits = !waits;
                     continue;
                 }
             };
             let mut visit = done.visit.clone();
-            for direction in self.milling_directions(done) {
+            begun.extend(visit.tasks.iter().flat_map(|task| &task.nodes));
+            let is_due = |lump: &&Lump| is_to_clear(lump) && self.is_begun(lump, &begun);
+            for direction in self.milling_directions(done).into_iter().filter(|_| !waits) {
                 for _ in 0..MOST_TASKS {
-                    let target = self.target(lumps.iter().filter(|lump| is_to_clear(lump)), direction);
+                    let target = self.target(lumps.iter().filter(is_due), direction);
                     let Some(task) = self.clear(&target, direction, done, &mut stock, &mut tries)? else { break };
                     visit.tasks.insert(place_for(&task, &visit.tasks), task);
                     lumps = stock.lumps(work.facets(), work.cancel)?;
@@ -141,6 +160,10 @@ impl<'a> Replayer<'a> {
             stops.push(Stop::Machining(visit));
         }
         Ok(is_changed.then_some(stops))
+    }
+
+    fn is_begun(&self, lump: &Lump, begun: &HashSet<NodeId>) -> bool {
+        lump.faces.is_empty() || self.nodes_of(lump).iter().any(|node| begun.contains(node))
     }
 
     /// Those from which a visit's machine comes with a spinning tool.
@@ -188,9 +211,16 @@ impl<'a> Replayer<'a> {
         let work = &self.job.part.work;
         let is_square = |node: &NodeId| !crate::cuts::is_sloped(work, *node, &direction);
         let square: Vec<_> = target.nodes.iter().copied().filter(is_square).collect();
-        let balls = if square.len() < target.nodes.len() { self.cutters(done, ToolKind::BallMill) } else { Vec::new() };
-        let mut sizes = self.cutters(done, ToolKind::EndMill);
+        let cutters = |kind| self.cutters(done, kind, CLEAR, &target.nodes);
+        let balls = if square.len() < target.nodes.len() { cutters(ToolKind::BallMill) } else { Vec::new() };
+        let mut sizes = cutters(ToolKind::EndMill);
         sizes.extend(balls);
+        // A cutter would seem to pass a gap that is narrower by less than the error of the triangles.
+        let error = 2.0 * work.facets().tolerance;
+        let gaps = Vec::from_iter(square.iter().filter_map(|&node| work.across_from(node, WIDEST_CUTTER)));
+        sizes.retain(|size| {
+            gaps.iter().all(|gap| !(work.tolerance..error).contains(&(2.0 * size.cutter.radius - gap.distance)))
+        });
         sizes.sort_by(|a, b| b.cutter.radius.total_cmp(&a.cutter.radius));
         let mut best = None;
         for size in sizes.iter().take(if target.samples.is_empty() { 0 } else { *tries }) {
@@ -202,7 +232,7 @@ impl<'a> Replayer<'a> {
                 ..Milling::new(nodes, direction, size.cutter, 0.0)
             };
             let operation = Operation {
-                step: "clear".into(),
+                step: CLEAR.into(),
                 description: format!("Clear what the other tools leave, from {}", side_name(&direction)),
                 stage: Step::FINISHING,
                 reason: "The replay finds stock left here that no other operation takes.".into(),
@@ -228,18 +258,17 @@ impl<'a> Replayer<'a> {
         best.map(|(task, _)| self.attempt(&task, done, stock).map(|_| task)).transpose()
     }
 
-    /// The largest first.
-    fn cutters(&self, done: &DoneVisit, kind: ToolKind) -> Vec<CutterSize<'a>> {
+    /// Those that may do a step on some faces, the largest first.
+    fn cutters(&self, done: &DoneVisit, kind: ToolKind, step: &str, nodes: &[NodeId]) -> Vec<CutterSize<'a>> {
         let (job, visit) = (self.job, &done.visit);
+        let (features, machine) = (&job.owners_of(nodes.iter().copied()), &job.shop.machines[visit.machine].code);
         let mut all = Vec::new();
         for tool in job.shop.tools.iter().filter(|tool| tool.kind == kind) {
-            let sizes = tool.sizes.iter().flat_map(|sizes| sizes.downward(f64::INFINITY));
+            let sizes = tool.sizes.iter().flat_map(|sizes| sizes.downward(WIDEST_CUTTER));
             let is_allowed = |&size: &f64| {
-                job.choices.allow_added(
-                    &job.shop.machines[visit.machine].code,
-                    &candidates::sized_name(tool, size),
-                    &visit.up,
-                )
+                let tool = &candidates::sized_name(tool, size);
+                let added = Added { features, step, machine, tool, tool_kind: kind, side_up: visit.up };
+                job.shop.holders.iter().any(|holder| holder.takes(size)) && job.choices.allow_added(job.shop, &added)
             };
             all.extend(sizes.take_while(|&size| size >= SMALLEST_CUTTER).filter(is_allowed).map(|size| (size, tool)));
         }
@@ -303,12 +332,18 @@ impl<'a> Replayer<'a> {
     }
 }
 
-/// After the last use of its tool from its direction, or else at the end, but before the part is cut off its bar.
+/// After the last use of its tool from its direction, if no larger one works on its faces later. Otherwise at the end,
+/// but before the part is cut off its bar.
 fn place_for(task: &Task, tasks: &[Task]) -> usize {
     let is_alike =
         |other: &Task| other.operation.tool.name == task.operation.tool.name && other.direction() == task.direction();
+    let takes_bulk_there = |other: &Task| {
+        other.nodes.iter().any(|node| task.nodes.contains(node))
+            && other.operation.tool.diameter >= task.operation.tool.diameter
+    };
     let end = || tasks.iter().take_while(|other| other.origin != Origin::PartingOff).count();
-    tasks.iter().rposition(is_alike).map_or_else(end, |last| last + 1)
+    let last = tasks.iter().rposition(is_alike).filter(|&last| !tasks[last + 1..].iter().any(takes_bulk_there));
+    last.map_or_else(end, |last| last + 1)
 }
 
 /// The most that some sweeps take of any one set of points.

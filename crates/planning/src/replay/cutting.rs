@@ -1,14 +1,14 @@
 //! Takes each task of a visit out of the stock, and sees that its holder clears what is still there.
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::Point;
+use sidecad_brep::geometry::{Point, least};
 use sidecad_space::{Chips, Mount, Stock, Sweep};
 
 use super::clamping::Held;
 use super::task::{HeldTool, Origin, Task, Visit};
 use super::{Done, DoneVisit, Outcome, Replay, Replayer};
 use crate::holding::Grip;
-use crate::plan::Obstacle;
+use crate::plan::{Obstacle, Tooling};
 use crate::setups::Ban;
 use crate::shop::{Holder, Shape, ToolKind};
 
@@ -30,9 +30,7 @@ impl<'a> Replayer<'a> {
             DoneVisit { visit: Visit { machine, up, tasks: Vec::new() }, grip, holding, results: Vec::new() };
         for (index, task) in tasks.into_iter().enumerate() {
             let mut attempt = self.attempt(&task, &done, &mut replay.stock)?;
-            let may_uncover =
-                done.visit.tasks.last().is_none_or(|last| last.origin != Origin::Clearing || last.is_final());
-            if may_uncover && self.is_buried(&task, &attempt) {
+            if !replay.is_second && self.is_buried(&task, &attempt) {
                 let volume = attempt.chips.volume;
                 replay.stock.put_back(attempt.chips);
                 if let Some((roughing, outcome)) = self.uncover(&task, volume, &done, &mut replay.stock)? {
@@ -48,7 +46,7 @@ impl<'a> Replayer<'a> {
                 replay.stock.put_back(chips);
                 continue;
             }
-            if outcome.collision.is_some() {
+            if outcome.collision.is_some() || outcome.gouges_part() && !task.may_enter_floor() {
                 replay.bans.extend(task.assignments.iter().map(|&assignment| Ban::tool(assignment)));
             }
             if let Some(&(_, place)) = collisions.iter().find(|(stopped, _)| *stopped == index) {
@@ -60,6 +58,7 @@ impl<'a> Replayer<'a> {
             done.visit.tasks.push(task);
             done.results.push(outcome);
         }
+        set_each_tool_once(&mut done.results);
         match replay.stops.last_mut() {
             _ if done.results.is_empty() => {}
             // One special fixture is made for all that is done from one side.
@@ -70,6 +69,7 @@ impl<'a> Replayer<'a> {
             {
                 last.visit.tasks.extend(done.visit.tasks);
                 last.results.extend(done.results);
+                set_each_tool_once(&mut last.results);
             }
             _ => replay.stops.push(Done::Machining(Box::new(done))),
         }
@@ -80,17 +80,23 @@ impl<'a> Replayer<'a> {
     pub(super) fn attempt(&self, task: &Task, done: &DoneVisit, stock: &mut Stock) -> Result<Attempt, Cancelled> {
         let grip = done.grip.as_ref();
         let mut mounts = task.tool.into_iter().flat_map(|tool| tool.mounts(self.job)).peekable();
+        let has_choice = task.tool.is_some_and(|tool| tool.mounts(self.job).count() > 1);
         let mut attempt = loop {
             let mounted = mounts.next();
             let mount = mounted.map(|(_, mount)| mount);
             let is_last = mounts.peek().is_none();
-            let is_blocked = |grip: &Grip| task.sweeps.iter().any(|sweep| grip.blocks(sweep, mount).is_some());
-            if !is_last && task.origin == Origin::Routed && grip.is_some_and(is_blocked) {
+            // The grip was chosen so that some holder clears it.
+            let is_in_doubt = task.origin == Origin::Routed && has_choice;
+            let blocked = grip.filter(|_| is_in_doubt).and_then(|grip| task.blocked_by(grip, mount));
+            if !is_last && blocked.is_some() {
                 continue;
             }
             let mut attempt = self.cut_with(task, grip, mount, stock)?;
             if let Some((tool, mounted)) = task.tool.zip(mounted) {
                 self.check_holder(tool, mounted, grip, stock, &mut attempt.outcome);
+            }
+            if let Some(place) = blocked {
+                attempt.outcome.collision = Some((Obstacle::Fixture, place));
             }
             if is_last || attempt.outcome.collision.is_none() {
                 break attempt;
@@ -121,7 +127,7 @@ impl<'a> Replayer<'a> {
                 sweep.keep_above(&grip.axis, grip.holds_waste_to.unwrap_or(f64::NEG_INFINITY));
             }
             stock.cut(&sweep, &mut chips, work.cancel)?;
-            outcome.gouges.extend(stock.gouge(&sweep, work.facets().tolerance));
+            outcome.gouges.extend(stock.gouge(&sweep, work.facets().tolerance, work.cancel)?);
             outcome.sweeps.push(sweep);
         }
         Ok(Attempt { outcome, chips })
@@ -155,6 +161,7 @@ impl<'a> Replayer<'a> {
         let tooling = &mut outcome.operation.tool;
         tooling.reach_needed =
             if outcome.collision.is_some() { needed } else { needed.min(mount.stick_out) } - holder.shank;
+        tooling.stick_out = (tooling.reach_needed + holder.shank).ceil().min(needed.max(mount.stick_out));
         tooling.holder = Some(holder.clone());
     }
 
@@ -198,5 +205,23 @@ impl<'a> Replayer<'a> {
             }
         }
         probes.is_empty() && !task.is_final()
+    }
+}
+
+/// A tool is not reset within a set-up, so it gets the slimmest holder and the longest stick-out that it needs there.
+fn set_each_tool_once(results: &mut [Outcome]) {
+    let mut tools = Vec::from_iter(results.iter_mut().map(|outcome| &mut outcome.operation.tool));
+    tools.sort_by(|a, b| a.name.cmp(&b.name));
+    for uses in tools.chunk_by_mut(|a, b| a.name == b.name) {
+        let holders = Vec::from_iter(uses.iter().filter_map(|tool| tool.holder.clone()));
+        for own in uses.iter_mut().filter_map(|tool| tool.holder.as_mut()) {
+            let as_long = holders.iter().filter(|holder| holder.shank >= own.shank);
+            *own = least(as_long, |holder| holder.diameter).unwrap_or(own).clone();
+        }
+        for holder in &holders {
+            let is_in = |tool: &Tooling| tool.holder.as_ref().is_some_and(|own| own.name == holder.name);
+            let longest = uses.iter().filter(|tool| is_in(tool)).map(|tool| tool.stick_out).fold(0.0, f64::max);
+            uses.iter_mut().filter(|tool| is_in(tool)).for_each(|tool| tool.stick_out = longest);
+        }
     }
 }

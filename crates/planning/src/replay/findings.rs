@@ -4,12 +4,12 @@ use foldhash::HashSet;
 use sidecad_base::units::number;
 use sidecad_brep::geometry::Point;
 use sidecad_brep::model::NodeId;
-use sidecad_space::Lump;
+use sidecad_space::{Gouge, Lump, Sweeper};
 
 use super::task::Origin;
 use super::{DoneVisit, Outcome, Replay, Replayer};
-use crate::cuts::{Bottom, Geometry};
-use crate::plan::{Collision, Obstacle, Remarks, Simulation, Spot, Unmade, Warning, WarningKind};
+use crate::plan::{Collision, Obstacle, Remarks, Simulation, Spot, StockForm, Unmade, Warning, WarningKind};
+use crate::setups::Assignment;
 use crate::shop::{FixtureKind, Shape};
 use crate::wording::side_name;
 
@@ -22,6 +22,8 @@ const SLIGHT_CUBES: f64 = 3.0;
 const RUN_OUT_DEPTH: f64 = 1.0;
 /// The most lumps that a plan lists.
 const MOST_LISTED: usize = 50;
+/// About how many of a lump's points are tested for where they lie.
+const MOST_TESTED: usize = 100;
 
 /// Why a lump is left.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +37,7 @@ pub enum Leftover {
 }
 
 impl Replayer<'_> {
-    fn nodes_of(&self, lump: &Lump) -> HashSet<NodeId> {
+    pub(super) fn nodes_of(&self, lump: &Lump) -> HashSet<NodeId> {
         lump.faces.iter().map(|&face| self.job.part.work.body.graph.node_of[face]).collect()
     }
 
@@ -49,16 +51,32 @@ impl Replayer<'_> {
         if nodes.iter().any(|node| !replay.made.contains(node)) {
             return Leftover::Reported;
         }
-        let corner = job.shop.rules.sharp_corner_radius;
         let steps = replay.visits().flat_map(|done| &done.visit.tasks).flat_map(|task| &task.assignments);
-        let is_allowed = steps.filter(|it| it.element.nodes().any(|node| nodes.contains(&node))).any(|it| {
-            match it.element.cut().shape {
-                Shape::Thread => true,
-                Shape::Chamfer | Shape::Surface if it.candidate.depth == 0.0 => lump.depth < RUN_OUT_DEPTH,
-                _ => corner > 0.0 && it.candidate.approach.corner_diameter == 2.0 * corner && lump.depth < corner,
-            }
-        });
-        if is_allowed { Leftover::Allowed } else { Leftover::Unplanned }
+        let mut beside = steps.filter(|it| it.element.nodes().any(|node| nodes.contains(&node)));
+        if beside.any(|step| self.means_to_leave(step, lump)) { Leftover::Allowed } else { Leftover::Unplanned }
+    }
+
+    /// Whether all of a lump lies where a step is known to leave something.
+    fn means_to_leave(&self, Assignment { element, candidate, .. }: &Assignment, lump: &Lump) -> bool {
+        let work = &self.job.part.work;
+        let own: HashSet<_> = element.nodes().collect();
+        let near = |point, within| work.facets().faces_near(point, within).map(|face| work.body.graph.node_of[face]);
+        let is_on_own = |point, within| near(point, within).any(|node| own.contains(&node));
+        let mut points = lump.points.iter().copied().step_by(lump.points.len().div_ceil(MOST_TESTED));
+        let (cut, corner) = (element.cut(), self.job.shop.rules.sharp_corner_radius);
+        if let Some(thread) = &cut.thread {
+            points.all(|point| is_on_own(point, thread.pitch))
+        } else if matches!(cut.shape, Shape::Chamfer | Shape::Surface) && candidate.depth == 0.0 {
+            let length = candidate.size.unwrap_or_default().max(RUN_OUT_DEPTH);
+            points.all(|point| is_on_own(point, RUN_OUT_DEPTH) && (point - lump.centre).norm() < length)
+        } else {
+            // However acute a corner is, what a cutter leaves in it is within that cutter's diameter of both walls.
+            let is_in_corner = |point| near(point, 2.0 * corner).collect::<HashSet<_>>().len() > 1;
+            corner > 0.0
+                && candidate.approach.corner_diameter == 2.0 * corner
+                && lump.depth < corner
+                && points.all(is_in_corner)
+        }
     }
 
     /// `numbers` has those of the operations of each visit.
@@ -67,24 +85,27 @@ impl Replayer<'_> {
         let mut simulation = Simulation {
             leftover_volume: replay.lumps.iter().fold(0.0, |sum, lump| sum + lump.volume),
             resolution: replay.stock.resolution(),
-            is_sound: job.part.work.body.is_closed() && replay.visits().all(|done| done.grip.is_some()),
+            is_sound: self.has_no_gaps(remarks) && replay.visits().all(|done| done.grip.is_some()),
             ..Simulation::default()
         };
+        self.report_shortfall(&mut simulation, remarks);
+        let (is_incomplete, mut reported) = (!remarks.unmade.is_empty(), 0);
         let judged = replay.lumps.iter().map(|lump| (lump, self.judge(lump, replay)));
-        for (lump, leftover) in judged.filter(|&(_, leftover)| leftover != Leftover::Slight).take(MOST_LISTED) {
-            let faces = job.face_numbers(self.nodes_of(lump));
-            simulation.leftovers.push(Spot { volume: lump.volume, place: lump.centre.into(), faces, operation: 0 });
-            if leftover == Leftover::Unplanned {
+        for (lump, leftover) in judged.filter(|&(_, leftover)| leftover != Leftover::Slight) {
+            if simulation.leftovers.len() < MOST_LISTED {
+                let faces = job.face_numbers(self.nodes_of(lump));
+                simulation.leftovers.push(Spot { volume: lump.volume, place: lump.centre.into(), faces, operation: 0 });
+            }
+            let is_news = leftover == Leftover::Unplanned || leftover == Leftover::Reported && !is_incomplete;
+            if is_news && reported < MOST_LISTED {
                 self.report_lump(lump, remarks);
+                reported += 1;
             }
         }
         for (done, numbers) in replay.visits().zip(numbers) {
             self.report_holding(done, remarks);
             for ((task, outcome), &operation) in done.visit.tasks.iter().zip(&done.results).zip(numbers) {
-                let is_meant = |it: &crate::setups::Assignment| {
-                    it.candidate.approach.geometry == Geometry::Round(Bottom::DrillPoint)
-                };
-                report_gouges(outcome, operation, task.assignments.iter().any(is_meant), &mut simulation, remarks);
+                report_gouges(outcome, operation, task.may_enter_floor(), &mut simulation, remarks);
                 if let Some((obstacle, place)) = outcome.collision {
                     let collision = collision(outcome, operation, obstacle, &place);
                     remarks.unmade.push(unmade_by(
@@ -96,6 +117,34 @@ impl Replayer<'_> {
             }
         }
         simulation
+    }
+
+    /// Through a gap between triangles, a cutter would fall unseen.
+    fn has_no_gaps(&self, remarks: &mut Remarks) -> bool {
+        let Sweeper { work, blank, .. } = self.sweeps.sweeper;
+        let is_whole = work.facets().mesh.watertight && (!self.is_cast() || blank.mesh.watertight);
+        // A body that is not closed has a warning of its own.
+        if !is_whole && work.body.is_closed() {
+            let message =
+                "the faces of the part or its casting could not be meshed without gaps, so the replay may miss a fault";
+            remarks.warn(Warning::general(WarningKind::Assumption, message.into()));
+        }
+        is_whole && work.body.is_closed()
+    }
+
+    fn is_cast(&self) -> bool {
+        self.start.stock().is_some_and(|stock| stock.form() == StockForm::Casting)
+    }
+
+    /// A casting may lack some of the part, as where it has a cored hole that the part has not.
+    fn report_shortfall(&self, simulation: &mut Simulation, remarks: &mut Remarks) {
+        let Sweeper { work, blank, .. } = self.sweeps.sweeper;
+        let shortfall = self.is_cast().then(|| self.blank.shortfall(blank, work.facets())).flatten();
+        if let Some(Gouge { volume, place }) = shortfall.filter(|lacking| lacking.volume >= SLIGHT_VOLUME) {
+            simulation.gouge_volume += volume;
+            simulation.gouges.push(Spot { volume, place: place.into(), faces: Vec::new(), operation: 0 });
+            remarks.cannot(format!("the casting lacks {} mm³ of the part, as at {}", amount(volume), at(&place)));
+        }
     }
 
     /// Under the feature that has the most of its faces.
@@ -123,7 +172,7 @@ impl Replayer<'_> {
         }
         let message = match &done.grip {
             None => format!(
-                "on {} from {}, none of the shop's fixtures holds the part clear of the tools; it needs a special one",
+                "on {} from {}, none of the shop's fixtures holds the part clear of the tools; it needs a special one, which is not in the price",
                 self.job.shop.machines[done.visit.machine].code,
                 side_name(&done.visit.up)
             ),
@@ -133,6 +182,12 @@ impl Replayer<'_> {
             Some(_) => return,
         };
         remarks.warn(Warning::general(WarningKind::Holding, message));
+    }
+}
+
+impl Outcome {
+    pub fn gouges_part(&self) -> bool {
+        self.gouges.iter().map(|gouge| gouge.volume).sum::<f64>() >= SLIGHT_VOLUME
     }
 }
 
@@ -147,7 +202,7 @@ fn report_gouges(
     let volume: f64 = outcome.gouges.iter().map(|gouge| gouge.volume).sum();
     let Some(first) = outcome.gouges.first() else { return };
     simulation.gouge_volume += volume;
-    if volume >= SLIGHT_VOLUME {
+    if outcome.gouges_part() {
         simulation.gouges.push(Spot {
             volume,
             place: first.place.into(),

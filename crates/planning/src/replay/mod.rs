@@ -50,11 +50,14 @@ pub struct Replayer<'a> {
 pub struct Replay<'a> {
     pub stops: Vec<Done<'a>>,
     pub stock: Stock,
+    /// Empty after a rehearsal.
     pub lumps: Vec<Lump>,
     /// The choices that gave trouble, and that the next route should do without.
     pub bans: Vec<Ban>,
     /// The faces that are there so far, at least roughly.
     pub made: HashSet<NodeId>,
+    /// Whether its tasks have been cut before, and so have the roughing that they need.
+    is_second: bool,
 }
 
 pub enum Done<'a> {
@@ -91,17 +94,28 @@ impl<'a> Replayer<'a> {
         Self { job, start, sweeps: Sweeps::new(Sweeper { work, blank, axes }), blank: stock }
     }
 
-    pub fn replay<'r>(&self, routing: &'r Routing<'r>, lines: &[Line]) -> Result<Replay<'r>, Cancelled>
+    /// Enough to see whether a route can be held and cut. It does not look for what is left over.
+    pub fn rehearse<'r>(&self, routing: &'r Routing<'r>, lines: &[Line]) -> Result<Replay<'r>, Cancelled>
     where
         'a: 'r,
     {
         let mut stops = self.stops(routing, lines)?;
         self.add_parting(&mut stops);
-        let first = self.run(routing, stops)?;
-        match self.with_rest_cleared(&first)? {
-            Some(stops) => Ok(Replay { bans: first.bans, made: first.made, ..self.run(routing, stops)? }),
-            None => Ok(first),
+        self.run(routing, stops, false)
+    }
+
+    /// Finds what a rehearsal has left over, and clears what it can of that.
+    pub fn complete<'r>(&self, routing: &'r Routing<'r>, mut replay: Replay<'r>) -> Result<Replay<'r>, Cancelled>
+    where
+        'a: 'r,
+    {
+        let work = &self.job.part.work;
+        replay.lumps = replay.stock.lumps(work.facets(), work.cancel)?;
+        if let Some(stops) = self.with_rest_cleared(&replay)? {
+            replay = Replay { made: replay.made, ..self.run(routing, stops, true)? };
+            replay.lumps = replay.stock.lumps(work.facets(), work.cancel)?;
         }
+        Ok(replay)
     }
 
     fn stops<'r>(&self, routing: &'r Routing<'r>, lines: &[Line]) -> Result<Vec<Stop<'r>>, Cancelled> {
@@ -150,7 +164,7 @@ impl<'a> Replayer<'a> {
         })
     }
 
-    fn run<'r>(&self, routing: &Routing, stops: Vec<Stop<'r>>) -> Result<Replay<'r>, Cancelled>
+    fn run<'r>(&self, routing: &Routing, stops: Vec<Stop<'r>>, is_second: bool) -> Result<Replay<'r>, Cancelled>
     where
         'a: 'r,
     {
@@ -160,6 +174,7 @@ impl<'a> Replayer<'a> {
             lumps: Vec::new(),
             bans: Vec::new(),
             made: self.start.existing_faces.clone(),
+            is_second,
         };
         let mut queue = VecDeque::from(stops);
         while let Some(stop) = queue.pop_front() {
@@ -171,8 +186,6 @@ impl<'a> Replayer<'a> {
                 }
             }
         }
-        let work = &self.job.part.work;
-        replay.lumps = replay.stock.lumps(work.facets(), work.cancel)?;
         Ok(replay)
     }
 }

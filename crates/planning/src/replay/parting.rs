@@ -9,10 +9,12 @@ use sidecad_space::{Chips, Ringing, Stock, Sweep};
 use super::Replayer;
 use super::task::{Origin, Stop, Task};
 use crate::candidates::{self, Feeds};
+use crate::choices::Added;
 use crate::plan::{Operation, Tooling};
 use crate::shop::{FixtureKind, Step, Tool, ToolKind};
 use crate::stock::StockShape;
 
+const PART_OFF: &str = "part off";
 /// Millimetres that the blade leaves on the back of the part, for the next set-up to finish.
 const PARTING_LEAVES: f64 = 0.3;
 /// Millimetres. A narrower blade wanders in a bar.
@@ -30,10 +32,18 @@ impl<'a> Replayer<'a> {
         let has_room = |grip: f64| job.shop.stock.chuck_grip > width + 2.0 * grip;
         let comes_back = later.iter().any(|stop| matches!(stop, Stop::Machining(it) if aligned(&it.up, &first.up)));
         let name = candidates::sized_name(blade, width);
+        let added = Added {
+            features: &[],
+            step: PART_OFF,
+            machine: &machine.code,
+            tool: &name,
+            tool_kind: blade.kind,
+            side_up: first.up,
+        };
         if comes_back
             || !aligned(&first.up, &axis.direction)
             || !feeds.any(|feed| feed.opens_to(diameter) && has_room(feed.grip))
-            || !job.choices.allow_added(&machine.code, &name, &first.up)
+            || !job.choices.allow_added(job.shop, &added)
         {
             return;
         }
@@ -47,7 +57,7 @@ impl<'a> Replayer<'a> {
         };
         first.tasks.push(Task {
             operation: Operation {
-                step: "part off".into(),
+                step: PART_OFF.into(),
                 description: format!("Part off, leaving {PARTING_LEAVES}"),
                 stage: Step::ROUGHING,
                 tool: Tooling { reach_needed: diameter / 2.0, ..tool },
@@ -96,6 +106,7 @@ impl<'a> Replayer<'a> {
             heights,
             tool_radius: 0.0,
             orbit: None,
+            boss: None,
         })
     }
 

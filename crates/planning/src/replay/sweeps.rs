@@ -1,11 +1,13 @@
 //! What each step of a route sweeps, by its tool and the shape of its cut.
 
 use std::cell::RefCell;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Axis, Span, Surface, Vector};
+use sidecad_brep::model::NodeId;
 use sidecad_space::{Boring, Cutter, Milling, Ringing, Sweep, Sweeper, Tip};
 
 use crate::candidates::Candidate;
@@ -20,11 +22,14 @@ const SPOT_RADIUS: f64 = 1.5;
 
 /// A step by its index, with a tool, the bits of its size, and whether and from where the part is turned or milled.
 type Key = (usize, usize, u64, bool, [i64; 3]);
+/// Some faces with the bits of a cutter's radius and of what it leaves, and its direction.
+type AddedKey = (Vec<NodeId>, [u64; 2], [i64; 3]);
 
 /// Each is worked out once, however many routes have it.
 pub struct Sweeps<'a> {
     pub sweeper: Sweeper<'a>,
     known: RefCell<HashMap<Key, Vec<Rc<Sweep>>>>,
+    added: RefCell<HashMap<AddedKey, Rc<Sweep>>>,
 }
 
 /// One step of one feature's cut, from a direction.
@@ -40,15 +45,19 @@ struct Pass<'a> {
 
 impl<'a> Sweeps<'a> {
     pub fn new(sweeper: Sweeper<'a>) -> Self {
-        Self { sweeper, known: RefCell::default() }
+        Self { sweeper, known: RefCell::default(), added: RefCell::default() }
     }
 
     /// One for each of the step's features.
     pub fn of(&self, job: &Job, assignment: Assignment, direction: Vector) -> Result<Vec<Rc<Sweep>>, Cancelled> {
         let Assignment { index, element, candidate } = assignment;
-        let rounded = direction.map(|value| (value * 1e4).round() as i64).into();
-        let key =
-            (index, candidate.tool, candidate.size.unwrap_or(0.0).to_bits(), candidate.approach.is_turned, rounded);
+        let key = (
+            index,
+            candidate.tool,
+            candidate.size.unwrap_or(0.0).to_bits(),
+            candidate.approach.is_turned,
+            rounded(direction),
+        );
         if let Some(known) = self.known.borrow().get(&key) {
             return Ok(known.clone());
         }
@@ -59,6 +68,23 @@ impl<'a> Sweeps<'a> {
         self.known.borrow_mut().insert(key, sweeps.clone());
         Ok(sweeps)
     }
+
+    /// Of an end mill that the replay adds.
+    pub fn roughing(&self, milling: Milling) -> Result<Rc<Sweep>, Cancelled> {
+        let key = (
+            milling.nodes.to_vec(),
+            [milling.cutter.radius, milling.leave].map(f64::to_bits),
+            rounded(milling.direction),
+        );
+        Ok(match self.added.borrow_mut().entry(key) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(place) => place.insert(Rc::new(self.sweeper.milled(milling)?)).clone(),
+        })
+    }
+}
+
+fn rounded(direction: Vector) -> [i64; 3] {
+    direction.map(|value| (value * 1e4).round() as i64).into()
 }
 
 impl Pass<'_> {
@@ -120,7 +146,8 @@ impl Pass<'_> {
         let hole = match tool.kind {
             SpotDrill => {
                 let radius = self.tool_radius().min(SPOT_RADIUS).min(drawn_radius / 2.0);
-                wall.low = wall.high;
+                // It marks the mouth of the whole hole.
+                wall = Span::of([wall.high.max(wall.low + cut.depth.unwrap_or_default())]);
                 Cutter { radius, tip: Tip::pointed(90.0) }
             }
             Tap | ThreadMill | ThreadingTool => {
@@ -142,7 +169,11 @@ impl Pass<'_> {
             wall,
             leave: if matches!(tool.kind, Drill | SpotDrill) { 0.0 } else { self.leave() },
             enters_floor: has_flat_floor && is_pointed && drawn_point.is_none(),
-            tool_radius: if matches!(tool.kind, EndMill | ThreadMill) { self.tool_radius() } else { hole.radius },
+            tool_radius: if matches!(tool.kind, EndMill | ThreadMill | SpotDrill) {
+                self.tool_radius()
+            } else {
+                hole.radius
+            },
         })
     }
 
@@ -158,19 +189,21 @@ impl Pass<'_> {
             heights: self.heights(&axis, |_| true),
             tool_radius: self.tool_radius(),
             orbit: (!is_turned).then(|| floor + self.tool_radius()),
+            boss: (!is_turned).then_some(crest),
         })
     }
 
     /// A groove that a slot cutter circles, in a bore or around a boss.
     fn recessed(&self, axis: Axis) -> Sweep {
         let (radii, tool_radius) = (self.radii(&axis), self.tool_radius());
-        let (radii, orbit) = if self.cut.shape == Shape::Undercut {
+        let boss = (self.cut.shape != Shape::Undercut).then_some(radii.high);
+        let (radii, orbit) = if boss.is_none() {
             (Span::new(0.0, radii.high), radii.high - tool_radius)
         } else {
             (Span::new(radii.low, radii.low + 2.0 * tool_radius), radii.low + tool_radius)
         };
         let heights = self.heights(&axis, |_| true);
-        self.sweeper.ringed(Ringing { axis, radii, heights, tool_radius: NECK * tool_radius, orbit: Some(orbit) })
+        self.sweeper.ringed(Ringing { axis, radii, heights, tool_radius: NECK * tool_radius, orbit: Some(orbit), boss })
     }
 
     fn milled(&self, is_outline: bool) -> Result<Sweep, Cancelled> {

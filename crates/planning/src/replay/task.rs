@@ -2,10 +2,13 @@
 
 use std::rc::Rc;
 
-use sidecad_brep::geometry::{Vector, aligned};
+use sidecad_brep::geometry::{Point, Vector, aligned};
 use sidecad_brep::model::NodeId;
 use sidecad_space::{Mount, Sweep};
 
+use crate::choices::Proposal;
+use crate::cuts::{Bottom, Geometry};
+use crate::holding::Grip;
 use crate::job::Job;
 use crate::part::Place;
 use crate::plan::Operation;
@@ -98,6 +101,11 @@ impl Task<'_> {
         self.assignments.first().map_or(self.operation.stage > Step::ROUGHING, |it| it.element.step().cuts_to_size())
     }
 
+    /// Whether its drill's point is meant to go on into a floor that is drawn flat.
+    pub fn may_enter_floor(&self) -> bool {
+        self.assignments.iter().any(|it| it.candidate.approach.geometry == Geometry::Round(Bottom::DrillPoint))
+    }
+
     /// Whether it works on the outside of the stock, where jaws are.
     pub fn is_outside(&self) -> bool {
         self.origin != Origin::Clearing && self.assignments.first().is_none_or(|first| !first.element.cut().is_enclosed)
@@ -117,19 +125,59 @@ impl Task<'_> {
         features.any(|feature| Place::of(feature) == Place::Side && aligned(&feature.frame.z, direction))
     }
 
+    /// A point of its faces that it cannot make in a grip.
+    pub fn blocked_by(&self, grip: &Grip, mount: Option<Mount>) -> Option<Point> {
+        self.sweeps.iter().find_map(|sweep| grip.blocks(sweep, mount))
+    }
+
+    /// Whether it works inside the end of the work, where a centre would be. With a tailstock that can be drawn back,
+    /// tools that only push along the axis do not count.
+    pub fn needs_free_end(&self, job: &Job, grip: &Grip) -> bool {
+        self.assignments.iter().any(|Assignment { element, candidate, .. }| {
+            let is_inside = element.cut().is_enclosed || candidate.approach.room.is_finite();
+            let only_pushes = matches!(
+                job.shop.tools[candidate.tool].kind,
+                ToolKind::SpotDrill | ToolKind::Drill | ToolKind::Reamer | ToolKind::Tap
+            );
+            let is_small = element.cut().shape == Shape::Chamfer;
+            is_inside && candidate.approach.is_turned && !((only_pushes || is_small) && grip.tailstock.is_some())
+        })
+    }
+
+    /// Whether the caller's pins and bans let it be done on a machine, with a side up.
+    pub fn is_allowed(&self, job: &Job, machine: usize, side_up: Vector) -> bool {
+        self.assignments.iter().all(|Assignment { element, candidate, .. }| {
+            let feature = element.features[0].id;
+            let proposal = Proposal {
+                feature: &job.public_ids[feature],
+                kind: &job.part.feature(feature).kind,
+                shape: element.cut().shape,
+                scheme: &element.method().scheme.name,
+                step: element.step(),
+                machine: &job.shop.machines[machine].code,
+                tool: &candidate.tool_name,
+                side_up,
+            };
+            job.choices.allow(job.shop, &proposal)
+        })
+    }
+
     /// Whether what the jaws keep it from can be done with the part turned over: a wall that goes right through, or a
-    /// plain diameter.
-    pub fn can_be_halved(&self, job: &Job, up: &Vector) -> bool {
+    /// plain diameter, of which nothing is asked that the line between the halves would spoil.
+    pub fn can_be_halved(&self, job: &Job, &Visit { machine, ref up, .. }: &Visit) -> bool {
         let can = |&Assignment { element, candidate, .. }: &Assignment| {
             let cut = element.cut();
-            match job.shop.tools[candidate.tool].kind {
-                ToolKind::EndMill => candidate.approach.is_through && !cut.is_enclosed,
-                ToolKind::TurningTool => cut.shape == Shape::Outside && cut.can_be_made_from(&-up),
-                _ => false,
-            }
+            !element.method().requirement.is_stated
+                && match job.shop.tools[candidate.tool].kind {
+                    ToolKind::EndMill => candidate.approach.is_through && !cut.is_enclosed,
+                    ToolKind::TurningTool => cut.shape == Shape::Outside && cut.can_be_made_from(&-up),
+                    _ => false,
+                }
         };
         match self.origin {
-            Origin::Routed => aligned(&self.direction(), up) && self.assignments.iter().all(can),
+            Origin::Routed => {
+                aligned(&self.direction(), up) && self.assignments.iter().all(can) && self.is_allowed(job, machine, -up)
+            }
             Origin::FirstHalf | Origin::SecondHalf => true,
             Origin::Clearing | Origin::PartingOff => false,
         }

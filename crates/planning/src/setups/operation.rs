@@ -38,7 +38,7 @@ pub fn operation(job: &Job, line: &[Assignment]) -> Operation {
             diameter: candidate.size.unwrap_or(0.0),
             reach: candidate.size.map_or(0.0, |size| size * tool.reach),
             reach_needed: candidates().map(|candidate| candidate.reach).fold(0.0, f64::max),
-            holder: None,
+            ..Tooling::default()
         },
         approach: Some(candidate.approach.direction),
         minutes: candidates().map(|candidate| candidate.minutes).sum(),

@@ -33,11 +33,11 @@ impl<'a> Routing<'a> {
         Self { job, graph, treatment, problem }
     }
 
-    /// Takes some candidates out of the problem. Gives whether any went.
-    pub fn ban(&mut self, bans: &[Ban]) -> bool {
-        let applied = bans.iter().filter(|ban| ban.apply(&mut self.graph)).count();
-        self.problem = problem(self.job, &self.graph, self.treatment.as_ref());
-        applied > 0
+    /// The problem without some of its candidates; none if that leaves it as it is.
+    pub fn without(&self, bans: &[Ban]) -> Option<Self> {
+        let mut graph = self.graph.clone();
+        let applied = bans.iter().filter(|ban| ban.apply(&mut graph)).count();
+        (applied > 0).then(|| Self::new(self.job, graph, self.treatment.clone()))
     }
 
     /// None for the heat treatment, which is the only step without an element.

@@ -6,6 +6,7 @@ mod operations;
 mod press_brake;
 
 use foldhash::HashSet;
+pub use press_brake::is_unchecked;
 use sidecad_annotations::GeometricTolerance;
 use sidecad_base::cancel::Cancelled;
 use sidecad_base::units::number;

@@ -8,8 +8,11 @@ use sidecad_features::flat::FlatPattern;
 use super::bending::{self, Action, Sequence, Stroke, UnmadeBend};
 use super::operations;
 use crate::job::Job;
-use crate::plan::{Operation, Remarks, Setup, Tooling, WarningKind};
+use crate::plan::{Operation, Remarks, Setup, Tooling, Warning, WarningKind};
 use crate::shop::{Machine, MachineKind};
+
+const FLATTEN: &str = "flatten";
+const JOGGLE: &str = "joggle";
 
 pub fn bending(job: &Job, flat: &FlatPattern, remarks: &mut Remarks) -> Result<Option<Setup>, Cancelled> {
     warn_of_holes_near_bends(job, flat, remarks);
@@ -36,8 +39,17 @@ pub fn bending(job: &Job, flat: &FlatPattern, remarks: &mut Remarks) -> Result<O
         return Ok(None);
     }
     let tool_changes = strokes.iter().filter(|stroke| stroke.tool_change).count();
-    let strokes = strokes.into_iter().map(|stroke| operation(job, flat, brake, stroke)).collect();
+    let strokes = Vec::from_iter(strokes.into_iter().map(|stroke| operation(job, flat, brake, stroke)));
+    if strokes.iter().any(is_unchecked) {
+        let message = "the clearance of the strokes that close a hem or press a joggle is not checked";
+        remarks.warn(Warning::general(WarningKind::Assumption, message.into()));
+    }
     Ok(Some(operations::setup(job, brake, tool_changes, strokes)))
+}
+
+/// Whether it is a stroke with tools that the shop's file does not describe.
+pub fn is_unchecked(operation: &Operation) -> bool {
+    [FLATTEN, JOGGLE].contains(&operation.step.as_str())
 }
 
 fn warn_of_holes_near_bends(job: &Job, flat: &FlatPattern, remarks: &mut Remarks) {
@@ -65,8 +77,8 @@ fn operation(job: &Job, flat: &FlatPattern, brake: &Machine, stroke: Stroke) -> 
     let (step, hits, what) = match stroke.action {
         Action::Bend => ("bend", 1, format!("Bend {angle}° at R{radius}")),
         Action::Bump { hits } => ("bend", hits, format!("Bend {angle}° at R{radius} in {hits} hits")),
-        Action::Flatten => ("flatten", 1, format!("Close the hem to {angle}°")),
-        Action::Joggle => ("joggle", 1, "Press the joggle".into()),
+        Action::Flatten => (FLATTEN, 1, format!("Close the hem to {angle}°")),
+        Action::Joggle => (JOGGLE, 1, "Press the joggle".into()),
     };
     let flip = if stroke.flip { "; turn the sheet over first" } else { "" };
     let description = format!("{what}, {} long{flip}", number(stroke.length, 1));

@@ -91,6 +91,8 @@ pub enum Flaw {
     LastStepLeavesStock,
     #[error("list from 1 to {MOST_HOLDERS} `[[holders]]`, or give `holder_diameter` and `shank` among the rules")]
     HolderCount,
+    #[error("`[[holders]]` take the place of `holder_diameter` and `shank`; delete those")]
+    HoldersTwice,
     #[error("there are more than the limit of {MOST_FIXTURES} fixtures")]
     TooManyFixtures,
     #[error("give the least and the most that it holds, in that order")]
@@ -102,7 +104,7 @@ impl Flaw {
     pub fn key(&self) -> Option<&'static str> {
         match self {
             Self::Format | Self::TooManyMachines | Self::TooManyEntries | Self::DuplicateName | Self::Brake(_) => None,
-            Self::HolderCount | Self::TooManyFixtures => None,
+            Self::HolderCount | Self::HoldersTwice | Self::TooManyFixtures => None,
             Self::FixtureRange => Some("holds"),
             Self::NotPositive { key } => Some(key),
             Self::DefaultGrade => Some("grade"),
@@ -130,6 +132,8 @@ pub fn shop(shop: &Shop) -> Result<(), Fault> {
     section("brake", shop.brake.check().map_err(Flaw::from))?;
     section("defaults", require(shop.default_material().is_ok(), Flaw::DefaultMaterial))?;
     section("holders", require((1..=MOST_HOLDERS).contains(&shop.holders.len()), Flaw::HolderCount))?;
+    let has_plain_holder = shop.rules.holder_diameter.or(shop.rules.shank).is_some();
+    section("rules", require(!has_plain_holder, Flaw::HoldersTwice))?;
     section("fixtures", require(shop.fixtures.len() <= MOST_FIXTURES, Flaw::TooManyFixtures))?;
     list("holders", &shop.holders, |holder| &holder.name, |_| Ok(()))?;
     list("fixtures", &shop.fixtures, |fixture| &fixture.name, fixture)?;

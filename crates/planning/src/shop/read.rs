@@ -54,6 +54,7 @@ impl Shop {
             (shop.rules.holder_diameter, shop.rules.shank, shop.holders.is_empty())
         {
             shop.holders.push(Holder::plain(diameter, shank));
+            (shop.rules.holder_diameter, shop.rules.shank) = (None, None);
         }
         check::shop(&shop).map_err(|fault| ShopError::Unsound { line: line_of(place_of(&fault, &root)), fault })?;
         Ok(shop)

@@ -107,10 +107,10 @@ impl Grid {
         (span.low / self.pitch) as usize..end.min(self.counts[axis])
     }
 
-    /// The columns and the rows of the lines along an axis that may pass through a box.
-    #[inline]
-    pub fn squares_in(&self, axis: usize, bounds: &Aabb) -> [Range<usize>; 2] {
-        across(axis).map(|other| self.squares(other, Span::new(bounds.min[other], bounds.max[other])))
+    /// The lines along an axis that may pass through a box.
+    pub fn lines_in(&self, axis: usize, bounds: &Aabb) -> impl Iterator<Item = Line> + use<'_> {
+        let [columns, rows] = across(axis).map(|it| self.squares(it, Span::new(bounds.min[it], bounds.max[it])));
+        rows.flat_map(move |row| columns.clone().map(move |column| self.line(axis, [column, row])))
     }
 
     /// Where the lines along an axis cross a triangle, and whether each enters the solid there.
@@ -126,7 +126,7 @@ impl Grid {
             for line in self.squares(first, width_in(flat, band)).map(|column| self.line(axis, [column, row])) {
                 let place = self.place(line, 0.0);
                 let offsets = flat.map(|corner| corner.coords.xy() - Uv::new(place[first], place[second]));
-                // Two triangles work out the weight of their shared side alike, so a line meets exactly one of them.
+                // Two triangles work out the weight of their shared side alike, so no line meets both.
                 let weights = [0, 1, 2].map(|corner| offsets[(corner + 1) % 3].perp(&offsets[(corner + 2) % 3]));
                 if weights.iter().all(|weight| weight * area > 0.0) {
                     let along = (0..3).map(|corner| weights[corner] * flat[corner].z).sum::<f64>() / area;
@@ -164,26 +164,8 @@ impl Dexels {
         &self.0[line.axis][line.index]
     }
 
-    /// Takes a stretch out of a line, and shows each piece that was material.
-    #[inline]
-    pub fn remove(&mut self, line: Line, cut: Span, mut on_piece: impl FnMut(Span)) {
-        let stretches = &mut self.0[line.axis][line.index];
-        for index in (0..stretches.len()).rev() {
-            let own = stretches[index];
-            if own.overlap(cut) <= 0.0 {
-                continue;
-            }
-            on_piece(Span::new(own.low.max(cut.low), own.high.min(cut.high)));
-            match (own.low < cut.low, cut.high < own.high) {
-                (false, false) => _ = stretches.remove(index),
-                (true, false) => stretches[index].high = cut.low,
-                (false, true) => stretches[index].low = cut.high,
-                (true, true) => {
-                    stretches[index].high = cut.low;
-                    stretches.insert(index + 1, Span::new(cut.high, own.high));
-                }
-            }
-        }
+    pub fn remove(&mut self, line: Line, cut: Span) {
+        subtract(&mut self.0[line.axis][line.index], cut);
     }
 
     /// Makes a stretch of a line material, joined to any that it meets.
@@ -193,6 +175,26 @@ impl Dexels {
             stretches.partition_point(|it| it.high < piece.low)..stretches.partition_point(|it| it.low <= piece.high);
         let joined = stretches[met.clone()].iter().copied().fold(piece, Span::join);
         stretches.splice(met, [joined]);
+    }
+}
+
+/// Takes a span out of some stretches, which stay in order.
+#[inline]
+pub(crate) fn subtract(stretches: &mut Vec<Span>, cut: Span) {
+    for index in (0..stretches.len()).rev() {
+        let own = stretches[index];
+        if own.overlap(cut) <= 0.0 {
+            continue;
+        }
+        match (own.low < cut.low, cut.high < own.high) {
+            (false, false) => _ = stretches.remove(index),
+            (true, false) => stretches[index].high = cut.low,
+            (false, true) => stretches[index].low = cut.high,
+            (true, true) => {
+                stretches[index].high = cut.low;
+                stretches.insert(index + 1, Span::new(cut.high, own.high));
+            }
+        }
     }
 }
 

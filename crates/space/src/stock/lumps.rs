@@ -15,6 +15,7 @@ const DEEPEST: f64 = 3.0;
 /// About how many of a lump's points are tested for its depth and its faces.
 const MOST_TESTED: usize = 1500;
 
+#[derive(Clone)]
 pub struct Lump {
     pub volume: f64,
     /// A point in it, near its middle.
@@ -31,6 +32,8 @@ struct Cube {
     key: [i32; 3],
     volume: f64,
     point: Point,
+    /// From there to either end of its stretch of waste.
+    reach: Vector,
 }
 
 impl Stock {
@@ -71,7 +74,9 @@ impl Stock {
                 let key = grid.place(line, along).map(|value| (value / (CUBE * grid.pitch)) as i32).into();
                 let index = *known.entry(key).or_insert(cubes.len());
                 if index == cubes.len() {
-                    cubes.push(Cube { key, volume: 0.0, point: grid.point(line, along) });
+                    let point = grid.point(line, along);
+                    let reach = grid.point(line, along + stretch.length() / steps / 2.0) - point;
+                    cubes.push(Cube { key, volume: 0.0, point, reach });
                 }
                 cubes[index].volume += stretch.length() / steps * grid.section();
             }
@@ -86,10 +91,13 @@ impl Stock {
         let centre = sidecad_brep::geometry::least(points.iter().copied(), |point| (point - middle).norm());
         let (mut depth, mut faces) = (0.0_f64, Vec::new());
         let beside = CUBE * self.grid.pitch;
-        for point in points.iter().step_by(points.len().div_ceil(MOST_TESTED)) {
-            let nearest = part.nearest(point, DEEPEST.max(beside));
-            depth = depth.max(nearest.map_or(DEEPEST, |(_, distance)| distance));
-            faces.extend(nearest.filter(|&(_, distance)| distance <= beside).map(|(face, _)| face));
+        for Cube { point, reach, .. } in cubes.iter().step_by(cubes.len().div_ceil(MOST_TESTED)) {
+            for place in [*point, point + reach, point - reach] {
+                if depth < DEEPEST && part.nearest(&place, depth).is_none() {
+                    depth = part.nearest(&place, DEEPEST).map_or(DEEPEST, |(_, distance)| distance);
+                }
+            }
+            faces.extend(part.nearest(point, beside).map(|(face, _)| face));
         }
         faces.sort_by_key(|face| face.0);
         faces.dedup();

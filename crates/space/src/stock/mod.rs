@@ -5,15 +5,16 @@ mod lumps;
 mod mesh;
 mod outside;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use dexels::Layout;
-use dexels::{Dexels, Grid, Line};
+use dexels::{Dexels, Grid, Line, across, subtract};
 pub use lumps::Lump;
 pub use mesh::{FRESHLY_CUT, UNTOUCHED};
 pub use outside::Chord;
 use sidecad_base::cancel::{Cancel, Cancelled};
-use sidecad_brep::geometry::{Frame, Point, Span, Vector};
+use sidecad_brep::geometry::{Aabb, BoxTree, Frame, Point, Span, Vector};
 
 use crate::facets::Facets;
 use crate::swath::Swath;
@@ -39,7 +40,7 @@ pub struct Chips {
     pieces: Vec<(Line, Span)>,
 }
 
-/// Some of the part that a tool has cut away.
+/// Some of the part that a tool has cut away, or that its blank lacks.
 pub struct Gouge {
     pub volume: f64,
     /// A point in it.
@@ -54,11 +55,11 @@ impl Stock {
         let (mut waste, part) = (Dexels::of(blank, &grid), Dexels::of(part, &grid));
         for line in grid.lines() {
             for &stretch in part.on(line) {
-                waste.remove(line, stretch, |_| {});
+                waste.remove(line, stretch);
             }
             // Where the blank is at size, it differs from the part only by its triangles.
             while let Some(&sliver) = waste.on(line).iter().find(|stretch| stretch.length() < tolerance / 2.0) {
-                waste.remove(line, sliver.grown(f64::EPSILON.sqrt()), |_| {});
+                waste.remove(line, sliver.grown(f64::EPSILON.sqrt()));
             }
         }
         Self { grid, part: Rc::new(part), waste, tolerance: SLIVER * tolerance }
@@ -71,16 +72,10 @@ impl Stock {
 
     /// Takes the waste that is in a sweep.
     pub fn cut(&mut self, sweep: &Sweep, chips: &mut Chips, cancel: &Cancel) -> Result<(), Cancelled> {
-        let (grid, mut crossings) = (self.grid, Vec::new());
-        for swath in sweep.swaths() {
-            cancel.check()?;
-            find_crossings(&grid, &self.waste, &sweep.frame, &swath, &mut crossings);
-            for (line, span) in crossings.drain(..) {
-                self.waste.remove(line, span, |piece| {
-                    chips.volume += piece.length() * grid.section();
-                    chips.pieces.push((line, piece));
-                });
-            }
+        for (line, piece) in pieces_in(&self.grid, &self.waste, &sweep.frame, sweep.swaths(), cancel)? {
+            self.waste.remove(line, piece);
+            chips.volume += piece.length() * self.grid.section();
+            chips.pieces.push((line, piece));
         }
         Ok(())
     }
@@ -92,46 +87,74 @@ impl Stock {
         }
     }
 
-    /// What a sweep takes of the part, beyond a tolerance.
-    pub fn gouge(&self, sweep: &Sweep, tolerance: f64) -> Option<Gouge> {
-        let mut crossings = Vec::new();
-        for swath in sweep.may_gouge.then(|| sweep.swaths()).into_iter().flatten() {
-            // One tolerance is the sweep's own overcut.
-            if let Swath::Round(round) = swath
-                && let Some(core) = round.shrunk(2.0 * tolerance)
-            {
-                find_crossings(&self.grid, &self.part, &sweep.frame, &Swath::Round(core), &mut crossings);
-            }
-        }
-        let pieces =
-            crossings.iter().flat_map(|&(line, span)| self.part.on(line).iter().map(move |own| (line, own, span)));
-        let mut pieces = pieces.filter(|(_, own, span)| own.overlap(*span) > 0.0).peekable();
-        let place = pieces.peek().map(|&(line, own, span)| self.grid.point(line, own.clamp(span.middle())))?;
-        Some(Gouge { volume: pieces.map(|(_, own, span)| own.overlap(span) * self.grid.section()).sum(), place })
-    }
-}
-
-/// Adds where a swath is on each line whose material it meets. `frame` is that of its sweep.
-fn find_crossings(grid: &Grid, material: &Dexels, frame: &Frame, swath: &Swath, found: &mut Vec<(Line, Span)>) {
-    let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| grid.frame.local_vector(&axis));
-    let own = Frame { origin: grid.frame.local(&frame.origin).into(), x, y, z };
-    let bounds = swath.bounds_in(&own);
-    for axis in 0..3 {
-        let (direction, reach) =
-            (own.local_vector(&Vector::ith(axis, 1.0)), Span::new(bounds.min[axis], bounds.max[axis]));
-        let [columns, rows] = grid.squares_in(axis, &bounds);
-        for row in rows {
-            for line in columns.clone().map(|column| grid.line(axis, [column, row])) {
-                let meets = |span: &Span| material.on(line).iter().any(|it| it.low < span.high && span.low < it.high);
-                if meets(&reach) {
-                    let spans = swath.crossing(&own.local(&grid.place(line, 0.0).into()), &direction);
-                    found.extend(
-                        spans.into_iter().filter(|span| span.low < span.high && meets(span)).map(|it| (line, it)),
-                    );
+    /// What a blank lacks of the part, where that is more than a skin.
+    pub fn shortfall(&self, blank: &Facets, part: &Facets) -> Option<Gouge> {
+        let (grid, blank) = (&self.grid, Dexels::of(blank, &self.grid));
+        let (mut lacking, mut found) = (Dexels::clone(&self.part), None);
+        for line in grid.lines() {
+            blank.on(line).iter().for_each(|&stretch| lacking.remove(line, stretch));
+            for stretch in lacking.on(line) {
+                let place = grid.point(line, stretch.middle());
+                if part.nearest(&place, self.tolerance).is_none() {
+                    found.get_or_insert(Gouge { volume: 0.0, place }).volume += stretch.length() * grid.section();
                 }
             }
         }
+        found
     }
+
+    /// What a sweep takes of the part, beyond a tolerance.
+    pub fn gouge(&self, sweep: &Sweep, tolerance: f64, cancel: &Cancel) -> Result<Option<Gouge>, Cancelled> {
+        // One tolerance is the sweep's own overcut.
+        let cores = sweep.unproven().iter().filter_map(|round| round.shrunk(2.0 * tolerance)).map(Swath::Round);
+        let pieces = pieces_in(&self.grid, &self.part, &sweep.frame, cores, cancel)?;
+        let volume = pieces.iter().map(|(_, piece)| piece.length() * self.grid.section()).sum();
+        Ok(pieces.first().map(|&(line, piece)| Gouge { volume, place: self.grid.point(line, piece.middle()) }))
+    }
+}
+
+/// The stretches of some material that are in any of some swaths. `frame` is that of their sweep.
+///
+/// Swaths overlap many times over, so each line looks for them in a tree, and only where it still has material.
+fn pieces_in(
+    grid: &Grid,
+    material: &Dexels,
+    frame: &Frame,
+    swaths: impl Iterator<Item = Swath>,
+    cancel: &Cancel,
+) -> Result<Vec<(Line, Span)>, Cancelled> {
+    let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| grid.frame.local_vector(&axis));
+    let own = Frame { origin: grid.frame.local(&frame.origin).into(), x, y, z };
+    let tree = BoxTree::new(swaths.map(|swath| (swath.bounds_in(&own), swath)));
+    let (mut pieces, left) = (Vec::new(), RefCell::new(Vec::new()));
+    for axis in 0..3 {
+        cancel.check()?;
+        let (direction, [first, second]) = (own.local_vector(&Vector::ith(axis, 1.0)), across(axis));
+        for line in grid.lines_in(axis, &tree.bounds()).filter(|&line| !material.on(line).is_empty()) {
+            let place = grid.place(line, 0.0);
+            let (origin, [u, v]) = (own.local(&place.into()), [place[first], place[second]]);
+            material.on(line).clone_into(&mut left.borrow_mut());
+            let meets = |Aabb { min, max }: &Aabb| {
+                (min[first] <= u && u <= max[first] && min[second] <= v && v <= max[second])
+                    && left.borrow().iter().any(|it: &Span| it.low < max[axis] && min[axis] < it.high)
+            };
+            for span in tree.search(meets).flat_map(|swath| swath.crossing(&origin, &direction)) {
+                subtract(&mut left.borrow_mut(), span);
+            }
+            pieces.extend(lost(material.on(line), &left.borrow()).map(|piece| (line, piece)));
+        }
+    }
+    Ok(pieces)
+}
+
+/// What some stretches have lost, of which `left` remains.
+fn lost<'a>(whole: &'a [Span], left: &'a [Span]) -> impl Iterator<Item = Span> + 'a {
+    let gaps = whole.iter().flat_map(|stretch| {
+        let kept = left.iter().filter(|it| stretch.low <= it.low && it.high <= stretch.high);
+        let starts = [stretch.low].into_iter().chain(kept.clone().map(|it| it.high));
+        starts.zip(kept.map(|it| it.low).chain([stretch.high])).map(|(low, high)| Span::new(low, high))
+    });
+    gaps.filter(|gap| gap.length() > 0.0)
 }
 
 #[cfg(test)]

@@ -1,8 +1,9 @@
 //! The stock from outside: what jaws would close on, and what a holder would meet.
 
-use sidecad_brep::geometry::{Axis, Point, Span, Uv, Vector, parallel};
+use sidecad_brep::geometry::{Aabb, Axis, Point, Span, Uv, Vector, parallel};
 
 use super::Stock;
+use super::dexels::Line;
 use crate::sweep::Sweep;
 use crate::turned_profile::TurnedProfile;
 
@@ -34,9 +35,9 @@ impl Stock {
         chords.filter(|chord| chord.span.length() > 0.0).collect()
     }
 
-    /// Points all over the waste's surface.
-    fn waste_skin(&self) -> impl Iterator<Item = Point> {
-        self.grid.lines().flat_map(move |line| {
+    /// The points of the waste's surface that are on some lines.
+    fn waste_skin(&self, lines: impl Iterator<Item = Line>) -> impl Iterator<Item = Point> {
+        lines.flat_map(move |line| {
             self.waste.on(line).iter().flat_map(move |it| [it.low, it.high].map(|end| self.grid.point(line, end)))
         })
     }
@@ -48,7 +49,7 @@ impl Stock {
         let thickness = self.grid.pitch / 4.0;
         let mut of_waste = vec![f64::NEG_INFINITY; (heights.length() / thickness).ceil().max(1.0) as usize];
         let last = of_waste.len() - 1;
-        for point in self.waste_skin() {
+        for point in self.waste_skin(self.grid.lines()) {
             let widest = &mut of_waste[(((axis.height(&point) - heights.low) / thickness) as usize).min(last)];
             *widest = widest.max(axis.distance(&point));
         }
@@ -62,8 +63,7 @@ impl Stock {
     }
 
     /// The least stick-out, but at least `least`, with which a holder clears the waste all through some sweeps from one
-    /// direction; and where
-    /// the tool then is. The waste's heights are taken over squares, and so err toward material.
+    /// direction; and where the tool then is. The waste's heights are taken over squares, and so err toward material.
     pub fn stick_out(&self, sweeps: &[Sweep], holder_radius: f64, least: f64) -> (f64, Option<Point>) {
         /// In squares.
         const HOLDER_RADIUS: f64 = 16.0;
@@ -73,7 +73,8 @@ impl Stock {
         let (mut needed, mut worst) = (least, None);
         let size = Vector::from(self.grid.counts.map(|count| count as f64 * self.grid.pitch));
         let up = self.grid.frame.local_vector(&frame.z);
-        if frame.local(&self.grid.frame.origin).z + up.sup(&Vector::zeros()).dot(&size) <= heights.low + least {
+        let top = frame.local(&self.grid.frame.origin).z + up.sup(&Vector::zeros()).dot(&size);
+        if top <= heights.low + least {
             return (needed, worst);
         }
         let square = self.grid.pitch.max(holder_radius / HOLDER_RADIUS);
@@ -82,7 +83,13 @@ impl Stock {
             |place: Uv| [(place.x - across.low) / square, (place.y - along.low) / square].map(|it| it as usize);
         let [columns, rows] = square_of(Uv::new(across.high, along.high)).map(|last| last + 1);
         let mut tops = vec![f64::NEG_INFINITY; columns * rows];
-        for place in self.waste_skin().map(|point| frame.local(&point)) {
+        let swept = Aabb::of([
+            Point::new(across.low, along.low, heights.low + least),
+            Point::new(across.high, along.high, top),
+        ]);
+        let bounds = Aabb::of(swept.corners().map(|it| self.grid.frame.local(&frame.point(it.x, it.y, it.z)).into()));
+        let lines = (0..3).flat_map(|axis| self.grid.lines_in(axis, &bounds));
+        for place in self.waste_skin(lines).map(|point| frame.local(&point)) {
             if across.holds(place.x) && along.holds(place.y) {
                 let [column, row] = square_of(place.xy());
                 tops[row * columns + column] = tops[row * columns + column].max(place.z);

@@ -106,10 +106,13 @@ fn a_drill_stops_at_a_fixture_and_a_point_gouges_a_flat_floor() {
             tool_radius: 6.0,
         };
         let (sweep, part) = (sweeper.bored(flat), sweeper.work.facets());
-        assert!(stock.gouge(&sweep, part.tolerance).is_none());
+        assert!(stock.gouge(&sweep, part.tolerance, &Cancel::default()).unwrap().is_none());
         let pointed =
             sweeper.bored(Boring { hole: Cutter { radius: 6.0, tip: Tip::pointed(90.0) }, enters_floor: true, ..flat });
-        assert!((200.0..227.0).contains(&stock.gouge(&pointed, part.tolerance).unwrap().volume));
+        assert!(
+            (200.0..227.0)
+                .contains(&stock.gouge(&pointed, part.tolerance, &Cancel::default()).unwrap().unwrap().volume)
+        );
 
         let clamp = block([[65.0, 90.0], [20.0, 40.0], [20.0, 45.0]]);
         let mount = |stick_out| Some(Mount { stick_out, holder_radius: 20.0 });
@@ -142,7 +145,7 @@ fn a_lathe_takes_rings_and_is_stopped_by_jaws() {
         check_cut(&mut stock, &turned(journal, 1.0), 29.0 * (225.0 - 121.0) * PI);
         check_cut(&mut stock, &turned([12.0, 0.0, 30.0], 0.0), 30.0 * 125.0 * PI - 29.0 * (225.0 - 121.0) * PI);
         assert_eq!(left_over(&stock, work), [0.0; 0]);
-        assert!(stock.gouge(&turned(journal, 0.0), work.facets().tolerance).is_none());
+        assert!(stock.gouge(&turned(journal, 0.0), work.facets().tolerance, &Cancel::default()).unwrap().is_none());
     });
 }
 

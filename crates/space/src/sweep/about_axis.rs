@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use sidecad_brep::geometry::{Aabb, Axis, Frame, Point, Span, Uv, Vector};
 
-use super::{RUN_OUT, Stroke, Sweep, Sweeper};
+use super::{RUN_OUT, Stroke, Sweep, Sweeper, guiding};
 use crate::access::points_along;
 use crate::cutter::{Cutter, Tip};
 use crate::height_map::HeightMap;
@@ -12,6 +12,8 @@ use crate::swath::{Round, Swath};
 
 /// The places that stand for a tool's way round a circle.
 const ORBIT_PLACES: u8 = 24;
+/// The longest lead-in of a thread, in depths of that thread.
+const LEAD_IN: f64 = 4.0;
 
 /// A round hole. Heights are along its axis, which points toward the tool.
 #[derive(Clone, Copy)]
@@ -26,7 +28,7 @@ pub struct Boring {
     pub leave: f64,
     /// Whether the point goes on into a floor that is drawn flat.
     pub enters_floor: bool,
-    /// A tool that is smaller than the hole circles in it.
+    /// A tool that is smaller than the hole circles in it. One that is larger enters only with its point.
     pub tool_radius: f64,
 }
 
@@ -39,6 +41,8 @@ pub struct Ringing {
     pub tool_radius: f64,
     /// How far from the axis the tool's own is. None if the part spins instead.
     pub orbit: Option<f64>,
+    /// Beyond this radius, a tool that circles a boss must be clear of the part.
+    pub boss: Option<f64>,
 }
 
 impl Sweeper<'_> {
@@ -61,17 +65,24 @@ impl Sweeper<'_> {
         sweep.swaths = sweep.column(&whole).collect();
         let inside = hole.radius.min(boring.drawn_radius) - tolerance;
         sweep.probes = [0.1, 0.5, 0.9].map(|share| Vector::new(inside, 0.0, wall.at(share))).into();
-        sweep.strokes = circling(hole.radius - boring.tool_radius, boring.tool_radius.min(hole.radius), tip);
-        sweep.may_gouge = boring.enters_floor || hole.radius < boring.drawn_radius + tolerance;
+        sweep.strokes = circling(hole.radius - boring.tool_radius, boring.tool_radius, tip);
+        if boring.enters_floor || hole.radius < boring.drawn_radius + tolerance {
+            sweep.doubt_swaths();
+        } else {
+            // A tap is meant to cut the hole as it is drawn, and its lead-in, but nothing that stands over it.
+            let heights = Span::new(wall.high + LEAD_IN * (hole.radius - boring.drawn_radius), sweep.top);
+            sweep.unproven.push(Round { centre: Uv::zeros(), heights, outer: [hole.radius; 2], inner: None });
+        }
         sweep
     }
 
-    pub fn ringed(&self, Ringing { axis, radii, heights, tool_radius, orbit }: Ringing) -> Sweep {
+    pub fn ringed(&self, Ringing { axis, radii, heights, tool_radius, orbit, boss }: Ringing) -> Sweep {
         let mut sweep = self.empty(self.frame_along(axis.origin, axis.direction), Tip::Flat, 0.0);
         let Span { low, high } = radii.grown(sweep.overcut);
         let inner = (low > 0.0).then_some([low; 2]);
         let ring = Round { centre: Uv::zeros(), heights: heights.grown(sweep.overcut), outer: [high; 2], inner };
         sweep.swaths.push(Swath::Round(ring));
+        sweep.unproven.extend(boss.filter(|&boss| boss < high).map(|boss| Round { inner: Some([boss; 2]), ..ring }));
         sweep.strokes = orbit.map_or_else(Vec::new, |orbit| circling(orbit, tool_radius, heights.low));
         sweep
     }
@@ -86,11 +97,6 @@ impl Sweeper<'_> {
         sweep.strokes = tips.map(|tip| guiding(tip.coords, tool_radius)).collect();
         sweep
     }
-}
-
-/// A stroke that only says where the tool is.
-fn guiding(tip: Vector, radius: f64) -> Stroke {
-    Stroke { tip, radius, contact: Some(tip), takes_column: false }
 }
 
 fn circling(orbit: f64, radius: f64, height: f64) -> Vec<Stroke> {

@@ -8,6 +8,7 @@ use sidecad_brep::model::NodeId;
 use super::{RUN_OUT, Stroke, Sweep, Sweeper, cell_of};
 use crate::access::points_along;
 use crate::cutter::{Cutter, Tip};
+use crate::facet::Facet;
 use crate::facets::{centroid, sides};
 use crate::height_map::HeightMap;
 use crate::swath::Swath;
@@ -74,15 +75,12 @@ impl Sweeper<'_> {
             }
             let is_floor = self.work.plane(node).is_some_and(|plane| plane.direction.dot(&milling.direction) > LEVEL);
             if is_floor && milling.cutter.tip == Tip::Flat {
-                path.cover_floor(&facing);
+                path.cover_floor(&Vec::from_iter(facing.iter().map(|facet| path.local(facet))));
                 continue;
             }
-            let frame = path.map.frame;
-            let normal_at =
-                |at: Point| frame.local_vector(&self.work.face(node).normal_at(&frame.point(at.x, at.y, at.z)));
-            for triangle in facing {
+            for facet in &facing {
                 self.work.cancel.check()?;
-                path.cover_slope(triangle, &normal_at);
+                path.cover_slope(facet);
             }
         }
         if milling.surrounds && milling.takes_bulk {
@@ -104,6 +102,7 @@ impl Sweeper<'_> {
                 }
                 path.follow_wall(&wall, &ERODING_RADII);
             }
+            let facing = Vec::from_iter(facing.iter().map(|facet| path.local(facet)));
             let (overcut, top) = (path.tolerance, path.sweep.top);
             path.sweep.swaths.extend(facing.iter().filter_map(|&it| Swath::over(it, -overcut, overcut, top)));
             let stroke = |tip: Vector| Stroke { tip, radius: 0.0, contact: Some(tip), takes_column: false };
@@ -147,16 +146,16 @@ impl Sweeper<'_> {
     }
 
     /// A face's upright triangles with their corners' normals, and those that look toward the tool.
-    fn sort_triangles(&self, path: &Path, node: NodeId) -> (Vec<[(Point, Uv); 3]>, Vec<[Point; 3]>) {
+    fn sort_triangles(&self, path: &Path, node: NodeId) -> (Vec<[(Point, Uv); 3]>, Vec<Facet<'_>>) {
         let frame = &path.map.frame;
-        let normal_at = |point: &Point| frame.local_vector(&self.work.face(node).normal_at(point));
         let (mut walls, mut facing) = (Vec::new(), Vec::new());
-        for triangle in self.work.triangles(node) {
-            let lean = normal_at(&centroid(triangle)).z;
+        for facet in self.work.facets_of(node) {
+            let normal_at = |point: &Point| frame.local_vector(&facet.normal_at(point));
+            let lean = normal_at(&centroid(facet.corners)).z;
             if lean > UPRIGHT {
-                facing.push(triangle.map(|corner| frame.local(&corner).into()));
+                facing.push(facet);
             } else if lean >= -UPRIGHT {
-                walls.push(triangle.map(|corner| (frame.local(&corner).into(), normal_at(&corner).xy())));
+                walls.push(facet.corners.map(|corner| (frame.local(&corner).into(), normal_at(&corner).xy())));
             }
         }
         (walls, facing)
@@ -195,6 +194,10 @@ impl Path<'_> {
     /// The step along a wall at which a cutter's scallops are within the tolerance.
     pub fn spacing(&self, radius: f64) -> f64 {
         (3.0 * radius * self.tolerance).sqrt().min(radius)
+    }
+
+    pub fn local(&self, facet: &Facet) -> [Point; 3] {
+        facet.corners.map(|corner| self.map.frame.local(&corner).into())
     }
 
     pub fn is_wanted(&self, place: Uv) -> bool {

@@ -9,6 +9,8 @@ mod open_space;
 mod slopes;
 mod turning;
 
+use std::rc::Rc;
+
 pub use about_axis::{Boring, Ringing};
 pub use milling::Milling;
 use sidecad_brep::geometry::{Frame, Point, Span, Uv, Vector};
@@ -47,10 +49,19 @@ pub struct Sweep {
     strokes: Vec<Stroke>,
     /// What it takes besides the columns over its strokes.
     swaths: Vec<Swath>,
+    patches: Vec<Rc<Patch>>,
     /// Points that are just off its faces, and in the material that it is there to take.
     probes: Vec<Vector>,
-    /// Whether its volumes come from a tool's size or a face's profile, and not from lowering a tool onto the part.
-    pub(crate) may_gouge: bool,
+    /// What the tool fills by its size or by a face's profile, and so may be in the part. Where it was lowered onto
+    /// the part instead, it cannot be.
+    unproven: Vec<Round>,
+}
+
+/// All that is over a triangle of a slope, and the places of the tip from which that is taken.
+struct Patch {
+    swath: Swath,
+    tips: Vec<Vector>,
+    radius: f64,
 }
 
 /// One place of the tool.
@@ -87,8 +98,9 @@ impl Sweeper<'_> {
             overcut: if leave > 0.0 { 0.0 } else { tolerance },
             strokes: Vec::new(),
             swaths: Vec::new(),
+            patches: Vec::new(),
             probes: Vec::new(),
-            may_gouge: false,
+            unproven: Vec::new(),
         }
     }
 }
@@ -109,7 +121,17 @@ impl Sweep {
             }
             rest = later;
         }
-        swaths.into_iter().chain(self.swaths.iter().cloned())
+        swaths.into_iter().chain(self.swaths.iter().chain(self.patches.iter().map(|patch| &patch.swath)).cloned())
+    }
+
+    pub(crate) fn unproven(&self) -> &[Round] {
+        &self.unproven
+    }
+
+    /// Has all of its swaths tested against the part.
+    fn doubt_swaths(&mut self) {
+        self.unproven
+            .extend(self.swaths.iter().filter_map(|it| if let Swath::Round(it) = it { Some(it) } else { None }));
     }
 
     /// How many of some strokes lie close together on one level line, so that one band stands for them all.
@@ -181,24 +203,26 @@ impl Sweep {
         }
         let map = HeightMap { facets: fixture, frame: self.frame };
         let is_free = |stroke: &Stroke| self.lowest_clear(&map, stroke, mount) <= stroke.tip.z;
-        let (free, stopped): (Vec<&Stroke>, Vec<_>) = self.strokes.iter().partition(|stroke| is_free(stroke));
         let is_made_anyway = |contact: &Vector, own: &Stroke| {
             let slack = 2.0 * self.overcut + (contact.xy() - own.tip.xy()).norm().max(own.radius) - own.radius;
             let covers = |other: &&Stroke| {
                 other.tip.z <= own.tip.z + self.overcut
                     && (contact.xy() - other.tip.xy()).norm() <= other.radius + slack
             };
-            self.tip == Tip::Flat && own.takes_column && free.iter().any(covers)
+            self.tip == Tip::Flat && own.takes_column && self.strokes.iter().filter(covers).any(is_free)
         };
-        let mut lost = stopped.iter().filter_map(|own| own.contact.filter(|contact| !is_made_anyway(contact, own)));
+        let mut lost = self
+            .strokes
+            .iter()
+            .filter_map(|own| own.contact.filter(|contact| !is_free(own) && !is_made_anyway(contact, own)));
         lost.next().map(|contact| self.point(&contact))
     }
 
-    /// Whatever spins with the part is in the way if an edge of it enters the cut.
+    /// Whatever spins with the part is in the way if an edge of it, brought forward by the clearance, enters the cut.
     fn turning_blocked_by(&self, fixture: &Facets) -> Option<Point> {
-        let lowered = |point: Point| self.frame.local(&point) + Vector::z() * CLEARANCE;
+        let forward = |point: Point| self.frame.local(&point) + Vector::z() * CLEARANCE;
         fixture.triangles().flat_map(sides).find_map(|side| {
-            let [from, to] = side.map(lowered);
+            let [from, to] = side.map(forward);
             let mut spans = self.swaths.iter().flat_map(|swath| swath.crossing(&from, &(to - from)));
             let span = spans.find(|span| span.overlap(Span::new(0.0, 1.0)) > 0.0)?;
             Some(side[0].lerp(&side[1], span.low.max(0.0)))
@@ -219,7 +243,9 @@ impl Sweep {
     /// Leaves out the strokes that go below a height along a direction.
     pub fn keep_above(&mut self, direction: &Vector, height: f64) {
         let frame = self.frame;
-        self.strokes.retain(|Stroke { tip, .. }| frame.point(tip.x, tip.y, tip.z).coords.dot(direction) > height);
+        let is_above = |tip: &Vector| frame.point(tip.x, tip.y, tip.z).coords.dot(direction) > height;
+        self.strokes.retain(|stroke| is_above(&stroke.tip));
+        self.patches.retain(|patch| patch.tips.iter().all(is_above));
     }
 
     /// As much of it as can be done without touching a fixture. Where it only clears the way, it also stops before
@@ -231,8 +257,10 @@ impl Sweep {
         if self.strokes.is_empty() && self.turning_blocked_by(fixture).is_some() {
             floor = fixture.extent(&self.frame.z).high - self.frame.origin.coords.dot(&self.frame.z) + CLEARANCE;
         }
+        let mut is_hindered = false;
         for stroke in &mut kept.strokes {
             let mut lowest = self.lowest_clear(&fixture_map, stroke, mount);
+            is_hindered |= lowest > stroke.tip.z;
             if lowest > stroke.tip.z && !stroke.takes_column {
                 floor = floor.max(lowest);
             }
@@ -242,9 +270,21 @@ impl Sweep {
             stroke.tip.z = lowest;
         }
         kept.strokes.retain(|stroke| stroke.tip.z < self.top);
+        if is_hindered {
+            kept.patches.retain(|patch| {
+                let is_free =
+                    |&tip: &Vector| self.lowest_clear(&fixture_map, &guiding(tip, patch.radius), mount) <= tip.z;
+                patch.tips.iter().all(is_free)
+            });
+        }
         kept.swaths = self.swaths.iter().filter_map(|swath| swath.above(floor)).collect();
         kept
     }
+}
+
+/// A stroke that only says where the tool is.
+fn guiding(tip: Vector, radius: f64) -> Stroke {
+    Stroke { tip, radius, contact: Some(tip), takes_column: false }
 }
 
 /// The square of some size that a place is in.

@@ -76,7 +76,7 @@ impl Path<'_> {
         }
     }
 
-    /// The places of a grid, a radius apart, that are over some triangles.
+    /// The places of a grid, a radius apart, that are wanted and over some triangles.
     pub fn grid_within(&self, triangles: &[[Point; 3]]) -> Vec<Uv> {
         let step = self.milling.cutter.radius;
         let mut places = Vec::new();
@@ -86,7 +86,8 @@ impl Path<'_> {
                 let crossed = sides(triangle).into_iter().filter(|[from, to]| (from.y > y) != (to.y > y));
                 let width =
                     Span::of(crossed.map(|[from, to]| from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y)));
-                places.extend(steps_within(width, step).map(|column| place_of([column, row], step)));
+                let along_row = steps_within(width, step).map(|column| place_of([column, row], step));
+                places.extend(along_row.filter(|&place| self.is_wanted(place)));
             }
         }
         places

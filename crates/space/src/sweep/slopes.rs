@@ -1,35 +1,43 @@
 //! A cutter on a slope. Where it can touch a triangle, it takes all that is over it: the cusps between its passes are
 //! a matter of finish, which the scheme answers for.
 
+use std::rc::Rc;
+
 use sidecad_brep::geometry::{Point, Uv, Vector};
 
-use super::Stroke;
 use super::milling::{Milling, Path};
+use super::{Patch, Stroke};
 use crate::access::{longest_side, points_along};
 use crate::cutter::Tip;
+use crate::facet::Facet;
 use crate::facets::{centroid, sides};
 use crate::swath::Swath;
 
 /// How often a triangle is halved that the cutter reaches only in part.
-const MOST_HALVINGS: u8 = 6;
+const MOST_HALVINGS: u8 = 8;
 /// The most points that are tested along a side of a triangle.
 const MOST_ALONG_SIDE: f64 = 12.0;
-/// How far those points are drawn in toward the triangle's middle, where no neighbour of the face is in the way.
+/// How far those points are drawn in toward the triangle's middle, where no neighbour of the face is in the way: as
+/// a share of the way there, and at most as a share of the cutter's radius.
 const INSET: f64 = 0.1;
+const INSET_IN_RADII: f64 = 0.25;
 /// The shares of its radius at which a pointed cutter may touch, the usual one first.
 const FLANK_SHARES: [f64; 5] = [0.5, 0.25, 0.1, 0.03, 0.9];
 
 impl Path<'_> {
-    pub fn cover_slope(&mut self, triangle: [Point; 3], normal_at: &impl Fn(Point) -> Vector) {
-        self.cover_piece(triangle, normal_at, MOST_HALVINGS);
+    pub fn cover_slope(&mut self, facet: &Facet) {
+        let frame = self.map.frame;
+        let normal_at = |at: Point| frame.local_vector(&facet.normal_at(&frame.point(at.x, at.y, at.z)));
+        self.cover_piece(self.local(facet), &normal_at, MOST_HALVINGS);
     }
 
     fn cover_piece(&mut self, triangle: [Point; 3], normal_at: &impl Fn(Point) -> Vector, halvings: u8) {
         let (middle, size, radius) = (centroid(triangle), longest_side(triangle), self.milling.cutter.radius);
         let mut points = vec![middle];
-        if size > self.spacing(radius) && halvings > 0 {
+        if size > self.spacing(radius) && (halvings > 0 || size > radius) {
             let around = sides(triangle).map(|side| points_along(side, radius.max(size / MOST_ALONG_SIDE)).skip(1));
-            points.extend(around.into_iter().flatten().map(|point| point.lerp(&middle, INSET)));
+            let inset = |point: Point| point + ((middle - point) * INSET).cap_magnitude(INSET_IN_RADII * radius);
+            points.extend(around.into_iter().flatten().map(inset));
         }
         if !points.iter().any(|point| self.is_wanted(point.coords.xy())) {
             return;
@@ -37,11 +45,13 @@ impl Path<'_> {
         let strokes: Vec<_> = points.iter().filter_map(|&point| self.touch(point, normal_at(point))).collect();
         if strokes.len() == points.len() {
             let leave = self.milling.leave - self.sweep.overcut;
-            self.sweep.swaths.extend(Swath::over(triangle, leave, self.tolerance, self.sweep.top));
+            let tips = strokes.iter().map(|(stroke, _)| stroke.tip).collect();
+            let swath = Swath::over(triangle, leave, self.tolerance, self.sweep.top);
+            self.sweep.patches.extend(swath.map(|swath| Rc::new(Patch { swath, tips, radius })));
             for (stroke, heading) in strokes {
                 self.add_on_slope(stroke, heading);
             }
-        } else if !strokes.is_empty() {
+        } else if !strokes.is_empty() && halvings > 0 {
             for half in halves(triangle) {
                 self.cover_piece(half, normal_at, halvings - 1);
             }
@@ -66,7 +76,10 @@ impl Path<'_> {
         let touched = point.coords + normal * leave;
         let at = |distance: f64| touched + (heading * distance).push(-cutter.rise_at(distance));
         let tip = match cutter.tip {
-            Tip::Flat => Some(at(radius)).filter(|&tip| self.is_free(tip, radius)),
+            // Its corner leaves as much beside it as below it.
+            Tip::Flat => {
+                Some(point.coords + (heading * (radius + leave)).push(leave)).filter(|&tip| self.is_free(tip, radius))
+            }
             Tip::Ball => Some(at(radius * normal.xy().norm())).filter(|&tip| self.is_free(tip, radius)),
             Tip::Cone { .. } => {
                 FLANK_SHARES.iter().map(|share| at(share * radius)).find(|&tip| self.is_free(tip, radius))

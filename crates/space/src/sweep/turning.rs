@@ -42,7 +42,7 @@ impl Sweeper<'_> {
     pub fn turned(&self, profile: &TurnedProfile, nodes: &[NodeId], end: Vector, leave: f64) -> Sweep {
         let sign = profile.axis.direction.dot(&end).signum();
         let frame = self.frame_along(profile.axis.origin, profile.axis.direction * sign);
-        let sweep = Sweep { may_gouge: true, ..self.empty(frame, Tip::Flat, leave) };
+        let sweep = self.empty(frame, Tip::Flat, leave);
         let tolerance = self.work.facets().tolerance;
         let [across, along, _] = self.spans_in(&frame);
         let far = across.length() + along.length();
@@ -64,6 +64,7 @@ impl Sweeper<'_> {
                 lathe.trough(&self.generatrix(node, frame.axis(), 0));
             }
         }
+        lathe.sweep.doubt_swaths();
         lathe.sweep
     }
 

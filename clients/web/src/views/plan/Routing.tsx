@@ -2,7 +2,7 @@ import type { PlanOperation, PlanResponse } from "../../api/protocol";
 import { usePlace } from "../../place";
 import { Row, Rows, Swatch } from "../../ui/Rows";
 import { STOCK } from "../../viewer/paint";
-import { capital, counted, joined, sentence } from "../../words";
+import { capital, counted, figure, joined, sentence } from "../../words";
 import { duration } from "./Summary";
 import { colourOf, type Selection, select, UNMADE } from "./selection";
 
@@ -54,9 +54,14 @@ function Reasons({ plan, operation }: { plan: PlanResponse; operation: PlanOpera
       ([reason, alike]) => `${word} ${alike.map((edge) => edge[other]).join(", ")}: ${reason}`,
     );
   };
+  const { removedVolume, holder, stickOut } = operation;
+  const facts = [
+    ...(holder ? [`The tool stands ${figure(stickOut, 1)} mm out of the ${holder}`] : []),
+    ...(removedVolume > 0 ? [`It removes ${figure(removedVolume, removedVolume < 10 ? 1 : 0)} mm³`] : []),
+  ];
   return (
     <div className="reasons">
-      {[operation.reason, ...rules("After", "after", "before"), ...rules("Before", "before", "after")].map((line) => (
+      {[operation.reason, ...facts, ...rules("After", "after", "before"), ...rules("Before", "before", "after")].map((line) => (
         <p key={line}>{sentence(line)}</p>
       ))}
     </div>
