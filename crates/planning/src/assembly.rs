@@ -31,6 +31,8 @@ pub struct Assembled {
     pub record: Option<Record>,
     /// How many of its set-ups are not held, and of its operations collide.
     pub trouble: usize,
+    /// Whether some features have no operations at all, which no other route would mend.
+    pub lacks_features: bool,
     /// How many walls it cuts half from each side, which leaves a line on each.
     pub halved: usize,
     /// Whether the solver has proven its route, so that a longer search would find no other.
@@ -161,7 +163,14 @@ impl<'a> Assembly<'a> {
             gap: route.cost - route.lower_bound + added,
             proven: route.proven && added == 0.0,
         };
-        Assembled { plan, record: None, trouble, halved: replay.map_or(0, Replay::halved), is_exhausted: route.proven }
+        Assembled {
+            plan,
+            record: None,
+            trouble,
+            lacks_features: !self.remarks.unmade.is_empty(),
+            halved: replay.map_or(0, Replay::halved),
+            is_exhausted: route.proven,
+        }
     }
 }
 

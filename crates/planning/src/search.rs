@@ -21,6 +21,8 @@ use crate::{precedence, work_centres};
 const MOST_ROUNDS: usize = 4;
 /// No more of them are begun once they have had this many operations between them.
 const MOST_OPERATIONS: usize = 100;
+/// The most operations of a plan that lacks features, and is still begun from its other side too.
+const MOST_WHEN_LACKING: usize = 25;
 /// Millions of steps for each of those routes, where the caller gives a time instead.
 const WORK_OF_ROUND: u64 = 60;
 /// A long search shows a better route at most this often, since each is replayed first.
@@ -91,8 +93,10 @@ impl Search<'_, '_> {
     }
 
     /// Whether the best plan has a set-up that is not held or that collides, which the other first side may cure.
+    /// A long route that lacks some features anyway is not worth that time.
     pub fn has_trouble(&self) -> bool {
-        self.best.as_ref().is_none_or(|best| best.trouble > 0)
+        let is_hopeless = |best: &Assembled| best.lacks_features && best.plan.operations().count() > MOST_WHEN_LACKING;
+        self.best.as_ref().is_none_or(|best| best.trouble > 0 && !is_hopeless(best))
     }
 
     pub fn is_timed(&self) -> bool {

@@ -26,7 +26,7 @@ const MANDREL_SWING: f64 = 5.0;
 const SIDES: u32 = 48;
 
 /// A length of the stock that has one diameter.
-struct Band {
+pub(super) struct Band {
     heights: Span,
     radius: f64,
     is_finished: bool,
@@ -44,7 +44,7 @@ impl<'a> Clamping<'a, '_> {
             let Some(front) = slices.last().map(|last| last.heights.high) else { continue };
             let below_cuts =
                 (self.lowest_cut)(&axis.direction) - axis.origin.coords.dot(&axis.direction) - 2.0 * CLEARANCE;
-            for band in self.bands(&slices).iter().rev() {
+            for band in self.bands(slices).iter().rev() {
                 let highest = band.heights.high.min(front - 2.0 * CLEARANCE);
                 let (diameter, overhang) =
                     (2.0 * band.radius, front - band.heights.high.min(below_cuts).max(band.heights.low));
@@ -54,14 +54,19 @@ impl<'a> Clamping<'a, '_> {
                 let mut faces = vec![firm, (firm + shallowest) / 2.0, shallowest];
                 faces.retain(|&face| shallowest <= face && face <= highest);
                 faces.dedup_by(|next, kept| *kept - *next < CLEARANCE);
-                grips.extend(faces.into_iter().filter_map(|face| self.on_band(fixture, axis, &slices, band, face)));
+                grips.extend(faces.into_iter().filter_map(|face| self.on_band(fixture, axis, slices, band, face)));
             }
         }
         grips
     }
 
     /// From the back to the front.
-    fn slices(&self, axis: Axis) -> Vec<Band> {
+    fn slices(&self, axis: Axis) -> &[Band] {
+        let is_reversed = self.job.part.turning_axis.is_some_and(|own| own.direction.dot(&axis.direction) < 0.0);
+        self.views.slices[usize::from(is_reversed)].get_or_init(|| self.find_slices(axis))
+    }
+
+    fn find_slices(&self, axis: Axis) -> Vec<Band> {
         let frame = frame_of(axis.direction, self.job.part.frame.x);
         let whole = self.rows(&frame).iter().fold(Span::EMPTY, |all, row| all.join(row.span));
         let Some(profile) = self.job.part.turned_profile().filter(|_| whole.length() > 0.0) else { return Vec::new() };

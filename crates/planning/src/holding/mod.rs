@@ -37,9 +37,14 @@ pub struct Clamping<'a, 'b> {
     pub views: Views,
 }
 
-/// The stock from each of its three axes, once it is asked for.
+/// What has been worked out of the stock so far.
 #[derive(Default)]
-pub struct Views([OnceCell<Vec<sidecad_space::Chord>>; 3]);
+pub struct Views {
+    /// Along each of its three axes.
+    chords: [OnceCell<Vec<sidecad_space::Chord>>; 3],
+    /// Across the turning axis, toward its front and toward its back.
+    slices: [OnceCell<Vec<chuck::Band>>; 2],
+}
 
 /// One of the stock's lines in a fixture's coordinates, in which it runs along x.
 #[derive(Clone, Copy)]
@@ -87,7 +92,7 @@ impl<'a> Clamping<'a, '_> {
             return Vec::new();
         };
         let turned = |span: Span| if axis.dot(&frame.x) > 0.0 { span } else { Span::new(-span.high, -span.low) };
-        let chords = self.views.0[index].get_or_init(|| self.stock.chords(&axis)).iter();
+        let chords = self.views.chords[index].get_or_init(|| self.stock.chords(&axis)).iter();
         let row = |chord: &sidecad_space::Chord| {
             let place = frame.local(&chord.point);
             Row { y: place.y, z: place.z, span: turned(chord.span), part: turned(chord.part) }

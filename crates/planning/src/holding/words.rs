@@ -19,6 +19,7 @@ impl Clamping<'_, '_> {
             few if (1..=MOST_NAMED).contains(&few.len()) => {
                 Vec::from_iter(few.iter().map(|&it| self.name(it))).join(" and ")
             }
+            _ if grip.fixture.kind == FixtureKind::Chuck => "the finished diameter".into(),
             _ => "the finished outline".into(),
         };
         let mut phrases = vec![match grip.fixture.kind {

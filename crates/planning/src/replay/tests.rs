@@ -4,11 +4,12 @@ use std::f64::consts::PI;
 
 use sidecad_brep::model::Solid;
 use sidecad_builder::{Outline, Part};
+use sidecad_features::Kind;
 
 use crate::plan::{Obstacle, StockForm};
-use crate::shop::{FixtureKind, ToolKind};
+use crate::shop::{FixtureKind, MachineKind, ToolKind};
 use crate::testing::{Case, block, drilled, shaft};
-use crate::{Plan, SuppliedStock};
+use crate::{Choice, Plan, SuppliedStock};
 
 /// A verified plan with these fixtures, whose operations take what its stock has more than the part.
 #[track_caller]
@@ -93,7 +94,7 @@ fn a_small_part_comes_off_the_bar_and_a_slender_one_has_a_tailstock() {
 }
 
 #[test]
-fn a_tool_beside_a_post_goes_in_a_slimmer_holder_or_is_longer() {
+fn a_tool_beside_a_post_goes_in_a_slimmer_holder() {
     let mut part = drilled(2.0);
     part.raise(part.top(), &Outline::circle([64.0, 30.0], 3.0), 70.0);
     let drill = |case: &Case| {
@@ -102,7 +103,7 @@ fn a_tool_beside_a_post_goes_in_a_slimmer_holder_or_is_longer() {
         drill.map(|tool| (tool.holder.unwrap().name, tool.reach_needed.round()))
     };
     let mut case = Case::new(&part);
-    case.choices.pins.push(crate::Choice { step: "drill".into(), side: "+Z".into(), ..Default::default() });
+    case.choices.pins.push(Choice { step: "drill".into(), side: "+Z".into(), ..Default::default() });
     assert_eq!(drill(&case), Some(("slim holder".into(), 20.0)));
     case.shop.holders.truncate(1);
     assert_eq!(drill(&case), None, "no drill of Ø2 reaches 60");
@@ -145,11 +146,15 @@ fn what_is_left_over_is_cleared_or_else_reported_with_its_place() {
     assert!(plan.notes.unmade.iter().all(|unmade| unmade.cause.contains("mm³ is left at (")), "{:?}", plan.notes);
 }
 
-#[test]
-fn a_buried_slope_is_roughed_out_before_the_ball_comes() {
+fn bowl() -> Part {
     let mut part = block();
     part.revolve(part.top(), [50.0, 30.0], &[[25.0, 0.0, 0.0], [25.0, -12.0, 11.0], [0.0, -12.0, 0.0]], None);
-    let plan = check(&Case::new(&part), &["vice", "vice"]);
+    part
+}
+
+#[test]
+fn a_buried_slope_is_roughed_out_before_the_ball_comes() {
+    let plan = check(&Case::new(&bowl()), &["vice", "vice"]);
     let by_ball = plan.operations().filter(|it| it.tool.kind == "ball_mill").map(|it| it.removed_volume).sum::<f64>();
     assert!(0.0 < by_ball && by_ball < 2000.0, "{by_ball} in {:#?}", described(&plan));
 }
@@ -158,4 +163,125 @@ fn a_buried_slope_is_roughed_out_before_the_ball_comes() {
 fn roughing_that_meets_only_air_goes() {
     let plan = check(&from_stock(&block(), SuppliedStock::Block([100.0, 60.0, 20.4])), &["vice", "vice"]);
     assert_eq!(Vec::from_iter(plan.operations().filter(|it| it.stage > 0).map(|it| it.step.as_str())), ["finish"; 2]);
+}
+
+fn is_halved(plan: &Plan) -> bool {
+    described(plan).iter().any(|it| it.ends_with("from the other side"))
+}
+
+#[test]
+fn a_fit_is_not_cut_half_from_each_side_and_nor_is_a_forbidden_side_used() {
+    let mut fitted = from_stock(&rod(50.0, 60.0), SuppliedStock::Bar { diameter: 55.0, length: 62.0 });
+    fitted.asked_of(fitted.face_of(&Kind::OuterDiameter)).grade = Some(9);
+    let plan = fitted.plan().unwrap();
+    assert!(!is_halved(&plan) && !plan.is_verified(), "{:#?}", described(&plan));
+
+    let mut one_sided = from_stock(&block(), SuppliedStock::Block([104.0, 64.0, 20.0]));
+    assert!(is_halved(&one_sided.plan().unwrap()));
+    one_sided.choices.forbidden.push(Choice { side: "-Z".into(), ..Choice::default() });
+    assert!(one_sided.plan().unwrap().setups.iter().all(|setup| setup.side != "-Z"));
+}
+
+#[test]
+fn added_operations_keep_to_the_holders_the_bans_and_the_furnace() {
+    let mut case = Case::new(&relieved());
+    case.requirements.heat_treatment = Some("stress relieve".into());
+    let clearing = |plan: &Plan| plan.operations().find(|it| it.step == "clear").cloned().unwrap();
+    let plan = case.plan().unwrap();
+    let furnace = plan.operations().find(|it| it.step == "heat treat").unwrap().number;
+    assert!(plan.is_verified() && clearing(&plan).number > furnace, "{:#?}", described(&plan));
+
+    let (feature, tool) = (clearing(&plan).features.remove(0), clearing(&plan).tool.name);
+    case.choices.forbidden.push(Choice { feature, tool: tool.clone(), ..Choice::default() });
+    assert_ne!(clearing(&case.plan().unwrap()).tool.name, tool);
+
+    let mut small = Case::new(&bowl());
+    small.shop.holders.remove(0);
+    let plan = small.plan().unwrap();
+    let roughing = plan.operations().find(|it| it.description.starts_with("Rough out")).unwrap();
+    assert!(roughing.tool.diameter <= 12.0 && roughing.tool.holder.is_some(), "{roughing:?}");
+}
+
+#[test]
+fn a_tool_has_one_stick_out_in_a_set_up() {
+    let mut part = drilled(8.0);
+    part.sink(part.top(), &Outline::rectangle([20.0, 30.0], [24.0, 40.0], 11.0), 15.0);
+    let plan = Case::new(&part).plan().unwrap();
+    let tools = plan.setups.iter().map(|setup| Vec::from_iter(setup.operations.iter().map(|it| &it.tool)));
+    let mut differing = 0;
+    for tools in tools {
+        for (a, b) in tools.iter().flat_map(|a| tools.iter().map(move |b| (a, b))).filter(|(a, b)| a.name == b.name) {
+            assert!(a.stick_out == b.stick_out && a.stick_out >= a.reach_needed, "{a:?} and {b:?}");
+            differing += usize::from(a.reach_needed != b.reach_needed);
+        }
+    }
+    assert!(differing > 0);
+}
+
+/// A hole in the block's top, with a low post whose side is at a distance from the hole's axis.
+fn beside_post(diameter: f64, distance: f64) -> Case {
+    let mut part = block();
+    part.sink(part.top(), &Outline::circle([50.0, 30.0], diameter), 12.0);
+    part.raise(part.top(), &Outline::circle([60.0 + distance, 30.0], 20.0), 10.0);
+    Case::new(&part)
+}
+
+#[test]
+fn a_tap_that_would_cut_a_post_over_its_hole_is_reported() {
+    let gouged = |distance| {
+        let mut case = beside_post(8.5, distance);
+        case.asked_of(case.face_of(&Kind::BlindHole)).thread = Some("M10".parse().unwrap());
+        let plan = case.plan().unwrap();
+        plan.notes.unmade.iter().any(|unmade| unmade.cause.contains("out of the part"))
+    };
+    assert_eq!([4.3, 5.5].map(gouged), [true, false]);
+}
+
+#[test]
+fn a_spot_drill_fits_beside_a_post() {
+    let spot = |distance| {
+        let mut part = drilled(3.0);
+        part.raise(part.top(), &Outline::circle([60.0 + distance, 30.0], 20.0), 10.0);
+        let mut case = Case::new(&part);
+        case.choices.pins.push(Choice { step: "spot".into(), side: "+Z".into(), ..Choice::default() });
+        case.asked_of(case.face_of(&Kind::ThroughHole)).grade = Some(7);
+        case.plan().unwrap().operations().find(|it| it.step == "spot").map(|it| it.tool.diameter)
+    };
+    assert_eq!([2.5, 8.0].map(spot), [Some(3.0), Some(6.0)]);
+}
+
+#[test]
+fn a_hole_in_the_casting_that_the_part_has_not_is_reported() {
+    let mut casting = Part::block(100.0, 60.0, 22.0);
+    casting.pierce(casting.top(), &Outline::circle([13.0, 47.0], 6.0), casting.bottom());
+    let plan = from_stock(&block(), SuppliedStock::Casting(Box::leak(Box::new(casting.body())))).plan().unwrap();
+    assert!((plan.simulation.gouge_volume / (PI * 9.0 * 20.0) - 1.0).abs() < 0.1, "{:?}", plan.simulation);
+    assert!(plan.notes.unmade.iter().any(|unmade| unmade.cause.starts_with("the casting lacks")));
+}
+
+#[test]
+fn a_bore_is_not_ground_between_centres() {
+    let mut case = Case::new(&Part::turned(&Outline::rectangle([20.0, 30.0], [10.0, 60.0], 0.0)));
+    let bore = case.face_of(&Kind::ThroughHole);
+    for node in [bore, case.face_of(&Kind::OuterDiameter)] {
+        (case.asked_of(node).grade, case.asked_of(node).roughness) = (Some(5), Some(0.2));
+    }
+    case.choices.machines_down.push("HONE".into());
+    let plan = case.plan().unwrap();
+    let grinding =
+        Vec::from_iter(plan.setups.iter().filter(|it| it.machine_kind == Some(MachineKind::CylindricalGrinder)));
+    let in_bore = grinding.iter().find(|it| it.operations.iter().any(|it| it.description.contains("hole")));
+    assert!(in_bore.is_some_and(|it| !["centres", ""].contains(&it.holding.fixture.as_str())), "{grinding:#?}");
+}
+
+#[test]
+fn no_turning_tool_goes_down_a_deep_and_narrow_face_groove() {
+    let is_turned = |width: f64| {
+        let groove = [[15.0 + width, 30.0], [15.0 + width, 18.0], [15.0, 18.0], [15.0, 30.0]];
+        let section = [&[[0.0, 0.0], [30.0, 0.0], [30.0, 30.0]][..], &groove, &[[0.0, 30.0]]].concat();
+        let plan = Case::new(&Part::turned(&Outline::polygon(&section))).plan().unwrap();
+        plan.operations()
+            .any(|it| it.description.contains("groove") && it.tool.holder.is_none() && it.tool.kind != "electrode")
+    };
+    assert_eq!([0.8, 4.0].map(is_turned), [false, true]);
 }

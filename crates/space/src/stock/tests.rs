@@ -92,6 +92,37 @@ fn a_ball_takes_a_bowl_that_it_fits() {
 }
 
 #[test]
+fn a_slope_under_a_clamp_is_left() {
+    let mut part = Part::block(100.0, 60.0, 20.0);
+    part.revolve(part.top(), [50.0, 30.0], &[[20.0, 0.0, 0.0], [0.0, -6.0, 0.0]], None);
+    with_block(&part, |sweeper, stock| {
+        let (cone, part) = ([face_at(sweeper.work, [60.0, 30.0, 17.0])], sweeper.work.facets());
+        let ball = Milling {
+            takes_bulk: false,
+            ..Milling::new(&cone, Vector::z(), Cutter { radius: 1.0, tip: Tip::Ball }, 0.0)
+        };
+        let (sweep, whole) = (sweeper.milled(ball).unwrap(), PI * 400.0 * 2.0);
+        check_cut(&mut stock.clone(), &sweep, whole);
+        let mut chips = Chips::default();
+        let kept = sweep.kept_off(&block([[50.0, 90.0], [0.0, 60.0], [20.0, 30.0]]), part, None);
+        stock.clone().cut(&kept, &mut chips, sweeper.work.cancel).unwrap();
+        assert!((0.3..0.5).contains(&(chips.volume / whole)), "{}", chips.volume);
+    });
+}
+
+#[test]
+fn a_skin_has_its_whole_depth_on_any_side() {
+    with_workpiece(&Part::block(100.0, 60.0, 20.0), |work| {
+        for axis in 0..3 {
+            let mut spans = [[0.0, 100.0], [0.0, 60.0], [0.0, 20.0]];
+            spans[axis][1] += 0.3;
+            let stock = Stock::new(&block(spans), work.facets(), &Frame::WORLD, 10_000, Layout::Scattered);
+            assert!((stock.lumps(work.facets(), work.cancel).unwrap()[0].depth - 0.3).abs() < 0.01);
+        }
+    });
+}
+
+#[test]
 fn a_drill_stops_at_a_fixture_and_a_point_gouges_a_flat_floor() {
     let mut part = Part::block(100.0, 60.0, 20.0);
     part.sink(part.top(), &Outline::circle([50.0, 30.0], 12.0), 10.0);

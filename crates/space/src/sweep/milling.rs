@@ -223,9 +223,19 @@ impl Path<'_> {
         let radius = self.milling.cutter.radius;
         let is_free = self.is_wanted(tip.xy()) && self.is_free(tip, radius);
         if is_free {
-            self.sweep.strokes.push(Stroke { tip, radius, contact, takes_column: true });
+            self.add(tip, radius, contact);
         }
         is_free
+    }
+
+    /// A cutter counts as free until it is a tolerance too deep. What roughing leaves is a thin layer, of which that
+    /// would be a large share, so there it is taken as that much smaller.
+    fn add(&mut self, tip: Vector, radius: f64, contact: Option<Vector>) {
+        let (leave, slack) = (self.milling.leave, self.tolerance / 4.0);
+        let (cutter, drop) = Cutter { radius, ..self.milling.cutter }.grown(leave - slack);
+        let is_tight = leave > 0.0 && !self.map.admits(&cutter, &(tip - Vector::z() * drop));
+        let radius = if is_tight { radius - 2.0 * slack } else { radius };
+        self.sweep.strokes.push(Stroke { tip, radius, contact, takes_column: true });
     }
 
     /// Lays the first of some cutters against a wall that gets to its foot, or else the one that gets deepest.
@@ -257,7 +267,7 @@ impl Path<'_> {
         }
         let height = Span::new(shoulder, wall.heights.high).middle();
         let contact = (wall.place + wall.normal * (leave + self.tolerance)).push(height);
-        self.sweep.strokes.push(Stroke { tip, radius, contact: Some(contact), takes_column: true });
+        self.add(tip, radius, Some(contact));
         if takes_bulk {
             self.clear_ahead(tip, wall.normal, radius);
         }

@@ -7,7 +7,7 @@
 //!   ─ ─ ─ ─ ─ ─ ─ ─ ─ ─
 //! ```
 
-use sidecad_brep::geometry::{Axis, Span, Uv, Vector};
+use sidecad_brep::geometry::{Axis, Span, Uv, Vector, tolerance};
 use sidecad_brep::model::NodeId;
 
 use super::{Sweep, Sweeper};
@@ -94,7 +94,11 @@ impl Lathe<'_> {
         if heights.length() > 0.0 {
             let inner = inner.iter().any(|&radius| radius > 0.0).then(|| inner.map(|radius| radius.max(0.0)));
             let outer = outer.map(|radius| radius.max(0.0));
-            self.sweep.swaths.push(Swath::Round(Round { centre: Uv::zeros(), heights, outer, inner }));
+            let ring = Round { centre: Uv::zeros(), heights, outer, inner };
+            match self.sweep.swaths.last_mut() {
+                Some(Swath::Round(last)) if goes_on(last, &ring) => last.heights.high = heights.high,
+                _ => self.sweep.swaths.push(Swath::Round(ring)),
+            }
         }
     }
 
@@ -186,4 +190,12 @@ impl Lathe<'_> {
             self.probe((near.x + far.x) / 2.0, heights.middle() + self.gap);
         }
     }
+}
+
+/// Whether two rings are lengths of one tube.
+fn goes_on(first: &Round, next: &Round) -> bool {
+    let is_even = |[a, b]: [[f64; 2]; 2]| Span::of([a, b].concat()).length() < tolerance::SIZE / 10.0;
+    first.heights.high == next.heights.low
+        && is_even([first.outer, next.outer])
+        && is_even([first, next].map(|ring| ring.inner.unwrap_or_default()))
 }
