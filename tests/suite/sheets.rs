@@ -206,7 +206,7 @@ fn a_flange_with_no_relief_is_slit_free_and_its_chamfers_are_said() {
     assert_near(number(&flat["area"]), 70.0 * 90.0 - 30.0 * (20.0 - tab), 1e-4);
     let said = flat["diagnostics"].to_string();
     assert!(said.contains("a slit of no width") && said.contains("leaves to machine: 2 chamfers"), "{said}");
-    assert!(run("plan", "no_relief", &[])["warnings"].to_string().contains("not in the route or its cost: 2 chamfers"));
+    assert!(run("plan", "no_relief", &[])["unmade"].to_string().contains("2 chamfers"));
 }
 
 #[test]

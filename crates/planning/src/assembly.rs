@@ -212,7 +212,8 @@ fn priced(routing: &Routing, stops: &[Done]) -> Vec<Setup> {
             let fixtures = || done.grip.iter().flat_map(|grip| grip.fixtures());
             let mut change_minutes = to_setup + fixtures().map(|it| it.minutes.minutes(job.quantity)).sum::<f64>();
             for tool in done.results.iter().map(|outcome| &outcome.operation.tool) {
-                let next = (done.visit.machine, (&tool.name, tool.holder.as_ref().map(|holder| &holder.name)));
+                let next =
+                    (done.visit.machine, (&tool.name, tool.holder.as_ref().map(|holder| &holder.name), tool.stick_out));
                 change_minutes += match previous.replace(next) {
                     Some(last) if last == next => 0.0,
                     Some((machine, _)) if machine == next.0 => to_tool,

@@ -154,7 +154,7 @@ pub struct Tooling {
     pub reach: f64,
     pub reach_needed: f64,
     pub holder: Option<Holder>,
-    /// From its tip to that holder, for all of its work in the set-up.
+    /// From its tip to that holder, as it is set for the set-up.
     pub stick_out: f64,
 }
 
@@ -268,12 +268,14 @@ impl Plan {
         };
         match (self.is_verified(), self.notes.unmade.is_empty()) {
             (true, _) if self.stock.form == StockForm::Sheet => {
-                "Verified: the blank folds back into the part, and no tool hits it or a fixture.".into()
+                "Verified: cut and bent as planned, the blank makes the part, and no tool hits it or a fixture.".into()
             }
             (true, _) => {
                 "Verified: cut from its stock, this route leaves the part, and no tool hits it or a fixture.".into()
             }
-            (false, true) => format!("Not verified: see the warnings for what could not be replayed.{left}"),
+            (false, true) => format!(
+                "Not verified: a set-up has no fixture, or something could not be replayed; see the warnings.{left}"
+            ),
             (false, false) => {
                 format!("INCOMPLETE: this route does not make the whole part, and its price is not the part's.{left}")
             }

@@ -38,7 +38,7 @@ fn what_no_tool_reaches_is_measured_and_said_before_the_price() {
     let plan = checked(&desk, &file, &[]);
     let lump = &plan["simulation"]["leftovers"][0];
     assert!(
-        number(&lump["volume"]) > 1000.0 && list(&plan["unmade"][0]["faces"]).contains(&lump["faces"][0]),
+        number(&lump["volume"]) > 1000.0 && list(&lump["faces"]).contains(&plan["unmade"][0]["faces"][0]),
         "{plan}"
     );
     let sheet = desk.text(&["plan", &file]);

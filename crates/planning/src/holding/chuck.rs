@@ -10,6 +10,8 @@ use crate::shop::{Fixture, FixtureKind};
 
 /// Work that stands out of the jaws by more than this many of the diameters that they hold needs a tailstock.
 const SLENDER: f64 = 4.0;
+/// So does work that stands out by this many of the diameters to which its outer half is turned.
+const THIN: f64 = 8.0;
 /// The jaws hold by at least this share of what stands out, times its length in diameters: a disc needs little. They
 /// never need more than this share of the diameter.
 const GRIP_IN_OVERHANGS: f64 = 0.3;
@@ -32,6 +34,17 @@ pub(super) struct Band {
     is_finished: bool,
 }
 
+impl Band {
+    /// The depth by which jaws must hold it, where the work ends at a height.
+    fn least_grip(&self, front: f64) -> f64 {
+        // The root of `depth = rate * (length - depth)²`.
+        let (diameter, length) = (2.0 * self.radius, front - self.heights.low);
+        let rate = GRIP_IN_OVERHANGS / diameter;
+        let overhang = ((1.0 + 4.0 * rate * length).sqrt() - 1.0) / (2.0 * rate);
+        (length - overhang).min(GRIP_IN_DIAMETERS * diameter)
+    }
+}
+
 impl<'a> Clamping<'a, '_> {
     pub(super) fn in_chuck(&self, fixture: &'a Fixture) -> Vec<Grip<'a>> {
         let Some(own) = self.job.part.turning_axis else { return Vec::new() };
@@ -45,14 +58,10 @@ impl<'a> Clamping<'a, '_> {
             let below_cuts =
                 (self.lowest_cut)(&axis.direction) - axis.origin.coords.dot(&axis.direction) - 2.0 * CLEARANCE;
             for band in self.bands(slices).iter().rev() {
-                let highest = band.heights.high.min(front - 2.0 * CLEARANCE);
-                let (diameter, overhang) =
-                    (2.0 * band.radius, front - band.heights.high.min(below_cuts).max(band.heights.low));
-                let needed = (GRIP_IN_OVERHANGS * overhang * overhang / diameter).min(GRIP_IN_DIAMETERS * diameter);
-                let shallowest = band.heights.low + fixture.grip.max(needed);
-                let firm = highest.min(below_cuts);
+                let firm = band.heights.high.min(front - 2.0 * CLEARANCE).min(below_cuts);
+                let shallowest = band.heights.low + fixture.grip.max(band.least_grip(front));
                 let mut faces = vec![firm, (firm + shallowest) / 2.0, shallowest];
-                faces.retain(|&face| shallowest <= face && face <= highest);
+                faces.retain(|&face| shallowest <= face && face <= band.heights.high.min(front - 2.0 * CLEARANCE));
                 faces.dedup_by(|next, kept| *kept - *next < CLEARANCE);
                 grips.extend(faces.into_iter().filter_map(|face| self.on_band(fixture, axis, slices, band, face)));
             }
@@ -105,7 +114,12 @@ impl<'a> Clamping<'a, '_> {
         let front = slices.last()?.heights.high;
         let mut yielding = PlainSolids::default();
         let mut tailstock = None;
-        if front - face > SLENDER * 2.0 * band.radius {
+        let profile = self.job.part.turned_profile()?;
+        let outer_half = [(face + front) / 2.0, front].map(|height| profile.axis.height(&axis.at(height)));
+        let turned_radius = profile.widest(Span::of(outer_half));
+        let is_turned_thin =
+            self.machine.spins_part() && turned_radius > 0.0 && front - face > THIN * 2.0 * turned_radius;
+        if front - face > SLENDER * 2.0 * band.radius || is_turned_thin {
             let suits = |it: &&Fixture| it.kind == FixtureKind::Tailstock && it.opens_to(2.0 * band.radius);
             tailstock = Some(self.fixtures().find(suits)?);
             add_centre(&mut yielding, axis, front);
@@ -126,6 +140,7 @@ impl<'a> Clamping<'a, '_> {
             centre: tailstock.map(|_| axis.at(front)),
             yielding: yielding.into_facets(),
             depth: held.length(),
+            overhang: front - face,
             holds_waste_to: (!band.is_finished).then_some(start + face),
             contacts: contacts.collect(),
             ..Grip::new(fixture, axis.direction, solids, seat)
@@ -150,13 +165,10 @@ impl<'a> Clamping<'a, '_> {
         let is_wall = |&node: &_| work.cylinder(node).is_some_and(|(_, own)| (own - radius).abs() < work.tolerance);
         let wall = hole.nodes().find(is_wall)?;
         let held = work.extent([wall], &up);
-        let is_open_below =
-            rows.iter().all(|row| axis.distance(&frame.point(0.0, row.y, row.z)) > radius - self.stock.resolution());
         let mut solids = PlainSolids::default();
         solids.add_tube(axis, Span::new(0.0, radius), Span::new(bottom - BODY_LENGTH, held.at(MANDREL_SHARE)), SIDES);
         let grip = Grip::new(fixture, up, solids, Span::of([bottom]).grown(self.bearing_tolerance()));
-        (is_open_below && swing <= MANDREL_SWING * radius)
-            .then(|| Grip { contacts: vec![work.inner_sample(wall).point], ..grip })
+        (swing <= MANDREL_SWING * radius).then(|| Grip { contacts: vec![work.inner_sample(wall).point], ..grip })
     }
 
     pub(super) fn between_centres(&self, fixture: &'a Fixture) -> Option<Grip<'a>> {

@@ -19,6 +19,8 @@ pub struct Grip<'a> {
     pub centre: Option<Point>,
     /// By how much the jaws hold; zero where there are none.
     pub depth: f64,
+    /// How far the stock stands out of those jaws.
+    pub overhang: f64,
     /// Some of the points of the finished part that it presses on.
     pub contacts: Vec<Point>,
     /// The heights along the axis at which a face may be what the part rests on.
@@ -42,6 +44,7 @@ impl<'a> Grip<'a> {
             yielding: PlainSolids::default().into_facets(),
             centre: None,
             depth: 0.0,
+            overhang: 0.0,
             contacts: Vec::new(),
             seat,
             holds_waste_to: None,

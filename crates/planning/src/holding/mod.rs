@@ -16,10 +16,12 @@ use sidecad_features::{Feature, SizeName};
 use sidecad_space::Stock;
 
 use crate::job::Job;
-use crate::shop::{Fixture, FixtureKind, Machine};
+use crate::shop::{Fixture, FixtureKind, Machine, MachineKind};
 
 /// Millimetres by which a surface may fall short of a jaw or a table, and still bear on it.
 const BEARS: f64 = 0.06;
+/// The share of a hole's diameter that must be clear of metal, for a screw or a mandrel to pass.
+const OPEN_SHARE: f64 = 0.9;
 
 /// The stock as it is when a set-up begins.
 pub struct Clamping<'a, 'b> {
@@ -75,6 +77,11 @@ impl<'a> Clamping<'a, '_> {
         })
     }
 
+    /// A wire passes below the work too, so its machine has rails, and vices that hold from the side.
+    fn has_wire(&self) -> bool {
+        self.machine.kind == MachineKind::WireEdm
+    }
+
     fn fixtures(&self) -> impl Iterator<Item = &'a Fixture> {
         self.job.shop.fixtures.iter().filter(|fixture| fixture.on.contains(&self.machine.kind))
     }
@@ -100,12 +107,15 @@ impl<'a> Clamping<'a, '_> {
         chords.map(row).collect()
     }
 
-    /// The through holes that stand upright, are made, and suit a fixture; with their diameters.
+    /// The through holes that stand upright, are made, suit a fixture, and are open right through the stock; with their
+    /// diameters.
     fn open_holes(&self, fixture: &Fixture) -> impl Iterator<Item = (&'a Feature, f64)> {
         let features = self.job.part.recognition.features.iter();
         let holes = features.filter(|it| it.is_hole() && it.through && parallel(&it.frame.z, &self.up));
         let made = holes.filter(|hole| hole.nodes().all(|node| self.kept.contains(&node)));
-        made.filter_map(|hole| Some((hole, hole.size(SizeName::Diameter).filter(|&it| fixture.opens_to(it))?)))
+        let sized =
+            made.filter_map(|hole| Some((hole, hole.size(SizeName::Diameter).filter(|&it| fixture.opens_to(it))?)));
+        sized.filter(|&(hole, diameter)| self.stock.is_open(hole.frame.axis(), OPEN_SHARE * diameter / 2.0))
     }
 
     /// What one line stands for, across it.

@@ -59,9 +59,11 @@ impl<'a> Clamping<'a, '_> {
     fn on_board(&self, fixture: &'a Fixture, lying: &Lying, mut solids: PlainSolids) -> Grip<'a> {
         let [across, along] = lying.outline.map(|span| span.grown(BORDER));
         let (top, under) = (lying.heights.low, lying.heights.low - BOARD);
-        solids.add_box(&lying.frame, [Span::new(under - TABLE, under), across, along]);
         let mut board = PlainSolids::default();
-        board.add_box(&lying.frame, [Span::new(under, top), across, along]);
+        if !self.has_wire() {
+            solids.add_box(&lying.frame, [Span::new(under - TABLE, under), across, along]);
+            board.add_box(&lying.frame, [Span::new(under, top), across, along]);
+        }
         let seat = Span::of([top]).grown(self.bearing_tolerance());
         Grip { yielding: board.into_facets(), ..Grip::new(fixture, self.up, solids, seat) }
     }

@@ -8,7 +8,7 @@
 //!   ├─────┴─┴┴────┴┴─┴─────┤
 //! ```
 
-use sidecad_brep::geometry::{Frame, Span};
+use sidecad_brep::geometry::{Frame, Span, least};
 use sidecad_space::{CLEARANCE, PlainSolids};
 
 use super::{Clamping, Grip, Row, frame_of};
@@ -21,6 +21,10 @@ const BODY: f64 = 40.0;
 const DEEPEST: f64 = 0.6;
 /// The least of the stock's length, or of a jaw's, along which each jaw must bear.
 const LEAST_BEARING: f64 = 0.2;
+/// It goes on beyond that by at most so many times that length, or half the depth of grip.
+const LENGTH_IN_BEARINGS: f64 = 2.0;
+/// The sine by which a wall may overhang a soft jaw.
+const LEANS_OUT: f64 = 0.15;
 /// The stock stands at most so many depths of grip above the jaws, and at most so many times its width or that depth.
 const HEIGHT_IN_DEPTHS: f64 = 15.0;
 const HEIGHT_IN_WIDTHS: f64 = 4.0;
@@ -93,32 +97,40 @@ impl<'a> Clamping<'a, '_> {
         Bite { opening, touching }
     }
 
+    /// Centred on the widest of the stock, or else on all of it.
     fn in_hard_jaws(&self, fixture: &'a Fixture, between: &Between, top: f64) -> Option<Grip<'a>> {
-        let held = between.rows.iter().filter(|row| row.z < top);
+        let widest = self.bite(between.rows.iter().filter(|row| row.z < top), self.bearing_tolerance()).bearing();
+        let mut middles = [widest, between.length].into_iter().filter(|span| span.length() > 0.0).map(Span::middle);
+        middles.find_map(|middle| self.in_hard_jaws_along(fixture, between, top, jaw_span(fixture, between, middle)))
+    }
+
+    fn in_hard_jaws_along(&self, fixture: &'a Fixture, between: &Between, top: f64, along: Span) -> Option<Grip<'a>> {
+        let held = between.rows.iter().filter(|row| row.z < top && along.holds(row.y));
         let bite = self.bite(held.clone(), self.bearing_tolerance());
-        let [first, second] = bite.touching.each_ref().map(|rows| Span::of(rows.iter().map(|row| row.y)));
-        let shared = Span::new(first.low.max(second.low), first.high.min(second.high));
-        let depth = bite.depth();
+        let (depth, opening) = (bite.depth(), bite.opening);
         let least_length = LEAST_BEARING * between.length.length().min(fixture.jaw.width);
         let bears = |rows: &Vec<&Row>| rows.len() as f64 * self.row_area() >= least_length * depth;
-        if shared.length() < least_length
-            || !bite.touching.iter().all(bears)
-            || !self.is_firm(fixture, between, &bite, top)
-        {
+        if !bite.touching.iter().all(bears) || !self.is_firm(fixture, between, &bite, top) {
             return None;
         }
-        let (along, opening) = (jaw_span(fixture, between, shared.middle()), bite.opening);
-        let mut solids = vice_body(fixture, &between.frame, opening, along, top);
+        let mut solids = self.vice_body(fixture, &between.frame, opening, along, top);
         let heights = Span::new(top - fixture.jaw.depth, top);
         let mut seat = Span::EMPTY;
         for (face, outward) in [(opening.low, -1.0), (opening.high, 1.0)] {
             solids.add_box(&between.frame, [Span::of([face, face + outward * fixture.jaw.thickness]), along, heights]);
             let across = Span::of([face, face - outward * PARALLEL.min(opening.length() / 4.0)]);
             let above = Span::of(held.clone().filter(|row| row.span.overlap(across) > 0.0).map(|row| row.z)).low;
-            solids.add_box(&between.frame, [across, along, Span::new(heights.low, above - self.bearing_tolerance())]);
+            if !self.has_wire() {
+                solids
+                    .add_box(&between.frame, [across, along, Span::new(heights.low, above - self.bearing_tolerance())]);
+            }
             seat = seat.join(Span::of([above]).grown(self.stock.resolution()));
         }
-        Some(Grip { depth, ..self.grip_of(fixture, between, solids, seat, &[bite]) })
+        Some(Grip {
+            depth,
+            overhang: between.heights.high - top,
+            ..self.grip_of(fixture, between, solids, seat, &[bite])
+        })
     }
 
     fn in_soft_jaws(&self, fixture: &'a Fixture, between: &Between, top: f64) -> Option<Grip<'a>> {
@@ -132,7 +144,7 @@ impl<'a> Clamping<'a, '_> {
         if !self.is_firm(fixture, between, &whole, top) {
             return None;
         }
-        let mut solids = vice_body(fixture, &between.frame, whole.opening, along, top);
+        let mut solids = self.vice_body(fixture, &between.frame, whole.opening, along, top);
         let (heights, outside) = (Span::new(top - fixture.jaw.depth, top), whole.opening.grown(fixture.jaw.thickness));
         let mut bites = Vec::new();
         for step in 0..SOFT_STEPS {
@@ -145,15 +157,46 @@ impl<'a> Clamping<'a, '_> {
                 bites.push(bite);
             }
         }
-        bites.retain(|bite| bite.depth() > fixture.grip - self.stock.resolution());
+        bites.retain(|bite| bite.depth() > fixture.grip - self.stock.resolution() && !self.pops_out(between, bite));
         let seat = Span::new(between.heights.low - self.stock.resolution(), top);
-        (bites.len() as f64 >= LEAST_BEARING * f64::from(SOFT_STEPS))
-            .then(|| Grip { depth, ..self.grip_of(fixture, between, solids, seat, &bites) })
+        (bites.len() as f64 >= LEAST_BEARING * f64::from(SOFT_STEPS)).then(|| Grip {
+            depth,
+            overhang: between.heights.high - top,
+            ..self.grip_of(fixture, between, solids, seat, &bites)
+        })
     }
 
-    fn is_firm(&self, fixture: &Fixture, Between { heights, .. }: &Between, bite: &Bite, top: f64) -> bool {
+    /// Whether a jaw presses where the part narrows downward, and so would lift it.
+    fn pops_out(&self, between: &Between, bite: &Bite) -> bool {
+        let work = &self.job.part.work;
+        let [first, second] = &bite.touching;
+        let widest = [
+            least(first, |row| row.span.low).map(|row| (row, row.span.low)),
+            least(second, |row| -row.span.high).map(|row| (row, row.span.high)),
+        ];
+        widest.into_iter().flatten().any(|(row, end)| {
+            let point = between.frame.point(end, row.y, row.z);
+            let face = work.facets().nearest(&point, self.bearing_tolerance());
+            face.is_some_and(|(face, _)| work.body.faces[face].normal_at(&point).dot(&self.up) < -LEANS_OUT)
+        })
+    }
+
+    fn vice_body(&self, fixture: &Fixture, frame: &Frame, opening: Span, along: Span, top: f64) -> PlainSolids {
+        let mut solids = PlainSolids::default();
+        let bed = top - fixture.jaw.depth;
+        if !self.has_wire() {
+            solids.add_box(frame, [opening.grown(fixture.jaw.thickness), along, Span::new(bed - BODY, bed)]);
+        }
+        solids
+    }
+
+    fn is_firm(&self, fixture: &Fixture, Between { heights, length, .. }: &Between, bite: &Bite, top: f64) -> bool {
         let (depth, width, above) = (bite.depth(), bite.opening.length(), heights.high - top);
+        let bearing = bite.bearing();
+        let beyond = (length.high - bearing.high).max(bearing.low - length.low);
         fixture.opens_to(width)
+            && bearing.length() >= LEAST_BEARING * length.length().min(fixture.jaw.width)
+            && beyond <= LENGTH_IN_BEARINGS * bearing.length().max(depth / 2.0)
             && depth > fixture.grip - self.stock.resolution() / 2.0
             && above <= (HEIGHT_IN_DEPTHS * depth).min(HEIGHT_IN_WIDTHS * width.max(depth))
             && width <= WIDTH_IN_HEIGHTS * heights.length()
@@ -189,6 +232,12 @@ impl<'a> Clamping<'a, '_> {
 }
 
 impl Bite<'_> {
+    /// The length along which both jaws touch.
+    fn bearing(&self) -> Span {
+        let [first, second] = self.touching.each_ref().map(|rows| Span::of(rows.iter().map(|row| row.y)));
+        Span::new(first.low.max(second.low), first.high.min(second.high))
+    }
+
     /// Of the jaw that has less.
     fn depth(&self) -> f64 {
         let depths = self.touching.iter().map(|rows| Span::of(rows.iter().map(|row| row.z)).length());
@@ -201,11 +250,4 @@ fn jaw_span(fixture: &Fixture, between: &Between, middle: f64) -> Span {
     let width = fixture.jaw.width;
     let free_ends = (LENGTH_IN_JAWS - 1.0) * width;
     Span::of([middle]).grown(width.max(between.length.length() - free_ends) / 2.0)
-}
-
-fn vice_body(fixture: &Fixture, frame: &Frame, opening: Span, along: Span, top: f64) -> PlainSolids {
-    let mut solids = PlainSolids::default();
-    let bed = top - fixture.jaw.depth;
-    solids.add_box(frame, [opening.grown(fixture.jaw.thickness), along, Span::new(bed - BODY, bed)]);
-    solids
 }

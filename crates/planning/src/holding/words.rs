@@ -25,14 +25,12 @@ impl Clamping<'_, '_> {
         let mut phrases = vec![match grip.fixture.kind {
             FixtureKind::Centres => format!("Between the {name}"),
             FixtureKind::Flat => format!("On the {name}"),
+            FixtureKind::BarFeed => format!("In the {name}"),
+            FixtureKind::Clamps if self.has_wire() => format!("Under the {name}, on rails that leave the wire free"),
             FixtureKind::Clamps => format!("Under the {name}"),
             FixtureKind::Mandrel => format!("On the {name} in {on}"),
             FixtureKind::Screws => format!("On the {name}, with screws through its holes"),
-            FixtureKind::Vice
-            | FixtureKind::SoftJaws
-            | FixtureKind::Chuck
-            | FixtureKind::BarFeed
-            | FixtureKind::Tailstock => {
+            FixtureKind::Vice | FixtureKind::SoftJaws | FixtureKind::Chuck | FixtureKind::Tailstock => {
                 format!("In the {name} on {on}, {} deep", number(grip.depth, if grip.depth < 10.0 { 1 } else { 0 }))
             }
         }];

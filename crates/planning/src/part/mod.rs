@@ -14,6 +14,9 @@ use sidecad_space::{TurnedProfile, Workpiece};
 
 /// Millimetres above the part's lowest point, within which the fixture or the grip is in a tool's way.
 const FIXTURE_ZONE: f64 = 3.0;
+/// A block stands on end if it is taller than this many times its thickness. A feature then counts for this much.
+const ON_END: f64 = 3.0;
+const ON_END_MERIT: f64 = 0.4;
 /// A face looks down, and is not just a leaning wall, if its normal has less than this along "up".
 const LOOKS_DOWN: f64 = -0.3;
 
@@ -131,9 +134,9 @@ fn tilt(frame: &Frame) -> Vector {
     0.1 * frame.z + 0.01 * frame.y + 0.001 * frame.x
 }
 
-/// A block is begun along the axis that most features are reached along. It is on the side of its datum; or else of a
-/// step or a slot that goes over half way down, where jaws would later be; or else of its main surface. A bar has its
-/// largest diameter toward the chuck, unless the main surface is an end.
+/// A block is begun along the axis that most features are reached along, but seldom on end. It is on the side of its
+/// datum; or else of a step or a slot that goes over half way down, where jaws would later be; or else of its main
+/// surface. A bar has its largest diameter toward the chuck, unless the main surface is an end.
 fn first_up(
     work: &Workpiece,
     recognition: &Recognition,
@@ -155,8 +158,12 @@ fn first_up(
             (frame.z, -frame.z * height.unwrap_or_default())
         }
         (Stock::Bar { .. }, main) => (frame.z, main.map_or(frame.z, |main| main.frame.z)),
-        (Stock::Block(_), main) => {
-            let axis = least([frame.z, frame.y, frame.x], |axis| -(reached_along(axis) as f64));
+        (Stock::Block(block), main) => {
+            let merit = |axis: &Vector| {
+                let is_on_end = 2.0 * block.reach(axis) > ON_END * block.size.min();
+                reached_along(axis) as f64 * if is_on_end { ON_END_MERIT } else { 1.0 }
+            };
+            let axis = least([frame.z, frame.y, frame.x], |axis| -merit(axis));
             let axis = axis.unwrap_or(frame.z);
             let open = recognition
                 .features

@@ -21,7 +21,7 @@ pub fn link_outside_first(graph: &mut Graph, part: &FinishedPart, treated_after:
             // From the side, a cutter would have to go through the whole grip.
             element.keep_if_any(|it| !is_underside || aligned(&it.approach.direction, &-up));
             behind.extend((element.is_first() && is_outer(part, element)).then_some(index));
-        } else if is_open(element, &up) && element.step().stage <= last_stage {
+        } else if is_open(element, &up) && is_worth_keeping(part, element) && element.step().stage <= last_stage {
             element.keep_if_any(|candidate| aligned(&candidate.side_up, &up));
             outside.push(index);
         }
@@ -31,7 +31,8 @@ pub fn link_outside_first(graph: &mut Graph, part: &FinishedPart, treated_after:
     }
 }
 
-/// Where there is no grip and the holes need not wait for the underside, the part may be screwed down while its outline is cut.
+/// Where there is no grip and the holes need not wait for the underside, the part may be screwed down while its outline
+/// is cut.
 pub fn link_holes_first(graph: &mut Graph, part: &FinishedPart) {
     let is_for_screw = |element: &Element| {
         let feature = part.feature(element.features[0].id);
@@ -46,6 +47,11 @@ pub fn link_holes_first(graph: &mut Graph, part: &FinishedPart) {
 /// Whether it is cut from the first side, and is open to where jaws would be.
 fn is_open(element: &Element, up: &Vector) -> bool {
     !element.cut().is_enclosed && element.shortlist.candidates.iter().any(|it| aligned(&it.approach.direction, up))
+}
+
+/// A turned part has a diameter to be held by later, so its milling need not come between the lathe's two ends.
+fn is_worth_keeping(part: &FinishedPart, element: &Element) -> bool {
+    part.turning_axis.is_none() || element.shortlist.candidates.iter().any(|it| it.approach.is_turned)
 }
 
 fn is_outer(part: &FinishedPart, element: &Element) -> bool {

@@ -16,6 +16,8 @@ use crate::shop::{Holder, Shape, ToolKind};
 const AIR_LAYER: f64 = 0.004;
 /// Millimetres by which a holder may seem to be short of clearing, where a tool is just long enough.
 const JUST_CLEAR: f64 = 0.1;
+/// Millimetres that a tool may stand out farther than an operation needs.
+const MOST_SPARE: f64 = 30.0;
 
 /// A task that has been cut, and can still be undone.
 pub struct Attempt {
@@ -209,6 +211,7 @@ impl<'a> Replayer<'a> {
 }
 
 /// A tool is not reset within a set-up, so it gets the slimmest holder and the longest stick-out that it needs there.
+/// Where that is far too long for some of its work, a second one is loaded for that.
 fn set_each_tool_once(results: &mut [Outcome]) {
     let mut tools = Vec::from_iter(results.iter_mut().map(|outcome| &mut outcome.operation.tool));
     tools.sort_by(|a, b| a.name.cmp(&b.name));
@@ -218,10 +221,15 @@ fn set_each_tool_once(results: &mut [Outcome]) {
             let as_long = holders.iter().filter(|holder| holder.shank >= own.shank);
             *own = least(as_long, |holder| holder.diameter).unwrap_or(own).clone();
         }
+        uses.sort_by(|a, b| b.stick_out.total_cmp(&a.stick_out));
         for holder in &holders {
-            let is_in = |tool: &Tooling| tool.holder.as_ref().is_some_and(|own| own.name == holder.name);
-            let longest = uses.iter().filter(|tool| is_in(tool)).map(|tool| tool.stick_out).fold(0.0, f64::max);
-            uses.iter_mut().filter(|tool| is_in(tool)).for_each(|tool| tool.stick_out = longest);
+            let mut setting = f64::INFINITY;
+            for tool in uses.iter_mut().filter(|tool| tool.holder.as_ref().is_some_and(|own| own.name == holder.name)) {
+                if setting - tool.stick_out > MOST_SPARE {
+                    setting = tool.stick_out;
+                }
+                tool.stick_out = setting;
+            }
         }
     }
 }

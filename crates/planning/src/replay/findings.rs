@@ -20,6 +20,9 @@ const SLIGHT_VOLUME: f64 = 0.5;
 const SLIGHT_CUBES: f64 = 3.0;
 /// Millimetres that may stand where an edge break runs out into a wall.
 const RUN_OUT_DEPTH: f64 = 1.0;
+/// A grip is shallow under these millimetres, if the stock stands out by more than so many times its depth.
+const SHALLOW_GRIP: f64 = 3.0;
+const SHALLOW_OVERHANG: f64 = 4.0;
 /// The most lumps that a plan lists.
 const MOST_LISTED: usize = 50;
 /// About how many of a lump's points are tested for where they lie.
@@ -170,15 +173,32 @@ impl Replayer<'_> {
             let message = "with no grip to hold it by, some faces are cut half from each side, and will show a line";
             remarks.warn(self.job.warning(WarningKind::Holding, message.into(), task.nodes.iter().copied()));
         }
+        let place =
+            format!("on {} from {}", self.job.shop.machines[done.visit.machine].code, side_name(&done.visit.up));
         let message = match &done.grip {
-            None => format!(
-                "on {} from {}, none of the shop's fixtures holds the part clear of the tools; it needs a special one, which is not in the price",
-                self.job.shop.machines[done.visit.machine].code,
-                side_name(&done.visit.up)
-            ),
-            Some(grip) if grip.tailstock.is_some() || grip.fixture.kind == FixtureKind::Centres => {
-                "the work runs on a centre, which needs a centre hole in its end".into()
+            None => {
+                let is_in_way = done.results.iter().any(|it| matches!(it.collision, Some((Obstacle::Fixture, _))));
+                let fault = if is_in_way {
+                    "holds the part clear of the tools"
+                } else {
+                    "opens to the stock as it then is, and grips enough of it"
+                };
+                format!(
+                    "{place}, none of the shop's fixtures {fault}; it needs a special one, which is not in the price"
+                )
             }
+            Some(grip) if grip.tailstock.is_some() => format!(
+                "{place}, face and centre-drill the end close to the jaws, and then pull the work out to the tailstock; \
+                 draw that back to part off. The centre hole stays in the part"
+            ),
+            Some(grip) if grip.fixture.kind == FixtureKind::Centres => {
+                format!("{place}, the work runs on centres, and needs a centre hole in each end")
+            }
+            Some(grip) if grip.depth < SHALLOW_GRIP && grip.overhang > SHALLOW_OVERHANG * grip.depth => format!(
+                "{place}, the jaws hold by only {} with {} standing out; take light cuts",
+                number(grip.depth, 1),
+                number(grip.overhang, 0)
+            ),
             Some(_) => return,
         };
         remarks.warn(Warning::general(WarningKind::Holding, message));

@@ -181,6 +181,23 @@ fn a_lathe_takes_rings_and_is_stopped_by_jaws() {
 }
 
 #[test]
+fn a_through_hole_is_open_only_once_the_stock_under_it_is_gone() {
+    let mut part = Part::block(100.0, 60.0, 20.0);
+    part.pierce(part.top(), &Outline::circle([50.0, 30.0], 12.0), part.bottom());
+    with_workpiece(&part, |work| {
+        let axis = Axis::new(Point::new(50.0, 30.0, 0.0), Vector::z());
+        let is_open = |blank: &Facets, radius| {
+            Stock::new(blank, work.facets(), &Frame::WORLD, 10_000, Layout::Scattered).is_open(axis, radius)
+        };
+        let blank = block([[0.0, 100.0], [0.0, 60.0], [0.0, 20.0]]);
+        assert_eq!(
+            [is_open(work.facets(), 5.5), is_open(work.facets(), 7.5), is_open(&blank, 5.5)],
+            [true, false, false]
+        );
+    });
+}
+
+#[test]
 fn a_holder_meets_waste_that_is_still_there() {
     with_block(&pocketed(3.0), |sweeper, mut stock| {
         let nodes = cavity(sweeper.work, [50.0, 30.0, 10.0]);

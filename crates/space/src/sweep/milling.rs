@@ -93,6 +93,7 @@ impl Sweeper<'_> {
     /// What an electrode takes, or a wire that goes right through the blank.
     pub fn eroded(&self, nodes: &[NodeId], direction: Vector, is_wire: bool) -> Result<Sweep, Cancelled> {
         let mut path = self.path(Milling::new(nodes, direction, Cutter::flat(ERODING_RADII[0]), 0.0));
+        path.sweep.passes_through = is_wire;
         for &node in nodes {
             self.work.cancel.check()?;
             let (walls, facing) = self.sort_triangles(&path, node);

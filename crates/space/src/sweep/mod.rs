@@ -46,6 +46,8 @@ pub struct Sweep {
     top: f64,
     /// How much more it takes than its tool does.
     overcut: f64,
+    /// Whether the tool goes on below its strokes without end, as a wire does.
+    passes_through: bool,
     strokes: Vec<Stroke>,
     /// What it takes besides the columns over its strokes.
     swaths: Vec<Swath>,
@@ -96,6 +98,7 @@ impl Sweeper<'_> {
             tip,
             top: self.spans_in(&frame)[2].high + RUN_OUT,
             overcut: if leave > 0.0 { 0.0 } else { tolerance },
+            passes_through: false,
             strokes: Vec::new(),
             swaths: Vec::new(),
             patches: Vec::new(),
@@ -231,6 +234,10 @@ impl Sweep {
 
     /// The lowest at which a stroke's tip keeps the tool and its holder off a fixture.
     fn lowest_clear(&self, fixture: &HeightMap, stroke: &Stroke, mount: Option<Mount>) -> f64 {
+        if self.passes_through {
+            let is_free = fixture.admits(&Cutter::flat(stroke.radius + CLEARANCE), &stroke.tip.xy().push(f64::MIN));
+            return if is_free { stroke.tip.z } else { self.top };
+        }
         let rest = |cutter: Cutter, above_tip: f64| {
             let (cutter, drop) = cutter.grown(CLEARANCE);
             let floor = stroke.tip.z + above_tip - drop;
