@@ -24,7 +24,7 @@ const LEAST_BEARING: f64 = 0.2;
 /// It goes on beyond that by at most so many times that length, or half the depth of grip.
 const LENGTH_IN_BEARINGS: f64 = 2.0;
 /// The sine by which a wall may overhang a soft jaw.
-const LEANS_OUT: f64 = 0.15;
+const LEANS_OUT: f64 = 0.06;
 /// The stock stands at most so many depths of grip above the jaws, and at most so many times its width or that depth.
 const HEIGHT_IN_DEPTHS: f64 = 15.0;
 const HEIGHT_IN_WIDTHS: f64 = 4.0;

@@ -305,6 +305,7 @@ impl<'a> Replayer<'a> {
             let feeds = Feeds { machine: &job.shop.machines[done.visit.machine], material: job.material, tool };
             let length = tool.reach * diameter;
             let name = candidates::sized_name(tool, diameter);
+            let held = HeldTool { diameter, length, depth };
             let task = Task {
                 operation: Operation {
                     features: job.owners_of(milling.nodes.iter().copied()),
@@ -318,10 +319,13 @@ impl<'a> Replayer<'a> {
                 assignments: Vec::new(),
                 nodes: milling.nodes.to_vec(),
                 sweeps: vec![sweep.clone()],
-                tool: Some(HeldTool { diameter, length, depth }),
+                tool: Some(held),
                 minutes_per_volume: feeds.milling_per_volume(diameter),
                 expected: 0.0,
             };
+            if held.mounts(job).all(|(_, mount)| self.is_too_deep(&task, mount)) {
+                continue;
+            }
             let attempt = self.attempt(&task, done, stock)?;
             if attempt.outcome.collision.is_none() && attempt.outcome.operation.minutes <= MOST_MINUTES {
                 return Ok(Some((task, attempt)));

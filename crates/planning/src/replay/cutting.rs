@@ -8,12 +8,14 @@ use super::clamping::Held;
 use super::task::{HeldTool, Origin, Task, Visit};
 use super::{Done, DoneVisit, Outcome, Replay, Replayer};
 use crate::holding::Grip;
-use crate::plan::{Obstacle, Tooling};
+use crate::plan::{Obstacle, Operation};
 use crate::setups::Ban;
 use crate::shop::{Holder, Shape, ToolKind};
 
 /// Millimetres. A task that takes less than a layer this thick off its faces may be cutting air.
 const AIR_LAYER: f64 = 0.004;
+/// In squares of the stock's resolution. Its lines cannot miss a face that is this large.
+const SEEN_AREA: f64 = 30.0;
 /// Millimetres by which a holder may seem to be short of clearing, where a tool is just long enough.
 const JUST_CLEAR: f64 = 0.1;
 /// Millimetres that a tool may stand out farther than an operation needs.
@@ -90,7 +92,7 @@ impl<'a> Replayer<'a> {
             // The grip was chosen so that some holder clears it.
             let is_in_doubt = task.origin == Origin::Routed && has_choice;
             let blocked = grip.filter(|_| is_in_doubt).and_then(|grip| task.blocked_by(grip, mount));
-            if !is_last && blocked.is_some() {
+            if !is_last && (blocked.is_some() || mount.is_some_and(|mount| self.is_too_deep(task, mount))) {
                 continue;
             }
             let mut attempt = self.cut_with(task, grip, mount, stock)?;
@@ -110,6 +112,11 @@ impl<'a> Replayer<'a> {
         operation.removed_volume = if self.start.stock().is_some() { attempt.chips.volume } else { task.expected };
         operation.minutes += operation.removed_volume * task.minutes_per_volume;
         Ok(attempt)
+    }
+
+    pub(super) fn is_too_deep(&self, task: &Task, mount: Mount) -> bool {
+        let mount = Mount { stick_out: mount.stick_out + JUST_CLEAR, ..mount };
+        task.sweeps.iter().any(|sweep| sweep.is_too_deep(self.job.part.work.facets(), mount))
     }
 
     fn cut_with(
@@ -192,12 +199,16 @@ impl<'a> Replayer<'a> {
             return !task.is_final();
         }
         probes.retain(|probe| self.sweeps.sweeper.blank.contains(probe));
+        // Where no line has anything to take, a few of its points may be in the waste by the error of the triangles.
+        let is_bare =
+            outcome.operation.removed_volume == 0.0 && self.area_of(task) > SEEN_AREA * self.blank.resolution().powi(2);
+        let spare = if is_bare { probes.len() / 2 } else { 0 };
         let earlier =
             earlier.iter_mut().filter_map(|it| if let Done::Machining(it) = it { Some(&mut **it) } else { None });
         let others = earlier.chain([done]).flat_map(|it| it.visit.tasks.iter_mut().zip(&mut it.results));
         for (other, result) in others.filter(|(other, _)| other.is_final() || !task.is_final()) {
             result.sweeps.iter().for_each(|sweep| sweep.take_from(&mut probes));
-            if probes.is_empty() {
+            if probes.len() <= spare {
                 if task.is_final() {
                     other.take_over(task);
                     result.operation.features.clone_from(&other.operation.features);
@@ -211,25 +222,29 @@ impl<'a> Replayer<'a> {
 }
 
 /// A tool is not reset within a set-up, so it gets the slimmest holder and the longest stick-out that it needs there.
-/// Where that is far too long for some of its work, a second one is loaded for that.
+/// Where that is far too long for its work from some side, a second one is loaded for that.
 fn set_each_tool_once(results: &mut [Outcome]) {
-    let mut tools = Vec::from_iter(results.iter_mut().map(|outcome| &mut outcome.operation.tool));
-    tools.sort_by(|a, b| a.name.cmp(&b.name));
-    for uses in tools.chunk_by_mut(|a, b| a.name == b.name) {
-        let holders = Vec::from_iter(uses.iter().filter_map(|tool| tool.holder.clone()));
-        for own in uses.iter_mut().filter_map(|tool| tool.holder.as_mut()) {
+    let mut held = Vec::from_iter(results.iter_mut().map(|it| &mut it.operation).filter(|it| it.tool.holder.is_some()));
+    held.sort_by(|a, b| a.tool.name.cmp(&b.tool.name));
+    for uses in held.chunk_by_mut(|a, b| a.tool.name == b.tool.name) {
+        let holders = Vec::from_iter(uses.iter().filter_map(|it| it.tool.holder.clone()));
+        for own in uses.iter_mut().filter_map(|it| it.tool.holder.as_mut()) {
             let as_long = holders.iter().filter(|holder| holder.shank >= own.shank);
             *own = least(as_long, |holder| holder.diameter).unwrap_or(own).clone();
         }
-        uses.sort_by(|a, b| b.stick_out.total_cmp(&a.stick_out));
-        for holder in &holders {
-            let mut setting = f64::INFINITY;
-            for tool in uses.iter_mut().filter(|tool| tool.holder.as_ref().is_some_and(|own| own.name == holder.name)) {
-                if setting - tool.stick_out > MOST_SPARE {
-                    setting = tool.stick_out;
-                }
-                tool.stick_out = setting;
-            }
+        lengthen(uses, |own, other| own.approach == other.approach);
+        lengthen(uses, |own, other| other.tool.stick_out - own.tool.stick_out <= MOST_SPARE);
+    }
+}
+
+/// Gives each use of a tool the longest stick-out of those in its holder that it may share one with.
+fn lengthen(uses: &mut [&mut Operation], may_share: impl Fn(&Operation, &Operation) -> bool) {
+    uses.sort_by(|a, b| b.tool.stick_out.total_cmp(&a.tool.stick_out));
+    let holder = |operation: &Operation| operation.tool.holder.as_ref().map(|holder| holder.diameter);
+    for index in 1..uses.len() {
+        let own = &uses[index];
+        if let Some(longer) = uses[..index].iter().find(|other| holder(other) == holder(own) && may_share(own, other)) {
+            uses[index].tool.stick_out = longer.tool.stick_out;
         }
     }
 }

@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use dexels::Layout;
-use dexels::{Dexels, Grid, Line, across, subtract};
+use dexels::{Dexels, Grid, Line, subtract};
 pub use lumps::Lump;
 pub use mesh::{FRESHLY_CUT, UNTOUCHED};
 pub use outside::Chord;
@@ -22,6 +22,8 @@ use crate::sweep::Sweep;
 
 /// In the part's tolerances.
 const SLIVER: f64 = 1.5;
+/// It stands for the reciprocal of zero, which would give no number where a line lies in the side of a box.
+const STEEPEST: f64 = 1e18;
 
 /// The part and the waste are kept apart, so that what is left over is no difference of two large, rough figures.
 #[derive(Clone)]
@@ -125,18 +127,27 @@ fn pieces_in(
 ) -> Result<Vec<(Line, Span)>, Cancelled> {
     let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| grid.frame.local_vector(&axis));
     let own = Frame { origin: grid.frame.local(&frame.origin).into(), x, y, z };
-    let tree = BoxTree::new(swaths.map(|swath| (swath.bounds_in(&own), swath)));
+    let mut bounds = Aabb::EMPTY;
+    let tree = BoxTree::new(swaths.map(|swath| {
+        bounds = bounds.join(&swath.bounds_in(&own));
+        (swath.bounds_in(&Frame::WORLD), swath)
+    }));
     let (mut pieces, left) = (Vec::new(), RefCell::new(Vec::new()));
     for axis in 0..3 {
         cancel.check()?;
-        let (direction, [first, second]) = (own.local_vector(&Vector::ith(axis, 1.0)), across(axis));
-        for line in grid.lines_in(axis, &tree.bounds()).filter(|&line| !material.on(line).is_empty()) {
-            let place = grid.place(line, 0.0);
-            let (origin, [u, v]) = (own.local(&place.into()), [place[first], place[second]]);
+        let direction = own.local_vector(&Vector::ith(axis, 1.0));
+        let rates = direction.map(|rate| rate.recip().clamp(-STEEPEST, STEEPEST));
+        for line in grid.lines_in(axis, &bounds).filter(|&line| !material.on(line).is_empty()) {
+            let origin = own.local(&grid.place(line, 0.0).into());
             material.on(line).clone_into(&mut left.borrow_mut());
             let meets = |Aabb { min, max }: &Aabb| {
-                (min[first] <= u && u <= max[first] && min[second] <= v && v <= max[second])
-                    && left.borrow().iter().any(|it: &Span| it.low < max[axis] && min[axis] < it.high)
+                let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
+                for side in 0..3 {
+                    let [a, b] = [min, max].map(|corner| (corner[side] - origin[side]) * rates[side]);
+                    let (enters, leaves) = if a < b { (a, b) } else { (b, a) };
+                    (low, high) = (if enters > low { enters } else { low }, if leaves < high { leaves } else { high });
+                }
+                low < high && left.borrow().iter().any(|it: &Span| it.low < high && low < it.high)
             };
             for span in tree.search(meets).flat_map(|swath| swath.crossing(&origin, &direction)) {
                 subtract(&mut left.borrow_mut(), span);

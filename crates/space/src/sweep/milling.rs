@@ -5,7 +5,7 @@ use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Point, Span, Uv, Vector, unit};
 use sidecad_brep::model::NodeId;
 
-use super::{RUN_OUT, Stroke, Sweep, Sweeper, cell_of};
+use super::{RUN_OUT, Stroke, Sweep, Sweeper, cell_of, guiding};
 use crate::access::points_along;
 use crate::cutter::{Cutter, Tip};
 use crate::facet::Facet;
@@ -55,6 +55,9 @@ pub(super) struct Path<'a> {
     pub near: HashSet<[i32; 2]>,
     /// The lowest that has been cleared in each square of some size, by the size's bits.
     pub cleared: HashMap<(u64, [i32; 2]), f64>,
+    /// These wait until the end, since the lowest make most of the others needless. Each has its way out.
+    pub on_slopes: Vec<(Stroke, Uv)>,
+    pub ways_out: Vec<(Stroke, Uv)>,
 }
 
 /// A place along a wall, seen from above.
@@ -83,6 +86,8 @@ impl Sweeper<'_> {
                 path.cover_slope(facet);
             }
         }
+        path.add_slope_strokes();
+        path.clear_ways_out();
         if milling.surrounds && milling.takes_bulk {
             path.clear_all_around();
         }
@@ -109,6 +114,7 @@ impl Sweeper<'_> {
             let stroke = |tip: Vector| Stroke { tip, radius: 0.0, contact: Some(tip), takes_column: false };
             path.sweep.strokes.extend(facing.iter().map(|&it| stroke(centroid(it).coords + Vector::z() * overcut)));
         }
+        path.clear_ways_out();
         Ok(path.sweep)
     }
 
@@ -143,6 +149,8 @@ impl Sweeper<'_> {
             sweep: self.empty(frame, milling.cutter.tip, milling.leave),
             near: cells.into_iter().flat_map(around).collect(),
             cleared: HashMap::default(),
+            on_slopes: Vec::new(),
+            ways_out: Vec::new(),
         }
     }
 
@@ -270,7 +278,7 @@ impl Path<'_> {
         let contact = (wall.place + wall.normal * (leave + self.tolerance)).push(height);
         self.add(tip, radius, Some(contact));
         if takes_bulk {
-            self.clear_ahead(tip, wall.normal, radius);
+            self.ways_out.push((guiding(tip, radius), wall.normal));
         }
     }
 
@@ -320,7 +328,7 @@ impl Path<'_> {
             if self.is_free(place.push(level), radius) && self.claim(place.push(level), radius / 2.0) {
                 self.add_if_free(place.push(level), None);
                 if takes_bulk && !is_topmost {
-                    self.clear_ahead(place.push(level), outward, radius);
+                    self.ways_out.push((guiding(place.push(level), radius), outward));
                 }
             }
         }

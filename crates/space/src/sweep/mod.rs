@@ -221,6 +221,13 @@ impl Sweep {
         lost.next().map(|contact| self.point(&contact))
     }
 
+    /// Whether a holder would meet the part while the tool makes its faces. This is far quicker than a cut.
+    pub fn is_too_deep(&self, part: &Facets, Mount { stick_out, holder_radius }: Mount) -> bool {
+        let map = HeightMap { facets: part, frame: self.frame };
+        let mut needed = self.strokes.iter().filter(|stroke| stroke.contact.is_some());
+        needed.any(|stroke| !map.admits(&Cutter::flat(holder_radius), &(stroke.tip + Vector::z() * stick_out)))
+    }
+
     /// Whatever spins with the part is in the way if an edge of it, brought forward by the clearance, enters the cut.
     fn turning_blocked_by(&self, fixture: &Facets) -> Option<Point> {
         let forward = |point: Point| self.frame.local(&point) + Vector::z() * CLEARANCE;

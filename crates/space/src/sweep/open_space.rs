@@ -36,6 +36,14 @@ impl Path<'_> {
         (0..2).all(|axis| self.spans[axis].grown(margin).holds(place[axis]))
     }
 
+    pub fn clear_ways_out(&mut self) {
+        let mut ways = std::mem::take(&mut self.ways_out);
+        ways.sort_by(|(a, _), (b, _)| a.tip.z.total_cmp(&b.tip.z));
+        for (Stroke { tip, radius, .. }, heading) in ways {
+            self.clear_ahead(tip, heading, radius);
+        }
+    }
+
     /// Goes on level from a place, until the part stops it or the blank ends.
     pub fn clear_ahead(&mut self, from: Vector, heading: Uv, radius: f64) {
         let stride = self.stride(radius);

@@ -48,9 +48,7 @@ impl Path<'_> {
             let tips = strokes.iter().map(|(stroke, _)| stroke.tip).collect();
             let swath = Swath::over(triangle, leave, self.tolerance, self.sweep.top);
             self.sweep.patches.extend(swath.map(|swath| Rc::new(Patch { swath, tips, radius })));
-            for (stroke, heading) in strokes {
-                self.add_on_slope(stroke, heading);
-            }
+            self.on_slopes.extend(strokes);
         } else if !strokes.is_empty() && halvings > 0 {
             for half in halves(triangle) {
                 self.cover_piece(half, normal_at, halvings - 1);
@@ -59,11 +57,15 @@ impl Path<'_> {
     }
 
     /// One stroke stands for all that are near it and no lower.
-    fn add_on_slope(&mut self, stroke: Stroke, heading: Uv) {
-        if self.claim(stroke.tip, stroke.radius / 3.0) {
-            self.sweep.strokes.push(stroke);
-            if self.milling.takes_bulk && heading != Uv::zeros() {
-                self.clear_ahead(stroke.tip, heading, stroke.radius);
+    pub fn add_slope_strokes(&mut self) {
+        let mut strokes = std::mem::take(&mut self.on_slopes);
+        strokes.sort_by(|(a, _), (b, _)| a.tip.z.total_cmp(&b.tip.z));
+        for (stroke, heading) in strokes {
+            if self.claim(stroke.tip, stroke.radius / 3.0) {
+                self.sweep.strokes.push(stroke);
+                if self.milling.takes_bulk && heading != Uv::zeros() {
+                    self.ways_out.push((stroke, heading));
+                }
             }
         }
     }
