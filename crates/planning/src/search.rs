@@ -19,7 +19,7 @@ use crate::{precedence, work_centres};
 
 /// The most routes that are replayed for one first side.
 const MOST_ROUNDS: usize = 4;
-/// No more of them are begun once they have had this many operations between them.
+/// No more of them are begun once they have had this many operations between them; half as many, if they lack features.
 const MOST_OPERATIONS: usize = 100;
 /// The most operations of a plan that lacks features, and is still begun from its other side too.
 const MOST_WHEN_LACKING: usize = 25;
@@ -84,7 +84,8 @@ impl Search<'_, '_> {
             let route = sidecad_route::solve(&routing.problem, limits, routing.job.part.work.cancel, |_| {})?;
             let rehearsal = assembly.rehearse(routing, route)?;
             operations += rehearsal.outlook.plan.operations().count();
-            next = routing.without(rehearsal.bans()).filter(|_| operations < MOST_OPERATIONS);
+            let most = if rehearsal.outlook.lacks_features { MOST_OPERATIONS / 2 } else { MOST_OPERATIONS };
+            next = routing.without(rehearsal.bans()).filter(|_| operations < most);
             if best.as_ref().is_none_or(|best| rehearsal.outlook.is_better_than(&best.outlook)) {
                 best = Some(rehearsal);
             }

@@ -10,13 +10,17 @@ namespace Sidecad
 {
     public sealed partial class Client
     {
-        /// <summary>The cheapest plan that is found within the limit.</summary>
+        /// <summary>The best plan that is found within the limit: a verified one if any is found, and of those the cheapest.</summary>
         public Task<V1.PlanResponse> PlanAsync(V1.PlanRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.PlanResponse>("PlanService/Plan", request, cancel);
 
         /// <summary>The same, with each cheaper plan as it is found. The last reply is the answer.</summary>
         public Task PlanProgressivelyAsync(V1.PlanProgressivelyRequest request, Action<V1.PlanProgressivelyResponse> each, CancellationToken cancel = default) =>
             StreamAsync("PlanService/PlanProgressively", request, each, cancel);
+
+        /// <summary>The same, followed by the stock as each machining set-up leaves it, and its fixture, as meshes.</summary>
+        public Task PlanWithStockAsync(V1.PlanWithStockRequest request, Action<V1.PlanWithStockResponse> each, CancellationToken cancel = default) =>
+            StreamAsync("PlanService/PlanWithStock", request, each, cancel);
 
         /// <summary>Keeps a plan with its part, so that the plans of like parts can start from it.</summary>
         public Task<V1.ApprovePlanResponse> ApprovePlanAsync(V1.ApprovePlanRequest request, CancellationToken cancel = default) =>
@@ -165,9 +169,9 @@ namespace Sidecad.V1
         public double Cost { get; set; }
         /// <summary>The material's share of the cost.</summary>
         public double MaterialCost { get; set; }
-        /// <summary>No order of these operations, on any of their machines, tools and sides, costs less.</summary>
+        /// <summary>By the search's own estimates, no other order of these operations on their machines, tools and sides costs less.</summary>
         public double LowerBound { get; set; }
-        /// <summary>Whether the cost is the lower bound.</summary>
+        /// <summary>Whether the cost is the lower bound. It speaks only of the order: other operations, stock or processes may cost far less.</summary>
         public bool ProvenOptimal { get; set; }
         /// <summary>As the shop names it.</summary>
         public string Currency { get; set; } = "";
@@ -187,6 +191,55 @@ namespace Sidecad.V1
         public string MaterialNotice { get; set; } = "";
         /// <summary>Each different bend of a sheet-metal part, with the K-factor that its blank was developed with.</summary>
         public List<BendRule> Bends { get; set; } = new();
+        /// <summary>What the replay of the route shows. It is unset in a plan that was approved before there was one.</summary>
+        public PlanSimulation? Simulation { get; set; }
+        /// <summary>Whether the route makes the whole part, every set-up is held, and nothing collides.</summary>
+        public bool Verified { get; set; }
+        /// <summary>The same in a sentence, to be shown before the price.</summary>
+        public string Verdict { get; set; } = "";
+    }
+
+    /// <summary>The route, cut out of its stock. Volumes are mm³ for one part, and places are in the part's coordinates.</summary>
+    public sealed class PlanSimulation
+    {
+        /// <summary>What the route leaves on the part.</summary>
+        public double LeftoverVolume { get; set; }
+        /// <summary>What it cuts from the part.</summary>
+        public double GougeVolume { get; set; }
+        /// <summary>Each is among `PlanResponse.unmade` too.</summary>
+        public List<PlanCollision> Collisions { get; set; } = new();
+        /// <summary>The lumps that are left, the largest first, up to 50. Those that the route does not mean to leave are unmade.</summary>
+        public List<PlanSpot> Leftovers { get; set; } = new();
+        /// <summary>Where the part is cut.</summary>
+        public List<PlanSpot> Gouges { get; set; } = new();
+        /// <summary>Millimetres between the lines of the stock's model; 0 for a sheet that is not machined.</summary>
+        public double Resolution { get; set; }
+    }
+
+    /// <summary>A lump that is left over, or a gouge.</summary>
+    public sealed class PlanSpot
+    {
+        /// <summary>In mm³.</summary>
+        public double Volume { get; set; }
+        /// <summary>A point in it.</summary>
+        public Vector3? Place { get; set; }
+        /// <summary>The faces that it is on.</summary>
+        public List<ulong> Faces { get; set; } = new();
+        /// <summary>The number of the operation that gouges; 0 for a lump, and for what a casting lacks.</summary>
+        public uint Operation { get; set; }
+    }
+
+    /// <summary>A tool or its holder would hit something.</summary>
+    public sealed class PlanCollision
+    {
+        /// <summary>The operation's number.</summary>
+        public uint Operation { get; set; }
+        /// <summary>`part`, `stock` or `fixture`.</summary>
+        public string Obstacle { get; set; } = "";
+        /// <summary>Where the tool then is.</summary>
+        public Vector3? Place { get; set; }
+        /// <summary>In words.</summary>
+        public string Message { get; set; } = "";
     }
 
     /// <summary>The stock of one part.</summary>
@@ -225,6 +278,10 @@ namespace Sidecad.V1
         public double ChangeCost { get; set; }
         /// <summary>In order.</summary>
         public List<PlanOperation> Operations { get; set; } = new();
+        /// <summary>The machine's kind in the shop file, such as `mill`.</summary>
+        public string MachineKind { get; set; } = "";
+        /// <summary>The fixture's name in the shop file; empty where there is none, or a special one is needed.</summary>
+        public string Fixture { get; set; } = "";
     }
 
     /// <summary>One step with one tool, on one feature or on several that are alike.</summary>
@@ -248,9 +305,9 @@ namespace Sidecad.V1
         public string ToolKind { get; set; } = "";
         /// <summary>Millimetres; 0 for a tool that has none.</summary>
         public double ToolDiameter { get; set; }
-        /// <summary>Millimetres that the tool reaches below its holder.</summary>
+        /// <summary>The tool's cutting length, in millimetres.</summary>
         public double ToolReach { get; set; }
-        /// <summary>Millimetres that the work needs it to reach.</summary>
+        /// <summary>The cutting length that the cut needs, and that lets the holder clear the part, the stock and the fixture.</summary>
         public double ReachNeeded { get; set; }
         /// <summary>From the feature toward the tool. On a rotary table it may differ from the set-up's direction.</summary>
         public Vector3? Approach { get; set; }
@@ -262,8 +319,16 @@ namespace Sidecad.V1
         public string Reason { get; set; } = "";
         /// <summary>Whether it was carried over from an approved plan.</summary>
         public bool Reused { get; set; }
-        /// <summary>The scheme that it is a step of.</summary>
+        /// <summary>The scheme that it is a step of; empty for an operation that the replay has added.</summary>
         public string Scheme { get; set; } = "";
+        /// <summary>Cubic millimetres that it takes from each part.</summary>
+        public double RemovedVolume { get; set; }
+        /// <summary>The holder's name; empty for a tool that stands in none, such as a turning tool.</summary>
+        public string Holder { get; set; } = "";
+        /// <summary>Millimetres.</summary>
+        public double HolderDiameter { get; set; }
+        /// <summary>Millimetres from the tool's tip to its holder. Within a set-up, another figure means a second such tool.</summary>
+        public double StickOut { get; set; }
     }
 
     /// <summary>The evaluation of the schemes for one piece of work, such as a counterbored hole's bore.</summary>
@@ -365,6 +430,37 @@ namespace Sidecad.V1
         public PlanResponse? Plan { get; set; }
         /// <summary>Whether the search has ended.</summary>
         public bool Last { get; set; }
+    }
+
+    /// <summary>Asks for a plan with its stock.</summary>
+    public sealed class PlanWithStockRequest
+    {
+        /// <summary>As for `Plan`.</summary>
+        public PlanRequest? Request { get; set; }
+    }
+
+    /// <summary>The plan first, and then the pieces of its meshes.</summary>
+    public sealed class PlanWithStockResponse
+    {
+        /// <summary>In the first reply. Only one of the group `content` is set.</summary>
+        public PlanResponse? Plan { get; set; }
+        /// <summary>In each of the others. Only one of the group `content` is set.</summary>
+        public StockMesh? Mesh { get; set; }
+    }
+
+    /// <summary>A piece of a mesh in the part's coordinates. Join the arrays of one mesh's pieces in order.</summary>
+    public sealed class StockMesh
+    {
+        /// <summary>As in `PlanSetup.number`.</summary>
+        public uint Setup { get; set; }
+        /// <summary>Whether it is of the fixture, whose solids may overlap, and not of the stock.</summary>
+        public bool IsFixture { get; set; }
+        /// <summary>x, y and z of each vertex, in millimetres.</summary>
+        public List<float> Positions { get; set; } = new();
+        /// <summary>Three vertices for each triangle, anticlockwise as seen from the air, counted over all of the mesh's pieces.</summary>
+        public List<uint> Triangles { get; set; } = new();
+        /// <summary>For each triangle of the stock, 1 if this set-up has cut it and else 0. For a fixture's, the number of its solid.</summary>
+        public List<uint> Groups { get; set; } = new();
     }
 
     /// <summary>A plan that a planner has approved.</summary>

@@ -167,6 +167,10 @@ impl Feeds<'_> {
         self.turning_per_volume(diameter, SLENDER_TOOL_SPEED)
     }
 
+    pub fn facing_per_volume(&self, diameter: f64) -> f64 {
+        self.turning_per_volume(diameter / 2.0, 1.0)
+    }
+
     fn turning_per_volume(&self, diameter: f64, speed: f64) -> f64 {
         (self.surface_speed(diameter, speed) * TURNING_FEED * self.material.feed * TURNING_DEPTH * self.tool.pace)
             .recip()

@@ -28,6 +28,8 @@ const LEANS_OUT: f64 = 0.06;
 /// The stock stands at most so many depths of grip above the jaws, and at most so many times its width or that depth.
 const HEIGHT_IN_DEPTHS: f64 = 15.0;
 const HEIGHT_IN_WIDTHS: f64 = 4.0;
+/// Taller work than so many times the jaws' own width is too much for the vice.
+const HEIGHT_IN_JAWS: f64 = 1.5;
 /// A plate that is wider than this many times its thickness bows between the jaws.
 const WIDTH_IN_HEIGHTS: f64 = 30.0;
 /// Stock that is longer than this many jaws is held in a row of vices.
@@ -199,6 +201,7 @@ impl<'a> Clamping<'a, '_> {
             && beyond <= LENGTH_IN_BEARINGS * bearing.length().max(depth / 2.0)
             && depth > fixture.grip - self.stock.resolution() / 2.0
             && above <= (HEIGHT_IN_DEPTHS * depth).min(HEIGHT_IN_WIDTHS * width.max(depth))
+            && above <= HEIGHT_IN_JAWS * fixture.jaw.width
             && width <= WIDTH_IN_HEIGHTS * heights.length()
     }
 

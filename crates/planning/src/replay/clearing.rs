@@ -44,6 +44,8 @@ const MOST_TASKS: usize = 3;
 const MOST_TRIED: usize = 80;
 const MOST_LUMPS: usize = 24;
 const MOST_POINTS: usize = 40;
+/// A sweep counts as one more for each this much of its effort.
+const EFFORT_OF_TRY: usize = 5000;
 /// For each part. What takes a small cutter longer than this is better reported.
 const MOST_MINUTES: f64 = 90.0;
 
@@ -208,6 +210,9 @@ impl<'a> Replayer<'a> {
         stock: &mut Stock,
         tries: &mut usize,
     ) -> Result<Option<Task<'r>>, Cancelled> {
+        if target.samples.is_empty() || *tries == 0 {
+            return Ok(None);
+        }
         let work = &self.job.part.work;
         let is_square = |node: &NodeId| !crate::cuts::is_sloped(work, *node, &direction);
         let square: Vec<_> = target.nodes.iter().copied().filter(is_square).collect();
@@ -223,8 +228,10 @@ impl<'a> Replayer<'a> {
         });
         sizes.sort_by(|a, b| b.cutter.radius.total_cmp(&a.cutter.radius));
         let mut best = None;
-        for size in sizes.iter().take(if target.samples.is_empty() { 0 } else { *tries }) {
-            *tries -= 1;
+        for size in &sizes {
+            if *tries == 0 {
+                break;
+            }
             let nodes = if size.cutter.tip == Tip::Flat { &square } else { &target.nodes };
             let milling = Milling {
                 takes_bulk: false,
@@ -239,6 +246,7 @@ impl<'a> Replayer<'a> {
                 ..Operation::default()
             };
             let sweep = Rc::new(self.sweeps.sweeper.milled(milling)?);
+            *tries = tries.saturating_sub(1 + sweep.effort / EFFORT_OF_TRY);
             let Some((task, attempt)) = self.with_shortest_tool(size, operation, milling, &sweep, done, stock)? else {
                 continue;
             };

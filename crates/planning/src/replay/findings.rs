@@ -92,7 +92,7 @@ impl Replayer<'_> {
             ..Simulation::default()
         };
         self.report_shortfall(&mut simulation, remarks);
-        let (is_incomplete, mut reported) = (!remarks.unmade.is_empty(), 0);
+        let (is_incomplete, mut reported) = (!remarks.unmade.is_empty(), [0; 2]);
         let judged = replay.lumps.iter().map(|lump| (lump, self.judge(lump, replay)));
         for (lump, leftover) in judged.filter(|&(_, leftover)| leftover != Leftover::Slight) {
             if simulation.leftovers.len() < MOST_LISTED {
@@ -100,9 +100,9 @@ impl Replayer<'_> {
                 simulation.leftovers.push(Spot { volume: lump.volume, place: lump.centre.into(), faces, operation: 0 });
             }
             let is_news = leftover == Leftover::Unplanned || leftover == Leftover::Reported && !is_incomplete;
-            if is_news && reported < MOST_LISTED {
+            if is_news && reported[usize::from(lump.is_loose)] < MOST_LISTED {
                 self.report_lump(lump, remarks);
-                reported += 1;
+                reported[usize::from(lump.is_loose)] += 1;
             }
         }
         for (done, numbers) in replay.visits().zip(numbers) {
@@ -152,6 +152,10 @@ impl Replayer<'_> {
 
     /// Under the feature that has the most of its faces.
     fn report_lump(&self, lump: &Lump, remarks: &mut Remarks) {
+        if lump.is_loose {
+            let message = format!("a piece of {} mm³ comes loose at {}", amount(lump.volume), at(&lump.centre));
+            return remarks.warn(Warning::general(WarningKind::Holding, message));
+        }
         let job = self.job;
         let nodes = self.nodes_of(lump);
         let mut owners: Vec<_> = nodes.iter().filter_map(|&node| job.part.owners[node]).collect();

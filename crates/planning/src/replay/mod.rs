@@ -5,12 +5,13 @@
 //! What is left at the end gets tasks of its own (`clearing`), and then all is replayed once more. What is still
 //! wrong is reported (`findings`).
 
+mod bar_work;
 mod clamping;
 mod clearing;
 mod cutting;
 mod findings;
 mod models;
-mod parting;
+
 mod sweeps;
 mod task;
 #[cfg(test)]
@@ -100,6 +101,7 @@ impl<'a> Replayer<'a> {
         'a: 'r,
     {
         let mut stops = self.stops(routing, lines)?;
+        self.add_facing(&mut stops);
         self.add_parting(&mut stops);
         self.run(routing, stops, false)
     }

@@ -56,6 +56,8 @@ pub enum Origin {
     SecondHalf,
     /// It takes what no line of the route does, as far as the fixture lets it.
     Clearing,
+    /// It brings a bar to length at an end that has no face.
+    Facing,
     PartingOff,
 }
 
@@ -179,7 +181,7 @@ impl Task<'_> {
                 aligned(&self.direction(), up) && self.assignments.iter().all(can) && self.is_allowed(job, machine, -up)
             }
             Origin::FirstHalf | Origin::SecondHalf => true,
-            Origin::Clearing | Origin::PartingOff => false,
+            Origin::Clearing | Origin::Facing | Origin::PartingOff => false,
         }
     }
 }

@@ -94,6 +94,14 @@ fn a_small_part_comes_off_the_bar_and_a_slender_one_has_a_tailstock() {
 }
 
 #[test]
+fn an_end_with_no_face_is_faced_to_length() {
+    let pin = Outline::polygon(&[[0.0, 0.0], [15.0, 0.0], [15.0, 30.0], [12.0, 33.0], [0.0, 28.0]]);
+    let plan = Case::new(&Part::turned(&pin)).plan().unwrap();
+    assert!(plan.is_verified(), "{:?}", plan.notes);
+    check_has(&plan, &["Face the stock to the part's length"]);
+}
+
+#[test]
 fn a_tool_beside_a_post_goes_in_a_slimmer_holder() {
     let mut part = drilled(2.0);
     part.raise(part.top(), &Outline::circle([64.0, 30.0], 3.0), 70.0);

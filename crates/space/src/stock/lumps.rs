@@ -24,6 +24,8 @@ pub struct Lump {
     pub depth: f64,
     /// Those that it lies on.
     pub faces: Vec<FaceId>,
+    /// Whether it touches the part nowhere, and so falls off.
+    pub is_loose: bool,
     /// All through it.
     pub points: Vec<Point>,
 }
@@ -101,6 +103,7 @@ impl Stock {
         }
         faces.sort_by_key(|face| face.0);
         faces.dedup();
-        Lump { volume, centre: centre.unwrap_or(middle), depth, faces, points }
+        let is_loose = faces.is_empty() && points.iter().all(|point| part.nearest(point, 2.0 * beside).is_none());
+        Lump { is_loose, volume, centre: centre.unwrap_or(middle), depth, faces, points }
     }
 }

@@ -1,5 +1,7 @@
 //! A cutter that follows walls and floors. It is laid against each point, and lowered until the part stops it.
 
+use std::cell::Cell;
+
 use foldhash::{HashMap, HashSet};
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Point, Span, Uv, Vector, unit};
@@ -51,6 +53,8 @@ pub(super) struct Path<'a> {
     /// Of the blank, along the sweep's axes.
     pub spans: [Span; 3],
     pub sweep: Sweep,
+    /// How often the cutter has been tried against the part.
+    pub trials: Cell<usize>,
     /// The squares, a cutter wide, in which it works. It works everywhere if there are none.
     pub near: HashSet<[i32; 2]>,
     /// The lowest that has been cleared in each square of some size, by the size's bits.
@@ -92,7 +96,7 @@ impl Sweeper<'_> {
             path.clear_all_around();
         }
         path.go_down_to_waste();
-        Ok(path.sweep)
+        Ok(Sweep { effort: path.trials.get(), ..path.sweep })
     }
 
     /// What an electrode takes, or a wire that goes right through the blank.
@@ -148,6 +152,7 @@ impl Sweeper<'_> {
             spans: self.spans_in(&frame),
             sweep: self.empty(frame, milling.cutter.tip, milling.leave),
             near: cells.into_iter().flat_map(around).collect(),
+            trials: Cell::default(),
             cleared: HashMap::default(),
             on_slopes: Vec::new(),
             ways_out: Vec::new(),
@@ -224,6 +229,7 @@ impl Path<'_> {
     }
 
     pub fn is_free(&self, tip: Vector, radius: f64) -> bool {
+        self.trials.set(self.trials.get() + 1);
         let (cutter, drop) = Cutter { radius, ..self.milling.cutter }.grown(self.milling.leave - self.tolerance);
         self.map.admits(&cutter, &(tip - Vector::z() * drop))
     }

@@ -40,6 +40,8 @@ pub struct Sweeper<'a> {
 /// Its strokes and swaths are in the coordinates of its frame, whose z is toward the tool or out of the chuck.
 #[derive(Clone)]
 pub struct Sweep {
+    /// About how many places of the tool were tried to find it, by which a search may bound its work.
+    pub effort: usize,
     pub(crate) frame: Frame,
     tip: Tip,
     /// The height of the blank.
@@ -94,6 +96,7 @@ impl Sweeper<'_> {
     fn empty(&self, frame: Frame, tip: Tip, leave: f64) -> Sweep {
         let tolerance = self.work.facets().tolerance;
         Sweep {
+            effort: 0,
             frame,
             tip,
             top: self.spans_in(&frame)[2].high + RUN_OUT,

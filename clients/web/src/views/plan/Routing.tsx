@@ -61,9 +61,11 @@ function Reasons({ plan, operation }: { plan: PlanResponse; operation: PlanOpera
   ];
   return (
     <div className="reasons">
-      {[operation.reason, ...facts, ...rules("After", "after", "before"), ...rules("Before", "before", "after")].map((line) => (
-        <p key={line}>{sentence(line)}</p>
-      ))}
+      {[operation.reason, ...facts, ...rules("After", "after", "before"), ...rules("Before", "before", "after")].map(
+        (line) => (
+          <p key={line}>{sentence(line)}</p>
+        ),
+      )}
     </div>
   );
 }

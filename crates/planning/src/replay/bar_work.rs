@@ -1,26 +1,70 @@
-//! Bar work: a small turned part is made on the end of a bar, and parted off.
+//! Bar work that no feature asks for: facing an end that is not flat, and parting a small part off its bar.
 
 use std::rc::Rc;
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Axis, Span, aligned, least};
+use sidecad_brep::geometry::{Axis, Span, Vector, aligned, least};
 use sidecad_space::{Chips, Ringing, Stock, Sweep};
 
 use super::Replayer;
-use super::task::{Origin, Stop, Task};
+use super::task::{Origin, Stop, Task, Visit};
 use crate::candidates::{self, Feeds};
 use crate::choices::Added;
 use crate::plan::{Operation, Tooling};
-use crate::shop::{FixtureKind, Step, Tool, ToolKind};
+use crate::shop::{FixtureKind, MachineKind, Step, Tool, ToolKind};
 use crate::stock::StockShape;
 
+const FACE: &str = "face";
 const PART_OFF: &str = "part off";
+/// Millimetres. Less stock than this before an end goes with its other cuts.
+const LEAST_FACED: f64 = 0.2;
 /// Millimetres that the blade leaves on the back of the part, for the next set-up to finish.
 const PARTING_LEAVES: f64 = 0.3;
 /// Millimetres. A narrower blade wanders in a bar.
 const NARROWEST_BLADE: f64 = 2.0;
 
 impl<'a> Replayer<'a> {
+    /// Begins the first visit to a lathe from each end with facing, where no feature has that end faced.
+    pub(super) fn add_facing(&self, stops: &mut [Stop]) {
+        let job = self.job;
+        let Some(own) = job.part.turning_axis.filter(|_| self.start.stock().is_some()) else { return };
+        let Some(tool) = job.shop.tools.iter().find(|tool| tool.kind == ToolKind::TurningTool) else { return };
+        for axis in [own, own.reversed()] {
+            let end = axis.direction;
+            let visits =
+                stops.iter_mut().filter_map(|stop| if let Stop::Machining(it) = stop { Some(it) } else { None });
+            let visits = Vec::from_iter(visits);
+            let is_faced = visits.iter().flat_map(|visit| &visit.tasks).any(|task| task.faces(job, &end));
+            let is_on_lathe = |visit: &&mut Visit| {
+                job.shop.machines[visit.machine].kind == MachineKind::Lathe && aligned(&visit.up, &end)
+            };
+            let Some(visit) = visits.into_iter().find(is_on_lathe).filter(|_| !is_faced) else { continue };
+            let (machine, start) = (&job.shop.machines[visit.machine], axis.origin.coords.dot(&end));
+            let heights = Span::new(job.part.top(&end) - start, self.sweeps.sweeper.blank.extent(&end).high - start);
+            let added = Added {
+                features: &[],
+                step: FACE,
+                machine: &machine.code,
+                tool: &tool.name,
+                tool_kind: tool.kind,
+                side_up: end,
+            };
+            if heights.length() > LEAST_FACED && job.choices.allow_added(job.shop, &added) {
+                let operation = Operation {
+                    step: FACE.into(),
+                    description: "Face the stock to the part's length".into(),
+                    tool: Tooling { name: tool.name.clone(), kind: tool.kind.name(), ..Tooling::default() },
+                    reason: "The part has no flat face at this end.".into(),
+                    ..Operation::default()
+                };
+                let diameter = job.envelope.norm();
+                let sweep = self.disc(axis, diameter, Span::new(heights.low, heights.high + 1.0));
+                let per_volume = Feeds { machine, material: job.material, tool }.facing_per_volume(diameter);
+                visit.tasks.insert(0, lathe_task(operation, Origin::Facing, end, sweep, per_volume));
+            }
+        }
+    }
+
     /// Ends the first visit with parting off, if it is the only one on that side and the shop can feed this bar.
     pub(super) fn add_parting(&self, stops: &mut [Stop]) {
         let job = self.job;
@@ -55,25 +99,16 @@ impl<'a> Replayer<'a> {
             reach: width * blade.reach,
             ..Tooling::default()
         };
-        first.tasks.push(Task {
-            operation: Operation {
-                step: PART_OFF.into(),
-                description: format!("Part off, leaving {PARTING_LEAVES}"),
-                stage: Step::ROUGHING,
-                tool: Tooling { reach_needed: diameter / 2.0, ..tool },
-                approach: Some(first.up),
-                minutes: candidates::RAPIDS,
-                reason: "The bar feeds through the spindle, so no length is sawn.".into(),
-                ..Operation::default()
-            },
-            origin: Origin::PartingOff,
-            assignments: Vec::new(),
-            nodes: Vec::new(),
-            sweeps: vec![Rc::new(self.disc(axis, diameter, Span::new(back - width, back)))],
-            tool: None,
-            minutes_per_volume: Feeds { machine, material: job.material, tool: blade }.grooving_per_volume(diameter),
-            expected: 0.0,
-        });
+        let operation = Operation {
+            step: PART_OFF.into(),
+            description: format!("Part off, leaving {PARTING_LEAVES}"),
+            tool: Tooling { reach_needed: diameter / 2.0, ..tool },
+            reason: "The bar feeds through the spindle, so no length is sawn.".into(),
+            ..Operation::default()
+        };
+        let sweep = self.disc(axis, diameter, Span::new(back - width, back));
+        let per_volume = Feeds { machine, material: job.material, tool: blade }.grooving_per_volume(diameter);
+        first.tasks.push(lathe_task(operation, Origin::PartingOff, first.up, sweep, per_volume));
     }
 
     /// The axis toward the end that is cut first, and the diameter, of a bar that is not the caller's own piece.
@@ -123,5 +158,24 @@ impl<'a> Replayer<'a> {
     pub fn parted_length(&self) -> Option<f64> {
         let (part, (_, width)) = (&self.job.part, self.blade()?);
         Some(self.sweeps.sweeper.blank.extent(&part.first_up).high + part.top(&-part.first_up) + PARTING_LEAVES + width)
+    }
+}
+
+fn lathe_task<'a>(
+    operation: Operation,
+    origin: Origin,
+    end: Vector,
+    sweep: Sweep,
+    minutes_per_volume: f64,
+) -> Task<'a> {
+    Task {
+        operation: Operation { stage: Step::ROUGHING, approach: Some(end), minutes: candidates::RAPIDS, ..operation },
+        origin,
+        assignments: Vec::new(),
+        nodes: Vec::new(),
+        sweeps: vec![Rc::new(sweep)],
+        tool: None,
+        minutes_per_volume,
+        expected: 0.0,
     }
 }
