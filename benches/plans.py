@@ -72,8 +72,9 @@ def rows(folder: Path, sets: Path | None) -> Iterator[Row]:
     )
     machined = [reply for reply in replies if reply["schemes"]]
     setups = statistics.median(sum(bool(setup["side"]) for setup in reply["setups"]) for reply in machined)
+    proven = sum(reply["provenOptimal"] for reply in machined)
     yield (
         f"Of the {len(machined)} that are machined",
-        f"a median of {setups:.0f} set-ups; the order of {sum(reply['provenOptimal'] for reply in machined)} is proven, "
+        f"a median of {setups:.0f} set-ups; the order of {proven} is proven, "
         f"and the widest gap {max(map(gap, machined)):.0f}%",
     )

@@ -4,7 +4,6 @@
 
 use sidecad_brep::geometry::{Point, Vector};
 use sidecad_brep::model::NodeId;
-use sidecad_space::{Cutter, Tip};
 
 use crate::part::FinishedPart;
 use crate::shop::{Holder, MOST_HOLDERS, Rules};
@@ -15,6 +14,8 @@ const WIDEST_GAP: f64 = 100.0;
 const EDGE_STEP: f64 = 2.0;
 /// Millimetres: the sizes in which the room for a spot drill is measured, the largest first.
 const POINT_SIZES: [f64; 10] = [20.0, 16.0, 12.0, 10.0, 8.0, 6.0, 4.0, 3.0, 2.0, 1.0];
+/// And the heights over a hole's mouth at which it is.
+const POINT_HEIGHTS: [f64; 7] = [0.2, 0.5, 1.0, 1.5, 2.5, 5.0, 10.0];
 
 #[derive(Clone, Copy)]
 pub struct Access<'a> {
@@ -70,12 +71,12 @@ impl Access<'_> {
         self.reach(&if is_hindered { work.edge_points(nodes, EDGE_STEP) } else { Vec::new() }, direction, depth)
     }
 
-    /// The largest diameter of a right-angled point that comes down to a place.
-    pub fn room_for_point(&self, place: Point, direction: Vector) -> f64 {
-        let work = &self.part.work;
-        let map = work.height_map(direction);
-        let tip = map.frame.local(&(place + direction * work.facets().tolerance));
-        let fits = |size: &f64| map.admits(&Cutter { radius: size / 2.0, tip: Tip::pointed(90.0) }, &tip);
+    /// The largest diameter of a right-angled point that enters a hole's mouth, until it is `radius` wide there.
+    pub fn room_for_point(&self, mouth: Point, direction: Vector, radius: f64) -> f64 {
+        let map = self.part.work.height_map(direction);
+        let is_clear =
+            |size: f64, height: f64| map.is_clear(&(mouth + direction * height), (radius + height).min(size / 2.0));
+        let fits = |&size: &f64| POINT_HEIGHTS.into_iter().all(|height| is_clear(size, height));
         POINT_SIZES.into_iter().find(fits).unwrap_or(0.0)
     }
 

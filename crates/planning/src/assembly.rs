@@ -1,5 +1,6 @@
 //! The whole plan along a route: its set-ups as they were replayed, with the work before and after them.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
@@ -56,10 +57,10 @@ impl Rehearsal<'_> {
 }
 
 impl Assembled {
-    /// A plan that can be run beats one that cannot, whatever it costs.
-    pub fn is_better_than(&self, other: &Self) -> bool {
+    /// A plan that can be run beats one that cannot, whatever it costs. The better is the less.
+    pub fn rank(&self, other: &Self) -> Ordering {
         let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len(), it.halved);
-        faults(self).cmp(&faults(other)).then(self.plan.cost().total_cmp(&other.plan.cost())).is_le()
+        faults(self).cmp(&faults(other)).then(self.plan.cost().total_cmp(&other.plan.cost()))
     }
 }
 

@@ -86,6 +86,14 @@ pub struct Added<'a> {
     pub side_up: Vector,
 }
 
+impl Added<'_> {
+    pub const ROUGH: &'static str = "rough";
+    pub const CLEAR: &'static str = "clear";
+    pub const FACE: &'static str = "face";
+    pub const PART_OFF: &'static str = "part off";
+    const STEPS: [&'static str; 4] = [Self::ROUGH, Self::CLEAR, Self::FACE, Self::PART_OFF];
+}
+
 /// A choice that would silently do nothing.
 #[derive(Debug, thiserror::Error)]
 pub enum InvalidChoice {
@@ -131,6 +139,9 @@ impl Choices {
     /// Checks that every pin on a feature acts on some step of the schemes that it has got.
     pub(crate) fn check_pins_on(&self, shop: &Shop, feature: &str, schemes: &[&Scheme]) -> Result<(), IdlePin> {
         let acts = |pin: &Choice| {
+            if names(&pin.step, Added::CLEAR) {
+                return true;
+            }
             let pinned = schemes.iter().filter(|scheme| admits(&pin.scheme, &scheme.name));
             let mut steps = pinned.flat_map(|scheme| &scheme.steps);
             steps.any(|step| admits(&pin.step, &step.name) && pin.tool_suits(shop, step))
@@ -179,7 +190,8 @@ impl Choice {
         check_name("feature", &self.feature, features.iter().filter(|id| !id.is_empty()))?;
         check_name("machine", &self.machine, shop.machines.iter().map(|machine| &machine.code))?;
         check_name("scheme", &self.scheme, shop.schemes.iter().map(|scheme| &scheme.name))?;
-        check_name("step", &self.step, shop.schemes.iter().flat_map(|scheme| &scheme.steps).map(|step| &step.name))?;
+        let (steps, added) = (shop.schemes.iter().flat_map(|scheme| &scheme.steps), Added::STEPS.map(String::from));
+        check_name("step", &self.step, steps.map(|step| &step.name).chain(&added))?;
         if !self.tool.is_empty() && self.tool_kind(shop).is_none() {
             return Err(InvalidChoice::UnknownTool { typed: self.tool.clone() });
         }

@@ -69,7 +69,7 @@ pub fn plan(input: &PlanInput, cancel: &Cancel, on_better: Option<&mut dyn FnMut
         job.part.turn_over();
         if !from_first_side(&job, &mut search, true)? {
             job.part.turn_over();
-            if search.is_timed() {
+            if search.may_go_on() {
                 from_first_side(&job, &mut search, true)?;
             }
         }

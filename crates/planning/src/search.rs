@@ -4,7 +4,6 @@
 use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
-use sidecad_base::cancel::Cancelled;
 use sidecad_route::{Limits, Route};
 
 use crate::assembly::{Assembled, Assembly, Rehearsal};
@@ -55,29 +54,36 @@ impl Search<'_, '_> {
         let replayer = blank.map(|blank| Replayer::new(job, start, blank));
         let assembly = Assembly { start, remarks, replayer };
 
-        let Some(best) = self.best_rehearsal(&assembly, routing, &routings)? else { return Ok(false) };
-        let routing = best.routing;
-        let is_better = self.offer(assembly.complete(best)?);
-        if is_better {
-            self.report();
-            if (is_last || !self.has_trouble())
-                && self.is_timed()
-                && self.best.as_ref().is_some_and(|best| !best.is_exhausted)
-            {
-                self.search_on(&assembly, routing)?;
+        let mut rehearsals = self.rehearsals(&assembly, routing, &routings)?;
+        rehearsals.sort_by(|a, b| a.outlook.rank(&b.outlook));
+        // What a route leaves shows only once it is completed, so another that looked sound may then be better.
+        let mut winner = None;
+        for (place, rehearsal) in rehearsals.into_iter().enumerate() {
+            let is_settled = self.best.as_ref().is_some_and(|best| best.plan.is_verified());
+            if place > 0 && (is_settled || !rehearsal.outlook.plan.is_verified()) {
+                break;
+            }
+            let routing = rehearsal.routing;
+            if self.offer(assembly.complete(rehearsal)?) {
+                winner = Some(routing);
             }
         }
-        Ok(is_better)
+        let Some(routing) = winner else { return Ok(false) };
+        self.report();
+        if (is_last || !self.has_trouble()) && self.may_go_on() {
+            self.search_on(&assembly, routing)?;
+        }
+        Ok(true)
     }
 
     /// Solves a problem again and again, each time without what gave trouble. `routings` keeps the problems.
-    fn best_rehearsal<'r>(
+    fn rehearsals<'r>(
         &self,
         assembly: &Assembly<'r>,
         first: Routing<'r>,
         routings: &'r [OnceCell<Routing<'r>>],
-    ) -> Result<Option<Rehearsal<'r>>, Failure> {
-        let (mut best, mut next, mut operations) = (None::<Rehearsal>, Some(first), 0);
+    ) -> Result<Vec<Rehearsal<'r>>, Failure> {
+        let (mut all, mut next, mut operations) = (Vec::new(), Some(first), 0);
         for place in routings {
             let Some(routing) = next.map(|fresh| place.get_or_init(|| fresh)) else { break };
             let limits = Limits { time: self.time_left(), work: self.limits.work.or(Some(WORK_OF_ROUND)) };
@@ -86,11 +92,9 @@ impl Search<'_, '_> {
             operations += rehearsal.outlook.plan.operations().count();
             let most = if rehearsal.outlook.lacks_features { MOST_OPERATIONS / 2 } else { MOST_OPERATIONS };
             next = routing.without(rehearsal.bans()).filter(|_| operations < most);
-            if best.as_ref().is_none_or(|best| rehearsal.outlook.is_better_than(&best.outlook)) {
-                best = Some(rehearsal);
-            }
+            all.push(rehearsal);
         }
-        Ok(best)
+        Ok(all)
     }
 
     /// Whether the best plan has a set-up that is not held or that collides, which the other first side may cure.
@@ -100,8 +104,11 @@ impl Search<'_, '_> {
         self.best.as_ref().is_none_or(|best| best.trouble > 0 && !is_hopeless(best))
     }
 
-    pub fn is_timed(&self) -> bool {
+    /// Whether the caller has given time of which some is left, and a longer search might find a better order.
+    pub fn may_go_on(&self) -> bool {
         self.limits.work.is_none()
+            && !self.time_left().is_zero()
+            && self.best.as_ref().is_some_and(|best| !best.is_exhausted)
     }
 
     /// Spends the rest of the caller's time on the order.
@@ -111,14 +118,9 @@ impl Search<'_, '_> {
         let mut last_report = Instant::now();
         let show = |route: &Route| {
             if self.on_better.is_some() && last_report.elapsed() > REPORT_EVERY {
-                match along(route.clone()) {
-                    Ok(assembled) => {
-                        if self.offer(assembled) {
-                            self.report();
-                        }
-                    }
-                    // The solver stops by itself.
-                    Err(Cancelled) => {}
+                // If the work is cancelled, the solver stops by itself.
+                if along(route.clone()).is_ok_and(|assembled| self.offer(assembled)) {
+                    self.report();
                 }
                 last_report = Instant::now();
             }
@@ -136,7 +138,7 @@ impl Search<'_, '_> {
     }
 
     fn offer(&mut self, assembled: Assembled) -> bool {
-        let is_better = self.best.as_ref().is_none_or(|best| assembled.is_better_than(best));
+        let is_better = self.best.as_ref().is_none_or(|best| assembled.rank(best).is_le());
         if is_better {
             self.best = Some(assembled);
         }

@@ -7,7 +7,7 @@ use sidecad_features::PartClass;
 use crate::failure::{Failure, Refusal};
 use crate::job::Job;
 use crate::machining::{self, FacesToCut};
-use crate::plan::{Blank, Remarks, Setup, Simulation, Spot};
+use crate::plan::{Blank, Remarks, Setup, Simulation, Spot, StockForm};
 use crate::sheet::{self, Formed};
 use crate::stock::{FaceState, Stock, SuppliedStock, UnfitStock};
 use crate::work_centres;
@@ -59,6 +59,10 @@ impl<'a> Start<'a> {
             Source::Stock(stock) => Some(stock),
             Source::Sheet { .. } => None,
         }
+    }
+
+    pub fn is_cast(&self) -> bool {
+        self.stock().is_some_and(|stock| stock.form() == StockForm::Casting)
     }
 
     /// The blank, and the set-ups that make it. A part that is parted off takes `parted_length` of its bar.

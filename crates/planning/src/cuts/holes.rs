@@ -185,7 +185,7 @@ impl Hole<'_> {
             let reach = self.access.reach(&[far_end], direction, depth);
             Approach {
                 room: 2.0 * stage.radius,
-                mouth_room: self.access.room_for_point(far_end + direction * depth, direction),
+                mouth_room: self.access.room_for_point(far_end + direction * depth, direction, stage.radius),
                 is_through,
                 ..Approach::new(direction, Geometry::Round(bottom), reach)
             }

@@ -14,8 +14,6 @@ use crate::plan::{Operation, Tooling};
 use crate::shop::{FixtureKind, MachineKind, Step, Tool, ToolKind};
 use crate::stock::StockShape;
 
-const FACE: &str = "face";
-const PART_OFF: &str = "part off";
 /// Millimetres. Less stock than this before an end goes with its other cuts.
 const LEAST_FACED: f64 = 0.2;
 /// Millimetres that the blade leaves on the back of the part, for the next set-up to finish.
@@ -43,7 +41,7 @@ impl<'a> Replayer<'a> {
             let heights = Span::new(job.part.top(&end) - start, self.sweeps.sweeper.blank.extent(&end).high - start);
             let added = Added {
                 features: &[],
-                step: FACE,
+                step: Added::FACE,
                 machine: &machine.code,
                 tool: &tool.name,
                 tool_kind: tool.kind,
@@ -51,13 +49,13 @@ impl<'a> Replayer<'a> {
             };
             if heights.length() > LEAST_FACED && job.choices.allow_added(job.shop, &added) {
                 let operation = Operation {
-                    step: FACE.into(),
+                    step: Added::FACE.into(),
                     description: "Face the stock to the part's length".into(),
                     tool: Tooling { name: tool.name.clone(), kind: tool.kind.name(), ..Tooling::default() },
                     reason: "The part has no flat face at this end.".into(),
                     ..Operation::default()
                 };
-                let diameter = job.envelope.norm();
+                let diameter = self.sweeps.sweeper.blank.extent(&job.part.frame.x).length();
                 let sweep = self.disc(axis, diameter, Span::new(heights.low, heights.high + 1.0));
                 let per_volume = Feeds { machine, material: job.material, tool }.facing_per_volume(diameter);
                 visit.tasks.insert(0, lathe_task(operation, Origin::Facing, end, sweep, per_volume));
@@ -78,7 +76,7 @@ impl<'a> Replayer<'a> {
         let name = candidates::sized_name(blade, width);
         let added = Added {
             features: &[],
-            step: PART_OFF,
+            step: Added::PART_OFF,
             machine: &machine.code,
             tool: &name,
             tool_kind: blade.kind,
@@ -100,7 +98,7 @@ impl<'a> Replayer<'a> {
             ..Tooling::default()
         };
         let operation = Operation {
-            step: PART_OFF.into(),
+            step: Added::PART_OFF.into(),
             description: format!("Part off, leaving {PARTING_LEAVES}"),
             tool: Tooling { reach_needed: diameter / 2.0, ..tool },
             reason: "The bar feeds through the spindle, so no length is sawn.".into(),

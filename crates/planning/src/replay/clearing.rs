@@ -18,9 +18,6 @@ use crate::plan::{Operation, Tooling};
 use crate::shop::{MachineKind, Step, Tool, ToolKind};
 use crate::wording::side_name;
 
-/// The steps that are added, as a pin or a ban would name them.
-const ROUGH: &str = "rough";
-const CLEAR: &str = "clear";
 /// The most millimetres that roughing leaves.
 const ROUGHING_LEAVES: f64 = 0.3;
 /// A finishing tool is buried under a layer thicker than this share of its diameter, or than these millimetres.
@@ -98,13 +95,13 @@ impl<'a> Replayer<'a> {
         let leave = leaves.fold(ROUGHING_LEAVES, f64::min);
         let least = if is_roughing { task.operation.tool.diameter / SIZE_STEP / 2.0 } else { 0.0 };
         for size in self
-            .cutters(done, ToolKind::EndMill, ROUGH, &task.nodes)
+            .cutters(done, ToolKind::EndMill, Added::ROUGH, &task.nodes)
             .into_iter()
             .filter(|size| size.cutter.radius > least)
         {
             let milling = Milling::new(&task.nodes, task.direction(), size.cutter, leave);
             let operation = Operation {
-                step: ROUGH.into(),
+                step: Added::ROUGH.into(),
                 description: format!("Rough out for the next operation, leaving {leave}"),
                 stage: Step::ROUGHING,
                 reason: "Its faces are still under more stock than its own tool should take.".into(),
@@ -115,7 +112,7 @@ impl<'a> Replayer<'a> {
                 self.with_shortest_tool(&size, operation, milling, &sweep, done, stock)?
             {
                 if attempt.chips.volume >= WORTH_ROUGHING * volume {
-                    return Ok(Some((roughing, attempt.outcome)));
+                    return Ok(Some((Task { expected: attempt.chips.volume, ..roughing }, attempt.outcome)));
                 }
                 stock.put_back(attempt.chips);
             }
@@ -216,7 +213,7 @@ impl<'a> Replayer<'a> {
         let work = &self.job.part.work;
         let is_square = |node: &NodeId| !crate::cuts::is_sloped(work, *node, &direction);
         let square: Vec<_> = target.nodes.iter().copied().filter(is_square).collect();
-        let cutters = |kind| self.cutters(done, kind, CLEAR, &target.nodes);
+        let cutters = |kind| self.cutters(done, kind, Added::CLEAR, &target.nodes);
         let balls = if square.len() < target.nodes.len() { cutters(ToolKind::BallMill) } else { Vec::new() };
         let mut sizes = cutters(ToolKind::EndMill);
         sizes.extend(balls);
@@ -239,7 +236,7 @@ impl<'a> Replayer<'a> {
                 ..Milling::new(nodes, direction, size.cutter, 0.0)
             };
             let operation = Operation {
-                step: CLEAR.into(),
+                step: Added::CLEAR.into(),
                 description: format!("Clear what the other tools leave, from {}", side_name(&direction)),
                 stage: Step::FINISHING,
                 reason: "The replay finds stock left here that no other operation takes.".into(),

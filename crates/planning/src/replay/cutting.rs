@@ -1,7 +1,7 @@
 //! Takes each task of a visit out of the stock, and sees that its holder clears what is still there.
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Point, least};
+use sidecad_brep::geometry::Point;
 use sidecad_space::{Chips, Mount, Stock, Sweep};
 
 use super::clamping::Held;
@@ -32,9 +32,10 @@ impl<'a> Replayer<'a> {
         let Held { visit: Visit { machine, up, tasks }, grip, holding, collisions } = held;
         let mut done =
             DoneVisit { visit: Visit { machine, up, tasks: Vec::new() }, grip, holding, results: Vec::new() };
+        let mut has_lost_roughing = false;
         for (index, task) in tasks.into_iter().enumerate() {
             let mut attempt = self.attempt(&task, &done, &mut replay.stock)?;
-            if !replay.is_second && self.is_buried(&task, &attempt) {
+            if (!replay.is_second || has_lost_roughing) && self.is_buried(&task, &attempt) {
                 let volume = attempt.chips.volume;
                 replay.stock.put_back(attempt.chips);
                 if let Some((roughing, outcome)) = self.uncover(&task, volume, &done, &mut replay.stock)? {
@@ -45,6 +46,7 @@ impl<'a> Replayer<'a> {
             }
             let Attempt { mut outcome, chips } = attempt;
             let is_spare = task.origin == Origin::Clearing && outcome.collision.is_some();
+            has_lost_roughing = task.origin == Origin::Clearing && (is_spare || chips.volume < task.expected / 2.0);
             replay.made.extend(task.nodes.iter().filter(|_| task.origin != Origin::Clearing));
             if is_spare || self.cuts_air(&task, &outcome, &mut done, &mut replay.stops) {
                 replay.stock.put_back(chips);
@@ -230,7 +232,8 @@ fn set_each_tool_once(results: &mut [Outcome]) {
         let holders = Vec::from_iter(uses.iter().filter_map(|it| it.tool.holder.clone()));
         for own in uses.iter_mut().filter_map(|it| it.tool.holder.as_mut()) {
             let as_long = holders.iter().filter(|holder| holder.shank >= own.shank);
-            *own = least(as_long, |holder| holder.diameter).unwrap_or(own).clone();
+            let best = as_long.min_by(|a, b| a.diameter.total_cmp(&b.diameter).then(b.shank.total_cmp(&a.shank)));
+            *own = best.unwrap_or(own).clone();
         }
         lengthen(uses, |own, other| own.approach == other.approach);
         lengthen(uses, |own, other| other.tool.stick_out - own.tool.stick_out <= MOST_SPARE);
@@ -240,7 +243,7 @@ fn set_each_tool_once(results: &mut [Outcome]) {
 /// Gives each use of a tool the longest stick-out of those in its holder that it may share one with.
 fn lengthen(uses: &mut [&mut Operation], may_share: impl Fn(&Operation, &Operation) -> bool) {
     uses.sort_by(|a, b| b.tool.stick_out.total_cmp(&a.tool.stick_out));
-    let holder = |operation: &Operation| operation.tool.holder.as_ref().map(|holder| holder.diameter);
+    let holder = |operation: &Operation| operation.tool.holder.as_ref().map(|holder| holder.name.clone());
     for index in 1..uses.len() {
         let own = &uses[index];
         if let Some(longer) = uses[..index].iter().find(|other| holder(other) == holder(own) && may_share(own, other)) {

@@ -2,13 +2,13 @@
 
 use foldhash::HashSet;
 use sidecad_base::units::number;
-use sidecad_brep::geometry::Point;
+use sidecad_brep::geometry::{Point, Vector};
 use sidecad_brep::model::NodeId;
 use sidecad_space::{Gouge, Lump, Sweeper};
 
 use super::task::Origin;
 use super::{DoneVisit, Outcome, Replay, Replayer};
-use crate::plan::{Collision, Obstacle, Remarks, Simulation, Spot, StockForm, Unmade, Warning, WarningKind};
+use crate::plan::{Collision, Obstacle, Remarks, Simulation, Spot, Unmade, Warning, WarningKind};
 use crate::setups::Assignment;
 use crate::shop::{FixtureKind, Shape};
 use crate::wording::side_name;
@@ -92,7 +92,7 @@ impl Replayer<'_> {
             ..Simulation::default()
         };
         self.report_shortfall(&mut simulation, remarks);
-        let (is_incomplete, mut reported) = (!remarks.unmade.is_empty(), [0; 2]);
+        let (is_incomplete, mut reported, mut loose) = (!remarks.unmade.is_empty(), 0, Vec::new());
         let judged = replay.lumps.iter().map(|lump| (lump, self.judge(lump, replay)));
         for (lump, leftover) in judged.filter(|&(_, leftover)| leftover != Leftover::Slight) {
             if simulation.leftovers.len() < MOST_LISTED {
@@ -100,10 +100,16 @@ impl Replayer<'_> {
                 simulation.leftovers.push(Spot { volume: lump.volume, place: lump.centre.into(), faces, operation: 0 });
             }
             let is_news = leftover == Leftover::Unplanned || leftover == Leftover::Reported && !is_incomplete;
-            if is_news && reported[usize::from(lump.is_loose)] < MOST_LISTED {
+            if is_news && self.falls_off(lump, replay) {
+                loose.push(lump);
+            } else if is_news && reported < MOST_LISTED {
                 self.report_lump(lump, remarks);
-                reported[usize::from(lump.is_loose)] += 1;
+                reported += 1;
             }
+        }
+        for lump in loose.into_iter().take(MOST_LISTED) {
+            let message = format!("a piece of {} mm³ comes loose at {}", amount(lump.volume), at(&lump.centre));
+            remarks.warn(Warning::general(WarningKind::Holding, message));
         }
         for (done, numbers) in replay.visits().zip(numbers) {
             self.report_holding(done, remarks);
@@ -125,7 +131,7 @@ impl Replayer<'_> {
     /// Through a gap between triangles, a cutter would fall unseen.
     fn has_no_gaps(&self, remarks: &mut Remarks) -> bool {
         let Sweeper { work, blank, .. } = self.sweeps.sweeper;
-        let is_whole = work.facets().mesh.watertight && (!self.is_cast() || blank.mesh.watertight);
+        let is_whole = work.facets().mesh.watertight && (!self.start.is_cast() || blank.mesh.watertight);
         // A body that is not closed has a warning of its own.
         if !is_whole && work.body.is_closed() {
             let message =
@@ -135,27 +141,25 @@ impl Replayer<'_> {
         is_whole && work.body.is_closed()
     }
 
-    fn is_cast(&self) -> bool {
-        self.start.stock().is_some_and(|stock| stock.form() == StockForm::Casting)
-    }
-
     /// A casting may lack some of the part, as where it has a cored hole that the part has not.
     fn report_shortfall(&self, simulation: &mut Simulation, remarks: &mut Remarks) {
-        let Sweeper { work, blank, .. } = self.sweeps.sweeper;
-        let shortfall = self.is_cast().then(|| self.blank.shortfall(blank, work.facets())).flatten();
-        if let Some(Gouge { volume, place }) = shortfall.filter(|lacking| lacking.volume >= SLIGHT_VOLUME) {
+        if let Some(&Gouge { volume, place }) = self.shortfall.as_ref().filter(|it| it.volume >= SLIGHT_VOLUME) {
             simulation.gouge_volume += volume;
             simulation.gouges.push(Spot { volume, place: place.into(), faces: Vec::new(), operation: 0 });
             remarks.cannot(format!("the casting lacks {} mm³ of the part, as at {}", amount(volume), at(&place)));
         }
     }
 
+    /// Whether a lump is free to leave the part, and cannot be what some later set-up holds it by.
+    fn falls_off(&self, lump: &Lump, replay: &Replay) -> bool {
+        let part = &self.job.part;
+        let leaves = |side: Vector| lump.points.iter().all(|point| part.work.height_map(side).is_clear(point, 0.0));
+        let mut later_grips = replay.visits().skip(1).flat_map(|done| &done.grip);
+        lump.is_loose && later_grips.all(|grip| grip.holds_waste_to.is_none()) && part.sides().into_iter().any(leaves)
+    }
+
     /// Under the feature that has the most of its faces.
     fn report_lump(&self, lump: &Lump, remarks: &mut Remarks) {
-        if lump.is_loose {
-            let message = format!("a piece of {} mm³ comes loose at {}", amount(lump.volume), at(&lump.centre));
-            return remarks.warn(Warning::general(WarningKind::Holding, message));
-        }
         let job = self.job;
         let nodes = self.nodes_of(lump);
         let mut owners: Vec<_> = nodes.iter().filter_map(|&node| job.part.owners[node]).collect();
@@ -191,10 +195,14 @@ impl Replayer<'_> {
                     "{place}, none of the shop's fixtures {fault}; it needs a special one, which is not in the price"
                 )
             }
-            Some(grip) if grip.tailstock.is_some() => format!(
-                "{place}, face and centre-drill the end close to the jaws, and then pull the work out to the tailstock; \
-                 draw that back to part off. The centre hole stays in the part"
-            ),
+            Some(grip) if grip.tailstock.is_some() => {
+                let parts_off = done.visit.tasks.iter().any(|task| task.origin == Origin::PartingOff);
+                format!(
+                    "{place}, the tailstock needs a centre hole, which stays in the part: face the end and drill that \
+                     with the work close to the jaws{}",
+                    if parts_off { ", and draw the centre back to part off" } else { "" }
+                )
+            }
             Some(grip) if grip.fixture.kind == FixtureKind::Centres => {
                 format!("{place}, the work runs on centres, and needs a centre hole in each end")
             }

@@ -45,6 +45,8 @@ pub struct Replayer<'a> {
     start: &'a Start<'a>,
     sweeps: Sweeps<'a>,
     blank: Stock,
+    /// What a casting lacks of the part.
+    shortfall: Option<Gouge>,
 }
 
 /// A route as it was cut.
@@ -92,7 +94,8 @@ impl<'a> Replayer<'a> {
     pub fn new(job: &'a Job<'a>, start: &'a Start<'a>, blank: &'a sidecad_space::Facets) -> Self {
         let (work, axes) = (&job.part.work, job.part.frame);
         let stock = Stock::new(blank, work.facets(), &axes, LINES, Layout::Scattered);
-        Self { job, start, sweeps: Sweeps::new(Sweeper { work, blank, axes }), blank: stock }
+        let shortfall = start.is_cast().then(|| stock.shortfall(blank, work.facets())).flatten();
+        Self { job, start, shortfall, sweeps: Sweeps::new(Sweeper { work, blank, axes }), blank: stock }
     }
 
     /// Enough to see whether a route can be held and cut. It does not look for what is left over.

@@ -200,7 +200,7 @@ fn added_operations_keep_to_the_holders_the_bans_and_the_furnace() {
     assert!(plan.is_verified() && clearing(&plan).number > furnace, "{:#?}", described(&plan));
 
     let (feature, tool) = (clearing(&plan).features.remove(0), clearing(&plan).tool.name);
-    case.choices.forbidden.push(Choice { feature, tool: tool.clone(), ..Choice::default() });
+    case.choices.forbidden.push(Choice { feature, step: "clear".into(), tool: tool.clone(), ..Choice::default() });
     assert_ne!(clearing(&case.plan().unwrap()).tool.name, tool);
 
     let mut small = Case::new(&bowl());

@@ -134,10 +134,10 @@ fn pieces_in(
     }));
     let (mut pieces, left) = (Vec::new(), RefCell::new(Vec::new()));
     for axis in 0..3 {
-        cancel.check()?;
         let direction = own.local_vector(&Vector::ith(axis, 1.0));
         let rates = direction.map(|rate| rate.recip().clamp(-STEEPEST, STEEPEST));
         for line in grid.lines_in(axis, &bounds).filter(|&line| !material.on(line).is_empty()) {
+            cancel.check()?;
             let origin = own.local(&grid.place(line, 0.0).into());
             material.on(line).clone_into(&mut left.borrow_mut());
             let meets = |Aabb { min, max }: &Aabb| {

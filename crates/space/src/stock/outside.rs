@@ -35,15 +35,15 @@ impl Stock {
         chords.filter(|chord| chord.span.length() > 0.0).collect()
     }
 
-    /// Whether there is no metal within a radius of a line. That is known only along the stock's own axes.
+    /// Whether there is no metal within a radius of a line. That is known only where some of the stock's lines run there.
     pub fn is_open(&self, line: Axis, radius: f64) -> bool {
         let frame = &self.grid.frame;
         let Some(axis) = [frame.x, frame.y, frame.z].iter().position(|it| parallel(it, &line.direction)) else {
             return false;
         };
         let near = self.grid.lines_in(axis, &Aabb::of([frame.local(&line.origin).into()]).grown(radius));
-        let mut within = near.filter(|&it| line.distance(&self.grid.point(it, 0.0)) < radius);
-        within.all(|it| self.part.on(it).is_empty() && self.waste.on(it).is_empty())
+        let mut within = near.filter(|&it| line.distance(&self.grid.point(it, 0.0)) < radius).peekable();
+        within.peek().is_some() && within.all(|it| self.part.on(it).is_empty() && self.waste.on(it).is_empty())
     }
 
     /// The points of the waste's surface that are on some lines.

@@ -198,6 +198,20 @@ fn a_through_hole_is_open_only_once_the_stock_under_it_is_gone() {
 }
 
 #[test]
+fn a_piece_that_touches_the_part_nowhere_is_loose() {
+    with_workpiece(&Part::block(100.0, 60.0, 20.0), |work| {
+        let are_loose = [20.0, 30.0].map(|foot| {
+            let mut blank = PlainSolids::default();
+            blank.add_box(&Frame::WORLD, [[0.0, 100.0], [0.0, 60.0], [0.0, 20.0]].map(Span::of));
+            blank.add_box(&Frame::WORLD, [[40.0, 50.0], [20.0, 30.0], [foot, 40.0]].map(Span::of));
+            let stock = Stock::new(&blank.into_facets(), work.facets(), &Frame::WORLD, 30_000, Layout::Scattered);
+            stock.lumps(work.facets(), work.cancel).unwrap()[0].is_loose
+        });
+        assert_eq!(are_loose, [false, true]);
+    });
+}
+
+#[test]
 fn a_holder_meets_waste_that_is_still_there() {
     with_block(&pocketed(3.0), |sweeper, mut stock| {
         let nodes = cavity(sweeper.work, [50.0, 30.0, 10.0]);

@@ -91,7 +91,7 @@ impl Sweeper<'_> {
             }
         }
         path.add_slope_strokes();
-        path.clear_ways_out();
+        path.clear_ways_out(self.work.cancel)?;
         if milling.surrounds && milling.takes_bulk {
             path.clear_all_around();
         }
@@ -118,7 +118,7 @@ impl Sweeper<'_> {
             let stroke = |tip: Vector| Stroke { tip, radius: 0.0, contact: Some(tip), takes_column: false };
             path.sweep.strokes.extend(facing.iter().map(|&it| stroke(centroid(it).coords + Vector::z() * overcut)));
         }
-        path.clear_ways_out();
+        path.clear_ways_out(self.work.cancel)?;
         Ok(path.sweep)
     }
 

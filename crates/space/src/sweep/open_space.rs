@@ -1,6 +1,7 @@
 //! Where a cutter goes that touches no face: across a floor, out from a wall, and down to what is left over.
 
 use foldhash::{HashMap, HashSet};
+use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Point, Span, Uv, Vector};
 
 use super::milling::Path;
@@ -36,12 +37,14 @@ impl Path<'_> {
         (0..2).all(|axis| self.spans[axis].grown(margin).holds(place[axis]))
     }
 
-    pub fn clear_ways_out(&mut self) {
+    pub fn clear_ways_out(&mut self, cancel: &Cancel) -> Result<(), Cancelled> {
         let mut ways = std::mem::take(&mut self.ways_out);
         ways.sort_by(|(a, _), (b, _)| a.tip.z.total_cmp(&b.tip.z));
         for (Stroke { tip, radius, .. }, heading) in ways {
+            cancel.check()?;
             self.clear_ahead(tip, heading, radius);
         }
+        Ok(())
     }
 
     /// Goes on level from a place, until the part stops it or the blank ends.
