@@ -8,10 +8,10 @@ use nalgebra::{Rotation3, Unit};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use sidecad_base::cancel::{Cancel, Cancelled};
-use sidecad_brep::geometry::{Axis, Point, Vector, angle_between, parallel, perpendicular, unit};
+use sidecad_brep::geometry::{Axis, Point, Uv, Vector, angle_between, parallel, perpendicular, unit};
 use sidecad_brep::model::Table;
 
-use crate::{Feature, FeatureId};
+use crate::{Feature, FeatureId, Stock};
 
 /// Any two features are in a row.
 const FEWEST_MEMBERS: usize = 3;
@@ -44,7 +44,12 @@ pub enum Layout {
 
 /// The patterns among a body's features, no two of which share one. `tolerance` is how far, in millimetres, a member
 /// may be from its place.
-pub fn find(features: &Table<FeatureId, Feature>, tolerance: f64, cancel: &Cancel) -> Result<Vec<Pattern>, Cancelled> {
+pub fn find(
+    features: &Table<FeatureId, Feature>,
+    stock: &Stock,
+    tolerance: f64,
+    cancel: &Cancel,
+) -> Result<Vec<Pattern>, Cancelled> {
     let mut alike = HashMap::<_, Vec<_>>::default();
     for (id, feature) in features.entries().filter(|(_, feature)| feature.kind.forms_patterns()) {
         let sizes: Vec<_> = feature.sizes.iter().map(|size| hundredths(size.value)).collect();
@@ -54,6 +59,12 @@ pub fn find(features: &Table<FeatureId, Feature>, tolerance: f64, cancel: &Cance
     for group in alike.into_values().filter(|group| group.len() >= FEWEST_MEMBERS) {
         let place = |&id: &FeatureId| Place::new(features[id].frame.origin.into(), id);
         let mut search = Search { features, left: RTree::bulk_load(group.iter().map(place).collect()), tolerance };
+        if let Stock::Bar { axis, .. } = stock
+            && let Some(circles) = search.bolt_circles(&group, axis)
+        {
+            patterns.extend(circles);
+            continue;
+        }
         for &seed in &group {
             cancel.check()?;
             if search.left.contains(&place(&seed))
@@ -102,6 +113,34 @@ impl Search<'_> {
         near.map(|found| found.data).filter(|&id| parallel(&self.features[id].frame.z, direction)).min()
     }
 
+    /// The whole circles about a round part's own axis, if they take all of a group that is off that axis. Its designer
+    /// drew those, even where some of their members also make a row or a grid.
+    fn bolt_circles(&self, group: &[FeatureId], axis: &Axis) -> Option<Vec<Pattern>> {
+        /// More are a perforation, whose lattice happens to have the axis in its middle.
+        const MOST_CIRCLES: usize = 6;
+        let mut rings = Vec::<(Uv, Vec<FeatureId>)>::new();
+        for &id in group.iter().filter(|&&id| axis.distance(&self.origin(id)) > self.tolerance) {
+            let place = Uv::new(axis.distance(&self.origin(id)), axis.height(&self.origin(id)));
+            match rings.iter().position(|(known, _)| (known - place).norm() <= self.tolerance) {
+                Some(index) => rings[index].1.push(id),
+                None if rings.len() < MOST_CIRCLES => rings.push((place, vec![id])),
+                None => return None,
+            }
+        }
+        let circle = |(_, mut ring): (Uv, Vec<FeatureId>)| {
+            let seed = ring[0];
+            let step = |id: FeatureId| self.origin(id) - self.origin(seed);
+            ring.sort_by(|&a, &b| step(a).norm().total_cmp(&step(b).norm()));
+            let [_, ahead, behind, ..] = ring[..] else { return None };
+            let is_whole = |pitch: f64| ring.len() as f64 * pitch > TAU - CLOSING_ERROR;
+            self.circle(seed, step(ahead), step(behind)).filter(|circle| {
+                circle.members.len() == ring.len()
+                    && matches!(circle.layout, Layout::Circular { pitch, .. } if is_whole(pitch))
+            })
+        };
+        rings.into_iter().map(circle).collect::<Option<Vec<_>>>().filter(|circles| !circles.is_empty())
+    }
+
     fn largest_through(&self, seed: FeatureId) -> Option<Pattern> {
         /// As many as surround one feature in a grid. The steps to these are the only ones tried.
         const NEIGHBOURS: usize = 8;
@@ -129,7 +168,8 @@ impl Search<'_> {
                 break;
             }
         }
-        // Of two that are as large, a circle gives way: four features on a square are a grid.
+        // Of two that are as large, a circle gives way: four features on a square are a grid, unless
+        // they are about the part's axis.
         let is_circular = |pattern: &Pattern| matches!(pattern.layout, Layout::Circular { .. });
         let largest = found.into_iter().min_by_key(|pattern| (Reverse(pattern.members.len()), is_circular(pattern)));
         largest.filter(|pattern| pattern.members.len() >= FEWEST_MEMBERS)
@@ -201,20 +241,23 @@ impl Search<'_> {
 #[cfg(test)]
 mod tests {
     use sidecad_base::units::number;
-    use sidecad_builder::Outline;
+    use sidecad_builder::{Outline, Part};
 
     use super::*;
     use crate::Options;
-    use crate::testing::{block_with, recognised};
+    use crate::testing::recognised;
 
     /// Each hole is x, y and a diameter.
     #[track_caller]
     fn check(holes: &[[f64; 3]], expected: &[&str]) {
-        let part = block_with(|part, top| {
-            for &[x, y, diameter] in holes {
-                part.pierce(top, &Outline::circle([x, y], diameter), part.bottom());
-            }
-        });
+        check_in(Part::block(100.0, 60.0, 20.0), holes, expected);
+    }
+
+    #[track_caller]
+    fn check_in(mut part: Part, holes: &[[f64; 3]], expected: &[&str]) {
+        for &[x, y, diameter] in holes {
+            part.pierce(part.top(), &Outline::circle([x, y], diameter), part.bottom());
+        }
         let text = |Pattern { members, layout }: &Pattern| match *layout {
             Layout::Linear { step } => format!("{} in a row, {} apart", members.len(), number(step.norm(), 3)),
             Layout::Grid { steps, columns } => {
@@ -253,6 +296,24 @@ mod tests {
     #[test]
     fn four_on_a_square_are_a_grid() {
         check(&grid(&[10.0, 30.0], &[10.0, 30.0]), &["2 × 2 in a grid of 20 × 20"]);
+    }
+
+    #[test]
+    fn a_round_part_has_bolt_circles_about_its_axis() {
+        let flange = || Part::extruded(&Outline::circle([50.0, 30.0], 120.0), 20.0);
+        check_in(flange(), &arc(4, 90.0), &["4 on R20, 90° apart"]);
+        let outer = arc(6, 60.0).into_iter().map(|[x, y, size]| [2.0 * x - 50.0, 2.0 * y - 30.0, size]);
+        let both = Vec::from_iter(arc(6, 60.0).into_iter().chain(outer));
+        check_in(flange(), &both, &["6 on R20, 60° apart", "6 on R40, 60° apart"]);
+    }
+
+    #[test]
+    fn a_grid_on_a_round_part_stays_one() {
+        let flange = || Part::extruded(&Outline::circle([50.0, 30.0], 120.0), 20.0);
+        check_in(flange(), &grid(&[30.0, 70.0], &[20.0, 40.0]), &["2 × 2 in a grid of 20 × 40"]);
+        check_in(flange(), &grid(&[20.0, 40.0], &[10.0, 30.0]), &["2 × 2 in a grid of 20 × 20"]);
+        let lattice = grid(&[20.0, 40.0, 60.0, 80.0], &[0.0, 20.0, 40.0, 60.0]);
+        check_in(flange(), &lattice, &["4 × 4 in a grid of 20 × 20"]);
     }
 
     #[test]

@@ -50,7 +50,7 @@ pub fn recognise_with(
     let (class, stock) = apply_rules(work, options, &mut findings)?;
     let Finished { mut features, unexplained, diagnostics } = findings.finish();
     relations::relate(work, &mut features);
-    let patterns = patterns::find(&features, work.loose_tolerance(), work.cancel)?;
+    let patterns = patterns::find(&features, &stock, work.loose_tolerance(), work.cancel)?;
     Ok(Recognition { class, stock, features, patterns, unexplained, diagnostics })
 }
 
