@@ -209,11 +209,12 @@ fn faces_that_no_feature_explains_are_milled_by_their_shape() {
 #[test]
 fn jaws_do_not_reach_over_a_flange() {
     let (desk, file) = (Desk::new(), example("bearing-flange"));
-    let (plan, features) =
-        (checked(&desk, &file, &["-n", "20", "--down", "TURNMILL"]), desk.json(&["features", &file]));
+    let plan = checked(&desk, &file, &["-n", "20", "--down", "TURNMILL"]);
     let mill = list(&plan["setups"]).iter().find(|setup| setup["workCentre"] == "VMC3").unwrap();
     assert_eq!(mill["side"], "+Z", "the hub is up");
-    assert_eq!(mill["holdingFaces"], feature(&features, "outer_diameter", "diameter", 90.0)["faces"]);
+    assert_eq!(mill["fixture"], "toe clamps", "a chuck's jaws would cover the flat on the rim");
+    assert_eq!(list(&mill["holdingFaces"]).len(), 1);
+    assert_eq!(mill["holdingFaces"], plan["setups"][2]["locatingFaces"], "they press on the flange's top");
 }
 
 #[test]

@@ -48,6 +48,7 @@ pub const EXCUSED: &[(&str, &str, &str)] = &[
     ("docs/clients.md", "target/cpp/sidecad-sample", ".ci/checks/cpp.sh runs it"),
     ("docs/performance.md", "python benches/", "it needs the sets of parts, and takes minutes"),
     ("docs/planning.md", "toml", "it is a piece of a shop's file"),
+    ("docs/replay.md", "toml", "it is a piece of a shop's file"),
     ("docs/storage.md", " ID", "it takes the id that an earlier command printed"),
 ];
 
