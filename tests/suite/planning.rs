@@ -123,6 +123,14 @@ fn a_shaft_is_turned_from_bar() {
 }
 
 #[test]
+fn the_examples_are_made_whole() {
+    let desk = Desk::new();
+    for name in ["bearing-flange", "drive-shaft", "motor-mount"] {
+        assert_eq!(list(&checked(&desk, &example(name), &[])["unmade"]), [Value::Null; 0], "{name}");
+    }
+}
+
+#[test]
 fn what_is_asked_of_a_hole_chooses_its_scheme() {
     let (desk, file) = (Desk::new(), fixture("holes"));
     let features = desk.json(&["features", &file]);

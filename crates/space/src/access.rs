@@ -48,9 +48,13 @@ impl Workpiece<'_> {
         points.iter().step_by(points.len().div_ceil(MOST_PROBES).max(1)).map(off_face).collect()
     }
 
-    /// Whether a tool from a direction sees one of a face's [`Self::probes`].
+    /// Whether a tool from a direction sees one of a face's [`Self::probes`]. One at the very foot of a round wall may
+    /// lie under that wall's chords, so it is enough to see close beside it.
     pub fn sees_probe(&self, probe: &Sample, direction: Vector) -> bool {
-        probe.normal.dot(&direction) > UNDERCUT && self.height_map(direction).is_clear(&probe.point, 0.0)
+        let map = self.height_map(direction);
+        let mut aside = [Vector::zeros(), map.frame.x, -map.frame.x, map.frame.y, -map.frame.y].into_iter();
+        probe.normal.dot(&direction) > UNDERCUT
+            && aside.any(|step| map.is_clear(&(probe.point + step * map.facets.tolerance), 0.0))
     }
 
     /// Whether it sees all of the face.
