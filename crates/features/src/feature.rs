@@ -29,12 +29,35 @@ pub enum Role {
     Edge,
 }
 
+/// How far the shape bears a name out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// A test of the shape supports it, and no other.
+    Tested,
+    /// It is the likeliest of several readings, or a part of the shape had to be supposed.
+    Inferred,
+    /// No test supports it. The faces are only known to be reachable, or were what a search had left over.
+    Guessed,
+}
+
+impl Evidence {
+    /// As queries spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Tested => "tested",
+            Self::Inferred => "inferred",
+            Self::Guessed => "guessed",
+        }
+    }
+}
+
 /// One physical feature, however the exporter or a crossing feature split its faces.
 #[derive(Clone, Debug)]
 pub struct Feature {
     pub kind: Kind,
     pub profile: Profile,
-    /// The classes that a flange is in.
+    pub evidence: Evidence,
+    /// The classes that a flange is in, or that a slot is a keyway.
     pub traits: Vec<Trait>,
     /// Whether it is open at both ends.
     pub through: bool,
@@ -67,6 +90,7 @@ impl Feature {
             is_shaped_as_hole: false,
             kind,
             profile: Profile::Plain,
+            evidence: Evidence::Tested,
             faces: Vec::new(),
             frame,
             sizes: Vec::new(),
@@ -93,10 +117,20 @@ impl Feature {
 
     /// Adds a size in its name's unit, unless the value is absent or not a number.
     pub fn with_size(mut self, name: SizeName, value: impl Into<Option<f64>>) -> Self {
-        if let Some(value) = value.into().filter(|value| value.is_finite()) {
-            self.sizes.push(Size { unit: name.unit(), name, value });
-        }
+        self.add_size(name, value);
         self
+    }
+
+    /// As [`Self::with_size`]. It takes the place of any size of that name.
+    pub(crate) fn add_size(&mut self, name: SizeName, value: impl Into<Option<f64>>) {
+        if let Some(size) = value.into().and_then(|value| Size::measured(name, value)) {
+            self.sizes.retain(|known| known.name != size.name);
+            self.sizes.push(size);
+        }
+    }
+
+    pub fn known_as(self, evidence: Evidence) -> Self {
+        Self { evidence, ..self }
     }
 
     pub fn starting_on(self, node: NodeId) -> Self {

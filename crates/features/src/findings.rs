@@ -9,8 +9,11 @@ use crate::{Feature, FeatureId, Kind};
 /// The rules add to this in turn. A face belongs to the first feature that takes it, and is free until then.
 pub struct Findings<'a> {
     work: &'a Workpiece<'a>,
-    features: Vec<Feature>,
+    /// None where one was withdrawn.
+    features: Vec<Option<Feature>>,
     owners: Table<NodeId, Option<usize>>,
+    /// The faces that the rules are not to look at yet.
+    held: Table<NodeId, bool>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -24,11 +27,25 @@ pub struct Finished {
 
 impl<'a> Findings<'a> {
     pub fn new(work: &'a Workpiece<'a>) -> Self {
-        Self { work, features: Vec::new(), owners: work.body.graph.nodes.map(|_| None), diagnostics: Vec::new() }
+        let owners = work.body.graph.nodes.map(|_| None);
+        Self { work, features: Vec::new(), held: owners.map(|_| false), owners, diagnostics: Vec::new() }
     }
 
     pub fn is_free(&self, node: NodeId) -> bool {
-        self.owners[node].is_none()
+        self.owners[node].is_none() && !self.held[node]
+    }
+
+    /// Keeps faces from being free until [`Self::release`]. A rule that names them can still take them.
+    pub fn hold(&mut self, is_held: impl Fn(NodeId) -> bool) {
+        self.held = self.held.ids().map(is_held).collect();
+    }
+
+    pub fn release(&mut self) {
+        self.hold(|_| false);
+    }
+
+    pub fn features(&self) -> impl Iterator<Item = &Feature> {
+        self.features.iter().flatten()
     }
 
     pub fn free(&self) -> Vec<NodeId> {
@@ -36,7 +53,7 @@ impl<'a> Findings<'a> {
     }
 
     pub fn owner(&self, node: NodeId) -> Option<&Feature> {
-        self.owners[node].map(|index| &self.features[index])
+        self.features[self.owners[node]?].as_ref()
     }
 
     /// Whether the face belongs to a feature of this kind.
@@ -44,7 +61,7 @@ impl<'a> Findings<'a> {
         self.owner(node).is_some_and(|feature| feature.kind == kind)
     }
 
-    /// Records a feature with those of its faces that are still free, if there are any.
+    /// Records a feature with those of its faces that no other has, if there are any.
     pub fn add(&mut self, mut feature: Feature) {
         let frame = feature.frame;
         feature.extent = [frame.x, frame.y, frame.z].map(|axis| {
@@ -53,14 +70,34 @@ impl<'a> Findings<'a> {
             if span.length() >= 0.0 { Span::new(span.low - origin, span.high - origin) } else { Span::new(0.0, 0.0) }
         });
         for (node, role) in std::mem::take(&mut feature.faces) {
-            if self.is_free(node) {
+            if self.owners[node].is_none() {
                 self.owners[node] = Some(self.features.len());
                 feature.faces.push((node, role));
             }
         }
         feature.faces.sort_by_key(|&(node, _)| node);
         if !feature.faces.is_empty() {
-            self.features.push(feature);
+            self.features.push(Some(feature));
+        }
+    }
+
+    /// Takes back the feature that has a face, and frees all its faces.
+    pub fn withdraw(&mut self, node: NodeId) -> Option<Feature> {
+        let feature = self.features[self.owners[node]?].take()?;
+        for node in feature.nodes() {
+            self.owners[node] = None;
+        }
+        Some(feature)
+    }
+
+    /// Changes some of the features that the rules found.
+    pub fn revise(&mut self, is_wanted: impl Fn(&Feature) -> bool, change: impl Fn(&mut Feature)) {
+        let wanted = self.features().filter(|feature| !feature.kind.is_custom() && is_wanted(feature));
+        for node in Vec::from_iter(wanted.filter_map(|feature| feature.nodes().next())) {
+            if let Some(mut feature) = self.withdraw(node) {
+                change(&mut feature);
+                self.add(feature);
+            }
         }
     }
 
@@ -69,12 +106,13 @@ impl<'a> Findings<'a> {
         self.diagnostics.push(Diagnostic::about(self.work.body.entity, message));
     }
 
-    pub fn finish(mut self) -> Finished {
+    pub fn finish(self) -> Finished {
         let unexplained = self.free();
+        let mut features: Vec<_> = self.features.into_iter().flatten().collect();
         // A user's own kind has no place in the table, and None sorts first.
-        self.features.sort_by_cached_key(|feature| {
+        features.sort_by_cached_key(|feature| {
             (Kind::BUILT_IN.iter().position(|kind| *kind == feature.kind), feature.nodes().next())
         });
-        Finished { features: self.features.into(), unexplained, diagnostics: self.diagnostics }
+        Finished { features: features.into(), unexplained, diagnostics: self.diagnostics }
     }
 }

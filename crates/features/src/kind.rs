@@ -69,6 +69,11 @@ kinds! {
     CountersinkHole => row("countersink_hole", "countersink", 0x99ddff, Seated)
         .hole().pairs_as(&Kind::ThroughHole).category(Category::Contact),
     Thread => row("thread", "thread", 0x555555, Threaded),
+    Gear => row("gear", "gear", 0xd55e00, ByShape).in_no_pattern(),
+    Teeth => row("teeth", "teeth", 0xee7733, ByShape).pairs_as(&Kind::Gear).in_no_pattern(),
+    Polygon => row("polygon", "polygon", 0x6699cc, Flatted),
+    Keyway => row("keyway", "keyway", 0x994455, Slotted),
+    Engraving => row("engraving", "engraving", 0x666633, ByShape),
     Pocket => row("pocket", "pocket", 0x009e73, Pocketed),
     ThroughPocket => row("through_pocket", "through pocket", 0x117733, Pocketed).through().pairs_as(&Kind::Pocket),
     ThroughSlot => row("through_slot", "through slot", 0xe69f00, Slotted).through(),
@@ -101,6 +106,8 @@ pub enum Cutting {
     Pocketed,
     /// Milled between walls that are open at one end or both.
     Slotted,
+    /// Flats about an axis, each faced or milled by itself.
+    Flatted,
     /// A hole with a seat for a screw's head. It needs a spindle, in a sheet too.
     Seated,
     Threaded,

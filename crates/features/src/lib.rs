@@ -4,6 +4,7 @@ mod feature;
 mod findings;
 mod kind;
 mod machining;
+mod made_from;
 mod options;
 mod patterns;
 mod placement;
@@ -20,8 +21,9 @@ mod testing;
 mod version;
 mod wording;
 
-pub use feature::{Feature, FeatureId, Role};
+pub use feature::{Evidence, Feature, FeatureId, Role};
 pub use kind::{Category, Colour, Cutting, Kind};
+pub use made_from::{MadeFrom, StockForm};
 pub use options::{Options, Process};
 pub use patterns::{Layout, Pattern};
 pub use placement::Placement;

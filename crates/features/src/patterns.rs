@@ -86,7 +86,7 @@ pub fn find(
 }
 
 /// A size as a key that like features share.
-fn hundredths(size: f64) -> i64 {
+pub fn hundredths(size: f64) -> i64 {
     /// Without it a drawn size such as 3.175 would lie on a step of the rounding, and noise would part like features.
     const OFFSET: f64 = 0.137;
     (size * 100.0 + OFFSET).round() as i64

@@ -14,16 +14,24 @@ pub enum Profile {
     Curved,
     Dovetail,
     External,
+    Helical,
     Hexagonal,
     Internal,
+    Knurl,
     Obround,
+    Outer,
+    Pulley,
+    Raised,
     Rectangular,
     Round,
     RoundEnd,
     RoundFloor,
     Slanted,
     Spherical,
+    Spline,
     SpotFace,
+    Sprocket,
+    Spur,
     Stepped,
     Straight,
     T,
@@ -47,16 +55,24 @@ impl Profile {
             Self::Curved => "curved",
             Self::Dovetail => "dovetail",
             Self::External => "external",
+            Self::Helical => "helical",
             Self::Hexagonal => "hexagonal",
             Self::Internal => "internal",
+            Self::Knurl => "knurl",
             Self::Obround => "obround",
+            Self::Outer => "outer",
+            Self::Pulley => "pulley",
+            Self::Raised => "raised",
             Self::Rectangular => "rectangular",
             Self::Round => "round",
             Self::RoundEnd => "round_end",
             Self::RoundFloor => "round_floor",
             Self::Slanted => "slanted",
             Self::Spherical => "spherical",
+            Self::Spline => "spline",
             Self::SpotFace => "spot_face",
+            Self::Sprocket => "sprocket",
+            Self::Spur => "spur",
             Self::Stepped => "stepped",
             Self::Straight => "straight",
             Self::T => "t",
@@ -69,7 +85,7 @@ impl Profile {
     }
 }
 
-/// A class that a flange is in, after Ghaffarishahri 2021.
+/// A class that a flange is in, after Ghaffarishahri 2021, or what a slot is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trait {
     Planar,
@@ -86,6 +102,8 @@ pub enum Trait {
     Single,
     /// It is joined to a neighbouring flange.
     Conjoint,
+    /// A pocket or a slot along a shaft.
+    Keyway,
 }
 
 impl Trait {
@@ -101,6 +119,7 @@ impl Trait {
             Self::Return => "return",
             Self::Single => "single",
             Self::Conjoint => "conjoint",
+            Self::Keyway => "keyway",
         }
     }
 

@@ -5,9 +5,10 @@ use sidecad_brep::model::Body;
 use sidecad_space::Workpiece;
 
 use crate::findings::{Findings, Finished};
+use crate::recognition::Whole;
 use crate::sheet::{self, Sheet};
 use crate::{
-    Feature, Options, PartClass, Process, Recognition, Stock, Template, machining, patterns, relations, stock, taught,
+    Feature, Options, PartClass, Process, Recognition, Stock, Template, machining, made_from, patterns, relations, stock, taught,
 };
 
 /// Features that were found by other means, which take their faces after the templates and before the built-in rules.
@@ -47,15 +48,15 @@ pub fn recognise_with(
             findings.add(feature);
         }
     }
-    let (class, stock) = apply_rules(work, options, &mut findings)?;
+    let Whole { class, stock, made_from } = apply_rules(work, options, &mut findings)?;
     let Finished { mut features, unexplained, diagnostics } = findings.finish();
     relations::relate(work, &mut features);
     let patterns = patterns::find(&features, &stock, work.loose_tolerance(), work.cancel)?;
-    Ok(Recognition { class, stock, features, patterns, unexplained, diagnostics })
+    Ok(Recognition { class, stock, made_from, features, patterns, unexplained, diagnostics })
 }
 
 /// Runs the rules for sheet metal or those for machining.
-fn apply_rules(work: &Workpiece, options: &Options, findings: &mut Findings) -> Result<(PartClass, Stock), Cancelled> {
+fn apply_rules(work: &Workpiece, options: &Options, findings: &mut Findings) -> Result<Whole, Cancelled> {
     let as_sheet = match options.process {
         None => Sheet::detect(work).map(Ok),
         Some(Process::Sheet) => Some(Sheet::of(work)),
@@ -64,7 +65,9 @@ fn apply_rules(work: &Workpiece, options: &Options, findings: &mut Findings) -> 
     match as_sheet {
         Some(Ok(sheet)) => {
             sheet::recognise(&sheet, options, findings)?;
-            Ok((PartClass::Sheet, Stock::Block(stock::blocks(work).tightest)))
+            let blocks = stock::blocks(work);
+            let made_from = Vec::from_iter(made_from::of_sheet(work, findings, &blocks));
+            Ok(Whole { class: PartClass::Sheet, stock: Stock::Block(blocks.tightest), made_from })
         }
         Some(Err(reason)) => {
             findings.note(format!("the body is not sheet metal: {reason}"));

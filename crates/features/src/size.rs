@@ -66,6 +66,7 @@ macro_rules! sizes {
 
 // A row has the name on the wire, the words before the figure, and how the figure is written.
 sizes! {
+    AcrossFlats => ("across_flats", "across flats", Length),
     Angle => ("angle", "angle", Angle),
     AxisDistance => ("axis_distance", "axis distance", Length),
     BendRadius => ("bend_radius", "bend radius", Length),
@@ -79,24 +80,39 @@ sizes! {
     Depth => ("depth", "depth", Length),
     Diameter => ("diameter", "", Diameter),
     DraftAngle => ("draft_angle", "draft angle", Angle),
+    FlangeThickness => ("flange_thickness", "flange", Length),
     FloorRadius => ("floor_radius", "floor radius", Length),
     Hand => ("hand", "hand", Hand),
     Height => ("height", "height", Length),
+    HelixAngle => ("helix_angle", "helix angle", Angle),
     InnerDiameter => ("inner_diameter", "inner", Diameter),
     Lead => ("lead", "lead", Length),
     Length => ("length", "length", Length),
     MinorDiameter => ("minor_diameter", "minor", Diameter),
+    Mitre => ("mitre", "mitre", Angle),
+    Module => ("module", "module", Number),
     OuterDiameter => ("outer_diameter", "outer", Diameter),
+    Pitch => ("pitch", "pitch", Length),
+    PitchDiameter => ("pitch_diameter", "pitch", Diameter),
     PointAngle => ("point_angle", "point angle", Angle),
+    PressureAngle => ("pressure_angle", "pressure angle", Angle),
+    ProfileShift => ("profile_shift", "profile shift", Number),
     Radius => ("radius", "radius", Length),
     ReliefRadius => ("relief_radius", "relief radius", Length),
+    RootDiameter => ("root_diameter", "root", Diameter),
+    SecondMitre => ("second_mitre", "second mitre", Angle),
     SecondSize => ("second_size", "second size", Length),
+    Sides => ("sides", "sides", Number),
     Size => ("size", "size", Length),
     SmallDiameter => ("small_diameter", "small", Diameter),
+    Starts => ("starts", "starts", Number),
     TaperAngle => ("taper_angle", "taper angle", Angle),
+    Teeth => ("teeth", "teeth", Number),
     Thickness => ("thickness", "thickness", Length),
+    TipDiameter => ("tip_diameter", "tip", Diameter),
     UndercutHeight => ("undercut_height", "undercut height", Length),
     UndercutWidth => ("undercut_width", "undercut width", Length),
+    Wall => ("wall", "wall", Length),
     Width => ("width", "width", Length),
 }
 
@@ -135,6 +151,11 @@ pub struct Size {
 }
 
 impl Size {
+    /// In its name's unit, unless the value is not a number.
+    pub(crate) fn measured(name: SizeName, value: f64) -> Option<Self> {
+        value.is_finite().then(|| Self { unit: name.unit(), name, value })
+    }
+
     /// Such as `depth 12`, `counterbore Ø11` or `point angle 118°`.
     pub fn text(&self, units: Units) -> String {
         let figure = units.figure(self.value, self.unit);

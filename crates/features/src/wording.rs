@@ -3,12 +3,13 @@
 use sidecad_base::units::{Units, number};
 
 use crate::feature::Feature;
-use crate::kind::Cutting;
+use crate::kind::{Cutting, Kind};
+use crate::profile::{Profile, Trait};
 use crate::size::Size;
-use crate::size::SizeName::{self, Depth, Diameter, Height, Length, OuterDiameter, Radius, SecondSize, Width};
+use crate::size::SizeName::{self, AcrossFlats, Depth, Diameter, Height, Length, Module, OuterDiameter, Radius, SecondSize, Sides, Teeth, Width};
 
 /// The sizes that say most of a feature that is not round, in the order in which drawings give them.
-const MAIN_SIZES: [SizeName; 4] = [Length, Width, Depth, Height];
+const MAIN_SIZES: [SizeName; 7] = [Teeth, Module, AcrossFlats, Length, Width, Depth, Height];
 
 impl Feature {
     /// What heads its row in a table, such as `rectangular pocket` or `counterbore Ø6.6`.
@@ -16,7 +17,17 @@ impl Feature {
         let traits = self.traits.iter().filter(|it| it.is_unusual()).map(|it| it.name().to_owned());
         let profile = self.profile.name().replace('_', " ");
         let diameter = self.find_size(&Diameter).map(|size| size.text(units));
-        let words = traits.chain([profile, self.kind.title()]).chain(diameter);
+        let name = match (&self.kind, self.size(Sides), self.profile) {
+            (Kind::Polygon, Some(sides), _) => [String::new(), if sides > 4.0 { "hexagon" } else { "square" }.into()],
+            (Kind::Teeth, _, Profile::Free) => [String::new(), self.kind.title()],
+            (Kind::Teeth, ..) => [profile, String::new()],
+            (Kind::Contour, _, Profile::Outer) => [String::new(), "outline".into()],
+            _ if self.traits.contains(&Trait::Keyway) => {
+                [if self.kind == Kind::Pocket { "closed" } else { "open" }.into(), "keyway".into()]
+            }
+            _ => [profile, self.kind.title()],
+        };
+        let words = traits.chain(name).chain(diameter);
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
@@ -53,6 +64,7 @@ impl Feature {
             (None, Cutting::Chamfered) => figures(&[SizeName::Size, SecondSize]),
             // A side of the stock is cut whole, whatever is left of it.
             (None, Cutting::Faced) => String::new(),
+            (None, _) if self.size(Teeth).is_some() && !self.kind.is_custom() => format!("z{}", figures(&[Teeth])),
             (None, _) => figures(&MAIN_SIZES),
         };
         format!("{} {sizes}", self.kind.name_in_plans().replace('_', " ")).trim_end().into()
@@ -73,7 +85,6 @@ mod tests {
     use super::*;
     use crate::SizeName::{CornerRadius, CounterboreDiameter, Hand, PointAngle};
     use crate::testing::row;
-    use crate::{Kind, Profile, Trait};
 
     fn feature(kind: Kind, sizes: &[(SizeName, f64)]) -> Feature {
         let bare = Feature::new(kind, Frame::WORLD);

@@ -1,17 +1,15 @@
 //! What a face is to a tool that comes along a direction.
 
-use sidecad_brep::geometry::{Point, Surface, Vector, aligned, tolerance};
+use sidecad_brep::geometry::{Surface, Vector, aligned, tolerance};
 use sidecad_brep::model::NodeId;
 
 use crate::link::Link;
 use crate::workpiece::Workpiece;
 
 /// The sine of the steepest draft that still counts as a wall, 15°.
-const STEEPEST_DRAFT: f64 = 0.26;
+pub(crate) const STEEPEST_DRAFT: f64 = 0.26;
 /// A wall's slope is the same all over, and a fillet's is not. This much change in its sine, about 3°, parts the two.
 const EVEN_SLOPE: f64 = 0.05;
-/// The sine, about 3°, by which a fillet may seem to overhang where it runs into its wall.
-const BLEND_OVERHANG: f64 = 0.05;
 
 impl Workpiece<'_> {
     /// Whether the face is a plane that looks toward `up`.
@@ -37,12 +35,6 @@ impl Workpiece<'_> {
             && (0.0..EVEN_SLOPE).contains(&normals.length())
     }
 
-    /// The vertices of a face's outer boundary.
-    pub fn corners(&self, node: NodeId) -> impl Iterator<Item = Point> + Clone {
-        let sides = self.body.graph.nodes[node].outer_sides();
-        sides.map(|side| self.body.vertices[side.coedge.ends(&self.body.edges)[0]])
-    }
-
     /// Whether a link goes into an inside corner: a sharp one, or one that a fillet rounds.
     pub fn is_inside_corner(&self, from: NodeId, link: &Link) -> bool {
         if !link.is_smooth() {
@@ -57,27 +49,10 @@ impl Workpiece<'_> {
             && !rounds_outside_edge(link.node)
     }
 
-    /// Whether the face rounds the corner between a floor and its walls.
-    pub fn is_floor_blend(&self, node: NodeId, up: &Vector) -> bool {
-        if !self.is_hollow(node) || matches!(self.surface(node), Surface::Cone { .. }) {
-            return false;
-        }
-        let normals = self.normal_span(node, up);
-        normals.low > -BLEND_OVERHANG && normals.length() > EVEN_SLOPE && self.links(node).iter().any(Link::is_smooth)
-    }
-
-    /// The floors that a wall stands on, looking through a fillet at its foot.
-    pub fn floors_under(&self, wall: NodeId, up: &Vector) -> Vec<NodeId> {
-        let mut floors = Vec::new();
-        for link in self.outer_links(wall).filter(|link| !link.is_convex()) {
-            if self.is_floor(link.node, up) {
-                floors.push(link.node);
-            } else if link.is_smooth() && self.is_floor_blend(link.node, up) {
-                let tangent = self.links(link.node).iter().filter(|beyond| beyond.is_smooth());
-                floors.extend(tangent.map(|beyond| beyond.node).filter(|&node| self.is_floor(node, up)));
-            }
-        }
-        floors
+    /// The floors that a wall stands on.
+    pub fn floors_under(&self, wall: NodeId, up: &Vector) -> impl Iterator<Item = NodeId> {
+        let feet = self.outer_links(wall).filter(|link| link.is_concave());
+        feet.map(|link| link.node).filter(|&node| self.is_floor(node, up))
     }
 }
 

@@ -1,22 +1,27 @@
 //! The facts about a body's logical faces that every rule reads, each worked out once.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use sidecad_base::cancel::Cancel;
 use sidecad_brep::geometry::{Aabb, Axis, Point, Span, Surface, Vector, least, parallel, tolerance};
-use sidecad_brep::model::{Body, Face, NodeId, Solid, Table};
+use sidecad_brep::model::{Body, Face, Loop, NodeId, Side, Solid, Table};
 
 use crate::facets::Facets;
 use crate::link::Link;
+use crate::plain::Change;
 
 /// A body as the rules see it. Its faces are logical ones: the nodes of the body's face graph.
 pub struct Workpiece<'a> {
     pub body: &'a Body,
-    pub solid: Solid<'a>,
+    pub solid: Rc<Solid<'a>>,
     pub cancel: &'a Cancel,
     /// Millimetres within which two sizes are the same.
     pub tolerance: f64,
-    facts: Table<NodeId, FaceFacts>,
+    /// Of the faces as they were drawn.
+    facts: Rc<Table<NodeId, FaceFacts>>,
+    /// None but in the plain view.
+    pub(crate) changes: Table<NodeId, Option<Box<Change>>>,
     /// For each face, the first that lies on the same surface with the air on the same side.
     class_of: Table<NodeId, NodeId>,
     /// For each such first face, all those of its class.
@@ -25,7 +30,7 @@ pub struct Workpiece<'a> {
 }
 
 #[derive(Default)]
-struct FaceFacts {
+pub(crate) struct FaceFacts {
     /// Those of the outer loops come first.
     links: Vec<Link>,
     area: OnceCell<f64>,
@@ -34,17 +39,6 @@ struct FaceFacts {
     spread_samples: OnceCell<Vec<Sample>>,
     probes: OnceCell<Vec<Sample>>,
     corner_normals: OnceCell<Vec<[Vector; 3]>>,
-}
-
-impl FaceFacts {
-    fn of(body: &Body, node: NodeId) -> Self {
-        let loops = body.graph.nodes[node].loops.iter();
-        let sides = loops.flat_map(|boundary| boundary.sides.iter().map(|side| (side, boundary.outer)));
-        let mut links: Vec<_> = sides.filter_map(|(side, outer)| Link::of(side, outer)).collect();
-        links.sort_by_key(|link| (!link.outer, link.node, link.convexity));
-        links.dedup_by_key(|link| (link.outer, link.node, link.convexity));
-        Self { links, ..Self::default() }
-    }
 }
 
 /// A point of a face, and the direction into the air there.
@@ -56,29 +50,45 @@ pub struct Sample {
 
 impl<'a> Workpiece<'a> {
     pub fn new(body: &'a Body, cancel: &'a Cancel) -> Self {
-        let facts: Table<NodeId, _> = body.graph.nodes.ids().map(|node| FaceFacts::of(body, node)).collect();
+        let facts: Table<NodeId, _> = body.graph.nodes.map(|node| FaceFacts { links: Link::all(&node.loops), ..Default::default() });
         let mut work = Self {
             body,
-            solid: Solid::new(body),
+            solid: Rc::new(Solid::new(body)),
             cancel,
             // Each of the two ends of a size may be off by the body's tolerance.
             tolerance: (2.0 * body.tolerance).min(tolerance::SIZE),
-            class_of: facts.ids().collect(),
-            classes: facts.map(|_| Vec::new()),
-            facts,
+            class_of: Table::default(),
+            classes: Table::default(),
+            changes: facts.map(|_| None),
+            facts: Rc::new(facts),
             facets: OnceCell::new(),
         };
         work.sort_into_classes();
         work
     }
 
+    /// Another view of the body, with nothing changed yet.
+    pub(crate) fn sharing_facts(&self) -> Self {
+        Self {
+            solid: self.solid.clone(),
+            facts: self.facts.clone(),
+            changes: self.facts.map(|_| None),
+            class_of: self.class_of.clone(),
+            classes: self.classes.clone(),
+            facets: OnceCell::new(),
+            ..*self
+        }
+    }
+
     /// Sorts the faces by a number that equal surfaces share, so that only near neighbours need comparing. The number
     /// is the surface's distance from a probe.
-    fn sort_into_classes(&mut self) {
+    pub(crate) fn sort_into_classes(&mut self) {
         /// In diagonals of the body. From the very centre, the two halves of a symmetric part would be equally far.
         const PROBE_OFFSET: Vector = Vector::new(0.137, 0.291, 0.413);
         /// In diagonals of the body: how far a slight tilt between two copies of a surface moves them at the probe.
         const TILT_ALLOWANCE: f64 = 1e-5;
+        self.class_of = self.nodes().collect();
+        self.classes = self.facts.map(|_| Vec::new());
         let size = Aabb::of(self.body.vertices.iter().copied()).diagonal();
         let probe = self.solid.centre() + PROBE_OFFSET * size;
         let window = self.tolerance + TILT_ALLOWANCE * size;
@@ -121,12 +131,35 @@ impl<'a> Workpiece<'a> {
 
     /// The first of the file's faces that make up this one. They share a surface.
     #[inline]
-    pub fn face(&self, node: NodeId) -> &'a Face {
-        &self.body.faces[self.body.graph.nodes[node].faces[0]]
+    pub fn face(&self, node: NodeId) -> &Face {
+        match self.changes[node].as_ref().and_then(|change| change.undrafted.as_ref()) {
+            Some(upright) => &upright.face,
+            None => &self.body.faces[self.body.graph.nodes[node].faces[0]],
+        }
+    }
+
+    /// Where the face's samples are kept.
+    fn sampled(&self, node: NodeId) -> &FaceFacts {
+        let upright = self.changes[node].as_ref().and_then(|change| change.undrafted.as_ref());
+        upright.map_or(&self.facts[node], |upright| &upright.facts)
     }
 
     #[inline]
-    pub fn surface(&self, node: NodeId) -> &'a Surface {
+    fn neighbourhood(&self, node: NodeId) -> Option<&(Vec<Loop>, Vec<Link>)> {
+        self.changes[node].as_ref()?.neighbourhood.as_ref()
+    }
+
+    #[inline]
+    pub fn loops(&self, node: NodeId) -> &[Loop] {
+        self.neighbourhood(node).map_or(&self.body.graph.nodes[node].loops, |(loops, _)| loops)
+    }
+
+    pub fn outer_sides(&self, node: NodeId) -> impl Iterator<Item = &Side> + Clone {
+        self.loops(node).iter().filter(|ring| ring.outer).flat_map(|ring| &ring.sides)
+    }
+
+    #[inline]
+    pub fn surface(&self, node: NodeId) -> &Surface {
         &self.face(node).surface
     }
 
@@ -145,7 +178,7 @@ impl<'a> Workpiece<'a> {
     /// The face's neighbours, with those along its outer loops first.
     #[inline]
     pub fn links(&self, node: NodeId) -> &[Link] {
-        &self.facts[node].links
+        self.neighbourhood(node).map_or(&self.facts[node].links, |(_, links)| links)
     }
 
     #[inline]
@@ -218,12 +251,15 @@ impl<'a> Workpiece<'a> {
     /// The face's normal at a point that lies on it.
     #[inline]
     pub fn sample(&self, node: NodeId, point: Point) -> Sample {
-        Sample { point, normal: self.face(node).normal_at(&point) }
+        let face = self.face(node);
+        let is_moved = self.draft(node).is_some();
+        let point = if is_moved { face.surface.point(face.surface.project(&point, None)) } else { point };
+        Sample { point, normal: face.normal_at(&point) }
     }
 
     /// A point well inside the face.
     pub fn inner_sample(&self, node: NodeId) -> Sample {
-        *self.facts[node].inner_sample.get_or_init(|| {
+        *self.sampled(node).inner_sample.get_or_init(|| {
             let faces = &self.body.graph.nodes[node].faces;
             let point = faces.iter().find_map(|&face| self.solid.inner_point(face));
             point.map_or_else(|| self.boundary_sample(node), |point| self.sample(node, point))
@@ -233,7 +269,7 @@ impl<'a> Workpiece<'a> {
     /// A few points around the face's outer boundary.
     pub fn samples(&self, node: NodeId) -> &[Sample] {
         const MOST_SIDES: usize = 8;
-        self.facts[node].samples.get_or_init(|| {
+        self.sampled(node).samples.get_or_init(|| {
             let sides = self.body.graph.nodes[node].outer_sides();
             let count = sides.clone().count();
             // A face with only one or two edges, such as a disc, needs more points on each.
@@ -247,7 +283,7 @@ impl<'a> Workpiece<'a> {
     /// A few points all over the face, the one that is well inside first.
     pub fn spread_samples(&self, node: NodeId) -> &[Sample] {
         const MOST_OTHERS: usize = 5;
-        self.facts[node].spread_samples.get_or_init(|| {
+        self.sampled(node).spread_samples.get_or_init(|| {
             let faces = self.body.graph.faces_of([node]);
             let points: Vec<_> = faces.flat_map(|face| self.solid.spread_points(face)).collect();
             let spread = points.iter().step_by(points.len().div_ceil(MOST_OTHERS).max(1));
@@ -271,7 +307,18 @@ impl<'a> Workpiece<'a> {
     /// Points along the face's outer boundary.
     #[inline]
     pub fn outline(&self, node: NodeId) -> impl Iterator<Item = Point> + Clone {
-        self.body.graph.nodes[node].outer_sides().flat_map(|side| self.solid.edge_points(side.coedge.edge)).copied()
+        let moved = self.moved_boundary(node).map(|boundary| &boundary.points);
+        let sides = moved.is_none().then(|| self.body.graph.nodes[node].outer_sides());
+        let drawn = sides.into_iter().flatten().flat_map(|side| self.solid.edge_points(side.coedge.edge));
+        moved.into_iter().flatten().chain(drawn).copied()
+    }
+
+    /// The vertices of the face's outer boundary.
+    pub fn corners(&self, node: NodeId) -> impl Iterator<Item = Point> + Clone {
+        let moved = self.moved_boundary(node).map(|boundary| &boundary.corners);
+        let sides = moved.is_none().then(|| self.body.graph.nodes[node].outer_sides());
+        let drawn = sides.into_iter().flatten().map(|side| &self.body.vertices[side.coedge.ends(&self.body.edges)[0]]);
+        moved.into_iter().flatten().chain(drawn).copied()
     }
 
     /// The span of the face's normals along a direction: zero for a wall, one for a floor.
@@ -290,8 +337,7 @@ impl<'a> Workpiece<'a> {
 
     /// The span of some faces along a direction, measured from the origin of coordinates.
     pub fn extent(&self, nodes: impl IntoIterator<Item = NodeId>, direction: &Vector) -> Span {
-        let faces = nodes.into_iter().flat_map(|node| &self.body.graph.nodes[node].faces);
-        faces.fold(Span::EMPTY, |span, &face| span.join(self.solid.extent(face, direction)))
+        nodes.into_iter().fold(Span::EMPTY, |span, node| span.join(self.face_extent(node, direction)))
     }
 }
 

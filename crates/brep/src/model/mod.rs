@@ -30,7 +30,7 @@ pub use body::Body;
 pub use build::{BodyBuilder, RawFace};
 pub use chain::chain;
 pub use diagnostic::Diagnostic;
-pub use graph::{Convexity, Side};
+pub use graph::{Convexity, Loop, Side};
 pub use id::{EdgeId, FaceId, Id, NodeId, Table, VertexId};
 pub use mesh::{Mesh, mesh};
 pub use polyline::Fineness;

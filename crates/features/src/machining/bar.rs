@@ -11,11 +11,14 @@
 
 use std::f64::consts::PI;
 
+use foldhash::HashSet;
 use sidecad_brep::geometry::{Axis, Span, least};
 use sidecad_brep::model::NodeId;
 use sidecad_space::{Ring, Workpiece};
 
+use super::axes;
 use crate::stock::hull_points;
+use crate::{Feature, Kind, Profile, SizeName};
 
 /// The axes of this many of the largest convex round faces are tried.
 const MOST_TRIED: usize = 3;
@@ -43,41 +46,71 @@ struct Candidate {
     turned_area: f64,
 }
 
-pub fn find(work: &Workpiece) -> Option<Bar> {
-    let convex = work.nodes().filter(|&node| work.surface(node).axis().is_some() && !work.is_hollow(node));
-    let mut seeds: Vec<_> =
-        convex.filter_map(|node| work.own_axis(node).map(|axis| (rough_area(work, node, &axis), axis))).collect();
-    seeds.sort_by(|(a, _), (b, _)| b.total_cmp(a));
-    let candidates = seeds.into_iter().take(MOST_TRIED).filter_map(|(_, axis)| turned_about(work, axis));
+/// `known` has the teeth and the polygons among it, which are cut on a round blank.
+pub fn find(work: &Workpiece, known: &[&Feature]) -> Option<Bar> {
+    let on_blanks: Vec<_> = known.iter().copied().filter(|feature| is_cut_on_blank(work, feature)).collect();
+    let convex = axes::by_size(work, |node| !work.is_hollow(node)).take(MOST_TRIED);
+    let seeds = axes::distinct(work, convex.chain(on_blanks.iter().map(|cut| cut.frame.axis())), 2 * MOST_TRIED);
+    let candidates = seeds.into_iter().filter_map(|axis| {
+        let is_coaxial = |cut: &&Feature| axis.is_coaxial(&cut.frame.axis(), &cut.frame.origin, work.loose_tolerance());
+        turned_about(work, axis, &Vec::from_iter(on_blanks.iter().copied().filter(is_coaxial)))
+    });
     least(candidates, |candidate| -candidate.turned_area).map(|candidate| candidate.bar)
 }
 
-/// A round face's radius times its length, which ranks it with no need to integrate.
-fn rough_area(work: &Workpiece, node: NodeId, axis: &Axis) -> f64 {
-    axis.distance(&work.boundary_sample(node).point) * work.extent([node], &axis.direction).length()
+/// Teeth of a known form on the outside, or a hexagon that is no mere outline of a plate, around something round.
+fn is_cut_on_blank(work: &Workpiece, feature: &Feature) -> bool {
+    /// The length of a hexagon's body, in its widths across the flats. A thin nut has a little more.
+    const SHORTEST: f64 = 0.25;
+    let axis = feature.frame.axis();
+    match feature.kind {
+        Kind::Gear | Kind::Teeth => !matches!(feature.profile, Profile::Internal | Profile::Free) && is_outside(feature),
+        Kind::Polygon => {
+            let width = feature.size(SizeName::AcrossFlats).unwrap_or(f64::INFINITY);
+            feature.size(SizeName::Sides) == Some(6.0)
+                && work.solid.whole_extent(&axis.direction).length() > SHORTEST * width
+                && work.nodes().any(|node| work.own_axis(node).is_some() && work.form(node, &axis).is_some())
+        }
+        _ => false,
+    }
 }
 
-fn turned_about(work: &Workpiece, axis: Axis) -> Option<Candidate> {
+fn is_outside(teeth: &Feature) -> bool {
+    teeth.size(SizeName::TipDiameter) > teeth.size(SizeName::RootDiameter)
+}
+
+fn turned_about(work: &Workpiece, axis: Axis, cuts: &[&Feature]) -> Option<Candidate> {
     let rings: Vec<_> = work.nodes().filter_map(|node| work.round_ring(node, &axis)).filter(Ring::is_outward).collect();
-    let nodes: Vec<_> = rings.iter().map(|ring| ring.node).collect();
-    let turned_radius = Ring::largest_radius(&rings);
+    let in_cuts: HashSet<_> = cuts.iter().flat_map(|cut| cut.nodes()).collect();
+    let widths = cuts.iter().filter_map(|cut| cut.size(SizeName::TipDiameter).or(cut.size(SizeName::AcrossFlats)));
+    let turned_radius = Ring::largest_radius(&rings).max(Span::of(widths).high / 2.0);
     let reach = Span::of(hull_points(work).iter().map(|point| axis.distance(point))).high;
     let radius = if reach < turned_radius + work.tolerance { turned_radius } else { reach };
-    if radius > SHAFT_OVERHANG * turned_radius || work.coverage(&nodes, &axis) < LEAST_COVERAGE {
+    if radius > SHAFT_OVERHANG * turned_radius || cuts.is_empty() && !surround(work, &rings, &axis) {
         return None;
     }
-    let turned_area: f64 = nodes.iter().map(|&node| work.area(node)).sum();
+    // The gaps between teeth are cut into a cylinder, whose area is what counts.
+    let blanks = cuts.iter().map(|cut| 2.0 * PI * turned_radius * work.extent(cut.nodes(), &axis.direction).length());
+    let turned_area: f64 = rings.iter().map(|ring| work.area(ring.node)).chain(blanks).sum();
     let span = work.solid.whole_extent(&axis.direction);
     let middle = axis.at(span.middle() - axis.origin.coords.dot(&axis.direction));
     let bar = Bar { axis: Axis::new(middle, axis.direction), diameter: 2.0 * radius, length: span.length() };
     let share = if radius > OVERHANG * turned_radius { MOSTLY_TURNED } else { 1.0 };
-    (turned_area > share * milled_area(work, &axis, turned_radius)).then_some(Candidate { bar, turned_area })
+    (turned_area > share * milled_area(work, &axis, turned_radius, &in_cuts)).then_some(Candidate { bar, turned_area })
+}
+
+/// Whether round faces go most of the way about their axis, or are the lands all round a slotted wheel.
+fn surround(work: &Workpiece, rings: &[Ring], axis: &Axis) -> bool {
+    const FEWEST_LANDS: usize = 3;
+    let coverage = work.coverage(&Vec::from_iter(rings.iter().map(|ring| ring.node)), axis);
+    let is_land = |ring: &Ring| work.faces_on_surface(ring.node).len() >= FEWEST_LANDS;
+    coverage >= LEAST_COVERAGE || coverage > LEAST_COVERAGE / 2.0 && rings.iter().any(is_land)
 }
 
 /// The area of the sides that look away from the axis and are not round about it: flats, lugs and teeth.
-fn milled_area(work: &Workpiece, axis: &Axis, turned_radius: f64) -> f64 {
+fn milled_area(work: &Workpiece, axis: &Axis, turned_radius: f64, in_cuts: &HashSet<NodeId>) -> f64 {
     let is_milled =
-        |&node: &NodeId| work.form(node, axis).is_none() && !work.is_hollow(node) && work.surface(node).is_analytic();
+        |&node: &NodeId| !in_cuts.contains(&node) && work.form(node, axis).is_none() && !work.is_hollow(node) && work.surface(node).is_analytic();
     let is_outside = |&node: &NodeId| {
         let sample = work.boundary_sample(node);
         sample.normal.dot(&axis.radial(&sample.point)) > OUTSIDE * turned_radius

@@ -20,7 +20,7 @@ const RIB: f64 = 5.0;
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
     for (node, base) in work.nodes().filter_map(|node| Some((node, work.plane(node)?))) {
-        for inner in work.body.graph.nodes[node].loops.iter().filter(|boundary| !boundary.outer) {
+        for inner in work.loops(node).iter().filter(|boundary| !boundary.outer) {
             work.cancel.check()?;
             let walls = walls_on(work, findings, &inner.sides, &base.direction);
             if !walls.is_empty() {
@@ -31,26 +31,15 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
     Ok(())
 }
 
-/// The free walls that stand on a loop, looking through a fillet at their feet. None if it is not the foot of a boss.
+/// The free walls that stand on a loop. None if it is not the foot of a boss.
 fn walls_on(work: &Workpiece, findings: &Findings, sides: &[Side], up: &Vector) -> Vec<NodeId> {
-    let rises = |side: &&Side| {
-        side.convexity == Convexity::Concave
-            || side.convexity == Convexity::Smooth && side.neighbour.is_some_and(|node| work.is_hollow(node))
-    };
-    let feet: Vec<_> = sides.iter().filter(rises).filter_map(|side| side.neighbour).collect();
+    let rising = sides.iter().filter(|side| side.convexity == Convexity::Concave);
+    let mut walls: Vec<_> = rising.filter_map(|side| side.neighbour).collect();
     // A loop that drops away along more than a third of its edges is an opening beside some wall.
-    let is_opening = 3 * feet.len() < 2 * sides.len();
+    let is_opening = 3 * walls.len() < 2 * sides.len();
     // Where a turned diameter rises from the loop, the other walls are flats on it.
-    if is_opening || feet.iter().any(|&foot| findings.is_in(foot, Kind::OuterDiameter)) {
+    if is_opening || walls.iter().any(|&foot| findings.is_in(foot, Kind::OuterDiameter)) {
         return Vec::new();
-    }
-    let mut walls = Vec::new();
-    for foot in feet {
-        if work.is_floor_blend(foot, up) {
-            walls.extend(work.links(foot).iter().filter(|link| link.is_smooth()).map(|link| link.node));
-        } else {
-            walls.push(foot);
-        }
     }
     walls.retain(|&node| findings.is_free(node) && work.is_wall(node, up));
     walls.sort_unstable();
@@ -65,10 +54,15 @@ fn describe(work: &Workpiece, findings: &Findings, walls: Vec<NodeId>, base: &Ax
     let frame = Frame { origin: frame.origin + up * (top.level - frame.origin.coords.dot(&up)), ..frame };
     let flat_walls: Vec<_> = walls.iter().filter_map(|&wall| work.plane(wall)).collect();
     let is_along_frame = |wall: &Axis| frame.local_vector(&wall.direction).xy().normalize().amin() < tolerance::ANGLE;
-    let is_rectangular = flat_walls.len() == 4 && flat_walls.iter().all(is_along_frame);
+    let is_in_hexagon = |wall: &Axis| (wall.height(&frame.origin) + width / 2.0).abs() < work.loose_tolerance();
+    let profile = match flat_walls.len() {
+        4 if flat_walls.iter().all(is_along_frame) => Profile::Rectangular,
+        6 if flat_walls.iter().all(is_in_hexagon) => Profile::Hexagonal,
+        _ => Profile::Free,
+    };
     let approaches = work.approaches(walls.iter().copied(), [up]);
     Feature::new(if length >= RIB * width { Kind::Rib } else { Kind::Boss }, frame)
-        .with_profile(if is_rectangular { Profile::Rectangular } else { Profile::Free })
+        .with_profile(profile)
         .with_size(SizeName::Length, length)
         .with_size(SizeName::Width, width)
         .with_size(SizeName::Height, top.level - base.origin.coords.dot(&up))
@@ -81,7 +75,7 @@ fn describe(work: &Workpiece, findings: &Findings, walls: Vec<NodeId>, base: &Ax
 /// What a boss's walls carry.
 pub struct Top {
     pub planes: Vec<NodeId>,
-    /// Between the walls and the planes, or a dome in place of those. Chamfers are features of their own.
+    /// A dome or a full round, in place of the planes or around them. Chamfers are features of their own.
     pub rounds: Vec<NodeId>,
     /// Of the boss's highest point, from the origin of coordinates.
     pub level: f64,

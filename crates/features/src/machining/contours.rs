@@ -2,57 +2,92 @@
 //!
 //! ```text
 //!   from above
-//!   ┌────────╮
-//!   │         ╲    the walls that are not the stock's
-//!   └──────────╯
+//!   ╭────────╮
+//!   │         ╲    all of the outline but for the stock's own sides
+//!   ╰──────────╯
 //! ```
 
+use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Curve, Frame, Vector, least, parallel};
-use sidecad_brep::model::NodeId;
+use sidecad_brep::model::{NodeId, Side};
 use sidecad_space::footprint;
 
 use super::context::Context;
+use super::{fillets, restoring};
 use crate::findings::Findings;
-use crate::{Feature, Kind, Role, SizeName};
+use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
-    let mut seeds = findings.free();
+    let is_seed = |&node: &NodeId| match findings.owner(node) {
+        None if work.blend(node).is_some() => work.cylinder(node).is_some() && !fillets::is_blend(context, node),
+        None => work.plane(node).is_some() || !fillets::is_blend(context, node),
+        Some(owner) => owner.evidence == Evidence::Guessed && is_bend_in_outline(context, owner, &context.envelope.frame.z),
+    };
+    let mut seeds: Vec<_> = work.nodes().filter(is_seed).collect();
     // Curved walls know their direction, so they go first and take the planes between them along.
     seeds.sort_by_key(|&node| work.plane(node).is_some());
     for seed in seeds {
         work.cancel.check()?;
-        if findings.is_free(seed)
+        if findings.owner(seed).is_none_or(|owner| owner.kind != Kind::Contour && owner.evidence == Evidence::Guessed)
             && let Some(chain) = longest_chain(context, findings, seed)
-            && let Some(contour) = describe(context, chain)
+            && let Some(contour) = describe(context, findings, &chain)
         {
+            for node in contour.nodes() {
+                findings.withdraw(node);
+            }
             findings.add(contour);
         }
     }
     Ok(())
 }
 
+/// Whether a step, a notch or a chamfer right through the body would be only a turn in an outline that has other shapes
+/// too. A slot of a set width is for something, and stays.
+fn is_bend_in_outline(context: &Context, feature: &Feature, up: &Vector) -> bool {
+    let is_loose = match feature.kind {
+        Kind::ThroughStep | Kind::BlindStep | Kind::Chamfer => true,
+        Kind::ThroughSlot => matches!(feature.profile, Profile::Free | Profile::Triangular | Profile::Trapezoidal),
+        Kind::Pocket | Kind::BlindSlot | Kind::ThroughPocket => feature.evidence == Evidence::Guessed,
+        _ => false,
+    };
+    is_loose && feature.nodes().all(|node| context.work.is_upright(node, up))
+}
+
 struct Chain {
     /// The tool's axis.
     up: Vector,
+    seed: NodeId,
+    /// With those that other features keep.
     walls: Vec<NodeId>,
 }
 
-/// The chain through a face with the most walls. Of those with as many, it is the one that the shortest tool cuts.
+/// The chain through a face with the most free walls. Of those with as many, it is the one that the shortest tool cuts.
 fn longest_chain(context: &Context, findings: &Findings, seed: NodeId) -> Option<Chain> {
     let work = context.work;
     let chain = |up: Vector| {
+        // Seen along its thickness, a body has one outline. From the side, its steps are features of their own.
+        let is_outline = parallel(&up, &context.envelope.frame.z) && context.turning_axis.is_none();
+        let is_passed = |owner: &Feature| {
+            is_outline
+                && (matches!(owner.kind, Kind::Face | Kind::ThroughSlot) || is_bend_in_outline(context, owner, &up))
+        };
         let is_cut = |node| {
-            findings.is_free(node)
-                && work.is_upright(node, &up)
+            work.is_upright(node, &up)
+                && findings.owner(node).is_none_or(is_passed)
                 && (work.is_open_toward(node, up) || work.is_open_toward(node, -up))
         };
-        is_cut(seed).then(|| Chain { up, walls: work.flood([seed], |_, link| link.outer && is_cut(link.node)) })
+        let starts = work.blend(seed).and_then(|blend| blend.supports).map_or(vec![seed], Vec::from);
+        let starts = starts.into_iter().filter(|&node| is_cut(node));
+        is_cut(seed).then(|| Chain { up, seed, walls: work.flood(starts, |_, link| link.outer && is_cut(link.node)) })
     };
     // The tool's length counts for less than one wall, since no face is as long as this.
     let longer_than_any = 1.0 + 2.0 * context.envelope.size.norm();
-    let merit = |chain: &Chain| chain.walls.len() as f64 - work.extent([seed], &chain.up).length() / longer_than_any;
+    let merit = |chain: &Chain| {
+        let gained = chain.walls.iter().filter(|&&wall| !findings.is_in(wall, Kind::Face)).count();
+        gained as f64 - work.extent([seed], &chain.up).length() / longer_than_any
+    };
     least(tool_axes(context, seed).into_iter().filter_map(chain), |chain| -merit(chain))
 }
 
@@ -74,29 +109,60 @@ fn tool_axes(context: &Context, seed: NodeId) -> Vec<Vector> {
 }
 
 /// None for one open plane, which is faced with the end of a tool unless it is on the edge of a plate.
-fn describe(context: &Context, Chain { up, walls }: Chain) -> Option<Feature> {
-    /// A part is a plate where it is thinner than this share of its width.
-    const PLATE: f64 = 0.5;
-    let Context { work, envelope, turning_axis } = context;
-    let (mut frame, [length, width, depth]) = footprint(work, &walls, &up);
-    let is_edge_of_plate =
-        turning_axis.is_none() && parallel(&up, &envelope.frame.z) && depth < PLATE * envelope.size.y;
-    if let [wall] = walls[..]
-        && work.plane(wall).is_some()
-        && !is_edge_of_plate
-        && work.is_open_toward(wall, work.boundary_sample(wall).normal)
+fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &Chain) -> Option<Feature> {
+    let (work, up) = (context.work, *up);
+    let is_taken = |&wall: &NodeId| findings.owner(wall).is_none_or(|owner| is_bend_in_outline(context, owner, &up));
+    let own: Vec<_> = walls.iter().copied().filter(is_taken).collect();
+    let in_chain: HashSet<_> = walls.iter().copied().collect();
+    let joins_walls = |&node: &NodeId| {
+        let supports = work.blend(node).and_then(|blend| blend.supports);
+        supports.is_some_and(|pair| pair.iter().all(|wall| in_chain.contains(wall)) && (is_taken(&pair[0]) || !is_in_one_slot(findings, pair)))
+    };
+    let beside = walls.iter().flat_map(|&wall| context.drawn.outer_links(wall)).map(|link| link.node);
+    let mut corners: Vec<_> = beside.filter(joins_walls).chain(work.blend(*seed).map(|_| *seed)).collect();
+    corners.sort_unstable();
+    corners.dedup();
+    if let ([wall], []) = (&own[..], &corners[..])
+        && work.plane(*wall).is_some()
+        && !(context.turning_axis.is_none() && context.is_plate_along(&up))
+        && work.is_open_toward(*wall, work.boundary_sample(*wall).normal)
     {
         return None;
     }
-    let approaches = work.approaches(walls.iter().copied(), [up, -up]);
+    // A chain closes if each wall leads on at both ends, or is round by itself.
+    let leads_on = |&wall: &NodeId| {
+        let is_next = |side: &&Side| side.neighbour.is_some_and(|node| in_chain.contains(&node));
+        work.outer_sides(wall).filter(is_next).count() >= 2 || work.outer_sides(wall).count() == 2
+    };
+    let is_closed = !walls.is_empty() && walls.iter().all(leads_on);
+    let measured = [if is_closed { &walls[..] } else { &own[..] }, &corners[..]].concat();
+    let (mut frame, [length, width, _]) = footprint(context.drawn, &measured, &up);
+    let heights = work.extent(measured.iter().copied(), &up);
+    frame.origin += up * (heights.high - frame.origin.coords.dot(&up));
+    let approaches = work.approaches(own.iter().chain(&corners).copied(), [up, -up]);
     if approaches == [-up] {
-        frame = Frame { origin: frame.point(0.0, 0.0, -depth), ..frame.flipped() };
+        frame = Frame { origin: frame.point(0.0, 0.0, -heights.length()), ..frame.flipped() };
     }
-    let contour = Feature::new(Kind::Contour, frame)
+    let is_inside = is_closed && !walls.iter().any(|&wall| work.is_open_toward(wall, work.inner_sample(wall).normal));
+    let (kind, profile, evidence) = match (is_closed, is_inside) {
+        (true, true) => (Kind::ThroughPocket, Profile::Free, Evidence::Inferred),
+        (true, false) => (Kind::Contour, Profile::Outer, Evidence::Tested),
+        (false, _) => (Kind::Contour, Profile::Plain, Evidence::Guessed),
+    };
+    let mut contour = Feature::new(kind, frame)
+        .with_profile(profile)
+        .known_as(evidence)
         .with_size(SizeName::Length, length)
         .with_size(SizeName::Width, (width > work.tolerance).then_some(width))
-        .with_size(SizeName::Depth, depth);
-    Some(contour.with(Role::Wall, walls).reached_from(approaches))
+        .with_size(SizeName::Depth, heights.length())
+        .with(Role::Wall, own)
+        .reached_from(approaches);
+    restoring::add_blends(context, &mut contour, &Vec::from_iter(corners.into_iter().map(|node| (node, Role::Wall))));
+    Some(contour)
+}
+
+fn is_in_one_slot(findings: &Findings, walls: [NodeId; 2]) -> bool {
+    findings.owner(walls[0]).is_some_and(|slot| slot.kind == Kind::ThroughSlot && slot.nodes().any(|it| it == walls[1]))
 }
 
 #[cfg(test)]

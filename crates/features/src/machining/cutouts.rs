@@ -1,5 +1,4 @@
-//! Openings of any outline: an inner loop of a plane from which only walls go down. The rule for cavities calls this
-//! one after it has taken the shapes that it is sure of.
+//! Openings of any outline: an inner loop of a plane from which only walls go down.
 //!
 //! ```text
 //!   ───┐     ┌───
@@ -8,68 +7,83 @@
 //! ```
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Frame, Vector, polygon_area};
+use sidecad_brep::geometry::{Point, Vector, polygon_area};
 use sidecad_brep::model::{Convexity, NodeId, Side};
 use sidecad_space::{Workpiece, footprint};
 
 use super::context::Context;
 use crate::findings::Findings;
-use crate::{Feature, Kind, Profile, Role, SizeName};
+use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
+/// Every opening that is left.
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    find_where(context.work, findings, |_, _| true)
+}
+
+/// The openings that were drawn as one outline though they are not convex, and so would be taken apart by the search
+/// for cavities. Those are the ones in a plate, and those with a rounded outside corner: cuts that cross leave it sharp.
+pub fn drawn_whole(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
+    find_where(work, findings, |walls, up| {
+        let links = walls.iter().flat_map(|&wall| work.outer_links(wall)).filter(|link| walls.contains(&link.node));
+        let mut outside_corners = links.filter(|link| link.is_convex()).peekable();
+        let has_floor = walls.iter().any(|&wall| [*up, -up].iter().any(|up| work.floors_under(wall, up).next().is_some()));
+        let is_one = walls.iter().any(|&wall| work.curvature(wall) > 0.0)
+            || context.is_plate_along(up) && outside_corners.peek().is_some()
+            || outside_corners.any(|link| work.runs_on(link));
+        is_one && !has_floor
+    })
+}
+
+fn find_where(
+    work: &Workpiece,
+    findings: &mut Findings,
+    is_wanted: impl Fn(&[NodeId], &Vector) -> bool,
+) -> Result<(), Cancelled> {
     for (node, base) in work.nodes().filter_map(|node| Some((node, work.plane(node)?))) {
-        for rim in &work.body.graph.nodes[node].loops {
+        for rim in work.loops(node) {
             if rim.outer || rim.sides.iter().any(|side| side.convexity == Convexity::Concave) {
                 continue;
             }
             work.cancel.check()?;
-            if let Some(walls) = walls_under(work, findings, &rim.sides, &base.direction) {
-                findings.add(describe(work, &rim.sides, walls, base.direction));
+            let walls = walls_under(work, findings, &rim.sides, &base.direction);
+            if let Some(walls) = walls.filter(|walls| !walls.is_empty() && is_wanted(walls, &base.direction)) {
+                findings.add(describe(work, &work.points_around(node, &rim.sides), walls, base.direction));
             }
         }
     }
     Ok(())
 }
 
-/// The free walls below a rim, looking through a chamfer or a round on it. None unless each of its edges has one.
+/// The free walls below a rim, looking through a chamfer on it. None unless each of its edges has one.
 fn walls_under(work: &Workpiece, findings: &Findings, rim: &[Side], up: &Vector) -> Option<Vec<NodeId>> {
     let is_wall = |node| findings.is_free(node) && work.is_wall(node, up);
-    let is_edge_break =
-        |node| findings.is_in(node, Kind::Chamfer) || findings.is_free(node) && work.curvature(node) > 0.0;
-    let wall_at = |node: NodeId| {
-        if is_wall(node) {
-            Some(node)
-        } else if is_edge_break(node) {
-            work.links(node).iter().map(|link| link.node).find(|&node| is_wall(node))
+    let mut walls = Vec::new();
+    for side in rim {
+        let node = side.neighbour?;
+        if findings.is_in(node, Kind::Chamfer) {
+            walls.extend(work.links(node).iter().map(|link| link.node).find(|&node| is_wall(node)));
         } else {
-            None
+            walls.push(Some(node).filter(|&node| is_wall(node))?);
         }
-    };
-    let walls: Vec<_> = rim.iter().map(|side| wall_at(side.neighbour?)).collect::<Option<_>>()?;
+    }
     Some(work.flood(walls, |from, link| link.outer && work.is_inside_corner(from, link) && is_wall(link.node)))
 }
 
-fn describe(work: &Workpiece, rim: &[Side], walls: Vec<NodeId>, up: Vector) -> Feature {
+fn describe(work: &Workpiece, rim: &[Point], walls: Vec<NodeId>, up: Vector) -> Feature {
     let (frame, [length, width, depth]) = footprint(work, &walls, &up);
     let approaches = work.approaches(walls.iter().copied(), [up, -up]);
+    // It is no window unless it comes out on the other side.
+    let is_open = walls.iter().all(|&wall| work.floors_under(wall, &up).next().is_none()) && !approaches.is_empty();
     Feature::new(Kind::ThroughPocket, frame)
+        .known_as(if is_open { Evidence::Tested } else { Evidence::Guessed })
         .with_profile(Profile::Free)
         .with_size(SizeName::Length, length)
         .with_size(SizeName::Width, width)
         .with_size(SizeName::Depth, depth)
         .with(Role::Wall, walls)
-        .removing(enclosed_area(work, rim, &frame) * depth)
+        .removing(polygon_area(rim.iter().map(|point| frame.local(point).xy())).abs() * depth)
         .reached_from(approaches)
-}
-
-fn enclosed_area(work: &Workpiece, rim: &[Side], frame: &Frame) -> f64 {
-    // Each edge's first point is the last of the edge before it.
-    let points = rim.iter().flat_map(|side| {
-        let points = work.solid.edge_points(side.coedge.edge);
-        (1..points.len()).map(move |step| points[if side.coedge.forward { step } else { points.len() - 1 - step }])
-    });
-    polygon_area(points.map(|point| frame.local(&point).xy())).abs()
 }
 
 #[cfg(test)]

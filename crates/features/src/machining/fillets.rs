@@ -15,17 +15,17 @@ use sidecad_space::{Sample, Workpiece};
 
 use super::context::Context;
 use crate::findings::Findings;
-use crate::{Feature, Kind, Profile, Role, SizeName};
+use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
-    let work = context.work;
+    let work = context.drawn;
     let mut seeds = findings.free();
     // An exact radius before an estimate, and a strip before the corner patch that it runs into.
     seeds.sort_by_key(|&node| (!work.surface(node).is_analytic(), work.cylinder(node).is_none()));
     let mut blends = work.body.graph.nodes.map(|_| false);
     for &node in &seeds {
         work.cancel.check()?;
-        blends[node] = is_blend(context, node);
+        blends[node] = context.work.blend(node).is_some() || is_blend(context, node);
     }
     for seed in seeds {
         if !blends[seed] || !findings.is_free(seed) {
@@ -58,7 +58,7 @@ fn describe(context: &Context, seed: NodeId, curvature: f64, nodes: Vec<NodeId>)
     const WIDEST_TURN: f64 = 0.75 * PI;
     /// The sine, about 1°, by which a fillet may look away from a tool and still be cut by it.
     const OVERHANG: f64 = 0.02;
-    let work = context.work;
+    let work = context.drawn;
     let is_convex = curvature > 0.0;
     let radius = curvature.abs().recip();
     let turn = turn_across(work, seed).min(WIDEST_TURN);
@@ -68,7 +68,14 @@ fn describe(context: &Context, seed: NodeId, curvature: f64, nodes: Vec<NodeId>)
     let is_facing = |side: &Vector| nodes.iter().all(|&node| work.normal_span(node, side).low > -OVERHANG);
     let approaches = work.approaches(nodes.iter().copied(), context.envelope.side_normals().filter(is_facing));
     let Sample { point, normal } = work.inner_sample(seed);
+    // A strip between two faces is shown to be a fillet. One that is tangent on one side, or free in form, may be.
+    let evidence = match nodes.iter().any(|&node| context.work.blend(node).is_some()) {
+        true => Evidence::Tested,
+        false if work.surface(seed).is_analytic() => Evidence::Inferred,
+        false => Evidence::Guessed,
+    };
     Feature::new(Kind::Fillet, Frame::along(Axis::new(point, normal)))
+        .known_as(evidence)
         .with_profile(if is_convex { Profile::Convex } else { Profile::Concave })
         .with_size(SizeName::Radius, radius)
         .with(Role::Blend, nodes)
@@ -91,14 +98,14 @@ fn turn_across(work: &Workpiece, node: NodeId) -> f64 {
 }
 
 /// Whether a face is curved more tightly than the faces that it is tangent to, and small beside the part.
-fn is_blend(context: &Context, node: NodeId) -> bool {
+pub fn is_blend(context: &Context, node: NodeId) -> bool {
     /// The part's width holds at least this many radii. A wider curve is its outline.
     const RADII_IN_WIDTH: f64 = 2.0;
     /// Radians. A cylinder that turns further is the round end of a lug, and not the rounding of an edge.
     const ROUND_END: f64 = 0.8 * PI;
     /// A neighbour with less than this share of the curvature is a face that is blended, and not more of the same.
     const FLATTER: f64 = 0.9;
-    let work = context.work;
+    let work = context.drawn;
     let curvature = work.curvature(node).abs();
     if curvature * context.envelope.size.y < RADII_IN_WIDTH {
         return false;

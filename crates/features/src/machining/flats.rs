@@ -13,10 +13,10 @@ use sidecad_space::footprint;
 
 use super::context::Context;
 use crate::findings::Findings;
-use crate::{Feature, Kind, Role, SizeName};
+use crate::{Evidence, Feature, Kind, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
-    let work = context.work;
+    let work = context.drawn;
     for node in findings.free() {
         work.cancel.check()?;
         let Some(plane) = work.plane(node) else { continue };
@@ -28,7 +28,10 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
         let pieces: Vec<_> = work.faces_on_surface(node).iter().copied().filter(|&piece| is_reached(piece)).collect();
         let (frame, [length, width, _]) = footprint(work, &pieces, &up);
         let axis_below = context.turning_axis.filter(|axis| perpendicular(&axis.direction, &up));
+        // A plane that is askew is only known to be in a tool's reach.
+        let is_square = axis_below.is_some() || context.envelope.is_along(&up);
         let flat = Feature::new(Kind::Flat, frame)
+            .known_as(if is_square { Evidence::Inferred } else { Evidence::Guessed })
             .with_size(SizeName::Length, length)
             .with_size(SizeName::Width, width)
             .with_size(SizeName::AxisDistance, axis_below.map(|axis| (frame.origin - axis.origin).dot(&up)));

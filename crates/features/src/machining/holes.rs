@@ -74,7 +74,7 @@ impl<'a> Hole<'a> {
         hole = match least(&self.stages, |stage| stage.radius.high) {
             Some(bore) => {
                 let hole = hole.with_size(SizeName::Diameter, bore.diameter()).with_size(SizeName::Depth, depth);
-                self.with_counterbore(self.with_mouth_cone(hole))
+                self.with_sunk_countersink(self.with_counterbore(self.with_mouth_cone(hole)))
             }
             None => self.without_cylinder(hole, depth)?,
         };
@@ -139,12 +139,12 @@ impl<'a> Hole<'a> {
 
     /// Adds what a second stage, or more, make of the hole.
     fn with_counterbore(&self, hole: Feature) -> Feature {
-        let [first, _, further @ ..] = &self.stages[..] else { return hole };
+        let [first, second, further @ ..] = &self.stages[..] else { return hole };
         let depth = |stage: &Ring| self.whole.high - stage.height.low;
         let mut hole = Feature { kind: Kind::CounterboreHole, ..hole }
             .with_size(SizeName::CounterboreDiameter, first.diameter())
             .with_size(SizeName::CounterboreDepth, depth(first));
-        if further.is_empty() {
+        if further.is_empty() && first.radius.high > second.radius.high {
             let is_spot_face = depth(first) <= (SPOT_FACE * first.diameter()).min(DEEPEST_SPOT_FACE);
             return hole.with_profile(if is_spot_face { Profile::SpotFace } else { Profile::Plain });
         }
@@ -154,6 +154,25 @@ impl<'a> Hole<'a> {
                 .with_size(SizeName::StageDepth(number), depth(stage));
         }
         hole.with_profile(Profile::Stepped)
+    }
+
+    /// Makes a countersink of a hole whose one wider stage is only a recess above the cone for a screw's head. A drill
+    /// of two diameters leaves a blunter cone there.
+    fn with_sunk_countersink(&self, hole: Feature) -> Feature {
+        /// Included angles, in degrees.
+        const SCREW_HEADS: Span = Span { low: 59.0, high: 101.0 };
+        let [recess, bore] = &self.stages[..] else { return hole };
+        let is_seat = |cone: &&Ring| {
+            cone.faces_up()
+                && cone.height.middle() > bore.height.high
+                && cone.radius.high >= COUNTERSINK * bore.radius.high
+                && SCREW_HEADS.holds(cone.included_angle())
+        };
+        let Some(cone) = self.cones(Role::Floor).find(is_seat) else { return hole };
+        let has_shoulder = cone.radius.high < recess.radius.high - self.work.tolerance;
+        let hole = if has_shoulder { hole } else { Feature { kind: Kind::CountersinkHole, profile: Profile::Plain, ..hole } };
+        hole.with_size(SizeName::CountersinkDiameter, cone.diameter())
+            .with_size(SizeName::CountersinkAngle, cone.included_angle())
     }
 
     /// Sizes a tapered hole or a ball seat by its tallest ring.

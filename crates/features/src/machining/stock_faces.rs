@@ -16,6 +16,7 @@ use crate::{Feature, Kind, Role, SizeName};
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     for node in context.work.nodes() {
         if findings.is_free(node)
+            && context.work.draft(node).is_none()
             && context.envelope.has_side(context.work, node)
             && let Some(face) = describe(context, findings, node)
         {

@@ -8,16 +8,14 @@
 use std::f64::consts::{PI, TAU};
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Axis, Curve, Frame, Span, Vector};
+use sidecad_brep::geometry::{Axis, Curve, Frame, Span, Uv, Vector, least};
 use sidecad_brep::model::{EdgeId, NodeId};
 use sidecad_space::{Form, Workpiece};
 
-use super::context::Context;
 use crate::findings::Findings;
 use crate::{Feature, Kind, Profile, Role, SizeName};
 
-pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
-    let work = context.work;
+pub fn find(work: &Workpiece, findings: &mut Findings) -> Result<(), Cancelled> {
     for seed in work.nodes() {
         work.cancel.check()?;
         if let Some(thread) = Thread::from_seed(work, findings, seed) {
@@ -31,6 +29,8 @@ struct Thread {
     axis: Axis,
     /// As a helix's.
     lead: f64,
+    /// How many grooves wind side by side.
+    starts: u32,
     is_internal: bool,
     /// The flanks, the crest and the root.
     nodes: Vec<NodeId>,
@@ -68,7 +68,10 @@ impl Thread {
             return None;
         }
         let radius = Span::of(all.iter().map(|helix| helix.radius));
-        Some(Self { axis, lead, is_internal: work.is_hollow(seed), nodes, radius, height })
+        // The longest edge gives the lead most exactly.
+        let lead = least(&all, |helix| -helix.height.length())?.lead;
+        let starts = count_starts(work, &axis, &nodes, lead, radius);
+        Some(Self { axis, lead, starts, is_internal: work.is_hollow(seed), nodes, radius, height })
     }
 
     fn feature(self, work: &Workpiece) -> Feature {
@@ -86,6 +89,8 @@ impl Thread {
             .with_size(SizeName::MinorDiameter, 2.0 * minor)
             // To a micrometre, since further digits are the spline's.
             .with_size(SizeName::Lead, (lead.abs() * 1e3).round() / 1e3)
+            .with_size(SizeName::Pitch, (lead.abs() / f64::from(self.starts) * 1e3).round() / 1e3)
+            .with_size(SizeName::Starts, f64::from(self.starts))
             .with_size(SizeName::Length, height.length())
             .with_size(SizeName::Hand, lead.signum())
             .with(Role::Wall, self.nodes)
@@ -113,23 +118,46 @@ impl Thread {
         Span::new(better(self.radius.low, cylinders.low), better(self.radius.high, cylinders.high))
     }
 
-    /// The small faces where the groove stops.
+    /// The small faces where the groove stops, and the ends of flanks that are too short to show their helix.
     fn run_outs(&self, work: &Workpiece) -> Vec<NodeId> {
         /// In squares of the lead. The groove's section is less, and a flat that cuts across the thread is more.
         const LARGEST: f64 = 2.0;
+        let (radii, heights) = (self.radius.grown(0.1 * self.radius.length()), self.height.grown(self.lead.abs()));
+        let is_in_groove = |corner| radii.holds(self.axis.distance(&corner)) && heights.holds(self.axis.height(&corner));
         let is_run_out = |&node: &NodeId| {
-            work.plane(node).is_some()
-                && work.area(node) < LARGEST * self.lead * self.lead
-                && work.form(node, &self.axis).is_none()
+            let is_scrap = work.plane(node).is_some() || !work.surface(node).is_analytic() && work.corners(node).all(is_in_groove);
+            is_scrap && work.area(node) < LARGEST * self.lead * self.lead && work.form(node, &self.axis).is_none()
+                || self.nodes.contains(&work.surface_class(node)) && work.corners(node).all(is_in_groove) && work.extent([node], &self.axis.direction).length() < self.lead.abs() / 2.0
         };
         self.nodes.iter().flat_map(|&node| work.links(node)).map(|link| link.node).filter(is_run_out).collect()
     }
+}
+
+/// How many grooves a line along the axis crosses in one lead: the distinct helices along the outside of the flanks
+/// that look one way.
+fn count_starts(work: &Workpiece, axis: &Axis, nodes: &[NodeId], lead: f64, radius: Span) -> u32 {
+    /// In turns. Pieces of one helix differ by less, and two starts by more.
+    const APART: f64 = 0.06;
+    let looks_up = |&&node: &&NodeId| work.cylinder(node).is_none() && work.inner_sample(node).normal.dot(&axis.direction) > 0.0;
+    let edges = nodes.iter().filter(looks_up).flat_map(|&node| work.outer_sides(node));
+    let helices: Vec<_> = edges.filter_map(|side| Helix::of(work, side.coedge.edge, axis)).collect();
+    let outermost = Span::of(helices.iter().map(|helix| helix.radius)).high - 0.05 * radius.length();
+    let mut phases = Vec::<f64>::new();
+    for helix in helices.iter().filter(|helix| helix.radius > outermost) {
+        let phase = helix.start.y - helix.start.x / lead;
+        if phases.iter().all(|known| Span::new(-0.5, 0.5).wrap(known - phase).abs() > APART) {
+            phases.push(phase);
+        }
+    }
+    phases.len().max(1) as u32
 }
 
 struct Helix {
     radius: f64,
     /// The rise in one turn; negative for a left hand.
     lead: f64,
+    /// The height of its first point, and that point's angle in turns.
+    start: Uv,
     height: Span,
 }
 
@@ -160,7 +188,8 @@ impl Helix {
             && rise.abs() > work.loose_tolerance()
             && radius.length() < STRAY * radius.high
             && progress.iter().all(|(turns, rise)| (rise - lead * turns).abs() < STRAY * lead.abs());
-        is_helix.then(|| Self { radius: radius.middle(), lead, height: Span::of([points[0].z, points[0].z + rise]) })
+        let start = Uv::new(points[0].z, points[0].y.atan2(points[0].x) / TAU);
+        is_helix.then(|| Self { radius: radius.middle(), lead, start, height: Span::of([points[0].z, points[0].z + rise]) })
     }
 }
 

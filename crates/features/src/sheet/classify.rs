@@ -7,6 +7,7 @@
 //!   │ │              │ │
 //! ```
 
+use sidecad_brep::geometry::Surface;
 use sidecad_space::{Workpiece, footprint};
 
 use super::regions::{RegionId, Sheet};
@@ -54,7 +55,7 @@ impl<'a> Sheet<'a> {
 
     fn looks_machined(&self) -> bool {
         if !self.is_flat(self.web) {
-            return true;
+            return !self.is_rolled();
         }
         let has_floor = || self.skins.has_floor(self.work, self.first_face(self.web));
         let bends: Vec<_> = self.regions.ids().filter(|&region| self.is_round_bend(region)).collect();
@@ -69,6 +70,19 @@ impl<'a> Sheet<'a> {
         let is_housing = self.has_sharp_outside_corner() && has_floor();
         let is_folded = bends.iter().any(|&bend| self.regions[bend].has_straight_joint());
         is_housing || (!is_folded && self.thickness > STOUTEST_DRAWN * self.web_width())
+    }
+
+    /// Whether its web is a thin piece of a cylinder or a cone that does not close. A closed one is tube.
+    fn is_rolled(&self) -> bool {
+        /// The thickness over the radius, above which a shell is machined from tube, as a bearing's is.
+        const STOUTEST_ROLLED: f64 = 0.1;
+        /// Radians. With a narrower gap it is a split bush or a clip, made from tube.
+        const WIDEST_ROLLED: f64 = 6.0;
+        let face = self.first_face(self.web);
+        self.regions.len() == 1
+            && matches!(self.work.surface(face), Surface::Cylinder { .. } | Surface::Cone { .. })
+            && self.thickness * self.work.curvature(face).abs() < STOUTEST_ROLLED
+            && self.work.sweep(self.work.faces_on_surface(face)) < WIDEST_ROLLED
     }
 
     /// Whether a region is a bend that is round on its outside and leaves a flat wall.

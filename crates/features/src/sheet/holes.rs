@@ -7,6 +7,7 @@
 //! ```
 
 use sidecad_base::cancel::Cancelled;
+use sidecad_brep::geometry::aligned;
 
 use super::regions::Sheet;
 use crate::findings::Findings;
@@ -22,6 +23,11 @@ pub fn find(sheet: &Sheet, options: &Options, findings: &Findings) -> Result<Vec
     let mut holes = whole_holes(sheet.work, &|node| sheet.is_cut(node) && findings.is_free(node))?;
     for hole in &mut holes {
         hole.starts_on = sheet.host_face(&Vec::from_iter(hole.nodes()));
+        // One that runs on into a bend stands higher there, and would fall out of its pattern.
+        let mut skins = hole.nodes().flat_map(|node| sheet.work.links(node)).filter_map(|link| sheet.work.plane(link.node));
+        let mouth = skins.find(|skin| aligned(&skin.direction, &hole.frame.z));
+        drop(skins);
+        hole.frame.origin -= hole.frame.z * mouth.map_or(0.0, |skin| skin.height(&hole.frame.origin));
     }
     Ok(holes.into_iter().map(|hole| name_by_purpose(sheet, options, hole)).collect())
 }

@@ -30,8 +30,12 @@ use walls::WallFeatures;
 
 use crate::Options;
 use crate::findings::Findings;
+use crate::machining::teeth;
 
 pub fn recognise(sheet: &Sheet, options: &Options, findings: &mut Findings) -> Result<(), Cancelled> {
+    for ring in teeth::find(sheet.work, findings)? {
+        findings.add(ring);
+    }
     let mut claimed = sheet.regions.map(|_| false);
     formed::find(sheet, &mut claimed, findings)?;
     let holes = holes::find(sheet, options, findings)?;

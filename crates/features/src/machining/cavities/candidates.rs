@@ -16,16 +16,8 @@ use crate::{Kind, Profile};
 pub struct FaceGroup {
     /// The floor and the walls. Some may also be in a group that was chosen earlier.
     pub nodes: Vec<NodeId>,
-    /// The fillets between the floor and the walls.
-    pub blends: Vec<NodeId>,
     /// The direction that it was found in; none for a lone face.
     pub up: Option<Vector>,
-}
-
-impl FaceGroup {
-    pub fn all_faces(&self) -> impl Iterator<Item = NodeId> {
-        self.nodes.iter().chain(&self.blends).copied()
-    }
 }
 
 pub struct Candidate {
@@ -72,20 +64,15 @@ fn across_inside_corners(work: &Workpiece, findings: &Findings, node: NodeId) ->
     found
 }
 
-/// The walls that rise from a plane's outer loop, the fillets at their feet, and the walls that they run on into.
+/// The walls that rise from a plane's outer loop, and the walls that they run on into.
 fn on_base(work: &Workpiece, findings: &Findings, base: NodeId) -> Option<Candidate> {
     let up = work.plane(base)?.direction;
-    let mut blends = floor_blends(work, findings, base, &up);
-    let above_blends = blends.iter().flat_map(|&blend| work.links(blend)).filter(|link| link.is_smooth());
     // These need not be free: a boss may have taken a wall that also bounds this floor, and the outline needs it.
-    let standing = across_inside_corners(work, findings, base)
-        .into_iter()
-        .chain(above_blends.map(|link| link.node))
-        .filter(|&node| work.is_wall(node, &up));
+    let standing = across_inside_corners(work, findings, base).into_iter().filter(|&node| work.is_wall(node, &up));
     let is_wall_with_no_other_floor = |node: NodeId| {
         findings.is_free(node)
             && work.is_wall(node, &up)
-            && work.floors_under(node, &up).iter().all(|&floor| work.surface_class(floor) == work.surface_class(base))
+            && work.floors_under(node, &up).all(|floor| work.surface_class(floor) == work.surface_class(base))
     };
     let mut nodes = spread(standing, |from, seen| {
         if !findings.is_free(from) {
@@ -97,23 +84,8 @@ fn on_base(work: &Workpiece, findings: &Findings, base: NodeId) -> Option<Candid
     if nodes.is_empty() {
         return None;
     }
-    // A straight fillet that leads to none of the walls is a curved floor. Only a corner's patch need not lead to one.
-    blends.retain(|&blend| {
-        work.cylinder(blend).is_none()
-            || work.links(blend).iter().any(|link| link.is_smooth() && nodes.contains(&link.node))
-    });
     nodes.insert(0, base);
-    Some(Candidate { group: FaceGroup { nodes, blends, up: Some(up) }, base: Some(base) })
-}
-
-/// The free fillets around a base, with the patches at their corners that reach down to it.
-fn floor_blends(work: &Workpiece, findings: &Findings, base: NodeId, up: &Vector) -> Vec<NodeId> {
-    let is_free_blend = |node| findings.is_free(node) && work.is_floor_blend(node, up);
-    let level = work.boundary_sample(base).point.coords.dot(up);
-    let reaches_base = |node| work.extent([node], up).low < level + work.loose_tolerance();
-    let tangent = work.outer_links(base).filter(|link| work.is_inside_corner(base, link) && link.is_smooth());
-    let seeds = tangent.map(|link| link.node).filter(|&node| is_free_blend(node));
-    work.flood(seeds, |_, link| !link.is_convex() && is_free_blend(link.node) && reaches_base(link.node))
+    Some(Candidate { group: FaceGroup { nodes, up: Some(up) }, base: Some(base) })
 }
 
 /// The walls that are parallel to a straight inside corner, from corner to corner. Their edges are added to `chained`,
@@ -142,5 +114,5 @@ fn chain(
     for &node in &nodes {
         chained.extend(work.outer_links(node).filter(|link| continues_chain(node, link)).map(|link| link.edge));
     }
-    Some(Candidate { group: FaceGroup { nodes, blends: Vec::new(), up: Some(up) }, base: None })
+    Some(Candidate { group: FaceGroup { nodes, up: Some(up) }, base: None })
 }

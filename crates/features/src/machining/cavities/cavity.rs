@@ -41,10 +41,6 @@ impl Cavity {
         Aabb::of(self.corners.iter().copied()).centre()
     }
 
-    pub fn has_bounding_plane(&self) -> bool {
-        !self.bounding_planes.is_empty()
-    }
-
     pub fn surface_count(&self) -> usize {
         self.surfaces.len()
     }

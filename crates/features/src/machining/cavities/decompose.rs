@@ -43,7 +43,7 @@ pub fn decompose(context: &Context, findings: &mut Findings) -> Result<Vec<FaceG
     let mut queue: BinaryHeap<_> = (0..candidates.len()).map(unscored).collect();
     while let Some(Rank { score: last_score, index: Reverse(index), .. }) = queue.pop() {
         let candidate @ Candidate { group, base } = &candidates[index];
-        let faces_left = group.all_faces().filter(|&node| !taken[node] && findings.is_free(node)).count() as u64;
+        let faces_left = group.nodes.iter().filter(|&&node| !taken[node] && findings.is_free(node)).count() as u64;
         if base.map_or(faces_left < 2, |base| taken[base]) {
             continue;
         }
@@ -53,7 +53,7 @@ pub fn decompose(context: &Context, findings: &mut Findings) -> Result<Vec<FaceG
             let base_area = base.map_or(0, |base| (work.area(base) * 1e3) as u64);
             queue.push(Rank { score, base_area, index: Reverse(index) });
         } else {
-            for node in group.all_faces() {
+            for &node in &group.nodes {
                 taken[node] = true;
             }
             groups.push(group.clone());
@@ -62,7 +62,7 @@ pub fn decompose(context: &Context, findings: &mut Findings) -> Result<Vec<FaceG
     // A face that is left over may be a piece of a cavity that other features have cut apart.
     let may_be_wall = |node| work.plane(node).is_some() || (work.cylinder(node).is_some() && work.is_hollow(node));
     let lone_faces = findings.free().into_iter().filter(|&node| !taken[node] && may_be_wall(node));
-    groups.extend(lone_faces.map(|node| FaceGroup { nodes: vec![node], blends: Vec::new(), up: None }));
+    groups.extend(lone_faces.map(|node| FaceGroup { nodes: vec![node], up: None }));
     Ok(groups)
 }
 

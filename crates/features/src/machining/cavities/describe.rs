@@ -11,7 +11,7 @@ use super::interpretation::{Interpretation, distinct_directions};
 use super::{channels, free_outlines};
 use crate::machining::context::Context;
 use crate::machining::holes;
-use crate::{Feature, Kind, Profile, Role, SizeName};
+use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 /// The share of a square that lies outside the quarter circle in it.
 const OUTSIDE_QUARTER_CIRCLE: f64 = 1.0 - PI / 4.0;
@@ -19,7 +19,7 @@ const OUTSIDE_QUARTER_CIRCLE: f64 = 1.0 - PI / 4.0;
 /// None for a chamfer, which has a rule of its own, and for what cannot be named.
 pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> Option<Feature> {
     let work = context.work;
-    let (kind, profile) = cut.name.or_else(|| free_outlines::name(work, group, cut))?;
+    let (kind, profile) = cut.name.or_else(|| free_outlines::name(work, cut))?;
     if *kind == Kind::Chamfer {
         return None;
     }
@@ -28,25 +28,29 @@ pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> O
         return holes::describe(work, axis, group.nodes.iter().filter_map(|&node| work.ring(node, &axis)).collect());
     }
     let (kind, profile) = if is_flat_on_shaft(context, cut) { (&Kind::Flat, Profile::Plain) } else { (kind, profile) };
-    let blends: Vec<_> = group.blends.iter().copied().filter(|blend| !cut.walls.contains(blend)).collect();
-    let faces = [&cut.walls[..], &cut.floors, &blends].concat();
-    let measured = faces_to_measure(work, cut, &faces);
-    let (frame, [length, width, depth]) = bounding_box(work, cut, kind, profile, &measured);
+    let faces = [&cut.walls[..], &cut.floors].concat();
+    let (frame, [length, width, depth]) = bounding_box(work, cut, kind, profile, &faces);
     let feature = Feature::new(kind.clone(), frame)
         .with_profile(profile)
         .with(Role::Floor, cut.floors.iter().copied())
-        .with(Role::Wall, cut.walls.iter().copied())
-        .with(Role::Blend, blends.iter().copied());
+        .with(Role::Wall, cut.walls.iter().copied());
     let is_channel =
         matches!(kind, Kind::ThroughSlot | Kind::BlindSlot | Kind::ThroughStep) && profile != Profile::Free;
     let feature = if is_channel {
-        channels::measure(work, feature, cut, &measured)
+        channels::measure(work, feature, cut, &faces)
     } else {
         feature.with_size(SizeName::Length, length).with_size(SizeName::Width, width).with_size(SizeName::Depth, depth)
     };
     let approaches = work.approaches(faces.iter().copied(), directions_to_try(cut, feature.frame.z));
     let volume = cleared_area(work, cut, &faces, [length, width]) * depth;
-    Some(with_details(work, feature, cut, &blends).removing(volume).reached_from(approaches))
+    let evidence = match (cut.name, kind) {
+        _ if approaches.is_empty() && cut.name.is_none() => Evidence::Guessed,
+        (Some(_), _) if cut.missing_walls > 0 || approaches.is_empty() => Evidence::Inferred,
+        (Some(_), _) | (None, Kind::ThroughPocket | Kind::Flat) => Evidence::Tested,
+        (None, Kind::Pocket) if free_outlines::is_walled_in(work, cut) => Evidence::Tested,
+        (None, _) => Evidence::Guessed,
+    };
+    Some(with_details(work, feature, cut).known_as(evidence).removing(volume).reached_from(approaches))
 }
 
 /// Whether the floor is a chord of a turned diameter, with no walls but those square to the axis.
@@ -57,17 +61,6 @@ fn is_flat_on_shaft(context: &Context, cut: &Interpretation) -> bool {
     let is_diameter = |node| work.cylinder(node).is_some() && !work.is_hollow(node) && work.form(node, &axis).is_some();
     work.links(floor).iter().any(|link| link.is_convex() && is_diameter(link.node))
         && cut.walls.iter().all(|&wall| work.plane(wall).is_some() && work.form(wall, &axis).is_some())
-}
-
-/// Reliefs reach behind the walls, and so does the floor under them. A template that has any is sized by its other walls.
-fn faces_to_measure(work: &Workpiece, cut: &Interpretation, faces: &[NodeId]) -> Vec<NodeId> {
-    let is_relief =
-        |node: &NodeId| work.cylinder(*node).is_some_and(|(_, radius)| cut.outline.relief_radii.contains(&radius));
-    if cut.name.is_some() && faces.iter().any(is_relief) {
-        cut.walls.iter().copied().filter(|wall| !is_relief(wall)).collect()
-    } else {
-        faces.to_vec()
-    }
 }
 
 /// The frame at the middle of the mouth, and the length, width and depth.
@@ -97,22 +90,16 @@ fn bounding_box(
     (frame, [x.length().max(y.length()), x.length().min(y.length()), depth])
 }
 
-/// Adds the radii, the length under a roof and the draft, where it has them. Of several radii, the least limits the tool.
-fn with_details(work: &Workpiece, feature: Feature, cut: &Interpretation, blends: &[NodeId]) -> Feature {
-    fn smallest(radii: impl Iterator<Item = f64>) -> Option<f64> {
-        least(radii, |&radius| radius)
-    }
-    let (outline, is_free) = (&cut.outline, feature.profile == Profile::Free);
+/// Adds the radius of its round walls, the length under a roof, and the draft of walls that still lean.
+fn with_details(work: &Workpiece, feature: Feature, cut: &Interpretation) -> Feature {
     // An obround's radius is half of its width.
-    let has_own_radius = !is_free && feature.profile != Profile::Obround;
+    let has_own_radius = !matches!(feature.profile, Profile::Free | Profile::Obround);
+    let radius = least(cut.outline.arcs().map(|arc| arc.radius), |&radius| radius).filter(|_| has_own_radius);
     let draft_sine = cut.walls.iter().map(|&wall| work.normal_span(wall, &cut.up()).high).fold(0.0, f64::max);
     let draft = (draft_sine > tolerance::RECOVERED_NORMAL).then(|| draft_sine.asin().to_degrees());
     feature
-        .with_size(SizeName::CornerRadius, smallest(outline.corner_radii.iter().copied()))
-        .with_size(SizeName::Radius, smallest(outline.arcs().map(|arc| arc.radius)).filter(|_| has_own_radius))
-        .with_size(SizeName::ReliefRadius, smallest(outline.relief_radii.iter().copied()).filter(|_| !is_free))
+        .with_size(SizeName::Radius, radius)
         .with_size(SizeName::CoveredLength, covered_length(work, cut))
-        .with_size(SizeName::FloorRadius, smallest(blends.iter().map(|&blend| -work.curvature(blend).recip())))
         .with_size(SizeName::DraftAngle, draft)
 }
 
@@ -143,11 +130,10 @@ fn directions_to_try(cut: &Interpretation, mouth: Vector) -> Vec<Vector> {
 
 /// The area that the tool clears, seen along its axis.
 fn cleared_area(work: &Workpiece, cut: &Interpretation, faces: &[NodeId], [length, width]: [f64; 2]) -> f64 {
-    let corners: f64 = cut.outline.corner_radii.iter().map(|radius| OUTSIDE_QUARTER_CIRCLE * radius * radius).sum();
     match (cut.name, &cut.section) {
         (Some((_, Profile::Obround)), _) => length * width - OUTSIDE_QUARTER_CIRCLE * width * width,
-        (Some((_, Profile::Rectangular)), _) => length * width - corners,
-        (_, Some(section)) if section.is_closed() => section.area() - corners,
+        (Some((_, Profile::Rectangular)), _) => length * width,
+        (_, Some(section)) if section.is_closed() => section.area(),
         _ if cut.has_floor() => cut.floors.iter().map(|&floor| work.area(floor)).sum(),
         _ => {
             let points = faces.iter().flat_map(|&node| work.outline(node));

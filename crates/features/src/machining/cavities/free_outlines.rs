@@ -10,9 +10,8 @@
 
 use sidecad_brep::geometry::least;
 use sidecad_brep::model::{Convexity, NodeId, Side};
-use sidecad_space::Workpiece;
+use sidecad_space::{Link, Workpiece};
 
-use super::candidates::FaceGroup;
 use super::interpretation::Interpretation;
 use super::templates::Name;
 use crate::{Kind, Profile};
@@ -23,15 +22,13 @@ const POCKET_SHARE: f64 = 0.85;
 const BROKEN_POCKET_SHARE: f64 = 0.5;
 
 /// None for an opening with no floor that is not convex and closed, which is left to the rule for cutouts.
-pub fn name(work: &Workpiece, group: &FaceGroup, cut: &Interpretation) -> Option<Name> {
+pub fn name(work: &Workpiece, cut: &Interpretation) -> Option<Name> {
     let Some(&floor) = least(&cut.floors, |&&floor| -work.area(floor)) else {
         return cut.is_closed().then_some((&Kind::ThroughPocket, Profile::Free));
     };
-    let is_walled = |side: &Side| {
-        side.convexity == Convexity::Concave || side.neighbour.is_some_and(|node| group.blends.contains(&node))
-    };
+    let is_walled = |side: &Side| side.convexity == Convexity::Concave;
     let length = |side: &Side| work.body.edges[side.coedge.edge].curve.length();
-    let sides: Vec<_> = work.body.graph.nodes[floor].outer_sides().collect();
+    let sides: Vec<_> = work.outer_sides(floor).collect();
     let with_next = sides.iter().zip(sides.iter().cycle().skip(1));
     let gaps = with_next.filter(|(side, next)| is_walled(side) && !is_walled(next)).count();
     let walled_length: f64 = sides.iter().filter(|side| is_walled(side)).map(|side| length(side)).sum();
@@ -46,6 +43,12 @@ pub fn name(work: &Workpiece, group: &FaceGroup, cut: &Interpretation) -> Option
         _ => &Kind::ThroughStep,
     };
     Some((kind, Profile::Free))
+}
+
+/// Whether walls rise all round its floor.
+pub fn is_walled_in(work: &Workpiece, cut: &Interpretation) -> bool {
+    let is_bounded = |link: &Link| link.is_concave() || work.is_hollow(link.node);
+    cut.floors.iter().all(|&floor| work.outer_links(floor).all(is_bounded))
 }
 
 fn has_facing_walls(work: &Workpiece, walls: &[NodeId]) -> bool {

@@ -26,7 +26,7 @@ const MISSING_WALL_PENALTY: f64 = 0.15;
 const SKEW_PENALTY: f64 = 0.5;
 /// For a floor that no straight tool reaches. It outweighs one missing wall.
 const HIDDEN_FLOOR_PENALTY: f64 = 0.2;
-/// For walls with draft. It only settles a tie with a direction in which they are upright.
+/// For walls that still lean, or a floor that is a drafted wall. It only settles a tie with another direction.
 const DRAFT_PENALTY: f64 = 0.05;
 /// At most, for a small floor. Of interpretations that are otherwise equal, the widest floor makes the shallowest cut.
 const SMALL_FLOOR_PENALTY: f64 = 0.01;
@@ -68,13 +68,10 @@ fn directions(context: &Context, group: &FaceGroup) -> Vec<Vector> {
 /// None unless every face is a wall or a piece of one floor.
 fn along(context: &Context, group: &FaceGroup, up: Vector) -> Option<Interpretation> {
     let work = context.work;
-    let (floors, mut walls): (Vec<NodeId>, Vec<NodeId>) =
+    let (floors, walls): (Vec<NodeId>, Vec<NodeId>) =
         group.nodes.iter().partition(|&&node| work.is_floor(node, &up));
-    // Only on the base that the group was found on may its walls have draft. From elsewhere, its fillets are walls.
+    // Only on the base that the group was found on may its walls have draft.
     let is_on_base = group.up.is_some_and(|found| aligned(&found, &up)) && !floors.is_empty();
-    if !is_on_base {
-        walls.extend(group.blends.iter().filter(|&&blend| work.is_upright(blend, &up)));
-    }
     let is_upright = walls.iter().all(|&wall| work.is_upright(wall, &up));
     let are_walls = is_upright || (is_on_base && walls.iter().all(|&wall| work.is_wall(wall, &up)));
     let is_one_floor = floors.iter().all(|&floor| work.surface_class(floor) == work.surface_class(floors[0]));
@@ -93,7 +90,7 @@ fn cost(context: &Context, cut: &Interpretation, is_upright: bool) -> f64 {
     if !context.envelope.is_along(&up) && !cut.neighbours(work).any(|node| work.is_floor(node, &up)) {
         cost += SKEW_PENALTY;
     }
-    if !is_upright {
+    if !is_upright || cut.floors.iter().any(|&floor| work.draft(floor).is_some()) {
         cost += DRAFT_PENALTY;
     }
     if cut.floors.first().is_some_and(|&floor| !work.is_open_toward(floor, up)) {

@@ -12,7 +12,6 @@ use super::templates::Name;
 pub struct Interpretation {
     /// The pieces of its one floor, if it has one.
     pub floors: Vec<NodeId>,
-    /// With the arcs in its corners, which the outline leaves out.
     pub walls: Vec<NodeId>,
     pub outline: Outline,
     /// None unless the cavity is convex.

@@ -29,7 +29,6 @@ pub fn merged(context: &Context, a: &Cavity, b: &Cavity) -> Option<Cavity> {
     let only_in_b = b.group.nodes.iter().filter(|node| !a.group.nodes.contains(node));
     let group = FaceGroup {
         nodes: a.group.nodes.iter().chain(only_in_b).copied().collect(),
-        blends: [&a.group.blends[..], &b.group.blends].concat(),
         up: larger.group.up,
     };
     let union = Cavity::new(context, group);
@@ -77,11 +76,6 @@ fn is_convincing(context: &Context, a: &Cavity, b: &Cavity, union: &Interpretati
     const LEAST_OVERLAP: f64 = 0.3;
     let work = context.work;
     let Some((kind, profile)) = union.name else { return false };
-    // A round wall by itself is a drilled hole, also where it clears a corner.
-    let is_either_round = !a.has_bounding_plane() || !b.has_bounding_plane();
-    if is_either_round && !union.outline.relief_radii.is_empty() {
-        return false;
-    }
     // Pieces with a wall in common are neighbours, unless together they close.
     if !union.is_closed() && a.group.nodes.iter().any(|node| b.group.nodes.contains(node)) {
         return false;

@@ -33,10 +33,11 @@ use sidecad_base::cancel::Cancelled;
 
 use super::context::Context;
 use super::cutouts;
-use crate::Feature;
+use crate::{Evidence, Feature};
 use crate::findings::Findings;
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    cutouts::drawn_whole(context, findings)?;
     let groups = decompose::decompose(context, findings)?;
     let mut cavities = restore::restore(context, groups, findings)?;
     cavities
@@ -72,6 +73,9 @@ fn add(context: &Context, cavity: &Cavity, findings: &mut Findings) {
         if !alternative.approaches.is_empty() && !feature.alternatives.iter().any(is_same) {
             feature.alternatives.push(alternative);
         }
+    }
+    if feature.evidence == Evidence::Tested && !feature.alternatives.is_empty() {
+        feature.evidence = Evidence::Inferred;
     }
     findings.add(feature);
 }

@@ -70,7 +70,7 @@ fn is_scallop(work: &Workpiece, cut: &Interpretation) -> bool {
     /// The share of the directions from its centre in which a hole has material.
     const LEAST_ENCLOSED: f64 = 0.5;
     let mut links = cut.walls.iter().flat_map(|&wall| work.links(wall));
-    links.any(|link| link.is_smooth() && work.is_upright(link.node, &cut.up()))
+    links.any(|link| work.runs_on(link) && work.is_upright(link.node, &cut.up()))
         || rays::enclosure(work, cut) < LEAST_ENCLOSED
 }
 

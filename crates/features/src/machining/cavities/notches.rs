@@ -66,11 +66,8 @@ fn is_under_edge(work: &Workpiece, cut: &Interpretation, wall: &Wall, entry: Nod
     const PROBE_DISTANCE: f64 = 4.0;
     let Some(line) = wall.line() else { return false };
     let is_entry = |node| work.surface_class(node) == work.surface_class(entry);
-    let blends_into_entry = |node| {
-        work.plane(node).is_none() && work.links(node).iter().any(|link| link.is_smooth() && is_entry(link.node))
-    };
     let mut beside_wall = wall.nodes.iter().flat_map(|&node| work.links(node)).map(|link| link.node);
-    if beside_wall.any(|node| is_entry(node) || blends_into_entry(node)) {
+    if beside_wall.any(is_entry) {
         return false;
     }
     let on_entry = work.boundary_sample(entry).point;

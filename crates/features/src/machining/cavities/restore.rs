@@ -76,10 +76,9 @@ fn may_be_piece(context: &Context, cavity: &Cavity) -> bool {
     /// A cavity with more surfaces is far from any template, and slow to interpret again with each partner.
     const MOST_SURFACES: usize = 24;
     let (work, group) = (context.work, &cavity.group);
-    let is_own = |node| group.nodes.contains(&node) || group.blends.contains(&node);
     let mut neighbours = group.nodes.iter().flat_map(|&node| work.outer_links(node)).map(|link| link.node);
     cavity.surface_count() <= MOST_SURFACES
-        && neighbours.any(|node| !is_own(node) && !context.envelope.has_side(work, node))
+        && neighbours.any(|node| !group.nodes.contains(&node) && !context.envelope.has_side(work, node))
 }
 
 impl Restoration<'_> {

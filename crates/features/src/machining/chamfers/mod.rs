@@ -10,17 +10,17 @@ mod bevel;
 
 use bevel::Bevel;
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Axis, Frame};
+use sidecad_brep::geometry::{Axis, Frame, perpendicular};
 use sidecad_brep::model::{NodeId, Table};
 use sidecad_space::Workpiece;
 
 use super::context::Context;
 use crate::findings::Findings;
-use crate::{Feature, Kind, Profile, Role, SizeName};
+use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 /// The chamfers with equal legs, which nothing else is likely to be.
 pub fn even(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
-    let work = context.work;
+    let work = context.drawn;
     find(context, findings, |node, bevel| bevel.is_even(work) && (bevel.is_concave || !is_lone_wall(work, node)))
 }
 
@@ -34,12 +34,14 @@ fn find(
     findings: &mut Findings,
     is_wanted: impl Fn(NodeId, &Bevel) -> bool,
 ) -> Result<(), Cancelled> {
+    // A chamfer runs on around a rounded corner, and a slope with rounded edges is none.
+    let (plain, context) = (context.work, &context.as_drawn());
     let work = context.work;
     let free = findings.free();
     let mut bevels = work.body.graph.nodes.map(|_| None);
     for &node in &free {
         work.cancel.check()?;
-        bevels[node] = Bevel::of(context, node);
+        bevels[node] = Bevel::of(context, node).filter(|_| plain.draft(node).is_none());
     }
     let chamfer =
         |node: NodeId| bevels[node].filter(|bevel| is_chamfer(work, bevel, &bevels) && is_wanted(node, bevel));
@@ -104,7 +106,11 @@ fn describe(work: &Workpiece, seed: NodeId, bevel: &Bevel, nodes: Vec<NodeId>) -
     let approaches = work.approaches(nodes.iter().copied(), directions);
     // One in an inside corner is material that is left standing.
     let volume = if bevel.is_concave { 0.0 } else { legs.low * legs.high * length / 2.0 };
+    // Any facet lies between two others. It takes even legs or a square edge to show that one was meant as a chamfer.
+    let [first, second] = bevel.flanks.map(|flank| flank.tangent.normal);
+    let is_shown = bevel.is_even(work) || !is_flat || perpendicular(&first, &second);
     Feature::new(Kind::Chamfer, frame)
+        .known_as(if is_shown { Evidence::Tested } else { Evidence::Guessed })
         .with_profile(if bevel.is_concave { Profile::Concave } else { Profile::Plain })
         .with_size(SizeName::Size, legs.low)
         .with_size(SizeName::SecondSize, (legs.length() > work.tolerance).then_some(legs.high))

@@ -13,19 +13,25 @@ use sidecad_space::{Form, Ring};
 
 use super::shaft::Shaft;
 use crate::findings::Findings;
-use crate::{Feature, Kind, Role, SizeName};
+use crate::{Feature, Kind, Profile, Role, SizeName};
+
+/// So many pieces of one cylinder are the lands between slots or teeth.
+const FEWEST_LANDS: usize = 3;
 
 pub fn find(shaft: &Shaft, rings: &[Ring], findings: &mut Findings) {
     let bar_radius = Ring::largest_radius(rings);
+    let cuts = findings.features().filter_map(|feature| as_collar(shaft, feature));
+    let collars: Vec<_> = rings.iter().map(|ring| (ring.radius.high, ring.height.middle())).chain(cuts).collect();
     for ring in rings.iter().filter(|ring| ring.form == Form::Cylinder) {
         if !findings.is_free(ring.node) {
             continue;
         }
-        let pieces = in_one_pass(shaft, ring, rings, findings);
+        let pieces = in_one_pass(shaft, ring, rings, &collars, findings);
         let nodes: Vec<_> = pieces.iter().map(|piece| piece.node).collect();
         // Less than half a circle that runs on into other walls is a rounded corner of some outline.
-        let is_corner =
-            nodes.iter().any(|&node| shaft.runs_into_wall(node)) && shaft.work.coverage(&nodes, &shaft.axis) < PI;
+        let is_corner = nodes.len() < FEWEST_LANDS
+            && nodes.iter().any(|&node| shaft.runs_into_wall(node))
+            && shaft.work.coverage(&nodes, &shaft.axis) < PI;
         if is_corner {
             continue;
         }
@@ -49,16 +55,30 @@ pub fn find(shaft: &Shaft, rings: &[Ring], findings: &mut Findings) {
     }
 }
 
-/// One pass of the tool cuts all the pieces of a cylinder that nothing wider stands between.
-fn in_one_pass(shaft: &Shaft, ring: &Ring, rings: &[Ring], findings: &Findings) -> Vec<Ring> {
+/// The radius and the height of a thread, a polygon or a ring of teeth on the shaft's outside.
+fn as_collar(shaft: &Shaft, feature: &Feature) -> Option<(f64, f64)> {
+    let diameter = match (&feature.kind, feature.profile) {
+        (Kind::Thread, Profile::External) => feature.size(SizeName::Diameter),
+        (Kind::Polygon, _) => feature.size(SizeName::AcrossFlats),
+        (Kind::Gear | Kind::Teeth, _) => feature.size(SizeName::TipDiameter),
+        _ => None,
+    };
+    Some((diameter? / 2.0, shaft.axis.height(&feature.frame.point(0.0, 0.0, feature.extent[2].middle()))))
+}
+
+/// One pass of the tool cuts all the pieces of a cylinder that nothing wider stands between. Each of the `collars` is
+/// a radius and a height.
+fn in_one_pass(shaft: &Shaft, ring: &Ring, rings: &[Ring], collars: &[(f64, f64)], findings: &Findings) -> Vec<Ring> {
     let work = shaft.work;
+    let wider = collars.iter().filter(|(radius, _)| *radius > ring.radius.high + work.tolerance);
+    let (own, heights) = (ring.height.middle(), wider.map(|&(_, height)| height));
+    // A wider face beside it, such as a tooth beside a root, is in the way of no other piece at that height.
+    let below = Span::of(heights.clone().filter(|&height| height < own - work.tolerance)).high;
+    let above = Span::of(heights.filter(|&height| height > own + work.tolerance)).low;
     let is_in_pass = |other: &Ring| {
-        let between = Span::of([ring.height.middle(), other.height.middle()]);
-        let is_in_the_way =
-            |wall: &Ring| wall.radius.high > ring.radius.high + work.tolerance && between.holds(wall.height.middle());
         work.surface_class(other.node) == work.surface_class(ring.node)
             && findings.is_free(other.node)
-            && !rings.iter().any(is_in_the_way)
+            && Span::new(below, above).holds(other.height.middle())
     };
     rings.iter().copied().filter(is_in_pass).collect()
 }

@@ -9,7 +9,9 @@
 
 use std::f64::consts::PI;
 
+use foldhash::HashSet;
 use sidecad_brep::geometry::{Span, Surface};
+use sidecad_brep::model::NodeId;
 use sidecad_space::{Form, Ring};
 
 use super::shaft::Shaft;
@@ -24,19 +26,23 @@ const WIDEST_IN_DEPTHS: f64 = 4.0;
 const WIDEST_IN_RADII: f64 = 0.6;
 
 pub fn find(shaft: &Shaft, rings: &[Ring], findings: &mut Findings) {
+    // The pieces of one wall give the same answer, and a gear has hundreds.
+    let mut tried = HashSet::default();
     for ring in rings {
-        if findings.is_free(ring.node)
-            && let Some(groove) = around(shaft, ring, findings)
-        {
-            findings.add(groove);
+        if findings.is_free(ring.node) && !tried.contains(&ring.node) {
+            let pieces = shaft.work.pieces_around(ring.node, &shaft.axis);
+            tried.extend(pieces.iter().copied());
+            if let Some(groove) = around(shaft, ring, pieces, findings) {
+                findings.add(groove);
+            }
         }
     }
 }
 
 /// The groove that a ring is in, if it is in one.
-fn around(shaft: &Shaft, seed: &Ring, findings: &Findings) -> Option<Feature> {
+fn around(shaft: &Shaft, seed: &Ring, pieces: Vec<NodeId>, findings: &Findings) -> Option<Feature> {
     let Shaft { work, axis } = shaft;
-    let members = shaft.with_flanks(work.pieces_around(seed.node, axis), findings);
+    let members = shaft.with_flanks(pieces, findings);
     let normals =
         members.iter().fold(Span::EMPTY, |span, ring| span.join(work.normal_span(ring.node, &axis.direction)));
     // A bead looks both ways along the axis too, but bulges.

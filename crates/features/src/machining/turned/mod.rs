@@ -19,6 +19,14 @@ use sidecad_base::cancel::Cancelled;
 use super::context::Context;
 use crate::findings::Findings;
 
+/// After the rule for chamfers, which knows those between two faces better.
+pub fn chamfers_left(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    if let Some(axis) = context.turning_axis {
+        tapers::chamfers_left(&Shaft { work: context.drawn, axis }, findings);
+    }
+    Ok(())
+}
+
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     if let Some(axis) = context.turning_axis {
         let shaft = Shaft { work: context.work, axis };

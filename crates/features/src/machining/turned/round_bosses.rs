@@ -65,11 +65,8 @@ fn describe(shaft: &Shaft, wall: Ring, pieces: Vec<NodeId>, findings: &Findings)
     let span = Ring::joint_height(&rings);
     let sense = sense_from_foot(shaft, &pieces, span)?;
     let up = axis.direction * sense;
-    let base = match work.floors_under(wall.node, &up).first() {
-        Some(&floor) => axis.height(&work.boundary_sample(floor).point),
-        None if sense > 0.0 => span.low,
-        None => span.high,
-    };
+    let floor = work.floors_under(wall.node, &up).next().map(|floor| axis.height(&work.boundary_sample(floor).point));
+    let base = floor.unwrap_or(if sense > 0.0 { span.low } else { span.high });
     // A point or a tapered tip is part of the wall.
     let is_tip = |ring: Ring| {
         ring.form == Form::Cone

@@ -8,7 +8,7 @@
 
 use std::f64::consts::PI;
 
-use sidecad_brep::geometry::Surface;
+use sidecad_brep::geometry::{Span, Surface};
 use sidecad_space::{Form, Link, Ring};
 
 use super::shaft::{Shaft, is_chamfer_sized};
@@ -32,6 +32,24 @@ pub fn find(shaft: &Shaft, rings: &[Ring], findings: &mut Findings) {
             .removing(PI * bar_radius * bar_radius * ring.height.length() - ring.volume())
             .reached_from(shaft.approaches(ring.node));
         findings.add(taper);
+    }
+}
+
+/// The cones of a chamfer's size that break no edge between two rings: on the corners of a hexagon, the ends of teeth or
+/// the start of a thread.
+pub fn chamfers_left(shaft: &Shaft, findings: &mut Findings) {
+    let work = shaft.work;
+    for node in findings.free() {
+        let cone = shaft.outer_ring(node).filter(|ring| ring.form == Form::Cone && is_chamfer_sized(ring));
+        let Some(cone) = cone.filter(|_| findings.is_free(node)) else { continue };
+        let pieces = work.pieces_around(node, &shaft.axis);
+        let legs = Span::of([cone.radius.length(), cone.height.length()]);
+        let chamfer = Feature::new(Kind::Chamfer, shaft.frame_at_end(cone.height, cone.upward.signum()))
+            .with_size(SizeName::Size, legs.low)
+            .with_size(SizeName::SecondSize, (legs.length() > work.tolerance).then_some(legs.high))
+            .with_size(SizeName::Length, 2.0 * PI * cone.radius.middle())
+            .with(Role::Wall, pieces);
+        findings.add(chamfer.reached_from(shaft.approaches(node)));
     }
 }
 
