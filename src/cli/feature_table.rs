@@ -7,7 +7,7 @@ use sidecad_base::units::{Units, number};
 use super::print::{self, enum_words, table};
 use crate::server::proto::body_report::Stock;
 use crate::server::proto::pattern::Layout;
-use crate::server::proto::{BodyReport, Feature, Pattern, RecogniseResponse, Vector3};
+use crate::server::proto::{BodyReport, Evidence, Feature, MadeFrom, Pattern, RecogniseResponse, Vector3};
 
 /// Each pattern under the id of its first feature, in whose row it is shown.
 type Patterns<'a> = HashMap<&'a str, &'a Pattern>;
@@ -20,18 +20,27 @@ pub fn describe(reply: &RecogniseResponse, units: Units) -> String {
     let section = |body: &BodyReport| {
         let features = by_body.get(&body.body).copied().unwrap_or_default();
         let rows = group_alike(features).into_iter().map(|group| row(&group, &patterns, units));
-        heading(body, reply.bodies.len() > 1, units) + &table(["Feature", "Sizes", "Pattern", "Faces"], rows)
+        heading(body, reply.bodies.len() > 1, units)
+            + &made_from(body)
+            + "\n"
+            + &table(["Feature", "Sizes", "Pattern", "Faces"], rows)
     };
     reply.bodies.iter().map(section).collect::<Vec<_>>().join("\n") + &explained_faces(reply)
 }
 
 fn explained_faces(reply: &RecogniseResponse) -> String {
     let total: usize = reply.bodies.iter().map(|body| body.face_count as usize).sum();
-    let explained = total - reply.unexplained_faces.len();
+    let guessed: usize = reply.bodies.iter().map(|body| body.guessed_face_count as usize).sum();
+    let explained = total - guessed - reply.unexplained_faces.len();
     // Rounded down, so that 100% means all.
     let share = number((1000 * explained / total.max(1)) as f64 / 10.0, 1);
     let mut text = format!("\nExplained: {explained} of {total} faces ({share}%)\n");
-    if explained < total {
+    if guessed > 0 {
+        let guesses = reply.features.iter().filter(|feature| feature.evidence() == Evidence::Guessed);
+        let faces: Vec<_> = guesses.flat_map(|feature| &feature.faces).copied().collect();
+        text += &format!("Guessed at: {}\n", print::faces(&faces, 40));
+    }
+    if !reply.unexplained_faces.is_empty() {
         text += &format!("Not explained: {}\n", print::faces(&reply.unexplained_faces, 40));
     }
     text
@@ -49,10 +58,25 @@ fn heading(body: &BodyReport, numbered: bool, units: Units) -> String {
     let number = if numbered { format!(" (body {})", body.body) } else { String::new() };
     let uses = if body.instance_count > 1 { format!(", used {} times", body.instance_count) } else { String::new() };
     format!(
-        "{name}{number}: {}, {stock} {}{uses}\n\n",
+        "{name}{number}: {}, {stock} {}{uses}\n",
         enum_words(body.part_class().as_str_name(), "PART_CLASS_").replace(' ', "-"),
         units.name
     )
+}
+
+/// Each reading, with its other sizes and how many faces it leaves to machine.
+fn made_from(body: &BodyReport) -> String {
+    let reading = |stock: &MadeFrom| {
+        let left = match stock.faces_to_machine.len() {
+            0 => None,
+            1 => Some("1 face to machine".to_owned()),
+            count => Some(format!("{count} faces to machine")),
+        };
+        let sizes = stock.sizes.iter().filter(|size| !size.in_title).map(|size| size.text.clone());
+        [stock.title.clone()].into_iter().chain(sizes).chain(left).collect::<Vec<_>>().join(", ")
+    };
+    let lead = |index| if index == 0 { "Made from" } else { "       or" };
+    body.made_from.iter().enumerate().map(|(index, stock)| format!("{} {}\n", lead(index), reading(stock))).collect()
 }
 
 /// Features that read the same, in the order in which each group first appears. A user's own kind is kept apart from

@@ -4,7 +4,7 @@ use sidecad_base::units::Units;
 use sidecad_brep::geometry::{Aabb, Point};
 use sidecad_brep::model::{Body, Model};
 use sidecad_features::{
-    Category, Feature, FeatureId, Kind, Layout, Options, PartClass, Recognition, Role, Size, Stock,
+    Category, Evidence, Feature, FeatureId, Kind, Layout, MadeFrom, Options, PartClass, Recognition, Role, Size, Stock,
 };
 use tonic::{Request, Response};
 
@@ -122,6 +122,7 @@ impl RecogniseResponse {
             layout: Some(layout(pattern.layout, pattern.members.len())),
         }));
         let unexplained = body.entities(body.graph.faces_of(found.unexplained.iter().copied()));
+        let guesses = found.features.iter().filter(|feature| feature.evidence == Evidence::Guessed);
         self.bodies.push(proto::BodyReport {
             body: index as u32,
             part: part.product.name.clone(),
@@ -130,6 +131,8 @@ impl RecogniseResponse {
             stock: Some(found.stock.into()),
             face_count: body.faces.len() as u32,
             explained_face_count: (body.faces.len() - unexplained.len()) as u32,
+            guessed_face_count: body.graph.faces_of(guesses.flat_map(Feature::nodes)).count() as u32,
+            made_from: found.made_from.iter().map(|stock| made_from(stock, body, units)).collect(),
         });
         self.unexplained_faces.extend(unexplained);
         self.diagnostics.extend(found.diagnostics.iter().map(Into::into));
@@ -157,11 +160,26 @@ fn reading(feature: &Feature, index: usize, body: &Body, units: Units) -> proto:
         title: feature.title(units),
         hole: feature.is_hole(),
         custom: feature.kind.is_custom(),
+        evidence: proto::Evidence::from(feature.evidence).into(),
         parameters: sizes.iter().map(|size| (size.name.clone(), size.value)).collect(),
         sizes,
         approach_directions: feature.approaches.iter().map(|&approach| approach.into()).collect(),
         removal: Some(proto::Removal { volume: tidy(feature.volume), bounds: None }),
         ..Default::default()
+    }
+}
+
+fn made_from(stock: &MadeFrom, body: &Body, units: Units) -> proto::MadeFrom {
+    let sized = |own| proto::Size { in_title: stock.is_in_title(own), ..size(own, units) };
+    let sizes: Vec<_> = stock.sizes.iter().map(sized).collect();
+    proto::MadeFrom {
+        form: stock.form.name().into(),
+        title: stock.title(units),
+        parameters: sizes.iter().map(|size| (size.name.clone(), size.value)).collect(),
+        sizes,
+        frame: Some(stock.frame.into()),
+        faces_to_machine: body.entities(body.graph.faces_of(stock.to_machine.iter().copied())),
+        evidence: proto::Evidence::from(stock.evidence).into(),
     }
 }
 
@@ -174,6 +192,16 @@ fn size(size: &Size, units: Units) -> proto::Size {
         unit: proto::Unit::from(size.unit).into(),
         text: Size { value, ..size.clone() }.text(units),
         in_title: size.is_in_title(),
+    }
+}
+
+impl From<Evidence> for proto::Evidence {
+    fn from(evidence: Evidence) -> Self {
+        match evidence {
+            Evidence::Tested => Self::Tested,
+            Evidence::Inferred => Self::Inferred,
+            Evidence::Guessed => Self::Guessed,
+        }
     }
 }
 

@@ -29,7 +29,7 @@ fn coloured<'a>(model: &'a Model, index: usize, found: &Recognition, mesh: &'a M
     let body = &model.bodies[index];
     let mut colours = body.graph.nodes.map(|_| Kind::Unexplained.colour());
     for feature in &found.features {
-        let colour = feature.kind.colour();
+        let colour = feature.drawn_as().colour();
         for node in feature.nodes() {
             colours[node] = colour;
         }

@@ -24,7 +24,8 @@ impl Weigh for Recognition {
                 + size_of_val(&*feature.meets)
         };
         let features = self.features.iter().flat_map(|feature| feature.alternatives.iter().chain([feature]));
-        features.map(own).sum::<usize>() + size_of_val(&*self.unexplained) + size_of_val(&*self.patterns)
+        let stocks = self.made_from.iter().map(|stock| size_of_val(stock) + size_of_val(&*stock.to_machine));
+        features.map(own).chain(stocks).sum::<usize>() + size_of_val(&*self.unexplained) + size_of_val(&*self.patterns)
     }
 }
 
@@ -49,7 +50,7 @@ impl Recognised {
     pub fn legend(&self) -> Vec<Kind> {
         let mut kinds = HashSet::new();
         for (_, found) in &self.bodies {
-            kinds.extend(found.features.iter().map(|feature| &feature.kind));
+            kinds.extend(found.features.iter().flat_map(|feature| [&feature.kind, feature.drawn_as()]));
             if !found.unexplained.is_empty() {
                 kinds.insert(&Kind::Unexplained);
             }

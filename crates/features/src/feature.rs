@@ -168,6 +168,11 @@ impl Feature {
         self.kind.is_hole() || self.is_shaped_as_hole
     }
 
+    /// The kind whose colour it is drawn in.
+    pub fn drawn_as(&self) -> &Kind {
+        if self.evidence == Evidence::Guessed { &Kind::Guessed } else { &self.kind }
+    }
+
     /// The one kind that stands for all those that an edit can turn this feature into.
     pub fn family(&self) -> &Kind {
         if self.is_shaped_as_hole { &Kind::ThroughHole } else { self.kind.pairs_as() }

@@ -15,6 +15,8 @@ macro_rules! kinds {
             $($kind,)*
             /// Stands for a patch of faces that no rule explains, where those are compared or planned.
             Unexplained,
+            /// Stands for every feature whose name is a guess, where those are drawn.
+            Guessed,
             /// Taught from an example, or registered from a query. It is never a built-in kind, even of the same name.
             Custom(Arc<str>),
         }
@@ -28,6 +30,7 @@ macro_rules! kinds {
                 match self {
                     $(Self::$kind => const { &$row },)*
                     Self::Unexplained => const { &row("unexplained", "unexplained shape", 0xee2222, ByShape) },
+                    Self::Guessed => const { &row("guessed", "guess", 0xf2b8b8, ByShape) },
                     // Its name, title and colour are its own.
                     Self::Custom(_) => const { &row("", "", 0, ByShape) },
                 }
@@ -274,7 +277,7 @@ mod tests {
 
     #[test]
     fn each_kind_has_a_name_and_a_title_of_its_own() {
-        let kinds = [Kind::BUILT_IN, &[Kind::Unexplained]].concat();
+        let kinds = [Kind::BUILT_IN, &[Kind::Unexplained, Kind::Guessed]].concat();
         for (index, kind) in kinds.iter().enumerate() {
             assert!(!kind.name().is_empty() && !kind.title().is_empty(), "{kind:?}");
             assert!(kind.name().chars().all(|letter| letter.is_ascii_lowercase() || letter == '_'), "{kind:?}");

@@ -8,7 +8,8 @@ use crate::findings::{Findings, Finished};
 use crate::recognition::Whole;
 use crate::sheet::{self, Sheet};
 use crate::{
-    Feature, Options, PartClass, Process, Recognition, Stock, Template, machining, made_from, patterns, relations, stock, taught,
+    Feature, Options, PartClass, Process, Recognition, Stock, Template, machining, made_from, patterns, relations,
+    stock, taught,
 };
 
 /// Features that were found by other means, which take their faces after the templates and before the built-in rules.

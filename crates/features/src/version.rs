@@ -1,7 +1,7 @@
 //! The version of the rules, and the test that it is raised when their answers change.
 
 /// Raised whenever a change to the rules changes what they find, so that what was stored from them is made again.
-pub const VERSION: u32 = 4;
+pub const VERSION: u32 = 5;
 
 #[cfg(test)]
 mod tests {
@@ -29,7 +29,10 @@ mod tests {
         let parent = feature.parent.map(|parent| recognition.features[parent].kind.name());
         let counts = [feature.approaches.len(), feature.meets.len(), feature.alternatives.len()];
         let (kind, profile) = (feature.kind.name(), feature.profile.name());
-        format!("{kind} {profile} {traits:?} {} {sizes:?} {roles:?} {parent:?} {counts:?}", feature.through)
+        format!(
+            "{kind} {profile} {:?} {traits:?} {} {sizes:?} {roles:?} {parent:?} {counts:?}",
+            feature.evidence, feature.through
+        )
     }
 
     fn digest(recognition: &Recognition) -> String {
@@ -40,6 +43,7 @@ mod tests {
         let mut lines = vec![format!("{:?} {stock:?} {}", recognition.class, recognition.unexplained.len())];
         lines.extend(recognition.features.iter().map(|feature| feature_line(feature, recognition)));
         lines.extend(recognition.patterns.iter().map(|pattern| format!("pattern of {}", pattern.members.len())));
+        lines.extend(recognition.made_from.iter().map(|it| format!("{:?} {}", it.form, it.to_machine.len())));
         lines.sort_unstable();
         blake3::hash(lines.join("\n").as_bytes()).to_hex()[..16].into()
     }

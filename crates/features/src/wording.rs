@@ -2,17 +2,19 @@
 
 use sidecad_base::units::{Units, number};
 
-use crate::feature::Feature;
+use crate::feature::{Evidence, Feature};
 use crate::kind::{Cutting, Kind};
 use crate::profile::{Profile, Trait};
 use crate::size::Size;
-use crate::size::SizeName::{self, AcrossFlats, Depth, Diameter, Height, Length, Module, OuterDiameter, Radius, SecondSize, Sides, Teeth, Width};
+use crate::size::SizeName::{
+    self, AcrossFlats, Depth, Diameter, Height, Length, Module, OuterDiameter, Radius, SecondSize, Sides, Teeth, Width,
+};
 
 /// The sizes that say most of a feature that is not round, in the order in which drawings give them.
 const MAIN_SIZES: [SizeName; 7] = [Teeth, Module, AcrossFlats, Length, Width, Depth, Height];
 
 impl Feature {
-    /// What heads its row in a table, such as `rectangular pocket` or `counterbore Ø6.6`.
+    /// What heads its row in a table, such as `rectangular pocket` or `counterbore Ø6.6`. A guess says so.
     pub fn title(&self, units: Units) -> String {
         let traits = self.traits.iter().filter(|it| it.is_unusual()).map(|it| it.name().to_owned());
         let profile = self.profile.name().replace('_', " ");
@@ -27,7 +29,8 @@ impl Feature {
             }
             _ => [profile, self.kind.title()],
         };
-        let words = traits.chain(name).chain(diameter);
+        let doubt = (self.evidence == Evidence::Guessed).then(|| "(a guess)".into());
+        let words = traits.chain(name).chain(diameter).chain(doubt);
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
@@ -74,7 +77,7 @@ impl Feature {
 impl Size {
     /// Whether [`Feature::title`] gives it already.
     pub fn is_in_title(&self) -> bool {
-        self.name == Diameter
+        matches!(self.name, Diameter | Sides)
     }
 }
 

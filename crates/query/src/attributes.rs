@@ -83,6 +83,7 @@ attributes! {
     Dz "dz": Number, [Face, Loop, Edge], "as dx";
     Kind "kind": Text(&[]), [Face], "of the built-in or taught feature that has it; empty if none does";
     Profile "profile": Text(&[]), [Face], "of that feature";
+    Evidence "evidence": Text(&["tested", "inferred", "guessed", ""]), [Face], "for that feature's name";
     Roughness "roughness": Number, [Face], "Ra in µm: its own, or else the part's";
     Grade "grade": Number, [Face], "the finest IT grade of its sizes";
     Tolerance "tolerance": Number, [Face], "mm; its narrowest geometric tolerance";

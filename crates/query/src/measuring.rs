@@ -24,6 +24,7 @@ impl Subject<'_> {
             }
             Attribute::Convexity => Value::Text(self.convexity(entity, member)?),
             Attribute::Kind => Value::Text(self.owner(node).map_or("", |(_, feature)| feature.kind.name())),
+            Attribute::Evidence => Value::Text(self.owner(node).map_or("", |(_, feature)| feature.evidence.name())),
             Attribute::Profile => Value::Text(self.owner(node).map_or("", |(_, feature)| feature.profile.name())),
             Attribute::Tolerances => {
                 let tolerances = asked().into_iter().flat_map(|face| &face.tolerances);

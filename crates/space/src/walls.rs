@@ -49,6 +49,14 @@ impl Workpiece<'_> {
             && !rounds_outside_edge(link.node)
     }
 
+    /// Whether a link leads out on to the face around an opening or an island, and not across that face's outer loop.
+    pub fn is_opening(&self, from: NodeId, link: &Link) -> bool {
+        // A face's inner links come last, in the order of the faces that they lead to.
+        let links = self.links(link.node);
+        let inner = &links[links.partition_point(|back| back.outer)..];
+        inner.binary_search_by_key(&from, |back| back.node).is_ok()
+    }
+
     /// The floors that a wall stands on.
     pub fn floors_under(&self, wall: NodeId, up: &Vector) -> impl Iterator<Item = NodeId> {
         let feet = self.outer_links(wall).filter(|link| link.is_concave());
@@ -87,16 +95,19 @@ mod tests {
     }
 
     #[test]
-    fn a_wall_stands_on_its_floor_through_a_fillet() {
+    fn a_wall_stands_on_its_floor_once_its_fillet_is_suppressed() {
         let mut part = Part::block(100.0, 60.0, 20.0);
         part.revolve(part.top(), [50.0, 30.0], &[[10.0, 0.0, 0.0], [10.0, -10.0, 2.0], [0.0, -10.0, 0.0]], None);
         with_workpiece(&part, |work| {
             let [wall, floor] = [[60.0, 30.0, 15.0], [50.0, 30.0, 10.0]].map(|point| face_at(work, point));
-            assert_eq!(work.floors_under(wall, &Vector::z()), [floor]);
-            assert_eq!(work.floors_under(wall, &-Vector::z()), []);
+            let plain = work.plain(&|_| true).unwrap();
+            assert_eq!(Vec::from_iter(plain.floors_under(wall, &Vector::z())), [floor]);
+            assert_eq!(plain.floors_under(wall, &-Vector::z()).count(), 0);
+            assert_eq!(work.floors_under(wall, &Vector::z()).count(), 0);
+            assert!((plain.extent([wall], &Vector::z()).length() - 10.0).abs() < 1e-9);
             let corners = work.links(wall).iter().filter(|link| work.is_inside_corner(wall, link));
             let [fillet] = corners.map(|link| link.node).collect::<Vec<_>>()[..] else { panic!("one corner") };
-            assert!(work.is_floor_blend(fillet, &Vector::z()) && !work.is_floor_blend(wall, &Vector::z()));
+            assert!(plain.blend(fillet).is_some() && plain.blend(wall).is_none());
         });
     }
 }

@@ -50,7 +50,8 @@ pub struct Sample {
 
 impl<'a> Workpiece<'a> {
     pub fn new(body: &'a Body, cancel: &'a Cancel) -> Self {
-        let facts: Table<NodeId, _> = body.graph.nodes.map(|node| FaceFacts { links: Link::all(&node.loops), ..Default::default() });
+        let facts: Table<NodeId, _> =
+            body.graph.nodes.map(|node| FaceFacts { links: Link::all(&node.loops), ..Default::default() });
         let mut work = Self {
             body,
             solid: Rc::new(Solid::new(body)),

@@ -8,15 +8,19 @@ from .report import Report, Row, Units, count, listed, messages, sentence, words
 Kind = tuple[str, bool]
 STOCK_FACE: Kind = ("face", False)
 UNEXPLAINED: Kind = ("unexplained", False)
+GUESSED: Kind = ("guessed", False)
 
 
 def recognise(gateway: Gateway, model: Model, units: Units) -> Report:
     reply = gateway.call("FeatureService/Recognise", modelId=model.id, inches=units.inches)
     rows = _rows(reply, model, units)
     bodies = reply["bodies"]
-    explained, faces = (sum(body[key] for body in bodies) for key in ("explainedFaceCount", "faceCount"))
+    counts = ("explainedFaceCount", "guessedFaceCount", "faceCount")
+    named, guessed, faces = (sum(body.get(key, 0) for body in bodies) for key in counts)
     whole = _stock(bodies[0], units) if len(bodies) == 1 else f"{len(bodies)} bodies"
-    summary = f"{whole}. {explained} of {faces} faces explained."
+    summary = f"{whole}. {named - guessed} of {faces} faces explained" + (f", {guessed} guessed at." if guessed else ".")
+    if len(bodies) == 1 and (stocks := bodies[0].get("madeFrom")):
+        summary += f" Made from {', or '.join(stock['title'] for stock in stocks)}."
     notes = model.notes + [text for text in messages(reply) if f"{model.label}: {text}" not in model.notes]
     return Report(f"Features of {model.label}", summary, ("Feature", f"Sizes in {units.name}"), rows, notes)
 
@@ -40,7 +44,7 @@ def _rows(reply: Json, model: Model, units: Units) -> list[Row]:
     if left := model.faces(reply["unexplainedFaces"]):
         rows.append(Row("Not explained", count(len(left), "face"), left, colour=legend[UNEXPLAINED]["colour"]))
     for (kind, title, sizes), features in alike.items():
-        name, colour = sentence(legend[kind]["title"]), legend[kind]["colour"]
+        name, colour = sentence(legend[kind]["title"]), legend[_drawn_as(features[0])]["colour"]
         members = [
             Row(f"{name} {place}", _place(feature, units), model.faces(feature["faces"]))
             for place, feature in enumerate(features, 1)
@@ -50,6 +54,10 @@ def _rows(reply: Json, model: Model, units: Units) -> list[Row]:
         else:
             rows.append(Row(f"{len(members)} × {title}", sizes, colour=colour, children=members))
     return rows
+
+
+def _drawn_as(feature: Json) -> Kind:
+    return GUESSED if feature.get("evidence") == "EVIDENCE_GUESSED" else (feature["kind"], feature["custom"])
 
 
 def _place(feature: Json, units: Units) -> str:

@@ -64,7 +64,9 @@ fn is_cut_on_blank(work: &Workpiece, feature: &Feature) -> bool {
     const SHORTEST: f64 = 0.25;
     let axis = feature.frame.axis();
     match feature.kind {
-        Kind::Gear | Kind::Teeth => !matches!(feature.profile, Profile::Internal | Profile::Free) && is_outside(feature),
+        Kind::Gear | Kind::Teeth => {
+            !matches!(feature.profile, Profile::Internal | Profile::Free) && is_outside(feature)
+        }
         Kind::Polygon => {
             let width = feature.size(SizeName::AcrossFlats).unwrap_or(f64::INFINITY);
             feature.size(SizeName::Sides) == Some(6.0)
@@ -109,8 +111,12 @@ fn surround(work: &Workpiece, rings: &[Ring], axis: &Axis) -> bool {
 
 /// The area of the sides that look away from the axis and are not round about it: flats, lugs and teeth.
 fn milled_area(work: &Workpiece, axis: &Axis, turned_radius: f64, in_cuts: &HashSet<NodeId>) -> f64 {
-    let is_milled =
-        |&node: &NodeId| !in_cuts.contains(&node) && work.form(node, axis).is_none() && !work.is_hollow(node) && work.surface(node).is_analytic();
+    let is_milled = |&node: &NodeId| {
+        !in_cuts.contains(&node)
+            && work.form(node, axis).is_none()
+            && !work.is_hollow(node)
+            && work.surface(node).is_analytic()
+    };
     let is_outside = |&node: &NodeId| {
         let sample = work.boundary_sample(node);
         sample.normal.dot(&axis.radial(&sample.point)) > OUTSIDE * turned_radius

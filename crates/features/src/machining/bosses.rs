@@ -5,6 +5,7 @@
 //!   ─────┘     └─────
 //! ```
 
+use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Axis, Frame, Surface, Vector, tolerance};
 use sidecad_brep::model::{Convexity, NodeId, Side};
@@ -12,7 +13,7 @@ use sidecad_space::{Link, Workpiece, footprint};
 
 use super::context::Context;
 use crate::findings::Findings;
-use crate::{Feature, Kind, Profile, Role, SizeName};
+use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 /// A boss that is this many times as long as it is wide is a rib.
 const RIB: f64 = 5.0;
@@ -29,6 +30,45 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
         }
     }
     Ok(())
+}
+
+/// Bosses that stand at the edge of their base, and so on its outer loop. The search for cavities takes that base for
+/// the floor of a step of no known shape, though each of its walls goes round material.
+pub fn at_edges(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    let work = context.work;
+    let is_odd_step = |step: &&Feature| {
+        step.evidence == Evidence::Guessed
+            && matches!(step.kind, Kind::ThroughStep | Kind::BlindStep | Kind::ThroughSlot)
+    };
+    let steps: Vec<_> = findings.features().filter(is_odd_step).map(|step| step.faces.clone()).collect();
+    for faces in steps {
+        work.cancel.check()?;
+        let with_role = |wanted| faces.iter().filter(move |(_, role)| *role == wanted).map(|&(node, _)| node);
+        let Some(base) = with_role(Role::Floor).next().and_then(|floor| work.plane(floor)) else { continue };
+        let mut left: HashSet<_> = with_role(Role::Wall).collect();
+        let mut chains = Vec::new();
+        for seed in with_role(Role::Wall) {
+            if left.remove(&seed) {
+                chains.push(work.flood([seed], |_, link| left.remove(&link.node)));
+            }
+        }
+        if !chains.is_empty() && chains.iter().all(|walls| goes_round_material(work, walls, &base.direction)) {
+            findings.withdraw(faces[0].0);
+            for walls in chains {
+                findings.add(describe(work, findings, walls, &base).known_as(Evidence::Inferred));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether some walls look away from each other, as three sides of a post do, or two at a corner of the part.
+fn goes_round_material(work: &Workpiece, walls: &[NodeId], up: &Vector) -> bool {
+    let links = walls.iter().flat_map(|&wall| work.outer_links(wall)).filter(|link| walls.contains(&link.node));
+    let (outside, inside) = (links.clone().filter(|link| link.is_convex()), links.filter(|link| link.is_concave()));
+    let bends = |sign: f64| walls.iter().filter(|&&wall| work.curvature(wall) * sign > 0.0).count();
+    let (_, [length, width, height]) = footprint(work, walls, up);
+    outside.count() / 2 + bends(1.0) > inside.count() / 2 + bends(-1.0) && width > 0.1 * length.min(height)
 }
 
 /// The free walls that stand on a loop. None if it is not the foot of a boss.

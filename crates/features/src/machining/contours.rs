@@ -9,28 +9,36 @@
 
 use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Curve, Frame, Vector, least, parallel};
+use sidecad_brep::geometry::{Axis, Curve, Frame, Vector, least, parallel};
 use sidecad_brep::model::{NodeId, Side};
 use sidecad_space::footprint;
 
-use super::context::Context;
+use super::context::{Context, WHOLE_TURN};
 use super::{fillets, restoring};
 use crate::findings::Findings;
 use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
+    let thickness = context.envelope.frame.z;
+    // A plate with several steps right through it was cut out to a shape. With one or two, it is a rectangle with notches.
+    let is_step = |it: &&Feature| it.kind != Kind::Chamfer && is_bend_in_outline(context, it, &thickness);
+    let is_cut_out = context.is_plate_along(&thickness) && findings.features().filter(is_step).count() > 2;
     let is_seed = |&node: &NodeId| match findings.owner(node) {
-        None if work.blend(node).is_some() => work.cylinder(node).is_some() && !fillets::is_blend(context, node),
+        None if work.blend(node).is_some() => {
+            work.cylinder(node).is_some() && !work.is_hollow(node) && !fillets::is_blend(context, node)
+        }
         None => work.plane(node).is_some() || !fillets::is_blend(context, node),
-        Some(owner) => owner.evidence == Evidence::Guessed && is_bend_in_outline(context, owner, &context.envelope.frame.z),
+        Some(owner) => {
+            (owner.evidence == Evidence::Guessed || is_cut_out) && is_bend_in_outline(context, owner, &thickness)
+        }
     };
     let mut seeds: Vec<_> = work.nodes().filter(is_seed).collect();
     // Curved walls know their direction, so they go first and take the planes between them along.
     seeds.sort_by_key(|&node| work.plane(node).is_some());
     for seed in seeds {
         work.cancel.check()?;
-        if findings.owner(seed).is_none_or(|owner| owner.kind != Kind::Contour && owner.evidence == Evidence::Guessed)
+        if findings.owner(seed).is_none_or(|owner| is_bend_in_outline(context, owner, &thickness))
             && let Some(chain) = longest_chain(context, findings, seed)
             && let Some(contour) = describe(context, findings, &chain)
         {
@@ -75,12 +83,14 @@ fn longest_chain(context: &Context, findings: &Findings, seed: NodeId) -> Option
         };
         let is_cut = |node| {
             work.is_upright(node, &up)
+                && is_cut_along(context, node, &up)
                 && findings.owner(node).is_none_or(is_passed)
                 && (work.is_open_toward(node, up) || work.is_open_toward(node, -up))
         };
         let starts = work.blend(seed).and_then(|blend| blend.supports).map_or(vec![seed], Vec::from);
         let starts = starts.into_iter().filter(|&node| is_cut(node));
-        is_cut(seed).then(|| Chain { up, seed, walls: work.flood(starts, |_, link| link.outer && is_cut(link.node)) })
+        let walls = is_cut(seed).then(|| work.flood(starts, |_, link| link.outer && is_cut(link.node)))?;
+        (!walls.is_empty()).then_some(Chain { up, seed, walls })
     };
     // The tool's length counts for less than one wall, since no face is as long as this.
     let longer_than_any = 1.0 + 2.0 * context.envelope.size.norm();
@@ -91,6 +101,18 @@ fn longest_chain(context: &Context, findings: &Findings, seed: NodeId) -> Option
     least(tool_axes(context, seed).into_iter().filter_map(chain), |chain| -merit(chain))
 }
 
+/// A drafted wall is cut along its pull, and a level plane that is open above is faced.
+fn is_cut_along(context: &Context, wall: NodeId, up: &Vector) -> bool {
+    let work = context.work;
+    let is_faced = |plane: Axis| {
+        parallel(&plane.direction, &context.envelope.frame.z) && work.is_open_toward(wall, plane.direction)
+    };
+    match work.draft(wall) {
+        Some(draft) => parallel(&draft.pull, up),
+        None => context.turning_axis.is_some() || !work.plane(wall).is_some_and(is_faced),
+    }
+}
+
 /// A cylinder's own axis. Other faces try the stock's, and a curved one also its straight edges.
 fn tool_axes(context: &Context, seed: NodeId) -> Vec<Vector> {
     /// An extruded face has one at each end.
@@ -98,6 +120,9 @@ fn tool_axes(context: &Context, seed: NodeId) -> Vec<Vector> {
     let work = context.work;
     if let Some((axis, _)) = work.cylinder(seed) {
         return vec![axis.direction];
+    }
+    if let Some(draft) = work.draft(seed) {
+        return vec![draft.pull];
     }
     let rulings = work.links(seed).iter().filter_map(|link| match work.body.edges[link.edge].curve.basis {
         Curve::Line(line) if !context.envelope.is_along(&line.direction) && work.plane(seed).is_none() => {
@@ -116,7 +141,13 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     let in_chain: HashSet<_> = walls.iter().copied().collect();
     let joins_walls = |&node: &NodeId| {
         let supports = work.blend(node).and_then(|blend| blend.supports);
-        supports.is_some_and(|pair| pair.iter().all(|wall| in_chain.contains(wall)) && (is_taken(&pair[0]) || !is_in_one_slot(findings, pair)))
+        let is_own = |wall: &NodeId| in_chain.contains(wall) && is_taken(wall);
+        let is_side = |wall: &NodeId| in_chain.contains(wall) && findings.is_in(*wall, Kind::Face);
+        supports.is_some_and(|pair| {
+            findings.owner(node).is_none()
+                && pair.iter().all(|&wall| work.is_upright(wall, &up))
+                && (pair.iter().any(is_own) || pair.iter().all(is_side))
+        })
     };
     let beside = walls.iter().flat_map(|&wall| context.drawn.outer_links(wall)).map(|link| link.node);
     let mut corners: Vec<_> = beside.filter(joins_walls).chain(work.blend(*seed).map(|_| *seed)).collect();
@@ -132,9 +163,10 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     // A chain closes if each wall leads on at both ends, or is round by itself.
     let leads_on = |&wall: &NodeId| {
         let is_next = |side: &&Side| side.neighbour.is_some_and(|node| in_chain.contains(&node));
-        work.outer_sides(wall).filter(is_next).count() >= 2 || work.outer_sides(wall).count() == 2
+        work.outer_sides(wall).filter(is_next).count() >= 2
+            || work.cylinder(wall).is_some() && work.sweep(&[wall]) > WHOLE_TURN
     };
-    let is_closed = !walls.is_empty() && walls.iter().all(leads_on);
+    let is_closed = walls.iter().all(leads_on);
     let measured = [if is_closed { &walls[..] } else { &own[..] }, &corners[..]].concat();
     let (mut frame, [length, width, _]) = footprint(context.drawn, &measured, &up);
     let heights = work.extent(measured.iter().copied(), &up);
@@ -143,11 +175,11 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     if approaches == [-up] {
         frame = Frame { origin: frame.point(0.0, 0.0, -heights.length()), ..frame.flipped() };
     }
-    let is_inside = is_closed && !walls.iter().any(|&wall| work.is_open_toward(wall, work.inner_sample(wall).normal));
+    let is_inside = !walls.iter().any(|&wall| work.is_open_toward(wall, work.inner_sample(wall).normal));
     let (kind, profile, evidence) = match (is_closed, is_inside) {
-        (true, true) => (Kind::ThroughPocket, Profile::Free, Evidence::Inferred),
+        (true, true) if approaches.len() == 2 => (Kind::ThroughPocket, Profile::Free, Evidence::Inferred),
         (true, false) => (Kind::Contour, Profile::Outer, Evidence::Tested),
-        (false, _) => (Kind::Contour, Profile::Plain, Evidence::Guessed),
+        _ => (Kind::Contour, Profile::Plain, Evidence::Guessed),
     };
     let mut contour = Feature::new(kind, frame)
         .with_profile(profile)
@@ -159,10 +191,6 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
         .reached_from(approaches);
     restoring::add_blends(context, &mut contour, &Vec::from_iter(corners.into_iter().map(|node| (node, Role::Wall))));
     Some(contour)
-}
-
-fn is_in_one_slot(findings: &Findings, walls: [NodeId; 2]) -> bool {
-    findings.owner(walls[0]).is_some_and(|slot| slot.kind == Kind::ThroughSlot && slot.nodes().any(|it| it == walls[1]))
 }
 
 #[cfg(test)]

@@ -27,7 +27,8 @@ pub fn drawn_whole(context: &Context, findings: &mut Findings) -> Result<(), Can
     find_where(work, findings, |walls, up| {
         let links = walls.iter().flat_map(|&wall| work.outer_links(wall)).filter(|link| walls.contains(&link.node));
         let mut outside_corners = links.filter(|link| link.is_convex()).peekable();
-        let has_floor = walls.iter().any(|&wall| [*up, -up].iter().any(|up| work.floors_under(wall, up).next().is_some()));
+        let has_floor =
+            walls.iter().any(|&wall| [*up, -up].iter().any(|up| work.floors_under(wall, up).next().is_some()));
         let is_one = walls.iter().any(|&wall| work.curvature(wall) > 0.0)
             || context.is_plate_along(up) && outside_corners.peek().is_some()
             || outside_corners.any(|link| work.runs_on(link));

@@ -170,7 +170,8 @@ impl<'a> Hole<'a> {
         };
         let Some(cone) = self.cones(Role::Floor).find(is_seat) else { return hole };
         let has_shoulder = cone.radius.high < recess.radius.high - self.work.tolerance;
-        let hole = if has_shoulder { hole } else { Feature { kind: Kind::CountersinkHole, profile: Profile::Plain, ..hole } };
+        let hole =
+            if has_shoulder { hole } else { Feature { kind: Kind::CountersinkHole, profile: Profile::Plain, ..hole } };
         hole.with_size(SizeName::CountersinkDiameter, cone.diameter())
             .with_size(SizeName::CountersinkAngle, cone.included_angle())
     }

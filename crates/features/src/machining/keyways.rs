@@ -17,7 +17,9 @@ use crate::{Feature, Kind, Profile, Role, SizeName, Trait};
 
 /// A key's width, in diameters of its shaft. ISO 773's run from a fifth to a third.
 const WIDTH: Span = Span { low: 0.1, high: 0.45 };
-/// The deepest keyway, in its widths. A deeper slot is for something else.
+/// In a keyway's widths. ISO 773's run from a quarter to a half.
+const DEPTH_IN_BORE: Span = Span { low: 0.1, high: 0.8 };
+/// The deepest keyway in a shaft, in its widths. A deeper slot is for something else.
 const DEEPEST: f64 = 1.1;
 
 /// Each plane that is the floor of one.
@@ -48,12 +50,13 @@ fn with_floor(work: &Workpiece, findings: &Findings, floor: NodeId) -> Option<Fe
     let is_keyway = is_centred(work, &axis, [first, second])
         && work.is_upright(floor, &axis.direction)
         && WIDTH.holds(width / (2.0 * radius))
-        && depth < DEEPEST * width;
+        && DEPTH_IN_BORE.holds(depth / width);
     if !is_keyway {
         return None;
     }
     // A blind one ends at a small plane, unless that is the floor of the bore or of an undercut.
-    let is_end = |&node: &NodeId| work.form(node, &axis).is_some() && work.plane(node).is_some() && findings.is_free(node);
+    let is_end =
+        |&node: &NodeId| work.form(node, &axis).is_some() && work.plane(node).is_some() && findings.is_free(node);
     let ends = work.approaches([floor].into_iter(), [axis.direction, -axis.direction]);
     let up = ends.first().copied().unwrap_or(axis.direction);
     let along = work.extent([floor], &up);

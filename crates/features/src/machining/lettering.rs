@@ -18,8 +18,8 @@ use crate::findings::Findings;
 use crate::patterns::hundredths;
 use crate::{Evidence, Feature, Kind, Profile, SizeName};
 
-/// Millimetres.
-const DEEPEST: f64 = 2.0;
+/// Millimetres: a tenth of an inch.
+const DEEPEST: f64 = 2.54;
 
 /// A cavity or a boss that may be a letter, or the island in one.
 struct Glyph {
@@ -69,13 +69,17 @@ fn as_glyph(work: &Workpiece, feature: &Feature) -> Option<(f64, Glyph)> {
     let level = feature.nodes().filter(|&node| work.is_floor(node, &feature.frame.z));
     let is_stroked =
         feature.profile == Profile::Free && level.map(|node| work.area(node)).sum::<f64>() < FULLEST * length * width;
-    Some((depth, Glyph { face: feature.nodes().next()?, middle: feature.frame.origin.coords, length, width, is_stroked }))
+    Some((
+        depth,
+        Glyph { face: feature.nodes().next()?, middle: feature.frame.origin.coords, length, width, is_stroked },
+    ))
 }
 
 /// Whether at least a third are drawn with strokes, in more than one shape.
 fn is_lettering<'a>(glyphs: impl ExactSizeIterator<Item = &'a Glyph>) -> bool {
     let count = glyphs.len();
-    let shapes: Vec<_> = glyphs.filter(|glyph| glyph.is_stroked).map(|it| [it.length, it.width].map(hundredths)).collect();
+    let shapes: Vec<_> =
+        glyphs.filter(|glyph| glyph.is_stroked).map(|it| [it.length, it.width].map(hundredths)).collect();
     3 * shapes.len() >= count && HashSet::from_iter(shapes).len() > 1
 }
 

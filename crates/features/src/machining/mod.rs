@@ -17,6 +17,7 @@ mod holes;
 mod keyways;
 mod lettering;
 mod polygons;
+mod recesses;
 mod restoring;
 mod ribs;
 mod stack;
@@ -45,9 +46,11 @@ const RULES: &[Rule] = &[
     bosses::find,
     stock_faces::find,
     cavities::find,
+    bosses::at_edges,
     ribs::find,
     chamfers::uneven,
     turned::chamfers_left,
+    recesses::find,
     contours::find,
     restoring::blends,
     fillets::find,

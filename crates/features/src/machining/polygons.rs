@@ -28,7 +28,8 @@ struct Flat {
 pub fn find(work: &Workpiece, findings: &Findings) -> Vec<Feature> {
     const MOST_TRIED: usize = 8;
     let planes = work.nodes().filter_map(|node| Some((node, work.plane(node)?.direction)));
-    let of_ends = planes.flat_map(|(node, up)| work.loops(node).iter().filter_map(move |ring| middle_of_six(work, node, ring, up)));
+    let of_ends = planes
+        .flat_map(|(node, up)| work.loops(node).iter().filter_map(move |ring| middle_of_six(work, node, ring, up)));
     let axes = axes::distinct(work, axes::of_largest_faces(work).into_iter().chain(of_ends), MOST_TRIED);
     axes.into_iter().flat_map(|axis| about(work, findings, axis)).collect()
 }
@@ -75,7 +76,8 @@ fn describe(work: &Workpiece, axis: Axis, flats: &[Flat]) -> Option<Feature> {
     let across_corners = 2.0 * flats[0].distance / (step / 2.0).cos();
     let is_side = |flat: &Flat| {
         let is_next = |node| {
-            flats.iter().any(|other| other.node == node) || work.round_ring(node, &axis).is_some_and(|ring| ring.is_outward())
+            flats.iter().any(|other| other.node == node)
+                || work.round_ring(node, &axis).is_some_and(|ring| ring.is_outward())
         };
         work.outer_links(flat.node).any(|link| !link.is_concave() && is_next(link.node))
             && work.corners(flat.node).all(|at| 2.0 * axis.distance(&at) < across_corners + work.loose_tolerance())

@@ -68,7 +68,10 @@ fn home(
 pub fn add_blends(context: &Context, feature: &mut Feature, blends: &[(NodeId, Role)]) {
     let (work, up) = (context.work, feature.frame.z);
     let is_milled = !feature.is_hole()
-        && matches!(feature.kind.cutting(), Cutting::Pocketed | Cutting::Slotted | Cutting::Contoured | Cutting::ByShape);
+        && matches!(
+            feature.kind.cutting(),
+            Cutting::Pocketed | Cutting::Slotted | Cutting::Contoured | Cutting::ByShape
+        );
     let mut radii = Vec::new();
     for &(node, role) in blends {
         let Some(blend) = work.blend(node) else { continue };
@@ -83,7 +86,8 @@ pub fn add_blends(context: &Context, feature: &mut Feature, blends: &[(NodeId, R
             };
             if name == SizeName::CornerRadius {
                 let left_standing = radius * radius * ((-blend.turn / 2.0).tan() + blend.turn / 2.0);
-                feature.volume = (feature.volume - left_standing * feature.size(SizeName::Depth).unwrap_or(0.0)).max(0.0);
+                feature.volume =
+                    (feature.volume - left_standing * feature.size(SizeName::Depth).unwrap_or(0.0)).max(0.0);
             }
             radii.push((name, radius, work.surface(node).is_analytic()));
         }
@@ -114,7 +118,8 @@ fn radius_at_foot(work: &Workpiece, node: NodeId, blend: &Blend) -> f64 {
 /// A feature with drafted walls gains their angle, and is reached only the way that they open.
 pub fn draft(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
-    let has_draft = |feature: &Feature| feature.kind != Kind::Flat && feature.nodes().any(|node| work.draft(node).is_some());
+    let has_draft =
+        |feature: &Feature| feature.kind != Kind::Flat && feature.nodes().any(|node| work.draft(node).is_some());
     findings.revise(has_draft, |feature| {
         for alternative in &mut feature.alternatives {
             add_draft(work, alternative);

@@ -123,11 +123,15 @@ impl Thread {
         /// In squares of the lead. The groove's section is less, and a flat that cuts across the thread is more.
         const LARGEST: f64 = 2.0;
         let (radii, heights) = (self.radius.grown(0.1 * self.radius.length()), self.height.grown(self.lead.abs()));
-        let is_in_groove = |corner| radii.holds(self.axis.distance(&corner)) && heights.holds(self.axis.height(&corner));
+        let is_in_groove =
+            |corner| radii.holds(self.axis.distance(&corner)) && heights.holds(self.axis.height(&corner));
         let is_run_out = |&node: &NodeId| {
-            let is_scrap = work.plane(node).is_some() || !work.surface(node).is_analytic() && work.corners(node).all(is_in_groove);
+            let is_scrap =
+                work.plane(node).is_some() || !work.surface(node).is_analytic() && work.corners(node).all(is_in_groove);
             is_scrap && work.area(node) < LARGEST * self.lead * self.lead && work.form(node, &self.axis).is_none()
-                || self.nodes.contains(&work.surface_class(node)) && work.corners(node).all(is_in_groove) && work.extent([node], &self.axis.direction).length() < self.lead.abs() / 2.0
+                || self.nodes.contains(&work.surface_class(node))
+                    && work.corners(node).all(is_in_groove)
+                    && work.extent([node], &self.axis.direction).length() < self.lead.abs() / 2.0
         };
         self.nodes.iter().flat_map(|&node| work.links(node)).map(|link| link.node).filter(is_run_out).collect()
     }
@@ -138,7 +142,8 @@ impl Thread {
 fn count_starts(work: &Workpiece, axis: &Axis, nodes: &[NodeId], lead: f64, radius: Span) -> u32 {
     /// In turns. Pieces of one helix differ by less, and two starts by more.
     const APART: f64 = 0.06;
-    let looks_up = |&&node: &&NodeId| work.cylinder(node).is_none() && work.inner_sample(node).normal.dot(&axis.direction) > 0.0;
+    let looks_up =
+        |&&node: &&NodeId| work.cylinder(node).is_none() && work.inner_sample(node).normal.dot(&axis.direction) > 0.0;
     let edges = nodes.iter().filter(looks_up).flat_map(|&node| work.outer_sides(node));
     let helices: Vec<_> = edges.filter_map(|side| Helix::of(work, side.coedge.edge, axis)).collect();
     let outermost = Span::of(helices.iter().map(|helix| helix.radius)).high - 0.05 * radius.length();
@@ -189,7 +194,12 @@ impl Helix {
             && radius.length() < STRAY * radius.high
             && progress.iter().all(|(turns, rise)| (rise - lead * turns).abs() < STRAY * lead.abs());
         let start = Uv::new(points[0].z, points[0].y.atan2(points[0].x) / TAU);
-        is_helix.then(|| Self { radius: radius.middle(), lead, start, height: Span::of([points[0].z, points[0].z + rise]) })
+        is_helix.then(|| Self {
+            radius: radius.middle(),
+            lead,
+            start,
+            height: Span::of([points[0].z, points[0].z + rise]),
+        })
     }
 }
 

@@ -33,23 +33,31 @@ pub fn find(work: &Workpiece, findings: &Findings, axis: Axis, diameter: f64) ->
     });
     let tube = bore.map(|bore| {
         let sizes = [(SizeName::Diameter, diameter), (SizeName::Wall, (diameter - bore) / 2.0)];
-        reading(StockForm::Tube, Frame::along(axis), &sizes, &|node| is_cylinder_of(node, diameter) || is_cylinder_of(node, bore))
+        reading(StockForm::Tube, Frame::along(axis), &sizes, &|node| {
+            is_cylinder_of(node, diameter) || is_cylinder_of(node, bore)
+        })
     });
-    let turned = 2.0 * Ring::largest_radius(rings.iter().filter(|ring| ring.form == Form::Cylinder && ring.is_outward()));
+    let turned =
+        2.0 * Ring::largest_radius(rings.iter().filter(|ring| ring.form == Form::Cylinder && ring.is_outward()));
     let hexagon = findings.features().find_map(|feature| {
         let across_flats = across_flats_of_hexagon(feature)?;
         let holds_all = diameter * FRAC_PI_6.cos() < across_flats + work.loose_tolerance()
-            && (turned < across_flats + work.loose_tolerance() || rings.iter().all(|ring| is_within(work, ring, feature, across_flats)));
+            && (turned < across_flats + work.loose_tolerance()
+                || rings.iter().all(|ring| is_within(work, ring, feature, across_flats)));
         let frame = Frame::new(axis.origin, axis.direction, feature.frame.x);
         let is_flat = |node| feature.nodes().any(|flat| flat == node);
         holds_all.then(|| reading(StockForm::HexBar, frame, &[(SizeName::AcrossFlats, across_flats)], &is_flat))
     });
-    let bar = reading(StockForm::Bar, Frame::along(axis), &[(SizeName::Diameter, diameter)], &|node| is_cylinder_of(node, diameter));
+    let bar = reading(StockForm::Bar, Frame::along(axis), &[(SizeName::Diameter, diameter)], &|node| {
+        is_cylinder_of(node, diameter)
+    });
     tube.into_iter().chain(hexagon).chain([bar]).collect()
 }
 
 fn across_flats_of_hexagon(feature: &Feature) -> Option<f64> {
-    feature.size(SizeName::AcrossFlats).filter(|_| feature.kind == Kind::Polygon && feature.size(SizeName::Sides) == Some(6.0))
+    feature
+        .size(SizeName::AcrossFlats)
+        .filter(|_| feature.kind == Kind::Polygon && feature.size(SizeName::Sides) == Some(6.0))
 }
 
 /// Whether a ring is inside the hexagon, as one that only takes its corners off is.

@@ -10,14 +10,21 @@ use crate::{Evidence, Feature, SizeName};
 
 /// The share of the flat walls along the pull that must be drafted. A milled part may have one drafted pocket.
 const DRAFTED: f64 = 0.6;
+const FEWEST_WALLS: usize = 4;
+/// Degrees. Walls that lean more were drawn so for their own sake.
+const STEEPEST: f64 = 7.5;
 
 pub fn find(work: &Workpiece, findings: &Findings) -> Option<MadeFrom> {
     let drafts = || work.nodes().filter_map(|node| Some((node, work.draft(node)?)));
     let (_, main) = least(drafts(), |&(node, _)| -work.area(node))?;
     let is_wall = |&node: &NodeId| work.plane(node).is_some() && work.is_upright(node, &main.pull);
-    let (drafted, upright): (Vec<_>, Vec<_>) = work.nodes().filter(is_wall).partition(|&node| work.draft(node).is_some());
+    let (drafted, upright): (Vec<_>, Vec<_>) =
+        work.nodes().filter(is_wall).partition(|&node| work.draft(node).is_some());
     let area = |nodes: &[NodeId]| nodes.iter().map(|&node| work.area(node)).sum::<f64>();
-    if area(&drafted) < DRAFTED * (area(&drafted) + area(&upright)) {
+    if drafted.len() < FEWEST_WALLS
+        || main.angle.to_degrees() > STEEPEST
+        || area(&drafted) < DRAFTED * (area(&drafted) + area(&upright))
+    {
         return None;
     }
     // The mould parts at the foot of the walls that reach farthest out.

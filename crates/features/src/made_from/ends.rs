@@ -1,6 +1,6 @@
 //! How a length of bar or section was sawn off: square, or at a mitre.
 
-use sidecad_brep::geometry::{Span, Vector, angle_between, least, tolerance};
+use sidecad_brep::geometry::{Span, Vector, angle_between, least, parallel, tolerance, unit};
 use sidecad_brep::model::NodeId;
 use sidecad_space::Workpiece;
 
@@ -26,8 +26,18 @@ impl Ends {
                             && work.body.vertices.iter().all(|vertex| plane.height(vertex) < work.loose_tolerance())
                     })
             };
+            // A mitre runs right across, and a bevel on one corner does not.
+            let is_across = |&node: &NodeId| {
+                let normal = work.boundary_sample(node).normal;
+                unit(normal - outward * normal.dot(&outward)).filter(|_| !parallel(&normal, &outward)).is_none_or(
+                    |across| {
+                        let pieces = work.faces_on_surface(node).iter().copied();
+                        work.extent(pieces, &across).length() > 0.9 * work.solid.whole_extent(&across).length()
+                    },
+                )
+            };
             let area = |node| work.faces_on_surface(node).iter().map(|&piece| work.area(piece)).sum::<f64>();
-            let largest = least(work.nodes().filter(is_cut), |&node| -area(node))?;
+            let largest = least(work.nodes().filter(is_cut).filter(is_across), |&node| -area(node))?;
             let angle = angle_between(&work.plane(largest)?.direction, &outward);
             Some((largest, if angle < tolerance::ANGLE { 0.0 } else { angle.to_degrees() }))
         };

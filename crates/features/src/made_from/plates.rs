@@ -34,7 +34,13 @@ pub fn find(work: &Workpiece, block: &Block, is_turned: bool) -> Vec<MadeFrom> {
         let ends = Ends::along(work, frame.x);
         let is_given = |node| is_side_along(node, &frame.z) || is_side_along(node, &frame.y) || ends.has(work, node);
         let sizes = [width.clone(), thickness.clone()].into_iter().chain(ends.sizes());
-        readings.push(MadeFrom::new(work, StockForm::FlatBar, Frame::new(frame.origin, frame.x, frame.y), sizes, is_given));
+        readings.push(MadeFrom::new(
+            work,
+            StockForm::FlatBar,
+            Frame::new(frame.origin, frame.x, frame.y),
+            sizes,
+            is_given,
+        ));
     }
     if has_two_faces && size.z <= STOUTEST_PLATE * size.y {
         let is_cut = |node| {
@@ -43,10 +49,14 @@ pub fn find(work: &Workpiece, block: &Block, is_turned: bool) -> Vec<MadeFrom> {
                 && work.extent([node], &frame.z).length() > THROUGH * size.z
         };
         let sizes = [thickness.clone(), length.clone(), width.clone()];
-        readings.push(MadeFrom::new(work, StockForm::Plate, frame, sizes, |node| is_side_along(node, &frame.z) || is_cut(node)));
+        readings.push(MadeFrom::new(work, StockForm::Plate, frame, sizes, |node| {
+            is_side_along(node, &frame.z) || is_cut(node)
+        }));
     }
     if !is_turned {
-        let block = MadeFrom::new(work, StockForm::Block, frame, [length, width, thickness], |node| sides.binary_search(&node).is_ok());
+        let block = MadeFrom::new(work, StockForm::Block, frame, [length, width, thickness], |node| {
+            sides.binary_search(&node).is_ok()
+        });
         readings.push(MadeFrom { evidence: Evidence::Inferred, ..block });
     }
     readings
@@ -57,7 +67,8 @@ pub fn sheet(work: &Workpiece, findings: &Findings) -> Option<MadeFrom> {
     let skins = web.faces.iter().filter(|(_, role)| *role == Role::Skin);
     let inside = skins.map(|&(node, _)| work.curvature(node)).find(|&curvature| curvature < 0.0);
     let form = if inside.is_some() { StockForm::RolledSheet } else { StockForm::Sheet };
-    let sizes = [(SizeName::Thickness, web.size(SizeName::Thickness)), (SizeName::Radius, inside.map(|it| -it.recip()))];
+    let sizes =
+        [(SizeName::Thickness, web.size(SizeName::Thickness)), (SizeName::Radius, inside.map(|it| -it.recip()))];
     let is_given = |node| findings.owner(node).is_some_and(|owner| owner.kind.cutting() != Cutting::Seated);
     Some(MadeFrom::new(work, form, web.frame, sizes, is_given))
 }

@@ -45,7 +45,8 @@ pub fn find(work: &Workpiece, block: &Block) -> Option<MadeFrom> {
     let planes = || work.nodes().filter_map(|node| Some((work.plane(node)?.direction, work.area(node))));
     let whole: f64 = planes().map(|(_, area)| area).sum();
     let is_lengthwise = |axis: &Vector| {
-        planes().filter(|(normal, _)| perpendicular(normal, axis)).map(|(_, area)| area).sum::<f64>() > LENGTHWISE * whole
+        planes().filter(|(normal, _)| perpendicular(normal, axis)).map(|(_, area)| area).sum::<f64>()
+            > LENGTHWISE * whole
     };
     block.axes().into_iter().filter(is_lengthwise).find_map(|axis| along(work, block, axis))
 }
@@ -84,7 +85,8 @@ impl Gauge<'_> {
         let width = 2.0 * block.reach(&across);
         let thickness = ACROSS.map(|share| {
             let (depth, thickness) = self.first_wall(plane, across * share * width)?;
-            (depth < self.work.loose_tolerance() && thickness < THICKEST * 2.0 * block.reach(&outward)).then_some(thickness)
+            (depth < self.work.loose_tolerance() && thickness < THICKEST * 2.0 * block.reach(&outward))
+                .then_some(thickness)
         });
         Side { plane, width, thickness }
     }
@@ -138,7 +140,9 @@ impl Gauge<'_> {
             let past = |side: Side, thickness: f64| side.depth_of(point) - thickness;
             let flanges = flange.map(|flange| [first, third].map(|side| past(side, 1.45 * flange)));
             match (form, flanges) {
-                (StockForm::Beam, Some([a, c])) => [a.min(c), (second.depth_of(point) - width / 2.0).abs() - wall / 2.0],
+                (StockForm::Beam, Some([a, c])) => {
+                    [a.min(c), (second.depth_of(point) - width / 2.0).abs() - wall / 2.0]
+                }
                 (_, Some([a, c])) => [a.min(c), past(second, wall)],
                 (StockForm::Angle, _) => [past(first, wall), past(second, wall)],
                 _ => [past(first, wall).min(past(third, wall)), past(second, wall).min(past(fourth, wall))],

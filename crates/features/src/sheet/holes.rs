@@ -24,7 +24,8 @@ pub fn find(sheet: &Sheet, options: &Options, findings: &Findings) -> Result<Vec
     for hole in &mut holes {
         hole.starts_on = sheet.host_face(&Vec::from_iter(hole.nodes()));
         // One that runs on into a bend stands higher there, and would fall out of its pattern.
-        let mut skins = hole.nodes().flat_map(|node| sheet.work.links(node)).filter_map(|link| sheet.work.plane(link.node));
+        let mut skins =
+            hole.nodes().flat_map(|node| sheet.work.links(node)).filter_map(|link| sheet.work.plane(link.node));
         let mouth = skins.find(|skin| aligned(&skin.direction, &hole.frame.z));
         drop(skins);
         hole.frame.origin -= hole.frame.z * mouth.map_or(0.0, |skin| skin.height(&hole.frame.origin));

@@ -35,6 +35,7 @@ pub fn of(access: Access, drills: &TapDrills, feature: &Feature, nodes: Vec<Node
     let mut cuts = match division {
         Division::Thread => return threads::modelled(access, drills, feature, nodes),
         Division::Groove => vec![undercuts::groove(access, feature, nodes)?],
+        Division::ByPlane => by_plane(access, feature, nodes)?,
         Division::Uniform(shape) => general::cuts(access, feature, shape, nodes)?,
         Division::ByShape | Division::Cavity { .. } | Division::SeatedHole => by_shape(access, feature, nodes)?,
     };
@@ -62,13 +63,25 @@ fn by_shape(access: Access, feature: &Feature, nodes: Vec<NodeId>) -> Result<Vec
     }
 }
 
+fn by_plane(access: Access, feature: &Feature, mut nodes: Vec<NodeId>) -> Result<Vec<Cut>, Obstacle> {
+    let plane_of = |node: &NodeId| access.part.work.surface_class(*node);
+    nodes.sort_by_key(plane_of);
+    let mut cuts = Vec::new();
+    for pieces in nodes.chunk_by(|a, b| plane_of(a) == plane_of(b)) {
+        let first = cuts.len();
+        let renumbered = |cut: Cut| Cut { after: cut.after.iter().map(|index| first + index).collect(), ..cut };
+        cuts.extend(by_shape(access, feature, pieces.to_vec())?.into_iter().map(renumbered));
+    }
+    Ok(cuts)
+}
+
 /// Limits the cutters in a cavity to its width, where rays between opposite walls would find none or too large a one.
 fn confine(work: &Workpiece, feature: &Feature, division: Division, cuts: &mut [Cut]) {
     let is_enclosed = match division {
         // A slot that runs on under a roof is closed all round there.
         _ if feature.size(SizeName::CoveredLength).is_some() => true,
         Division::Cavity { is_closed } => is_closed,
-        Division::ByShape | Division::SeatedHole | Division::Uniform(_) | Division::Groove | Division::Thread => return,
+        _ => return,
     };
     let width = cavity_width(work, feature);
     for cut in cuts.iter_mut().filter(|cut| cut.shape != Shape::Undercut) {

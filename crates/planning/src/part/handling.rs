@@ -23,6 +23,8 @@ pub enum Division {
     SeatedHole,
     /// All its faces are of one shape, turned or milled.
     Uniform(Shape),
+    /// Each of its planes is a cut.
+    ByPlane,
     /// Plunged toward or away from an axis.
     Groove,
     /// A plain cylinder, and then the thread on it.
@@ -70,6 +72,7 @@ impl Handling {
             Cutting::Contoured => row(ByShape, Place::Contour, AsDeveloped),
             Cutting::Pocketed => row(Cavity { is_closed: true }, Place::Inner, AsDeveloped),
             Cutting::Slotted => row(Cavity { is_closed: false }, Place::Inner, AsDeveloped),
+            Cutting::Flatted => row(Division::ByPlane, Place::Inner, AsDeveloped),
             Cutting::Seated => row(SeatedHole, Place::Inner, Machined),
             Cutting::Threaded => row(Thread, Place::Inner, AsDeveloped),
             Cutting::Turned => row(Uniform(Shape::Outside), Place::TurnedOutside, AsDeveloped),

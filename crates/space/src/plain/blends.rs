@@ -173,7 +173,9 @@ impl Workpiece<'_> {
     fn is_patch(&self, node: NodeId, blends: &Table<NodeId, Option<Blend>>) -> bool {
         let ends_here = |link: &&Link| {
             link.is_smooth()
-                && blends[link.node].as_ref().is_some_and(|strip| strip.across.iter().all(|&(edge, _)| edge != link.edge))
+                && blends[link.node]
+                    .as_ref()
+                    .is_some_and(|strip| strip.across.iter().all(|&(edge, _)| edge != link.edge))
         };
         let is_supporting = |link: &Link| {
             let supports = blends[link.node].as_ref().and_then(|strip| strip.supports);
@@ -195,7 +197,8 @@ impl Workpiece<'_> {
         };
         for node in self.nodes().filter(|&node| blends[node].is_none()) {
             if self.links(node).iter().any(|link| blends[link.node].is_some()) {
-                let bridged = |ring: &Loop| Loop { outer: ring.outer, sides: ring.sides.iter().filter_map(through).collect() };
+                let bridged =
+                    |ring: &Loop| Loop { outer: ring.outer, sides: ring.sides.iter().filter_map(through).collect() };
                 let loops: Vec<_> = self.body.graph.nodes[node].loops.iter().map(bridged).collect();
                 let links = Link::all(&loops);
                 self.change(node).neighbourhood = Some((loops, links));

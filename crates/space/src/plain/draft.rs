@@ -36,11 +36,9 @@ pub(crate) struct Undrafted {
 }
 
 impl Workpiece<'_> {
-    pub(super) fn find_drafts(
-        &self,
-        may_change: &dyn Fn(NodeId) -> bool,
-    ) -> Result<Vec<(NodeId, Draft)>, Cancelled> {
+    pub(super) fn find_drafts(&self, may_change: &dyn Fn(NodeId) -> bool) -> Result<Vec<(NodeId, Draft)>, Cancelled> {
         let mut drafts = Vec::new();
+        let mut is_drafted = self.body.graph.nodes.map(|_| false);
         let mut is_settled: Table<NodeId, bool> =
             self.nodes().map(|node| !may_change(node) || self.blend(node).is_some()).collect();
         for direction in self.likely_pulls() {
@@ -54,12 +52,12 @@ impl Workpiece<'_> {
                     let walls = self.flood([seed], |_, link| {
                         !is_tried[link.node] && self.lean(link.node, &pull).is_some() && !self.is_level(link, &pull)
                     });
-                    let is_drafted = self.are_drafted(&walls, &pull);
+                    let are_drafted = self.are_drafted(&walls, &pull, &is_drafted);
                     let level = self.extent(walls.iter().copied(), &pull).low;
                     for wall in walls {
                         is_tried[wall] = true;
-                        if let Some(sine) = self.lean(wall, &pull).filter(|_| is_drafted) {
-                            is_settled[wall] = true;
+                        if let Some(sine) = self.lean(wall, &pull).filter(|_| are_drafted) {
+                            (is_settled[wall], is_drafted[wall]) = (true, true);
                             drafts.push((wall, Draft { pull, angle: sine.asin(), level }));
                         }
                     }
@@ -78,7 +76,9 @@ impl Workpiece<'_> {
         const MOST_TRIED: usize = 8;
         let planes = || self.nodes().filter_map(|node| Some((node, self.plane(node)?.direction)));
         let leans = |node, normal: &Vector| self.lean(node, normal).or(self.lean(node, &-normal)).is_some();
-        if !planes().any(|(node, normal)| self.links(node).iter().any(|link| leans(link.node, &normal) && self.plane(link.node).is_some())) {
+        if !planes().any(|(node, normal)| {
+            self.links(node).iter().any(|link| leans(link.node, &normal) && self.plane(link.node).is_some())
+        }) {
             return Vec::new();
         }
         let mut planes: Vec<_> = planes().map(|(node, normal)| (self.area(node), normal)).collect();
@@ -112,7 +112,7 @@ impl Workpiece<'_> {
 
     /// Whether walls that follow each other lean for the sake of a mould. One plane askew is seldom meant so: it takes
     /// three at one angle, or a floor to stand on.
-    fn are_drafted(&self, walls: &[NodeId], pull: &Vector) -> bool {
+    fn are_drafted(&self, walls: &[NodeId], pull: &Vector, is_drafted: &Table<NodeId, bool>) -> bool {
         let links = || walls.iter().flat_map(|&wall| self.outer_links(wall).map(move |link| (wall, link)));
         // A slope above an upright wall is a lead-in.
         let leads_in = |(wall, link): (NodeId, &Link)| {
@@ -121,7 +121,9 @@ impl Workpiece<'_> {
                 && self.extent([link.node], pull).low < self.extent([wall], pull).low - self.tolerance
         };
         let stands_on_floor = |(_, link): (NodeId, &Link)| {
-            link.is_concave() && self.plane(link.node).is_some_and(|floor| aligned(&floor.direction, pull))
+            link.is_concave()
+                && !is_drafted[link.node]
+                && self.plane(link.node).is_some_and(|floor| aligned(&floor.direction, pull))
         };
         let stands_square = |(wall, link): (NodeId, &Link)| {
             let planes = self.plane(wall).zip(self.plane(link.node)).filter(|_| self.lean(link.node, pull).is_none());

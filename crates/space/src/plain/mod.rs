@@ -22,7 +22,7 @@ use boundary::Boundary;
 pub use draft::Draft;
 use draft::Undrafted;
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::model::{Loop, NodeId};
+use sidecad_brep::model::{Convexity, Loop, NodeId};
 
 use crate::link::Link;
 use crate::workpiece::Workpiece;
@@ -60,14 +60,9 @@ impl Workpiece<'_> {
         Some(&self.changes[node].as_ref()?.undrafted.as_ref()?.draft)
     }
 
-    /// Whether a link stands for a suppressed blend, and not for an edge that was drawn sharp.
-    pub fn is_rounded(&self, link: &Link) -> bool {
-        self.body.edges[link.edge].faces().any(|face| self.blend(self.body.graph.node_of[face]).is_some())
-    }
-
     /// Whether one face runs on into the other as they were drawn, by itself or through a blend.
     pub fn runs_on(&self, link: &Link) -> bool {
-        self.body.graph.convexity(link.edge) == sidecad_brep::model::Convexity::Smooth
+        self.body.graph.convexity(link.edge) == Convexity::Smooth
     }
 
     fn change(&mut self, node: NodeId) -> &mut Change {

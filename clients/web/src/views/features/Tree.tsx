@@ -3,7 +3,7 @@ import type { BodyReport, Feature, RecogniseResponse } from "../../api/protocol"
 import { amend, usePlace } from "../../place";
 import { Row, Rows, Swatch } from "../../ui/Rows";
 import { capital, counted, joined, percent, plain, useUnits } from "../../words";
-import { colourOf, type Group, nameOf, stockOf } from "./reading";
+import { colourOf, type Group, nameOf, otherSizes, stockOf } from "./reading";
 
 export const select = ({ feature, group }: { feature?: string; group?: string }): void =>
   amend({ feature, group, face: undefined });
@@ -19,15 +19,33 @@ export function BodyTree({ reply, body, groups, feature }: Props & { body: BodyR
   const [opened, setOpened] = useState(reply.bodies.length <= 3);
   const open = opened || feature?.body === body.body;
   const partClass = capital(plain(body.partClass, "PART_CLASS_").replace(" ", "-"));
+  const explained = body.explainedFaceCount - body.guessedFaceCount;
   return (
     <details className="body" open={open} onToggle={({ currentTarget }) => setOpened(currentTarget.open)}>
       <summary>
         <strong>{joined([nameOf(body), body.instanceCount > 1 && `× ${body.instanceCount}`], " ")}</strong>
         <span className="detail">{joined([partClass, stockOf(body, units)], ", ")}</span>
         <span className="detail">
-          {percent(body.explainedFaceCount / Math.max(body.faceCount, 1))} of {counted(body.faceCount, "face")}{" "}
-          explained
+          {joined(
+            [
+              `${percent(explained / Math.max(body.faceCount, 1))} of ${counted(body.faceCount, "face")} explained`,
+              body.guessedFaceCount > 0 && `${body.guessedFaceCount.toLocaleString("en")} guessed at`,
+            ],
+            ", ",
+          )}
         </span>
+        {body.madeFrom.map((stock, index) => (
+          <span className="detail" key={stock.form}>
+            {joined(
+              [
+                `${index ? "or" : "Made from"} ${stock.title}`,
+                otherSizes(stock),
+                stock.facesToMachine.length > 0 && `${counted(stock.facesToMachine.length, "face")} to machine`,
+              ],
+              ", ",
+            )}
+          </span>
+        ))}
       </summary>
       {open && (
         <Rows of={groups} keep={({ members }) => !!feature && members.includes(feature)}>

@@ -9,12 +9,17 @@ import { capital, figure, type Units } from "../../words";
 export const UNEXPLAINED = "unexplained";
 
 /** A user's own kind may have the name of a built-in one, so the name alone does not tell a kind. */
-type Kind = Pick<Feature, "kind" | "custom">;
+type Kind = Pick<Feature, "kind" | "custom"> & Partial<Pick<Feature, "evidence">>;
 
 export const UNEXPLAINED_KIND: Kind = { kind: UNEXPLAINED, custom: false };
 
-export const colourOf = (reply: RecogniseResponse | undefined, { kind, custom }: Kind): string =>
-  reply?.legend.find((entry) => entry.label === kind && entry.custom === custom)?.colour ?? STOCK;
+const GUESSED_KIND: Kind = { kind: "guessed", custom: false };
+
+/** All guesses have one colour. */
+export function colourOf(reply: RecogniseResponse | undefined, feature: Kind): string {
+  const { kind, custom } = feature.evidence === "EVIDENCE_GUESSED" ? GUESSED_KIND : feature;
+  return reply?.legend.find((entry) => entry.label === kind && entry.custom === custom)?.colour ?? STOCK;
+}
 
 export function useFeatures(request: Request<"FeatureService/Recognise">) {
   const recognition = useCall("FeatureService/Recognise", request);
@@ -35,7 +40,7 @@ export function useFeatures(request: Request<"FeatureService/Recognise">) {
 }
 
 /** The sizes that its title does not give. */
-export const otherSizes = ({ sizes }: Feature): string =>
+export const otherSizes = ({ sizes }: Pick<Feature, "sizes">): string =>
   sizes.flatMap(({ inTitle, text }) => (inTitle ? [] : text)).join(", ");
 
 export function layoutOf({ features, linear, grid, circular }: Pattern, units: Units): string {
@@ -67,10 +72,10 @@ const isStockFace = ({ kind, custom }: Kind): boolean => kind === "face" && !cus
 export function grouped(features: Feature[]): Group[] {
   const groups = new Map<string, Group>();
   for (const feature of features) {
-    const { id, kind, custom, body } = feature;
+    const { id, kind, custom, evidence, body } = feature;
     const words = { title: capital(feature.title), sizes: otherSizes(feature) };
     const key = `${body} ${custom} ${words.title} ${words.sizes}`;
-    if (!groups.has(key)) groups.set(key, { id, kind, custom, body, ...words, members: [] });
+    if (!groups.has(key)) groups.set(key, { id, kind, custom, evidence, body, ...words, members: [] });
     groups.get(key)?.members.push(feature);
   }
   return [...groups.values()].sort((a, b) => Number(isStockFace(a)) - Number(isStockFace(b)));

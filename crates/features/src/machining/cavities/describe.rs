@@ -44,6 +44,8 @@ pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> O
     let approaches = work.approaches(faces.iter().copied(), directions_to_try(cut, feature.frame.z));
     let volume = cleared_area(work, cut, &faces, [length, width]) * depth;
     let evidence = match (cut.name, kind) {
+        // A sliver between two faces that nearly meet was never meant.
+        _ if depth.min(width) < work.clearance() && cut.has_floor() => Evidence::Guessed,
         _ if approaches.is_empty() && cut.name.is_none() => Evidence::Guessed,
         (Some(_), _) if cut.missing_walls > 0 || approaches.is_empty() => Evidence::Inferred,
         (Some(_), _) | (None, Kind::ThroughPocket | Kind::Flat) => Evidence::Tested,

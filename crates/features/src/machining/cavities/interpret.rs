@@ -68,8 +68,7 @@ fn directions(context: &Context, group: &FaceGroup) -> Vec<Vector> {
 /// None unless every face is a wall or a piece of one floor.
 fn along(context: &Context, group: &FaceGroup, up: Vector) -> Option<Interpretation> {
     let work = context.work;
-    let (floors, walls): (Vec<NodeId>, Vec<NodeId>) =
-        group.nodes.iter().partition(|&&node| work.is_floor(node, &up));
+    let (floors, walls): (Vec<NodeId>, Vec<NodeId>) = group.nodes.iter().partition(|&&node| work.is_floor(node, &up));
     // Only on the base that the group was found on may its walls have draft.
     let is_on_base = group.up.is_some_and(|found| aligned(&found, &up)) && !floors.is_empty();
     let is_upright = walls.iter().all(|&wall| work.is_upright(wall, &up));

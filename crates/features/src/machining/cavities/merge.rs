@@ -27,10 +27,7 @@ pub fn merged(context: &Context, a: &Cavity, b: &Cavity) -> Option<Cavity> {
     }
     let larger = if a.surface_count() >= b.surface_count() { a } else { b };
     let only_in_b = b.group.nodes.iter().filter(|node| !a.group.nodes.contains(node));
-    let group = FaceGroup {
-        nodes: a.group.nodes.iter().chain(only_in_b).copied().collect(),
-        up: larger.group.up,
-    };
+    let group = FaceGroup { nodes: a.group.nodes.iter().chain(only_in_b).copied().collect(), up: larger.group.up };
     let union = Cavity::new(context, group);
     // More pieces of the surfaces that the larger has already do not change its shape, and need no template.
     let is_same_shape = union.surface_count() == larger.surface_count();

@@ -33,8 +33,8 @@ use sidecad_base::cancel::Cancelled;
 
 use super::context::Context;
 use super::cutouts;
-use crate::{Evidence, Feature};
 use crate::findings::Findings;
+use crate::{Evidence, Feature};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     cutouts::drawn_whole(context, findings)?;

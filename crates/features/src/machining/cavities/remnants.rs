@@ -25,8 +25,8 @@ pub fn was_closed(work: &Workpiece, cut: &Interpretation) -> bool {
     const ENCLOSED: f64 = 0.75;
     // A crossing cut leaves sharp edges. Walls that run on tangent were drawn as part of a longer outline.
     let mut links = cut.walls.iter().flat_map(|&wall| work.outer_links(wall));
-    let runs_on =
-        links.any(|link| work.runs_on(link) && !cut.walls.contains(&link.node) && work.is_upright(link.node, &cut.up()));
+    let runs_on = links
+        .any(|link| work.runs_on(link) && !cut.walls.contains(&link.node) && work.is_upright(link.node, &cut.up()));
     !runs_on && (!cut.has_floor() || is_more_than_two_faces(work, cut)) && rays::enclosure(work, cut) >= ENCLOSED
 }
 

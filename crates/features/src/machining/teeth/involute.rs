@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use sidecad_brep::geometry::{Span, Uv, least};
+use sidecad_brep::geometry::{Span, Uv, Vector, least};
 use sidecad_space::Workpiece;
 
 use super::ring::{ToothRing, points_of};
@@ -78,7 +78,8 @@ impl Involute {
         let beyond_tips = |gear: &Gear| gear.shift * gear.module;
         let mut pitch_radius = ring.radius.middle();
         for _ in 0..20 {
-            pitch_radius += beyond_tips(&self.with_pitch_radius(ring, pitch_radius, outward)) / (1.0 + outward * 2.0 / ring.count as f64);
+            pitch_radius += beyond_tips(&self.with_pitch_radius(ring, pitch_radius, outward))
+                / (1.0 + outward * 2.0 / ring.count as f64);
         }
         let unshifted = Gear { shift: 0.0, ..self.with_pitch_radius(ring, pitch_radius, outward) };
         let module = standard_module(unshifted.module);
@@ -119,7 +120,7 @@ pub fn standard_module(measured: f64) -> Option<f64> {
 }
 
 /// The radius and the angle of each point, wound back to one height and turned onto one tooth.
-fn on_one_flank(ring: &ToothRing, twist: f64, places: impl Iterator<Item = sidecad_brep::geometry::Vector>) -> Vec<Uv> {
+fn on_one_flank(ring: &ToothRing, twist: f64, places: impl Iterator<Item = Vector>) -> Vec<Uv> {
     let polar: Vec<_> = places.map(|at| Uv::new(at.xy().norm(), at.y.atan2(at.x) - twist * at.z)).collect();
     let half_pitch = TAU / ring.count as f64 / 2.0;
     let one_tooth = Span::new(polar[0].y - half_pitch, polar[0].y + half_pitch);
@@ -151,7 +152,8 @@ fn miss_of_line(places: &[Uv]) -> f64 {
 fn lowest_point(mut within: Span, height: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..50 {
         let [left, right] = [0.4, 0.6].map(|share| within.at(share));
-        within = if height(left) < height(right) { Span { high: right, ..within } } else { Span { low: left, ..within } };
+        within =
+            if height(left) < height(right) { Span { high: right, ..within } } else { Span { low: left, ..within } };
     }
     within.middle()
 }

@@ -13,8 +13,8 @@ use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 /// Of roller chains to ISO 606 and ANSI B29.1, in millimetres.
 const CHAIN_PITCHES: [f64; 13] = [4.0, 5.0, 6.0, 6.35, 8.0, 9.525, 12.7, 15.875, 19.05, 25.4, 31.75, 38.1, 50.8];
 /// Of toothed belts, in millimetres: the pitch, and how far the cords run outside the pulley's tips. They are GT2, GT3
-/// and HTD 3M, HTD 5M, 8M and 14M, MXL, XL, L and H, and T2.5, T5, T10, AT5 and AT10.
-const BELTS: [(f64, f64); 14] = [
+/// and HTD 3M, HTD 5M, 8M and 14M, MXL, XL, L and H, and T2.5, T5, T10, AT3, AT5 and AT10.
+const BELTS: [(f64, f64); 15] = [
     (2.0, 0.254),
     (3.0, 0.381),
     (5.0, 0.572),
@@ -27,6 +27,7 @@ const BELTS: [(f64, f64); 14] = [
     (2.5, 0.27),
     (5.0, 0.42),
     (10.0, 0.93),
+    (3.0, 0.205),
     (5.0, 0.61),
     (10.0, 0.91),
 ];
@@ -45,7 +46,8 @@ pub fn describe(work: &Workpiece, ring: &ToothRing) -> Option<Feature> {
     /// In pitches. Less deep, the faces only stand in for a cylinder.
     const LEAST_DEPTH: f64 = 0.05;
     let (depth, pitch) = (ring.radius.length(), ring.pitch_at(ring.tip_radius()));
-    let has_wide_lands = [ring.tip_radius(), ring.root_radius()].iter().any(|&at| ring.share_at(work, at) > WIDEST_LAND);
+    let has_wide_lands =
+        [ring.tip_radius(), ring.root_radius()].iter().any(|&at| ring.share_at(work, at) > WIDEST_LAND);
     if depth < LEAST_DEPTH * pitch || has_wide_lands && (ring.count < 2 * FEWEST_FREE || depth > SHALLOW * pitch) {
         return None;
     }
@@ -155,7 +157,8 @@ fn belt_pitch(ring: &ToothRing) -> Option<f64> {
 /// Whether flanks of both hands meet each other, at the tips or at the roots.
 fn has_sharp_points(work: &Workpiece, ring: &ToothRing) -> bool {
     let is_other_flank = |node| ring.orbits.iter().any(|orbit| orbit.hand < 0 && orbit.nodes.contains(&node));
-    ring.faces_of_hand(1).any(|flank| work.links(flank).iter().any(|link| !link.is_smooth() && is_other_flank(link.node)))
+    ring.faces_of_hand(1)
+        .any(|flank| work.links(flank).iter().any(|link| !link.is_smooth() && is_other_flank(link.node)))
 }
 
 /// Fine grooves of a V's shape on the outside. A serration that drives a hub may look the same.
@@ -172,12 +175,13 @@ fn has_parallel_sides(work: &Workpiece, ring: &ToothRing) -> bool {
     };
     let Some(flank) = ring.faces_of_hand(1).filter(is_deep).find_map(|node| work.plane(node)) else { return false };
     let others = ring.orbits.iter().filter(|orbit| orbit.hand < 0).flat_map(|orbit| &orbit.nodes);
-    let mut opposite = others.filter_map(|&node| work.plane(node)).filter(|it| aligned(&it.direction, &-flank.direction));
+    let mut opposite =
+        others.filter_map(|&node| work.plane(node)).filter(|it| aligned(&it.direction, &-flank.direction));
     let axis = ring.frame.origin;
     // The axis lies between the two: behind both on a shaft, and before both in a hub.
     let is_between = |side: &Axis| {
-        (side.height(&axis) > 0.0) == ring.is_internal && side.height(&axis).abs() < ring.pitch_at(ring.radius.low) / 2.0
+        (side.height(&axis) > 0.0) == ring.is_internal
+            && side.height(&axis).abs() < ring.pitch_at(ring.radius.low) / 2.0
     };
-    opposite.any(|other| is_between(&flank) && is_between(&other))
-        && ring.share_at(work, ring.tip_radius()) > 0.0
+    opposite.any(|other| is_between(&flank) && is_between(&other)) && ring.share_at(work, ring.tip_radius()) > 0.0
 }

@@ -72,7 +72,13 @@ impl Orbits {
         let mut all = Vec::new();
         for alike in nodes.chunk_by(are_alike).filter(|alike| alike.len() >= FEWEST_TEETH) {
             // A round gap has the same corners as the land beside it.
-            let place = |&node: &NodeId| ((hand(work, &axis, node), work.face(node).flipped && work.cylinder(node).is_some()), angle(work, &frame, node), node);
+            let place = |&node: &NodeId| {
+                (
+                    (hand(work, &axis, node), work.face(node).flipped && work.cylinder(node).is_some()),
+                    angle(work, &frame, node),
+                    node,
+                )
+            };
             let mut places: Vec<_> = alike.iter().map(place).collect();
             places.sort_by(|(a, first, _), (b, second, _)| a.cmp(b).then(first.total_cmp(second)));
             for copies in places.chunk_by(|a, b| a.0 == b.0) {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use sidecad_brep::geometry::{Frame, Point, Span};
 use sidecad_brep::model::{NodeId, Table};
-use sidecad_space::{Form, Link, Workpiece};
+use sidecad_space::{Form, Workpiece};
 
 use super::orbits::{Band, Orbit, Orbits, WHOLE, bearing};
 
@@ -36,7 +36,7 @@ impl<'a> ToothRing<'a> {
             let repeats = |node: NodeId| orbits.of[node].is_some_and(|other| orbits.all[other].count == seed.count);
             let is_round = |node| matches!(form(node), Some(Form::Cylinder | Form::Cone));
             let reached = work.flood([seed.nodes[0]], |from, link| {
-                let runs_out_on = || !is_round(from) && is_round(link.node) && is_on_outer_loop(work, link);
+                let runs_out_on = || !is_round(from) && is_round(link.node) && !work.is_opening(from, link);
                 link.outer && (repeats(link.node) || runs_out_on())
             });
             let own: Vec<_> = reached.iter().copied().filter(|&node| repeats(node)).collect();
@@ -54,7 +54,8 @@ impl<'a> ToothRing<'a> {
             let own: Vec<_> = members.iter().flat_map(|orbit| &orbit.nodes).copied().collect();
             let band = own.iter().fold(Band::EMPTY, |band, &node| band.join(orbits.bands[node]));
             let is_within = |node: NodeId| free[node] && band.excess(orbits.bands[node]) < work.loose_tolerance();
-            let is_piece = |node| form(node).is_none() || work.faces_on_surface(node).iter().any(|&piece| repeats(piece));
+            let is_piece =
+                |node| form(node).is_none() || work.faces_on_surface(node).iter().any(|&piece| repeats(piece));
             let nodes = work.flood(own, |_, link| link.outer && is_within(link.node) && is_piece(link.node));
             let cylinders = reached.into_iter().filter(|&node| form(node) == Some(Form::Cylinder)).collect();
             rings.push(Self::measured(work, orbits.frame, members, nodes, cylinders));
@@ -62,7 +63,13 @@ impl<'a> ToothRing<'a> {
         rings
     }
 
-    fn measured(work: &Workpiece, frame: Frame, orbits: Vec<&'a Orbit>, nodes: Vec<NodeId>, cylinders: Vec<NodeId>) -> Self {
+    fn measured(
+        work: &Workpiece,
+        frame: Frame,
+        orbits: Vec<&'a Orbit>,
+        nodes: Vec<NodeId>,
+        cylinders: Vec<NodeId>,
+    ) -> Self {
         let axis = frame.axis();
         let firsts = || orbits.iter().map(|orbit| orbit.nodes[0]);
         let points: Vec<_> = firsts().flat_map(|node| points_of(work, node)).collect();
@@ -116,12 +123,6 @@ impl<'a> ToothRing<'a> {
         let lands = edges.iter().zip(edges.iter().cycle().skip(1)).filter(|((_, starts), (_, next))| *starts && !next);
         lands.map(|((from, _), (to, _))| (to - from).rem_euclid(TAU)).sum::<f64>() / TAU
     }
-}
-
-/// Whether a face that is linked to has the edge on its outer loop, and not around a hole or a pocket in it.
-fn is_on_outer_loop(work: &Workpiece, link: &Link) -> bool {
-    let mut openings = work.loops(link.node).iter().filter(|ring| !ring.outer).flat_map(|ring| &ring.sides);
-    !openings.any(|side| side.coedge.edge == link.edge)
 }
 
 /// Points along a face's edges, which have the middle of each among them.

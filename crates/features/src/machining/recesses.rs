@@ -1,0 +1,76 @@
+//! Recesses of any shape: all that lies within one rim, where the search for cavities had only guesses about its parts.
+//! A nut's trap with a pointed floor is one, and so is the inside of a moulded box.
+//!
+//! ```text
+//!   ───┐    ┌───
+//!      │    │
+//!       ╲__╱
+//! ```
+
+use foldhash::HashSet;
+use sidecad_base::cancel::Cancelled;
+use sidecad_brep::geometry::Vector;
+use sidecad_brep::model::{Convexity, Loop, NodeId};
+use sidecad_space::{Link, Workpiece, footprint};
+
+use super::context::Context;
+use crate::findings::Findings;
+use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
+
+pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    let work = context.work;
+    // The faces within a rim that was given up are not walked again from another.
+    let mut tried = work.body.graph.nodes.map(|_| false);
+    for (host, plane) in work.nodes().filter_map(|node| Some((node, work.plane(node)?))) {
+        for rim in work.loops(host).iter().filter(|rim| is_rim(rim)) {
+            work.cancel.check()?;
+            let is_new = |node: NodeId| !tried[node] && !findings.owner(node).is_some_and(Feature::is_hole);
+            let starts = rim.sides.iter().filter_map(|side| side.neighbour).filter(|&node| is_new(node));
+            let inside =
+                work.flood(starts, |from, link| link.outer && is_new(link.node) && !work.is_opening(from, link));
+            for &node in &inside {
+                tried[node] = true;
+            }
+            if let Some(recess) = describe(work, findings, &inside, plane.direction) {
+                for node in recess.nodes() {
+                    findings.withdraw(node);
+                }
+                findings.add(recess);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_rim(ring: &Loop) -> bool {
+    !ring.outer && ring.sides.iter().all(|side| side.convexity == Convexity::Convex)
+}
+
+/// None unless all that is inside is open to doubt, but for chamfers and smaller cavities that are sure.
+fn describe(work: &Workpiece, findings: &Findings, inside: &[NodeId], up: Vector) -> Option<Feature> {
+    let in_recess: HashSet<_> = inside.iter().copied().collect();
+    let is_doubtful = |node| {
+        findings.owner(node).is_none_or(|owner| {
+            owner.evidence == Evidence::Guessed && owner.nodes().all(|face| in_recess.contains(&face))
+        })
+    };
+    let is_outside = |node| findings.is_in(node, Kind::Face) || findings.is_in(node, Kind::OuterDiameter);
+    let (own, sure): (Vec<_>, Vec<_>) = inside.iter().partition(|&&node| is_doubtful(node));
+    let area = |nodes: &[NodeId]| nodes.iter().map(|&node| work.area(node)).sum::<f64>();
+    if own.len() < 3 || sure.iter().copied().any(is_outside) || area(&own) < area(&sure) {
+        return None;
+    }
+    let comes_out = |from, link: &Link| work.is_opening(from, link) && work.is_floor(link.node, &-up);
+    let is_through = own.iter().any(|&node| work.outer_links(node).any(|link| comes_out(node, link)));
+    let (frame, [length, width, depth]) = footprint(work, &own, &up);
+    let role = |node| if work.normal_span(node, &up).low > 0.5 { Role::Floor } else { Role::Wall };
+    let approaches = work.approaches(own.iter().copied(), [up]);
+    let faces = own.iter().map(|&node| (node, role(node))).collect();
+    let recess = Feature { faces, ..Feature::new(if is_through { Kind::ThroughPocket } else { Kind::Pocket }, frame) }
+        .with_profile(Profile::Free)
+        .known_as(if approaches.is_empty() { Evidence::Guessed } else { Evidence::Inferred })
+        .with_size(SizeName::Length, length)
+        .with_size(SizeName::Width, width)
+        .with_size(SizeName::Depth, depth);
+    Some(recess.reached_from(approaches))
+}
