@@ -15,6 +15,7 @@ mod help;
 mod invariance;
 mod jobs;
 mod library;
+mod naming;
 mod omissions;
 mod planning;
 mod queries;

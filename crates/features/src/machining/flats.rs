@@ -16,8 +16,9 @@ use crate::findings::Findings;
 use crate::{Evidence, Feature, Kind, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
-    let work = context.drawn;
     for node in findings.free() {
+        // A drafted wall that no rule took is faced as it leans.
+        let work = if context.work.draft(node).is_some() { context.drawn } else { context.work };
         work.cancel.check()?;
         let Some(plane) = work.plane(node) else { continue };
         let up = plane.direction;

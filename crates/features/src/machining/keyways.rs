@@ -83,8 +83,11 @@ pub fn mark_in_shafts(context: &Context, findings: &mut Findings) -> Result<(), 
         let (Some(width), Some(depth)) = (feature.size(SizeName::Width), feature.size(SizeName::Depth)) else {
             return false;
         };
+        // A cutter leaves round ends. With square ones it must be long to be a keyway, and not a window's seat.
+        let is_long = feature.size(SizeName::Length).is_some_and(|length| length >= 2.0 * width);
         let is_slot = matches!(feature.kind, Kind::Pocket | Kind::BlindSlot | Kind::ThroughSlot)
-            && matches!(feature.profile, Profile::Obround | Profile::RoundEnd | Profile::Rectangular);
+            && (matches!(feature.profile, Profile::Obround | Profile::RoundEnd)
+                || feature.profile == Profile::Rectangular && is_long);
         let is_shaft = |node| {
             work.cylinder(node).filter(|_| !work.is_hollow(node)).is_some_and(|(axis, radius)| {
                 parallel(&axis.direction, &feature.frame.x)

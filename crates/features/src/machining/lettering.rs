@@ -117,3 +117,49 @@ fn describe(context: &Context, letters: &[Feature]) -> Option<Feature> {
         .removing(if is_raised { 0.0 } else { letters.iter().map(|letter| letter.volume).sum() });
     Some(engraving.reached_from(largest.approaches.iter().copied()).known_as(Evidence::Inferred))
 }
+
+#[cfg(test)]
+mod tests {
+    use sidecad_builder::{Outline, Part};
+
+    use crate::testing::{AROUND_BOSS, block_with, check};
+
+    /// L, T and I, 10 tall and 2 thick, this far above the block's top.
+    fn lettered(height: f64) -> Part {
+        let letters: [&[[f64; 2]]; 3] = [
+            &[[30.0, 20.0], [36.0, 20.0], [36.0, 22.0], [32.0, 22.0], [32.0, 30.0], [30.0, 30.0]],
+            &[
+                [41.0, 20.0],
+                [43.0, 20.0],
+                [43.0, 28.0],
+                [46.0, 28.0],
+                [46.0, 30.0],
+                [38.0, 30.0],
+                [38.0, 28.0],
+                [41.0, 28.0],
+            ],
+            &[[48.0, 20.0], [50.0, 20.0], [50.0, 30.0], [48.0, 30.0]],
+        ];
+        block_with(|part, top| {
+            let cut =
+                |it: &Outline| if height > 0.0 { part.raise(top, it, height) } else { part.sink(top, it, -height) };
+            letters.map(Outline::polygon).iter().map(cut).count()
+        })
+    }
+
+    #[test]
+    fn letters_are_one_engraving_whether_sunk_or_raised() {
+        check(&lettered(-0.5), &["engraving: length 20, width 10, depth 0.5"]);
+        check(&lettered(0.5), &[AROUND_BOSS, "raised engraving: length 20, width 10, height 0.5"]);
+    }
+
+    #[test]
+    fn the_same_shapes_cut_deep_are_pockets() {
+        let pockets = [
+            "free pocket: length 10, width 6, depth 5",
+            "free pocket: length 10, width 8, depth 5",
+            "rectangular pocket: length 10, width 2, depth 5",
+        ];
+        check(&lettered(-5.0), &pockets);
+    }
+}

@@ -97,3 +97,30 @@ fn describe(work: &Workpiece, axis: Axis, flats: &[Flat]) -> Option<Feature> {
         .with_size(SizeName::Length, height.length());
     Some(polygon.with(Role::Wall, nodes).reached_from(ends.into_iter().chain(normals)))
 }
+
+#[cfg(test)]
+mod tests {
+    use sidecad_builder::{Outline, Part};
+
+    use crate::testing::{check, shaft};
+
+    #[test]
+    fn a_square_on_a_shaft_is_a_polygon_and_a_square_block_is_not() {
+        let mut part = shaft(&[[12.0, 0.0], [12.0, 50.0]]);
+        part.raise(part.top(), &Outline::rectangle([0.0, 0.0], [14.0, 14.0], 0.0), 15.0);
+        check(
+            &part,
+            &["outer diameter Ø24: length 50", "square: across flats 14, length 15", "flat: length 24, width 24"],
+        );
+        let mut block = Part::block(40.0, 40.0, 30.0);
+        block.pierce(block.top(), &Outline::circle([20.0, 20.0], 10.0), block.bottom());
+        check(&block, &["through hole Ø10: depth 30"]);
+    }
+
+    #[test]
+    fn a_nut_is_a_hexagon_with_a_hole() {
+        let mut nut = Part::extruded(&Outline::regular([0.0, 0.0], 6, 30.0), 12.0);
+        nut.pierce(nut.top(), &Outline::circle([0.0, 0.0], 14.0), nut.bottom());
+        check(&nut, &["hexagon: across flats 25.981, length 12", "through hole Ø14: depth 12"]);
+    }
+}

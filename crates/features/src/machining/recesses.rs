@@ -74,3 +74,17 @@ fn describe(work: &Workpiece, findings: &Findings, inside: &[NodeId], up: Vector
         .with_size(SizeName::Depth, depth);
     Some(recess.reached_from(approaches))
 }
+
+#[cfg(test)]
+mod tests {
+    use sidecad_builder::Outline;
+
+    use crate::testing::{MIDDLE, block_with, check};
+
+    #[test]
+    fn a_hollow_with_sloping_sides_is_one_pocket() {
+        let [mouth, floor] = [[40.0, 30.0], [20.0, 10.0]].map(|size| Outline::rectangle(MIDDLE, size, 0.0));
+        let part = block_with(|part, top| part.loft(top, &mouth, &floor, -14.0));
+        check(&part, &["free pocket: length 40, width 30, depth 14"]);
+    }
+}

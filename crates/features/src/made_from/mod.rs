@@ -15,6 +15,9 @@ use crate::findings::Findings;
 use crate::stock::Blocks;
 use crate::{Cutting, Evidence, Kind, Size, SizeName, Stock};
 
+/// The length of a round part, in its diameters, up to which it is a disc.
+const STOUTEST_DISC: f64 = 0.2;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StockForm {
     Sheet,
@@ -125,9 +128,12 @@ pub fn of_solid(work: &Workpiece, findings: &Findings, blocks: &Blocks, stock: &
     if let Stock::Bar { axis, diameter, .. } = *stock {
         readings.extend(bars::find(work, findings, axis, diameter));
     }
-    readings.extend(plates::find(work, &blocks.tightest, matches!(stock, Stock::Bar { .. })));
-    // A block holds anything, so it comes last. Of the others, the one that leaves least to do comes first.
-    readings.sort_by_key(|reading| (reading.form == StockForm::Block, reading.to_machine.len()));
+    readings.extend(plates::find(work, findings, &blocks.tightest, matches!(stock, Stock::Bar { .. })));
+    // A block holds anything, so it comes last, and a stout round part is sawn from bar before it is cut from plate. Of
+    // the others, the one that leaves least to do comes first.
+    let is_stout = matches!(*stock, Stock::Bar { diameter, length, .. } if length > STOUTEST_DISC * diameter);
+    let is_last = |form| form == StockForm::Block || is_stout && form == StockForm::Plate;
+    readings.sort_by_key(|reading| (is_last(reading.form), reading.to_machine.len()));
     castings::find(work, findings).into_iter().chain(readings).collect()
 }
 
@@ -138,4 +144,94 @@ pub fn of_sheet(work: &Workpiece, findings: &Findings, blocks: &Blocks) -> Optio
     // Each bend of an open sheet raises one flange.
     let section = (bends > bent - bends).then(|| sections::find(work, &blocks.drawn)).flatten();
     section.filter(|section| section.form == StockForm::HollowSection).or_else(|| plates::sheet(work, findings))
+}
+
+#[cfg(test)]
+mod tests {
+    use sidecad_builder::{Outline, Part};
+
+    use super::*;
+    use crate::Options;
+    use crate::testing::{MIDDLE, block_with, recognised, shaft};
+
+    /// The likeliest reading, its other sizes, and how many faces it leaves to machine.
+    #[track_caller]
+    fn check(part: &Part, expected: &str) {
+        let (units, found) = (Units::new(false), recognised(part, &Options::default()).made_from.remove(0));
+        let others = found.sizes.iter().filter(|size| !found.is_in_title(size)).map(|size| size.text(units));
+        let words: Vec<_> = [found.title(units)].into_iter().chain(others).collect();
+        assert_eq!(format!("{}; {}", words.join(", "), found.to_machine.len()), expected);
+    }
+
+    fn section(corners: &[[f64; 3]]) -> Part {
+        Part::extruded(&Outline::rounded(corners), 400.0)
+    }
+
+    #[test]
+    fn a_rolled_section_is_named_as_it_is_ordered() {
+        let angle =
+            [[0.0, 0.0, 0.0], [60.0, 0.0, 0.0], [60.0, 6.0, 3.0], [6.0, 6.0, 7.0], [6.0, 40.0, 3.0], [0.0, 40.0, 0.0]];
+        check(&section(&angle), "angle 60 × 40 × 6, length 400; 0");
+        let flange = [[0.0, 0.0, 0.0], [50.0, 0.0, 0.0], [50.0, 8.0, 0.0], [6.0, 8.0, 8.0]];
+        let mirrored = |corners: &[[f64; 3]]| {
+            let upper = corners.iter().rev().map(|&[x, y, radius]| [x, 100.0 - y, radius]);
+            Vec::from_iter(corners.iter().copied().chain(upper))
+        };
+        check(&section(&mirrored(&flange)), "channel 100 × 50, wall 6, flange 8, length 400; 0");
+        let flange = [
+            [-2.0, 6.0, 7.0],
+            [-27.0, 6.0, 0.0],
+            [-27.0, 0.0, 0.0],
+            [27.0, 0.0, 0.0],
+            [27.0, 6.0, 0.0],
+            [2.0, 6.0, 7.0],
+        ];
+        check(&section(&mirrored(&flange)), "beam 100 × 54, wall 4, flange 6, length 400; 0");
+    }
+
+    #[test]
+    fn a_closed_tube_is_a_hollow_section_and_a_deep_box_is_not() {
+        let [outside, inside] =
+            [0.0, 3.0].map(|wall| Outline::rectangle(MIDDLE, [60.0 - 2.0 * wall, 40.0 - 2.0 * wall], 6.0 - wall));
+        let mut tube = Part::extruded(&outside, 200.0);
+        tube.pierce(tube.top(), &inside, tube.bottom());
+        check(&tube, "hollow section 60 × 40 × 3, length 200; 0");
+        let mut box_ = Part::extruded(&outside, 200.0);
+        box_.sink(box_.top(), &inside, 190.0);
+        assert!(recognised(&box_, &Options::default()).made_from.iter().all(|it| it.form != StockForm::HollowSection));
+    }
+
+    #[test]
+    fn a_mitre_is_a_saw_cut_and_a_bevel_is_not() {
+        let bar = |outline: &[[f64; 2]]| Part::extruded(&Outline::polygon(outline), 30.0);
+        check(
+            &bar(&[[0.0, 0.0], [300.0, 0.0], [260.0, 40.0], [0.0, 40.0]]),
+            "flat bar 40 × 30, length 300, mitre 45°; 0",
+        );
+        check(
+            &bar(&[[0.0, 0.0], [300.0, 0.0], [300.0, 5.0], [280.0, 40.0], [0.0, 40.0]]),
+            "flat bar 40 × 30, length 300; 1",
+        );
+    }
+
+    #[test]
+    fn a_wide_bore_comes_with_a_tube_and_a_narrow_one_is_drilled() {
+        let bored = |bore| {
+            let mut part = shaft(&[[20.0, 0.0], [20.0, 100.0]]);
+            part.pierce(part.top(), &Outline::circle([0.0, 0.0], bore), part.bottom());
+            part
+        };
+        check(&bored(34.0), "tube Ø40 × 3, length 100; 0");
+        check(&bored(10.0), "round bar Ø40, length 100; 1");
+    }
+
+    #[test]
+    fn a_plate_leaves_its_pocket_and_its_small_hole_to_machine() {
+        let part = block_with(|part, top| {
+            part.pierce(top, &Outline::rectangle([25.0, 30.0], [30.0, 30.0], 0.0), part.bottom());
+            part.pierce(top, &Outline::circle([50.0, 30.0], 5.0), part.bottom());
+            part.sink(top, &Outline::rectangle([75.0, 30.0], [20.0, 20.0], 0.0), 5.0);
+        });
+        check(&part, "plate 20, length 100, width 60; 6");
+    }
 }

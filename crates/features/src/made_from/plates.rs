@@ -7,7 +7,7 @@ use sidecad_space::Workpiece;
 use super::ends::Ends;
 use super::{MadeFrom, StockForm};
 use crate::findings::Findings;
-use crate::{Block, Cutting, Evidence, Kind, Role, SizeName};
+use crate::{Block, Cutting, Evidence, Feature, Kind, Role, SizeName};
 
 /// A body that is thicker, as a share of its width, is not cut from plate.
 const STOUTEST_PLATE: f64 = 0.6;
@@ -18,7 +18,7 @@ const EDGES_KEPT: f64 = 0.6;
 /// Millimetres: the widest flat bar of EN 10058.
 const WIDEST_FLAT: f64 = 200.0;
 
-pub fn find(work: &Workpiece, block: &Block, is_turned: bool) -> Vec<MadeFrom> {
+pub fn find(work: &Workpiece, findings: &Findings, block: &Block, is_turned: bool) -> Vec<MadeFrom> {
     let Block { frame, size } = *block;
     let (length, width) = ((SizeName::Length, Some(size.x)), (SizeName::Width, Some(size.y)));
     let thickness = (SizeName::Thickness, Some(size.z));
@@ -45,6 +45,7 @@ pub fn find(work: &Workpiece, block: &Block, is_turned: bool) -> Vec<MadeFrom> {
     if has_two_faces && size.z <= STOUTEST_PLATE * size.y {
         let is_cut = |node| {
             work.draft(node).is_none()
+                && !findings.owner(node).is_some_and(|owner| is_too_fine(owner, size.z))
                 && work.is_upright(node, &frame.z)
                 && work.extent([node], &frame.z).length() > THROUGH * size.z
         };
@@ -60,6 +61,12 @@ pub fn find(work: &Workpiece, block: &Block, is_turned: bool) -> Vec<MadeFrom> {
         readings.push(MadeFrom { evidence: Evidence::Inferred, ..block });
     }
     readings
+}
+
+/// Whether no flame, beam or jet cuts it well enough: a gear, or a hole that is narrower than the plate is thick.
+fn is_too_fine(feature: &Feature, thickness: f64) -> bool {
+    feature.kind == Kind::Gear
+        || feature.is_hole() && feature.size(SizeName::Diameter).is_some_and(|diameter| diameter < thickness)
 }
 
 pub fn sheet(work: &Workpiece, findings: &Findings) -> Option<MadeFrom> {
