@@ -77,7 +77,7 @@ impl Feature {
 impl Size {
     /// Whether [`Feature::title`] gives it already.
     pub fn is_in_title(&self) -> bool {
-        matches!(self.name, Diameter | Sides)
+        self.name == Diameter
     }
 }
 

@@ -114,14 +114,13 @@ impl Attribute {
             Roughness => Unit::Micrometre,
             Faces | Loops | Edges | Dx | Dy | Dz | Grade => Unit::Number,
             // These are not numbers, so no measure reads them.
-            Shape | Hollow | Outer | Convexity | Kind | Profile | Tolerances | Datums | Thread | Material => {
-                Unit::Number
-            }
+            Shape | Hollow | Outer | Convexity | Kind | Profile | Evidence | Tolerances | Datums | Thread
+            | Material => Unit::Number,
         }
     }
 
     pub(crate) fn needs_features(self) -> bool {
-        matches!(self, Self::Kind | Self::Profile)
+        matches!(self, Self::Kind | Self::Profile | Self::Evidence)
     }
 
     pub(crate) fn needs_annotations(self) -> bool {

@@ -82,7 +82,10 @@ impl Subject<'_> {
             (Attribute::Grade, _) => asked()?.grade?.into(),
             (Attribute::Tolerance, _) => asked()?.tolerances.iter().map(|found| found.value).reduce(f64::min)?,
             (Attribute::Hollow | Attribute::Outer | Attribute::Tolerances | Attribute::Datums, _)
-            | (Attribute::Shape | Attribute::Convexity | Attribute::Kind | Attribute::Profile, _)
+            | (
+                Attribute::Shape | Attribute::Convexity | Attribute::Kind | Attribute::Profile | Attribute::Evidence,
+                _,
+            )
             | (Attribute::Thread | Attribute::Material, _) => return None,
         };
         value.is_finite().then(|| rounded(value))

@@ -110,7 +110,11 @@ mod tests {
         part.raise(part.top(), &Outline::rectangle([0.0, 0.0], [14.0, 14.0], 0.0), 15.0);
         check(
             &part,
-            &["outer diameter Ø24: length 50", "square: across flats 14, length 15", "flat: length 24, width 24"],
+            &[
+                "outer diameter Ø24: length 50",
+                "square: across flats 14, length 15, sides 4",
+                "flat: length 24, width 24",
+            ],
         );
         let mut block = Part::block(40.0, 40.0, 30.0);
         block.pierce(block.top(), &Outline::circle([20.0, 20.0], 10.0), block.bottom());
@@ -121,6 +125,6 @@ mod tests {
     fn a_nut_is_a_hexagon_with_a_hole() {
         let mut nut = Part::extruded(&Outline::regular([0.0, 0.0], 6, 30.0), 12.0);
         nut.pierce(nut.top(), &Outline::circle([0.0, 0.0], 14.0), nut.bottom());
-        check(&nut, &["hexagon: across flats 25.981, length 12", "through hole Ø14: depth 12"]);
+        check(&nut, &["hexagon: across flats 25.981, length 12, sides 6", "through hole Ø14: depth 12"]);
     }
 }

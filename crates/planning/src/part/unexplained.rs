@@ -39,5 +39,13 @@ pub fn as_features(body: &Body, recognition: &Recognition, cancel: &Cancel) -> O
         }
     }
     let Recognition { class, stock, .. } = *recognition;
-    Some(Recognition { class, stock, features, unexplained, patterns: Vec::new(), diagnostics: Vec::new() })
+    Some(Recognition {
+        class,
+        stock,
+        features,
+        unexplained,
+        made_from: Vec::new(),
+        patterns: Vec::new(),
+        diagnostics: Vec::new(),
+    })
 }

@@ -119,8 +119,6 @@ mod tests {
         let outline = Outline {
             frame: Frame::WORLD,
             walls: walls.iter().map(wall).collect(),
-            corner_radii: Vec::new(),
-            relief_radii: Vec::new(),
             openings: Vec::new(),
             half_stock: Uv::new(50.0, 50.0),
             tolerance: 0.01,
