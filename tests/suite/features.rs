@@ -129,7 +129,7 @@ fn features_that_cross() {
             "through_hole diameter=8 depth=20",
             "blind_hole diameter=8 depth=15",
             "rib/rectangular length=50 width=4 height=10",
-            "boss/free height=5",
+            "boss/hexagonal height=5",
             "flat length=160 width=80",
         ],
     );
@@ -198,14 +198,13 @@ fn scraps_of_faces_go_to_their_features() {
 }
 
 #[test]
-fn relieved_corners_do_not_change_a_size() {
+fn relieved_corners_belong_to_their_cavity_and_change_no_size() {
     let cavities = [
         "pocket/rectangular length=30 width=20 depth=6 relief_radius=2",
-        "through_pocket/rectangular length=24 width=16",
+        "through_pocket/rectangular length=24 width=16 relief_radius=2",
         "blind_slot/rectangular length=20 width=18 depth=5 relief_radius=2",
     ];
-    let holes = ["blind_hole diameter=4 depth=6", "through_hole diameter=4"].repeat(4);
-    check(&features("dog_bones"), &[&cavities[..], &holes].concat());
+    check(&features("dog_bones"), &cavities);
 }
 
 #[test]

@@ -18,6 +18,7 @@ fn a_gear_is_measured_by_its_involute_in_any_pose() {
     assert_eq!(sizes(12.0), ("spur", [3.0, 20.0, 0.0, 0.0, 0.5]));
     assert_eq!(sizes(14.0), ("helical", [2.0, 20.0, 20.0, 1.0, 0.0]));
     assert_eq!(sizes(30.0), ("internal", [1.5, 20.0, 0.0, 0.0, 0.0]));
+    assert_eq!(sizes(26.0), ("spur", [0.8, 20.0, 0.0, 0.0, -0.11]));
     assert_eq!(feature(&reply, "gear", "teeth", 12.0)["evidence"], "EVIDENCE_INFERRED");
     assert_eq!(number(&feature(&reply, "keyway", "width", 4.0)["parameters"]["depth"]), 1.8);
     assert!(list(&reply["unexplainedFaces"]).is_empty());
@@ -64,4 +65,11 @@ fn guesses_are_marked_and_are_not_counted_as_explained() {
     for words in ["(a guess)", "Explained: 7 of 11 faces", "Guessed at: #"] {
         assert!(table.contains(words), "{table}");
     }
+}
+
+#[test]
+fn a_seat_with_a_sloping_floor_is_not_through() {
+    let reply = ask("features", fixture_text("sloping_floor"));
+    assert_eq!(list(&feature(&reply, "pocket", "length", 40.0)["faces"]).len(), 5);
+    assert_eq!(feature(&reply, "blind_hole", "diameter", 16.0)["through"], false);
 }

@@ -81,9 +81,9 @@ impl<'a> Findings<'a> {
         }
     }
 
-    /// Takes back the feature that has a face, and frees all its faces.
+    /// Takes back the feature that has a face, and frees all its faces. One of a user's own kind stays as it is.
     pub fn withdraw(&mut self, node: NodeId) -> Option<Feature> {
-        let feature = self.features[self.owners[node]?].take()?;
+        let feature = self.features[self.owners[node]?].take_if(|feature| !feature.kind.is_custom())?;
         for node in feature.nodes() {
             self.owners[node] = None;
         }
@@ -92,7 +92,7 @@ impl<'a> Findings<'a> {
 
     /// Changes some of the features that the rules found.
     pub fn revise(&mut self, is_wanted: impl Fn(&Feature) -> bool, change: impl Fn(&mut Feature)) {
-        let wanted = self.features().filter(|feature| !feature.kind.is_custom() && is_wanted(feature));
+        let wanted = self.features().filter(|feature| is_wanted(feature));
         for node in Vec::from_iter(wanted.filter_map(|feature| feature.nodes().next())) {
             if let Some(mut feature) = self.withdraw(node) {
                 change(&mut feature);

@@ -29,7 +29,12 @@ impl Feature {
             }
             _ => [profile, self.kind.title()],
         };
-        let doubt = (self.evidence == Evidence::Guessed).then(|| "(a guess)".into());
+        // Most inferred features are the same metal in any reading. Teeth are not: their figures choose the cutter.
+        let doubt = match self.evidence {
+            Evidence::Guessed => Some("(a guess)".into()),
+            Evidence::Inferred if matches!(self.kind, Kind::Gear | Kind::Teeth) => Some("(likely)".into()),
+            _ => None,
+        };
         let words = traits.chain(name).chain(diameter).chain(doubt);
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
     }

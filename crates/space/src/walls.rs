@@ -18,6 +18,12 @@ impl Workpiece<'_> {
         self.plane(node).is_some_and(|plane| aligned(&plane.direction, up))
     }
 
+    /// Whether all of the face looks toward `up`, within 60°, as a floor that slopes or curves does.
+    pub fn looks_toward(&self, node: NodeId, up: &Vector) -> bool {
+        let normals = self.normal_span(node, up);
+        normals.low > 0.5 && normals.length() >= 0.0
+    }
+
     /// Whether the side of a straight tool along `up` cuts the face.
     pub fn is_upright(&self, node: NodeId, up: &Vector) -> bool {
         let normals = self.normal_span(node, up);

@@ -64,11 +64,14 @@ pub fn at_edges(context: &Context, findings: &mut Findings) -> Result<(), Cancel
 
 /// Whether some walls look away from each other, as three sides of a post do, or two at a corner of the part.
 fn goes_round_material(work: &Workpiece, walls: &[NodeId], up: &Vector) -> bool {
-    let links = walls.iter().flat_map(|&wall| work.outer_links(wall)).filter(|link| walls.contains(&link.node));
+    /// In its length or its height, whichever is less. A narrower chain is one wall with a kink.
+    const NARROWEST: f64 = 0.1;
+    let own: HashSet<_> = walls.iter().collect();
+    let links = walls.iter().flat_map(|&wall| work.outer_links(wall)).filter(|link| own.contains(&link.node));
     let (outside, inside) = (links.clone().filter(|link| link.is_convex()), links.filter(|link| link.is_concave()));
     let bends = |sign: f64| walls.iter().filter(|&&wall| work.curvature(wall) * sign > 0.0).count();
     let (_, [length, width, height]) = footprint(work, walls, up);
-    outside.count() / 2 + bends(1.0) > inside.count() / 2 + bends(-1.0) && width > 0.1 * length.min(height)
+    outside.count() / 2 + bends(1.0) > inside.count() / 2 + bends(-1.0) && width > NARROWEST * length.min(height)
 }
 
 /// The free walls that stand on a loop. None if it is not the foot of a boss.
@@ -168,7 +171,8 @@ fn is_top_round(work: &Workpiece, node: NodeId, up: &Vector) -> bool {
 mod tests {
     use sidecad_builder::{Outline, Part};
 
-    use crate::testing::{AROUND_BOSS, MIDDLE, block_with, check};
+    use crate::testing::{AROUND_BOSS, MIDDLE, block_with, check, recognised};
+    use crate::{Options, SizeName};
 
     fn raised(outline: Outline) -> Part {
         block_with(|part, top| part.raise(top, &outline, 8.0))
@@ -186,7 +190,7 @@ mod tests {
         );
         check(
             &raised(Outline::regular(MIDDLE, 6, 20.0)),
-            &[AROUND_BOSS, "free boss: length 20, width 17.321, height 8"],
+            &[AROUND_BOSS, "hexagonal boss: length 20, width 17.321, height 8"],
         );
     }
 
@@ -201,7 +205,14 @@ mod tests {
     fn a_drafted_boss_is_sized_at_its_foot() {
         let [foot, head] = [[30.0, 20.0], [28.0, 18.0]].map(|size| Outline::rectangle(MIDDLE, size, 0.0));
         let part = block_with(|part, top| part.loft(top, &foot, &head, 8.0));
-        check(&part, &[AROUND_BOSS, "rectangular boss: length 30, width 20, height 8"]);
+        check(&part, &[AROUND_BOSS, "rectangular boss: length 30, width 20, height 8, draft angle 7.13°"]);
+        let undercut = block_with(|part, top| part.loft(top, &head, &foot, 8.0));
+        assert!(
+            recognised(&undercut, &Options::default())
+                .features
+                .iter()
+                .all(|it| it.size(SizeName::DraftAngle).is_none())
+        );
     }
 
     #[test]

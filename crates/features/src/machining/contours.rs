@@ -22,7 +22,9 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
     let work = context.work;
     let thickness = context.envelope.frame.z;
     // A plate with several steps right through it was cut out to a shape. With one or two, it is a rectangle with notches.
-    let is_step = |it: &&Feature| it.kind != Kind::Chamfer && is_bend_in_outline(context, it, &thickness);
+    let is_step = |it: &&Feature| {
+        !matches!(it.kind, Kind::Chamfer | Kind::ThroughPocket) && is_bend_in_outline(context, it, &thickness)
+    };
     let is_cut_out = context.is_plate_along(&thickness) && findings.features().filter(is_step).count() > 2;
     let is_seed = |&node: &NodeId| match findings.owner(node) {
         None if work.blend(node).is_some() => {
@@ -30,7 +32,8 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
         }
         None => work.plane(node).is_some() || !fillets::is_blend(context, node),
         Some(owner) => {
-            (owner.evidence == Evidence::Guessed || is_cut_out) && is_bend_in_outline(context, owner, &thickness)
+            (owner.evidence == Evidence::Guessed || is_cut_out && owner.kind != Kind::ThroughPocket)
+                && is_bend_in_outline(context, owner, &thickness)
         }
     };
     let mut seeds: Vec<_> = work.nodes().filter(is_seed).collect();
@@ -57,7 +60,8 @@ fn is_bend_in_outline(context: &Context, feature: &Feature, up: &Vector) -> bool
     let is_loose = match feature.kind {
         Kind::ThroughStep | Kind::BlindStep | Kind::Chamfer => true,
         Kind::ThroughSlot => matches!(feature.profile, Profile::Free | Profile::Triangular | Profile::Trapezoidal),
-        Kind::Pocket | Kind::BlindSlot | Kind::ThroughPocket => feature.evidence == Evidence::Guessed,
+        Kind::ThroughPocket => feature.evidence != Evidence::Tested,
+        Kind::Pocket | Kind::BlindSlot => feature.evidence == Evidence::Guessed,
         _ => false,
     };
     is_loose && feature.nodes().all(|node| context.work.is_upright(node, up))
@@ -136,9 +140,12 @@ fn tool_axes(context: &Context, seed: NodeId) -> Vec<Vector> {
 /// None for one open plane, which is faced with the end of a tool unless it is on the edge of a plate.
 fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &Chain) -> Option<Feature> {
     let (work, up) = (context.work, *up);
-    let is_taken = |&wall: &NodeId| findings.owner(wall).is_none_or(|owner| is_bend_in_outline(context, owner, &up));
-    let own: Vec<_> = walls.iter().copied().filter(is_taken).collect();
     let in_chain: HashSet<_> = walls.iter().copied().collect();
+    let is_whole = |owner: &Feature| owner.nodes().all(|node| in_chain.contains(&node));
+    let is_taken = |&wall: &NodeId| {
+        findings.owner(wall).is_none_or(|owner| is_bend_in_outline(context, owner, &up) && is_whole(owner))
+    };
+    let own: Vec<_> = walls.iter().copied().filter(is_taken).collect();
     let joins_walls = |&node: &NodeId| {
         let supports = work.blend(node).and_then(|blend| blend.supports);
         let is_own = |wall: &NodeId| in_chain.contains(wall) && is_taken(wall);
@@ -153,6 +160,9 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     let mut corners: Vec<_> = beside.filter(joins_walls).chain(work.blend(*seed).map(|_| *seed)).collect();
     corners.sort_unstable();
     corners.dedup();
+    if own.is_empty() && corners.is_empty() {
+        return None;
+    }
     if let ([wall], []) = (&own[..], &corners[..])
         && work.plane(*wall).is_some()
         && !(context.turning_axis.is_none() && context.is_plate_along(&up))
@@ -201,14 +211,37 @@ mod tests {
 
     #[test]
     fn walls_that_follow_each_other_are_one_contour() {
-        // Too blunt for two chamfers. The box lies along one wall, so it is 60 × 30 and 60 × 4 over that wall's length.
+        // Too blunt for two chamfers.
         let pointed = [[0.0, 0.0], [100.0, 0.0], [104.0, 30.0], [100.0, 60.0], [0.0, 60.0]];
-        check(&Part::extruded(&Outline::polygon(&pointed), 20.0), &["contour: length 59.474, width 7.93, depth 20"]);
+        check(&Part::extruded(&Outline::polygon(&pointed), 20.0), &["outline: length 104, width 60, depth 20"]);
+    }
+
+    #[test]
+    fn an_outline_holds_its_corners_and_its_steps_but_not_a_slot() {
+        let corners = [
+            [0.0, 0.0, 5.0],
+            [40.0, 0.0, 0.0],
+            [40.0, 20.0, 0.0],
+            [50.0, 20.0, 0.0],
+            [50.0, 0.0, 0.0],
+            [120.0, 0.0, 5.0],
+            [120.0, 30.0, 4.0],
+            [90.0, 38.0, 6.0],
+            [80.0, 80.0, 5.0],
+            [0.0, 80.0, 5.0],
+        ];
+        check(
+            &Part::extruded(&Outline::rounded(&corners), 10.0),
+            &[
+                "outline: length 120, width 80, depth 10, corner radius 6",
+                "rectangular through slot: length 10, width 10, depth 20",
+            ],
+        );
     }
 
     #[test]
     fn a_curved_side_is_a_contour() {
         let bowed = Outline::with_arcs(&[[0.0, 0.0, 0.0], [100.0, 0.0, 90.0], [100.0, 60.0, 0.0], [0.0, 60.0, 0.0]]);
-        check(&Part::extruded(&bowed, 20.0), &["contour: length 60, width 12.426, depth 20"]);
+        check(&Part::extruded(&bowed, 20.0), &["outline: length 112.426, width 60, depth 20"]);
     }
 }

@@ -6,6 +6,7 @@
 //!   ───┘     └───
 //! ```
 
+use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Point, Vector, polygon_area};
 use sidecad_brep::model::{Convexity, NodeId, Side};
@@ -25,14 +26,13 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
 pub fn drawn_whole(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
     find_where(work, findings, |walls, up| {
-        let links = walls.iter().flat_map(|&wall| work.outer_links(wall)).filter(|link| walls.contains(&link.node));
-        let mut outside_corners = links.filter(|link| link.is_convex()).peekable();
-        let has_floor =
-            walls.iter().any(|&wall| [*up, -up].iter().any(|up| work.floors_under(wall, up).next().is_some()));
+        let own: HashSet<_> = walls.iter().collect();
+        let links = walls.iter().flat_map(|&wall| work.outer_links(wall));
+        let mut outside_corners = links.filter(|link| link.is_convex() && own.contains(&link.node));
         let is_one = walls.iter().any(|&wall| work.curvature(wall) > 0.0)
-            || context.is_plate_along(up) && outside_corners.peek().is_some()
-            || outside_corners.any(|link| work.runs_on(link));
-        is_one && !has_floor
+            || outside_corners.any(|link| context.is_plate_along(up) || work.runs_on(link));
+        is_one
+            && walls.iter().all(|&wall| work.floors_under(wall, up).chain(work.floors_under(wall, &-up)).count() == 0)
     })
 }
 

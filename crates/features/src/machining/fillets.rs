@@ -149,6 +149,6 @@ mod tests {
     #[test]
     fn a_round_end_is_no_fillet() {
         let lug = Outline::with_arcs(&[[0.0, 0.0, 0.0], [100.0, 0.0, 180.0], [100.0, 40.0, 0.0], [0.0, 40.0, 0.0]]);
-        check(&Part::extruded(&lug, 20.0), &["contour: length 40, width 20, depth 20"]);
+        check(&Part::extruded(&lug, 20.0), &["outline: length 120, width 40, depth 20"]);
     }
 }

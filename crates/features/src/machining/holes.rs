@@ -272,8 +272,8 @@ fn is_closed_below(work: &Workpiece, axis: &Axis, rings: &[Ring]) -> bool {
     };
     match last.form {
         Form::Plane => last.upward > 0.0,
-        // Its floor is not in the stack, since it runs on into another feature's.
-        Form::Cylinder => links.any(|link| link.is_concave() && work.is_floor(link.node, &axis.direction)),
+        // Its floor is not in the stack, since it slopes or runs on into another feature's.
+        Form::Cylinder => links.any(|link| link.is_concave() && work.looks_toward(link.node, &axis.direction)),
         // A taper that narrows downward is still open if it ends in a rim.
         Form::Cone | Form::Curved => last.upward > 0.0 && !links.any(is_lower_rim),
     }

@@ -27,7 +27,9 @@ pub fn in_bores(context: &Context, findings: &mut Findings) -> Result<(), Cancel
     let work = context.work;
     for floor in findings.free() {
         work.cancel.check()?;
-        if let Some(keyway) = with_floor(work, findings, floor) {
+        if findings.is_free(floor)
+            && let Some(keyway) = with_floor(work, findings, floor)
+        {
             findings.add(keyway);
         }
     }
@@ -38,17 +40,27 @@ fn with_floor(work: &Workpiece, findings: &Findings, floor: NodeId) -> Option<Fe
     let bore_beside = |wall: NodeId| {
         let is_bore = |node| work.cylinder(node).is_some() && findings.owner(node).is_some_and(Feature::is_hole);
         let mut bores = work.outer_links(wall).filter(|link| link.is_convex() && is_bore(link.node));
-        bores.find_map(|link| work.cylinder(link.node).filter(|(axis, _)| work.is_upright(wall, &axis.direction)))
+        bores.find_map(|link| {
+            work.cylinder(link.node)
+                .filter(|(axis, _)| [wall, floor].iter().all(|&face| work.is_upright(face, &axis.direction)))
+        })
     };
-    let rising = || work.outer_links(floor).filter(|link| link.is_concave()).map(|link| link.node);
-    let sides: Vec<_> = rising().filter_map(|wall| Some((wall, work.plane(wall)?, bore_beside(wall)?))).collect();
-    let [(left, first, (axis, radius)), (right, second, _)] = sides[..] else { return None };
+    // A set screw or a groove may have cut it in pieces.
+    let is_piece = |&piece: &NodeId| piece == floor || findings.is_free(piece) && work.are_in_sight(floor, piece);
+    let rising_from = |piece| work.outer_links(piece).filter(|link| link.is_concave()).map(|link| link.node);
+    let (axis, radius) = rising_from(floor).filter(|&wall| work.plane(wall).is_some()).find_map(bore_beside)?;
+    let floors: Vec<_> = work.faces_on_surface(floor).iter().copied().filter(is_piece).collect();
+    let rising = || floors.iter().flat_map(|&piece| rising_from(piece));
+    let mut walls: Vec<_> = rising().filter(|&wall| bore_beside(wall).is_some()).collect();
+    walls.sort_by_key(|&wall| work.surface_class(wall));
+    let sides: Vec<_> = walls.chunk_by(|&a, &b| work.surface_class(a) == work.surface_class(b)).collect();
+    let [left, right] = sides[..] else { return None };
+    let (first, second) = (work.plane(left[0])?, work.plane(right[0])?);
     let width = first.height(&axis.origin) + second.height(&axis.origin);
     let outward = axis.direction.cross(&first.direction);
     let outward = outward * outward.dot(&axis.radial(&work.boundary_sample(floor).point)).signum();
     let depth = work.extent([floor], &outward).high - axis.origin.coords.dot(&outward) - radius;
     let is_keyway = is_centred(work, &axis, [first, second])
-        && work.is_upright(floor, &axis.direction)
         && WIDTH.holds(width / (2.0 * radius))
         && DEPTH_IN_BORE.holds(depth / width);
     if !is_keyway {
@@ -59,13 +71,13 @@ fn with_floor(work: &Workpiece, findings: &Findings, floor: NodeId) -> Option<Fe
         |&node: &NodeId| work.form(node, &axis).is_some() && work.plane(node).is_some() && findings.is_free(node);
     let ends = work.approaches([floor].into_iter(), [axis.direction, -axis.direction]);
     let up = ends.first().copied().unwrap_or(axis.direction);
-    let along = work.extent([floor], &up);
+    let along = work.extent(floors.iter().copied(), &up);
     let origin = axis.origin + up * (along.high - axis.origin.coords.dot(&up)) + outward * (radius + depth / 2.0);
     let keyway = Feature { through: ends.len() == 2, ..Feature::new(Kind::Keyway, Frame::new(origin, up, outward)) }
         .with_size(SizeName::Length, along.length())
         .with_size(SizeName::Width, width)
         .with_size(SizeName::Depth, depth)
-        .with(Role::Wall, [left, floor, right])
+        .with(Role::Wall, walls.iter().chain(&floors).copied())
         .with(Role::Floor, rising().filter(is_end));
     Some(keyway.removing(width * depth * along.length()).reached_from(ends))
 }

@@ -20,6 +20,9 @@ use crate::{Evidence, Feature, Kind, Profile, SizeName};
 
 /// Millimetres: a tenth of an inch.
 const DEEPEST: f64 = 2.54;
+/// Millimetres: the tallest letter, and the widest dot. Larger shapes are pockets and pads, however shallow.
+const TALLEST: f64 = 45.0;
+const WIDEST_DOT: f64 = 3.0;
 
 /// A cavity or a boss that may be a letter, or the island in one.
 struct Glyph {
@@ -66,6 +69,9 @@ fn as_glyph(work: &Workpiece, feature: &Feature) -> Option<(f64, Glyph)> {
     }
     let depth = depth_of(feature).filter(|&depth| depth < DEEPEST + work.tolerance)?;
     let [length, width] = [0, 1].map(|axis| feature.extent[axis].length());
+    if length.max(width) > if feature.is_hole() { WIDEST_DOT } else { TALLEST } {
+        return None;
+    }
     let level = feature.nodes().filter(|&node| work.is_floor(node, &feature.frame.z));
     let is_stroked =
         feature.profile == Profile::Free && level.map(|node| work.area(node)).sum::<f64>() < FULLEST * length * width;

@@ -9,7 +9,7 @@
 
 use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::Vector;
+use sidecad_brep::geometry::{Frame, Vector};
 use sidecad_brep::model::{Convexity, Loop, NodeId};
 use sidecad_space::{Link, Workpiece, footprint};
 
@@ -19,6 +19,7 @@ use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
+    doubt_what_is_barred(work, findings);
     // The faces within a rim that was given up are not walked again from another.
     let mut tried = work.body.graph.nodes.map(|_| false);
     for (host, plane) in work.nodes().filter_map(|node| Some((node, work.plane(node)?))) {
@@ -42,6 +43,41 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
     Ok(())
 }
 
+/// A window, a slot or a step is not through if faces that no feature has stand in its way. A window with such a floor
+/// all round is a pocket; the others are left as guesses.
+fn doubt_what_is_barred(work: &Workpiece, findings: &mut Findings) {
+    let is_open_ended = |it: &&Feature| matches!(it.kind, Kind::ThroughPocket | Kind::ThroughSlot | Kind::ThroughStep);
+    let firsts: Vec<_> = findings.features().filter(is_open_ended).filter_map(|it| it.nodes().next()).collect();
+    for first in firsts {
+        let Some(feature) = findings.owner(first) else { continue };
+        let is_window = feature.kind == Kind::ThroughPocket;
+        let run = if is_window { feature.frame.z } else { feature.frame.x };
+        let is_in_doubt =
+            |node| findings.owner(node).is_none_or(|it| it.evidence == Evidence::Guessed && it.faces.len() == 1);
+        let in_way = |node: NodeId, end: Vector| {
+            let rising = work.outer_links(node).filter(|link| link.is_concave()).map(|link| link.node);
+            Vec::from_iter(rising.filter(|&other| is_in_doubt(other) && work.looks_toward(other, &end)))
+        };
+        let is_barred = |end: &Vector| feature.nodes().filter(|&node| !in_way(node, *end).is_empty()).count();
+        let Some(up) = [run, -run].into_iter().find(|end| is_barred(end) > feature.faces.len() / 2) else { continue };
+        let floors: Vec<_> = feature.nodes().flat_map(|node| in_way(node, up)).collect();
+        let Some(mut feature) = findings.withdraw(first) else { continue };
+        if is_window {
+            for &floor in &floors {
+                findings.withdraw(floor);
+            }
+            let depth = feature.size(SizeName::Depth).unwrap_or(0.0);
+            let turned_over = Frame { origin: feature.frame.point(0.0, 0.0, -depth), ..feature.frame.flipped() };
+            let frame = if up == run { feature.frame } else { turned_over };
+            let approaches = work.approaches(feature.nodes(), [up]);
+            feature =
+                Feature { kind: Kind::Pocket, through: false, frame, approaches, ..feature }.with(Role::Floor, floors);
+        }
+        feature.alternatives.clear();
+        findings.add(feature.known_as(if is_window { Evidence::Inferred } else { Evidence::Guessed }));
+    }
+}
+
 fn is_rim(ring: &Loop) -> bool {
     !ring.outer && ring.sides.iter().all(|side| side.convexity == Convexity::Convex)
 }
@@ -62,9 +98,10 @@ fn describe(work: &Workpiece, findings: &Findings, inside: &[NodeId], up: Vector
     }
     let comes_out = |from, link: &Link| work.is_opening(from, link) && work.is_floor(link.node, &-up);
     let is_through = own.iter().any(|&node| work.outer_links(node).any(|link| comes_out(node, link)));
+    let approaches = work.approaches(own.iter().copied(), [up].into_iter().chain(is_through.then_some(-up)));
+    let up = approaches.first().copied().unwrap_or(up);
     let (frame, [length, width, depth]) = footprint(work, &own, &up);
-    let role = |node| if work.normal_span(node, &up).low > 0.5 { Role::Floor } else { Role::Wall };
-    let approaches = work.approaches(own.iter().copied(), [up]);
+    let role = |node| if work.looks_toward(node, &up) { Role::Floor } else { Role::Wall };
     let faces = own.iter().map(|&node| (node, role(node))).collect();
     let recess = Feature { faces, ..Feature::new(if is_through { Kind::ThroughPocket } else { Kind::Pocket }, frame) }
         .with_profile(Profile::Free)

@@ -1,6 +1,7 @@
 //! Gives back to the features what the plain view kept from the rules: their blends, and their draft.
 
-use foldhash::HashMap;
+use std::collections::BTreeMap;
+
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Frame, Surface, Vector, aligned, least, parallel};
 use sidecad_brep::model::NodeId;
@@ -17,19 +18,19 @@ pub fn blends(context: &Context, findings: &mut Findings) -> Result<(), Cancelle
     const ROUNDS: usize = 3;
     let work = context.work;
     findings.release();
-    let mut left: Vec<_> = findings.free().into_iter().filter(|&node| work.blend(node).is_some()).collect();
-    // Under the first face of each feature.
-    let mut gained = HashMap::<NodeId, Vec<(NodeId, Role)>>::default();
-    let mut given = HashMap::<NodeId, NodeId>::default();
-    for _ in 0..ROUNDS {
+    let blends: Vec<_> = findings.free().into_iter().filter(|&node| work.blend(node).is_some()).collect();
+    // A feature goes by its first face.
+    let mut gained = BTreeMap::<NodeId, Vec<(NodeId, Role)>>::new();
+    let mut given = work.body.graph.nodes.map(|_| None);
+    for &node in blends.iter().cycle().take(ROUNDS * blends.len()) {
         work.cancel.check()?;
-        left.retain(|&node| {
-            let owner = |face| given.get(&face).copied().or_else(|| findings.owner(face)?.nodes().next());
-            let Some((owner, role)) = home(context, findings, node, owner) else { return true };
-            given.insert(node, owner);
+        let owner = |face| given[face].or_else(|| findings.owner(face)?.nodes().next());
+        if given[node].is_none()
+            && let Some((owner, role)) = home(context, findings, node, owner)
+        {
+            given[node] = Some(owner);
             gained.entry(owner).or_default().push((node, role));
-            false
-        });
+        }
     }
     for (owner, blends) in gained {
         let Some(mut feature) = findings.withdraw(owner) else { continue };
@@ -53,8 +54,9 @@ fn home(
     let Blend { supports, is_relief, turn, .. } = work.blend(node)?;
     let Some([first, second]) = *supports else {
         let strips = context.drawn.links(node).iter().filter(|link| work.blend(link.node).is_some());
-        let owners: Vec<_> = strips.map(|link| owner(link.node)).collect();
-        return owners.iter().all(|other| *other == owners[0]).then(|| Some(((*owners.first()?)?, Role::Blend)))?;
+        let mut owners = strips.map(|link| owner(link.node));
+        let first = owners.next()??;
+        return owners.all(|other| other == Some(first)).then_some((first, Role::Blend));
     };
     if owner(first) == owner(second) || *is_relief {
         return Some((owner(first).or(owner(second))?, Role::Blend));

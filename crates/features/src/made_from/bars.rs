@@ -1,70 +1,52 @@
-//! Round bar, hexagon bar and tube, for a body that is round about an axis.
+//! Round bar, tube and hexagon bar.
 
-use std::f64::consts::FRAC_PI_6;
+use std::f64::consts::FRAC_PI_3;
 
 use sidecad_brep::geometry::{Axis, Frame, least};
 use sidecad_brep::model::NodeId;
-use sidecad_space::{Form, Ring, Workpiece};
+use sidecad_space::Workpiece;
 
 use super::ends::Ends;
 use super::{MadeFrom, StockForm};
 use crate::findings::Findings;
-use crate::{Feature, Kind, SizeName};
+use crate::{Kind, SizeName};
 
 /// A bore that is narrower, as a share of the outside, is drilled from solid bar.
 const NARROWEST_BORE: f64 = 0.5;
 
-pub fn find(work: &Workpiece, findings: &Findings, axis: Axis, diameter: f64) -> Vec<MadeFrom> {
+/// For a body that is turned: the tube, if one will do, and the bar.
+pub fn round(work: &Workpiece, axis: Axis, diameter: f64) -> Vec<MadeFrom> {
     let ends = Ends::along(work, axis.direction);
-    let rings: Vec<_> = work.nodes().filter_map(|node| work.round_ring(node, &axis)).collect();
-    let is_cylinder_of = |node: NodeId, diameter: f64| {
-        work.cylinder(node).is_some_and(|(_, radius)| (2.0 * radius - diameter).abs() < work.loose_tolerance())
-            && work.form(node, &axis).is_some()
-    };
-    let reading = |form, frame, sizes: &[(SizeName, f64)], is_given: &dyn Fn(NodeId) -> bool| {
-        let sizes = sizes.iter().map(|(name, value)| (name.clone(), Some(*value))).chain(ends.sizes());
-        MadeFrom::new(work, form, frame, sizes, |node| ends.has(work, node) || is_given(node))
-    };
-    let bores = rings.iter().filter(|ring| ring.is_inward() && ring.form == Form::Cylinder);
-    let bore = least(bores.map(Ring::diameter), |&bore| bore).filter(|&bore| {
+    let diameter_of = |node| work.cylinder(node).filter(|_| work.form(node, &axis).is_some()).map(|(_, it)| 2.0 * it);
+    let bore = least(work.nodes().filter(|&node| work.face(node).flipped).filter_map(diameter_of), |&bore| bore);
+    let bore = bore.filter(|&bore| {
         bore > NARROWEST_BORE * diameter
             && work.body.vertices.iter().all(|vertex| 2.0 * axis.distance(vertex) > bore - work.loose_tolerance())
             && [axis.direction, -axis.direction].into_iter().all(|end| work.escapes(axis.origin, end))
     });
-    let tube = bore.map(|bore| {
-        let sizes = [(SizeName::Diameter, diameter), (SizeName::Wall, (diameter - bore) / 2.0)];
-        reading(StockForm::Tube, Frame::along(axis), &sizes, &|node| {
-            is_cylinder_of(node, diameter) || is_cylinder_of(node, bore)
-        })
-    });
-    let turned =
-        2.0 * Ring::largest_radius(rings.iter().filter(|ring| ring.form == Form::Cylinder && ring.is_outward()));
-    let hexagon = findings.features().find_map(|feature| {
-        let across_flats = across_flats_of_hexagon(feature)?;
-        let holds_all = diameter * FRAC_PI_6.cos() < across_flats + work.loose_tolerance()
-            && (turned < across_flats + work.loose_tolerance()
-                || rings.iter().all(|ring| is_within(work, ring, feature, across_flats)));
-        let frame = Frame::new(axis.origin, axis.direction, feature.frame.x);
-        let is_flat = |node| feature.nodes().any(|flat| flat == node);
-        holds_all.then(|| reading(StockForm::HexBar, frame, &[(SizeName::AcrossFlats, across_flats)], &is_flat))
-    });
-    let bar = reading(StockForm::Bar, Frame::along(axis), &[(SizeName::Diameter, diameter)], &|node| {
-        is_cylinder_of(node, diameter)
-    });
-    tube.into_iter().chain(hexagon).chain([bar]).collect()
-}
-
-fn across_flats_of_hexagon(feature: &Feature) -> Option<f64> {
-    feature
-        .size(SizeName::AcrossFlats)
-        .filter(|_| feature.kind == Kind::Polygon && feature.size(SizeName::Sides) == Some(6.0))
-}
-
-/// Whether a ring is inside the hexagon, as one that only takes its corners off is.
-fn is_within(work: &Workpiece, ring: &Ring, hexagon: &Feature, across_flats: f64) -> bool {
-    let reach = |side: f64| {
-        let (outward, _) = hexagon.frame.spoke(2.0 * FRAC_PI_6 * side);
-        work.extent([ring.node], &outward).high - hexagon.frame.origin.coords.dot(&outward)
+    let reading = |form, bore: Option<f64>| {
+        let sizes = [(SizeName::Diameter, Some(diameter)), (SizeName::Wall, bore.map(|bore| (diameter - bore) / 2.0))];
+        let is_kept = |own: f64| bore.into_iter().chain([diameter]).any(|it| (it - own).abs() < work.loose_tolerance());
+        let is_given = |node| ends.has(work, node) || diameter_of(node).is_some_and(is_kept);
+        MadeFrom::new(work, form, Frame::along(axis), sizes.into_iter().chain(ends.sizes()), is_given)
     };
-    (0..6).all(|side| 2.0 * reach(f64::from(side)) < across_flats + work.loose_tolerance())
+    bore.map(|_| reading(StockForm::Tube, bore)).into_iter().chain([reading(StockForm::Bar, None)]).collect()
+}
+
+/// For a body that lies wholly within the flats of one of its hexagons.
+pub fn hexagon(work: &Workpiece, findings: &Findings) -> Option<MadeFrom> {
+    let mut hexagons =
+        findings.features().filter(|it| it.kind == Kind::Polygon && it.size(SizeName::Sides) == Some(6.0));
+    hexagons.find_map(|hexagon| {
+        let (across_flats, frame) = (hexagon.size(SizeName::AcrossFlats)?, hexagon.frame);
+        let width = |side: u32| work.solid.whole_extent(&frame.spoke(FRAC_PI_3 * f64::from(side)).0).length();
+        if (0..3).any(|side| width(side) > across_flats + work.loose_tolerance()) {
+            return None;
+        }
+        let ends = Ends::along(work, frame.z);
+        let origin = frame.origin + frame.z * (ends.span.middle() - frame.origin.coords.dot(&frame.z));
+        let sizes = [(SizeName::AcrossFlats, Some(across_flats))].into_iter().chain(ends.sizes());
+        let is_given = |node: NodeId| ends.has(work, node) || hexagon.nodes().any(|flat| flat == node);
+        Some(MadeFrom::new(work, StockForm::HexBar, Frame { origin, ..frame }, sizes, is_given))
+    })
 }

@@ -114,7 +114,8 @@ impl MadeFrom {
         let figures = self.sizes.iter().filter(|size| self.is_in_title(size)).map(|size| {
             format!("{}{}", if size.name.is_diameter() { "Ø" } else { "" }, units.figure(size.value, size.unit))
         });
-        format!("{} {}", self.form.wording().0, figures.collect::<Vec<_>>().join(" × ")).trim_end().into()
+        let title = format!("{} {}", self.form.wording().0, figures.collect::<Vec<_>>().join(" × "));
+        format!("{}{}", title.trim_end(), if self.evidence == Evidence::Tested { "" } else { " (likely)" })
     }
 
     pub fn is_in_title(&self, size: &Size) -> bool {
@@ -125,15 +126,22 @@ impl MadeFrom {
 /// The readings of a body that is not sheet metal, the likeliest first. `work` is its plain view.
 pub fn of_solid(work: &Workpiece, findings: &Findings, blocks: &Blocks, stock: &Stock) -> Vec<MadeFrom> {
     let mut readings = Vec::from_iter(sections::find(work, &blocks.drawn));
+    readings.extend(bars::hexagon(work, findings));
     if let Stock::Bar { axis, diameter, .. } = *stock {
-        readings.extend(bars::find(work, findings, axis, diameter));
+        readings.extend(bars::round(work, axis, diameter));
     }
     readings.extend(plates::find(work, findings, &blocks.tightest, matches!(stock, Stock::Bar { .. })));
-    // A block holds anything, so it comes last, and a stout round part is sawn from bar before it is cut from plate. Of
-    // the others, the one that leaves least to do comes first.
+    // A block holds anything, so it comes last. A stout round part is seldom cut from plate, and a stub of a
+    // doubtful section is seldom sawn from one. Of the others, the one that leaves least to do comes first.
     let is_stout = matches!(*stock, Stock::Bar { diameter, length, .. } if length > STOUTEST_DISC * diameter);
-    let is_last = |form| form == StockForm::Block || is_stout && form == StockForm::Plate;
-    readings.sort_by_key(|reading| (is_last(reading.form), reading.to_machine.len()));
+    let rank = |reading: &MadeFrom| match reading.form {
+        StockForm::Block => 2,
+        StockForm::Plate if is_stout => 1,
+        _ => u8::from(
+            reading.evidence != Evidence::Tested && reading.size(SizeName::Length) < reading.size(SizeName::Height),
+        ),
+    };
+    readings.sort_by_key(|reading| (rank(reading), reading.to_machine.len()));
     castings::find(work, findings).into_iter().chain(readings).collect()
 }
 
@@ -142,8 +150,11 @@ pub fn of_sheet(work: &Workpiece, findings: &Findings, blocks: &Blocks) -> Optio
     let count = |is_wanted: fn(&Kind) -> bool| findings.features().filter(|it| is_wanted(&it.kind)).count();
     let (bends, bent) = (count(|kind| *kind == Kind::Bend), count(|kind| kind.cutting() == Cutting::Bent));
     // Each bend of an open sheet raises one flange.
-    let section = (bends > bent - bends).then(|| sections::find(work, &blocks.drawn)).flatten();
-    section.filter(|section| section.form == StockForm::HollowSection).or_else(|| plates::sheet(work, findings))
+    if bends <= bent - bends {
+        return plates::sheet(work, findings);
+    }
+    let section = sections::find(work, &blocks.drawn).filter(|section| section.form == StockForm::HollowSection);
+    section.or_else(|| Some(MadeFrom { evidence: Evidence::Inferred, ..plates::sheet(work, findings)? }))
 }
 
 #[cfg(test)]

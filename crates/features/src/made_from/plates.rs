@@ -7,7 +7,7 @@ use sidecad_space::Workpiece;
 use super::ends::Ends;
 use super::{MadeFrom, StockForm};
 use crate::findings::Findings;
-use crate::{Block, Cutting, Evidence, Feature, Kind, Role, SizeName};
+use crate::{Block, Cutting, Feature, Kind, Role, SizeName};
 
 /// A body that is thicker, as a share of its width, is not cut from plate.
 const STOUTEST_PLATE: f64 = 0.6;
@@ -58,7 +58,7 @@ pub fn find(work: &Workpiece, findings: &Findings, block: &Block, is_turned: boo
         let block = MadeFrom::new(work, StockForm::Block, frame, [length, width, thickness], |node| {
             sides.binary_search(&node).is_ok()
         });
-        readings.push(MadeFrom { evidence: Evidence::Inferred, ..block });
+        readings.push(block);
     }
     readings
 }
@@ -76,6 +76,8 @@ pub fn sheet(work: &Workpiece, findings: &Findings) -> Option<MadeFrom> {
     let form = if inside.is_some() { StockForm::RolledSheet } else { StockForm::Sheet };
     let sizes =
         [(SizeName::Thickness, web.size(SizeName::Thickness)), (SizeName::Radius, inside.map(|it| -it.recip()))];
-    let is_given = |node| findings.owner(node).is_some_and(|owner| owner.kind.cutting() != Cutting::Seated);
+    let is_given = |node| {
+        findings.owner(node).is_some_and(|owner| owner.kind.cutting() != Cutting::Seated && owner.kind != Kind::Gear)
+    };
     Some(MadeFrom::new(work, form, web.frame, sizes, is_given))
 }

@@ -7,7 +7,7 @@
 //!   hollow   beam  channel  angle
 //! ```
 
-use sidecad_brep::geometry::{Axis, Frame, Point, Vector, least, perpendicular};
+use sidecad_brep::geometry::{Axis, Frame, Point, Vector, least, parallel, perpendicular};
 use sidecad_brep::model::NodeId;
 use sidecad_space::Workpiece;
 
@@ -16,9 +16,9 @@ use super::{MadeFrom, StockForm};
 use crate::{Block, Evidence, SizeName};
 
 /// Where a side is gauged, as shares of its width from its middle: toward each edge, and in the middle.
-const ACROSS: [f64; 3] = [-0.23, 0.0, 0.23];
+const ACROSS: [f64; 3] = [-0.25, 0.0, 0.25];
 /// And as shares of the length. Holes and mitres spoil some of these.
-const ALONG: [f64; 5] = [0.0, -0.11, 0.13, -0.27, 0.29];
+const ALONG: [f64; 5] = [0.0, -0.21, 0.23, -0.43, 0.45];
 /// The thickest wall, as a share of the section's size square to it.
 const THICKEST: f64 = 0.34;
 
@@ -159,23 +159,44 @@ impl Gauge<'_> {
         }
         let sizes = [(Height, Some(height)), (Width, Some(width)), (Wall, Some(wall)), (FlangeThickness, flange)];
         let frame = Frame::new(self.frame.origin, self.frame.z, second.plane.direction);
-        Some(self.reading(form, frame, sizes))
+        // A plane of the stock is one of the box's sides, the inner face of a wall, or a flange that tapers.
+        let is_stock_plane = |plane: Axis| {
+            let side = sides.iter().find(|side| parallel(&side.plane.direction, &plane.direction));
+            side.is_none_or(|side| {
+                let (depth, across) = (side.depth_of(&plane.origin), height + width - side.width);
+                let depths = [0.0, wall, flange.unwrap_or(wall), (across - wall) / 2.0];
+                depths.into_iter().any(|known| are_equal(depth, known) || are_equal(across - depth, known))
+            })
+        };
+        Some(self.reading(form, frame, sizes, is_stock_plane))
     }
 
-    fn reading(&self, form: StockForm, frame: Frame, sizes: [(SizeName, Option<f64>); 4]) -> MadeFrom {
+    fn reading(
+        &self,
+        form: StockForm,
+        frame: Frame,
+        sizes: [(SizeName, Option<f64>); 4],
+        is_stock_plane: impl Fn(Axis) -> bool,
+    ) -> MadeFrom {
         /// The share of the length that a face of the stock keeps at the least, between two mitres.
         const KEPT: f64 = 0.4;
+        /// The thickest web of a rolled channel, as a share of its height.
+        const STOUTEST_CHANNEL: f64 = 0.13;
         let work = self.work;
         let ends = Ends::along(work, frame.z);
         let is_rolled = |node: NodeId| {
             let pieces = work.faces_on_surface(node).iter().copied();
-            work.is_upright(node, &frame.z) && work.extent(pieces, &frame.z).length() > KEPT * self.length
+            work.is_upright(node, &frame.z)
+                && (work.plane(node).is_none_or(&is_stock_plane) || work.draft(node).is_some())
+                && work.extent(pieces, &frame.z).length() > KEPT * self.length
         };
         let given: Vec<_> = work.nodes().filter(|&node| ends.has(work, node) || is_rolled(node)).collect();
-        // With no radius anywhere it may as well be milled, though extruded aluminium has none either.
         let has_radius = given.iter().any(|&node| work.cylinder(node).is_some());
         let sizes = sizes.into_iter().chain(ends.sizes());
         let reading = MadeFrom::new(work, form, frame, sizes, |node| given.binary_search(&node).is_ok());
-        MadeFrom { evidence: if has_radius { Evidence::Tested } else { Evidence::Inferred }, ..reading }
+        // With no radius anywhere it may as well be milled, though extruded aluminium has none either. So may a clevis.
+        let is_clevis = form == StockForm::Channel
+            && reading.size(SizeName::Wall) > reading.size(SizeName::Height).map(|height| STOUTEST_CHANNEL * height);
+        MadeFrom { evidence: if has_radius && !is_clevis { Evidence::Tested } else { Evidence::Inferred }, ..reading }
     }
 }

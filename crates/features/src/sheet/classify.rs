@@ -7,7 +7,9 @@
 //!   │ │              │ │
 //! ```
 
-use sidecad_brep::geometry::Surface;
+use std::f64::consts::TAU;
+
+use sidecad_brep::geometry::{Surface, tolerance};
 use sidecad_space::{Workpiece, footprint};
 
 use super::regions::{RegionId, Sheet};
@@ -76,13 +78,17 @@ impl<'a> Sheet<'a> {
     fn is_rolled(&self) -> bool {
         /// The thickness over the radius, above which a shell is machined from tube, as a bearing's is.
         const STOUTEST_ROLLED: f64 = 0.1;
-        /// Radians. With a narrower gap it is a split bush or a clip, made from tube.
+        /// Radians. With a narrower gap it is a split bush or a clip, made from tube, unless it is a thin shell whose
+        /// seam is to be welded.
         const WIDEST_ROLLED: f64 = 6.0;
+        const THIN_SHELL: f64 = 0.03;
         let face = self.first_face(self.web);
+        let stoutness = self.thickness * self.work.curvature(face).abs();
+        let widest = if stoutness < THIN_SHELL { TAU - tolerance::ANGLE } else { WIDEST_ROLLED };
         self.regions.len() == 1
             && matches!(self.work.surface(face), Surface::Cylinder { .. } | Surface::Cone { .. })
-            && self.thickness * self.work.curvature(face).abs() < STOUTEST_ROLLED
-            && self.work.sweep(self.work.faces_on_surface(face)) < WIDEST_ROLLED
+            && stoutness < STOUTEST_ROLLED
+            && self.work.sweep(self.work.faces_on_surface(face)) < widest
     }
 
     /// Whether a region is a bend that is round on its outside and leaves a flat wall.

@@ -1,6 +1,6 @@
 //! Plans of parts whose holding and leftovers are known.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, SQRT_2};
 
 use sidecad_brep::model::Solid;
 use sidecad_builder::{Outline, Part};
@@ -127,16 +127,17 @@ fn a_plan_that_nothing_holds_is_not_verified() {
     assert!(collision.obstacle == Obstacle::Fixture && clamped.verdict().starts_with("INCOMPLETE"));
 }
 
-/// Its corners are open to relief holes, so no wall tells the planner how small a cutter they need.
+/// Its walls are open to holes, so no wall tells the planner how small a cutter they need.
 fn relieved() -> Part {
     let mut part = block();
-    let corner =
-        |[x, y]: [f64; 2], [from, to]: [[f64; 2]; 2]| [[x + from[0], y + from[1], 270.0], [x + to[0], y + to[1], 0.0]];
+    let side = |[u, v]: [f64; 2], [x, y]: [f64; 2], [dx, dy]: [f64; 2]| {
+        [[u, v, 0.0], [x - dx, y - dy, 270.0], [x + dx, y + dy, 0.0]]
+    };
     let corners = [
-        corner([30.0, 15.0], [[0.0, 2.0], [2.0, 0.0]]),
-        corner([70.0, 15.0], [[-2.0, 0.0], [0.0, 2.0]]),
-        corner([70.0, 45.0], [[0.0, -2.0], [-2.0, 0.0]]),
-        corner([30.0, 45.0], [[2.0, 0.0], [0.0, -2.0]]),
+        side([30.0, 15.0], [50.0, 15.0], [SQRT_2, 0.0]),
+        side([70.0, 15.0], [70.0, 30.0], [0.0, SQRT_2]),
+        side([70.0, 45.0], [50.0, 45.0], [-SQRT_2, 0.0]),
+        side([30.0, 45.0], [30.0, 30.0], [0.0, -SQRT_2]),
     ];
     part.sink(part.top(), &Outline::with_arcs(&corners.concat()), 6.0);
     part

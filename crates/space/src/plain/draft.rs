@@ -106,8 +106,10 @@ impl Workpiece<'_> {
 
     /// Whether an edge runs more across the pull than along it.
     fn is_level(&self, link: &Link, pull: &Vector) -> bool {
+        /// The sine of 30°.
+        const LEVEL: f64 = 0.5;
         let (_, tangent) = self.body.edges[link.edge].curve.eval(0.5);
-        tangent.dot(pull).abs() < 0.5 * tangent.norm()
+        tangent.dot(pull).abs() < LEVEL * tangent.norm()
     }
 
     /// Whether walls that follow each other lean for the sake of a mould. One plane askew is seldom meant so: it takes
@@ -132,7 +134,13 @@ impl Workpiece<'_> {
         let mut sines: Vec<_> = walls.iter().filter_map(|&wall| self.lean(wall, pull)).collect();
         sines.sort_by(f64::total_cmp);
         let has_three_alike = sines.windows(3).any(|three| three[2] - three[0] < tolerance::ANGLE);
-        (has_three_alike || links().any(stands_on_floor) && !links().any(stands_square)) && !links().any(leads_in)
+        // A wall that runs up into a ceiling is an undercut from the other side, or is itself a sloping floor.
+        let is_roofed = |&&wall: &&NodeId| {
+            let is_ceiling = |link: &Link| self.normal_span(link.node, pull).high < -LEAN.low;
+            self.outer_links(wall).any(|link| link.is_concave() && self.is_level(link, pull) && is_ceiling(link))
+        };
+        let is_meant = has_three_alike || links().any(stands_on_floor) && !links().any(stands_square);
+        is_meant && 2 * walls.iter().filter(is_roofed).count() <= walls.len() && !links().any(leads_in)
     }
 
     pub(super) fn stand_upright(&mut self, drafts: Vec<(NodeId, Draft)>) {

@@ -68,10 +68,12 @@ fn across_inside_corners(work: &Workpiece, findings: &Findings, node: NodeId) ->
 fn on_base(work: &Workpiece, findings: &Findings, base: NodeId) -> Option<Candidate> {
     let up = work.plane(base)?.direction;
     // These need not be free: a boss may have taken a wall that also bounds this floor, and the outline needs it.
-    let standing = across_inside_corners(work, findings, base).into_iter().filter(|&node| work.is_wall(node, &up));
+    // One that still leans has draft only if a tool gets past it. Otherwise it is a sloping floor, seen from the side.
+    let is_wall = |node| work.is_upright(node, &up) || work.is_wall(node, &up) && work.is_open_toward(node, up);
+    let standing = across_inside_corners(work, findings, base).into_iter().filter(|&node| is_wall(node));
     let is_wall_with_no_other_floor = |node: NodeId| {
         findings.is_free(node)
-            && work.is_wall(node, &up)
+            && is_wall(node)
             && work.floors_under(node, &up).all(|floor| work.surface_class(floor) == work.surface_class(base))
     };
     let mut nodes = spread(standing, |from, seen| {

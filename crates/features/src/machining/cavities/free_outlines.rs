@@ -47,7 +47,10 @@ pub fn name(work: &Workpiece, cut: &Interpretation) -> Option<Name> {
 
 /// Whether walls rise all round its floor.
 pub fn is_walled_in(work: &Workpiece, cut: &Interpretation) -> bool {
-    let is_bounded = |link: &Link| link.is_concave() || work.is_hollow(link.node);
+    let is_bounded = |link: &Link| {
+        link.is_concave() && (cut.walls.contains(&link.node) || work.is_wall(link.node, &cut.up()))
+            || work.is_hollow(link.node)
+    };
     cut.floors.iter().all(|&floor| work.outer_links(floor).all(is_bounded))
 }
 

@@ -141,7 +141,7 @@ mod tests {
     #[test]
     fn a_gentle_slope_is_no_chamfer() {
         check(&cut_off([40.0, 9.0]), &["chamfer: length 80, second size 40, size 9"]);
-        check(&cut_off([60.0, 8.0]), &["flat: length 80, width 60.531"]);
+        check(&cut_off([60.0, 8.0]), &["flat (a guess): length 80, width 60.531"]);
     }
 
     #[test]

@@ -1,129 +1,97 @@
-//! Fits an involute to the flanks of a ring of teeth, and works out the gear that has it.
+//! Fits an involute to the flanks of a ring of teeth.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
-use sidecad_brep::geometry::{Span, Uv, Vector, least};
+use sidecad_brep::geometry::{Span, Uv, Vector};
+use sidecad_brep::model::NodeId;
 use sidecad_space::Workpiece;
 
 use super::ring::{ToothRing, points_of};
 
-/// ISO 54's two series, with the small modules of DIN 780.
-const MODULES: [f64; 41] = [
-    0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 1.0, 1.125, 1.25, 1.375, 1.5, 1.75, 2.0, 2.25, 2.5,
-    2.75, 3.0, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0, 14.0, 16.0, 18.0, 20.0, 22.0, 25.0,
-];
-/// Teeth for each inch of the pitch diameter.
-const DIAMETRAL_PITCHES: [f64; 18] =
-    [2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 20.0, 24.0, 32.0, 48.0, 64.0, 72.0, 96.0, 120.0];
-/// In degrees.
-const PRESSURE_ANGLES: [f64; 3] = [20.0, 14.5, 25.0];
-
 pub struct Involute {
-    base_radius: f64,
+    pub base_radius: f64,
     /// Radians that a flank winds for each millimetre along the axis; positive for a right hand.
-    twist: f64,
-}
-
-/// In the plane square to the teeth, in which a hob has them.
-pub struct Gear {
-    pub module: f64,
-    /// In degrees, as is the next. It is negative for a left hand.
-    pub helix_angle: f64,
-    pub pressure_angle: f64,
-    pub pitch_diameter: f64,
-    /// In modules, outward.
-    pub shift: f64,
-    /// Whether it has a standard module and pressure angle with no shift, so that no other gear is likely to be meant.
-    pub is_standard: bool,
+    pub twist: f64,
+    /// Whether the flanks wind both ways, as a herringbone's do.
+    pub is_double: bool,
+    /// Whether the flanks are involutes, and not arcs or chords that stand in for them.
+    pub is_exact: bool,
+    /// The angles at which the flank that looks anticlockwise, and the other, would leave the base circle.
+    starts: [f64; 2],
 }
 
 impl Involute {
-    /// None unless the flanks bend as an involute does, and lie close to one. Arcs or chords may stand in for it.
+    /// None unless the flanks bend as an involute does, and lie close to one.
     pub fn of(work: &Workpiece, ring: &ToothRing) -> Option<Self> {
-        /// Of the depth, from the tip: below any rounding there, and above the root's fillet and undercut.
-        const WORKING: Span = Span { low: 0.06, high: 0.58 };
-        /// The root mean square by which the flank may miss the involute, as a share of the depth.
-        const MISS: f64 = 0.012;
+        /// The root mean square by which a flank may miss the involute, as a share of the depth: to be one, and to
+        /// stand in for one.
+        const EXACT: f64 = 1e-4;
+        const NEAR: f64 = 0.012;
+        /// It must fit this much better than a straight line.
+        const BETTER: f64 = 0.7;
+        /// Radians of helix, about 3°, from which a flank has a hand.
+        const WOUND: f64 = 0.05;
         const FEWEST_POINTS: usize = 6;
-        let (tip, root) = (ring.tip_radius(), ring.root_radius());
-        let is_working = |radius: f64| WORKING.holds((radius - tip) / (root - tip));
-        // A chamfer on the end of a tooth looks along the axis, and is short.
-        let is_long = |&node: &_| work.extent([node], &ring.frame.z).length() > 0.5 * ring.height.length();
-        let flanks = ring.faces_of_hand(1).filter(is_long);
-        let points = flanks.flat_map(|node| points_of(work, node).map(move |point| (node, point)));
-        let points: Vec<_> = points.filter(|(_, point)| is_working(ring.frame.axis().distance(point))).collect();
-        let twist_at = |&(node, point): &(_, _)| {
-            let normal = ring.frame.local_vector(&work.sample(node, point).normal);
-            -normal.z / ring.frame.local(&point).xy().perp(&normal.xy())
-        };
-        let mut twists: Vec<_> = points.iter().map(twist_at).collect();
+        let flanks = [1, -1].map(|hand| working_points(work, ring, hand));
+        let mut twists: Vec<_> = flanks[0].iter().map(|&(_, twist)| twist).collect();
         twists.sort_by(f64::total_cmp);
-        let twist = *twists.get(twists.len() / 2).filter(|_| points.len() >= FEWEST_POINTS)?;
-        let places = on_one_flank(ring, twist, points.iter().map(|(_, point)| ring.frame.local(point)));
-        // The flank of an internal tooth that looks anticlockwise is an involute of the other hand.
-        let sense = if ring.is_internal { -1.0 } else { 1.0 };
-        let miss = |base: f64| spread(places.iter().map(|place| place.y + sense * unrolled(base, place.x))) * tip;
-        let base_radius = lowest_point(Span::new(0.6 * ring.radius.low, ring.radius.middle()), miss);
-        let fits = miss(base_radius) < MISS * ring.radius.length() && miss(base_radius) < 0.7 * miss_of_line(&places);
-        fits.then_some(Self { base_radius, twist })
-    }
-
-    /// The base circle fixes only the product of the module and the pressure angle's cosine. The tips settle it, if
-    /// they stand one module from the pitch circle as they do on a standard gear. If not, the teeth were shifted.
-    pub fn gear(&self, ring: &ToothRing) -> Gear {
-        /// Degrees by which a flank that is drawn with arcs may seem off.
-        const ANGLE_SLACK: f64 = 1.5;
-        const LARGEST_SHIFT: f64 = 0.8;
-        let outward = if ring.is_internal { -1.0 } else { 1.0 };
-        let beyond_tips = |gear: &Gear| gear.shift * gear.module;
-        let mut pitch_radius = ring.radius.middle();
-        for _ in 0..20 {
-            pitch_radius += beyond_tips(&self.with_pitch_radius(ring, pitch_radius, outward))
-                / (1.0 + outward * 2.0 / ring.count as f64);
-        }
-        let unshifted = Gear { shift: 0.0, ..self.with_pitch_radius(ring, pitch_radius, outward) };
-        let module = standard_module(unshifted.module);
-        let angle = PRESSURE_ANGLES.into_iter().find(|angle| (angle - unshifted.pressure_angle).abs() < ANGLE_SLACK);
-        if let Some((module, pressure_angle)) = module.zip(angle) {
-            return Gear { module, pressure_angle, is_standard: true, ..unshifted };
-        }
-        let shifted = PRESSURE_ANGLES.into_iter().filter_map(|pressure_angle| {
-            let off = |radius| (self.with_pitch_radius(ring, radius, outward).pressure_angle - pressure_angle).abs();
-            let radius = lowest_point(Span::new(self.base_radius, 1.5 * self.base_radius), off);
-            let gear = self.with_pitch_radius(ring, radius, outward);
-            Some(Gear { module: standard_module(gear.module)?, pressure_angle, ..gear })
+        let [left, right] = [0.2, 0.8].map(|share| twists.get((share * twists.len() as f64) as usize).copied());
+        let (left, right) = (left? * ring.tip_radius(), right? * ring.tip_radius());
+        let is_double = left < -WOUND && right > WOUND;
+        let twist = if is_double { right / ring.tip_radius() } else { twists[twists.len() / 2] };
+        let [leading, trailing] = flanks.map(|points| {
+            let of_one_hand = points.into_iter().filter(|(_, own)| !is_double || *own > 0.0);
+            on_one_flank(ring, twist, of_one_hand.map(|(place, _)| place))
         });
-        least(shifted.filter(|gear| gear.shift.abs() < LARGEST_SHIFT), |gear| gear.shift.abs())
-            .unwrap_or(Gear { module: module.unwrap_or(unshifted.module), ..unshifted })
+        if leading.len() < FEWEST_POINTS || trailing.is_empty() {
+            return None;
+        }
+        let starts = |places: &[Uv], base: f64, sense: f64| {
+            Vec::from_iter(places.iter().map(|place| place.y + sense * ring.outward() * unrolled(base, place.x)))
+        };
+        let miss = |base: f64| spread(&starts(&leading, base, 1.0)) * ring.tip_radius();
+        let base_radius = lowest_point(Span::new(0.6 * ring.radius.low, ring.radius.middle()), miss);
+        let (miss, depth) = (miss(base_radius), ring.radius.length());
+        (miss < NEAR * depth && miss < BETTER * miss_of_line(&leading)).then(|| Self {
+            base_radius,
+            twist,
+            is_double,
+            is_exact: miss < EXACT * depth,
+            starts: [mean(&starts(&leading, base_radius, 1.0)), mean(&starts(&trailing, base_radius, -1.0))],
+        })
     }
 
-    fn with_pitch_radius(&self, ring: &ToothRing, radius: f64, outward: f64) -> Gear {
-        let helix = (self.twist * radius).atan();
-        let module = ring.pitch_at(radius) / PI * helix.cos();
-        let transverse = (self.base_radius / radius).min(1.0).acos();
-        Gear {
-            module,
-            helix_angle: helix.to_degrees(),
-            pressure_angle: (transverse.tan() * helix.cos()).atan().to_degrees(),
-            pitch_diameter: 2.0 * radius,
-            shift: (ring.tip_radius() - radius) / module - outward,
-            is_standard: false,
-        }
+    /// How much of the pitch a tooth fills at a radius.
+    pub fn share_of_pitch(&self, ring: &ToothRing, radius: f64) -> f64 {
+        let thickness = self.starts[0] - self.starts[1] - 2.0 * ring.outward() * unrolled(self.base_radius, radius);
+        (thickness * ring.count as f64 / TAU).rem_euclid(1.0)
     }
 }
 
-pub fn standard_module(measured: f64) -> Option<f64> {
-    /// As a share. Neighbours among the standard ones are further apart than twice this.
-    const SLACK: f64 = 0.004;
-    let standard = MODULES.into_iter().chain(DIAMETRAL_PITCHES.map(|pitch| 25.4 / pitch));
-    least(standard, |module| (module - measured).abs()).filter(|module| (measured / module - 1.0).abs() < SLACK)
+/// Points on the working part of the flanks of one hand, in the ring's frame, each with the flank's twist there.
+fn working_points(work: &Workpiece, ring: &ToothRing, hand: i8) -> Vec<(Vector, f64)> {
+    /// Of the depth, from the tip: below any rounding there, and above the root's fillet and undercut.
+    const WORKING: Span = Span { low: 0.06, high: 0.58 };
+    /// As a share of the width. A shorter face is a chamfer on the end of a tooth.
+    const SHORTEST: f64 = 0.3;
+    let (tip, root) = (ring.tip_radius(), ring.root_radius());
+    let is_long = |&node: &NodeId| work.extent([node], &ring.frame.z).length() > SHORTEST * ring.height.length();
+    let points =
+        ring.faces_of_hand(hand).filter(is_long).flat_map(|node| points_of(work, node).map(move |it| (node, it)));
+    let working = points.filter(|(_, point)| WORKING.holds((ring.frame.axis().distance(point) - tip) / (root - tip)));
+    let with_twist = |(node, point)| {
+        let (place, normal) = (ring.frame.local(&point), ring.frame.local_vector(&work.sample(node, point).normal));
+        (place, -normal.z / place.xy().perp(&normal.xy()))
+    };
+    working.map(with_twist).collect()
 }
 
 /// The radius and the angle of each point, wound back to one height and turned onto one tooth.
 fn on_one_flank(ring: &ToothRing, twist: f64, places: impl Iterator<Item = Vector>) -> Vec<Uv> {
     let polar: Vec<_> = places.map(|at| Uv::new(at.xy().norm(), at.y.atan2(at.x) - twist * at.z)).collect();
     let half_pitch = TAU / ring.count as f64 / 2.0;
-    let one_tooth = Span::new(polar[0].y - half_pitch, polar[0].y + half_pitch);
+    let first = polar.first().map_or(0.0, |place| place.y);
+    let one_tooth = Span::new(first - half_pitch, first + half_pitch);
     polar.iter().map(|place| Uv::new(place.x, one_tooth.wrap(place.y))).collect()
 }
 
@@ -133,11 +101,14 @@ fn unrolled(base_radius: f64, radius: f64) -> f64 {
     pressure.tan() - pressure
 }
 
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
 /// The standard deviation.
-fn spread(values: impl ExactSizeIterator<Item = f64> + Clone) -> f64 {
-    let count = values.len() as f64;
-    let mean = values.clone().sum::<f64>() / count;
-    (values.map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt()
+fn spread(values: &[f64]) -> f64 {
+    let mean = mean(values);
+    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
 }
 
 /// The root mean square by which points at these radii and angles miss the straight line that fits them best.

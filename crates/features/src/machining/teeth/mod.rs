@@ -7,8 +7,9 @@
 //! ```
 //!
 //! `orbits` finds the faces that repeat about an axis, `ring` joins those that make teeth, and `naming` says what they
-//! are for, with `involute` for gears. Each face is looked at once for each of a few axes, however many teeth there are.
+//! are for, with `involute` and `gear`. Each face is looked at once for each of a few axes, however many teeth there are.
 
+mod gear;
 mod involute;
 mod naming;
 mod orbits;
@@ -111,19 +112,28 @@ mod tests {
             &["outer diameter Ø31: length 12", "pulley: teeth 20, width 12, pitch 5, root Ø28.6, tip Ø31"],
         );
         let fits_none = Part::extruded(&trapezoids(20, [16.3, 17.5], [0.3, 0.4]), 12.0);
-        assert_eq!(rings(&fits_none), ["teeth: teeth 20, width 12, root Ø32.6, tip Ø35"]);
+        assert_eq!(rings(&fits_none), ["teeth (likely): teeth 20, width 12, root Ø32.6, tip Ø35"]);
     }
 
     #[test]
     fn a_gear_that_is_drawn_with_straight_flanks_has_no_pressure_angle() {
         let sketch = Part::extruded(&trapezoids(24, [21.5, 26.0], [0.25, 0.22]), 12.0);
-        assert_eq!(rings(&sketch), ["spur gear: teeth 24, module 2, width 12, pitch Ø48, root Ø43, tip Ø52"]);
+        assert_eq!(rings(&sketch), ["spur gear (likely): teeth 24, module 2, width 12, pitch Ø48, root Ø43, tip Ø52"]);
+    }
+
+    #[test]
+    fn a_ratchet_is_no_gear_and_round_notches_in_a_bore_count_once() {
+        let ratchet = Part::extruded(&wheel(24, &[[21.5, 0.0, 0.0], [26.0, 0.0, 0.0]]), 12.0);
+        assert_eq!(rings(&ratchet), ["teeth (likely): teeth 24, width 12, root Ø43, tip Ø52"]);
+        let mut hub = Part::extruded(&Outline::circle([0.0, 0.0], 80.0), 12.0);
+        hub.pierce(hub.top(), &wheel(10, &[[20.0, 0.0, 180.0], [20.0, 0.5, 18.0]]), hub.bottom());
+        assert!(rings(&hub)[0].contains("teeth 10,"), "{:?}", rings(&hub));
     }
 
     #[test]
     fn fine_vees_are_a_knurl() {
         let knurled = Part::extruded(&wheel(60, &[[9.5, 0.0, 0.0], [10.0, 0.5, 0.0]]), 15.0);
-        assert_eq!(rings(&knurled), ["knurl: teeth 60, width 15, pitch 1.047, root Ø19, tip Ø20"]);
+        assert_eq!(rings(&knurled), ["knurl (likely): teeth 60, width 15, pitch 1.047, root Ø19, tip Ø20"]);
     }
 
     #[test]

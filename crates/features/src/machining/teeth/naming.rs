@@ -2,11 +2,13 @@
 
 use std::f64::consts::PI;
 
-use sidecad_brep::geometry::{Axis, Frame, Span, aligned};
+use sidecad_brep::geometry::{Axis, Frame, Span, aligned, tolerance};
 use sidecad_brep::model::NodeId;
 use sidecad_space::Workpiece;
 
-use super::involute::{Gear, Involute, standard_module};
+use super::gear::{Gear, module_by_tips};
+use super::involute::Involute;
+use super::orbits::bearing;
 use super::ring::ToothRing;
 use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
@@ -45,32 +47,44 @@ pub fn describe(work: &Workpiece, ring: &ToothRing) -> Option<Feature> {
     const SHALLOW: f64 = 0.55;
     /// In pitches. Less deep, the faces only stand in for a cylinder.
     const LEAST_DEPTH: f64 = 0.05;
+    /// Deeper, they are fins or blades.
+    const MOST_DEPTH: f64 = 1.2;
     let (depth, pitch) = (ring.radius.length(), ring.pitch_at(ring.tip_radius()));
     let has_wide_lands =
         [ring.tip_radius(), ring.root_radius()].iter().any(|&at| ring.share_at(work, at) > WIDEST_LAND);
-    if depth < LEAST_DEPTH * pitch || has_wide_lands && (ring.count < 2 * FEWEST_FREE || depth > SHALLOW * pitch) {
+    let is_rim_or_hub = has_wide_lands && (ring.count < 2 * FEWEST_FREE || depth > SHALLOW * pitch);
+    // The slots of a castle nut come out both in the bore and on the outside.
+    let breaks_through = ring.cylinders.iter().any(|&node| work.is_hollow(node) != ring.is_internal);
+    if !(LEAST_DEPTH..MOST_DEPTH).contains(&(depth / ring.pitch_at(ring.radius.high)))
+        || is_rim_or_hub
+        || breaks_through
+    {
         return None;
     }
     let teeth = |profile| measured(work, ring, Kind::Teeth).with_profile(profile);
     if let Some(chain) = chain_pitch(work, ring) {
         return Some(teeth(Profile::Sprocket).with_size(SizeName::Pitch, chain));
     }
-    let gear = Involute::of(work, ring).map(|involute| involute.gear(ring));
-    if let Some(gear) = gear.as_ref().filter(|gear| GEAR_DEPTH.holds(depth / gear.module)) {
-        return Some(as_gear(work, ring, gear));
+    let involute = Involute::of(work, ring);
+    if let Some(involute) = &involute
+        && let gear = Gear::of(ring, involute)
+        && GEAR_DEPTH.holds(depth / gear.module)
+    {
+        return Some(as_gear(work, ring, &gear, involute.is_double));
     }
     if let Some(belt) = belt_pitch(ring).filter(|_| !has_sharp_points(work, ring)) {
         Some(teeth(Profile::Pulley).with_size(SizeName::Pitch, belt))
     } else if is_knurl(work, ring) {
         Some(teeth(Profile::Knurl).with_size(SizeName::Pitch, pitch).known_as(Evidence::Inferred))
-    } else if gear.is_some() && depth < SHALLOW * pitch || has_parallel_sides(work, ring) {
+    } else if involute.is_some() && depth < SHALLOW * pitch || has_parallel_sides(work, ring, ring.is_internal) {
         Some(teeth(Profile::Spline))
-    } else if let Some(module) = module_of_sketch(ring) {
+    } else if let Some(module) = module_of_sketch(work, ring) {
         let profile = if ring.is_internal { Profile::Internal } else { Profile::Spur };
         let sketch = measured(work, ring, Kind::Gear).with_profile(profile).with_size(SizeName::Module, module);
         Some(sketch.with_size(SizeName::PitchDiameter, module * ring.count as f64).known_as(Evidence::Inferred))
     } else {
-        (ring.count >= FEWEST_FREE).then(|| teeth(Profile::Free))
+        let are_slots = !ring.is_internal && has_parallel_sides(work, ring, true);
+        (ring.count >= FEWEST_FREE && !are_slots).then(|| teeth(Profile::Free).known_as(Evidence::Inferred))
     }
 }
 
@@ -80,9 +94,14 @@ fn measured(work: &Workpiece, ring: &ToothRing, kind: Kind) -> Feature {
     let up = ends.first().copied().unwrap_or(axis.direction);
     let mouth = axis.at(if up == axis.direction { ring.height.high } else { ring.height.low });
     let role = |node: NodeId| match work.cylinder(node).filter(|_| work.form(node, &axis).is_some()) {
-        Some((_, radius)) if (radius - ring.tip_radius()).abs() < work.loose_tolerance() => Role::Top,
-        Some(_) => Role::Floor,
-        None => Role::Wall,
+        Some((_, radius)) if (radius - ring.root_radius()).abs() < work.loose_tolerance() => Role::Floor,
+        Some((_, radius))
+            if (radius - ring.tip_radius()).abs() < work.loose_tolerance()
+                && work.faces_on_surface(node).len() > ring.count / 2 =>
+        {
+            Role::Top
+        }
+        _ => Role::Wall,
     };
     let faces = ring.nodes.iter().map(|&node| (node, role(node))).collect();
     // The gaps take about half of the tube between the roots and the tips.
@@ -96,7 +115,7 @@ fn measured(work: &Workpiece, ring: &ToothRing, kind: Kind) -> Feature {
         .reached_from(ends)
 }
 
-fn as_gear(work: &Workpiece, ring: &ToothRing, gear: &Gear) -> Feature {
+fn as_gear(work: &Workpiece, ring: &ToothRing, gear: &Gear, is_double: bool) -> Feature {
     /// Degrees. Less is the noise of a free-form flank.
     const LEAST_HELIX: f64 = 1.0;
     let helix = Some(gear.helix_angle).filter(|angle| angle.abs() > LEAST_HELIX);
@@ -111,20 +130,22 @@ fn as_gear(work: &Workpiece, ring: &ToothRing, gear: &Gear) -> Feature {
         .with_profile(profile)
         .with_size(SizeName::Module, gear.module)
         .with_size(SizeName::PressureAngle, rounded(gear.pressure_angle, 10.0))
-        .with_size(SizeName::PitchDiameter, rounded(gear.pitch_diameter, 100.0))
+        .with_size(SizeName::PitchDiameter, rounded(2.0 * gear.pitch_radius, 100.0))
         .with_size(SizeName::HelixAngle, helix.map(|angle| rounded(angle.abs(), 10.0)))
-        .with_size(SizeName::Hand, helix.map(f64::signum))
+        .with_size(SizeName::Hand, helix.filter(|_| !is_double).map(f64::signum))
         .with_size(SizeName::ProfileShift, Some(rounded(gear.shift, 100.0)).filter(|&shift| shift != 0.0))
-        .known_as(if gear.is_standard { Evidence::Tested } else { Evidence::Inferred })
+        .known_as(if gear.is_standard && !is_double { Evidence::Tested } else { Evidence::Inferred })
 }
 
 /// Catalogues draw a gear's flanks with a few planes. Its tips and its depth still give its module, but nothing gives its
 /// pressure angle.
-fn module_of_sketch(ring: &ToothRing) -> Option<f64> {
-    let beyond = if ring.is_internal { -2.0 } else { 2.0 };
-    let is_even = ring.faces_of_hand(1).count() == ring.faces_of_hand(-1).count();
-    standard_module(2.0 * ring.tip_radius() / (ring.count as f64 + beyond))
-        .filter(|module| is_even && ring.count >= 10 && GEAR_DEPTH.holds(ring.radius.length() / module))
+fn module_of_sketch(work: &Workpiece, ring: &ToothRing) -> Option<f64> {
+    const FEWEST_TEETH: usize = 10;
+    // A ratchet's two flanks differ.
+    let slope = |hand| ring.faces_of_hand(hand).map(|node| bearing(work, &ring.frame.axis(), node).x).sum::<f64>();
+    let is_even = (slope(1) - slope(-1)).abs() < tolerance::SMOOTH && !has_sharp_points(work, ring);
+    module_by_tips(ring)
+        .filter(|module| is_even && ring.count >= FEWEST_TEETH && GEAR_DEPTH.holds(ring.radius.length() / module))
 }
 
 /// Of the chain whose rollers sit in the roots.
@@ -136,7 +157,10 @@ fn chain_pitch(work: &Workpiece, ring: &ToothRing) -> Option<f64> {
     seats.filter_map(|node| work.cylinder(node)).find_map(|(seat, radius)| {
         let centre = ring.frame.axis().distance(&seat.origin);
         let chord = 2.0 * centre * (PI / ring.count as f64).sin();
-        let is_seat = SEAT.holds(radius / chord) && ring.tip_radius() > centre + 0.3 * radius && !ring.is_internal;
+        let is_seat = SEAT.holds(radius / chord)
+            && ring.tip_radius() > centre + 0.3 * radius
+            && !ring.is_internal
+            && ring.faces_of_hand(1).next().is_some();
         CHAIN_PITCHES.into_iter().find(|pitch| is_seat && (chord / pitch - 1.0).abs() < SLACK)
     })
 }
@@ -168,8 +192,9 @@ fn is_knurl(work: &Workpiece, ring: &ToothRing) -> bool {
     !ring.is_internal && ring.pitch_at(ring.tip_radius()) < COARSEST && has_sharp_points(work, ring)
 }
 
-/// Whether the shaft's teeth, or the hub's gaps, have flat sides that are parallel, on round roots.
-fn has_parallel_sides(work: &Workpiece, ring: &ToothRing) -> bool {
+/// Whether each gap, or else each tooth, has flat sides that are parallel, between round tips. On a spline those are the
+/// hub's gaps and the shaft's teeth.
+fn has_parallel_sides(work: &Workpiece, ring: &ToothRing, of_gap: bool) -> bool {
     let is_deep = |&node: &NodeId| {
         Span::of(work.corners(node).map(|at| ring.frame.axis().distance(&at))).length() > 0.6 * ring.radius.length()
     };
@@ -178,10 +203,9 @@ fn has_parallel_sides(work: &Workpiece, ring: &ToothRing) -> bool {
     let mut opposite =
         others.filter_map(|&node| work.plane(node)).filter(|it| aligned(&it.direction, &-flank.direction));
     let axis = ring.frame.origin;
-    // The axis lies between the two: behind both on a shaft, and before both in a hub.
+    // The axis lies between the two: behind both sides of a tooth, and before both of a gap.
     let is_between = |side: &Axis| {
-        (side.height(&axis) > 0.0) == ring.is_internal
-            && side.height(&axis).abs() < ring.pitch_at(ring.radius.low) / 2.0
+        (side.height(&axis) > 0.0) == of_gap && side.height(&axis).abs() < ring.pitch_at(ring.radius.low) / 2.0
     };
     opposite.any(|other| is_between(&flank) && is_between(&other)) && ring.share_at(work, ring.tip_radius()) > 0.0
 }

@@ -71,14 +71,11 @@ impl Orbits {
         };
         let mut all = Vec::new();
         for alike in nodes.chunk_by(are_alike).filter(|alike| alike.len() >= FEWEST_TEETH) {
-            // A round gap has the same corners as the land beside it.
-            let place = |&node: &NodeId| {
-                (
-                    (hand(work, &axis, node), work.face(node).flipped && work.cylinder(node).is_some()),
-                    angle(work, &frame, node),
-                    node,
-                )
-            };
+            // A round gap has the same corners as the land beside it. A land that was written as a spline is only roughly
+            // about the axis.
+            let is_land =
+                |node| work.cylinder(node).is_some_and(|(own, radius)| axis.distance(&own.origin) < 0.1 * radius);
+            let place = |&node: &NodeId| ((hand(work, &axis, node), is_land(node)), angle(work, &frame, node), node);
             let mut places: Vec<_> = alike.iter().map(place).collect();
             places.sort_by(|(a, first, _), (b, second, _)| a.cmp(b).then(first.total_cmp(second)));
             for copies in places.chunk_by(|a, b| a.0 == b.0) {
@@ -95,6 +92,24 @@ impl Orbits {
             }
         }
         Self { frame, all, of, bands }
+    }
+
+    /// Those of some orbits that reach one of them along the axis with no gap. The rest are another ring on the shaft.
+    pub fn beside(&self, seed: usize, mut others: Vec<usize>, tolerance: f64) -> Vec<usize> {
+        let height = |orbit: usize| self.bands[self.all[orbit].nodes[0]].height;
+        others.sort_by(|&a, &b| height(a).low.total_cmp(&height(b).low));
+        let (mut run, mut reached) = (Vec::new(), f64::MIN);
+        for orbit in others {
+            if height(orbit).low > reached + tolerance {
+                if run.contains(&seed) {
+                    break;
+                }
+                run.clear();
+            }
+            run.push(orbit);
+            reached = reached.max(height(orbit).high);
+        }
+        run
     }
 }
 

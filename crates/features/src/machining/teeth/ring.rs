@@ -39,15 +39,16 @@ impl<'a> ToothRing<'a> {
                 let runs_out_on = || !is_round(from) && is_round(link.node) && !work.is_opening(from, link);
                 link.outer && (repeats(link.node) || runs_out_on())
             });
-            let own: Vec<_> = reached.iter().copied().filter(|&node| repeats(node)).collect();
-            let mut indices: Vec<_> = own.iter().filter_map(|&node| orbits.of[node]).collect();
+            let mut indices: Vec<_> =
+                reached.iter().filter(|&&node| repeats(node)).filter_map(|&it| orbits.of[it]).collect();
             let reached_seeds = indices.iter().filter(|&&other| other == index).count();
             indices.sort_unstable();
             indices.dedup();
+            let indices = orbits.beside(index, indices, work.loose_tolerance());
             for &other in &indices {
                 is_tried[other] = true;
             }
-            if (reached_seeds as f64) < WHOLE * seed.count as f64 {
+            if !indices.contains(&index) || (reached_seeds as f64) < WHOLE * seed.count as f64 {
                 continue;
             }
             let members: Vec<_> = indices.iter().map(|&other| &orbits.all[other]).collect();
@@ -93,6 +94,11 @@ impl<'a> ToothRing<'a> {
 
     pub fn root_radius(&self) -> f64 {
         if self.is_internal { self.radius.high } else { self.radius.low }
+    }
+
+    /// 1 if the teeth point away from the axis, and -1 if toward it.
+    pub fn outward(&self) -> f64 {
+        if self.is_internal { -1.0 } else { 1.0 }
     }
 
     /// From tooth to tooth, at a radius.

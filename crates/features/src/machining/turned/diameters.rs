@@ -109,7 +109,7 @@ mod tests {
         ];
         check(
             &Part::turned(&Outline::rounded(&section)),
-            &["outer diameter Ø30: length 30", "outer diameter Ø20: length 48"],
+            &["outer diameter Ø30: length 30", "outer diameter Ø20: length 50"],
         );
     }
 

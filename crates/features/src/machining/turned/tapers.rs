@@ -92,6 +92,6 @@ mod tests {
     #[test]
     fn a_rounded_edge_is_no_taper() {
         let section = Outline::rounded(&[[0.0, 0.0, 0.0], [15.0, 0.0, 0.0], [15.0, 53.0, 3.0], [0.0, 53.0, 0.0]]);
-        check(&Part::turned(&section), &[BAR, "convex fillet: radius 3"]);
+        check(&Part::turned(&section), &["outer diameter Ø30: length 53", "convex fillet: radius 3"]);
     }
 }
