@@ -5,6 +5,8 @@
 //!   ─────┘     └─────
 //! ```
 
+use std::collections::BTreeMap;
+
 use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Axis, Frame, Surface, Vector, tolerance};
@@ -40,8 +42,14 @@ pub fn at_edges(context: &Context, findings: &mut Findings) -> Result<(), Cancel
         step.evidence == Evidence::Guessed
             && matches!(step.kind, Kind::ThroughStep | Kind::BlindStep | Kind::ThroughSlot)
     };
-    let steps: Vec<_> = findings.features().filter(is_odd_step).map(|step| step.faces.clone()).collect();
-    for faces in steps {
+    // The pieces of one base may each have been given some of a boss's walls.
+    let mut bases = BTreeMap::<_, Vec<(NodeId, Role)>>::new();
+    for step in findings.features().filter(is_odd_step) {
+        if let Some(&(floor, _)) = step.faces.iter().find(|(_, role)| *role == Role::Floor) {
+            bases.entry(work.surface_class(floor)).or_default().extend(&step.faces);
+        }
+    }
+    for faces in bases.into_values() {
         work.cancel.check()?;
         let with_role = |wanted| faces.iter().filter(move |(_, role)| *role == wanted).map(|&(node, _)| node);
         let Some(base) = with_role(Role::Floor).next().and_then(|floor| work.plane(floor)) else { continue };
@@ -53,7 +61,9 @@ pub fn at_edges(context: &Context, findings: &mut Findings) -> Result<(), Cancel
             }
         }
         if !chains.is_empty() && chains.iter().all(|walls| goes_round_material(work, walls, &base.direction)) {
-            findings.withdraw(faces[0].0);
+            for floor in with_role(Role::Floor) {
+                findings.withdraw(floor);
+            }
             for walls in chains {
                 findings.add(describe(work, findings, walls, &base).known_as(Evidence::Inferred));
             }

@@ -11,15 +11,27 @@ use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Axis, Curve, Frame, Vector, least, parallel};
 use sidecad_brep::model::{NodeId, Side};
-use sidecad_space::footprint;
+use sidecad_space::{Workpiece, footprint};
 
 use super::context::{Context, WHOLE_TURN};
-use super::{fillets, restoring};
+use super::{bosses, cavities, fillets, restoring};
 use crate::findings::Findings;
 use crate::{Evidence, Feature, Kind, Profile, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    // A guess that had run on into the outline has lost those walls. What is left of it may now be plain to see.
+    if take_chains(context, findings)? {
+        cavities::find(context, findings)?;
+        bosses::at_edges(context, findings)?;
+        take_chains(context, findings)?;
+    }
+    Ok(())
+}
+
+/// Says whether it has left faces free that a feature had.
+fn take_chains(context: &Context, findings: &mut Findings) -> Result<bool, Cancelled> {
     let work = context.work;
+    let mut withdrawn = Vec::new();
     let thickness = context.envelope.frame.z;
     // A plate with several steps right through it was cut out to a shape. With one or two, it is a rectangle with notches.
     let is_step = |it: &&Feature| {
@@ -45,13 +57,20 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
             && let Some(chain) = longest_chain(context, findings, seed)
             && let Some(contour) = describe(context, findings, &chain)
         {
-            for node in contour.nodes() {
-                findings.withdraw(node);
-            }
+            withdrawn.extend(contour.nodes().filter_map(|node| findings.withdraw(node)));
             findings.add(contour);
         }
     }
-    Ok(())
+    Ok(withdrawn.iter().flat_map(Feature::nodes).any(|node| findings.is_free(node)))
+}
+
+/// Whether a wall that a cavity was only guessed to have goes right through, and so is the outline's.
+fn is_misplaced(work: &Workpiece, owner: &Feature, wall: NodeId, up: &Vector) -> bool {
+    owner.evidence == Evidence::Guessed && owner.kind != Kind::Contour && is_floorless(work, wall, up)
+}
+
+fn is_floorless(work: &Workpiece, wall: NodeId, up: &Vector) -> bool {
+    [*up, -up].iter().all(|up| work.floors_under(wall, up).next().is_none())
 }
 
 /// Whether a step, a notch or a chamfer right through the body would be only a turn in an outline that has other shapes
@@ -81,14 +100,16 @@ fn longest_chain(context: &Context, findings: &Findings, seed: NodeId) -> Option
     let chain = |up: Vector| {
         // Seen along its thickness, a body has one outline. From the side, its steps are features of their own.
         let is_outline = parallel(&up, &context.envelope.frame.z) && context.turning_axis.is_none();
-        let is_passed = |owner: &Feature| {
+        let is_passed = |owner: &Feature, wall| {
             is_outline
-                && (matches!(owner.kind, Kind::Face | Kind::ThroughSlot) || is_bend_in_outline(context, owner, &up))
+                && (matches!(owner.kind, Kind::Face | Kind::ThroughSlot)
+                    || is_misplaced(work, owner, wall, &up)
+                    || is_bend_in_outline(context, owner, &up))
         };
         let is_cut = |node| {
             work.is_upright(node, &up)
                 && is_cut_along(context, node, &up)
-                && findings.owner(node).is_none_or(is_passed)
+                && findings.owner(node).is_none_or(|owner| is_passed(owner, node))
                 && (work.is_open_toward(node, up) || work.is_open_toward(node, -up))
         };
         let starts = work.blend(seed).and_then(|blend| blend.supports).map_or(vec![seed], Vec::from);
@@ -143,7 +164,9 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     let in_chain: HashSet<_> = walls.iter().copied().collect();
     let is_whole = |owner: &Feature| owner.nodes().all(|node| in_chain.contains(&node));
     let is_taken = |&wall: &NodeId| {
-        findings.owner(wall).is_none_or(|owner| is_bend_in_outline(context, owner, &up) && is_whole(owner))
+        findings.owner(wall).is_none_or(|owner| {
+            is_bend_in_outline(context, owner, &up) && is_whole(owner) || is_misplaced(work, owner, wall, &up)
+        })
     };
     let own: Vec<_> = walls.iter().copied().filter(is_taken).collect();
     let joins_walls = |&node: &NodeId| {
@@ -176,7 +199,8 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
         work.outer_sides(wall).filter(is_next).count() >= 2
             || work.cylinder(wall).is_some() && work.sweep(&[wall]) > WHOLE_TURN
     };
-    let is_closed = walls.iter().all(leads_on);
+    let is_closed =
+        walls.iter().all(leads_on) && (own.len() > 1 || own.iter().all(|&wall| is_floorless(work, wall, &up)));
     let measured = [if is_closed { &walls[..] } else { &own[..] }, &corners[..]].concat();
     let (mut frame, [length, width, _]) = footprint(context.drawn, &measured, &up);
     let heights = work.extent(measured.iter().copied(), &up);

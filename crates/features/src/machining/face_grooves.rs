@@ -23,6 +23,12 @@ pub fn of(work: &Workpiece, axis: Axis, stack: &[Ring], free: &Table<NodeId, boo
     let post = least(inner.iter().filter(|ring| ring.is_outward()), |ring| -ring.height.length())?;
     let outer = joined_to_post(work, stack, &inner);
     let wall = least(outer.iter().filter(|ring| ring.is_inward()), |ring| -ring.height.length())?;
+    // A post that stands free beside a short arc is a boss on a step.
+    if work.coverage(&[post.node], &axis) > WHOLE_TURN
+        && work.coverage(&work.pieces_around(wall.node, &axis), &axis) < PI
+    {
+        return None;
+    }
     let sense = outer.iter().map(|ring| ring.upward).sum::<f64>().signum();
     let span = Ring::joint_height(&outer);
     // Where the outer wall does not go all the way round, the post is the other side of a curved slot.

@@ -20,6 +20,7 @@ mod polygons;
 mod recesses;
 mod restoring;
 mod ribs;
+mod slits;
 mod stack;
 mod stock_faces;
 pub mod teeth;
@@ -41,6 +42,7 @@ type Rule = fn(&Context, &mut Findings) -> Result<(), Cancelled>;
 const RULES: &[Rule] = &[
     stack::find,
     keyways::in_bores,
+    slits::find,
     turned::find,
     chamfers::even,
     bosses::find,
@@ -50,8 +52,11 @@ const RULES: &[Rule] = &[
     ribs::find,
     chamfers::uneven,
     turned::chamfers_left,
+    recesses::drill_points,
     recesses::find,
+    restoring::chamfered_mouths,
     contours::find,
+    restoring::chamfered_outlines,
     restoring::blends,
     fillets::find,
     flats::find,

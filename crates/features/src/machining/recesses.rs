@@ -43,6 +43,25 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
     Ok(())
 }
 
+/// The cone that a drill leaves under a broached socket is that pocket's floor, and no hole.
+pub fn drill_points(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    let work = context.work;
+    let is_point = |hole: &&Feature| {
+        hole.kind == Kind::BlindHole && hole.size(SizeName::SmallDiameter).is_some_and(|size| size < work.tolerance)
+    };
+    let points: Vec<_> = findings.features().filter(is_point).filter_map(|hole| hole.nodes().next()).collect();
+    for cone in points {
+        let around = || work.links(cone).iter().map(|link| link.node);
+        if let Some(beside) = around().next().filter(|_| around().all(|node| findings.is_in(node, Kind::Pocket)))
+            && findings.owner(beside).is_some_and(|socket| socket.profile == Profile::Hexagonal)
+            && let Some((socket, point)) = findings.withdraw(beside).zip(findings.withdraw(cone))
+        {
+            findings.add(socket.with(Role::Floor, point.nodes()));
+        }
+    }
+    Ok(())
+}
+
 /// A window, a slot or a step is not through if faces that no feature has stand in its way. A window with such a floor
 /// all round is a pocket; the others are left as guesses.
 fn doubt_what_is_barred(work: &Workpiece, findings: &mut Findings) {

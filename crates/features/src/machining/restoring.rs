@@ -1,10 +1,11 @@
-//! Gives back to the features what the plain view kept from the rules: their blends, and their draft.
+//! Gives back to the features what the plain view kept from the rules: their blends, and their draft. Sizes
+//! are then taken through chamfers too.
 
 use std::collections::BTreeMap;
 
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Frame, Surface, Vector, aligned, least, parallel};
-use sidecad_brep::model::NodeId;
+use sidecad_brep::model::{NodeId, Table};
 use sidecad_space::{Blend, Draft, Workpiece};
 
 use super::context::Context;
@@ -115,6 +116,56 @@ fn radius_at_foot(work: &Workpiece, node: NodeId, blend: &Blend) -> f64 {
         }
         _ => work.curvature(node).abs().recip(),
     }
+}
+
+/// A depth or a length runs to the sharp edge that a chamfer has taken off, as on a drawing.
+pub fn chamfered_mouths(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    through_chamfers(context.work, findings, |feature| match feature.kind.cutting() {
+        Cutting::Turned if feature.kind == Kind::OuterDiameter => Some(SizeName::Length),
+        Cutting::Pocketed | Cutting::Slotted | Cutting::ByShape if !feature.is_hole() => {
+            Some(SizeName::Depth).filter(|_| feature.kind != Kind::Keyway)
+        }
+        _ => None,
+    });
+    Ok(())
+}
+
+/// The same for contours. They are found later, since they take the chamfers that stand upright in them.
+pub fn chamfered_outlines(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    through_chamfers(context.work, findings, |feature| (feature.kind == Kind::Contour).then_some(SizeName::Depth));
+    Ok(())
+}
+
+/// `size_of` names the size that runs along a feature's z, if it has one.
+fn through_chamfers(work: &Workpiece, findings: &mut Findings, size_of: fn(&Feature) -> Option<SizeName>) {
+    /// The sine, about 6°, by which a chamfer at the mouth looks out of it.
+    const OUTWARD: f64 = 0.1;
+    let mut gains = Table::<NodeId, _>::from_iter(work.nodes().map(|_| [0.0; 2]));
+    for feature in findings.features().filter(|feature| size_of(feature).is_some()) {
+        let walls = || feature.faces.iter().filter(|(_, role)| *role == Role::Wall).map(|&(wall, _)| wall);
+        let beside = walls().flat_map(|wall| work.outer_links(wall)).filter(|link| link.is_convex());
+        let chamfers: Vec<_> =
+            beside.map(|link| link.node).filter(|&node| findings.is_in(node, Kind::Chamfer)).collect();
+        let gain = |out: Vector| {
+            let rim =
+                chamfers.iter().copied().filter(|&chamfer| work.boundary_sample(chamfer).normal.dot(&out) > OUTWARD);
+            (work.extent(rim, &out).high - work.extent(feature.nodes(), &out).high).max(0.0)
+        };
+        if let Some(first) = feature.nodes().next().filter(|_| !chamfers.is_empty()) {
+            gains[first] = [feature.frame.z, -feature.frame.z].map(gain);
+        }
+    }
+    let gain_of = |feature: &Feature| feature.nodes().next().map_or([0.0; 2], |first| gains[first]);
+    findings.revise(
+        |feature| gain_of(feature).iter().any(|&gain| gain > work.tolerance),
+        |feature| {
+            let [above, below] = gain_of(feature);
+            if let Some(name) = size_of(feature) {
+                feature.add_size(name.clone(), feature.size(name).map(|size| size + above + below));
+                feature.frame.origin += feature.frame.z * above;
+            }
+        },
+    );
 }
 
 /// A feature with drafted walls gains their angle, and is reached only the way that they open.

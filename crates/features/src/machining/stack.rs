@@ -138,9 +138,17 @@ impl Stack<'_> {
             && work.ring(plane, &self.axis).is_some_and(|ring| ring.radius.high < widest + work.loose_tolerance())
     }
 
-    /// Whether the face is a floor with several openings. That is where other holes start, and not a step in this one.
+    /// Whether the face is a floor with several openings. That is where other holes start, and not a step in this one,
+    /// unless one that is on the axis takes up most of it, as a bore does within its bolt circle.
     fn has_several_openings(&self, node: NodeId) -> bool {
-        self.work.body.graph.nodes[node].loops.len() > 2 && self.work.plane(node).is_some()
+        /// As a share of the floor's radius.
+        const WIDE_BORE: f64 = 0.5;
+        let work = self.work;
+        let radii = |outer: bool| {
+            let links = work.links(node).iter().filter(|link| link.outer == outer);
+            Ring::largest_radius(&Vec::from_iter(links.filter_map(|link| self.inward_ring(link.node))))
+        };
+        work.loops(node).len() > 2 && work.plane(node).is_some() && radii(false) < WIDE_BORE * radii(true).max(0.0)
     }
 
     /// Whether the stack goes on along a link.

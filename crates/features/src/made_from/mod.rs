@@ -131,12 +131,13 @@ pub fn of_solid(work: &Workpiece, findings: &Findings, blocks: &Blocks, stock: &
         readings.extend(bars::round(work, axis, diameter));
     }
     readings.extend(plates::find(work, findings, &blocks.tightest, matches!(stock, Stock::Bar { .. })));
-    // A block holds anything, so it comes last. A stout round part is seldom cut from plate, and a stub of a
+    // A block holds anything, so it comes last. A stout round part is seldom cut from plate, or a disc from tube, and a stub of a
     // doubtful section is seldom sawn from one. Of the others, the one that leaves least to do comes first.
     let is_stout = matches!(*stock, Stock::Bar { diameter, length, .. } if length > STOUTEST_DISC * diameter);
     let rank = |reading: &MadeFrom| match reading.form {
         StockForm::Block => 2,
-        StockForm::Plate if is_stout => 1,
+        StockForm::Plate => u8::from(is_stout),
+        StockForm::Tube => u8::from(!is_stout),
         _ => u8::from(
             reading.evidence != Evidence::Tested && reading.size(SizeName::Length) < reading.size(SizeName::Height),
         ),

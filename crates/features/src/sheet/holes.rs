@@ -33,6 +33,18 @@ pub fn find(sheet: &Sheet, options: &Options, findings: &Findings) -> Result<Vec
     Ok(holes.into_iter().map(|hole| name_by_purpose(sheet, options, hole)).collect())
 }
 
+/// Whether it is a plain hole, or a short slot in which a bolt can be adjusted.
+pub fn takes_fastener(feature: &&Feature) -> bool {
+    /// In widths. A longer slot is a vent.
+    const LONGEST_SLOT: f64 = 4.0;
+    match (&feature.kind, feature.size(SizeName::Length), feature.size(SizeName::Width)) {
+        (Kind::Cutout, Some(length), Some(width)) => {
+            feature.profile == Profile::Obround && width < WIDEST_HOLE / 2.0 && length < LONGEST_SLOT * width
+        }
+        (kind, ..) => kind.is_hole() && *kind != Kind::LighteningHole,
+    }
+}
+
 fn name_by_purpose(sheet: &Sheet, options: &Options, mut hole: Feature) -> Feature {
     let (Kind::ThroughHole, Some(diameter)) = (&hole.kind, hole.size(SizeName::Diameter)) else { return hole };
     // Its depth is the sheet's thickness.

@@ -40,12 +40,12 @@ pub fn recognise(sheet: &Sheet, options: &Options, findings: &mut Findings) -> R
     formed::find(sheet, &mut claimed, findings)?;
     let holes = holes::find(sheet, options, findings)?;
     let tree = WallTree::grow(sheet, claimed)?;
-    let WallFeatures { mut walls, bends } = walls::describe(&tree, &holes);
     for hole in holes {
         findings.add(hole);
     }
     sheet.work.cancel.check()?;
     cutouts::find(sheet, findings);
+    let WallFeatures { mut walls, bends } = walls::describe(&tree, findings.features().filter(holes::takes_fastener));
     notches::find(sheet, &walls, findings);
     corners::find(sheet, findings);
     // The walls are recorded last, since they take whatever cut faces no other rule has.

@@ -96,7 +96,7 @@ impl<'a> Sheet<'a> {
         joints
     }
 
-    /// The largest wall; but of walls of like size, the one that carries the most others.
+    /// The largest wall; but of walls of like size, the one that carries the most others, or that lies between two.
     fn choose_web(&self) -> RegionId {
         /// The share of its area that each neighbour adds, so that a channel's base beats a slightly larger side.
         const NEIGHBOUR_BONUS: f64 = 0.2;
@@ -109,7 +109,20 @@ impl<'a> Sheet<'a> {
             let weight = if self.is_bend(region) { BEND_WEIGHT } else { 1.0 };
             self.area(region) * (1.0 + NEIGHBOUR_BONUS * neighbours) * weight
         };
-        least(self.regions.ids(), |&region| -merit(region)).unwrap_or(RegionId(0))
+        let largest = least(self.regions.ids(), |&region| -merit(region)).unwrap_or(RegionId(0));
+        self.between_twins(largest).unwrap_or(largest)
+    }
+
+    /// The wall that joins this one to another of its size, as the back of a U joins its arms.
+    fn between_twins(&self, arm: RegionId) -> Option<RegionId> {
+        /// The share by which their areas may differ.
+        const ALIKE: f64 = 0.05;
+        let across_bends = |wall: RegionId| {
+            let bends = self.neighbours(wall).into_iter().filter(|&bend| self.is_bend(bend));
+            bends.flat_map(|bend| self.neighbours(bend)).filter(move |&other| other != wall && !self.is_bend(other))
+        };
+        let is_twin = |other| other != arm && (self.area(other) / self.area(arm) - 1.0).abs() < ALIKE;
+        across_bends(arm).find(|&back| across_bends(back).any(is_twin))
     }
 }
 
@@ -292,7 +305,10 @@ mod tests {
     use crate::testing::check;
 
     #[test]
-    fn a_channels_base_is_the_web_though_its_sides_are_a_little_larger() {
+    fn a_channels_base_is_the_web_though_its_sides_are_larger() {
+        let deep = strip(&[Straight(145.0), Turn(3.0, 90.0), Straight(60.0), Turn(3.0, 90.0), Straight(145.0)]);
+        let arms = "2 × stiffening flange: length 150, width 40, angle 90°, bend radius 3";
+        check(&deep, &[WEB, arms, "2 × bend: length 40, angle 90°, radius 3"]);
         let channel = strip(&[Straight(65.0), Turn(3.0, 90.0), Straight(60.0), Turn(3.0, 90.0), Straight(65.0)]);
         let sides = "2 × stiffening flange: length 70, width 40, angle 90°, bend radius 3";
         check(&channel, &[WEB, sides, "2 × bend: length 40, angle 90°, radius 3"]);

@@ -21,10 +21,9 @@ pub struct WallFeatures {
     pub bends: Vec<Feature>,
 }
 
-pub fn describe(tree: &WallTree, holes: &[Feature]) -> WallFeatures {
+pub fn describe<'a>(tree: &WallTree, fastener_holes: impl Iterator<Item = &'a Feature>) -> WallFeatures {
     let sheet = tree.sheet;
     let mut has_hole = sheet.regions.map(|_| false);
-    let fastener_holes = holes.iter().filter(|hole| hole.kind != Kind::Cutout);
     for region in fastener_holes.filter_map(|hole| sheet.region_of(hole.starts_on?)) {
         has_hole[region] = true;
     }

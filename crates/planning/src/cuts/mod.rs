@@ -12,6 +12,7 @@ mod turned;
 mod undercuts;
 
 pub use cut::{Approach, Bottom, Cut, Geometry, Obstacle};
+use foldhash::HashSet;
 pub use milled::{is_sloped, outline};
 pub use requirement::CutRequirement;
 use sidecad_brep::geometry::parallel;
@@ -35,6 +36,7 @@ pub fn of(access: Access, drills: &TapDrills, feature: &Feature, nodes: Vec<Node
     let mut cuts = match division {
         Division::Thread => return threads::modelled(access, drills, feature, nodes),
         Division::Groove => vec![undercuts::groove(access, feature, nodes)?],
+        Division::ByStretch => by_stretch(access, feature, nodes)?,
         Division::ByPlane => by_plane(access, feature, nodes)?,
         Division::Uniform(shape) => general::cuts(access, feature, shape, nodes)?,
         Division::ByShape | Division::Cavity { .. } | Division::SeatedHole => by_shape(access, feature, nodes)?,
@@ -66,11 +68,37 @@ fn by_shape(access: Access, feature: &Feature, nodes: Vec<NodeId>) -> Result<Vec
 fn by_plane(access: Access, feature: &Feature, mut nodes: Vec<NodeId>) -> Result<Vec<Cut>, Obstacle> {
     let plane_of = |node: &NodeId| access.part.work.surface_class(*node);
     nodes.sort_by_key(plane_of);
+    each_by_shape(access, feature, nodes.chunk_by(|a, b| plane_of(a) == plane_of(b)).map(Vec::from))
+}
+
+fn by_stretch(access: Access, feature: &Feature, nodes: Vec<NodeId>) -> Result<Vec<Cut>, Obstacle> {
+    /// The depth that an ordinary cutter reaches, in its diameters.
+    const SLENDEREST_CUTTER: f64 = 3.0;
+    let whole = by_shape(access, feature, nodes.clone())?;
+    let smallest = feature.size(SizeName::Depth).unwrap_or(0.0) / SLENDEREST_CUTTER;
+    if whole.iter().all(|cut| cut.approaches.iter().any(|approach| approach.largest_cutter() > smallest)) {
+        return Ok(whole);
+    }
+    let mut left: HashSet<_> = nodes.iter().copied().collect();
+    let mut stretches = Vec::new();
+    for seed in nodes {
+        if left.remove(&seed) {
+            stretches.push(access.part.work.flood([seed], |_, link| !link.is_convex() && left.remove(&link.node)));
+        }
+    }
+    each_by_shape(access, feature, stretches)
+}
+
+fn each_by_shape(
+    access: Access,
+    feature: &Feature,
+    groups: impl IntoIterator<Item = Vec<NodeId>>,
+) -> Result<Vec<Cut>, Obstacle> {
     let mut cuts = Vec::new();
-    for pieces in nodes.chunk_by(|a, b| plane_of(a) == plane_of(b)) {
+    for nodes in groups {
         let first = cuts.len();
         let renumbered = |cut: Cut| Cut { after: cut.after.iter().map(|index| first + index).collect(), ..cut };
-        cuts.extend(by_shape(access, feature, pieces.to_vec())?.into_iter().map(renumbered));
+        cuts.extend(by_shape(access, feature, nodes)?.into_iter().map(renumbered));
     }
     Ok(cuts)
 }

@@ -23,6 +23,8 @@ pub enum Division {
     SeatedHole,
     /// All its faces are of one shape, turned or milled.
     Uniform(Shape),
+    /// By shape. If it has a corner that no ordinary cutter leaves, each stretch between two outside corners is cut by itself.
+    ByStretch,
     /// Each of its planes is a cut.
     ByPlane,
     /// Plunged toward or away from an axis.
@@ -69,7 +71,7 @@ impl Handling {
         match feature.kind.cutting() {
             Cutting::ByShape => row(ByShape, Place::Inner, AsDeveloped),
             Cutting::Faced => row(ByShape, Place::Side, AsDeveloped),
-            Cutting::Contoured => row(ByShape, Place::Contour, AsDeveloped),
+            Cutting::Contoured => row(Division::ByStretch, Place::Contour, AsDeveloped),
             Cutting::Pocketed => row(Cavity { is_closed: true }, Place::Inner, AsDeveloped),
             Cutting::Slotted => row(Cavity { is_closed: false }, Place::Inner, AsDeveloped),
             Cutting::Flatted => row(Division::ByPlane, Place::Inner, AsDeveloped),

@@ -130,14 +130,16 @@ fn a_plan_that_nothing_holds_is_not_verified() {
 /// Its walls are open to holes, so no wall tells the planner how small a cutter they need.
 fn relieved() -> Part {
     let mut part = block();
-    let side = |[u, v]: [f64; 2], [x, y]: [f64; 2], [dx, dy]: [f64; 2]| {
-        [[u, v, 0.0], [x - dx, y - dy, 270.0], [x + dx, y + dy, 0.0]]
+    // A wall with a hole in its middle, and then a corner of radius 11.
+    let side = |[x, y]: [f64; 2], [dx, dy]: [f64; 2], half: f64| {
+        [(11.0 - half, 0.0), (-SQRT_2, 270.0), (SQRT_2, 0.0), (half - 11.0, 90.0)]
+            .map(|(along, arc)| [x + dx * along, y + dy * along, arc])
     };
     let corners = [
-        side([30.0, 15.0], [50.0, 15.0], [SQRT_2, 0.0]),
-        side([70.0, 15.0], [70.0, 30.0], [0.0, SQRT_2]),
-        side([70.0, 45.0], [50.0, 45.0], [-SQRT_2, 0.0]),
-        side([30.0, 45.0], [30.0, 30.0], [0.0, -SQRT_2]),
+        side([50.0, 15.0], [1.0, 0.0], 20.0),
+        side([70.0, 30.0], [0.0, 1.0], 15.0),
+        side([50.0, 45.0], [-1.0, 0.0], 20.0),
+        side([30.0, 30.0], [0.0, -1.0], 15.0),
     ];
     part.sink(part.top(), &Outline::with_arcs(&corners.concat()), 6.0);
     part

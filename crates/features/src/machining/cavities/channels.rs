@@ -76,6 +76,18 @@ mod tests {
     }
 
     #[test]
+    fn a_dovetail_may_have_one_square_wall() {
+        let part = bar_with_top(&[[60.0, 60.0], [66.0, 50.0], [40.0, 50.0], [40.0, 60.0]]);
+        check(&part, &["dovetail through slot: length 80, width 20, depth 10, undercut width 26"]);
+    }
+
+    #[test]
+    fn a_chamfered_mouth_takes_nothing_from_the_depth() {
+        let part = bar_with_top(&[[62.0, 60.0], [60.0, 58.0], [60.0, 50.0], [40.0, 50.0], [40.0, 58.0], [38.0, 60.0]]);
+        check(&part, &["rectangular through slot: length 80, width 20, depth 10", "2 × chamfer: length 80, size 2"]);
+    }
+
+    #[test]
     fn a_step_is_cut_from_its_wider_side() {
         for [x, y] in [[70.0, 50.0], [90.0, 30.0]] {
             let section = [[0.0, 0.0], [100.0, 0.0], [100.0, y], [x, y], [x, 60.0], [0.0, 60.0]];

@@ -50,6 +50,7 @@ pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> O
         (Some(_), _) if cut.missing_walls > 0 || approaches.is_empty() => Evidence::Inferred,
         (Some(_), _) | (None, Kind::ThroughPocket | Kind::Flat) => Evidence::Tested,
         (None, Kind::Pocket) if free_outlines::is_walled_in(work, cut) => Evidence::Tested,
+        (None, Kind::Pocket) if free_outlines::has_ring_of_walls(work, cut) => Evidence::Inferred,
         (None, _) => Evidence::Guessed,
     };
     Some(with_details(work, feature, cut).known_as(evidence).removing(volume).reached_from(approaches))
@@ -77,6 +78,9 @@ fn bounding_box(
     let (frame, size @ [_, _, depth]) = if *kind == Kind::BlindStep {
         // It lies along the stock's corner, though a box along a slanted wall might be smaller.
         footprint_along(work, faces, &up, &[cut.outline.frame.x])
+    } else if profile == Profile::Free {
+        // Its largest wall may be askew, and a box along the stock smaller.
+        footprint_along(work, faces, &up, &[cut.outline.frame.x, footprint(work, faces, &up).0.x])
     } else {
         footprint(work, faces, &up)
     };

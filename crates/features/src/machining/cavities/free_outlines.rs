@@ -8,6 +8,7 @@
 //!   └───────────┘
 //! ```
 
+use foldhash::HashSet;
 use sidecad_brep::geometry::least;
 use sidecad_brep::model::{Convexity, NodeId, Side};
 use sidecad_space::{Link, Workpiece};
@@ -35,9 +36,9 @@ pub fn name(work: &Workpiece, cut: &Interpretation) -> Option<Name> {
     let walled_share = walled_length / sides.iter().map(|side| length(side)).sum::<f64>();
     let is_between_walls = has_facing_walls(work, &cut.walls);
     let kind = match gaps {
-        _ if walled_share > POCKET_SHARE => &Kind::Pocket,
+        _ if walled_share > POCKET_SHARE || has_ring_of_walls(work, cut) => &Kind::Pocket,
         0 | 1 if is_between_walls => &Kind::BlindSlot,
-        0 | 1 if cut.section.is_some() => &Kind::BlindStep,
+        0 | 1 if cut.section.is_some() || turns_inward(work, cut) => &Kind::BlindStep,
         2 if is_between_walls => &Kind::ThroughSlot,
         _ if is_between_walls && walled_share > BROKEN_POCKET_SHARE => &Kind::Pocket,
         _ => &Kind::ThroughStep,
@@ -52,6 +53,22 @@ pub fn is_walled_in(work: &Workpiece, cut: &Interpretation) -> bool {
             || work.is_hollow(link.node)
     };
     cut.floors.iter().all(|&floor| work.outer_links(floor).all(is_bounded))
+}
+
+/// Whether its walls close, though other cuts may have broken through the floor.
+pub fn has_ring_of_walls(work: &Workpiece, cut: &Interpretation) -> bool {
+    let own: HashSet<_> = cut.walls.iter().collect();
+    let next_to = |wall| work.outer_links(wall).filter(|link| own.contains(&link.node)).count();
+    cut.walls.len() > 2 && cut.walls.iter().all(|&wall| next_to(wall) >= 2) && turns_inward(work, cut)
+}
+
+/// Whether its walls go round air more than round material.
+fn turns_inward(work: &Workpiece, cut: &Interpretation) -> bool {
+    let own: HashSet<_> = cut.walls.iter().collect();
+    let links = cut.walls.iter().flat_map(|&wall| work.outer_links(wall)).filter(|link| own.contains(&link.node));
+    let corners: f64 = links.map(|link| f64::from(link.is_concave()) - f64::from(link.is_convex())).sum();
+    let arcs = cut.walls.iter().map(|&wall| work.curvature(wall)).filter(|&curvature| curvature != 0.0);
+    corners / 2.0 - arcs.map(f64::signum).sum::<f64>() > 0.0
 }
 
 fn has_facing_walls(work: &Workpiece, walls: &[NodeId]) -> bool {

@@ -32,7 +32,7 @@ const NO_FLOOR: bool = false;
 /// The first row that fits gives the name. In a signature, an element is `L` for a line (`Q` square, `S` slanted), `A`
 /// for an arc or `o` for an open side. A joint is `+` right, `6` hex, `<` acute, `>` obtuse, `~` tangent, `^` convex or
 /// `.` any.
-const TABLE: [(&Kind, Profile, bool, &str); 34] = [
+const TABLE: [(&Kind, Profile, bool, &str); 35] = [
     (&Kind::Pocket, Profile::Rectangular, FLOOR, RECTANGLE),
     (&Kind::Pocket, Profile::Triangular, FLOOR, TRIANGLE),
     (&Kind::Pocket, Profile::Hexagonal, FLOOR, HEXAGON),
@@ -49,6 +49,7 @@ const TABLE: [(&Kind, Profile, bool, &str); 34] = [
     (&Kind::ThroughSlot, Profile::Circular, NO_FLOOR, "A.o."),
     (&Kind::ThroughSlot, Profile::Circular, NO_FLOOR, "L~A~L.o."),
     (&Kind::ThroughSlot, Profile::Dovetail, NO_FLOOR, "S<Q<S.o."),
+    (&Kind::ThroughSlot, Profile::Dovetail, NO_FLOOR, "Q+Q<S.o."),
     (&Kind::ThroughSlot, Profile::Trapezoidal, NO_FLOOR, "S>Q>S.o."),
     (&Kind::BlindSlot, Profile::Rectangular, FLOOR, "L+L+L.o."),
     (&Kind::BlindSlot, Profile::RoundEnd, FLOOR, "L~A~L.o."),

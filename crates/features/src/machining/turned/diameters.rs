@@ -71,7 +71,15 @@ fn as_collar(shaft: &Shaft, feature: &Feature) -> Option<(f64, f64)> {
 fn in_one_pass(shaft: &Shaft, ring: &Ring, rings: &[Ring], collars: &[(f64, f64)], findings: &Findings) -> Vec<Ring> {
     let work = shaft.work;
     let wider = collars.iter().filter(|(radius, _)| *radius > ring.radius.high + work.tolerance);
-    let (own, heights) = (ring.height.middle(), wider.map(|&(_, height)| height));
+    // A waist between two collars is no groove, and makes them two.
+    let is_waist = |other: &&Ring| {
+        other.form == Form::Cylinder
+            && other.radius.high < ring.radius.high - work.tolerance
+            && other.height.overlap(ring.height) < work.tolerance
+            && !findings.is_in(other.node, Kind::Groove)
+    };
+    let waists = rings.iter().filter(is_waist).map(|waist| waist.height.middle());
+    let (own, heights) = (ring.height.middle(), wider.map(|&(_, height)| height).chain(waists));
     // A wider face beside it, such as a tooth beside a root, is in the way of no other piece at that height.
     let below = Span::of(heights.clone().filter(|&height| height < own - work.tolerance)).high;
     let above = Span::of(heights.filter(|&height| height > own + work.tolerance)).low;
