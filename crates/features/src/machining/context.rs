@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use sidecad_brep::geometry::{Axis, Vector, parallel};
-use sidecad_space::Workpiece;
+use sidecad_brep::geometry::{Axis, Frame, Vector, parallel, perpendicular};
+use sidecad_brep::model::NodeId;
+use sidecad_space::{Workpiece, footprint, footprint_along};
 
 use crate::stock::Block;
 
@@ -27,6 +28,13 @@ impl Context<'_> {
         /// The thickest plate, as a share of its width.
         const PLATE: f64 = 0.35;
         parallel(up, &self.envelope.frame.z) && self.envelope.size.z < PLATE * self.envelope.size.y
+    }
+
+    /// The box around faces of a free shape. Their largest wall may be askew, and a box along the stock smaller.
+    pub fn footprint(&self, nodes: &[NodeId], up: &Vector) -> (Frame, [f64; 3]) {
+        let along_stock = self.envelope.axes().into_iter().find(|axis| perpendicular(axis, up));
+        let sides = Vec::from_iter(along_stock.into_iter().chain([footprint(self.work, nodes, up).0.x]));
+        footprint_along(self.work, nodes, up, &sides)
     }
 
     /// For a rule that must see the blends.

@@ -11,7 +11,7 @@ use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Axis, Curve, Frame, Vector, least, parallel};
 use sidecad_brep::model::{NodeId, Side};
-use sidecad_space::{Workpiece, footprint};
+use sidecad_space::Workpiece;
 
 use super::context::{Context, WHOLE_TURN};
 use super::{bosses, cavities, fillets, restoring};
@@ -64,9 +64,8 @@ fn take_chains(context: &Context, findings: &mut Findings) -> Result<bool, Cance
     Ok(withdrawn.iter().flat_map(Feature::nodes).any(|node| findings.is_free(node)))
 }
 
-/// Whether a wall that a cavity was only guessed to have goes right through, and so is the outline's.
-fn is_misplaced(work: &Workpiece, owner: &Feature, wall: NodeId, up: &Vector) -> bool {
-    owner.evidence == Evidence::Guessed && owner.kind != Kind::Contour && is_floorless(work, wall, up)
+fn is_guessed_cavity(feature: &Feature) -> bool {
+    feature.evidence == Evidence::Guessed && feature.kind != Kind::Contour
 }
 
 fn is_floorless(work: &Workpiece, wall: NodeId, up: &Vector) -> bool {
@@ -100,16 +99,16 @@ fn longest_chain(context: &Context, findings: &Findings, seed: NodeId) -> Option
     let chain = |up: Vector| {
         // Seen along its thickness, a body has one outline. From the side, its steps are features of their own.
         let is_outline = parallel(&up, &context.envelope.frame.z) && context.turning_axis.is_none();
-        let is_passed = |owner: &Feature, wall| {
+        let is_passed = |owner: &Feature| {
             is_outline
                 && (matches!(owner.kind, Kind::Face | Kind::ThroughSlot)
-                    || is_misplaced(work, owner, wall, &up)
+                    || is_guessed_cavity(owner)
                     || is_bend_in_outline(context, owner, &up))
         };
         let is_cut = |node| {
             work.is_upright(node, &up)
                 && is_cut_along(context, node, &up)
-                && findings.owner(node).is_none_or(|owner| is_passed(owner, node))
+                && findings.owner(node).is_none_or(is_passed)
                 && (work.is_open_toward(node, up) || work.is_open_toward(node, -up))
         };
         let starts = work.blend(seed).and_then(|blend| blend.supports).map_or(vec![seed], Vec::from);
@@ -165,7 +164,8 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     let is_whole = |owner: &Feature| owner.nodes().all(|node| in_chain.contains(&node));
     let is_taken = |&wall: &NodeId| {
         findings.owner(wall).is_none_or(|owner| {
-            is_bend_in_outline(context, owner, &up) && is_whole(owner) || is_misplaced(work, owner, wall, &up)
+            is_bend_in_outline(context, owner, &up) && is_whole(owner)
+                || is_guessed_cavity(owner) && is_floorless(work, wall, &up)
         })
     };
     let own: Vec<_> = walls.iter().copied().filter(is_taken).collect();
@@ -202,7 +202,7 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     let is_closed =
         walls.iter().all(leads_on) && (own.len() > 1 || own.iter().all(|&wall| is_floorless(work, wall, &up)));
     let measured = [if is_closed { &walls[..] } else { &own[..] }, &corners[..]].concat();
-    let (mut frame, [length, width, _]) = footprint(context.drawn, &measured, &up);
+    let (mut frame, [length, width, _]) = context.as_drawn().footprint(&measured, &up);
     let heights = work.extent(measured.iter().copied(), &up);
     frame.origin += up * (heights.high - frame.origin.coords.dot(&up));
     let approaches = work.approaches(own.iter().chain(&corners).copied(), [up, -up]);

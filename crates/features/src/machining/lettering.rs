@@ -92,7 +92,7 @@ fn is_lettering<'a>(glyphs: impl ExactSizeIterator<Item = &'a Glyph>) -> bool {
 /// The groups in which each is within a space of the next.
 fn side_by_side(glyphs: &[Glyph]) -> Vec<Vec<&Glyph>> {
     /// From middle to middle, in the larger one's length.
-    const FARTHEST: f64 = 2.0;
+    const FARTHEST: f64 = 1.6;
     let mut texts = UnionFind::<usize>::new(glyphs.len());
     for (index, glyph) in glyphs.iter().enumerate() {
         for (other, near) in glyphs[..index].iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Plans of parts whose holding and leftovers are known.
 
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::PI;
 
 use sidecad_brep::model::Solid;
 use sidecad_builder::{Outline, Part};
@@ -127,19 +127,16 @@ fn a_plan_that_nothing_holds_is_not_verified() {
     assert!(collision.obstacle == Obstacle::Fixture && clamped.verdict().starts_with("INCOMPLETE"));
 }
 
-/// Its walls are open to holes, so no wall tells the planner how small a cutter they need.
+/// Its bowed walls end at drilled holes, so no wall tells the planner how small a cutter they need.
 fn relieved() -> Part {
     let mut part = block();
-    // A wall with a hole in its middle, and then a corner of radius 11.
-    let side = |[x, y]: [f64; 2], [dx, dy]: [f64; 2], half: f64| {
-        [(11.0 - half, 0.0), (-SQRT_2, 270.0), (SQRT_2, 0.0), (half - 11.0, 90.0)]
-            .map(|(along, arc)| [x + dx * along, y + dy * along, arc])
-    };
+    let corner =
+        |[x, y]: [f64; 2], [from, to]: [[f64; 2]; 2]| [[x + from[0], y + from[1], 270.0], [x + to[0], y + to[1], 4.0]];
     let corners = [
-        side([50.0, 15.0], [1.0, 0.0], 20.0),
-        side([70.0, 30.0], [0.0, 1.0], 15.0),
-        side([50.0, 45.0], [-1.0, 0.0], 20.0),
-        side([30.0, 30.0], [0.0, -1.0], 15.0),
+        corner([30.0, 15.0], [[0.0, 2.0], [2.0, 0.0]]),
+        corner([70.0, 15.0], [[-2.0, 0.0], [0.0, 2.0]]),
+        corner([70.0, 45.0], [[0.0, -2.0], [-2.0, 0.0]]),
+        corner([30.0, 45.0], [[2.0, 0.0], [0.0, -2.0]]),
     ];
     part.sink(part.top(), &Outline::with_arcs(&corners.concat()), 6.0);
     part

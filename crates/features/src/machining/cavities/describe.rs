@@ -29,7 +29,7 @@ pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> O
     }
     let (kind, profile) = if is_flat_on_shaft(context, cut) { (&Kind::Flat, Profile::Plain) } else { (kind, profile) };
     let faces = [&cut.walls[..], &cut.floors].concat();
-    let (frame, [length, width, depth]) = bounding_box(work, cut, kind, profile, &faces);
+    let (frame, [length, width, depth]) = bounding_box(context, cut, kind, profile, &faces);
     let feature = Feature::new(kind.clone(), frame)
         .with_profile(profile)
         .with(Role::Floor, cut.floors.iter().copied())
@@ -68,19 +68,18 @@ fn is_flat_on_shaft(context: &Context, cut: &Interpretation) -> bool {
 
 /// The frame at the middle of the mouth, and the length, width and depth.
 fn bounding_box(
-    work: &Workpiece,
+    context: &Context,
     cut: &Interpretation,
     kind: &Kind,
     profile: Profile,
     faces: &[NodeId],
 ) -> (Frame, [f64; 3]) {
-    let up = cut.up();
+    let (work, up) = (context.work, cut.up());
     let (frame, size @ [_, _, depth]) = if *kind == Kind::BlindStep {
         // It lies along the stock's corner, though a box along a slanted wall might be smaller.
         footprint_along(work, faces, &up, &[cut.outline.frame.x])
     } else if profile == Profile::Free {
-        // Its largest wall may be askew, and a box along the stock smaller.
-        footprint_along(work, faces, &up, &[cut.outline.frame.x, footprint(work, faces, &up).0.x])
+        context.footprint(faces, &up)
     } else {
         footprint(work, faces, &up)
     };

@@ -131,6 +131,9 @@ mod tests {
     #[test]
     fn a_wide_recess_is_a_diameter() {
         check(&square(11.0, 0.0), &[BAR, "rectangular groove Ø24: width 11, depth 3"]);
-        check(&square(13.0, 0.0), &[BAR, "outer diameter Ø24: length 13"]);
+        check(
+            &square(13.0, 0.0),
+            &["outer diameter Ø30: length 30", "outer diameter Ø24: length 13", "outer diameter Ø30: length 37"],
+        );
     }
 }

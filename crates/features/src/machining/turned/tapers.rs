@@ -86,7 +86,10 @@ mod tests {
             &[BAR, "straight taper Ø30: length 2, small Ø26, taper angle 90°", "outer diameter Ø26: length 28"],
         );
         // Its length is round its middle, at Ø28.
-        check(&shaft(&[[15.0, 0.0], [15.0, 50.0], [13.0, 52.0]]), &[BAR, "chamfer: length 87.965, size 2"]);
+        check(
+            &shaft(&[[15.0, 0.0], [15.0, 50.0], [13.0, 52.0]]),
+            &["outer diameter Ø30: length 52", "chamfer: length 87.965, size 2"],
+        );
     }
 
     #[test]
