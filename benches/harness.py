@@ -19,7 +19,8 @@ Word = Path | str
 @functools.cache
 def built(*words: str) -> str:
     """Builds a target, and gives the path of its executable."""
-    command = ["cargo", "build", "--profile=dist", "--message-format=json-render-diagnostics", *words]
+    profile = os.environ.get("SIDECAD_PROFILE", "dist")
+    command = ["cargo", "build", f"--profile={profile}", "--message-format=json-render-diagnostics", *words]
     messages = map(
         json.loads, subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout.splitlines()
     )

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from assembly import write_assembly
+from gears import write_gear
 from harness import ROOT, Row, Word, binary, cost, stages, total
 from plate import write_plate
 
@@ -25,6 +26,11 @@ def stages_by_size(folder: Path) -> Iterator[Row]:
     for title, names in {"face graph": ["read"], "features": ["read", "recognise"]}.items():
         small, large = (min(total([run], *names) for run in runs[side::2]) for side in (0, 1))
         yield f"Bytes to {title}, 10,000 holes against 1,000", f"{large / small:.1f} times as long"
+    for teeth in (50, 500):
+        write_gear(folder / f"gear-{teeth}.step", teeth)
+    runs = stages([folder / "gear-50.step", folder / "gear-500.step"] * 5)
+    small, large = (min(total([run], "read", "recognise") for run in runs[side::2]) for side in (0, 1))
+    yield "Bytes to features, a gear of 500 teeth against one of 50", f"{large / small:.1f} times as long"
     pairs = [plate(folder, holes, revised) for holes in (500, 5000) for revised in (False, True)]
     runs = stages(["--pairs", *pairs * 3])
     assert all(run["changes"] == 1 for run in runs)

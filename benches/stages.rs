@@ -48,9 +48,11 @@ fn watertight(body: &Body, cancel: &Cancel) -> Result<usize, Cancelled> {
     Ok(usize::from(body.is_closed() && model::mesh(body, Fineness::for_display(body, 0.0, 0.0), cancel)?.watertight))
 }
 
+/// The faces that are in no feature, or in a guess.
 fn unexplained(body: &Body, cancel: &Cancel) -> Result<usize, Cancelled> {
     let found = sidecad_features::recognise(body, &Options::default(), &[], cancel)?;
-    Ok(body.graph.faces_of(found.unexplained).count())
+    let guesses = found.features.iter().filter(|feature| feature.evidence == Evidence::Guessed);
+    Ok(body.graph.faces_of(guesses.flat_map(Feature::nodes).chain(found.unexplained.iter().copied())).count())
 }
 
 /// A file's model with all that the daemon caches for comparing it.
