@@ -10,7 +10,7 @@ use serde_json::json;
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::model::{self, Body, Fineness, Model};
 use sidecad_compare::{BodyMeasures, Settings, Status, Subject};
-use sidecad_features::Options;
+use sidecad_features::{Evidence, Feature, Options};
 use sidecad_step::{Limits, ReadError};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;

@@ -81,8 +81,8 @@ struct MainDirection {
 
 pub fn blocks(work: &Workpiece) -> Blocks {
     /// The tightest box is sought among chords, which stand in for curves. Unless its volume is under this share of
-    /// the drawn box's, the gain may be theirs.
-    const REAL_GAIN: f64 = 0.98;
+    /// the drawn box's, the gain may be theirs, and is not worth cutting every face askew.
+    const REAL_GAIN: f64 = 0.9;
     let directions = main_directions(work);
     let tightest = tightest_frame(work, &directions);
     let drawn = Block::around(work, &drawn_frame(&directions, tightest));

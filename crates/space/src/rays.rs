@@ -15,8 +15,14 @@ impl Workpiece<'_> {
 
     /// A point in the air just off the face.
     pub fn air_point(&self, node: NodeId) -> Point {
+        /// A ray meets the faces at the ends of a hollow wall within the chords of its edges, which cut across the air by
+        /// this share of its radius. The bound, in millimetres, keeps the point inside a narrow, gently curved slot.
+        const SAG: f64 = 0.005;
+        const MOST_SAG: f64 = 0.5;
         let Sample { point, normal } = self.inner_sample(node);
-        point + normal * self.clearance()
+        let curvature = self.curvature(node);
+        let sag = if curvature < 0.0 { (-SAG / curvature).min(MOST_SAG) } else { 0.0 };
+        point + normal * (self.clearance() + sag)
     }
 
     /// Whether nothing of the body is in the way from a point outward.

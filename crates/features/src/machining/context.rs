@@ -30,10 +30,14 @@ impl Context<'_> {
         parallel(up, &self.envelope.frame.z) && self.envelope.size.z < PLATE * self.envelope.size.y
     }
 
+    /// One of the stock's directions that is square to this one.
+    pub fn along_stock(&self, up: &Vector) -> Option<Vector> {
+        self.envelope.axes().into_iter().find(|axis| perpendicular(axis, up))
+    }
+
     /// The box around faces of a free shape. Their largest wall may be askew, and a box along the stock smaller.
     pub fn footprint(&self, nodes: &[NodeId], up: &Vector) -> (Frame, [f64; 3]) {
-        let along_stock = self.envelope.axes().into_iter().find(|axis| perpendicular(axis, up));
-        let sides = Vec::from_iter(along_stock.into_iter().chain([footprint(self.work, nodes, up).0.x]));
+        let sides = Vec::from_iter(self.along_stock(up).into_iter().chain([footprint(self.work, nodes, up).0.x]));
         footprint_along(self.work, nodes, up, &sides)
     }
 

@@ -11,7 +11,7 @@ use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Axis, Curve, Frame, Vector, least, parallel};
 use sidecad_brep::model::{NodeId, Side};
-use sidecad_space::Workpiece;
+use sidecad_space::{Workpiece, footprint_along};
 
 use super::context::{Context, WHOLE_TURN};
 use super::{bosses, cavities, fillets, restoring};
@@ -202,7 +202,11 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     let is_closed =
         walls.iter().all(leads_on) && (own.len() > 1 || own.iter().all(|&wall| is_floorless(work, wall, &up)));
     let measured = [if is_closed { &walls[..] } else { &own[..] }, &corners[..]].concat();
-    let (mut frame, [length, width, _]) = context.as_drawn().footprint(&measured, &up);
+    let (mut frame, [length, width, _]) = if is_closed && context.envelope.is_along(&up) {
+        footprint_along(context.drawn, &measured, &up, &[context.along_stock(&up).unwrap_or_default()])
+    } else {
+        context.as_drawn().footprint(&measured, &up)
+    };
     let heights = work.extent(measured.iter().copied(), &up);
     frame.origin += up * (heights.high - frame.origin.coords.dot(&up));
     let approaches = work.approaches(own.iter().chain(&corners).copied(), [up, -up]);

@@ -91,8 +91,8 @@ fn describe(work: &Workpiece, rim: &[Point], walls: Vec<NodeId>, up: Vector) -> 
 mod tests {
     use sidecad_builder::{Outline, Part};
 
-    use crate::Options;
     use crate::testing::{block_with, check, recognised};
+    use crate::{FeatureId, Options};
 
     /// An L of 40 × 30, with legs 10 wide.
     fn window() -> Part {
@@ -103,6 +103,14 @@ mod tests {
     #[test]
     fn an_opening_of_no_named_shape_is_one_feature() {
         check(&window(), &["free through pocket: length 40, width 30, depth 20"]);
+    }
+
+    #[test]
+    fn a_ray_beside_a_wide_arc_is_not_stopped_by_the_chords_of_its_rim() {
+        let fan = Outline::with_arcs(&[[20.0, 10.0, 0.0], [80.0, 10.0, 50.0], [70.0, 45.0, 0.0]]);
+        let part = block_with(|part, top| part.pierce(top, &fan, part.bottom()));
+        let features = recognised(&part, &Options::default()).features;
+        assert_eq!((features[FeatureId(0)].faces.len(), features[FeatureId(0)].approaches.len()), (3, 2));
     }
 
     #[test]

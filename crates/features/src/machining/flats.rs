@@ -9,16 +9,15 @@
 
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::perpendicular;
-use sidecad_space::footprint;
 
 use super::context::Context;
 use crate::findings::Findings;
 use crate::{Evidence, Feature, Kind, Role, SizeName};
 
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    // As it was drawn, since a flat's size is that of the metal that is faced.
+    let work = context.drawn;
     for node in findings.free() {
-        // A drafted wall that no rule took is faced as it leans.
-        let work = if context.work.draft(node).is_some() { context.drawn } else { context.work };
         work.cancel.check()?;
         let Some(plane) = work.plane(node) else { continue };
         let up = plane.direction;
@@ -27,7 +26,7 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
             continue;
         }
         let pieces: Vec<_> = work.faces_on_surface(node).iter().copied().filter(|&piece| is_reached(piece)).collect();
-        let (frame, [length, width, _]) = footprint(work, &pieces, &up);
+        let (frame, [length, width, _]) = context.as_drawn().footprint(&pieces, &up);
         let axis_below = context.turning_axis.filter(|axis| perpendicular(&axis.direction, &up));
         // A plane that is askew is only known to be in a tool's reach.
         let is_square = axis_below.is_some() || context.envelope.is_along(&up);

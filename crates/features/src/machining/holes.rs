@@ -20,6 +20,8 @@ const COUNTERSINK: f64 = 1.35;
 const SPOT_FACE: f64 = 0.1;
 /// Millimetres. A deeper counterbore sinks a head, however wide it is.
 const DEEPEST_SPOT_FACE: f64 = 2.0;
+/// Millimetres between the radii of two stages.
+const LEAST_LEDGE: f64 = 0.006;
 
 /// The hole that these rings make, whichever way the axis points. None if they have no wall.
 pub fn describe(work: &Workpiece, axis: Axis, rings: Vec<Ring>) -> Option<Feature> {
@@ -104,8 +106,14 @@ impl<'a> Hole<'a> {
 
     /// The cone that ends a blind hole. With a flat floor below it, it is only a chamfer in the corner.
     fn drill_point(&self) -> Option<&Ring> {
-        let is_lower_floor =
-            |ring: &Ring| ring.form == Form::Plane && ring.height.low < self.walls.low - self.work.tolerance;
+        /// In radii of the bore. A flat that is no wider is the drill's own chisel edge.
+        const WIDEST_TIP: f64 = 0.15;
+        let widest_tip = WIDEST_TIP * self.stages.last().map_or(0.0, |bore| bore.radius.high);
+        let is_lower_floor = |ring: &Ring| {
+            ring.form == Form::Plane
+                && ring.radius.high > widest_tip
+                && ring.height.low < self.walls.low - self.work.tolerance
+        };
         if !self.is_blind || self.rings.iter().any(is_lower_floor) {
             return None;
         }
@@ -140,6 +148,10 @@ impl<'a> Hole<'a> {
     /// Adds what a second stage, or more, make of the hole.
     fn with_counterbore(&self, hole: Feature) -> Feature {
         let [first, second, further @ ..] = &self.stages[..] else { return hole };
+        // A ledge that nobody could measure is a slip of the designer's.
+        if further.is_empty() && (first.radius.high - second.radius.high).abs() < LEAST_LEDGE {
+            return hole;
+        }
         let depth = |stage: &Ring| self.whole.high - stage.height.low;
         let mut hole = Feature { kind: Kind::CounterboreHole, ..hole }
             .with_size(SizeName::CounterboreDiameter, first.diameter())
@@ -165,6 +177,7 @@ impl<'a> Hole<'a> {
         let is_seat = |cone: &&Ring| {
             cone.faces_up()
                 && cone.height.middle() > bore.height.high
+                && cone.radius.low < bore.radius.high + self.work.tolerance
                 && cone.radius.high >= COUNTERSINK * bore.radius.high
                 && SCREW_HEADS.holds(cone.included_angle())
         };

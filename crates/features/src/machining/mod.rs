@@ -52,6 +52,7 @@ const RULES: &[Rule] = &[
     ribs::find,
     chamfers::uneven,
     turned::chamfers_left,
+    chamfers::run_on,
     recesses::drill_points,
     recesses::find,
     restoring::chamfered_mouths,

@@ -62,6 +62,14 @@ fn home(
     if owner(first) == owner(second) || *is_relief {
         return Some((owner(first).or(owner(second))?, Role::Blend));
     }
+    // One wall of a corner may be another cavity's too. The corner is that of the floor which it stands on.
+    let is_floor_of = |support, face| findings.owner(support).is_some_and(|it| it.faces.contains(&(face, Role::Floor)));
+    let stands_in = |&support: &NodeId| {
+        context.drawn.outer_links(node).any(|link| link.is_concave() && is_floor_of(support, link.node))
+    };
+    if let Some(wall) = [first, second].into_iter().filter(|_| *turn < 0.0).find(stands_in) {
+        return Some((owner(wall)?, Role::Blend));
+    }
     let is_bore = |&face: &NodeId| work.is_hollow(face) && findings.owner(face).is_some_and(Feature::is_hole);
     let bore = [first, second].into_iter().find(is_bore).filter(|_| *turn > 0.0 && work.cylinder(node).is_none())?;
     Some((owner(bore)?, Role::Mouth))
@@ -171,8 +179,11 @@ fn through_chamfers(work: &Workpiece, findings: &mut Findings, size_of: fn(&Feat
 /// A feature with drafted walls gains their angle, and is reached only the way that they open.
 pub fn draft(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     let work = context.work;
-    let has_draft =
-        |feature: &Feature| feature.kind != Kind::Flat && feature.nodes().any(|node| work.draft(node).is_some());
+    let has_draft = |feature: &Feature| {
+        feature.kind != Kind::Flat
+            && !feature.kind.is_edge_break()
+            && feature.nodes().any(|node| work.draft(node).is_some())
+    };
     findings.revise(has_draft, |feature| {
         for alternative in &mut feature.alternatives {
             add_draft(work, alternative);

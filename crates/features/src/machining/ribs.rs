@@ -22,7 +22,7 @@ const SHORTEST: f64 = 4.0;
 pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     for node in findings.free() {
         context.work.cancel.check()?;
-        if let Some(rib) = with_top(context.work, node) {
+        if let Some(rib) = with_top(context.work, node).filter(|rib| context.envelope.is_along(&rib.frame.z)) {
             findings.add(rib);
         }
     }

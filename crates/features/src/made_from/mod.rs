@@ -17,6 +17,8 @@ use crate::{Cutting, Evidence, Kind, Size, SizeName, Stock};
 
 /// The length of a round part, in its diameters, up to which it is a disc.
 const STOUTEST_DISC: f64 = 0.2;
+/// Millimetres. A smaller sleeve is sooner drilled from bar than a tube of its size is found.
+const SMALLEST_TUBE: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StockForm {
@@ -137,7 +139,7 @@ pub fn of_solid(work: &Workpiece, findings: &Findings, blocks: &Blocks, stock: &
     let rank = |reading: &MadeFrom| match reading.form {
         StockForm::Block => 2,
         StockForm::Plate => u8::from(is_stout),
-        StockForm::Tube => u8::from(!is_stout),
+        StockForm::Tube => u8::from(!is_stout || reading.size(SizeName::Diameter) < Some(SMALLEST_TUBE)),
         _ => u8::from(
             reading.evidence != Evidence::Tested && reading.size(SizeName::Length) < reading.size(SizeName::Height),
         ),

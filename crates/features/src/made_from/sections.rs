@@ -22,6 +22,9 @@ const ALONG: [f64; 5] = [0.0, -0.21, 0.23, -0.43, 0.45];
 /// The thickest wall, as a share of the section's size square to it.
 const THICKEST: f64 = 0.34;
 
+/// The share of a section's surface that may be left to machine.
+const MOST_MACHINED: f64 = 0.4;
+
 /// One of the four long sides of the box.
 #[derive(Clone, Copy)]
 struct Side {
@@ -168,7 +171,11 @@ impl Gauge<'_> {
                 depths.into_iter().any(|known| are_equal(depth, known) || are_equal(across - depth, known))
             })
         };
-        Some(self.reading(form, frame, sizes, is_stock_plane))
+        let reading = self.reading(form, frame, sizes, is_stock_plane);
+        // A block that is bored out every way has thin walls too, but little of its surface is theirs.
+        let area = |nodes: &mut dyn Iterator<Item = NodeId>| nodes.map(|node| self.work.area(node)).sum::<f64>();
+        let left = area(&mut reading.to_machine.iter().copied());
+        (left < MOST_MACHINED * area(&mut self.work.nodes())).then_some(reading)
     }
 
     fn reading(

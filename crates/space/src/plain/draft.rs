@@ -38,10 +38,9 @@ pub(crate) struct Undrafted {
 impl Workpiece<'_> {
     pub(super) fn find_drafts(&self, may_change: &dyn Fn(NodeId) -> bool) -> Result<Vec<(NodeId, Draft)>, Cancelled> {
         let mut drafts = Vec::new();
-        let mut is_drafted = self.body.graph.nodes.map(|_| false);
         let mut is_settled: Table<NodeId, bool> =
             self.nodes().map(|node| !may_change(node) || self.blend(node).is_some()).collect();
-        for direction in self.likely_pulls() {
+        for (rank, direction) in self.likely_pulls().into_iter().enumerate() {
             for pull in [direction, -direction] {
                 let mut is_tried = is_settled.clone();
                 for seed in self.nodes() {
@@ -52,12 +51,12 @@ impl Workpiece<'_> {
                     let walls = self.flood([seed], |_, link| {
                         !is_tried[link.node] && self.lean(link.node, &pull).is_some() && !self.is_level(link, &pull)
                     });
-                    let are_drafted = self.are_drafted(&walls, &pull, &is_drafted);
+                    let are_drafted = self.are_drafted(&walls, &pull, rank == 0);
                     let level = self.extent(walls.iter().copied(), &pull).low;
                     for wall in walls {
                         is_tried[wall] = true;
                         if let Some(sine) = self.lean(wall, &pull).filter(|_| are_drafted) {
-                            (is_settled[wall], is_drafted[wall]) = (true, true);
+                            is_settled[wall] = true;
                             drafts.push((wall, Draft { pull, angle: sine.asin(), level }));
                         }
                     }
@@ -113,8 +112,8 @@ impl Workpiece<'_> {
     }
 
     /// Whether walls that follow each other lean for the sake of a mould. One plane askew is seldom meant so: it takes
-    /// three at one angle, or a floor to stand on.
-    fn are_drafted(&self, walls: &[NodeId], pull: &Vector, is_drafted: &Table<NodeId, bool>) -> bool {
+    /// three at one angle, or a floor to stand on that is square to the main pull.
+    fn are_drafted(&self, walls: &[NodeId], pull: &Vector, is_main_pull: bool) -> bool {
         let links = || walls.iter().flat_map(|&wall| self.outer_links(wall).map(move |link| (wall, link)));
         // A slope above an upright wall is a lead-in.
         let leads_in = |(wall, link): (NodeId, &Link)| {
@@ -123,9 +122,7 @@ impl Workpiece<'_> {
                 && self.extent([link.node], pull).low < self.extent([wall], pull).low - self.tolerance
         };
         let stands_on_floor = |(_, link): (NodeId, &Link)| {
-            link.is_concave()
-                && !is_drafted[link.node]
-                && self.plane(link.node).is_some_and(|floor| aligned(&floor.direction, pull))
+            link.is_concave() && self.plane(link.node).is_some_and(|floor| aligned(&floor.direction, pull))
         };
         let stands_square = |(wall, link): (NodeId, &Link)| {
             let planes = self.plane(wall).zip(self.plane(link.node)).filter(|_| self.lean(link.node, pull).is_none());
@@ -139,7 +136,7 @@ impl Workpiece<'_> {
             let is_ceiling = |link: &Link| self.normal_span(link.node, pull).high < -LEAN.low;
             self.outer_links(wall).any(|link| link.is_concave() && self.is_level(link, pull) && is_ceiling(link))
         };
-        let is_meant = has_three_alike || links().any(stands_on_floor) && !links().any(stands_square);
+        let is_meant = has_three_alike || is_main_pull && links().any(stands_on_floor) && !links().any(stands_square);
         is_meant && 2 * walls.iter().filter(is_roofed).count() <= walls.len() && !links().any(leads_in)
     }
 

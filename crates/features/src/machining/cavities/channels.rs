@@ -23,6 +23,9 @@ pub fn measure(work: &Workpiece, feature: Feature, cut: &Interpretation, faces: 
     let (out, along) = if is_seen_lengthwise { (mouth_direction(work, cut), cut.up()) } else { (cut.up(), run(cut)) };
     let axes = Frame::new(cut.outline.frame.origin, out, along);
     let [x, y, z] = [axes.x, axes.y, axes.z].map(|axis| work.extent(faces.iter().copied(), &axis));
+    // A wall may run on down past the floor, into a deeper cavity.
+    let floor = cut.floors.first().filter(|_| !is_seen_lengthwise).map(|&floor| work.extent([floor], &axes.z).low);
+    let z = Span { low: floor.unwrap_or(z.low), ..z };
     let origin = (axes.x * x.middle() + axes.y * y.middle() + axes.z * z.high).into();
     let is_undercut = feature.profile == Profile::Dovetail;
     let mouth = if is_undercut {

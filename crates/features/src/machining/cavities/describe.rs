@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use sidecad_brep::geometry::{Frame, Span, Vector, aligned, convex_hull, least, polygon_area, tolerance};
 use sidecad_brep::model::NodeId;
-use sidecad_space::{Workpiece, footprint, footprint_along};
+use sidecad_space::{Link, Workpiece, footprint, footprint_along};
 
 use super::candidates::FaceGroup;
 use super::interpretation::{Interpretation, distinct_directions};
@@ -27,9 +27,13 @@ pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> O
         let axis = work.own_axis(cut.walls[0])?;
         return holes::describe(work, axis, group.nodes.iter().filter_map(|&node| work.ring(node, &axis)).collect());
     }
-    let (kind, profile) = if is_flat_on_shaft(context, cut) { (&Kind::Flat, Profile::Plain) } else { (kind, profile) };
+    if let Some(flat) = as_flat_on_shaft(context, cut) {
+        return Some(flat);
+    }
     let faces = [&cut.walls[..], &cut.floors].concat();
-    let (frame, [length, width, depth]) = bounding_box(context, cut, kind, profile, &faces);
+    let (frame, [length, width, span]) = bounding_box(context, cut, kind, profile, &faces);
+    // A wall may run on down into a deeper cavity.
+    let depth = cut.floors.first().map_or(span, |&floor| -frame.local(&work.boundary_sample(floor).point).z);
     let feature = Feature::new(kind.clone(), frame)
         .with_profile(profile)
         .with(Role::Floor, cut.floors.iter().copied())
@@ -46,9 +50,10 @@ pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> O
     let evidence = match (cut.name, kind) {
         // A sliver between two faces that nearly meet was never meant.
         _ if depth.min(width) < work.clearance() && cut.has_floor() => Evidence::Guessed,
+        _ if is_between_far_walls(&feature) => Evidence::Guessed,
         _ if approaches.is_empty() && cut.name.is_none() => Evidence::Guessed,
         (Some(_), _) if cut.missing_walls > 0 || approaches.is_empty() => Evidence::Inferred,
-        (Some(_), _) | (None, Kind::ThroughPocket | Kind::Flat) => Evidence::Tested,
+        (Some(_), _) | (None, Kind::ThroughPocket) => Evidence::Tested,
         (None, Kind::Pocket) if free_outlines::is_walled_in(work, cut) => Evidence::Tested,
         (None, Kind::Pocket) if free_outlines::has_ring_of_walls(work, cut) => Evidence::Inferred,
         (None, _) => Evidence::Guessed,
@@ -56,14 +61,36 @@ pub fn describe(context: &Context, group: &FaceGroup, cut: &Interpretation) -> O
     Some(with_details(work, feature, cut).known_as(evidence).removing(volume).reached_from(approaches))
 }
 
-/// Whether the floor is a chord of a turned diameter, with no walls but those square to the axis.
-fn is_flat_on_shaft(context: &Context, cut: &Interpretation) -> bool {
-    let (work, Some(axis), Some(&floor)) = (context.work, context.turning_axis, cut.floors.first()) else {
-        return false;
-    };
-    let is_diameter = |node| work.cylinder(node).is_some() && !work.is_hollow(node) && work.form(node, &axis).is_some();
-    work.links(floor).iter().any(|link| link.is_convex() && is_diameter(link.node))
-        && cut.walls.iter().all(|&wall| work.plane(wall).is_some() && work.form(wall, &axis).is_some())
+/// Whether a slot is far wider than it is long and deep. Its walls are then those of two lugs, which only happen to
+/// face each other.
+fn is_between_far_walls(slot: &Feature) -> bool {
+    const WIDEST: f64 = 20.0;
+    let [length, width, depth] =
+        [SizeName::Length, SizeName::Width, SizeName::Depth].map(|name| slot.size(name).unwrap_or(0.0));
+    matches!(slot.kind, Kind::ThroughSlot | Kind::BlindSlot) && width > WIDEST * length.max(depth)
+}
+
+/// A floor that is a chord of a turned diameter, with no walls but those square to the axis. Those may be the shoulders
+/// of wider diameters, so it is sized by the floor alone.
+fn as_flat_on_shaft(context: &Context, cut: &Interpretation) -> Option<Feature> {
+    let (work, axis, &floor) = (context.work, context.turning_axis?, cut.floors.first()?);
+    let is_diameter =
+        |link: &&Link| link.is_convex() && !work.is_hollow(link.node) && work.form(link.node, &axis).is_some();
+    let (_, radius) = work.links(floor).iter().filter(is_diameter).find_map(|link| work.cylinder(link.node))?;
+    if !cut.walls.iter().all(|&wall| work.plane(wall).is_some() && work.form(wall, &axis).is_some()) {
+        return None;
+    }
+    let (frame, [length, width, _]) = footprint_along(work, &cut.floors, &cut.up(), &[axis.direction]);
+    let depth = radius - (frame.origin - axis.origin).dot(&frame.z);
+    let flat = Feature::new(Kind::Flat, Frame { origin: frame.origin + frame.z * depth, ..frame })
+        .with_size(SizeName::Length, length)
+        .with_size(SizeName::Width, width)
+        .with_size(SizeName::Depth, depth)
+        .with(Role::Floor, cut.floors.iter().copied())
+        .with(Role::Wall, cut.walls.iter().copied());
+    let approaches = work.approaches(flat.nodes(), directions_to_try(cut, frame.z));
+    // A shallow segment fills two thirds of its box.
+    Some(flat.removing(length * width * depth * 2.0 / 3.0).reached_from(approaches))
 }
 
 /// The frame at the middle of the mouth, and the length, width and depth.

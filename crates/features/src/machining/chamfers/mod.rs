@@ -8,6 +8,8 @@
 
 mod bevel;
 
+use std::f64::consts::SQRT_2;
+
 use bevel::Bevel;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::{Axis, Frame, perpendicular};
@@ -27,6 +29,43 @@ pub fn even(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
 /// The rest, once the cavities have taken the walls that merely cut a corner off something.
 pub fn uneven(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
     find(context, findings, |_, _| true)
+}
+
+/// Where a chamfer follows a curved edge, its faces are splines and slivers that fit no test. Any free strip that is
+/// no wider, and goes on from it, is more of the same chamfer.
+pub fn run_on(context: &Context, findings: &mut Findings) -> Result<(), Cancelled> {
+    /// In the width of the chamfer's face, which grows where the edge is blunter.
+    const WIDEST: f64 = 1.5;
+    /// In the part's thickness. A larger chamfer is as wide as many faces that are none.
+    const LARGEST: f64 = 0.15;
+    let work = context.drawn;
+    let chamfers = findings.features().filter(|feature| feature.kind == Kind::Chamfer);
+    let seeds: Vec<_> =
+        chamfers.filter_map(|it| Some((Vec::from_iter(it.nodes()), it.size(SizeName::Size)?))).collect();
+    for (nodes, size) in seeds.into_iter().filter(|&(_, size)| size < LARGEST * context.envelope.size.z) {
+        work.cancel.check()?;
+        let is_more = |node| {
+            let perimeter =
+                || work.outer_sides(node).map(|side| work.body.edges[side.coedge.edge].curve.length()).sum::<f64>();
+            // A fillet is tangent along both its sides, and an upright face is a wall, however low.
+            findings.owner(node).is_none()
+                && work.links(node).iter().filter(|link| link.is_convex()).count() >= 2
+                && context.work.blend(node).is_none_or(|_| !work.surface(node).is_analytic())
+                && !context
+                    .envelope
+                    .axes()
+                    .iter()
+                    .any(|axis| work.surface(node).is_analytic() && work.is_upright(node, axis))
+                && 2.0 * work.area(node) / perimeter() < WIDEST * SQRT_2 * size
+        };
+        let more = work
+            .flood(nodes.iter().copied(), |_, link| !link.is_concave() && is_more(link.node))
+            .split_off(nodes.len());
+        if let Some(chamfer) = more.first().and_then(|_| findings.withdraw(nodes[0])) {
+            findings.add(chamfer.with(Role::Wall, more));
+        }
+    }
+    Ok(())
 }
 
 fn find(
