@@ -57,7 +57,7 @@ fn guesses_are_marked_and_are_not_counted_as_explained() {
     rock.loft(rock.top(), &Outline::polygon(&foot), &Outline::polygon(&head), 20.0);
     let desk = Desk::new();
     let file = desk.write("rock.step", rock.step());
-    let (reply, table) = (desk.json(&["features", &file]), desk.text(&["features", &file]));
+    let (reply, table) = (desk.json(&["features", file]), desk.text(&["features", file]));
     let guesses = list(&reply["features"]).iter().filter(|feature| feature["evidence"] == "EVIDENCE_GUESSED");
     assert_eq!(guesses.map(|guess| list(&guess["faces"]).len()).sum::<usize>(), 4, "{table}");
     assert_eq!(reply["bodies"][0]["guessedFaceCount"], 4);

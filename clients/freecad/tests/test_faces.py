@@ -105,7 +105,7 @@ class Faces(WindowTest):
     def test_recognise(self):
         self.example("motor-mount")
         self.press("Recognise")
-        self.assertIn("Prismatic, 140 × 80 × 16 mm. 50 of 50 faces explained.", self.said())
+        self.assertIn("Prismatic, 140 × 80 × 16 mm. 50 of 50 faces explained. Made from plate 16", self.said())
         self.assertEqual(len(self.click(self.row("Rectangular pocket | length 44, width 30, depth 10"))), 9)
         faces = self.click(self.row("4 × counterbore Ø6.6"))
         self.assertEqual(sorted(diameter_of(face) or 0 for face in faces), [0] * 4 + [6.6] * 4 + [11] * 4)

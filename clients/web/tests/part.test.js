@@ -27,6 +27,7 @@ test("a dropped part selects both ways, and its link opens the same view", async
   const page = await open(t);
   await drop(page, "motor-mount.step", text);
   await page.getByText("100% of 50 faces explained").waitFor();
+  await page.getByText("Made from plate 16, length 140, width 80").waitFor();
   const at = await fromAbove(page, 140);
   assert.equal((await drawn(page)).orange.count, 0);
 

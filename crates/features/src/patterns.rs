@@ -8,7 +8,7 @@ use nalgebra::{Rotation3, Unit};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use sidecad_base::cancel::{Cancel, Cancelled};
-use sidecad_brep::geometry::{Axis, Point, Uv, Vector, angle_between, parallel, perpendicular, unit};
+use sidecad_brep::geometry::{Axis, Frame, Point, Uv, Vector, angle_between, parallel, perpendicular, unit};
 use sidecad_brep::model::Table;
 
 use crate::{Feature, FeatureId, Stock};
@@ -57,8 +57,10 @@ pub fn find(
     }
     let mut patterns = Vec::new();
     for group in alike.into_values().filter(|group| group.len() >= FEWEST_MEMBERS) {
-        let place = |&id: &FeatureId| Place::new(features[id].frame.origin.into(), id);
-        let mut search = Search { features, left: RTree::bulk_load(group.iter().map(place).collect()), tolerance };
+        let first = features[group[0]].frame.z;
+        let up = group.iter().all(|&id| parallel(&features[id].frame.z, &first)).then_some(first);
+        let place = |&id: &FeatureId| Place::new(stance(&features[id], up).origin.into(), id);
+        let mut search = Search { features, up, left: RTree::bulk_load(group.iter().map(place).collect()), tolerance };
         if let Stock::Bar { axis, .. } = stock
             && let Some(circles) = search.bolt_circles(&group, axis)
         {
@@ -85,6 +87,17 @@ pub fn find(
     Ok(patterns)
 }
 
+/// Where a feature stands and which way it looks. One that goes right through has either end for its mouth, so like
+/// ones that are all parallel are taken from the same end.
+fn stance(feature: &Feature, up: Option<Vector>) -> Axis {
+    let Frame { z, .. } = feature.frame;
+    if feature.kind.is_through() && up.is_some_and(|up| up.dot(&z) < 0.0) {
+        Axis::new(feature.frame.point(0.0, 0.0, feature.extent[2].low), -z)
+    } else {
+        feature.frame.axis()
+    }
+}
+
 /// A size as a key that like features share.
 pub fn hundredths(size: f64) -> i64 {
     /// Without it a drawn size such as 3.175 would lie on a step of the rounding, and noise would part like features.
@@ -97,6 +110,8 @@ type Place = GeomWithData<[f64; 3], FeatureId>;
 /// Among one group of like features.
 struct Search<'a> {
     features: &'a Table<FeatureId, Feature>,
+    /// The direction of the first, if all are parallel.
+    up: Option<Vector>,
     /// Those that are in no pattern yet.
     left: RTree<Place>,
     tolerance: f64,
@@ -104,7 +119,17 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn origin(&self, id: FeatureId) -> Point {
-        self.features[id].frame.origin
+        stance(&self.features[id], self.up).origin
+    }
+
+    /// Whether a step between like features was drawn. One that runs partly along them joins two that were cut from
+    /// opposite faces, unless both look the same way.
+    fn is_in_step(&self, from: FeatureId, to: FeatureId) -> bool {
+        let [from, to] = [from, to].map(|id| stance(&self.features[id], self.up));
+        let step = unit(to.origin - from.origin).unwrap_or_default();
+        from.direction.dot(&to.direction) > 0.0
+            || perpendicular(&step, &from.direction)
+            || parallel(&step, &from.direction)
     }
 
     /// The feature at a place whose axis is parallel to a direction.
@@ -179,7 +204,9 @@ impl Search<'_> {
     fn row(&self, seed: FeatureId, step: Vector) -> Vec<FeatureId> {
         let direction = self.features[seed].frame.z;
         let run = |step: Vector| {
-            std::iter::successors(Some(seed), move |&last| self.at(self.origin(last) + step, &direction))
+            std::iter::successors(Some(seed), move |&last| {
+                self.at(self.origin(last) + step, &direction).filter(|&next| self.is_in_step(last, next))
+            })
         };
         let mut row: Vec<_> = run(-step).skip(1).collect();
         row.reverse();
@@ -190,7 +217,12 @@ impl Search<'_> {
     /// The row with all of its whole copies along the second step.
     fn grid(&self, row: &[FeatureId], steps: [Vector; 2]) -> Pattern {
         let shifted = |row: &Vec<FeatureId>, step: Vector| {
-            row.iter().map(|&id| self.at(self.origin(id) + step, &self.features[id].frame.z)).collect()
+            row.iter()
+                .map(|&id| {
+                    self.at(self.origin(id) + step, &self.features[id].frame.z)
+                        .filter(|&next| self.is_in_step(id, next))
+                })
+                .collect()
         };
         let run = |step: Vector| std::iter::successors(Some(row.to_vec()), move |last| shifted(last, step));
         let mut rows: Vec<_> = run(-steps[1]).skip(1).collect();
@@ -269,6 +301,16 @@ mod tests {
             }
         };
         assert_eq!(Vec::from_iter(recognised(&part, &Options::default()).patterns.iter().map(text)), expected);
+    }
+
+    #[test]
+    fn holes_from_opposite_faces_make_no_slanted_grid() {
+        let mut part = Part::block(100.0, 60.0, 20.0);
+        for x in [20.0, 50.0, 80.0] {
+            part.sink(part.top(), &Outline::circle([x, 20.0], 4.0), 5.0);
+            part.sink(part.bottom(), &Outline::circle([x, 40.0], 4.0), 5.0);
+        }
+        check_in(part, &[], &["3 in a row, 30 apart"; 2]);
     }
 
     fn grid(xs: &[f64], ys: &[f64]) -> Vec<[f64; 3]> {

@@ -74,7 +74,7 @@ namespace Sidecad.V1
         public List<BodyReport> Bodies { get; set; } = new();
         /// <summary>What was wrong in the file, and any search that was cut short.</summary>
         public List<Diagnostic> Diagnostics { get; set; } = new();
-        /// <summary>The colour of each kind in `features`, and of "unexplained" faces if there are any, as pictures have them.</summary>
+        /// <summary>The colour of each kind in `features`, as pictures have them, and of "unexplained" faces and of "guessed" features if there are any.</summary>
         public List<LegendEntry> Legend { get; set; } = new();
     }
 
@@ -107,7 +107,7 @@ namespace Sidecad.V1
         public List<string> Meets { get; set; } = new();
         /// <summary>Whether it is open at both ends, as a counterbore or a countersink may or may not be.</summary>
         public bool Through { get; set; }
-        /// <summary>For a flange, a lip or a hem: "planar" or "curved"; "open", "perpendicular" or "closed"; "immediate" or "return"; "single" or "conjoint".</summary>
+        /// <summary>For a flange, a lip or a hem: "planar" or "curved"; "open", "perpendicular" or "closed"; "immediate" or "return"; "single" or "conjoint". For a pocket or a slot along a shaft: "keyway".</summary>
         public List<string> Traits { get; set; } = new();
         /// <summary>For a sheet-metal feature.</summary>
         public Category Category { get; set; }
@@ -119,6 +119,8 @@ namespace Sidecad.V1
         public bool Hole { get; set; }
         /// <summary>Whether its kind was taught or registered. Such a kind keeps its name when a release adds a built-in one of that name.</summary>
         public bool Custom { get; set; }
+        /// <summary>How far its shape bears its name out. The title of a guess says so too.</summary>
+        public Evidence Evidence { get; set; }
     }
 
     /// <summary>One size of a feature.</summary>
@@ -217,8 +219,31 @@ namespace Sidecad.V1
         public Bar? Bar { get; set; }
         /// <summary>How many faces it has.</summary>
         public uint FaceCount { get; set; }
-        /// <summary>How many of them are in a feature.</summary>
+        /// <summary>How many of them are in a feature, guessed or not.</summary>
         public uint ExplainedFaceCount { get; set; }
+        /// <summary>How many of those are in a feature whose name is a guess.</summary>
+        public uint GuessedFaceCount { get; set; }
+        /// <summary>What it may be made from, the likeliest first.</summary>
+        public List<MadeFrom> MadeFrom { get; set; } = new();
+    }
+
+    /// <summary>One form of stock that holds a body.</summary>
+    public sealed class MadeFrom
+    {
+        /// <summary>"sheet", "rolled_sheet", "plate", "flat_bar", "bar", "hex_bar", "tube", "hollow_section", "angle", "channel", "beam", "block", or "casting", which stands for a moulding too.</summary>
+        public string Form { get; set; } = "";
+        /// <summary>As it is ordered, such as "hollow section 40 × 20 × 2".</summary>
+        public string Title { get; set; } = "";
+        /// <summary>With no allowance. A "mitre" is the angle by which a sawn end is off square.</summary>
+        public List<Size> Sizes { get; set; } = new();
+        /// <summary>The value of each of `sizes`, by its name.</summary>
+        public Dictionary<string, double> Parameters { get; set; } = new();
+        /// <summary>At the middle of the stock. z runs along a section or a bar, and is square to a plate. A casting's z is its pull, and its origin is at the level of the parting line.</summary>
+        public Frame? Frame { get; set; }
+        /// <summary>The ids of the faces that neither the stock nor its cutting to length or to outline gives. A casting's are those that look machined.</summary>
+        public List<ulong> FacesToMachine { get; set; } = new();
+        /// <summary>How far the shape bears the reading out.</summary>
+        public Evidence Evidence { get; set; }
     }
 
     /// <summary>A rectangular block.</summary>
@@ -264,7 +289,7 @@ namespace Sidecad.V1
     /// <summary>One colour of a picture.</summary>
     public sealed class LegendEntry
     {
-        /// <summary>A feature kind, or "unexplained".</summary>
+        /// <summary>A feature kind, "unexplained" or "guessed".</summary>
         public string Label { get; set; } = "";
         /// <summary>As "#rrggbb".</summary>
         public string Colour { get; set; } = "";
@@ -372,6 +397,19 @@ namespace Sidecad.V1
         [EnumMember(Value = "PROCESS_MACHINED")] Machined = 1,
         /// <summary>Sheet-metal features. A body that is not sheet metal gets none, and a diagnostic with the reason.</summary>
         [EnumMember(Value = "PROCESS_SHEET")] Sheet = 2,
+    }
+
+    /// <summary>How far a shape bears a name out.</summary>
+    public enum Evidence
+    {
+        /// <summary>Never sent.</summary>
+        [EnumMember(Value = "EVIDENCE_UNSPECIFIED")] Unspecified = 0,
+        /// <summary>A test of the shape supports the name, and no other.</summary>
+        [EnumMember(Value = "EVIDENCE_TESTED")] Tested = 1,
+        /// <summary>It is the likeliest of several readings, or a part of the shape had to be supposed.</summary>
+        [EnumMember(Value = "EVIDENCE_INFERRED")] Inferred = 2,
+        /// <summary>No test supports it. The faces are only known to be reachable, or were what a search had left over.</summary>
+        [EnumMember(Value = "EVIDENCE_GUESSED")] Guessed = 3,
     }
 
     /// <summary>What a sheet-metal feature is for.</summary>

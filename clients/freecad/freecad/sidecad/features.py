@@ -18,7 +18,9 @@ def recognise(gateway: Gateway, model: Model, units: Units) -> Report:
     counts = ("explainedFaceCount", "guessedFaceCount", "faceCount")
     named, guessed, faces = (sum(body.get(key, 0) for body in bodies) for key in counts)
     whole = _stock(bodies[0], units) if len(bodies) == 1 else f"{len(bodies)} bodies"
-    summary = f"{whole}. {named - guessed} of {faces} faces explained" + (f", {guessed} guessed at." if guessed else ".")
+    summary = f"{whole}. {named - guessed} of {faces} faces explained" + (
+        f", {guessed} guessed at." if guessed else "."
+    )
     if len(bodies) == 1 and (stocks := bodies[0].get("madeFrom")):
         summary += f" Made from {', or '.join(stock['title'] for stock in stocks)}."
     notes = model.notes + [text for text in messages(reply) if f"{model.label}: {text}" not in model.notes]

@@ -9,6 +9,7 @@
 
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::geometry::perpendicular;
+use sidecad_space::Link;
 
 use super::context::Context;
 use crate::findings::Findings;
@@ -30,8 +31,13 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
         let axis_below = context.turning_axis.filter(|axis| perpendicular(&axis.direction, &up));
         // A plane that is askew is only known to be in a tool's reach.
         let is_square = axis_below.is_some() || context.envelope.is_along(&up);
+        // One that a guess rises from is a piece of the same cavity.
+        let is_guess = |link: &Link| {
+            link.is_concave() && findings.owner(link.node).is_some_and(|it| it.evidence == Evidence::Guessed)
+        };
+        let is_piece_of_guess = pieces.iter().flat_map(|&piece| context.work.outer_links(piece)).any(is_guess);
         let flat = Feature::new(Kind::Flat, frame)
-            .known_as(if is_square { Evidence::Inferred } else { Evidence::Guessed })
+            .known_as(if is_square && !is_piece_of_guess { Evidence::Inferred } else { Evidence::Guessed })
             .with_size(SizeName::Length, length)
             .with_size(SizeName::Width, width)
             .with_size(SizeName::AxisDistance, axis_below.map(|axis| (frame.origin - axis.origin).dot(&up)));

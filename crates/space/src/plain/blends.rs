@@ -25,6 +25,9 @@ const FARTHEST_EDGE: f64 = 3.0;
 /// A neighbour with less than this share of a blend's curvature is a face that is blended, and not more of the same.
 const FLATTER: f64 = 0.9;
 
+/// Each spring edge, and the support on the other side of the blend from it.
+type Across = Vec<(EdgeId, NodeId)>;
+
 /// A face that only rounds or clears the edge between others.
 #[derive(Clone, Debug)]
 pub struct Blend {
@@ -34,8 +37,7 @@ pub struct Blend {
     pub is_relief: bool,
     /// Radians between the normals of its supports, negative in an inside corner.
     pub turn: f64,
-    /// Each spring edge, and the support on the other side of the blend from it.
-    across: Vec<(EdgeId, NodeId)>,
+    across: Across,
 }
 
 impl Workpiece<'_> {
@@ -121,7 +123,7 @@ impl Workpiece<'_> {
     }
 
     /// The supports, and for each spring edge the nearest one opposite. None unless they lie on just two surfaces.
-    fn pair_springs(&self, springs: &[&Side]) -> Option<([NodeId; 2], Vec<(EdgeId, NodeId)>)> {
+    fn pair_springs(&self, springs: &[&Side]) -> Option<([NodeId; 2], Across)> {
         /// Each is compared with all the others.
         const MOST_SPRINGS: usize = 64;
         if springs.len() > MOST_SPRINGS {
@@ -171,6 +173,8 @@ impl Workpiece<'_> {
 
     /// Whether a face only closes the gap where strips end: at a corner of a box, or around a sharp edge.
     fn is_patch(&self, node: NodeId, blends: &Table<NodeId, Option<Blend>>) -> bool {
+        /// A face with more is a surface in its own right.
+        const MOST_NEIGHBOURS: usize = 6;
         let ends_here = |link: &&Link| {
             link.is_smooth()
                 && blends[link.node]
@@ -184,7 +188,7 @@ impl Workpiece<'_> {
         !matches!(self.surface(node), Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. })
             && self.links(node).iter().filter(ends_here).count() >= 2
             && !self.links(node).iter().any(is_supporting)
-            && self.links(node).len() <= 6
+            && self.links(node).len() <= MOST_NEIGHBOURS
     }
 
     /// Makes the supports of each blend neighbours. An edge across a blend shrinks to a point, and is left out.

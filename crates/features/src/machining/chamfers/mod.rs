@@ -62,7 +62,9 @@ pub fn run_on(context: &Context, findings: &mut Findings) -> Result<(), Cancelle
             .flood(nodes.iter().copied(), |_, link| !link.is_concave() && is_more(link.node))
             .split_off(nodes.len());
         if let Some(chamfer) = more.first().and_then(|_| findings.withdraw(nodes[0])) {
-            findings.add(chamfer.with(Role::Wall, more));
+            let gained = more.iter().map(|&node| work.area(node)).sum::<f64>() / (SQRT_2 * size);
+            let length = chamfer.size(SizeName::Length).map(|length| length + gained);
+            findings.add(chamfer.with_size(SizeName::Length, length).with(Role::Wall, more));
         }
     }
     Ok(())
@@ -147,7 +149,9 @@ fn describe(work: &Workpiece, seed: NodeId, bevel: &Bevel, nodes: Vec<NodeId>) -
     let volume = if bevel.is_concave { 0.0 } else { legs.low * legs.high * length / 2.0 };
     // Any facet lies between two others. It takes even legs or a square edge to show that one was meant as a chamfer.
     let [first, second] = bevel.flanks.map(|flank| flank.tangent.normal);
-    let is_shown = bevel.is_even(work) || !is_flat || perpendicular(&first, &second);
+    // And a sliver of what would be a wide bevel is only in line with two faces by chance.
+    let is_sliver = is_flat && work.extent(nodes.iter().copied(), &normal.cross(&along)).length() < legs.low / 2.0;
+    let is_shown = (bevel.is_even(work) || !is_flat || perpendicular(&first, &second)) && !is_sliver;
     Feature::new(Kind::Chamfer, frame)
         .known_as(if is_shown { Evidence::Tested } else { Evidence::Guessed })
         .with_profile(if bevel.is_concave { Profile::Concave } else { Profile::Plain })

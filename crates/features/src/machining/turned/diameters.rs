@@ -18,6 +18,9 @@ use crate::{Feature, Kind, Profile, Role, SizeName};
 /// So many pieces of one cylinder are the lands between slots or teeth.
 const FEWEST_LANDS: usize = 3;
 
+/// Radians that a diameter goes round at the least, where no tool comes at it from the side.
+const LEAST_BEHIND_RIM: f64 = 1.5 * PI;
+
 pub fn find(shaft: &Shaft, rings: &[Ring], findings: &mut Findings) {
     let bar_radius = Ring::largest_radius(rings);
     let cuts = findings.features().filter_map(|feature| as_collar(shaft, feature));
@@ -32,7 +35,10 @@ pub fn find(shaft: &Shaft, rings: &[Ring], findings: &mut Findings) {
         let is_corner = nodes.len() < FEWEST_LANDS
             && nodes.iter().any(|&node| shaft.runs_into_wall(node))
             && shaft.work.coverage(&nodes, &shaft.axis) < PI;
-        if is_corner {
+        // An arc that faces a rim across a window is that window's wall.
+        let is_in_window =
+            || shaft.side_approach(ring.node).is_empty() && shaft.work.coverage(&nodes, &shaft.axis) < LEAST_BEHIND_RIM;
+        if is_corner || is_in_window() {
             continue;
         }
         let span = Ring::joint_height(&pieces);
