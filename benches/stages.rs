@@ -13,6 +13,10 @@ use sidecad_compare::{BodyMeasures, Settings, Status, Subject};
 use sidecad_features::{Evidence, Feature, Options};
 use sidecad_step::{Limits, ReadError};
 
+/// As the daemon's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 /// The result, and the seconds of the quickest of a few runs.

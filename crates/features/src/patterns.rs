@@ -11,7 +11,7 @@ use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Axis, Frame, Point, Uv, Vector, angle_between, parallel, perpendicular, unit};
 use sidecad_brep::model::Table;
 
-use crate::{Feature, FeatureId, Stock};
+use crate::{Feature, FeatureId, Kind, Stock};
 
 /// Any two features are in a row.
 const FEWEST_MEMBERS: usize = 3;
@@ -91,7 +91,7 @@ pub fn find(
 /// ones that are all parallel are taken from the same end.
 fn stance(feature: &Feature, up: Option<Vector>) -> Axis {
     let Frame { z, .. } = feature.frame;
-    if feature.kind.is_through() && up.is_some_and(|up| up.dot(&z) < 0.0) {
+    if matches!(feature.kind, Kind::ThroughHole | Kind::ThroughPocket) && up.is_some_and(|up| up.dot(&z) < 0.0) {
         Axis::new(feature.frame.point(0.0, 0.0, feature.extent[2].low), -z)
     } else {
         feature.frame.axis()

@@ -174,7 +174,7 @@ fn principal_axes(cloud: &[Point]) -> Vec<Vector> {
 /// The smallest box with one axis given, and its volume. One of its sides lies along the hull.
 fn tightest_about(cloud: &[Point], up: Vector) -> Option<(Frame, f64)> {
     /// Of the hull's sides, the longest first.
-    const MOST_TRIED: usize = 128;
+    const MOST_TRIED: usize = 32;
     let frame = Frame::along(Axis::new(Point::origin(), up));
     let hull = convex_hull(cloud.iter().map(|point| frame.local(point).xy()).collect());
     let mut sides: Vec<Uv> = hull.iter().zip(hull.iter().cycle().skip(1)).map(|(from, to)| to - from).collect();

@@ -31,7 +31,7 @@ pub fn find(context: &Context, findings: &mut Findings) -> Result<(), Cancelled>
 /// Says whether it has left faces free that a feature had.
 fn take_chains(context: &Context, findings: &mut Findings) -> Result<bool, Cancelled> {
     let work = context.work;
-    let mut withdrawn = Vec::new();
+    let (mut taken, mut withdrawn) = (HashSet::default(), Vec::new());
     let thickness = context.envelope.frame.z;
     // A plate with several steps right through it was cut out to a shape. With one or two, it is a rectangle with notches.
     let is_step = |it: &&Feature| {
@@ -53,11 +53,13 @@ fn take_chains(context: &Context, findings: &mut Findings) -> Result<bool, Cance
     seeds.sort_by_key(|&node| work.plane(node).is_some());
     for seed in seeds {
         work.cancel.check()?;
-        if findings.owner(seed).is_none_or(|owner| is_bend_in_outline(context, owner, &thickness))
+        if !taken.contains(&seed)
+            && findings.owner(seed).is_none_or(|owner| is_bend_in_outline(context, owner, &thickness))
             && let Some(chain) = longest_chain(context, findings, seed)
             && let Some(contour) = describe(context, findings, &chain)
         {
             withdrawn.extend(contour.nodes().filter_map(|node| findings.withdraw(node)));
+            taken.extend(contour.nodes());
             findings.add(contour);
         }
     }

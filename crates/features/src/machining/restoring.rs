@@ -155,9 +155,13 @@ fn through_chamfers(work: &Workpiece, findings: &mut Findings, size_of: fn(&Feat
         let chamfers: Vec<_> =
             beside.map(|link| link.node).filter(|&node| findings.is_in(node, Kind::Chamfer)).collect();
         let gain = |out: Vector| {
-            let rim =
-                chamfers.iter().copied().filter(|&chamfer| work.boundary_sample(chamfer).normal.dot(&out) > OUTWARD);
-            (work.extent(rim, &out).high - work.extent(feature.nodes(), &out).high).max(0.0)
+            let top = work.extent(feature.nodes(), &out).high;
+            // It begins where the walls end. A bevel that the feature is only cut into reaches lower.
+            let is_rim = |&chamfer: &NodeId| {
+                work.boundary_sample(chamfer).normal.dot(&out) > OUTWARD
+                    && work.extent([chamfer], &out).low > top - work.loose_tolerance()
+            };
+            (work.extent(chamfers.iter().copied().filter(is_rim), &out).high - top).max(0.0)
         };
         if let Some(first) = feature.nodes().next().filter(|_| !chamfers.is_empty()) {
             gains[first] = [feature.frame.z, -feature.frame.z].map(gain);

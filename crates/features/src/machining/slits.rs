@@ -65,6 +65,10 @@ fn between(work: &Workpiece, findings: &Findings, sides: [&[NodeId]; 2], bore: A
     let [mut ends, others] = sides.map(rising);
     let is_narrow = |end: NodeId| work.extent([end], &first.direction).length() < width + work.loose_tolerance();
     ends.retain(|&end| findings.is_free(end) && others.contains(&end) && is_narrow(end));
+    // A groove's floor is square to a hole that is drilled through it.
+    if ends.iter().any(|&end| !work.is_upright(end, &bore.direction)) {
+        return None;
+    }
     // A wall that runs on as some other cavity's floor or side is left to that.
     let is_own = |&wall: &NodeId| rising(&[wall]).iter().all(|other| ends.contains(other));
     let walls: Vec<_> = sides.concat().into_iter().filter(is_own).collect();
@@ -95,14 +99,21 @@ fn between(work: &Workpiece, findings: &Findings, sides: [&[NodeId]; 2], bore: A
         .with(Role::Wall, walls)
         .with(Role::Floor, ends);
     let area = sides.map(|side| side.iter().map(|&wall| work.area(wall)).sum::<f64>());
-    Some(slit.removing(width * area[0].min(area[1])).reached_from(approaches))
+    (depth > 0.0 && length > 0.0).then(|| slit.removing(width * area[0].min(area[1])).reached_from(approaches))
 }
 
 #[cfg(test)]
 mod tests {
     use sidecad_builder::{Outline, Part};
 
-    use crate::testing::check;
+    use crate::testing::{check, check_rows, fixture};
+    use crate::{Options, recognise};
+
+    #[test]
+    fn a_groove_with_a_hole_through_its_floor_is_no_slit() {
+        let found = recognise(&fixture("drilled_groove"), &Options::default(), &[], &Default::default()).unwrap();
+        check_rows(&found, &["through hole Ø10: depth 20", "rectangular through slot: length 100, width 3, depth 5"]);
+    }
 
     #[test]
     fn a_slit_that_runs_on_across_its_bore_is_one_slot() {

@@ -143,12 +143,16 @@ impl Stack<'_> {
     fn has_several_openings(&self, node: NodeId) -> bool {
         /// As a share of the floor's radius.
         const WIDE_BORE: f64 = 0.5;
-        let work = self.work;
-        let radii = |outer: bool| {
+        /// A floor with more is a sieve, and its openings are not looked through.
+        const MOST_OPENINGS: usize = 32;
+        let (work, openings) = (self.work, self.work.loops(node).len().saturating_sub(1));
+        let radius = |outer: bool| {
             let links = work.links(node).iter().filter(|link| link.outer == outer);
             Ring::largest_radius(&Vec::from_iter(links.filter_map(|link| self.inward_ring(link.node))))
         };
-        work.loops(node).len() > 2 && work.plane(node).is_some() && radii(false) < WIDE_BORE * radii(true).max(0.0)
+        openings > 1
+            && work.plane(node).is_some()
+            && (openings > MOST_OPENINGS || radius(false) < WIDE_BORE * radius(true).max(0.0))
     }
 
     /// Whether the stack goes on along a link.

@@ -8,7 +8,7 @@
 use std::f64::consts::{PI, TAU};
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Axis, Curve, Frame, Span, Uv, Vector, least};
+use sidecad_brep::geometry::{Axis, Curve, Frame, Span, Surface, Uv, Vector, least};
 use sidecad_brep::model::{EdgeId, NodeId};
 use sidecad_space::{Form, Workpiece};
 
@@ -125,13 +125,15 @@ impl Thread {
         let (radii, heights) = (self.radius.grown(0.1 * self.radius.length()), self.height.grown(self.lead.abs()));
         let is_in_groove =
             |corner| radii.holds(self.axis.distance(&corner)) && heights.holds(self.axis.height(&corner));
-        let is_run_out = |&node: &NodeId| {
-            let is_scrap =
-                work.plane(node).is_some() || !work.surface(node).is_analytic() && work.corners(node).all(is_in_groove);
-            is_scrap && work.area(node) < LARGEST * self.lead * self.lead && work.form(node, &self.axis).is_none()
-                || self.nodes.contains(&work.surface_class(node))
-                    && work.corners(node).all(is_in_groove)
-                    && work.extent([node], &self.axis.direction).length() < self.lead.abs() / 2.0
+        let is_run_out = |&node: &NodeId| match work.surface(node) {
+            Surface::Plane(_) => {
+                work.area(node) < LARGEST * self.lead * self.lead && work.form(node, &self.axis).is_none()
+            }
+            surface => {
+                let length = Span::of(work.corners(node).map(|corner| self.axis.height(&corner))).length();
+                let is_short = (0.0..self.lead.abs() / 2.0).contains(&length) && work.corners(node).all(is_in_groove);
+                is_short && (!surface.is_analytic() || self.nodes.contains(&work.surface_class(node)))
+            }
         };
         self.nodes.iter().flat_map(|&node| work.links(node)).map(|link| link.node).filter(is_run_out).collect()
     }

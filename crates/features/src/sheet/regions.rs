@@ -122,7 +122,14 @@ impl<'a> Sheet<'a> {
             bends.flat_map(|bend| self.neighbours(bend)).filter(move |&other| other != wall && !self.is_bend(other))
         };
         let is_twin = |other| other != arm && (self.area(other) / self.area(arm) - 1.0).abs() < ALIKE;
-        across_bends(arm).find(|&back| across_bends(back).any(is_twin))
+        // The arms of a Z stand on opposite sides of the wall between them.
+        let is_back = |&back: &RegionId| {
+            let plane = self.work.boundary_sample(self.first_face(back));
+            let side =
+                |wall| (self.work.inner_sample(self.first_face(wall)).point - plane.point).dot(&plane.normal) > 0.0;
+            across_bends(back).any(|other| is_twin(other) && side(other) == side(arm))
+        };
+        across_bends(arm).find(is_back)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Where a face's edges run once its blends are gone and its neighbours stand upright.
 
 use sidecad_brep::geometry::{Curve, Frame, Point, Span, Surface, TrimmedCurve, Vector};
-use sidecad_brep::model::{NodeId, Side};
+use sidecad_brep::model::{EdgeId, NodeId, Side};
 
 use crate::workpiece::Workpiece;
 
@@ -11,7 +11,8 @@ pub(crate) struct Boundary {
     pub corners: Vec<Point>,
     /// All along it, in order.
     pub points: Vec<Point>,
-    /// Those of its edges that bulge between their points.
+    /// Those of its edges that bulge between their points: as they were drawn, and moved.
+    edges: Vec<EdgeId>,
     curves: Vec<TrimmedCurve>,
 }
 
@@ -42,9 +43,13 @@ impl Workpiece<'_> {
             let faces = self.body.graph.nodes[node].faces.iter();
             faces.fold(Span::EMPTY, |span, &face| span.join(self.solid.extent(face, direction)))
         };
-        let Some(Boundary { points, curves, .. }) = self.moved_boundary(node) else { return as_drawn() };
+        let Some(Boundary { points, edges, curves, .. }) = self.moved_boundary(node) else { return as_drawn() };
         let ends = Span::of(points.iter().map(|point| point.coords.dot(direction)));
-        let edges = curves.iter().fold(ends, |span, curve| span.join(curve.extent(direction)));
+        let edges = edges
+            .iter()
+            .map(|&edge| self.solid.edge_extent(edge, direction))
+            .chain(curves.iter().map(|it| it.extent(direction)))
+            .fold(ends, Span::join);
         let may_bulge = !matches!(self.surface(node), Surface::Plane(_) | Surface::Cylinder { .. });
         if may_bulge { edges.join(as_drawn()) } else { edges }
     }
@@ -57,7 +62,7 @@ impl Workpiece<'_> {
                 let inner = drawn.get(1..drawn.len().saturating_sub(1)).unwrap_or_default();
                 let first = boundary.points.len();
                 if !self.has_moved(node, side) {
-                    boundary.curves.push(curve.clone());
+                    boundary.edges.push(side.coedge.edge);
                     boundary.points.extend(inner);
                 } else if let Some(circle) = self.moved_circle(node, side) {
                     let steps = drawn.len() - 1;

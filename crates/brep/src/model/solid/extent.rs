@@ -3,19 +3,16 @@
 use std::f64::consts::PI;
 
 use super::Solid;
-use crate::geometry::{Aabb, Frame, Point, Span, Surface, Uv, Vector, tolerance};
-use crate::model::FaceId;
+use crate::geometry::{Aabb, Curve, Frame, Point, Span, Surface, Uv, Vector, tolerance};
 use crate::model::domain::Pole;
+use crate::model::{EdgeId, FaceId};
 
 impl Solid<'_> {
     /// The span of a face along a unit direction: exact, but for the middle of a free-form face.
     pub fn extent(&self, id: FaceId, direction: &Vector) -> Span {
         let face = &self.body.faces[id];
         let height = |point: Point| point.coords.dot(direction);
-        let edges = face
-            .coedges()
-            .map(|coedge| self.body.edges[coedge.edge].curve.extent(direction))
-            .fold(Span::EMPTY, Span::join);
+        let edges = face.coedges().map(|coedge| self.edge_extent(coedge.edge, direction)).fold(Span::EMPTY, Span::join);
         match &face.surface {
             Surface::Plane(_) | Surface::Cylinder { .. } => edges,
             Surface::Cone { .. } => edges.join(self.extent_of_poles(id, direction)),
@@ -34,6 +31,29 @@ impl Solid<'_> {
         }
     }
 
+    /// The span of an edge along a unit direction.
+    pub fn edge_extent(&self, edge: EdgeId, direction: &Vector) -> Span {
+        const MOST_KEPT: usize = 6;
+        /// The square of the distance between two unit vectors that differ only by rounding.
+        const SAME: f64 = 1e-28;
+        let curve = &self.body.edges[edge].curve;
+        if matches!(curve.basis, Curve::Line(_) | Curve::Circle { .. }) {
+            return curve.extent(direction);
+        }
+        let mut known = self.extents[edge].borrow_mut();
+        for &(along, span) in known.iter() {
+            if (along - direction).norm_squared() < SAME {
+                return span;
+            } else if (along + direction).norm_squared() < SAME {
+                return Span::new(-span.high, -span.low);
+            }
+        }
+        let span = curve.extent(direction);
+        known.truncate(MOST_KEPT - 1);
+        known.push((*direction, span));
+        span
+    }
+
     /// Of the apex or the poles that a face reaches.
     fn extent_of_poles(&self, id: FaceId, direction: &Vector) -> Span {
         let poles = Pole::all(&self.body.faces[id].surface);
@@ -43,8 +63,8 @@ impl Solid<'_> {
 
     /// The span of the whole body along a unit direction.
     pub fn whole_extent(&self, direction: &Vector) -> Span {
-        let edges = self.body.edges.iter().filter(|edge| edge.faces().next().is_some());
-        let mut span = edges.fold(Span::EMPTY, |span, edge| span.join(edge.curve.extent(direction)));
+        let edges = self.body.edges.ids().filter(|&edge| self.body.edges[edge].faces().next().is_some());
+        let mut span = edges.fold(Span::EMPTY, |span, edge| span.join(self.edge_extent(edge, direction)));
         for (id, face) in self.body.faces.entries() {
             let may_bulge = match &face.surface {
                 Surface::Plane(_) | Surface::Cylinder { .. } => false,

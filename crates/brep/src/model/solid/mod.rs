@@ -4,7 +4,7 @@ mod extent;
 mod locate;
 mod rays;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 use foldhash::HashMap;
 pub use rays::Hit;
@@ -14,12 +14,14 @@ use super::measure::Measure;
 use super::polyline::Polyline;
 use super::triangulate::triangulate;
 use super::{Body, EdgeId, FaceId, Fineness, Table, area};
-use crate::geometry::{Aabb, BoxTree, Curve, Point, Surface, Uv};
+use crate::geometry::{Aabb, BoxTree, Curve, Point, Span, Surface, Uv, Vector};
 
 /// A body with scratch space for one caller's questions. The body itself stays shared and untouched.
 pub struct Solid<'a> {
     pub body: &'a Body,
     polylines: Table<EdgeId, OnceCell<Polyline>>,
+    /// Of each free-form edge, along a few of the directions that were asked for. Most questions use the stock's three.
+    extents: Table<EdgeId, RefCell<Vec<(Vector, Span)>>>,
     domains: Table<FaceId, OnceCell<Box<Domain>>>,
     facets: Table<FaceId, OnceCell<Box<Facets>>>,
     tree: OnceCell<BoxTree<FaceId>>,
@@ -38,6 +40,7 @@ impl<'a> Solid<'a> {
         Self {
             body,
             polylines: body.edges.map(|_| OnceCell::new()),
+            extents: body.edges.map(|_| RefCell::default()),
             domains: body.faces.map(|_| OnceCell::new()),
             facets: body.faces.map(|_| OnceCell::new()),
             tree: OnceCell::new(),

@@ -76,7 +76,8 @@ fn as_flat_on_shaft(context: &Context, cut: &Interpretation) -> Option<Feature> 
     let (work, axis, &floor) = (context.work, context.turning_axis?, cut.floors.first()?);
     let is_diameter =
         |link: &&Link| link.is_convex() && !work.is_hollow(link.node) && work.form(link.node, &axis).is_some();
-    let (_, radius) = work.links(floor).iter().filter(is_diameter).find_map(|link| work.cylinder(link.node))?;
+    let diameters = work.links(floor).iter().filter(is_diameter).filter_map(|link| work.cylinder(link.node));
+    let radius = diameters.map(|(_, radius)| radius).reduce(f64::max)?;
     if !cut.walls.iter().all(|&wall| work.plane(wall).is_some() && work.form(wall, &axis).is_some()) {
         return None;
     }
