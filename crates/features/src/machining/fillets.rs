@@ -62,9 +62,9 @@ fn describe(context: &Context, seed: NodeId, curvature: f64, nodes: Vec<NodeId>)
     let is_convex = curvature > 0.0;
     let radius = curvature.abs().recip();
     let turn = turn_across(work, seed).min(WIDEST_TURN);
-    let length = nodes.iter().map(|&node| work.area(node)).sum::<f64>() / (radius * turn);
+    let length = || nodes.iter().map(|&node| work.area(node)).sum::<f64>() / (radius * turn);
     // An inside fillet is material that is left standing.
-    let volume = if is_convex { radius * radius * ((turn / 2.0).tan() - turn / 2.0) * length } else { 0.0 };
+    let volume = if is_convex { radius * radius * ((turn / 2.0).tan() - turn / 2.0) * length() } else { 0.0 };
     let is_facing = |side: &Vector| nodes.iter().all(|&node| work.normal_span(node, side).low > -OVERHANG);
     let approaches = work.approaches(nodes.iter().copied(), context.envelope.side_normals().filter(is_facing));
     let Sample { point, normal } = work.inner_sample(seed);

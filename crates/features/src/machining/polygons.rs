@@ -21,6 +21,7 @@ struct Flat {
     node: NodeId,
     normal: Vector,
     distance: f64,
+    /// Along the axis. It is measured only once there are enough like flats.
     height: Span,
 }
 
@@ -47,12 +48,18 @@ fn about(work: &Workpiece, findings: &Findings, axis: Axis) -> Vec<Feature> {
         let plane = work.plane(node).filter(|plane| perpendicular(&plane.direction, &axis.direction))?;
         let distance = -plane.height(&axis.origin);
         let is_flat = findings.is_free(node) && distance > 0.0 && work.draft(node).is_none();
-        is_flat.then(|| Flat { node, normal: plane.direction, distance, height: work.extent([node], &axis.direction) })
+        is_flat.then(|| Flat { node, normal: plane.direction, distance, height: Span::EMPTY })
     };
     let mut flats: Vec<_> = work.nodes().filter_map(as_flat).collect();
     flats.sort_by(|a, b| a.distance.total_cmp(&b.distance));
     let mut polygons = Vec::new();
     for alike in flats.chunk_by_mut(|a, b| b.distance - a.distance < work.loose_tolerance()) {
+        if alike.len() < 4 {
+            continue;
+        }
+        for flat in &mut *alike {
+            flat.height = work.extent([flat.node], &axis.direction);
+        }
         alike.sort_by(|a, b| a.height.low.total_cmp(&b.height.low));
         let beside = alike.chunk_by(|a, b| b.height.low < a.height.high + WIDEST_GROOVE * 2.0 * a.distance);
         polygons.extend(beside.filter_map(|flats| describe(work, axis, flats)));

@@ -55,6 +55,14 @@ pub fn find(work: &Workpiece, block: &Block) -> Option<MadeFrom> {
 }
 
 fn along(work: &Workpiece, block: &Block, along: Vector) -> Option<MadeFrom> {
+    /// The area of the walls' inner faces, as a share of their outer ones'. It is nearly 1 but for the corners.
+    const LEAST_INSIDE: f64 = 0.4;
+    let planes = work.nodes().filter(|&node| work.plane(node).is_some_and(|it| perpendicular(&it.direction, &along)));
+    let (outer, inner): (Vec<_>, Vec<_>) = planes.partition(|&node| block.has_side(work, node));
+    let area = |nodes: &[NodeId]| nodes.iter().map(|&node| work.area(node)).sum::<f64>();
+    if area(&inner) < LEAST_INSIDE * area(&outer) {
+        return None;
+    }
     let across = block.axes().into_iter().find(|axis| perpendicular(axis, &along))?;
     let frame = Frame::new(block.frame.origin, along, across);
     let gauge = Gauge { work, frame, length: 2.0 * block.reach(&along) };

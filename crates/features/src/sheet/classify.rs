@@ -10,6 +10,7 @@
 use std::f64::consts::TAU;
 
 use sidecad_brep::geometry::{Surface, tolerance};
+use sidecad_brep::model::NodeId;
 use sidecad_space::{Workpiece, footprint};
 
 use super::regions::{RegionId, Sheet};
@@ -129,9 +130,19 @@ impl<'a> Sheet<'a> {
     }
 
     fn is_slender(&self) -> bool {
+        if self.regions.len() == 1 && self.is_flat(self.web) {
+            return true;
+        }
+        let work = self.work;
         let skin_area = 2.0 * self.regions.ids().map(|region| self.area(region)).sum::<f64>();
-        let whole_area = || self.work.nodes().map(|node| self.work.area(node)).sum::<f64>();
-        (self.regions.len() == 1 && self.is_flat(self.web)) || skin_area > LEAST_SKIN_SHARE * whole_area()
+        let has_share_of =
+            |area: &dyn Fn(NodeId) -> f64| skin_area > LEAST_SKIN_SHARE * work.nodes().map(area).sum::<f64>();
+        // A round cut has at most the area of its whole cylinder, which most often settles it with no integral.
+        let at_most = |node| match work.cylinder(node).filter(|_| self.is_cut(node)) {
+            Some((axis, radius)) => TAU * radius * work.extent([node], &axis.direction).length(),
+            None => work.area(node),
+        };
+        has_share_of(&at_most) || has_share_of(&|node| work.area(node))
     }
 }
 

@@ -328,8 +328,9 @@ pub fn is_narrow(work: &Workpiece, node: NodeId, thickness: f64) -> bool {
         && work
             .own_axis(node)
             .is_some_and(|axis| work.extent([node], &axis.direction).length() < WIDEST_CUT * thickness);
-    let perimeter: f64 =
-        work.body.graph.nodes[node].sides().map(|side| work.body.edges[side.coedge.edge].curve.length()).sum();
+    let perimeter = || -> f64 {
+        work.body.graph.nodes[node].sides().map(|side| work.body.edges[side.coedge.edge].curve.length()).sum()
+    };
     // A long strip's area is half its width times its perimeter.
-    is_short_cylinder || work.area(node) < WIDEST_CUT / 2.0 * thickness * perimeter
+    is_short_cylinder || work.area(node) < WIDEST_CUT / 2.0 * thickness * perimeter()
 }
