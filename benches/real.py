@@ -62,7 +62,7 @@ def rows(sets: Path, sources: Path) -> Iterator[Row]:
     wanted = machined & set(files_of(sets, "bores"))
     parts = [run for run in runs if Path(run["file"]) in wanted]
     explained = 100 - 100 * total(parts, "unexplained") / total(parts, "faces")
-    yield f"Faces explained on {len(parts)} real machined parts", f"{explained:.1f}%"
+    yield f"Faces explained on {len(parts)} real machined parts, guesses not counted", f"{explained:.1f}%"
     median = statistics.median(total([run], "read", "recognise") for run in stages(files_of(sets, "built")))
     yield "Bytes to features, median of the `built` parts", f"{1e3 * median:.1f} ms"
     twins = stages(["--pairs", *files_of(sets, "twins", "reference", "target")])
