@@ -48,7 +48,7 @@ fn about(work: &Workpiece, findings: &Findings, axis: Axis) -> Vec<Feature> {
         let plane = work.plane(node).filter(|plane| perpendicular(&plane.direction, &axis.direction))?;
         let distance = -plane.height(&axis.origin);
         let is_flat = findings.is_free(node) && distance > 0.0 && work.draft(node).is_none();
-        is_flat.then(|| Flat { node, normal: plane.direction, distance, height: Span::EMPTY })
+        is_flat.then_some(Flat { node, normal: plane.direction, distance, height: Span::EMPTY })
     };
     let mut flats: Vec<_> = work.nodes().filter_map(as_flat).collect();
     flats.sort_by(|a, b| a.distance.total_cmp(&b.distance));
