@@ -77,7 +77,7 @@ grep -q 'the catalogue is empty or missing' "$work/refusal"
 mkdir "$work/disk"
 export SIDECAD_TEST_SMALL_DISK=$work/disk
 # shellcheck disable=SC2016
-run_tests unshare --map-root-user --mount sh -c 'mount -t tmpfs -o size=16m small "$SIDECAD_TEST_SMALL_DISK" &&
+run_tests unshare --map-root-user --mount sh -c 'mount -t tmpfs -o size=32m small "$SIDECAD_TEST_SMALL_DISK" &&
   cargo test --locked --test suite durability::full_disk -- --ignored --test-threads 1'
 
 # Starts the daemon with a deployment's settings, but on loopback, and sees it become ready and demand a token.
