@@ -68,6 +68,11 @@ impl Workpiece<'_> {
         let feet = self.outer_links(wall).filter(|link| link.is_concave());
         feet.map(|link| link.node).filter(|&node| self.is_floor(node, up))
     }
+
+    /// Whether a wall has no floor at either end.
+    pub fn is_floorless(&self, wall: NodeId, up: &Vector) -> bool {
+        [*up, -up].iter().all(|up| self.floors_under(wall, up).next().is_none())
+    }
 }
 
 #[cfg(test)]

@@ -93,6 +93,11 @@ impl Frame {
         Self { y: -self.y, z: -self.z, ..*self }
     }
 
+    /// Flipped, and moved to the far end of something that runs so deep below it.
+    pub fn turned_over(&self, depth: f64) -> Self {
+        Self { origin: self.point(0.0, 0.0, -depth), ..self.flipped() }
+    }
+
     /// A point's coordinates in the frame.
     #[inline]
     pub fn local(&self, point: &Point) -> Vector {

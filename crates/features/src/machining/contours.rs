@@ -9,9 +9,9 @@
 
 use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Axis, Curve, Frame, Vector, least, parallel};
+use sidecad_brep::geometry::{Axis, Curve, Vector, least, parallel};
 use sidecad_brep::model::{NodeId, Side};
-use sidecad_space::{Workpiece, footprint_along};
+use sidecad_space::footprint_along;
 
 use super::context::{Context, WHOLE_TURN};
 use super::{bosses, cavities, fillets, restoring};
@@ -68,10 +68,6 @@ fn take_chains(context: &Context, findings: &mut Findings) -> Result<bool, Cance
 
 fn is_guessed_cavity(feature: &Feature) -> bool {
     feature.evidence == Evidence::Guessed && feature.kind != Kind::Contour
-}
-
-fn is_floorless(work: &Workpiece, wall: NodeId, up: &Vector) -> bool {
-    [*up, -up].iter().all(|up| work.floors_under(wall, up).next().is_none())
 }
 
 /// Whether a step, a notch or a chamfer right through the body would be only a turn in an outline that has other shapes
@@ -167,7 +163,7 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     let is_taken = |&wall: &NodeId| {
         findings.owner(wall).is_none_or(|owner| {
             is_bend_in_outline(context, owner, &up) && is_whole(owner)
-                || is_guessed_cavity(owner) && is_floorless(work, wall, &up)
+                || is_guessed_cavity(owner) && work.is_floorless(wall, &up)
         })
     };
     let own: Vec<_> = walls.iter().copied().filter(is_taken).collect();
@@ -202,7 +198,7 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
             || work.cylinder(wall).is_some() && work.sweep(&[wall]) > WHOLE_TURN
     };
     let is_closed =
-        walls.iter().all(leads_on) && (own.len() > 1 || own.iter().all(|&wall| is_floorless(work, wall, &up)));
+        walls.iter().all(leads_on) && (own.len() > 1 || own.iter().all(|&wall| work.is_floorless(wall, &up)));
     let measured = [if is_closed { &walls[..] } else { &own[..] }, &corners[..]].concat();
     let (mut frame, [length, width, _]) = if is_closed && context.envelope.is_along(&up) {
         footprint_along(context.drawn, &measured, &up, &[context.along_stock(&up).unwrap_or_default()])
@@ -213,7 +209,7 @@ fn describe(context: &Context, findings: &Findings, Chain { up, seed, walls }: &
     frame.origin += up * (heights.high - frame.origin.coords.dot(&up));
     let approaches = work.approaches(own.iter().chain(&corners).copied(), [up, -up]);
     if approaches == [-up] {
-        frame = Frame { origin: frame.point(0.0, 0.0, -heights.length()), ..frame.flipped() };
+        frame = frame.turned_over(heights.length());
     }
     let is_inside = !walls.iter().any(|&wall| work.is_open_toward(wall, work.inner_sample(wall).normal));
     let (kind, profile, evidence) = match (is_closed, is_inside) {

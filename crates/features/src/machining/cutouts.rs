@@ -31,8 +31,7 @@ pub fn drawn_whole(context: &Context, findings: &mut Findings) -> Result<(), Can
         let mut outside_corners = links.filter(|link| link.is_convex() && own.contains(&link.node));
         let is_one = walls.iter().any(|&wall| work.curvature(wall) > 0.0)
             || outside_corners.any(|link| context.is_plate_along(up) || work.runs_on(link));
-        is_one
-            && walls.iter().all(|&wall| work.floors_under(wall, up).chain(work.floors_under(wall, &-up)).count() == 0)
+        is_one && walls.iter().all(|&wall| work.is_floorless(wall, up))
     })
 }
 

@@ -9,7 +9,7 @@
 
 use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Frame, Vector};
+use sidecad_brep::geometry::Vector;
 use sidecad_brep::model::{Convexity, Loop, NodeId};
 use sidecad_space::{Link, Workpiece, footprint};
 
@@ -86,8 +86,7 @@ fn doubt_what_is_barred(work: &Workpiece, findings: &mut Findings) {
                 findings.withdraw(floor);
             }
             let depth = feature.size(SizeName::Depth).unwrap_or(0.0);
-            let turned_over = Frame { origin: feature.frame.point(0.0, 0.0, -depth), ..feature.frame.flipped() };
-            let frame = if up == run { feature.frame } else { turned_over };
+            let frame = if up == run { feature.frame } else { feature.frame.turned_over(depth) };
             let approaches = work.approaches(feature.nodes(), [up]);
             feature =
                 Feature { kind: Kind::Pocket, through: false, frame, approaches, ..feature }.with(Role::Floor, floors);

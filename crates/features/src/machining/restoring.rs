@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Frame, Surface, Vector, aligned, least, parallel};
+use sidecad_brep::geometry::{Surface, Vector, aligned, least, parallel};
 use sidecad_brep::model::{NodeId, Table};
 use sidecad_space::{Blend, Draft, Workpiece};
 
@@ -206,7 +206,7 @@ fn add_draft(work: &Workpiece, feature: &mut Feature) {
     feature.approaches.retain(|approach| is_pull(approach) || !parallel(approach, &steepest.pull));
     if !is_pull(&feature.frame.z) && is_pull(&-feature.frame.z) {
         let depth = feature.size(SizeName::Depth).unwrap_or(0.0);
-        feature.frame = Frame { origin: feature.frame.point(0.0, 0.0, -depth), ..feature.frame.flipped() };
+        feature.frame = feature.frame.turned_over(depth);
     }
     if (&feature.kind, feature.profile) == (&Kind::ThroughSlot, Profile::Rectangular) {
         feature.profile = Profile::Trapezoidal;

@@ -109,7 +109,13 @@ fn confine(work: &Workpiece, feature: &Feature, division: Division, cuts: &mut [
         // A slot that runs on under a roof is closed all round there.
         _ if feature.size(SizeName::CoveredLength).is_some() => true,
         Division::Cavity { is_closed } => is_closed,
-        _ => return,
+        Division::ByShape
+        | Division::SeatedHole
+        | Division::Uniform(_)
+        | Division::ByStretch
+        | Division::ByPlane
+        | Division::Groove
+        | Division::Thread => return,
     };
     let width = cavity_width(work, feature);
     for cut in cuts.iter_mut().filter(|cut| cut.shape != Shape::Undercut) {

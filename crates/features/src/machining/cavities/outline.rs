@@ -1,6 +1,6 @@
 //! All the walls of a cavity as seen along the tool's axis.
 
-use sidecad_brep::geometry::{Frame, Point, Uv, Vector, perpendicular};
+use sidecad_brep::geometry::{Frame, Point, Uv, Vector};
 use sidecad_brep::model::NodeId;
 
 use super::wall::{Circle, Line, Wall};
@@ -21,8 +21,7 @@ pub struct Outline {
 impl Outline {
     pub fn new(context: &Context, walls: &[NodeId], up: &Vector) -> Self {
         let (work, envelope) = (context.work, &context.envelope);
-        let stock_axis = envelope.axes().into_iter().find(|axis| perpendicular(axis, up));
-        let x = stock_axis.unwrap_or_else(|| work.boundary_sample(walls[0]).normal);
+        let x = context.along_stock(up).unwrap_or_else(|| work.boundary_sample(walls[0]).normal);
         let frame = Frame::new(envelope.frame.origin, *up, x);
         let level = work.extent(walls.iter().copied(), up).low - frame.origin.coords.dot(up);
         let mut by_surface = walls.to_vec();
