@@ -71,6 +71,10 @@ pub enum Flaw {
     LatheAxes,
     #[error("it needs `sizes` above 0; a series runs upward, by a step of at least 0.001")]
     ToolSizes,
+    #[error("give `diameter` above 0 and `length` for one tool, or else `sizes` and `reach` for a series")]
+    ToolOrSeries,
+    #[error("there is no {section} `{name}`")]
+    Unlisted { key: &'static str, section: &'static str, name: String },
     #[error("it needs an `angle` of up to 180 degrees")]
     ToolAngle,
     #[error("a stage is from 0 to {}", Step::FINE_FINISHING)]
@@ -106,7 +110,8 @@ impl Flaw {
             Self::Format | Self::TooManyMachines | Self::TooManyEntries | Self::DuplicateName | Self::Brake(_) => None,
             Self::HolderCount | Self::HoldersTwice | Self::TooManyFixtures => None,
             Self::FixtureRange => Some("holds"),
-            Self::NotPositive { key } => Some(key),
+            Self::NotPositive { key } | Self::Unlisted { key, .. } => Some(key),
+            Self::ToolOrSeries => None,
             Self::DefaultGrade => Some("grade"),
             Self::DefaultMaterial => Some("material"),
             Self::MillAxes | Self::LatheAxes => Some("axes"),
@@ -138,7 +143,7 @@ pub fn shop(shop: &Shop) -> Result<(), Fault> {
     list("holders", &shop.holders, |holder| &holder.name, |_| Ok(()))?;
     list("fixtures", &shop.fixtures, |fixture| &fixture.name, fixture)?;
     list("machines", &shop.machines, |machine| &machine.code, machine)?;
-    list("tools", &shop.tools, |tool| &tool.name, tool)?;
+    list("tools", &shop.tools, |tool| &tool.name, |entry| tool(shop, entry))?;
     list("materials", &shop.materials, |material| &material.name, material)?;
     list("schemes", &shop.schemes, |scheme| &scheme.name, scheme)?;
     list("treatments", &shop.treatments, |treatment| &treatment.name, treatment)
@@ -173,6 +178,8 @@ fn machine(machine: &Machine) -> Result<(), Flaw> {
     for travel in machine.travels {
         positive(travel, "travels")?;
     }
+    positive(machine.run_factor, "run_factor")?;
+    positive(machine.setup_factor, "setup_factor")?;
     match machine.kind {
         Mill => require((3..=5).contains(&machine.axes), Flaw::MillAxes).and(positive(machine.rpm, "rpm")),
         Lathe => require(machine.axes >= 2, Flaw::LatheAxes).and(positive(machine.rpm, "rpm")),
@@ -183,7 +190,18 @@ fn machine(machine: &Machine) -> Result<(), Flaw> {
     }
 }
 
-fn tool(tool: &Tool) -> Result<(), Flaw> {
+fn tool(shop: &Shop, tool: &Tool) -> Result<(), Flaw> {
+    require(tool.diameter.or(tool.length).is_none(), Flaw::ToolOrSeries)?;
+    if let Some(name) = tool.holder.clone().filter(|name| shop.holders.iter().all(|holder| holder.name != *name)) {
+        return Err(Flaw::Unlisted { key: "holder", section: "holder", name });
+    }
+    for row in &tool.feeds {
+        if let Some(name) = row.material.clone().filter(|name| shop.materials.iter().all(|it| it.name != *name)) {
+            return Err(Flaw::Unlisted { key: "feeds", section: "material", name });
+        }
+        let figures = [row.rpm, row.feed, row.plunge, row.step_down, row.step_over];
+        figures.into_iter().flatten().try_for_each(|figure| positive(figure, "feeds"))?;
+    }
     if tool.kind.has_size() {
         require(tool.sizes.as_ref().is_some_and(Sizes::are_sound), Flaw::ToolSizes)?;
         positive(tool.reach, "reach")?;

@@ -21,6 +21,15 @@ pub struct Machine {
     /// For each feature, pierce or stroke.
     #[serde(default)]
     pub minutes: f64,
+    /// Real minutes over estimated ones: of its operations, and of all that it takes to set it up.
+    #[serde(default = "unscaled")]
+    pub run_factor: f64,
+    #[serde(default = "unscaled")]
+    pub setup_factor: f64,
+}
+
+fn unscaled() -> f64 {
+    1.0
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, serde::Serialize)]

@@ -26,7 +26,7 @@ pub use schemes::{Scheme, Shape, Step};
 use serde::Deserialize;
 pub use settings::{Allowances, Change, Changes, Defaults, Rules};
 pub use tap_drills::TapDrills;
-pub use tools::{Sizes, Tool, ToolKind};
+pub use tools::{OwnFeeds, Sizes, Tool, ToolKind};
 pub use treatments::{Asked, Treatment};
 pub use weights::{Memberships, Weights};
 pub use workholding::{Fixture, FixtureKind, Holder, MOST_HOLDERS};

@@ -5,7 +5,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::check::{self, FORMAT, Fault};
-use super::{Holder, Shop};
+use super::{Holder, Shop, Tool};
 
 const MOST_BYTES: usize = 1 << 20;
 /// No length, time or price is this large, and sums of such figures stay finite.
@@ -56,6 +56,7 @@ impl Shop {
             shop.holders.push(Holder::plain(diameter, shank));
             (shop.rules.holder_diameter, shop.rules.shank) = (None, None);
         }
+        shop.tools.iter_mut().for_each(Tool::spell_out);
         check::shop(&shop).map_err(|fault| ShopError::Unsound { line: line_of(place_of(&fault, &root)), fault })?;
         Ok(shop)
     }

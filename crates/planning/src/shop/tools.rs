@@ -1,7 +1,9 @@
-//! The tools in the crib. One entry stands for a series of sizes.
+//! The tools in the crib. An entry stands for one tool, or for a series of sizes.
 
 use serde::Deserialize;
 use sidecad_brep::geometry::tolerance;
+
+use super::materials::Material;
 
 /// Millimetres: the finest step that a series may have.
 const FINEST_STEP: f64 = 1e-3;
@@ -19,6 +21,16 @@ pub struct Tool {
     /// The cutting length as a multiple of the size.
     #[serde(default)]
     pub reach: f64,
+    /// Of one tool, in place of `sizes` and `reach`: its size and its cutting length.
+    pub(super) diameter: Option<f64>,
+    pub(super) length: Option<f64>,
+    /// Its place in the changer.
+    pub number: Option<u32>,
+    /// The name of the only holder that it goes in.
+    pub holder: Option<String>,
+    /// In place of the shop's cutting data.
+    #[serde(default)]
+    pub feeds: Vec<OwnFeeds>,
     /// Degrees: a drill's point, a chamfer mill's included angle, or a dovetail's angle to its floor.
     pub angle: Option<f64>,
     /// The narrowest undercut that it makes.
@@ -29,6 +41,37 @@ pub struct Tool {
     /// Scales the feed.
     #[serde(default = "usual_pace")]
     pub pace: f64,
+}
+
+/// How a shop runs one tool. What it leaves out comes from the cutting data.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OwnFeeds {
+    /// The name of one of the shop's materials; none for all that have no row of their own.
+    pub material: Option<String>,
+    pub rpm: Option<f64>,
+    /// Millimetres a minute: in the cut, and on the way down into it.
+    pub feed: Option<f64>,
+    pub plunge: Option<f64>,
+    /// Millimetres, in roughing.
+    pub step_down: Option<f64>,
+    pub step_over: Option<f64>,
+}
+
+impl Tool {
+    /// Writes a single tool as a series of one size.
+    pub(super) fn spell_out(&mut self) {
+        if let Some(diameter) = self.diameter.filter(|&diameter| diameter > 0.0 && self.sizes.is_none()) {
+            self.sizes = Some(Sizes::List(vec![diameter]));
+            self.reach = self.length.take().map_or(self.reach, |length| length / diameter);
+            self.diameter = None;
+        }
+    }
+
+    pub fn feeds_in(&self, material: &Material) -> Option<&OwnFeeds> {
+        let for_material = |name| self.feeds.iter().find(|row| row.material.as_ref() == name);
+        for_material(Some(&material.name)).or_else(|| for_material(None))
+    }
 }
 
 fn usual_teeth() -> u8 {
