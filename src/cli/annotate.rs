@@ -71,7 +71,7 @@ pub fn with_minus_signs(arguments: impl Iterator<Item = OsString>) -> Vec<OsStri
 fn kind(text: &str) -> Result<RequirementKind, String> {
     let name = format!("REQUIREMENT_KIND_{}", text.to_uppercase().replace(['-', ' '], "_"));
     RequirementKind::from_str_name(&name).ok_or_else(|| {
-        "write roughness, dimension, tolerance, datum, thread, material, heat-treatment or general-tolerance".into()
+        "write roughness, dimension, tolerance, datum, thread, material, heat-treatment, coating or general-tolerance".into()
     })
 }
 

@@ -19,6 +19,7 @@ pub enum Callout {
     Thread(Thread),
     Material(String),
     HeatTreatment(String),
+    Coating(String),
     GeneralTolerance(GeneralTolerance),
 }
 
@@ -28,6 +29,7 @@ pub enum Callout {
 pub enum Topic {
     Material,
     HeatTreatment,
+    Coating,
     GeneralTolerance,
     Datum,
     Dimension,
@@ -48,7 +50,7 @@ pub struct CalloutKey {
 impl Topic {
     pub fn is_of_whole_part(self) -> bool {
         match self {
-            Self::Material | Self::HeatTreatment | Self::GeneralTolerance => true,
+            Self::Material | Self::HeatTreatment | Self::Coating | Self::GeneralTolerance => true,
             Self::Datum | Self::Dimension | Self::Thread | Self::Tolerance | Self::Roughness => false,
         }
     }
@@ -64,6 +66,7 @@ impl Callout {
             Self::Thread(_) => Topic::Thread,
             Self::Material(_) => Topic::Material,
             Self::HeatTreatment(_) => Topic::HeatTreatment,
+            Self::Coating(_) => Topic::Coating,
             Self::GeneralTolerance(_) => Topic::GeneralTolerance,
         }
     }
@@ -86,7 +89,9 @@ impl Callout {
     /// Its text without the word for its topic.
     pub fn value(&self) -> String {
         match self {
-            Self::Datum(words) | Self::Material(words) | Self::HeatTreatment(words) => words.clone(),
+            Self::Datum(words) | Self::Material(words) | Self::HeatTreatment(words) | Self::Coating(words) => {
+                words.clone()
+            }
             Self::Roughness(_)
             | Self::Dimension(_)
             | Self::Tolerance(_)
@@ -104,6 +109,7 @@ impl Callout {
             Self::Thread(thread) => thread.text(units),
             Self::Material(name) => format!("material: {name}"),
             Self::HeatTreatment(words) => format!("heat treatment: {words}"),
+            Self::Coating(words) => format!("coating: {words}"),
             Self::GeneralTolerance(class) => class.to_string(),
         }
     }

@@ -18,6 +18,8 @@ pub struct Requirements {
     pub material: Option<String>,
     /// As on the drawing, such as `harden and temper 58 HRC`.
     pub heat_treatment: Option<String>,
+    /// As on the drawing, such as `anodise black, 20 µm`.
+    pub coating: Option<String>,
     pub general_tolerance: Option<GeneralTolerance>,
     /// Ra in micrometres, of every face that has none of its own.
     pub roughness: Option<f64>,
@@ -124,6 +126,7 @@ impl Requirements {
                     requirements.material.get_or_insert_with(|| name.clone());
                 }
                 Callout::HeatTreatment(words) => requirements.heat_treatment = Some(words.clone()),
+                Callout::Coating(words) => requirements.coating = Some(words.clone()),
                 Callout::GeneralTolerance(class) => requirements.general_tolerance = Some(*class),
                 Callout::Roughness(_)
                 | Callout::Dimension(_)
@@ -205,6 +208,7 @@ impl FaceRequirements {
                 | Callout::Datum(_)
                 | Callout::Material(_)
                 | Callout::HeatTreatment(_)
+                | Callout::Coating(_)
                 | Callout::GeneralTolerance(_) => {}
             }
         }

@@ -13,6 +13,7 @@ impl From<Topic> for RequirementKind {
         match topic {
             Topic::Material => Self::Material,
             Topic::HeatTreatment => Self::HeatTreatment,
+            Topic::Coating => Self::Coating,
             Topic::GeneralTolerance => Self::GeneralTolerance,
             Topic::Datum => Self::Datum,
             Topic::Dimension => Self::Dimension,
@@ -27,6 +28,7 @@ pub fn topic(kind: i32) -> Result<Topic> {
     match RequirementKind::try_from(kind) {
         Ok(RequirementKind::Material) => Ok(Topic::Material),
         Ok(RequirementKind::HeatTreatment) => Ok(Topic::HeatTreatment),
+        Ok(RequirementKind::Coating) => Ok(Topic::Coating),
         Ok(RequirementKind::GeneralTolerance) => Ok(Topic::GeneralTolerance),
         Ok(RequirementKind::Datum) => Ok(Topic::Datum),
         Ok(RequirementKind::Dimension) => Ok(Topic::Dimension),
@@ -61,6 +63,7 @@ fn callouts(message: &proto::Annotation) -> std::result::Result<Vec<Callout>, Ca
         (&message.thread, Topic::Thread),
         (&message.material, Topic::Material),
         (&message.heat_treatment, Topic::HeatTreatment),
+        (&message.coating, Topic::Coating),
         (&message.general_tolerance, Topic::GeneralTolerance),
     ];
     let fields = fields.into_iter().filter(|(text, _)| !text.trim().is_empty());
@@ -126,6 +129,7 @@ fn message(Group { body, faces, callouts }: Group) -> proto::Annotation {
             Callout::Thread(_) => message.thread = callout.value(),
             Callout::Material(_) => message.material = callout.value(),
             Callout::HeatTreatment(_) => message.heat_treatment = callout.value(),
+            Callout::Coating(_) => message.coating = callout.value(),
             Callout::GeneralTolerance(_) => message.general_tolerance = callout.value(),
         }
     }
@@ -143,6 +147,7 @@ fn of_body(index: u32, body: &Body, required: &Requirements) -> proto::BodyRequi
         body: index,
         material: required.material.clone().unwrap_or_default(),
         heat_treatment: required.heat_treatment.clone().unwrap_or_default(),
+        coating: required.coating.clone().unwrap_or_default(),
         general_tolerance: required.general_tolerance.map(|class| class.to_string()).unwrap_or_default(),
         roughness: required.roughness.map(tidy),
         faces: faces.collect(),

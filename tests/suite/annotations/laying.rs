@@ -7,6 +7,17 @@ use crate::support::daemon::{Daemon, reason};
 use crate::support::{ask, feature, fixture, xyz};
 
 #[test]
+fn a_coating_is_of_the_whole_part() {
+    let block = Block::new();
+    let set = block.annotate(&["--face", &block.face(BORE), "plating: zinc, 8 µm", "heat treatment: normalise"]);
+    assert_eq!(block.asked(&set), ["heat treatment: normalise; coating: zinc, 8 µm"]);
+    assert_eq!(set["annotations"][0]["coating"], "zinc, 8 µm");
+    let file = block.desk.write("finish.csv", "face,Surface treatment\nall,black oxide\n");
+    assert_eq!(block.annotate(&["--from", file])["requirements"][0]["coating"], "black oxide");
+    assert_eq!(block.asked(&block.annotate(&["--clear=coating"])), ["heat treatment: normalise"]);
+}
+
+#[test]
 fn annotations_are_merged_stored_and_cleared() {
     let block = Block::new();
     let (bore, walls) = (block.face(BORE), format!("{},#{}", block.face(FRONT), block.face(BACK)));

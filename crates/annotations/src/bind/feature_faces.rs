@@ -48,6 +48,7 @@ impl FeatureFaces<'_> {
             | Callout::Datum(_)
             | Callout::Material(_)
             | Callout::HeatTreatment(_)
+            | Callout::Coating(_)
             | Callout::GeneralTolerance(_) => bore_or_walls(),
         }
     }

@@ -226,7 +226,11 @@ fn can_hold_all_over(callout: &Callout) -> bool {
     match callout {
         Callout::Dimension(dimension) => matches!(dimension, Dimension { nominal: None, limits: Limits::Grade(_), .. }),
         Callout::Tolerance(frame) => frame.kind == ToleranceKind::SurfaceProfile,
-        Callout::Roughness(_) | Callout::Material(_) | Callout::HeatTreatment(_) | Callout::GeneralTolerance(_) => true,
+        Callout::Roughness(_)
+        | Callout::Material(_)
+        | Callout::HeatTreatment(_)
+        | Callout::Coating(_)
+        | Callout::GeneralTolerance(_) => true,
         Callout::Datum(_) | Callout::Thread(_) => false,
     }
 }

@@ -34,7 +34,7 @@ impl Callout {
         }
         let mut phrase = Phrase::new(text);
         // In a material's own column, its name may well begin with the word `material`.
-        let is_free_text = matches!(topic, Some(Topic::Material | Topic::HeatTreatment));
+        let is_free_text = matches!(topic, Some(Topic::Material | Topic::HeatTreatment | Topic::Coating));
         let named = if is_free_text { None } else { topic::take_word(&mut phrase, topic) };
         if named.is_some() {
             phrase.take(&[":", "="]);
@@ -66,6 +66,7 @@ fn read_as(topic: Topic, words: &str, unit: Option<f64>) -> Result<Callout, Call
     Ok(match topic {
         Topic::Material => Callout::Material(free_text(words)?),
         Topic::HeatTreatment => Callout::HeatTreatment(free_text(words)?),
+        Topic::Coating => Callout::Coating(free_text(words)?),
         Topic::GeneralTolerance => Callout::GeneralTolerance(whole.parse()?),
         Topic::Datum => Callout::Datum(control_frame::datum_label(whole.trim_matches(['[', ']', '-', ' ']))?),
         Topic::Thread => {
@@ -153,6 +154,8 @@ mod tests {
             ("DIN ISO 2768-mK", "ISO 2768-m"),
             ("Material = 42CrMo4  +QT", "material: 42CrMo4 +QT"),
             ("heat-treatment: harden 58–60 HRC", "heat treatment: harden 58–60 HRC"),
+            ("Surface treatment = anodise  black, 20 µm", "coating: anodise black, 20 µm"),
+            ("plating: Fe/Zn 8", "coating: Fe/Zn 8"),
         ];
         for (typed, meant) in cases {
             let callout = Callout::read(typed, None).unwrap();

@@ -10,9 +10,10 @@ use crate::phrase::{Phrase, normalise};
 use crate::thread::Thread;
 
 /// The words that may come before a callout, or above a column of them. One that starts another comes after it.
-pub const TOPIC_WORDS: [(Topic, &[&str]); 8] = [
+pub const TOPIC_WORDS: [(Topic, &[&str]); 9] = [
     (Topic::Material, &["material"]),
     (Topic::HeatTreatment, &["heat treatment", "heat treat", "hardness"]),
+    (Topic::Coating, &["coating", "surface coating", "surface treatment", "plating"]),
     (Topic::GeneralTolerance, &["general tolerances", "general tolerance"]),
     (Topic::Datum, &["datum label", "datum"]),
     (Topic::Dimension, &["size tolerance", "tolerance class", "it grade", "fit", "grade", "limits", "deviations"]),

@@ -16,6 +16,7 @@ interface Props {
 const OF_THE_PART: RequirementKind[] = [
   "REQUIREMENT_KIND_MATERIAL",
   "REQUIREMENT_KIND_HEAT_TREATMENT",
+  "REQUIREMENT_KIND_COATING",
   "REQUIREMENT_KIND_GENERAL_TOLERANCE",
 ];
 
@@ -45,7 +46,7 @@ export function Annotate({ model: modelId, body, faces }: Props) {
   const texts = [...new Set(whole ? asked?.texts : onPicked?.flatMap(({ texts }) => texts))];
   const clearable = set?.annotations.some((each) =>
     whole
-      ? body === undefined && (each.material || each.heatTreatment || each.generalTolerance)
+      ? body === undefined && (each.material || each.heatTreatment || each.coating || each.generalTolerance)
       : each.faces.some(({ id }) => id && faces.includes(id)),
   );
   return (
