@@ -22,6 +22,8 @@ pub struct Access<'a> {
     pub part: &'a FinishedPart<'a>,
     pub rules: &'a Rules,
     pub holders: &'a [Holder],
+    /// Whether no corner that is drawn sharp may be left with a radius.
+    pub keeps_sharp_corners: bool,
 }
 
 /// The cutting length that a tool needs.

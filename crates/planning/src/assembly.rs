@@ -8,16 +8,16 @@ use sidecad_base::cancel::Cancelled;
 use sidecad_route::Route;
 
 use crate::job::Job;
-use crate::plan::{Cycle, Evaluation, Plan, Precedence, Remarks, Setup, Simulation, Warning, WarningKind};
+use crate::plan::{Cycle, Evaluation, Plan, Precedence, Remarks, Setup, Simulation, Tooling, Warning, WarningKind};
 use crate::precedence::Element;
 use crate::replay::{Done, DoneVisit, Record, Replay, Replayer};
 use crate::setups::{self, Ban, Routing};
 use crate::start::Start;
 use crate::wording::side_name;
-use crate::work_centres;
+use crate::{charges, edm, work_centres};
 
 /// Operations are numbered in tens, so that others can be put between them by hand.
-const NUMBER_STEP: u32 = 10;
+pub const NUMBER_STEP: u32 = 10;
 
 /// All of a plan but its route.
 pub struct Assembly<'a> {
@@ -36,8 +36,9 @@ pub struct Assembled {
     pub lacks_features: bool,
     /// How many walls it cuts half from each side, which leaves a line on each.
     pub halved: usize,
-    /// Whether the solver has proven its route, so that a longer search would find no other.
-    pub is_exhausted: bool,
+    /// From which it can be made again: the solver's answer, and the bans of its problem.
+    pub order: Route,
+    pub bans: Vec<Ban>,
 }
 
 /// A route that has been cut once, before anything is done about what it leaves.
@@ -57,6 +58,15 @@ impl Rehearsal<'_> {
 }
 
 impl Assembled {
+    /// Whether it is verified, or would be but for what no route mends, such as gaps in the model.
+    pub fn is_whole(&self) -> bool {
+        self.plan.is_verified() || self.plan.notes.unmade.is_empty() && self.trouble == 0
+    }
+
+    pub fn with_record(self, replay: Option<Replay>) -> Self {
+        Self { record: replay.map(Record::of), ..self }
+    }
+
     /// A plan that can be run beats one that cannot, whatever it costs. The better is the less.
     pub fn rank(&self, other: &Self) -> Ordering {
         let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len(), it.halved);
@@ -68,8 +78,6 @@ impl Assembled {
 struct Numbering {
     /// The operation's number for each of the solver's steps, but for those that would cut only air.
     of_step: HashMap<usize, u32>,
-    /// The numbers of each visit's operations.
-    of_visit: Vec<Vec<u32>>,
     /// The places of the route's lines, counted from zero.
     routed: Range<usize>,
     count: usize,
@@ -78,10 +86,10 @@ struct Numbering {
 impl Numbering {
     /// `first` operations come before the route's.
     fn new(stops: &[Done], first: usize, count: usize) -> Self {
-        let (mut of_step, mut of_visit, mut place) = (HashMap::default(), Vec::new(), first);
+        let (mut of_step, mut place) = (HashMap::default(), first);
         for stop in stops {
             match stop {
-                Done::Treatment(step) => {
+                Done::Elsewhere(step) => {
                     of_step.insert(*step, number(place));
                     place += 1;
                 }
@@ -91,11 +99,10 @@ impl Numbering {
                         task.steps().for_each(|step| _ = of_step.entry(step).or_insert(own));
                     }
                     place += numbers.len();
-                    of_visit.push(numbers);
                 }
             }
         }
-        Self { of_step, of_visit, routed: first..place, count }
+        Self { of_step, routed: first..place, count }
     }
 }
 
@@ -106,71 +113,92 @@ impl<'a> Assembly<'a> {
     {
         let lines = setups::lines(routing, &route);
         let replay = self.replayer.as_ref().map(|replayer| replayer.rehearse(routing, &lines)).transpose()?;
-        Ok(Rehearsal { outlook: self.along(routing, &route, replay.as_ref()), routing, route, replay })
+        let outlook = self.concluded(self.outline(routing, &route, replay.as_ref()), routing, &route, replay.as_ref());
+        Ok(Rehearsal { outlook, routing, route, replay })
     }
 
-    pub fn complete<'r>(&self, Rehearsal { routing, route, replay, .. }: Rehearsal<'r>) -> Result<Assembled, Cancelled>
+    /// A rehearsal's replay, with what it left over cleared.
+    pub fn cleared<'r>(&self, Rehearsal { routing, replay, .. }: Rehearsal<'r>) -> Result<Option<Replay<'r>>, Cancelled>
     where
         'a: 'r,
     {
-        let replay = self.replayer.as_ref().zip(replay).map(|(it, replay)| it.complete(routing, replay)).transpose()?;
-        let assembled = self.along(routing, &route, replay.as_ref());
-        Ok(Assembled { record: replay.map(Record::of), ..assembled })
+        self.replayer.as_ref().zip(replay).map(|(replayer, replay)| replayer.complete(routing, replay)).transpose()
     }
 
-    fn along(&self, routing: &Routing, route: &Route, replay: Option<&Replay>) -> Assembled {
+    pub fn complete<'r>(&self, rehearsal: Rehearsal<'r>) -> Result<Assembled, Cancelled>
+    where
+        'a: 'r,
+    {
+        let (routing, route) = (rehearsal.routing, rehearsal.route.clone());
+        let replay = self.cleared(rehearsal)?;
+        let plan = self.outline(routing, &route, replay.as_ref());
+        Ok(self.concluded(plan, routing, &route, replay.as_ref()).with_record(replay))
+    }
+
+    /// The plan along a route, numbered and priced, but without what its replay has found.
+    pub fn outline(&self, routing: &Routing, route: &Route, replay: Option<&Replay>) -> Plan {
         let job = routing.job;
         let mut remarks = self.remarks.clone();
         // Where nothing is machined, the only step is the heat treatment's.
-        let unreplayed = Vec::from_iter(route.steps.iter().map(|step| Done::Treatment(step.operation)));
+        let unreplayed = Vec::from_iter(route.steps.iter().map(|step| Done::Elsewhere(step.operation)));
         let stops = replay.map_or(&unreplayed, |replay| &replay.stops);
-        let replayed = self.replayer.as_ref().zip(replay);
-
-        let parted_length = replayed.filter(|(_, replay)| replay.parts_off()).and_then(|(it, _)| it.parted_length());
-        let (stock, mut setups) = self.start.blank(job, parted_length, &mut remarks);
+        let parting = self.replayer.as_ref().filter(|_| replay.is_some_and(Replay::parts_off));
+        let (stock, mut setups) = self.start.blank(parting.and_then(Replayer::parted_length));
         let first_routed = setups.iter().map(|setup| setup.operations.len()).sum();
-        setups.extend(priced(routing, stops));
+        let treatment = routing.treatment.as_ref().map(|treatment| &treatment.setup);
+        setups.extend(priced(job, stops, |_| treatment.cloned().unwrap_or_default()));
         // A price for deburring and inspecting a part of which nothing is made would pass for the part's.
         if !setups.is_empty() || remarks.unmade.is_empty() {
-            setups.extend(work_centres::finishing(job, &mut remarks));
+            let worked = setups.iter().flat_map(|setup| &setup.operations).flat_map(|it| &it.faces).copied().collect();
+            setups.extend(work_centres::finishing(job, &worked, &mut remarks));
         }
         let numbering = Numbering::new(stops, first_routed, number_operations(&mut setups));
-        let mut simulation = match replayed {
-            Some((replayer, replay)) => replayer.findings(replay, &numbering.of_visit, &mut remarks),
-            None => Simulation { is_sound: true, ..Simulation::default() },
-        };
-        self.start.add_findings(&mut simulation);
-        let cycles = cycles(routing, &numbering);
-        for cycle in &cycles {
-            remarks.warn(cycle_warning(cycle));
-        }
-        let added = added_changes(job, stops, route, routing);
-        let unheld = replay.into_iter().flat_map(Replay::visits).filter(|done| done.grip.is_none()).count();
-        let trouble = unheld + simulation.collisions.len() + usize::from(added > 0.0);
-        let added = added + repeated_tools(job, stops);
-        let plan = Plan {
+        let added = added_changes(job, stops, route, routing) + repeated_tools(job, stops);
+        Plan {
             material: job.planned_material.clone(),
             quantity: job.quantity,
             currency: job.shop.currency.clone(),
-            material_cost: stock.mass * job.material.price * f64::from(job.quantity),
+            process: "",
+            routes: Vec::new(),
+            material_cost: stock.mass * stock.price * f64::from(job.quantity),
             stock,
             bends: job.bends.clone(),
             setups,
             schemes: evaluations(routing),
             notes: remarks,
             precedences: precedences(routing, &numbering),
-            cycles,
-            simulation,
+            cycles: cycles(routing, &numbering),
+            simulation: Simulation { is_sound: true, ..Simulation::default() },
             gap: route.cost - route.lower_bound + added,
             proven: route.proven && added == 0.0,
-        };
+            edits: Vec::new(),
+        }
+    }
+
+    /// Adds the findings of a plan's replay.
+    pub fn concluded(&self, mut plan: Plan, routing: &Routing, route: &Route, replay: Option<&Replay>) -> Assembled {
+        let (job, mut trouble) = (routing.job, 0);
+        if let Some((replayer, replay)) = self.replayer.as_ref().zip(replay) {
+            let visits = plan.setups.iter().filter(|setup| setup.direction.is_some());
+            let numbers = Vec::from_iter(visits.map(|it| it.operations.iter().map(|it| it.number).collect()));
+            plan.simulation = replayer.findings(replay, &numbers, &mut plan.notes);
+            edm::announce(job, replay, &mut plan);
+            let unheld = replay.visits().filter(|done| done.grip.is_none()).count();
+            let is_split = added_changes(job, &replay.stops, route, routing) > 0.0;
+            trouble = unheld + plan.simulation.collisions.len() + usize::from(is_split);
+        }
+        self.start.add_findings(&mut plan.simulation);
+        for cycle in &plan.cycles {
+            plan.notes.warn(cycle_warning(cycle));
+        }
         Assembled {
             plan,
             record: None,
             trouble,
             lacks_features: !self.remarks.unmade.is_empty(),
             halved: replay.map_or(0, Replay::halved),
-            is_exhausted: route.proven,
+            order: route.clone(),
+            bans: routing.bans.clone(),
         }
     }
 }
@@ -180,7 +208,8 @@ fn added_changes(job: &Job, stops: &[Done], route: &Route, routing: &Routing) ->
     let choices = route.steps.iter().map(|&step| routing.problem.choice(step));
     let placements = Vec::from_iter(choices.map(|choice| (choice.machine, choice.direction)));
     let added = stops.len().saturating_sub(placements.chunk_by(|a, b| a == b).count());
-    added as f64 * job.shop.changes.cost(job.shop.changes.setup.minutes(job.quantity))
+    let [_, setup, _] = charges::of_changes(job);
+    added as f64 * setup
 }
 
 /// What it costs to change back to a tool for an operation that the replay has added, which some order may avoid.
@@ -195,47 +224,53 @@ fn repeated_tools(job: &Job, stops: &[Done]) -> f64 {
     repeats.sum::<usize>() as f64 * job.shop.changes.cost(job.shop.changes.tool.minutes(job.quantity))
 }
 
-/// Each with the changes of machine, set-up and tool that lead to it and through it.
-fn priced(routing: &Routing, stops: &[Done]) -> Vec<Setup> {
-    let job = routing.job;
-    let changes = &job.shop.changes;
-    let [to_machine, to_setup, to_tool] =
-        [changes.machine, changes.setup, changes.tool].map(|it| it.minutes(job.quantity));
-    let mut previous = None;
+/// Each visit with its charges, and with its changes of tool in its operations. `elsewhere` gives the other stops.
+pub fn priced(job: &Job, stops: &[Done], elsewhere: impl Fn(usize) -> Setup) -> Vec<Setup> {
+    let mut previous = None::<&DoneVisit>;
     let setup = |stop| match stop {
-        &Done::Treatment(_) => {
+        &Done::Elsewhere(index) => {
             previous = None;
-            let change_minutes = to_machine + to_setup + to_tool;
-            let setup = routing.treatment.as_ref().map(|treatment| treatment.setup.clone()).unwrap_or_default();
-            Setup { change_minutes, change_cost: changes.cost(change_minutes), ..setup }
+            elsewhere(index)
         }
         Done::Machining(done) => {
-            let fixtures = || done.grip.iter().flat_map(|grip| grip.fixtures());
-            let mut change_minutes = to_setup + fixtures().map(|it| it.minutes.minutes(job.quantity)).sum::<f64>();
-            for tool in done.results.iter().map(|outcome| &outcome.operation.tool) {
-                let next =
-                    (done.visit.machine, (&tool.name, tool.holder.as_ref().map(|holder| &holder.name), tool.stick_out));
-                change_minutes += match previous.replace(next) {
-                    Some(last) if last == next => 0.0,
-                    Some((machine, _)) if machine == next.0 => to_tool,
-                    _ => to_machine + to_tool,
-                };
-            }
-            let change_cost = changes.cost(change_minutes) + fixtures().map(|fixture| fixture.cost).sum::<f64>();
-            Setup { change_minutes, change_cost, ..machining(job, done) }
+            let on_same_machine = previous.replace(done).filter(|last| last.visit.machine == done.visit.machine);
+            machining(job, done, on_same_machine)
         }
     };
     stops.iter().map(setup).collect()
 }
 
-fn machining(job: &Job, done: &DoneVisit) -> Setup {
-    let operations = done.results.iter().map(|outcome| outcome.operation.clone()).collect();
-    Setup {
+/// `previous` is the visit before it, if that was to the same machine. Its tools are then set already.
+fn machining(job: &Job, done: &DoneVisit, previous: Option<&DoneVisit>) -> Setup {
+    let machine = &job.shop.machines[done.visit.machine];
+    let as_set = |tool: &Tooling| (tool.name.clone(), tool.holder.as_ref().map(|it| it.name.clone()), tool.stick_out.to_bits());
+    let mut set = HashSet::from_iter(previous.iter().flat_map(|it| &it.results).map(|it| as_set(&it.operation.tool)));
+    let (mut operations, mut in_spindle, mut new_tools) = (Vec::new(), None, 0);
+    for mut operation in done.results.iter().map(|outcome| outcome.operation.clone()) {
+        let tool = as_set(&operation.tool);
+        if !operation.tool.name.is_empty() && in_spindle.replace(tool.clone()).as_ref() != Some(&tool) {
+            new_tools += usize::from(set.insert(tool));
+            if let Some(path) = &mut operation.path {
+                path.tool_change_minutes = job.shop.changes.tool.part;
+                operation.minutes = path.minutes() * machine.run_factor;
+            }
+        }
+        operations.push(operation);
+    }
+    let mut setup = Setup {
         side: side_name(&done.visit.up),
         direction: Some(done.visit.up),
         holding: done.holding.clone(),
-        ..work_centres::setup_on(job, &job.shop.machines[done.visit.machine], 0.0, operations)
+        ..work_centres::priced(job, machine, operations)
+    };
+    if previous.is_none() {
+        charges::add_move(job, machine, &mut setup);
     }
+    charges::add_setting(job, machine, new_tools, &mut setup);
+    for fixture in done.grip.iter().flat_map(|grip| grip.fixtures()) {
+        charges::add_fixture(job, fixture, &mut setup);
+    }
+    setup
 }
 
 fn cycles(routing: &Routing, numbering: &Numbering) -> Vec<Cycle> {
@@ -263,22 +298,22 @@ fn evaluations(routing: &Routing) -> Vec<Evaluation> {
 
 /// The graph's edges, and those that tie it to the operations before and after the route.
 fn precedences(routing: &Routing, Numbering { of_step, routed, count, .. }: &Numbering) -> Vec<Precedence> {
-    let edge = |before, after, reason: &str| Precedence { before, after, reason: reason.into() };
+    let edge = |before, after, reason: &str, is_binding| Precedence { before, after, reason: reason.into(), is_binding };
     let edges = routing.graph.edges.iter();
     let mut all: Vec<_> = edges
-        .filter_map(|((before, after), rule)| Some(edge(*of_step.get(before)?, *of_step.get(after)?, &rule.reason())))
+        .filter_map(|((before, after), rule)| Some(edge(*of_step.get(before)?, *of_step.get(after)?, &rule.reason(), rule.is_binding())))
         .collect();
     let (leaders, followers): (HashSet<_>, HashSet<_>) = all.iter().map(|edge| (edge.before, edge.after)).unzip();
     for own in routed.clone().map(number) {
         if routed.start > 0 && !followers.contains(&own) {
-            all.push(edge(number(routed.start - 1), own, "the blank comes first"));
+            all.push(edge(number(routed.start - 1), own, "the blank comes first", true));
         }
         if routed.end < *count && !leaders.contains(&own) {
-            all.push(edge(own, number(routed.end), "all cutting comes first"));
+            all.push(edge(own, number(routed.end), "all cutting comes first", false));
         }
     }
     let unrouted = (1..*count).filter(|&place| place < routed.start || place > routed.end || routed.is_empty());
-    all.extend(unrouted.map(|place| edge(number(place - 1), number(place), "the order of work on the whole part")));
+    all.extend(unrouted.map(|place| edge(number(place - 1), number(place), "the order of work on the whole part", place < routed.start)));
     all.sort_by_key(|edge| (edge.before, edge.after));
     all.dedup_by_key(|edge| (edge.before, edge.after));
     all

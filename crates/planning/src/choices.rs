@@ -7,6 +7,7 @@ use sidecad_brep::model::NodeId;
 use sidecad_features::Kind;
 use sidecad_features::flat::{BendRule, CheckedAllowances};
 
+use crate::edits::Edit;
 use crate::shop::{Scheme, Shape, Shop, Step, ToolKind};
 use crate::wording::side_name;
 
@@ -19,6 +20,12 @@ pub struct Choices {
     /// In place of the shop's, unless it has neither a K-factor nor a table.
     pub allowances: CheckedAllowances,
     pub precedents: Precedents,
+    /// The name of the only process to plan; empty for all.
+    pub route: String,
+    /// Whether every corner that is drawn sharp must be so.
+    pub keeps_sharp_corners: bool,
+    /// They are made in this order, after those of the approved plan.
+    pub edits: Vec<Edit>,
 }
 
 /// A pin or a ban. The feature and the step say where it applies, and the rest what it asks for or rules out. An empty
@@ -43,6 +50,10 @@ pub struct Precedents {
     /// How it developed its bends, and the shop's name for the material that it did so in.
     pub bends: Vec<BendRule>,
     pub material: String,
+    /// The process that it took, or those that it may have taken.
+    pub processes: Vec<String>,
+    /// With the faces of this part.
+    pub edits: Vec<Edit>,
 }
 
 /// An operation of an approved plan, as it is stored.
@@ -183,6 +194,14 @@ impl Choices {
 }
 
 impl Choice {
+    pub(crate) fn is_for(&self, feature: &str) -> bool {
+        admits(&self.feature, feature)
+    }
+
+    pub(crate) fn names_machine(&self, code: &str) -> bool {
+        names(&self.machine, code)
+    }
+
     fn check(&self, shop: &Shop, features: &[String]) -> Result<(), InvalidChoice> {
         if [&self.scheme, &self.machine, &self.tool, &self.side].iter().all(|field| field.is_empty()) {
             return Err(InvalidChoice::Empty);
@@ -240,7 +259,7 @@ fn without_size(tool: &str) -> Option<&str> {
 }
 
 /// Whether what was typed is this name, in any case, and with or without its spaces and its diameter sign.
-fn names(typed: &str, name: &str) -> bool {
+pub(crate) fn names(typed: &str, name: &str) -> bool {
     let letters = |text: &str| text.to_lowercase().replace(['ø', '⌀', ' '], "");
     !typed.is_empty() && letters(typed) == letters(name)
 }

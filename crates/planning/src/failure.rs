@@ -5,7 +5,8 @@ use sidecad_route::Unsolvable;
 
 use crate::choices::InvalidChoice;
 use crate::shop::UnknownMaterial;
-use crate::stock::UnfitStock;
+use crate::edits::UnfitEdit;
+use crate::processes::UnfitStock;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -29,6 +30,12 @@ pub enum Refusal {
     Stock(#[from] UnfitStock),
     #[error(transparent)]
     Route(NoRoute),
+    #[error("there is no route `{typed}`, only {known}")]
+    UnknownProcess { typed: String, known: String },
+    #[error("this route cannot make the part: {0}")]
+    NoProcess(String),
+    #[error("edit {number}: {cause}")]
+    Edit { number: usize, cause: UnfitEdit },
 }
 
 /// The solver's objection, in a plan's terms.

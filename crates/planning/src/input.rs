@@ -7,7 +7,7 @@ use sidecad_route::Limits;
 
 use crate::choices::Choices;
 use crate::shop::Shop;
-use crate::stock::SuppliedStock;
+use crate::processes::SuppliedStock;
 
 /// All that a plan is made from.
 pub struct PlanInput<'a> {
@@ -15,12 +15,16 @@ pub struct PlanInput<'a> {
     pub body: (usize, &'a Body),
     /// The body's features.
     pub found: &'a Recognition,
+    /// Of a body that is taken for sheet metal: its features as they would be machined, for the other processes.
+    pub as_solid: Option<&'a Recognition>,
+    /// Whether the caller has said that it is machined, and so not cut to its outline with a beam or a jet.
+    pub is_machined: bool,
     pub requirements: &'a Requirements,
     pub shop: &'a Shop,
     pub quantity: u32,
     /// In place of the part's own.
     pub material: Option<&'a str>,
-    /// In place of a block or a bar that is sawn for the part.
+    /// In place of what the shop would buy.
     pub stock: Option<SuppliedStock<'a>>,
     pub choices: &'a Choices,
     /// Whether each machining set-up gets a model of its stock and fixture.

@@ -1,12 +1,12 @@
 //! What every stage of planning knows: the part, the shop, the batch and the caller's choices.
 
 use std::fmt::Display;
+use std::rc::Rc;
 
-use sidecad_base::cancel::Cancel;
 use sidecad_brep::geometry::Vector;
 use sidecad_brep::model::{NodeId, Table};
 use sidecad_features::flat::BendRule;
-use sidecad_features::{Feature, FeatureId, Kind};
+use sidecad_features::{Feature, FeatureId, Kind, Recognition};
 use sidecad_space::Workpiece;
 
 use crate::access::Access;
@@ -14,11 +14,11 @@ use crate::choices::{Choices, Precedent};
 use crate::failure::Refusal;
 use crate::input::PlanInput;
 use crate::part::FinishedPart;
-use crate::plan::{PlannedMaterial, Remarks, StockForm, Unmade, Warning, WarningKind};
-use crate::shop::{Asked, ChosenMaterial, Machine, MachineKind, Material, Shop, Treatment, UnknownMaterial};
-use crate::stock::Stock;
+use crate::plan::{Order, PlannedMaterial, Remarks, StockForm, Unmade, Warning, WarningKind};
+use crate::shop::{Asked, ChosenMaterial, Machine, MachineKind, Material, Series, Shop, Treatment, UnknownMaterial};
 
 /// A batch of one part, to be made in one shop.
+#[derive(Clone)]
 pub struct Job<'a> {
     pub part: FinishedPart<'a>,
     pub shop: &'a Shop,
@@ -34,15 +34,17 @@ pub struct Job<'a> {
     pub envelope: Vector,
     /// How the bends of a sheet were developed. It is empty until there is a blank.
     pub bends: Vec<BendRule>,
+    /// What holds for every route.
+    pub remarks: Remarks,
 }
 
 impl<'a> Job<'a> {
-    pub fn new(input: &PlanInput<'a>, cancel: &'a Cancel, remarks: &mut Remarks) -> Result<Self, Refusal> {
-        let PlanInput { body: (index, body), found: recognition, requirements, shop, quantity, choices, .. } = *input;
+    pub fn new(input: &PlanInput<'a>, work: &Rc<Workpiece<'a>>, recognition: &'a Recognition) -> Result<Self, Refusal> {
+        let PlanInput { body: (index, body), requirements, shop, quantity, choices, .. } = *input;
+        let mut remarks = Remarks::default();
         let public_ids = recognition.features.map(|feature: &Feature| {
             if feature.kind == Kind::Unexplained { String::new() } else { feature.public_id(index, body) }
         });
-        choices.check(shop, &public_ids)?;
         let (material, planned_material) = material(input)?;
         if let Some(notice) = &planned_material.notice {
             remarks.assume(notice.clone());
@@ -53,22 +55,32 @@ impl<'a> Job<'a> {
         if !body.is_closed() {
             remarks.assume("the body has gaps, through which a tool may seem to reach".into());
         }
-        let treatment = requirements.heat_treatment.as_ref().and_then(|note| treatment(shop, note, material, remarks));
-        let part = FinishedPart::new(Workpiece::new(body, cancel), recognition, requirements);
+        let treatment = requirements.heat_treatment.as_ref().and_then(|note| treatment(shop, note, material, &mut remarks));
+        let part = FinishedPart::new(work.clone(), recognition, requirements);
         let (envelope, bends) = (Vector::zeros(), Vec::new());
-        Ok(Self { part, shop, material, planned_material, treatment, quantity, choices, public_ids, envelope, bends })
+        Ok(Self { part, shop, material, planned_material, treatment, quantity, choices, public_ids, envelope, bends, remarks })
     }
 
-    /// Takes on the stock's size. A block does not go in a lathe, whatever is made from it.
-    pub fn start_from(&mut self, stock: &Stock) {
-        self.envelope = stock.size(&self.part.first_up);
-        if stock.form() == StockForm::Block {
-            self.part.turning_axis = None;
-        }
+    pub fn with_envelope(&self, envelope: Vector) -> Self {
+        Self { envelope, ..self.clone() }
+    }
+
+    /// The series in which a form is sold in the job's material.
+    pub fn catalogue(&self, form: StockForm) -> impl Iterator<Item = &'a Series> + use<'a> {
+        let material = self.material;
+        self.shop.catalogue.iter().filter(move |series| series.form == form && series.comes_in(material))
+    }
+
+    /// `price` is of a kilogram.
+    pub fn order(&self, form: StockForm, sizes: &[f64], price: f64) -> Order {
+        let density = self.planned_material.density;
+        Order { form, name: Order::name_of(form, sizes), sizes: sizes.into(), wall: None, price, density }
     }
 
     pub fn access(&self) -> Access<'_> {
-        Access { part: &self.part, rules: &self.shop.rules, holders: &self.shop.holders }
+        let rules = &self.shop.rules;
+        let keeps_sharp_corners = self.choices.keeps_sharp_corners || rules.sharp_corner_radius == Some(0.0);
+        Access { part: &self.part, rules, holders: &self.shop.holders, keeps_sharp_corners }
     }
 
     /// Whether a machine is up, and large enough.
@@ -80,11 +92,6 @@ impl<'a> Job<'a> {
     pub fn has_headroom(&self, machine: &Machine, up: &Vector) -> bool {
         let [_, _, height] = machine.travels;
         machine.kind != MachineKind::Mill || self.part.frame.local_vector(up).abs().dot(&self.envelope) <= height
-    }
-
-    /// Kilograms, of a volume in mm³.
-    pub fn mass(&self, volume: f64) -> f64 {
-        volume * self.planned_material.density * 1e-6
     }
 
     /// The operations of an approved plan that are to be repeated on a face.

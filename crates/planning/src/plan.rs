@@ -8,7 +8,9 @@ use sidecad_brep::geometry::Vector;
 use sidecad_brep::model::Mesh;
 use sidecad_features::flat::BendRule;
 
-use crate::shop::{Holder, MachineKind};
+pub use crate::blank::{Blank, Order, StockForm};
+use crate::edits::Edit;
+use crate::shop::{Holder, MachineKind, Tool};
 pub use crate::simulation::{Collision, Obstacle, Simulation, Spot};
 
 #[derive(Clone, Debug, Serialize)]
@@ -16,6 +18,9 @@ pub struct Plan {
     pub material: PlannedMaterial,
     pub quantity: u32,
     pub currency: String,
+    /// The process that is taken, and all that were weighed: that one first, and then the cheapest.
+    pub process: &'static str,
+    pub routes: Vec<PricedRoute>,
     pub stock: Blank,
     /// Each different bend of a sheet, as its blank was developed.
     pub bends: Vec<BendRule>,
@@ -30,6 +35,8 @@ pub struct Plan {
     pub gap: f64,
     /// Whether that is nothing.
     pub proven: bool,
+    /// Those that were made to it.
+    pub edits: Vec<Edit>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -44,35 +51,25 @@ pub struct PlannedMaterial {
     pub notice: Option<String>,
 }
 
-/// The piece of stock that one part is made from.
-#[derive(Clone, Debug, Serialize)]
-pub struct Blank {
-    pub form: StockForm,
-    /// Of the box around it.
-    pub size: [f64; 3],
-    /// Kilograms.
-    pub mass: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum StockForm {
-    Block,
-    Bar,
-    Casting,
-    Sheet,
-}
-
-impl StockForm {
-    /// As the protocol spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Block => "block",
-            Self::Bar => "bar",
-            Self::Casting => "casting",
-            Self::Sheet => "sheet",
-        }
+impl PlannedMaterial {
+    /// As the stores know it.
+    pub fn alloy(&self) -> &str {
+        self.given.as_deref().filter(|_| self.notice.is_none()).unwrap_or(&self.name)
     }
+}
+
+/// One process from one stock, as it was weighed.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct PricedRoute {
+    pub process: &'static str,
+    /// As it is ordered.
+    pub stock: String,
+    /// For the batch; none where it does not make the whole part.
+    pub cost: Option<f64>,
+    /// Otherwise its cost is the solver's estimate, without fixtures or clearing.
+    pub is_replayed: bool,
+    pub is_chosen: bool,
+    pub objection: Option<String>,
 }
 
 /// The operations that are done on one machine without the part being moved.
@@ -86,13 +83,34 @@ pub struct Setup {
     #[serde(skip)]
     pub direction: Option<Vector>,
     pub holding: Holding,
-    /// For the batch.
+    /// What it takes beside its operations, and the sums of that. All are for the batch.
+    pub charges: Vec<Charge>,
     pub change_minutes: f64,
     pub change_cost: f64,
+    /// By which the machine's estimates were multiplied.
+    pub run_factor: f64,
+    pub setup_factor: f64,
+    /// Of work that goes to another firm.
+    pub subcontract_days: Option<f64>,
     pub operations: Vec<Operation>,
     /// Of a set-up that machines stock, if it was asked for.
     #[serde(skip)]
     pub model: Option<Arc<StockModel>>,
+}
+
+impl Setup {
+    /// For the batch.
+    pub fn cost(&self) -> f64 {
+        self.change_cost + self.operations.iter().map(|operation| operation.cost).sum::<f64>()
+    }
+}
+
+/// Such as programming, soft jaws or the first-off.
+#[derive(Clone, Debug, Serialize)]
+pub struct Charge {
+    pub name: String,
+    pub minutes: f64,
+    pub cost: f64,
 }
 
 /// The stock as a set-up leaves it, and what holds it, in the part's coordinates.
@@ -112,6 +130,14 @@ pub struct Holding {
     /// The faces that the part rests on, and those that the jaws or clamps press on.
     pub locating: Vec<u64>,
     pub clamped: Vec<u64>,
+    pub zero: Option<WorkZero>,
+}
+
+/// Where a set-up's program is measured from.
+#[derive(Clone, Debug, Serialize)]
+pub struct WorkZero {
+    pub place: [f64; 3],
+    pub words: String,
 }
 
 impl Holding {
@@ -135,19 +161,58 @@ pub struct Operation {
     pub approach: Option<Vector>,
     /// For each part.
     pub minutes: f64,
-    /// For the batch.
+    /// How those follow from the tool's moves. None for work on the whole part, and where a planner gave them.
+    pub path: Option<Toolpath>,
+    pub is_retimed: bool,
+    /// For the batch, and what of that is paid to others.
     pub cost: f64,
+    pub bought_in: f64,
+    /// What is to be measured after it; empty if only the general tolerances hold.
+    pub inspect: String,
     /// Cubic millimetres, for each part.
     pub removed_volume: f64,
     pub reason: String,
     /// Whether it repeats an operation of an approved plan.
     pub reused: bool,
+    /// Whether a planner has added or changed it.
+    pub edited: bool,
+}
+
+/// The moves of one tool on one part. Lengths are millimetres. A machine that works by area has only minutes.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Toolpath {
+    pub rpm: f64,
+    /// Metres a minute, at the edge.
+    pub speed: f64,
+    /// Millimetres a minute.
+    pub feed: f64,
+    pub step_down: f64,
+    pub step_over: f64,
+    pub cut_length: f64,
+    pub air_length: f64,
+    /// How often it goes into the cut.
+    pub entries: u32,
+    pub cutting_minutes: f64,
+    /// With speeding up and slowing down.
+    pub air_minutes: f64,
+    /// Finding a hole by hand, setting a boring head, or threading a wire.
+    pub handling_minutes: f64,
+    pub tool_change_minutes: f64,
+}
+
+impl Toolpath {
+    /// Before the machine's factor.
+    pub fn minutes(&self) -> f64 {
+        self.cutting_minutes + self.air_minutes + self.handling_minutes + self.tool_change_minutes
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Tooling {
     pub name: String,
     pub kind: String,
+    /// Its place in the changer, if the shop gives it one.
+    pub number: Option<u32>,
     /// Zero, as the protocol has it, for a tool that comes in no sizes.
     pub diameter: f64,
     /// The cutting length that it has.
@@ -156,6 +221,19 @@ pub struct Tooling {
     pub holder: Option<Holder>,
     /// From its tip to that holder, as it is set for the set-up.
     pub stick_out: f64,
+}
+
+impl Tooling {
+    pub(crate) fn of(tool: &Tool, size: Option<f64>) -> Self {
+        Self {
+            name: size.map_or_else(|| tool.name.clone(), |size| tool.name_in(size)),
+            kind: tool.kind.name(),
+            number: tool.number,
+            diameter: size.unwrap_or(0.0),
+            reach: size.map_or(0.0, |size| size * tool.reach),
+            ..Self::default()
+        }
+    }
 }
 
 /// How the schemes fared for one cut.
@@ -214,6 +292,7 @@ pub enum WarningKind {
     Assumption,
     Cycle,
     DeepHole,
+    Edm,
     Holding,
     HoleNearBend,
     PossibleThread,
@@ -229,6 +308,7 @@ impl WarningKind {
             Self::Assumption => "assumption",
             Self::Cycle => "cycle",
             Self::DeepHole => "deep_hole",
+            Self::Edm => "edm",
             Self::Holding => "holding",
             Self::HoleNearBend => "hole_near_bend",
             Self::PossibleThread => "possible_thread",
@@ -245,6 +325,8 @@ pub struct Precedence {
     pub before: u32,
     pub after: u32,
     pub reason: String,
+    /// Whether the part cannot be made in the other order. Otherwise it is good practice.
+    pub is_binding: bool,
 }
 
 /// Operations that must each come before the next, and the last before the first.
@@ -293,8 +375,17 @@ impl Plan {
     }
 
     pub fn cost(&self) -> f64 {
-        let changes: f64 = self.setups.iter().map(|setup| setup.change_cost).sum();
-        self.material_cost + changes + self.operations().map(|operation| operation.cost).sum::<f64>()
+        self.material_cost + self.setups.iter().map(Setup::cost).sum::<f64>()
+    }
+
+    /// As the plan of one of some routes, whose price is then its own.
+    pub(crate) fn among(self, process: &'static str, routes: &[PricedRoute]) -> Self {
+        let mut routes = routes.to_vec();
+        for route in routes.iter_mut().filter(|route| route.is_chosen) {
+            route.cost = self.notes.unmade.is_empty().then(|| self.cost());
+            route.objection = self.notes.unmade.first().map(|unmade| unmade.cause.clone());
+        }
+        Self { process, routes, ..self }
     }
 }
 
@@ -308,6 +399,12 @@ impl Remarks {
             }
             None => self.warnings.push(warning),
         }
+    }
+
+    pub fn extend(&mut self, Self { unmade, as_supplied, warnings }: Self) {
+        self.unmade.extend(unmade);
+        self.as_supplied.extend(as_supplied);
+        warnings.into_iter().for_each(|warning| self.warn(warning));
     }
 
     /// Warns of something that the plan takes for granted.

@@ -1,153 +1,135 @@
-//! The search for a plan that can be cut. The solver knows no geometry, so each of its routes is replayed, and what
+//! The search for a plan that can be cut. The solver knows no geometry, so each of its orders is replayed, and what
 //! could not be held or reached is banned from the next.
 
 use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
-use sidecad_route::{Limits, Route};
+use sidecad_route::{Limits, Route as Order};
 
 use crate::assembly::{Assembled, Assembly, Rehearsal};
 use crate::failure::Failure;
-use crate::job::Job;
-use crate::machining::FeaturePlan;
-use crate::plan::{Plan, Remarks};
+use crate::machining::{self, Features};
+use crate::plan::Plan;
 use crate::replay::Replayer;
 use crate::setups::Routing;
 use crate::start::Start;
 use crate::{precedence, work_centres};
 
-/// The most routes that are replayed for one first side.
+/// The search of a caller who names no time: a few tenths of a second's work, and so the same on every machine.
+pub const USUAL_SEARCH: Limits = Limits { time: Duration::from_secs(60), work: Some(60) };
+/// The most orders that are replayed for one first side.
 const MOST_ROUNDS: usize = 4;
 /// No more of them are begun once they have had this many operations between them; half as many, if they lack features.
 const MOST_OPERATIONS: usize = 100;
 /// The most operations of a plan that lacks features, and is still begun from its other side too.
 const MOST_WHEN_LACKING: usize = 25;
-/// Millions of steps for each of those routes, where the caller gives a time instead.
-const WORK_OF_ROUND: u64 = 60;
-/// A long search shows a better route at most this often, since each is replayed first.
+/// A long search shows a better order at most this often, since each is replayed first.
 const REPORT_EVERY: Duration = Duration::from_secs(2);
 
-pub struct Search<'a, 'b> {
-    pub limits: Limits,
-    pub started: Instant,
-    pub on_better: Option<&'b mut (dyn FnMut(Plan) + 'a)>,
-    pub best: Option<Assembled>,
+/// The best plan from a start. That and its `features` are left as the plan has them, begun from one side or the other.
+pub fn best<'a>(start: &mut Start<'a>, features: &mut Features<'a>, limits: Limits) -> Result<Assembled, Failure> {
+    let first = from_first_side(start, features, limits)?;
+    // A long plan that lacks some features anyway is not worth the time of a second try.
+    let is_hopeless = first.lacks_features && first.plan.operations().count() > MOST_WHEN_LACKING;
+    if first.trouble == 0 || is_hopeless || start.stock.is_none() {
+        return Ok(first);
+    }
+    start.job.part.turn_over();
+    let turned_over = machining::plan_features(start)?;
+    let second = from_first_side(start, &turned_over, limits)?;
+    if second.rank(&first).is_le() {
+        *features = turned_over;
+        return Ok(second);
+    }
+    start.job.part.turn_over();
+    Ok(first)
 }
 
-impl Search<'_, '_> {
-    /// With the job's first side. Unless this `is_last` try, a plan that cannot be held is not searched further. Gives
-    /// whether a better plan was found.
-    pub fn run(
-        &mut self,
-        job: &Job,
-        start: &Start,
-        features: &[FeaturePlan],
-        mut remarks: Remarks,
-        is_last: bool,
-    ) -> Result<bool, Failure> {
-        let treatment = work_centres::heat_treatment(job, &mut remarks);
-        let graph = precedence::graph(job, start.stock(), features, treatment.as_ref().map(|it| it.after_stage))?;
-        let (routing, routings) = (Routing::new(job, graph, treatment), <[_; MOST_ROUNDS]>::default());
-        let blank = start.stock().map(|stock| stock.facets(&job.part));
-        // A sheet with nothing to machine needs no triangles.
-        let blank = blank.as_ref().or_else(|| (!features.is_empty()).then(|| job.part.work.facets()));
-        let replayer = blank.map(|blank| Replayer::new(job, start, blank));
-        let assembly = Assembly { start, remarks, replayer };
+/// Does some work with the problem of ordering a start's steps, and with what makes a plan of each order.
+pub fn with_problem<T>(
+    start: &Start,
+    features: &Features,
+    work: impl for<'r> FnOnce(&'r Assembly<'r>, Routing<'r>) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let job = &start.job;
+    let mut remarks = job.remarks.clone();
+    remarks.extend(start.remarks.clone());
+    remarks.extend(features.remarks.clone());
+    let treatment = work_centres::heat_treatment(job, &mut remarks);
+    let graph = precedence::graph(job, start.stock(), &features.plans, treatment.as_ref().map(|it| it.after_stage))?;
+    let blank = start.stock().map(|stock| stock.facets(&job.part));
+    // A sheet with nothing to machine needs no triangles.
+    let blank = blank.as_ref().or_else(|| (!features.plans.is_empty()).then(|| job.part.work.facets()));
+    let assembly = Assembly { start, remarks, replayer: blank.map(|blank| Replayer::new(job, start, blank)) };
+    work(&assembly, Routing::new(job, graph, treatment))
+}
 
-        let mut rehearsals = self.rehearsals(&assembly, routing, &routings)?;
+fn from_first_side(start: &Start, features: &Features, limits: Limits) -> Result<Assembled, Failure> {
+    with_problem(start, features, |assembly, routing| {
+        let routings = <[_; MOST_ROUNDS]>::default();
+        let mut rehearsals = rehearsals(assembly, routing, &routings, limits)?;
         rehearsals.sort_by(|a, b| a.outlook.rank(&b.outlook));
-        // What a route leaves shows only once it is completed, so another that looked sound may then be better.
-        let mut winner = None;
-        for (place, rehearsal) in rehearsals.into_iter().enumerate() {
-            let is_settled = self.best.as_ref().is_some_and(|best| best.plan.is_verified());
-            if place > 0 && (is_settled || !rehearsal.outlook.plan.is_verified()) {
+        // What an order leaves shows only once it is completed, so another that looked sound may then be better.
+        let mut best = None::<Assembled>;
+        for rehearsal in rehearsals {
+            if best.as_ref().is_some_and(|best| best.plan.is_verified() || !rehearsal.outlook.plan.is_verified()) {
                 break;
             }
-            let routing = rehearsal.routing;
-            if self.offer(assembly.complete(rehearsal)?) {
-                winner = Some(routing);
+            let assembled = assembly.complete(rehearsal)?;
+            if best.as_ref().is_none_or(|best| assembled.rank(best).is_le()) {
+                best = Some(assembled);
             }
         }
-        let Some(routing) = winner else { return Ok(false) };
-        self.report();
-        if (is_last || !self.has_trouble()) && self.may_go_on() {
-            self.search_on(&assembly, routing)?;
-        }
-        Ok(true)
-    }
+        best.ok_or(Failure::Cancelled)
+    })
+}
 
-    /// Solves a problem again and again, each time without what gave trouble. `routings` keeps the problems.
-    fn rehearsals<'r>(
-        &self,
-        assembly: &Assembly<'r>,
-        first: Routing<'r>,
-        routings: &'r [OnceCell<Routing<'r>>],
-    ) -> Result<Vec<Rehearsal<'r>>, Failure> {
-        let (mut all, mut next, mut operations) = (Vec::new(), Some(first), 0);
-        for place in routings {
-            let Some(routing) = next.map(|fresh| place.get_or_init(|| fresh)) else { break };
-            let limits = Limits { time: self.time_left(), work: self.limits.work.or(Some(WORK_OF_ROUND)) };
-            let route = sidecad_route::solve(&routing.problem, limits, routing.job.part.work.cancel, |_| {})?;
-            let rehearsal = assembly.rehearse(routing, route)?;
-            operations += rehearsal.outlook.plan.operations().count();
-            let most = if rehearsal.outlook.lacks_features { MOST_OPERATIONS / 2 } else { MOST_OPERATIONS };
-            next = routing.without(rehearsal.bans()).filter(|_| operations < most);
-            all.push(rehearsal);
-        }
-        Ok(all)
+/// Solves a problem again and again, each time without what gave trouble. `routings` keeps the problems.
+fn rehearsals<'r>(
+    assembly: &Assembly<'r>,
+    first: Routing<'r>,
+    routings: &'r [OnceCell<Routing<'r>>],
+    limits: Limits,
+) -> Result<Vec<Rehearsal<'r>>, Failure> {
+    let (mut all, mut next, mut operations) = (Vec::new(), Some(first), 0);
+    for place in routings {
+        let Some(routing) = next.map(|fresh| place.get_or_init(|| fresh)) else { break };
+        let order = sidecad_route::solve(&routing.problem, limits, routing.job.part.work.cancel, |_| {})?;
+        let rehearsal = assembly.rehearse(routing, order)?;
+        operations += rehearsal.outlook.plan.operations().count();
+        let most = if rehearsal.outlook.lacks_features { MOST_OPERATIONS / 2 } else { MOST_OPERATIONS };
+        next = routing.without(rehearsal.bans()).filter(|_| operations < most);
+        all.push(rehearsal);
     }
+    Ok(all)
+}
 
-    /// Whether the best plan has a set-up that is not held or that collides, which the other first side may cure.
-    /// A long route that lacks some features anyway is not worth that time.
-    pub fn has_trouble(&self) -> bool {
-        let is_hopeless = |best: &Assembled| best.lacks_features && best.plan.operations().count() > MOST_WHEN_LACKING;
-        self.best.as_ref().is_none_or(|best| best.trouble > 0 && !is_hopeless(best))
+/// Spends some time on a better order of a plan's operations. `on_better` sees the plans on the way.
+pub fn improve(
+    start: &Start,
+    features: &Features,
+    mut best: Assembled,
+    time: Duration,
+    mut on_better: Option<&mut dyn FnMut(&Plan)>,
+) -> Result<Assembled, Failure> {
+    if best.order.proven || time.is_zero() {
+        return Ok(best);
     }
-
-    /// Whether the caller has given time of which some is left, and a longer search might find a better order.
-    pub fn may_go_on(&self) -> bool {
-        self.limits.work.is_none()
-            && !self.time_left().is_zero()
-            && self.best.as_ref().is_some_and(|best| !best.is_exhausted)
-    }
-
-    /// Spends the rest of the caller's time on the order.
-    fn search_on(&mut self, assembly: &Assembly, routing: &Routing) -> Result<(), Failure> {
-        let limits = Limits { time: self.time_left(), work: None };
-        let along = |route| assembly.complete(assembly.rehearse(routing, route)?);
+    with_problem(start, features, |assembly, routing| {
+        let routing = &routing.as_banned(&best.bans);
+        let along = |order| assembly.complete(assembly.rehearse(routing, order)?);
         let mut last_report = Instant::now();
-        let show = |route: &Route| {
-            if self.on_better.is_some() && last_report.elapsed() > REPORT_EVERY {
-                // If the work is cancelled, the solver stops by itself.
-                if along(route.clone()).is_ok_and(|assembled| self.offer(assembled)) {
-                    self.report();
-                }
-                last_report = Instant::now();
+        let show = |order: &Order| {
+            let Some(report) = on_better.as_mut().filter(|_| last_report.elapsed() > REPORT_EVERY) else { return };
+            // If the work is cancelled, the solver stops by itself.
+            if let Some(better) = along(order.clone()).ok().filter(|it| it.rank(&best).is_le()) {
+                report(&better.plan);
+                best = better;
             }
+            last_report = Instant::now();
         };
-        let route = sidecad_route::solve(&routing.problem, limits, routing.job.part.work.cancel, show)?;
-        self.offer(along(route)?);
-        Ok(())
-    }
-
-    fn time_left(&self) -> Duration {
-        match self.limits.work {
-            Some(_) => self.limits.time,
-            None => self.limits.time.saturating_sub(self.started.elapsed()),
-        }
-    }
-
-    fn offer(&mut self, assembled: Assembled) -> bool {
-        let is_better = self.best.as_ref().is_none_or(|best| assembled.rank(best).is_le());
-        if is_better {
-            self.best = Some(assembled);
-        }
-        is_better
-    }
-
-    fn report(&mut self) {
-        if let Some((on_better, best)) = self.on_better.as_mut().zip(self.best.as_ref()) {
-            on_better(best.plan.clone());
-        }
-    }
+        let order = sidecad_route::solve(&routing.problem, Limits { time, work: None }, start.job.part.work.cancel, show)?;
+        let last = along(order)?;
+        Ok(if last.rank(&best).is_le() { last } else { best })
+    })
 }

@@ -1,94 +1,90 @@
 //! What the machining starts from: a piece of stock, or a sheet that has been cut and bent.
 
 use foldhash::HashSet;
+use sidecad_base::cancel::Cancelled;
 use sidecad_brep::model::NodeId;
-use sidecad_features::PartClass;
 
-use crate::failure::{Failure, Refusal};
 use crate::job::Job;
 use crate::machining::{self, FacesToCut};
-use crate::plan::{Blank, Remarks, Setup, Simulation, Spot, StockForm};
+use crate::plan::{Blank, Remarks, Setup, Simulation, Spot};
 use crate::sheet::{self, Formed};
-use crate::stock::{FaceState, Stock, SuppliedStock, UnfitStock};
-use crate::work_centres;
+use crate::shop::FixtureKind;
+use crate::stock::{Stock, StockShape};
 
+/// A job with its blank, and all that is known of it so far.
 pub struct Start<'a> {
-    source: Source<'a>,
+    pub job: Job<'a>,
+    pub blank: Blank,
+    /// Those that make the blank.
+    pub setups: Vec<Setup>,
+    /// A formed sheet has none.
+    pub stock: Option<Stock<'a>>,
     /// The faces that are there before any machining.
     pub existing_faces: HashSet<NodeId>,
-}
-
-enum Source<'a> {
-    Stock(Stock<'a>),
-    Sheet { blank: Blank, setups: Vec<Setup>, leftovers: Vec<Spot> },
-}
-
-/// Gives the job its blank, and says which faces are left to machine.
-pub fn prepare<'a>(
-    job: &mut Job,
-    supplied: Option<SuppliedStock<'a>>,
-    remarks: &mut Remarks,
-) -> Result<(Start<'a>, Vec<FacesToCut>), Failure> {
-    let stock = match (job.part.recognition.class == PartClass::Sheet, supplied) {
-        (true, None) => return from_sheet(job, remarks),
-        (true, Some(_)) => return Err(Refusal::from(UnfitStock::NotSheet).into()),
-        (false, None) => Stock::sawn(&job.part, &job.shop.stock),
-        (false, Some(supplied)) => Stock::supplied(&job.part, supplied, &job.shop.stock).map_err(Refusal::from)?,
-    };
-    job.start_from(&stock);
-    machining::warn_of_thin_walls(job, remarks)?;
-    let to_cut = machining::faces_to_cut(job, &stock, remarks);
-    let is_at_size = |&node: &NodeId| stock.state_of(&job.part, node) == FaceState::AtSize;
-    let existing_faces = job.part.work.nodes().filter(is_at_size).collect();
-    Ok((Start { source: Source::Stock(stock), existing_faces }, to_cut))
-}
-
-fn from_sheet<'a>(job: &mut Job, remarks: &mut Remarks) -> Result<(Start<'a>, Vec<FacesToCut>), Failure> {
-    let Formed { blank, setups, machined, leftovers } = sheet::form(job, remarks)?;
-    let work = &job.part.work;
-    let to_cut: HashSet<_> = machined.iter().flat_map(|faces| &faces.nodes).collect();
-    let unmade: HashSet<_> = remarks.unmade.iter().flat_map(|unmade| &unmade.faces).collect();
-    let exists = |node: &NodeId| !to_cut.contains(node) && !unmade.contains(&work.face(*node).origin.entity);
-    let existing_faces = work.nodes().filter(exists).collect();
-    Ok((Start { source: Source::Sheet { blank, setups, leftovers }, existing_faces }, machined))
+    pub to_cut: Vec<FacesToCut>,
+    pub remarks: Remarks,
+    /// Of a sheet: what cutting it square leaves, and no operation takes.
+    leftovers: Vec<Spot>,
 }
 
 impl<'a> Start<'a> {
-    pub fn stock(&self) -> Option<&Stock<'a>> {
-        match &self.source {
-            Source::Stock(stock) => Some(stock),
-            Source::Sheet { .. } => None,
+    pub fn from_stock(job: &Job<'a>, stock: Stock<'a>, blank: Blank, setups: Vec<Setup>, mut remarks: Remarks) -> Self {
+        let mut job = job.with_envelope(stock.size_along(&job.part.frame));
+        // A block does not go in a lathe, whatever is made from it.
+        if stock.is_block() {
+            job.part.turning_axis = None;
         }
+        let to_cut = machining::faces_to_cut(&job, &stock, &mut remarks);
+        let made: HashSet<_> = setups.iter().flat_map(|it| &it.operations).flat_map(|it| &it.features).collect();
+        remarks.as_supplied.retain(|feature| !made.contains(feature));
+        let existing_faces = stock.faces_at_size(&job.part).into_iter().collect();
+        Self { job, blank, setups, stock: Some(stock), existing_faces, to_cut, remarks, leftovers: Vec::new() }
+    }
+
+    pub fn from_sheet(job: Job<'a>, formed: Formed, remarks: Remarks) -> Self {
+        let Formed { blank, setups, machined, leftovers } = formed;
+        let work = &job.part.work;
+        let to_cut: HashSet<_> = machined.iter().flat_map(|faces| &faces.nodes).collect();
+        let unmade: HashSet<_> = remarks.unmade.iter().flat_map(|unmade| &unmade.faces).collect();
+        let exists = |node: &NodeId| !to_cut.contains(node) && !unmade.contains(&work.face(*node).origin.entity);
+        let existing_faces = work.nodes().filter(exists).collect();
+        Self { job, blank, setups, stock: None, existing_faces, to_cut: machined, remarks, leftovers }
+    }
+
+    pub fn stock(&self) -> Option<&Stock<'a>> {
+        self.stock.as_ref()
     }
 
     pub fn is_cast(&self) -> bool {
-        self.stock().is_some_and(|stock| stock.form() == StockForm::Casting)
+        self.stock().is_some_and(Stock::is_casting)
     }
 
-    /// The blank, and the set-ups that make it. A part that is parted off takes `parted_length` of its bar.
-    pub fn blank(&self, job: &Job, parted_length: Option<f64>, remarks: &mut Remarks) -> (Blank, Vec<Setup>) {
-        let stock = match &self.source {
-            Source::Sheet { blank, setups, .. } => return (blank.clone(), setups.clone()),
-            Source::Stock(stock) => stock,
-        };
-        let up = &job.part.first_up;
-        let mut blank = Blank { form: stock.form(), size: stock.size(up).into(), mass: job.mass(stock.volume(up)) };
-        if let Some(length) = parted_length {
-            blank.mass *= length / blank.size[2];
-            blank.size[2] = length;
-            return (blank, Vec::new());
-        }
-        let sawing = stock.sawn_area(up).and_then(|area| work_centres::sawing(job, &blank, area, remarks));
-        (blank, Vec::from_iter(sawing))
+    /// Adds a warning of thin walls, unless they come with the blank.
+    pub fn warn_of_thin_walls(&mut self) -> Result<(), Cancelled> {
+        let is_machined = self.stock.is_some() && !self.to_cut.is_empty();
+        if is_machined { machining::warn_of_thin_walls(&self.job, &mut self.remarks) } else { Ok(()) }
     }
 
-    /// Of a sheet: what cutting it square leaves and no operation takes, and whether each stroke's clearance is checked.
+    /// The blank, and the set-ups that make it. A part that is parted off takes `parted_length` of its bar, unsawn.
+    pub fn blank(&self, parted_length: Option<f64>) -> (Blank, Vec<Setup>) {
+        let mut blank = self.blank.clone();
+        let Some(length) = parted_length else { return (blank, self.setups.clone()) };
+        blank.mass *= length / blank.size[2];
+        blank.size[2] = length;
+        (blank, Vec::new())
+    }
+
+    /// Whether its bar is thin enough for some lathe to feed it, so that it may need no saw.
+    pub fn is_bar_fed(&self) -> bool {
+        let Some(Stock { shape: StockShape::Bar(bar), is_supplied: false, .. }) = self.stock() else { return false };
+        self.job.shop.fixtures.iter().any(|it| it.kind == FixtureKind::BarFeed && it.opens_to(bar.diameter()))
+    }
+
+    /// Adds what a sheet leaves, and whether each of its strokes' clearance is checked.
     pub fn add_findings(&self, simulation: &mut Simulation) {
-        if let Source::Sheet { leftovers, setups, .. } = &self.source {
-            let mut operations = setups.iter().flat_map(|setup| &setup.operations);
-            simulation.is_sound &= !operations.any(sheet::is_unchecked);
-            simulation.leftover_volume += leftovers.iter().fold(0.0, |sum, spot| sum + spot.volume);
-            simulation.leftovers.extend(leftovers.iter().cloned());
-        }
+        let mut operations = self.setups.iter().flat_map(|setup| &setup.operations);
+        simulation.is_sound &= !operations.any(sheet::is_unchecked);
+        simulation.leftover_volume += self.leftovers.iter().fold(0.0, |sum, spot| sum + spot.volume);
+        simulation.leftovers.extend(self.leftovers.iter().cloned());
     }
 }

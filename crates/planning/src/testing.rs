@@ -1,5 +1,6 @@
 //! Parts for tests, with a drawing's requirements and the built-in shop.
 
+use std::rc::Rc;
 use std::time::Duration;
 
 use sidecad_annotations::{Datum, FaceRequirements, GeometricTolerance, Requirements, ToleranceKind};
@@ -8,9 +9,9 @@ use sidecad_brep::model::{Body, NodeId};
 use sidecad_builder::{Outline, Part};
 use sidecad_features::{Feature, Kind, Options, Process, Recognition};
 use sidecad_route::Limits;
+use sidecad_space::Workpiece;
 
 use crate::job::Job;
-use crate::plan::Remarks;
 use crate::shop::{JOB_SHOP, Shop};
 use crate::wording::side_name;
 use crate::{Choices, Failure, Plan, PlanInput, SuppliedStock};
@@ -74,6 +75,8 @@ impl Case {
         PlanInput {
             body: (0, &self.body),
             found: &self.recognition,
+            as_solid: None,
+            is_machined: true,
             requirements: &self.requirements,
             shop: &self.shop,
             quantity: 1,
@@ -88,7 +91,8 @@ impl Case {
     /// Runs a test on the job, before it has any stock.
     pub fn with_job<T>(&self, test: impl FnOnce(&Job) -> T) -> T {
         let cancel = Cancel::default();
-        test(&Job::new(&self.input(), &cancel, &mut Remarks::default()).unwrap())
+        let work = Rc::new(Workpiece::new(&self.body, &cancel));
+        test(&Job::new(&self.input(), &work, &self.recognition).unwrap())
     }
 
     pub fn plan(&self) -> Result<Plan, Failure> {

@@ -1,15 +1,18 @@
-//! The work centres that take the whole part: the saw, the furnace, the bench and inspection.
+//! The work centres that take the whole part: the furnace, the bench, the coater and inspection.
 
-use sidecad_base::units::Units;
-use sidecad_brep::geometry::least;
+use foldhash::HashSet;
+use sidecad_base::units::number;
 
+use crate::charges;
 use crate::job::Job;
-use crate::plan::{Blank, Operation, Remarks, Setup, StockForm};
-use crate::shop::{Machine, MachineKind};
-use crate::wording::capitalised;
+use crate::plan::{Operation, Remarks, Setup};
+use crate::shop::{Coating, Machine, MachineKind};
+use crate::wording::{capitalised, feature_name};
 
 /// A feature with a callout takes this many times as long to inspect as one without.
 const TOLERANCED: f64 = 5.0;
+/// Radians (50°). An edge that turns less, as a chamfer's does, has no burr to speak of.
+const SHARP_EDGE: f64 = 0.87;
 
 /// The heat treatment, as one more operation of the route.
 #[derive(Clone)]
@@ -21,51 +24,58 @@ pub struct HeatTreatment {
     pub setup: Setup,
 }
 
-/// The cheapest machine of a kind that is up and takes the part, with its index.
-pub fn cheapest<'a>(job: &Job<'a>, kind: MachineKind) -> Option<(usize, &'a Machine)> {
-    let usable =
-        job.shop.machines.iter().enumerate().filter(|(_, machine)| machine.kind == kind && job.can_use(machine));
-    least(usable, |(_, machine)| machine.rate)
+/// The machines of a kind that are up and take the part, with their indices. The cheapest is first.
+pub fn usable<'a>(job: &Job<'a>, kind: MachineKind) -> Vec<(usize, &'a Machine)> {
+    let machines = job.shop.machines.iter().enumerate();
+    let mut usable = Vec::from_iter(machines.filter(|(_, machine)| machine.kind == kind && job.can_use(machine)));
+    usable.sort_by(|(_, a), (_, b)| a.rate.total_cmp(&b.rate));
+    usable
 }
 
-/// Some operations on a machine, which get their costs here.
-pub fn setup_on(job: &Job, machine: &Machine, change_minutes: f64, mut operations: Vec<Operation>) -> Setup {
+pub fn cheapest<'a>(job: &Job<'a>, kind: MachineKind) -> Option<(usize, &'a Machine)> {
+    usable(job, kind).into_iter().next()
+}
+
+/// Some operations on a machine, with no charges yet. Their minutes are final, and they get their costs here.
+pub fn priced(job: &Job, machine: &Machine, mut operations: Vec<Operation>) -> Setup {
     for operation in &mut operations {
-        operation.cost = machine.cost(operation.minutes * f64::from(job.quantity));
+        operation.cost = machine.cost(operation.minutes * f64::from(job.quantity)) + operation.bought_in;
     }
     Setup {
         work_centre: machine.code.clone(),
         machine: machine.name.clone(),
         machine_kind: Some(machine.kind),
-        change_minutes,
-        change_cost: job.shop.changes.cost(change_minutes),
+        run_factor: machine.run_factor,
+        setup_factor: machine.setup_factor,
+        subcontract_days: machine.subcontract.map(|it| it.days),
         operations,
         ..Setup::default()
     }
 }
 
-/// One operation that needs no fixture and no tool, so that the only change is the move to the machine.
-fn one_operation(job: &Job, machine: &Machine, step: &str, description: String, minutes: f64, reason: &str) -> Setup {
-    let operation =
-        Operation { step: step.into(), description, minutes, reason: reason.into(), ..Operation::default() };
-    setup_on(job, machine, job.shop.changes.machine.minutes(job.quantity), vec![operation])
+/// The same of operations whose minutes are estimates.
+fn scaled(job: &Job, machine: &Machine, mut operations: Vec<Operation>) -> Setup {
+    operations.iter_mut().for_each(|operation| operation.minutes *= machine.run_factor);
+    priced(job, machine, operations)
 }
 
-/// `area` is the section that is cut for each part.
-pub fn sawing(job: &Job, &Blank { form, size, .. }: &Blank, area: f64, remarks: &mut Remarks) -> Option<Setup> {
-    let Some((_, saw)) = cheapest(job, MachineKind::Saw) else {
-        remarks.assume("no saw that is up takes this stock, so it is bought cut to size".into());
-        return None;
-    };
-    let units = Units::MILLIMETRES;
-    let size = if form == StockForm::Bar {
-        format!("Ø{} × {}", units.length(size[0]), units.length(size[2]))
-    } else {
-        units.size(size)
-    };
-    let description = format!("Saw {} {} {size}", job.material.name, form.name());
-    let reason = "The stock is the part with the shop's allowances and a grip.";
-    Some(one_operation(job, saw, "saw", description, saw.minutes + area / saw.area_rate, reason))
+/// Some operations for which a machine is set up, and has its tools changed so many times.
+pub fn set_up(job: &Job, machine: &Machine, tools: usize, operations: Vec<Operation>) -> Setup {
+    let mut setup = scaled(job, machine, operations);
+    charges::add_move(job, machine, &mut setup);
+    charges::add_setting(job, machine, tools, &mut setup);
+    setup
+}
+
+/// One operation that needs no fixture and no tool, so that the only charge is the move to the machine.
+pub fn in_passing(job: &Job, machine: &Machine, operation: Operation) -> Setup {
+    let mut setup = scaled(job, machine, vec![operation]);
+    charges::add_move(job, machine, &mut setup);
+    setup
+}
+
+fn operation(step: &str, description: String, minutes: f64, reason: &str) -> Operation {
+    Operation { step: step.into(), description, minutes, reason: reason.into(), ..Operation::default() }
 }
 
 /// None if the drawing asks for none, or if the shop cannot do it, which is reported.
@@ -80,29 +90,73 @@ pub fn heat_treatment(job: &Job, remarks: &mut Remarks) -> Option<HeatTreatment>
     let description = format!("{}: {note}", capitalised(&treatment.name));
     let minutes = treatment.minutes / f64::from(job.quantity);
     let reason = format!("The drawing asks for it, and the shop does it after stage {after_stage}.");
-    let setup = one_operation(job, furnace, "heat treat", description, minutes, &reason);
+    let setup = in_passing(job, furnace, operation("heat treat", description, minutes, &reason));
     Some(HeatTreatment { machine, after_stage, setup })
 }
 
-/// Deburring and inspection, whose times grow with the number of features.
-pub fn finishing(job: &Job, remarks: &mut Remarks) -> Vec<Setup> {
-    let features = &job.part.recognition.features;
-    let count = features.len() as f64;
-    let toleranced = features.iter().filter(|feature| job.part.has_callouts(feature.nodes())).count();
-    let mut setups = Vec::new();
-    let mut add = |kind, step, description, count: f64, reason| match cheapest(job, kind) {
-        Some((_, machine)) => {
-            setups.push(one_operation(job, machine, step, description, machine.minutes * count, reason))
+/// Deburring, coating and inspection, after some operations have worked on these faces.
+pub fn finishing(job: &Job, worked: &HashSet<u64>, remarks: &mut Remarks) -> Vec<Setup> {
+    let mut machine = |kind, verb| {
+        let found = cheapest(job, kind).map(|(_, machine)| machine);
+        if found.is_none() {
+            remarks.cannot(format!("no work centre that is up can {verb} the part"));
         }
-        None => remarks.cannot(format!("no work centre that is up can {step} the part")),
+        found
     };
+    let deburring = machine(MachineKind::Bench, "deburr").map(|bench| deburring(job, bench, worked));
+    let inspection = machine(MachineKind::Inspection, "inspect").map(|room| inspection(job, room));
+    [deburring, coating(job, remarks), inspection].into_iter().flatten().collect()
+}
+
+fn deburring(job: &Job, bench: &Machine, worked: &HashSet<u64>) -> Setup {
+    let body = job.part.work.body;
+    let burred = body.edges.entries().filter(|&(id, edge)| {
+        let mut faces = edge.uses.iter().flatten().map(|&(face, _)| body.faces[face].origin.entity);
+        body.graph.turns[id] > SHARP_EDGE && faces.any(|face| worked.contains(&face))
+    });
+    let length = burred.fold(0.0, |sum, (_, edge)| sum + edge.curve.length());
+    let description = format!("Deburr {} mm of edges", number(length, 0));
+    let minutes = bench.minutes + length / job.shop.labour.deburring;
     let reason = "Cutting leaves burrs, which would falsify the measurements.";
-    add(MachineKind::Bench, "deburr", "Deburr all edges".into(), count, reason);
-    let inspect = match toleranced {
-        0 => "Inspect to the general tolerances".into(),
-        _ => format!("Inspect, with the callouts of {toleranced} of the features"),
+    in_passing(job, bench, operation("deburr", description, minutes, reason))
+}
+
+/// Of like features with no callout, one is measured.
+fn inspection(job: &Job, room: &Machine) -> Setup {
+    let features = job.part.recognition.features.iter();
+    let (toleranced, plain): (Vec<_>, Vec<_>) = features.partition(|it| job.part.has_callouts(it.nodes()));
+    let different = HashSet::from_iter(plain.into_iter().map(|feature| feature.mention_as_cut()));
+    let each = room.minutes * (different.len() as f64 + TOLERANCED * toleranced.len() as f64);
+    let inspected = job.shop.labour.inspected(job.quantity);
+    let sample = if inspected < job.quantity { format!(" {inspected} of the {}", job.quantity) } else { String::new() };
+    let description = match toleranced.len() {
+        0 => format!("Inspect{sample} to the general tolerances"),
+        count => format!("Inspect{sample}, with the callouts of {count} of the features"),
     };
-    let weighted = count + (TOLERANCED - 1.0) * toleranced as f64;
-    add(MachineKind::Inspection, "inspect", inspect, weighted, "The part is measured as it is shipped.");
-    setups
+    let minutes = each * f64::from(inspected) / f64::from(job.quantity);
+    in_passing(job, room, operation("inspect", description, minutes, "The part is measured as it is shipped."))
+}
+
+/// None if the drawing asks for none, or if the shop cannot have it done, which is reported.
+fn coating(job: &Job, remarks: &mut Remarks) -> Option<Setup> {
+    let part = &job.part;
+    let note = part.requirements.coating.as_ref().filter(|note| !Coating::is_none(note))?;
+    let coating = job.shop.coatings.iter().find(|coating| coating.answers(note, job.material));
+    let Some((coating, (_, coater))) = coating.zip(cheapest(job, MachineKind::Coating)) else {
+        remarks.cannot(format!("the shop has no coating of {} for `{note}`, in this size", job.material.name));
+        return None;
+    };
+    let is_fit = |face: &sidecad_annotations::FaceRequirements| face.thread.is_some() || face.grade.is_some_and(|it| it < job.shop.rules.sheet_grade);
+    let fits = part.recognition.features.iter().filter(|it| coating.build_up > 0.0 && part.asked_of(it.nodes()).any(is_fit));
+    let mut masked = Vec::from_iter(fits.map(feature_name));
+    masked.sort();
+    masked.dedup();
+    let masking = if masked.is_empty() { String::new() } else { format!("; mask {}", masked.join(", ")) };
+    let square_metres = part.work.nodes().map(|node| part.work.area(node)).sum::<f64>() * 1e-6;
+    let reason = format!("The drawing asks for it. Each part has {} m².", number(square_metres, 4));
+    let operation = Operation {
+        bought_in: coating.price * square_metres * f64::from(job.quantity),
+        ..operation("coat", format!("{}: {note}{masking}", capitalised(&coating.name)), coater.minutes, &reason)
+    };
+    Some(in_passing(job, coater, operation))
 }

@@ -1,11 +1,12 @@
-//! Boxes and tubes as triangles, of which blanks and fixtures are made.
+//! Boxes, tubes and prisms as triangles, of which blanks and fixtures are made.
 
 use std::f64::consts::TAU;
 
-use sidecad_brep::geometry::{Axis, Frame, Point, Span};
+use sidecad_brep::geometry::{Axis, Frame, Point, Span, Uv};
 use sidecad_brep::model::{FaceId, Mesh};
 
 use crate::facets::Facets;
+use crate::outline::Outline;
 
 /// Several solids in one mesh. Each has a face number of its own.
 #[derive(Default)]
@@ -39,6 +40,40 @@ impl PlainSolids {
             rings.push(ring(radii.low, low));
         }
         self.add_rings(&rings);
+    }
+
+    /// An outline in a frame's x and y, between two planes whose `heights` are given for each place.
+    pub fn add_prism(&mut self, frame: &Frame, outline: &Outline, heights: impl Fn(Uv) -> Span) {
+        let first = self.mesh.points.len() as u32;
+        let (mut corners, mut holes, mut triangles) = (Vec::<Uv>::new(), Vec::new(), Vec::new());
+        // Each corner has a point at the back, and the next one at the front.
+        let [back, front] = [0, 1].map(|end| move |corner: u32| first + 2 * corner + end);
+        for (index, polygon) in outline.polygons().enumerate() {
+            let (start, count) = (corners.len() as u32, polygon.corners().len() as u32);
+            for side in 0..count {
+                let [from, to] = [side, (side + 1) % count].map(|corner| start + corner);
+                let [from, to] = if index == 0 { [from, to] } else { [to, from] };
+                triangles.extend([[back(from), back(to), front(to)], [back(from), front(to), front(from)]]);
+            }
+            if index > 0 {
+                holes.push(start);
+            }
+            corners.extend(polygon.corners());
+        }
+        let mut cap = Vec::<u32>::new();
+        earcut::Earcut::new().earcut(corners.iter().map(|&corner| corner.into()), &holes, &mut cap);
+        for &[a, b, c] in cap.as_chunks().0 {
+            let [first, second, third] = [a, b, c].map(|corner| corners[corner as usize]);
+            let [a, b, c] = if (second - first).perp(&(third - first)) < 0.0 { [c, b, a] } else { [a, b, c] };
+            triangles.extend([[c, b, a].map(back), [a, b, c].map(front)]);
+        }
+        for corner in corners {
+            let Span { low, high } = heights(corner);
+            self.mesh.points.extend([low, high].map(|height| frame.point(corner.x, corner.y, height)));
+        }
+        self.mesh.faces.extend(triangles.iter().map(|_| FaceId(self.count)));
+        self.mesh.triangles.extend(triangles);
+        self.count += 1;
     }
 
     /// Joins each anticlockwise ring of points to the next, going out along the bottom and up the outside.

@@ -20,7 +20,8 @@ const STOUTEST_DISC: f64 = 0.2;
 /// Millimetres. A smaller sleeve is sooner drilled from bar than a tube of its size is found.
 const SMALLEST_TUBE: f64 = 10.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum StockForm {
     Sheet,
     RolledSheet,
@@ -70,6 +71,11 @@ impl StockForm {
             Self::FlatBar => "flat_bar",
             Self::Block => "block",
         }
+    }
+
+    /// As it is ordered, such as `hexagon bar`.
+    pub fn title(self) -> &'static str {
+        self.wording().0
     }
 
     /// What it is called, and the sizes that it is ordered by.

@@ -3,6 +3,8 @@
 use sidecad_base::units::number;
 use sidecad_brep::geometry::Vector;
 
+use super::work::Work;
+use crate::charges;
 use crate::cuts::Approach;
 use crate::job::Job;
 use crate::shop::ToolKind;
@@ -25,9 +27,9 @@ pub struct Candidate {
     pub depth: f64,
     /// For each part.
     pub minutes: f64,
-    /// The volume that those minutes are estimated for, and what each cubic millimetre more would add.
+    /// The volume that those minutes are estimated for, and all else that they depend on.
     pub volume: f64,
-    pub minutes_per_volume: f64,
+    pub work: Work,
     /// Whether the bulk over its faces is still there.
     pub takes_bulk: bool,
 }
@@ -35,7 +37,7 @@ pub struct Candidate {
 impl Candidate {
     /// For the batch.
     pub fn cost(&self, job: &Job) -> f64 {
-        job.shop.machines[self.machine].cost(self.minutes * f64::from(job.quantity))
+        charges::of_operation(job, &job.shop.machines[self.machine], self.minutes)
     }
 }
 

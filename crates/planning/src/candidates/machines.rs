@@ -1,6 +1,8 @@
 //! Which machines run a tool, and how the part must lie in them.
 
-use sidecad_brep::geometry::{Axis, Vector, aligned, parallel, perpendicular, tolerance};
+use sidecad_annotations::GeneralTolerance;
+use sidecad_brep::geometry::{Axis, Surface, Vector, aligned, parallel, perpendicular, tolerance};
+use sidecad_brep::model::NodeId;
 
 use super::pass::Pass;
 use crate::cuts::{Geometry, free_ends};
@@ -9,7 +11,7 @@ use crate::shop::{Machine, MachineKind, ToolKind};
 
 /// The sides of the part that can be up, or out of the chuck, while a machine does a pass with a kind of tool.
 pub fn sides_up(part: &FinishedPart, pass: &Pass, machine: &Machine, tool: ToolKind) -> Vec<Vector> {
-    if !runs(machine.kind, tool) {
+    if !runs(machine.kind, tool) || machine.kind == MachineKind::Drill && !is_for_drill_press(part, pass, machine) {
         return Vec::new();
     }
     let Pass { cut, approach, .. } = *pass;
@@ -23,17 +25,29 @@ pub fn sides_up(part: &FinishedPart, pass: &Pass, machine: &Machine, tool: ToolK
     sides
 }
 
-fn runs(machine: MachineKind, tool: ToolKind) -> bool {
+/// A plain hole or its countersink, square to a side of the part, whose place may be found by a rule or a stop.
+fn is_for_drill_press(part: &FinishedPart, Pass { cut, approach, requirement, .. }: &Pass, machine: &Machine) -> bool {
+    let is_countersink = |&node: &NodeId| matches!(part.work.surface(node), Surface::Cone { .. }) && part.work.is_hollow(node);
+    let is_hole = matches!(approach.geometry, Geometry::Round(_)) || !cut.after.is_empty() && cut.nodes.iter().all(is_countersink);
+    let is_fine = part.requirements.general_tolerance == Some(GeneralTolerance::Fine);
+    let is_square = part.turning_axis.is_some() || part.sides().iter().any(|side| aligned(side, &approach.direction));
+    is_hole && is_square && !is_fine && !requirement.has_zone_below(machine.holds)
+}
+
+pub(super) fn runs(machine: MachineKind, tool: ToolKind) -> bool {
     use ToolKind::*;
     match tool {
         Wheel => matches!(machine, MachineKind::SurfaceGrinder | MachineKind::CylindricalGrinder),
         Hone => machine == MachineKind::Honing,
         Wire => machine == MachineKind::WireEdm,
         Electrode => machine == MachineKind::SinkerEdm,
-        FaceMill | EndMill | BallMill | ChamferMill | SlotCutter | ThreadMill | SpotDrill | Drill | Reamer | Tap
-        | BoringBar | TurningTool | GroovingTool | RecessingTool | ThreadingTool => {
-            matches!(machine, MachineKind::Mill | MachineKind::Lathe)
+        Hob | ShaperCutter => machine == MachineKind::GearCutter,
+        Broach => machine == MachineKind::Broach,
+        SpotDrill | Drill | Reamer | Tap | ChamferMill => {
+            matches!(machine, MachineKind::Mill | MachineKind::Lathe | MachineKind::Drill)
         }
+        FaceMill | EndMill | BallMill | SlotCutter | ThreadMill | BoringBar | TurningTool | GroovingTool | RecessingTool
+        | ThreadingTool | Knurl | RotaryBroach | Engraver => matches!(machine, MachineKind::Mill | MachineKind::Lathe),
     }
 }
 

@@ -3,15 +3,17 @@
 mod candidate;
 mod machines;
 mod pass;
-mod times;
+mod paths;
 mod tools;
+mod work;
 
 pub use candidate::{Candidate, Infeasible, Shortlist};
 use pass::Pass;
 use sidecad_brep::geometry::{aligned, least};
 use sidecad_features::FeatureId;
-pub use times::{Feeds, RAPIDS};
-pub use tools::sized_name;
+pub use paths::{Feeds, Removal};
+pub use tools::{name_if_able, named_tool};
+pub use work::Work;
 
 use crate::choices::Proposal;
 use crate::cuts::{Cut, CutRequirement};
@@ -85,10 +87,11 @@ impl Trial<'_> {
                 takes_bulk: progress.has_bulk,
                 holders: &job.shop.holders,
             };
+            let work = Work::of(&job.part, &pass);
             for (index, tool) in job.shop.tools.iter().enumerate().filter(|(_, tool)| step.tools.contains(&tool.kind)) {
                 for size in tools::fitting_sizes(&pass, tool) {
                     any_tool_fits = true;
-                    self.add_on_every_machine(&pass, index, size, &mut candidates);
+                    self.add_on_every_machine(&pass, work, (index, size), &mut candidates);
                 }
             }
         }
@@ -106,16 +109,14 @@ impl Trial<'_> {
         }
     }
 
-    fn add_on_every_machine(&self, pass: &Pass, tool_index: usize, size: Option<f64>, candidates: &mut Vec<Candidate>) {
+    fn add_on_every_machine(&self, pass: &Pass, work: Work, (tool_index, size): (usize, Option<f64>), candidates: &mut Vec<Candidate>) {
         let job = self.job;
         let tool = &job.shop.tools[tool_index];
         let Some((reach, depth)) = tools::reach_needed(pass, tool, size) else { return };
         let tool_name = tools::name(pass, tool, size);
         for (machine_index, machine) in job.shop.machines.iter().enumerate() {
             for side_up in machines::sides_up(&job.part, pass, machine, tool.kind) {
-                let conditions =
-                    times::Conditions { pass, feeds: Feeds { machine, material: job.material, tool }, size };
-                let Some(minutes) = conditions.minutes() else { continue };
+                let removal = Removal { volume: pass.volume, levels_area: None };
                 candidates.push(Candidate {
                     machine: machine_index,
                     tool: tool_index,
@@ -125,9 +126,9 @@ impl Trial<'_> {
                     approach: *pass.approach,
                     reach,
                     depth,
-                    minutes,
+                    minutes: Feeds::new(job, machine_index, tool_index, size).minutes(&work, removal),
                     volume: pass.volume,
-                    minutes_per_volume: conditions.minutes_per_volume(),
+                    work,
                     takes_bulk: pass.takes_bulk,
                 });
             }
@@ -216,7 +217,7 @@ fn quickest(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
 fn why_no_tool_fits(cut: &Cut, step: &Step) -> Infeasible {
     match least(&cut.approaches, |approach| approach.reach.least()) {
         None => Infeasible::NoApproach,
-        Some(_) if cut.has_sharp_corner() && step.cuts_to_size() => Infeasible::SharpCorners,
+        Some(_) if cut.is_corners => Infeasible::SharpCorners,
         Some(shortest) => Infeasible::NoTool {
             kinds: step.tools.clone(),
             diameter: shortest.largest_cutter(),

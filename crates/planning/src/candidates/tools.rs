@@ -3,13 +3,15 @@
 //! A tool that is sized by a figure which the cut does not have, as a drill is by a diameter, does not fit.
 
 use sidecad_annotations::iso286;
-use sidecad_base::units::number;
 use sidecad_brep::geometry::{Span, tolerance};
 
 use super::pass::Pass;
 use crate::access::Reach;
 use crate::cuts::{Bottom, Geometry, NECK};
-use crate::shop::{Shape, Sizes, Tool, ToolKind};
+use crate::choices::names;
+use crate::job::Job;
+use crate::setups::Assignment;
+use crate::shop::{Shape, Shop, Sizes, Tool, ToolKind};
 
 /// Degrees by which a form tool's angle may differ from the part's.
 const SAME_ANGLE: f64 = 1.0;
@@ -33,6 +35,8 @@ const OVERSIZE_PARTS: f64 = 3.0;
 const DRILL_DEVIATION: f64 = 0.06;
 /// Millimetres by which a reamer may differ from such a hole, however fine its grade.
 const REAMER_DEVIATION: f64 = 0.005;
+/// Millimetres by which a broach may differ from its slot or socket.
+const BROACH_DEVIATION: f64 = 0.03;
 /// How many sizes are tried. Smaller tools are slower, and pay only where another feature needs them anyway.
 const CUTTERS_TRIED: usize = 4;
 /// The same of boring bars, blades and form cutters.
@@ -52,12 +56,17 @@ pub fn fitting_sizes(pass: &Pass, tool: &Tool) -> Vec<Option<f64>> {
 pub fn reach_needed(pass: &Pass, tool: &Tool, size: Option<f64>) -> Option<(f64, f64)> {
     let Some(size) = size else { return Some((0.0, 0.0)) };
     let reach = match tool.kind {
+        // It is pushed right through, and stands in no holder.
+        ToolKind::Broach => {
+            let depth = pass.approach.reach.depth;
+            return (depth <= size * tool.reach).then_some((depth, depth));
+        }
         // It only has to get to the mouth.
         ToolKind::SpotDrill => pass.approach.reach.less(pass.cut.depth?),
         ToolKind::GroovingTool => Reach::of_depth(pass.cut.recess?.depth),
         _ => pass.approach.reach,
     };
-    let holders = pass.holders.iter().enumerate().filter(|(_, holder)| holder.takes(size));
+    let holders = pass.holders.iter().enumerate().filter(|(_, holder)| tool.goes_in(holder, size));
     let needed = holders
         .map(|(index, _)| reach.in_holder(index))
         .find(|needed| *needed <= size * tool.reach + tolerance::SIZE)?;
@@ -71,16 +80,51 @@ pub fn name(pass: &Pass, tool: &Tool, size: Option<f64>) -> String {
     }
     // In a spindle, a boring bar is set to the one diameter that it cuts.
     let size = if tool.kind == ToolKind::BoringBar && !pass.approach.is_turned { pass.cut.diameter } else { size };
-    size.map_or_else(|| tool.name.clone(), |size| sized_name(tool, size))
+    size.map_or_else(|| tool.name.clone(), |size| tool.name_in(size))
 }
 
-pub fn sized_name(tool: &Tool, size: f64) -> String {
-    let size = number(size, 3);
-    if tool.kind == ToolKind::GroovingTool {
-        format!("{} {size}mm", tool.name)
-    } else {
-        format!("{} Ø{size}", tool.name)
-    }
+/// The index and the size of the tool that is typed as a plan names it. A tap is named by its thread.
+pub fn named_tool(shop: &Shop, typed: &str) -> Option<(usize, Option<f64>)> {
+    let figure = typed.trim().trim_end_matches("mm").trim_end().rsplit(|letter: char| !letter.is_ascii_digit() && letter != '.').next();
+    let figure = figure.and_then(|figure| figure.parse::<f64>().ok());
+    shop.tools.iter().enumerate().find_map(|(index, tool)| {
+        let Some(sizes) = tool.sizes.as_ref().filter(|_| tool.kind.has_size()) else {
+            return names(typed, &tool.name).then_some((index, None));
+        };
+        let is_called = names(typed, &tool.name) || tool.number.is_some_and(|it| names(typed, &format!("T{it}")));
+        let size = match sizes {
+            Sizes::List(only) if only.len() == 1 && is_called => only[0],
+            _ => sizes.near(figure?, tolerance::SIZE).filter(|&size| names(typed, &tool.name_in(size)))?,
+        };
+        Some((index, Some(size)))
+    })
+}
+
+/// The name of another tool for a step, if it is of a kind for that, and of the size where it leaves its own.
+pub fn name_if_able(job: &Job, Assignment { element, candidate, .. }: Assignment, tool: &Tool, size: Option<f64>) -> Option<String> {
+    use ToolKind::{BallMill, Drill, EndMill, FaceMill};
+    let (cut, step) = (element.cut(), element.step());
+    let pass = Pass {
+        cut,
+        approach: &candidate.approach,
+        step,
+        requirement: &element.method().requirement,
+        pilot: None,
+        volume: candidate.volume,
+        takes_bulk: candidate.takes_bulk,
+        holders: &job.shop.holders,
+    };
+    let is_round = matches!(candidate.approach.geometry, Geometry::Round(_));
+    let fits = |size: f64| match tool.kind {
+        FaceMill | EndMill | BallMill => !is_round || size <= candidate.approach.room,
+        Drill if !step.cuts_to_size() => cut.diameter.is_some_and(|diameter| {
+            Span::new(step.leave[0], step.leave[1]).grown(tolerance::NOISE).holds((diameter - size) / 2.0)
+        }),
+        kind if kind.leaves_own_size() => fitting_sizes(&pass, tool).contains(&Some(size)),
+        _ => fitting_sizes(&pass, tool).into_iter().flatten().any(|largest| size <= largest),
+    };
+    let runs = super::machines::runs(job.shop.machines[candidate.machine].kind, tool.kind);
+    (step.tools.contains(&tool.kind) && runs && suits(&pass, tool) && size.is_none_or(fits)).then(|| name(&pass, tool, size))
 }
 
 /// Whatever their length.
@@ -90,7 +134,7 @@ fn sizes_that_get_in(pass: &Pass, kind: ToolKind, sizes: &Sizes) -> Option<Vec<f
     let [least_left, most_left] = step.leave;
     let up_to = |limit: f64, count| sizes.downward(limit + tolerance::SIZE).take(count).collect::<Vec<_>>();
     Some(match kind {
-        Drill if !step.cuts_to_size() => {
+        Drill | Reamer if !step.cuts_to_size() => {
             let diameter = cut.diameter?;
             let mut pilots = up_to(diameter - 2.0 * least_left, 1);
             pilots.retain(|pilot| diameter - pilot <= 2.0 * most_left);
@@ -109,7 +153,9 @@ fn sizes_that_get_in(pass: &Pass, kind: ToolKind, sizes: &Sizes) -> Option<Vec<f
             heads
         }
         EndMill | BallMill => up_to(largest_mill(pass)?, CUTTERS_TRIED),
-        TurningTool | ThreadingTool | Wheel | Wire | Electrode => return None,
+        Broach | RotaryBroach => vec![sizes.near(approach.room, BROACH_DEVIATION)?],
+        Engraver => up_to(f64::INFINITY, 1),
+        TurningTool | ThreadingTool | Wheel | Wire | Electrode | Hob | ShaperCutter | Knurl => return None,
     })
 }
 
@@ -155,7 +201,15 @@ fn suits(pass: &Pass, tool: &Tool) -> bool {
             _ => false,
         };
     }
-    suits_plain_cut(pass, tool)
+    match (pass.cut.shape, tool.kind) {
+        (Shape::Teeth, ToolKind::Knurl) => approach.is_turned,
+        (Shape::Teeth, _) if approach.is_turned => false,
+        (Shape::Teeth, ToolKind::Hob) => !pass.cut.is_enclosed && approach.room.min(approach.mouth_room) >= tool.width,
+        (Shape::Teeth, ToolKind::ShaperCutter) => approach.room >= tool.width && approach.mouth_room >= approach.room,
+        (Shape::Keyway, ToolKind::Broach) | (Shape::Socket, ToolKind::RotaryBroach) | (Shape::Lettering, ToolKind::Engraver) => true,
+        (Shape::Teeth | Shape::Keyway | Shape::Socket | Shape::Lettering, _) => false,
+        _ => suits_plain_cut(pass, tool),
+    }
 }
 
 fn suits_plain_cut(&Pass { cut, approach, step, .. }: &Pass, tool: &Tool) -> bool {
@@ -190,7 +244,7 @@ fn suits_plain_cut(&Pass { cut, approach, step, .. }: &Pass, tool: &Tool) -> boo
         // It can rough a slope in steps, but not finish one.
         EndMill if needs_ball => is_milled && !step.cuts_to_size(),
         EndMill => is_milled && !is_hidden && geometry != Round(Bottom::DrillPoint),
-        Tap | ThreadMill | ThreadingTool => false,
+        Tap | ThreadMill | ThreadingTool | Hob | ShaperCutter | Knurl | Broach | RotaryBroach | Engraver => false,
     }
 }
 

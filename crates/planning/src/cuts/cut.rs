@@ -36,6 +36,8 @@ pub struct Cut {
     pub thread: Option<ThreadSpec>,
     /// Whether material stands all around it, so that a wire has nowhere to come in from.
     pub is_enclosed: bool,
+    /// Whether it takes only what another cut's tool leaves in sharp corners.
+    pub is_corners: bool,
     pub area: f64,
     /// What it removes. At first this is only the feature's own volume; its share of the stock is added later.
     pub volume: f64,
@@ -76,12 +78,15 @@ pub struct Approach {
     pub is_turned: bool,
     pub geometry: Geometry,
     pub reach: Reach,
-    /// The largest diameter that gets in: infinite on the outside of the part.
+    /// The largest diameter that gets in: infinite on the outside of the part. Of teeth, it is the way that is free
+    /// beyond their far end.
     pub room: f64,
-    /// The largest pointed tool that comes down to a hole's mouth.
+    /// The largest pointed tool that comes down to a hole's mouth. Of teeth, it is the way before their near end.
     pub mouth_room: f64,
-    /// The diameter of the tightest inside corner: zero for a sharp one, and infinite for none.
+    /// The diameter of the tightest inside corner that is to be left: infinite for none, and zero where it must be sharp.
     pub corner_diameter: f64,
+    /// Whether it has an inside corner that no cutter leaves as it is drawn.
+    pub is_drawn_sharp: bool,
     /// Whether a wire can pass right along its walls.
     pub is_through: bool,
 }
@@ -141,6 +146,7 @@ impl Cut {
             recess: None,
             thread: None,
             is_enclosed: false,
+            is_corners: false,
             area,
             volume: 0.0,
             after: Vec::new(),
@@ -168,12 +174,13 @@ impl Approach {
             room: f64::INFINITY,
             mouth_room: f64::INFINITY,
             corner_diameter: f64::INFINITY,
+            is_drawn_sharp: false,
             is_through: false,
         }
     }
 
     pub fn has_sharp_corner(&self) -> bool {
-        self.corner_diameter == 0.0
+        self.is_drawn_sharp
     }
 
     /// The diameter of the largest cutter that gets in, and into every corner.

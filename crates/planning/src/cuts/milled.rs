@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use foldhash::HashSet;
 use sidecad_brep::geometry::{Span, Vector, aligned, least};
-use sidecad_brep::model::{Convexity, NodeId};
+use sidecad_brep::model::{Convexity, EdgeId, NodeId};
 use sidecad_features::Feature;
 use sidecad_space::Workpiece;
 
@@ -53,7 +53,7 @@ pub fn outline(access: Access, nodes: Vec<NodeId>, direction: Vector) -> Option<
         return None;
     }
     let approach = approach(access, Shape::Profile, &nodes, direction);
-    (approach.largest_cutter() >= OUTLINE_CUTTER).then(|| Cut::new(work, Shape::Profile, nodes, vec![approach]))
+    (!approach.is_drawn_sharp && approach.largest_cutter() >= OUTLINE_CUTTER).then(|| Cut::new(work, Shape::Profile, nodes, vec![approach]))
 }
 
 /// Some faces, and the approaches from each of which all of them are seen.
@@ -203,10 +203,7 @@ fn approach(access: Access, shape: Shape, nodes: &[NodeId], direction: Vector) -
     let is_edge_break =
         matches!(shape, Shape::Chamfer | Shape::Surface) && !nodes.iter().any(|&node| work.is_hollow(node));
     // An edge break that runs into a wall ends in the cutter's own run-out.
-    let is_drawn_sharp = corners.has_sharp_corner && !is_edge_break && shape != Shape::Chamfer;
-    let allowed = if is_drawn_sharp { 2.0 * access.rules.sharp_corner_radius } else { f64::INFINITY };
-    let concave = nodes.iter().map(|&node| work.curvature(node)).filter(|&curvature| curvature < 0.0);
-    let corner_diameter = concave.map(|curvature| -2.0 / curvature).fold(allowed, f64::min);
+    let is_drawn_sharp = !corners.sharp.is_empty() && !is_edge_break && shape != Shape::Chamfer;
 
     // A floor has no walls of its own, and is hemmed in by those that rise from it.
     let around: &[NodeId] = if is_floor { &corners.rising_faces } else { &[] };
@@ -216,23 +213,32 @@ fn approach(access: Access, shape: Shape, nodes: &[NodeId], direction: Vector) -
     let depth = if is_edge_break && has_slopes { 0.0 } else { span.length() };
     let reach = access.reach_along(nodes, direction, depth);
 
+    let allowed = if is_drawn_sharp { super::corners::cutter_for(access, depth, room) } else { f64::INFINITY };
+    let concave = nodes.iter().map(|&node| work.curvature(node)).filter(|&curvature| curvature < 0.0);
+    let corner_diameter = concave.map(|curvature| -2.0 / curvature).fold(allowed, f64::min);
+
     let is_through = lean.high < LEAN && nodes.iter().all(|&node| access.part.work.sees_face(node, -direction));
-    Approach { room, corner_diameter, is_through, ..Approach::new(direction, geometry, reach) }
+    Approach { room, corner_diameter, is_drawn_sharp, is_through, ..Approach::new(direction, geometry, reach) }
 }
 
 /// Where some faces meet others in inside corners.
 #[derive(Default)]
-struct InsideCorners {
+pub(super) struct InsideCorners {
     /// The faces that rise from them, sharply or through a fillet.
     rising_faces: Vec<NodeId>,
     /// Whether one is a level edge, which the end of a flat cutter leaves.
     has_sharp_foot: bool,
-    /// Whether one is a corner that no cutter leaves.
-    has_sharp_corner: bool,
+    /// Those that no cutter leaves.
+    pub sharp: Vec<SharpCorner>,
+}
+
+pub(super) struct SharpCorner {
+    pub edge: EdgeId,
+    pub faces: [NodeId; 2],
 }
 
 impl InsideCorners {
-    fn of(work: &Workpiece, nodes: &[NodeId], direction: &Vector) -> Self {
+    pub fn of(work: &Workpiece, nodes: &[NodeId], direction: &Vector) -> Self {
         let mut corners = Self::default();
         for &node in nodes {
             for side in work.body.graph.nodes[node].sides() {
@@ -255,8 +261,8 @@ impl InsideCorners {
                 let is_acute = turn < -(FRAC_PI_2 + 2.0 * LEAN);
                 if runs_level && !is_acute && (is_wall_or_floor(node) || is_wall_or_floor(other)) {
                     corners.has_sharp_foot = true;
-                } else {
-                    corners.has_sharp_corner = true;
+                } else if corners.sharp.iter().all(|known| known.edge != side.coedge.edge) {
+                    corners.sharp.push(SharpCorner { edge: side.coedge.edge, faces: [node, other] });
                 }
             }
         }

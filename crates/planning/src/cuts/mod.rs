@@ -1,6 +1,8 @@
 //! Divides a feature into cuts: pieces of work that one kind of tool does from one side, each with all its approaches.
 
+mod corners;
 mod cut;
+mod formed;
 mod general;
 mod holes;
 mod milled;
@@ -11,6 +13,8 @@ mod threads;
 mod turned;
 mod undercuts;
 
+pub use corners::of as corners_of;
+pub use formed::cuts as formed;
 pub use cut::{Approach, Bottom, Cut, Geometry, Obstacle};
 use foldhash::HashSet;
 pub use milled::{is_sloped, outline};
@@ -44,9 +48,10 @@ pub fn of(access: Access, drills: &TapDrills, feature: &Feature, nodes: Vec<Node
     if cuts[0].volume == 0.0 {
         cuts[0].volume = feature.volume;
     }
-    confine(&access.part.work, feature, division, &mut cuts);
+    confine(access, feature, division, &mut cuts);
     threads::add_annotated(access.part, drills, &mut cuts)?;
     holes::choose_side(access.part, &mut cuts);
+    corners::add_eroded(access, &mut cuts);
     Ok(cuts)
 }
 
@@ -76,7 +81,7 @@ fn by_stretch(access: Access, feature: &Feature, nodes: Vec<NodeId>) -> Result<V
     const SLENDEREST_CUTTER: f64 = 3.0;
     let whole = by_shape(access, feature, nodes.clone())?;
     let smallest = feature.size(SizeName::Depth).unwrap_or(0.0) / SLENDEREST_CUTTER;
-    if whole.iter().all(|cut| cut.approaches.iter().any(|approach| approach.largest_cutter() > smallest)) {
+    if whole.iter().all(|cut| cut.approaches.iter().any(|it| !it.is_drawn_sharp && it.largest_cutter() > smallest)) {
         return Ok(whole);
     }
     let mut left: HashSet<_> = nodes.iter().copied().collect();
@@ -104,7 +109,7 @@ fn each_by_shape(
 }
 
 /// Limits the cutters in a cavity to its width, where rays between opposite walls would find none or too large a one.
-fn confine(work: &Workpiece, feature: &Feature, division: Division, cuts: &mut [Cut]) {
+fn confine(access: Access, feature: &Feature, division: Division, cuts: &mut [Cut]) {
     let is_enclosed = match division {
         // A slot that runs on under a roof is closed all round there.
         _ if feature.size(SizeName::CoveredLength).is_some() => true,
@@ -117,11 +122,15 @@ fn confine(work: &Workpiece, feature: &Feature, division: Division, cuts: &mut [
         | Division::Groove
         | Division::Thread => return,
     };
-    let width = cavity_width(work, feature);
+    let width = cavity_width(&access.part.work, feature);
     for cut in cuts.iter_mut().filter(|cut| cut.shape != Shape::Undercut) {
         cut.is_enclosed = is_enclosed;
         for approach in cut.approaches.iter_mut().filter(|approach| !approach.is_turned) {
             approach.room = approach.room.min(width);
+            if approach.is_drawn_sharp {
+                let cutter = corners::cutter_for(access, approach.reach.depth, approach.room);
+                approach.corner_diameter = approach.corner_diameter.min(cutter);
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ mod grip;
 mod table;
 mod vice;
 mod words;
+mod zero;
 
 use std::cell::OnceCell;
 

@@ -7,6 +7,7 @@ use sidecad_brep::model::NodeId;
 use super::{Clamping, Grip};
 use crate::plan::Holding;
 use crate::shop::FixtureKind;
+use crate::wording::side_name;
 
 /// More faces than this are called the outline.
 const MOST_NAMED: usize = 2;
@@ -17,7 +18,9 @@ impl Clamping<'_, '_> {
         let on = match &held[..] {
             [] if grip.contacts.is_empty() => "the stock".into(),
             few if (1..=MOST_NAMED).contains(&few.len()) => {
-                Vec::from_iter(few.iter().map(|&it| self.name(it))).join(" and ")
+                let mut names = Vec::from_iter(few.iter().map(|&it| self.name(it)));
+                names.dedup();
+                names.join(" and ")
             }
             _ if grip.fixture.kind == FixtureKind::Chuck => "the finished diameter".into(),
             _ => "the finished outline".into(),
@@ -49,6 +52,7 @@ impl Clamping<'_, '_> {
             fixture: name.clone(),
             locating: self.job.face_numbers(seat),
             clamped: self.job.face_numbers(held),
+            zero: Some(self.zero()),
         }
     }
 
@@ -80,7 +84,12 @@ impl Clamping<'_, '_> {
     }
 
     fn name(&self, node: NodeId) -> String {
-        let face = format!("#{}", self.job.part.work.face(node).origin.entity);
-        self.datum(node).map_or_else(|| format!("face {face}"), |label| format!("datum {label} ({face})"))
+        let part = &self.job.part;
+        let face = match (part.work.plane(node), part.work.cylinder(node)) {
+            (Some(plane), _) => format!("the {} face", side_name(&plane.direction)),
+            (_, Some((_, radius))) => format!("Ø{}", number(2.0 * radius, 2)),
+            _ => "the finished outline".into(),
+        };
+        self.datum(node).map_or(face, |label| format!("datum {label}"))
     }
 }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use sidecad_annotations::Callout;
 use sidecad_base::units::number;
+use sidecad_brep::model::pmi::Limits;
 use sidecad_features::FeatureId;
 
 use crate::cuts::Cut;
@@ -61,6 +63,10 @@ impl FeaturePlan<'_> {
         };
         let is_whole_feature = division == Division::Uniform(cut.shape);
         match cut.shape {
+            _ if cut.is_corners => format!("the sharp corners of {whole}"),
+            Shape::Outside if cut.axis.is_some() => sized("diameter") + &format!(" for {whole}"),
+            Shape::Hole if !feature.is_hole() && self.cuts.len() > 1 && cut.nodes == self.cuts[1].cut.nodes => sized("hole") + &format!(" for {whole}"),
+            Shape::Bore if cut.after.is_empty() => sized("bore"),
             Shape::Hole if division == Division::SeatedHole => sized("hole"),
             Shape::Hole => sized(&feature.kind.name_in_plans().replace('_', " ")),
             Shape::Bore => sized("counterbore"),
@@ -70,19 +76,18 @@ impl FeaturePlan<'_> {
             Shape::Undercut if division == Division::Groove => whole,
             Shape::Undercut => format!("undercut of {whole}"),
             Shape::Plane | Shape::Profile | Shape::Thread | Shape::Outside | Shape::Groove => whole,
+            Shape::Teeth | Shape::Keyway | Shape::Socket | Shape::Lettering => whole,
         }
     }
 }
 
 impl PlannedCut<'_> {
-    /// What the drawing says of its faces, in brackets, for the step that brings them to size.
+    /// What the drawing asks of its faces, for the step that brings them to size. A size with no limits asks nothing.
     pub fn callouts(&self, part: &FinishedPart) -> String {
         let callouts = part.asked_of(self.cut.nodes.iter().copied()).flat_map(|face| &face.callouts);
-        let texts: BTreeSet<_> = callouts.map(ToString::to_string).filter(|text| !text.is_empty()).collect();
+        let asks = |callout: &&Callout| !matches!(callout, Callout::Dimension(size) if size.limits == Limits::None);
+        let texts: BTreeSet<_> = callouts.filter(asks).map(ToString::to_string).filter(|text| !text.is_empty()).collect();
         // A thread's subject is its callout.
-        if texts.is_empty() || self.cut.thread.is_some() {
-            return String::new();
-        }
-        format!(" ({})", Vec::from_iter(texts).join("; "))
+        if self.cut.thread.is_some() { String::new() } else { Vec::from_iter(texts).join("; ") }
     }
 }

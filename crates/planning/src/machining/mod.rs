@@ -7,6 +7,8 @@ mod to_cut;
 mod volumes;
 mod warnings;
 
+use std::rc::Rc;
+
 use feature_plan::Divided;
 pub use feature_plan::{FeaturePlan, PlannedCut};
 use sidecad_base::cancel::Cancelled;
@@ -16,25 +18,27 @@ pub use warnings::warn_of_thin_walls;
 
 use crate::cuts::{self, Cut, Obstacle};
 use crate::job::Job;
-use crate::plan::{Remarks, StockForm, Unmade, WarningKind};
+use crate::plan::{Remarks, Unmade, WarningKind};
 use crate::schemes;
-use crate::stock::Stock;
+use crate::start::Start;
 
-/// A formed sheet has no `stock`.
-pub fn plan_features<'a>(
-    job: &Job<'a>,
-    mut to_cut: Vec<FacesToCut>,
-    stock: Option<&Stock>,
-    remarks: &mut Remarks,
-) -> Result<Vec<FeaturePlan<'a>>, Cancelled> {
-    let cancel = job.part.work.cancel;
+/// The plans of the features that a start leaves to machine, and what is to be said of them.
+#[derive(Clone)]
+pub struct Features<'a> {
+    pub plans: Rc<[FeaturePlan<'a>]>,
+    pub remarks: Remarks,
+}
+
+pub fn plan_features<'a>(start: &Start<'a>) -> Result<Features<'a>, Cancelled> {
+    let (job, stock, mut to_cut) = (&start.job, start.stock(), start.to_cut.clone());
+    let (cancel, mut remarks) = (job.part.work.cancel, Remarks::default());
     let mut divided = Vec::new();
-    if stock.is_some_and(|stock| stock.form() == StockForm::Block) {
+    if stock.is_some_and(|stock| !stock.is_casting() && job.part.turning_axis.is_none()) {
         divided.extend(outline::take(job, &mut to_cut));
     }
     for faces in to_cut {
         cancel.check()?;
-        divided.extend(divide(job, faces, remarks));
+        divided.extend(divide(job, faces, &mut remarks));
     }
     if let Some(stock) = stock {
         volumes::share_out(&job.part, stock, &mut divided);
@@ -42,19 +46,24 @@ pub fn plan_features<'a>(
     let mut plans = Vec::new();
     for feature in divided {
         cancel.check()?;
-        warnings::warn_of_cuts(job, feature.id, &feature.cuts, remarks);
-        match choose_methods(job, feature, remarks) {
+        warnings::warn_of_cuts(job, feature.id, &feature.cuts, &mut remarks);
+        match choose_methods(job, feature, &mut remarks) {
             Ok(plan) => plans.push(plan),
             Err(unmade) => remarks.unmade.push(unmade),
         }
     }
-    warnings::warn_of_unexplained(job, &plans, remarks);
-    warnings::warn_of_lost_steps(job, &plans, remarks);
-    Ok(plans)
+    warnings::warn_of_unexplained(job, &plans, &mut remarks);
+    warnings::warn_of_lost_steps(job, &plans, &mut remarks);
+    Ok(Features { plans: plans.into(), remarks })
 }
 
 /// A feature's cuts, or else none, and it is reported.
 fn divide(job: &Job, FacesToCut { feature, nodes }: FacesToCut, remarks: &mut Remarks) -> Option<Divided> {
+    let formed = cuts::formed(job.access(), job.part.feature(feature), &nodes);
+    let has_tools = |cuts: &Vec<Cut>| cuts.iter().all(|cut| schemes::choose(job, feature, cut, false).is_ok());
+    if let Some(cuts) = formed.filter(has_tools) {
+        return Some(Divided { id: feature, others: Vec::new(), cuts });
+    }
     let obstacle = match cuts::of(job.access(), &job.shop.tap_drills, job.part.feature(feature), nodes.clone()) {
         Ok(cuts) => return Some(Divided { id: feature, others: Vec::new(), cuts }),
         Err(obstacle) => obstacle,
@@ -81,6 +90,10 @@ fn choose_methods<'a>(
         let is_main = planned.is_empty() && others.is_empty();
         match schemes::choose(job, id, &cut, is_main) {
             Ok(method) => planned.push(PlannedCut { cut, method }),
+            // The rest of the feature is still worth cutting.
+            Err(cause) if cut.is_corners => {
+                remarks.unmade.push(job.unmade_at(id, cut.nodes, format!("its inside corners must be sharp, and {cause}")));
+            }
             Err(cause) => match twist_drilled(job, id, &cut, is_main, remarks) {
                 Some(pointed) => planned.push(pointed),
                 None => return Err(job.unmade_at(id, cut.nodes, cause)),

@@ -6,7 +6,7 @@ use sidecad_features::FeatureId;
 
 use crate::job::Job;
 use crate::part::FinishedPart;
-use crate::plan::{Remarks, StockForm};
+use crate::plan::Remarks;
 use crate::stock::{FaceState, Stock};
 
 /// The faces of one feature that must be machined.
@@ -25,7 +25,7 @@ pub fn faces_to_cut(job: &Job, stock: &Stock, remarks: &mut Remarks) -> Vec<Face
         for node in feature.nodes() {
             match stock.state_of(part, node) {
                 FaceState::Undersize => undersize.push(node),
-                FaceState::AtSize if must_be_machined(part, stock, node) => unfinished.push(node),
+                FaceState::AtSize if stock.is_supplied && must_be_machined(part, stock, node) => unfinished.push(node),
                 FaceState::AtSize => {}
                 FaceState::Oversize => oversize.push(node),
             }
@@ -52,7 +52,7 @@ fn must_be_machined(part: &FinishedPart, stock: &Stock, node: NodeId) -> bool {
     let asked = part.requirements;
     // A casting's general roughness and tolerances are those of its machined faces only.
     let is_asked_all_over =
-        stock.form() != StockForm::Casting && (asked.roughness.is_some() || !asked.tolerances.is_empty());
+        !stock.is_casting() && (asked.roughness.is_some() || !asked.tolerances.is_empty());
     let is_asked = |face: &FaceRequirements| {
         face.roughness.is_some() || face.grade.is_some() || face.thread.is_some() || !face.tolerances.is_empty()
     };

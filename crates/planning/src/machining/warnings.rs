@@ -2,7 +2,7 @@
 
 use sidecad_base::cancel::Cancelled;
 use sidecad_base::units::number;
-use sidecad_features::{FeatureId, Kind};
+use sidecad_features::{Evidence, FeatureId, Kind};
 use sidecad_space::Form;
 
 use super::feature_plan::FeaturePlan;
@@ -26,7 +26,7 @@ pub fn warn_of_cuts(job: &Job, feature: FeatureId, cuts: &[Cut], remarks: &mut R
     for cut in cuts {
         let messages = [
             (WarningKind::DeepHole, deep_hole(rules, cut)),
-            (WarningKind::SharpCorner, sharp_corner(rules, cut)),
+            (WarningKind::Assumption, formed_by_tool(job, feature, cut)),
             (WarningKind::PossibleThread, possible_thread(job, feature, cut).filter(|_| !has_thread)),
             (WarningKind::Assumption, thread_from_either_end(cut)),
             (WarningKind::Assumption, uncut_thread(job, cut, cuts)),
@@ -45,13 +45,16 @@ fn deep_hole(rules: &Rules, cut: &Cut) -> Option<String> {
         .then(|| format!("a hole of Ø{} is {} diameters deep", number(diameter, 3), number(depth / diameter, 1)))
 }
 
-fn sharp_corner(rules: &Rules, cut: &Cut) -> Option<String> {
-    if cut.has_sharp_corner() {
-        return Some("no cutter leaves a sharp inside corner; with a radius there, this could be milled".into());
+/// The replay takes such a tool to fit what is drawn.
+fn formed_by_tool(job: &Job, feature: FeatureId, cut: &Cut) -> Option<String> {
+    let feature = job.part.feature(feature);
+    match cut.shape {
+        Shape::Teeth if feature.kind != Kind::Gear || feature.evidence != Evidence::Tested => {
+            Some(format!("{} needs a cutter of its own form, which is not in the price", feature.mention_as_cut()))
+        }
+        Shape::Lettering => Some("lettering is engraved with a point, so its strokes have sloping sides".into()),
+        _ => None,
     }
-    let radius = rules.sharp_corner_radius;
-    let is_rounded = cut.approaches.iter().all(|approach| approach.corner_diameter == 2.0 * radius);
-    is_rounded.then(|| format!("inside corners will have a radius of {radius}, even where they are drawn sharp"))
 }
 
 /// A hole with a fit is meant as it is drawn, whatever its size.

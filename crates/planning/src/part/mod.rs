@@ -4,10 +4,11 @@ mod handling;
 pub mod unexplained;
 
 use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 
 pub use handling::{Division, Handling, OnSheet, Place};
 use sidecad_annotations::{FaceRequirements, Requirements};
-use sidecad_brep::geometry::{Axis, Frame, Vector, least, parallel};
+use sidecad_brep::geometry::{Axis, Frame, Span, Vector, least, parallel};
 use sidecad_brep::model::{NodeId, Table};
 use sidecad_features::{Feature, FeatureId, Kind, Recognition, SizeName, Stock};
 use sidecad_space::{TurnedProfile, Workpiece};
@@ -20,8 +21,9 @@ const ON_END_MERIT: f64 = 0.4;
 /// A face looks down, and is not just a leaning wall, if its normal has less than this along "up".
 const LOOKS_DOWN: f64 = -0.3;
 
+#[derive(Clone)]
 pub struct FinishedPart<'a> {
-    pub work: Workpiece<'a>,
+    pub work: Rc<Workpiece<'a>>,
     pub recognition: &'a Recognition,
     pub requirements: &'a Requirements,
     /// Along the stock's sides: x is its longest, or a radius of a bar, and z its shortest, or a bar's axis.
@@ -34,13 +36,13 @@ pub struct FinishedPart<'a> {
     pub owners: Table<NodeId, Option<FeatureId>>,
     /// The side of the stock that is up, or out of the chuck, in the first set-up. Its grip is on the other.
     pub first_up: Vector,
-    turned_profile: OnceCell<TurnedProfile>,
+    turned_profile: Rc<OnceCell<TurnedProfile>>,
     /// The answers that [`Self::top`] has given.
     tops: RefCell<Vec<(Vector, f64)>>,
 }
 
 impl<'a> FinishedPart<'a> {
-    pub fn new(work: Workpiece<'a>, recognition: &'a Recognition, requirements: &'a Requirements) -> Self {
+    pub fn new(work: Rc<Workpiece<'a>>, recognition: &'a Recognition, requirements: &'a Requirements) -> Self {
         let (frame, turning_axis) = match recognition.stock {
             Stock::Block(block) => (block.frame, None),
             Stock::Bar { axis, .. } => (Frame::along(axis), Some(axis)),
@@ -120,6 +122,20 @@ impl<'a> FinishedPart<'a> {
     /// The size of the whole part along a direction.
     pub fn length(&self, direction: &Vector) -> f64 {
         self.top(direction) + self.top(&-direction)
+    }
+
+    /// What the whole part spans along a frame's z axis, from that frame's origin.
+    pub fn heights_in(&self, frame: &Frame) -> Span {
+        let start = frame.origin.coords.dot(&frame.z);
+        Span::new(-self.top(&-frame.z) - start, self.top(&frame.z) - start)
+    }
+
+    /// Of the least block or bar that holds it, along the axes of its frame.
+    pub fn size(&self) -> Vector {
+        match self.recognition.stock {
+            Stock::Block(block) => block.size,
+            Stock::Bar { diameter, length, .. } => Vector::new(diameter, diameter, length),
+        }
     }
 
     /// Whether a face is on the side that the part rests on, with this side up.

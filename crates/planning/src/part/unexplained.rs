@@ -2,9 +2,7 @@
 //! stands in for a feature that has no id.
 
 use foldhash::HashSet;
-use sidecad_base::cancel::Cancel;
 use sidecad_brep::geometry::{Axis, Frame};
-use sidecad_brep::model::Body;
 use sidecad_features::{Feature, Kind, PartClass, Recognition, Role};
 use sidecad_space::Workpiece;
 
@@ -12,11 +10,10 @@ use sidecad_space::Workpiece;
 const MOST_FACES: usize = 100;
 
 /// A machined part's features with its patches after them, if it has any.
-pub fn as_features(body: &Body, recognition: &Recognition, cancel: &Cancel) -> Option<Recognition> {
+pub fn as_features(work: &Workpiece, recognition: &Recognition) -> Option<Recognition> {
     if recognition.unexplained.is_empty() || recognition.class == PartClass::Sheet {
         return None;
     }
-    let work = Workpiece::new(body, cancel);
     let mut left = HashSet::from_iter(recognition.unexplained.iter().copied());
     let mut features = recognition.features.clone();
     let mut unexplained = Vec::new();
@@ -44,7 +41,7 @@ pub fn as_features(body: &Body, recognition: &Recognition, cancel: &Cancel) -> O
         stock,
         features,
         unexplained,
-        made_from: Vec::new(),
+        made_from: recognition.made_from.clone(),
         patterns: Vec::new(),
         diagnostics: Vec::new(),
     })

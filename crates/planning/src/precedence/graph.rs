@@ -1,6 +1,7 @@
 //! The graph itself: its elements, and the edges between them.
 
 use std::collections::BTreeMap;
+use std::ops::Add;
 
 use foldhash::HashSet;
 use sidecad_brep::model::NodeId;
@@ -72,6 +73,7 @@ impl<'a> Element<'a> {
             let each = features.iter().map(|feature| &shortlist_of(feature).candidates[place]);
             candidate.minutes = each.clone().map(|own| own.minutes).sum();
             candidate.volume = each.clone().map(|own| own.volume).sum();
+            candidate.work = each.clone().map(|own| own.work).reduce(Add::add).unwrap_or_default();
             candidate.depth = each.clone().map(|own| own.depth).fold(0.0, f64::max);
             candidate.reach = each.map(|own| own.reach).fold(0.0, f64::max);
         }
@@ -101,6 +103,11 @@ impl<'a> Element<'a> {
 
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
         self.cuts().flat_map(|cut| &cut.nodes).copied()
+    }
+
+    /// Whether another cut takes out what its tool leaves in sharp corners.
+    pub fn has_eroded_corners(&self) -> bool {
+        self.features[0].cuts.iter().any(|it| it.cut.is_corners && it.cut.after.contains(&self.cut_index))
     }
 
     /// Keeps only some of its candidates, unless that would leave none. Gives whether any went.

@@ -20,7 +20,6 @@ use sidecad_base::cancel::Cancelled;
 use crate::job::Job;
 use crate::machining::FeaturePlan;
 use crate::part::FinishedPart;
-use crate::plan::StockForm;
 use crate::shop::{Shape, Step};
 use crate::stock::Stock;
 
@@ -72,7 +71,7 @@ pub fn graph<'a>(
     link_as_approved(&mut graph);
     cycles::break_all(&mut graph, job.part.work.cancel)?;
     if let Some(stock) = stock {
-        if stock.form() != StockForm::Casting {
+        if !stock.is_casting() {
             grip::link_outside_first(&mut graph, &job.part, treated_after);
         }
         if !stock.has_grip(&job.part) {

@@ -1,6 +1,6 @@
 //! The rules that put one feature before another.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 use sidecad_annotations::Datum;
 use sidecad_brep::geometry::aligned;
 use sidecad_brep::model::NodeId;
@@ -23,14 +23,21 @@ pub struct Relation {
 
 /// For each plan, what comes before its cuts.
 pub fn of_all(part: &FinishedPart, plans: &[FeaturePlan]) -> Vec<Vec<Relation>> {
-    let planned: HashSet<_> = plans.iter().flat_map(FeaturePlan::all_ids).collect();
+    let planned: HashMap<_, _> = plans.iter().flat_map(|plan| plan.all_ids().map(move |id| (id, plan))).collect();
     let of = |plan: &FeaturePlan| {
         // The outline waits for nothing.
         if plan.is_outline() {
             return Vec::new();
         }
         let mut relations = Surroundings::of(part, plan).relations();
-        relations.retain(|relation| relation.before != plan.id && planned.contains(&relation.before));
+        // An edge that is broken from the first side does not wait for a face of the second, which would take a third.
+        let is_of_first_side = |cut: &Cut| cut.approaches.iter().any(|it| aligned(&it.direction, &part.first_up));
+        relations.retain(|it| {
+            let other = planned.get(&it.before).map(|other| other.main_cut());
+            let is_behind = other.is_some_and(|other| other.approaches.iter().all(|it| aligned(&it.direction, &-part.first_up)));
+            !(it.rule == Rule::EdgeBreak && is_behind && is_of_first_side(&plan.cuts[it.cut].cut) && part.turning_axis.is_none())
+        });
+        relations.retain(|relation| relation.before != plan.id && planned.contains_key(&relation.before));
         relations.sort();
         relations.dedup();
         relations

@@ -20,6 +20,11 @@ pub enum Rule {
 }
 
 impl Rule {
+    /// Whether the part cannot be made in the other order.
+    pub fn is_binding(&self) -> bool {
+        matches!(self, Self::Scheme | Self::Treatment | Self::StartsFrom)
+    }
+
     pub fn reason(&self) -> String {
         match self {
             Self::Scheme => "rough before finish",

@@ -1,5 +1,6 @@
 //! Bar work that no feature asks for: facing an end that is not flat, and parting a small part off its bar.
 
+use std::f64::consts::FRAC_PI_4;
 use std::rc::Rc;
 
 use sidecad_base::cancel::Cancelled;
@@ -8,10 +9,10 @@ use sidecad_space::{Chips, Ringing, Stock, Sweep};
 
 use super::Replayer;
 use super::task::{Origin, Stop, Task, Visit};
-use crate::candidates::{self, Feeds};
+use crate::candidates::Work;
 use crate::choices::Added;
 use crate::plan::{Operation, Tooling};
-use crate::shop::{FixtureKind, MachineKind, Step, Tool, ToolKind};
+use crate::shop::{FixtureKind, MachineKind, Step, ToolKind};
 use crate::stock::StockShape;
 
 /// Millimetres. Less stock than this before an end goes with its other cuts.
@@ -26,7 +27,8 @@ impl<'a> Replayer<'a> {
     pub(super) fn add_facing(&self, stops: &mut [Stop]) {
         let job = self.job;
         let Some(own) = job.part.turning_axis.filter(|_| self.start.stock().is_some()) else { return };
-        let Some(tool) = job.shop.tools.iter().find(|tool| tool.kind == ToolKind::TurningTool) else { return };
+        let Some(index) = job.shop.tools.iter().position(|tool| tool.kind == ToolKind::TurningTool) else { return };
+        let tool = &job.shop.tools[index];
         for axis in [own, own.reversed()] {
             let end = axis.direction;
             let visits =
@@ -51,14 +53,13 @@ impl<'a> Replayer<'a> {
                 let operation = Operation {
                     step: Added::FACE.into(),
                     description: "Face the stock to the part's length".into(),
-                    tool: Tooling { name: tool.name.clone(), kind: tool.kind.name(), ..Tooling::default() },
+                    tool: Tooling::of(tool, None),
                     reason: "The part has no flat face at this end.".into(),
                     ..Operation::default()
                 };
                 let diameter = self.sweeps.sweeper.blank.extent(&job.part.frame.x).length();
                 let sweep = self.disc(axis, diameter, Span::new(heights.low, heights.high + 1.0));
-                let per_volume = Feeds { machine, material: job.material, tool }.facing_per_volume(diameter);
-                visit.tasks.insert(0, lathe_task(operation, Origin::Facing, end, sweep, per_volume));
+                visit.tasks.insert(0, lathe_task(operation, Origin::Facing, end, sweep, (index, None), diameter));
             }
         }
     }
@@ -67,18 +68,19 @@ impl<'a> Replayer<'a> {
     pub(super) fn add_parting(&self, stops: &mut [Stop]) {
         let job = self.job;
         let Some((Stop::Machining(first), later)) = stops.split_first_mut() else { return };
-        let (Some((axis, diameter)), Some((blade, width))) = (self.bar(), self.blade()) else { return };
+        let (Some((axis, diameter)), Some((index, width))) = (self.bar(), self.blade()) else { return };
         let machine = &job.shop.machines[first.machine];
         let mut feeds =
             job.shop.fixtures.iter().filter(|it| it.kind == FixtureKind::BarFeed && it.on.contains(&machine.kind));
         let has_room = |grip: f64| job.shop.stock.chuck_grip > width + 2.0 * grip;
         let comes_back = later.iter().any(|stop| matches!(stop, Stop::Machining(it) if aligned(&it.up, &first.up)));
-        let name = candidates::sized_name(blade, width);
+        let blade = &job.shop.tools[index];
+        let tool = Tooling::of(blade, Some(width));
         let added = Added {
             features: &[],
             step: Added::PART_OFF,
             machine: &machine.code,
-            tool: &name,
+            tool: &tool.name,
             tool_kind: blade.kind,
             side_up: first.up,
         };
@@ -90,13 +92,6 @@ impl<'a> Replayer<'a> {
             return;
         }
         let back = self.back(&axis);
-        let tool = Tooling {
-            name,
-            kind: blade.kind.name(),
-            diameter: width,
-            reach: width * blade.reach,
-            ..Tooling::default()
-        };
         let operation = Operation {
             step: Added::PART_OFF.into(),
             description: format!("Part off, leaving {PARTING_LEAVES}"),
@@ -105,24 +100,24 @@ impl<'a> Replayer<'a> {
             ..Operation::default()
         };
         let sweep = self.disc(axis, diameter, Span::new(back - width, back));
-        let per_volume = Feeds { machine, material: job.material, tool: blade }.grooving_per_volume(diameter);
-        first.tasks.push(lathe_task(operation, Origin::PartingOff, first.up, sweep, per_volume));
+        first.tasks.push(lathe_task(operation, Origin::PartingOff, first.up, sweep, (index, Some(width)), diameter));
     }
 
     /// The axis toward the end that is cut first, and the diameter, of a bar that is not the caller's own piece.
     fn bar(&self) -> Option<(Axis, f64)> {
         let stock = self.start.stock().filter(|stock| !stock.is_supplied)?;
-        let StockShape::Bar { axis, diameter, .. } = stock.shape else { return None };
-        Some((Axis::new(axis.origin, self.job.part.first_up), diameter))
+        let StockShape::Bar(bar) = &stock.shape else { return None };
+        Some((Axis::new(bar.frame.origin, self.job.part.first_up), bar.diameter()))
     }
 
-    /// The narrowest that gets to the middle of the bar, with its width.
-    fn blade(&self) -> Option<(&'a Tool, f64)> {
+    /// The narrowest that gets to the middle of the bar: its index in the shop's list, and its width.
+    fn blade(&self) -> Option<(usize, f64)> {
         let (_, diameter) = self.bar()?;
-        let blades = self.job.shop.tools.iter().filter(|tool| tool.kind == ToolKind::GroovingTool);
-        let sized = blades
-            .flat_map(|tool| tool.sizes.iter().flat_map(|it| it.downward(f64::INFINITY)).map(move |it| (tool, it)));
-        let able = sized.filter(|&(tool, width)| width >= NARROWEST_BLADE && width * tool.reach >= diameter / 2.0);
+        let blades = self.job.shop.tools.iter().enumerate().filter(|(_, tool)| tool.kind == ToolKind::GroovingTool);
+        let able = blades.flat_map(|(index, tool)| {
+            let widths = tool.sizes.iter().flat_map(|sizes| sizes.downward(f64::INFINITY));
+            widths.filter(move |&it| it >= NARROWEST_BLADE && it * tool.reach >= diameter / 2.0).map(move |it| (index, it))
+        });
         least(able, |&(_, width)| width)
     }
 
@@ -159,21 +154,21 @@ impl<'a> Replayer<'a> {
     }
 }
 
+/// A tool that crosses the end of a bar of some diameter.
 fn lathe_task<'a>(
     operation: Operation,
     origin: Origin,
     end: Vector,
     sweep: Sweep,
-    minutes_per_volume: f64,
+    cutter: (usize, Option<f64>),
+    diameter: f64,
 ) -> Task<'a> {
+    let floor_area = FRAC_PI_4 * diameter * diameter;
     Task {
-        operation: Operation { stage: Step::ROUGHING, approach: Some(end), minutes: candidates::RAPIDS, ..operation },
         origin,
-        assignments: Vec::new(),
-        nodes: Vec::new(),
         sweeps: vec![Rc::new(sweep)],
-        tool: None,
-        minutes_per_volume,
-        expected: 0.0,
+        cutter: Some(cutter),
+        work: Work { features: 1.0, diameter, floor_area, is_turned: true, ..Work::default() },
+        ..Task::cutting_nothing(Operation { stage: Step::ROUGHING, approach: Some(end), ..operation })
     }
 }

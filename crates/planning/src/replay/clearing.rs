@@ -12,7 +12,7 @@ use super::cutting::Attempt;
 use super::findings::Leftover;
 use super::task::{HeldTool, Origin, Stop, Task};
 use super::{Done, DoneVisit, Outcome, Replay, Replayer};
-use crate::candidates::{self, Feeds};
+use crate::candidates::Work;
 use crate::choices::Added;
 use crate::plan::{Operation, Tooling};
 use crate::shop::{MachineKind, Step, Tool, ToolKind};
@@ -49,7 +49,7 @@ const MOST_MINUTES: f64 = 90.0;
 /// A kind of cutter in one size. The tools are those that come in it, the quickest first.
 struct CutterSize<'a> {
     cutter: Cutter,
-    tools: Vec<&'a Tool>,
+    tools: Vec<(usize, &'a Tool)>,
 }
 
 /// The leftovers that can be seen from one direction.
@@ -74,8 +74,8 @@ impl<'a> Replayer<'a> {
                 volume > 2.0 * task.expected + layer
             }
             ToolKind::EndMill => {
-                let minutes = volume * task.minutes_per_volume * f64::from(quantity);
-                minutes > SLOW_IN_TOOL_CHANGES * self.job.shop.changes.tool.minutes(quantity)
+                let minutes = attempt.outcome.operation.minutes * f64::from(quantity);
+                volume > layer && minutes > SLOW_IN_TOOL_CHANGES * self.job.shop.changes.tool.minutes(quantity)
             }
             _ => false,
         }
@@ -133,13 +133,13 @@ impl<'a> Replayer<'a> {
         let (mut stops, mut tries, mut is_changed) = (Vec::new(), MOST_TRIED, false);
         let mut begun = self.start.existing_faces.clone();
         // Clearing is finishing, and keeps that stage's side of the furnace.
-        let is_treated = replay.stops.iter().any(|stop| matches!(stop, Done::Treatment(_)));
+        let is_treated = replay.stops.iter().any(|stop| matches!(stop, Done::Elsewhere(_)));
         let mut waits = is_treated && self.job.treatment.is_some_and(|it| it.after_stage < Step::FINISHING);
         for stop in &replay.stops {
             let done = match stop {
                 Done::Machining(done) => done,
-                &Done::Treatment(index) => {
-                    stops.push(Stop::Treatment(index));
+                &Done::Elsewhere(index) => {
+                    stops.push(Stop::Elsewhere(index));
                     waits = !waits;
                     continue;
                 }
@@ -268,19 +268,18 @@ impl<'a> Replayer<'a> {
         let (job, visit) = (self.job, &done.visit);
         let (features, machine) = (&job.owners_of(nodes.iter().copied()), &job.shop.machines[visit.machine].code);
         let mut all = Vec::new();
-        for tool in job.shop.tools.iter().filter(|tool| tool.kind == kind) {
+        for (index, tool) in job.shop.tools.iter().enumerate().filter(|(_, tool)| tool.kind == kind) {
             let sizes = tool.sizes.iter().flat_map(|sizes| sizes.downward(WIDEST_CUTTER));
             let is_allowed = |&size: &f64| {
-                let tool = &candidates::sized_name(tool, size);
-                let added = Added { features, step, machine, tool, tool_kind: kind, side_up: visit.up };
-                job.shop.holders.iter().any(|holder| holder.takes(size)) && job.choices.allow_added(job.shop, &added)
+                let added = Added { features, step, machine, tool: &tool.name_in(size), tool_kind: kind, side_up: visit.up };
+                job.shop.holders.iter().any(|holder| tool.goes_in(holder, size)) && job.choices.allow_added(job.shop, &added)
             };
-            all.extend(sizes.take_while(|&size| size >= SMALLEST_CUTTER).filter(is_allowed).map(|size| (size, tool)));
+            all.extend(sizes.take_while(|&size| size >= SMALLEST_CUTTER).filter(is_allowed).map(|size| (size, (index, tool))));
         }
-        all.sort_by(|(a, first), (b, second)| b.total_cmp(a).then(second.pace.total_cmp(&first.pace)));
+        all.sort_by(|(a, (_, first)), (b, (_, second))| b.total_cmp(a).then(second.pace.total_cmp(&first.pace)));
         // A long, slow tool is no better for being the largest.
-        let pace = all.iter().map(|(_, tool)| tool.pace).fold(0.0, f64::max);
-        all.drain(..all.iter().take_while(|(_, tool)| tool.pace < pace).count());
+        let pace = all.iter().map(|(_, (_, tool))| tool.pace).fold(0.0, f64::max);
+        all.drain(..all.iter().take_while(|(_, (_, tool))| tool.pace < pace).count());
         let tip = if kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat };
         let mut sizes = Vec::<CutterSize>::new();
         for alike in all.chunk_by(|(a, _), (b, _)| a == b) {
@@ -306,27 +305,27 @@ impl<'a> Replayer<'a> {
         let faces = job.part.work.extent(milling.nodes.iter().copied(), &direction).length();
         let waste = Span::of(milling.only_at.iter().map(|point| point.coords.dot(&direction))).length();
         let depth = if waste >= 0.0 { faces.min(waste) } else { faces }.max(0.0);
-        for tool in size.tools.iter().filter(|tool| tool.reach * diameter >= depth) {
-            let feeds = Feeds { machine: &job.shop.machines[done.visit.machine], material: job.material, tool };
-            let length = tool.reach * diameter;
-            let name = candidates::sized_name(tool, diameter);
-            let held = HeldTool { diameter, length, depth };
+        // The tool passes over each square of its own size that has some of the waste in it.
+        let square = |point: &Point| (point.coords - direction * point.coords.dot(&direction)).map(|it| (it / diameter).floor() as i64);
+        let outline = HashSet::from_iter(milling.only_at.iter().map(square)).len() as f64 * diameter;
+        for &(index, tool) in size.tools.iter().filter(|(_, tool)| tool.reach * diameter >= depth) {
+            let held = HeldTool { index, diameter, length: tool.reach * diameter, depth };
+            let operation = Operation {
+                features: job.owners_of(milling.nodes.iter().copied()),
+                faces: job.face_numbers(milling.nodes.iter().copied()),
+                tool: Tooling::of(tool, Some(diameter)),
+                approach: Some(direction),
+                ..operation.clone()
+            };
             let task = Task {
-                operation: Operation {
-                    features: job.owners_of(milling.nodes.iter().copied()),
-                    faces: job.face_numbers(milling.nodes.iter().copied()),
-                    tool: Tooling { name, kind: tool.kind.name(), diameter, reach: length, ..Tooling::default() },
-                    approach: Some(direction),
-                    minutes: candidates::RAPIDS,
-                    ..operation.clone()
-                },
                 origin: Origin::Clearing,
-                assignments: Vec::new(),
                 nodes: milling.nodes.to_vec(),
                 sweeps: vec![sweep.clone()],
                 tool: Some(held),
-                minutes_per_volume: feeds.milling_per_volume(diameter),
-                expected: 0.0,
+                cutter: Some((index, Some(diameter))),
+                work: Work { features: 1.0, outline, depth, ..Work::default() },
+                leave: milling.leave,
+                ..Task::cutting_nothing(operation)
             };
             if held.mounts(job).all(|(_, mount)| self.is_too_deep(&task, mount)) {
                 continue;

@@ -6,7 +6,8 @@ use sidecad_space::{Chips, Mount, Stock, Sweep};
 
 use super::clamping::Held;
 use super::task::{HeldTool, Origin, Task, Visit};
-use super::{Done, DoneVisit, Outcome, Replay, Replayer};
+use super::{Done, DoneVisit, Outcome, Replay, Replayer, Round};
+use crate::candidates::{Feeds, Removal};
 use crate::holding::Grip;
 use crate::plan::{Obstacle, Operation};
 use crate::setups::Ban;
@@ -35,7 +36,8 @@ impl<'a> Replayer<'a> {
         let mut has_lost_roughing = false;
         for (index, task) in tasks.into_iter().enumerate() {
             let mut attempt = self.attempt(&task, &done, &mut replay.stock)?;
-            if (!replay.is_second || has_lost_roughing) && self.is_buried(&task, &attempt) {
+            let is_mended = replay.round != Round::Edited;
+            if is_mended && (replay.round == Round::First || has_lost_roughing) && self.is_buried(&task, &attempt) {
                 let volume = attempt.chips.volume;
                 replay.stock.put_back(attempt.chips);
                 if let Some((roughing, outcome)) = self.uncover(&task, volume, &done, &mut replay.stock)? {
@@ -48,7 +50,7 @@ impl<'a> Replayer<'a> {
             let is_spare = task.origin == Origin::Clearing && outcome.collision.is_some();
             has_lost_roughing = task.origin == Origin::Clearing && (is_spare || chips.volume < task.expected / 2.0);
             replay.made.extend(task.nodes.iter().filter(|_| task.origin != Origin::Clearing));
-            if is_spare || self.cuts_air(&task, &outcome, &mut done, &mut replay.stops) {
+            if is_mended && (is_spare || self.cuts_air(&task, &outcome, &mut done, &mut replay.stops)) {
                 replay.stock.put_back(chips);
                 continue;
             }
@@ -112,7 +114,14 @@ impl<'a> Replayer<'a> {
         let operation = &mut attempt.outcome.operation;
         // A formed sheet has no model of its waste.
         operation.removed_volume = if self.start.stock().is_some() { attempt.chips.volume } else { task.expected };
-        operation.minutes += operation.removed_volume * task.minutes_per_volume;
+        if let Some((tool, size)) = task.cutter.filter(|_| !operation.is_retimed) {
+            let feeds = Feeds::new(self.job, done.visit.machine, tool, size);
+            let levels_area = self.start.stock().map(|_| stock.levels_area(&attempt.chips, &task.direction(), feeds.step_down()));
+            let share = if matches!(task.origin, Origin::FirstHalf | Origin::SecondHalf) { task.work.halved() } else { task.work };
+            let path = feeds.path(&share, Removal { volume: operation.removed_volume, levels_area });
+            operation.minutes = path.minutes() * self.job.shop.machines[done.visit.machine].run_factor;
+            operation.path = Some(path);
+        }
         Ok(attempt)
     }
 

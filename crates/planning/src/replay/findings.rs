@@ -66,7 +66,7 @@ impl Replayer<'_> {
         let near = |point, within| work.facets().faces_near(point, within).map(|face| work.body.graph.node_of[face]);
         let is_on_own = |point, within| near(point, within).any(|node| own.contains(&node));
         let mut points = lump.points.iter().copied().step_by(lump.points.len().div_ceil(MOST_TESTED));
-        let (cut, corner) = (element.cut(), self.job.shop.rules.sharp_corner_radius);
+        let (cut, corner) = (element.cut(), candidate.size.unwrap_or_default() / 2.0);
         if let Some(thread) = &cut.thread {
             points.all(|point| is_on_own(point, thread.pitch))
         } else if matches!(cut.shape, Shape::Chamfer | Shape::Surface) && candidate.depth == 0.0 {
@@ -75,8 +75,9 @@ impl Replayer<'_> {
         } else {
             // However acute a corner is, what a cutter leaves in it is within that cutter's diameter of both walls.
             let is_in_corner = |point| near(point, 2.0 * corner).collect::<HashSet<_>>().len() > 1;
-            corner > 0.0
-                && candidate.approach.corner_diameter == 2.0 * corner
+            candidate.approach.is_drawn_sharp
+                && element.is_last()
+                && !element.has_eroded_corners()
                 && lump.depth < corner
                 && points.all(is_in_corner)
         }

@@ -11,13 +11,14 @@ mod clearing;
 mod cutting;
 mod findings;
 mod models;
-
+mod retooling;
 mod sweeps;
 mod task;
 #[cfg(test)]
 mod tests;
 
 use std::collections::VecDeque;
+use std::ops::Add;
 use std::rc::Rc;
 
 use foldhash::HashSet;
@@ -27,7 +28,8 @@ use sidecad_brep::geometry::Point;
 use sidecad_brep::model::NodeId;
 use sidecad_space::{Gouge, Layout, Lump, Stock, Sweep, Sweeper};
 use sweeps::Sweeps;
-use task::{HeldTool, Origin, Stop, Task, Visit};
+use task::{HeldTool, Origin};
+pub use task::{Stop, Task, Visit};
 
 use crate::holding::Grip;
 use crate::job::Job;
@@ -59,14 +61,22 @@ pub struct Replay<'a> {
     pub bans: Vec<Ban>,
     /// The faces that are there so far, at least roughly.
     pub made: HashSet<NodeId>,
-    /// Whether its tasks have been cut before, and so have the roughing that they need.
-    is_second: bool,
+    round: Round,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Round {
+    First,
+    /// Its tasks have been cut before, and so have the roughing that they need.
+    Second,
+    /// A planner has had the last word, so no task is added or dropped.
+    Edited,
 }
 
 pub enum Done<'a> {
     Machining(Box<DoneVisit<'a>>),
-    /// With the solver's index for it.
-    Treatment(usize),
+    /// The heat treatment, with the solver's index for it, or any work on the whole part in a plan that is edited.
+    Elsewhere(usize),
 }
 
 pub struct DoneVisit<'a> {
@@ -106,7 +116,7 @@ impl<'a> Replayer<'a> {
         let mut stops = self.stops(routing, lines)?;
         self.add_facing(&mut stops);
         self.add_parting(&mut stops);
-        self.run(routing, stops, false)
+        self.run(routing, stops, Round::First)
     }
 
     /// Finds what a rehearsal has left over, and clears what it can of that.
@@ -117,9 +127,19 @@ impl<'a> Replayer<'a> {
         let work = &self.job.part.work;
         replay.lumps = replay.stock.lumps(work.facets(), work.cancel)?;
         if let Some(stops) = self.with_rest_cleared(&replay)? {
-            replay = Replay { made: replay.made, ..self.run(routing, stops, true)? };
+            replay = Replay { made: replay.made, ..self.run(routing, stops, Round::Second)? };
             replay.lumps = replay.stock.lumps(work.facets(), work.cancel)?;
         }
+        Ok(replay)
+    }
+
+    /// Cuts some stops just as they are.
+    pub fn as_edited<'r>(&self, routing: &Routing, stops: Vec<Stop<'r>>) -> Result<Replay<'r>, Cancelled>
+    where
+        'a: 'r,
+    {
+        let (work, mut replay) = (&self.job.part.work, self.run(routing, stops, Round::Edited)?);
+        replay.lumps = replay.stock.lumps(work.facets(), work.cancel)?;
         Ok(replay)
     }
 
@@ -131,7 +151,7 @@ impl<'a> Replayer<'a> {
         let mut stops = Vec::new();
         for lines in lines.chunk_by(|a, b| placement(a) == placement(b)) {
             let Some(first) = routing.assignment(&lines[0][0]) else {
-                stops.push(Stop::Treatment(lines[0][0].operation));
+                stops.push(Stop::Elsewhere(lines[0][0].operation));
                 continue;
             };
             let task = |line: &Line| {
@@ -145,7 +165,7 @@ impl<'a> Replayer<'a> {
     }
 
     /// The task of some steps that share a line, from the direction that its operation has.
-    fn task<'r>(&self, mut operation: Operation, assignments: Vec<Assignment<'r>>) -> Result<Task<'r>, Cancelled> {
+    fn task<'r>(&self, operation: Operation, assignments: Vec<Assignment<'r>>) -> Result<Task<'r>, Cancelled> {
         let mut sweeps = Vec::<Rc<Sweep>>::new();
         for &assignment in &assignments {
             sweeps.extend(self.sweeps.of(self.job, assignment, operation.approach.unwrap_or_default())?);
@@ -153,23 +173,25 @@ impl<'a> Replayer<'a> {
         let candidates = || assignments.iter().map(|assignment| assignment.candidate);
         let first = assignments[0].candidate;
         let expected = candidates().map(|candidate| candidate.volume).sum();
-        operation.minutes = candidates().map(|it| it.minutes - it.volume * it.minutes_per_volume).sum();
         let is_in_turret = first.approach.is_turned && sweeps.iter().all(|sweep| sweep.tips().is_empty());
-        let tool = first.size.filter(|_| !is_in_turret && self.job.shop.tools[first.tool].kind != ToolKind::Hone);
+        let has_holder = !is_in_turret && !matches!(self.job.shop.tools[first.tool].kind, ToolKind::Hone | ToolKind::Broach);
+        let tool = first.size.filter(|_| has_holder);
         let depth = candidates().map(|candidate| candidate.depth).fold(0.0, f64::max);
         Ok(Task {
-            tool: tool.map(|diameter| HeldTool { diameter, length: operation.tool.reach, depth }),
+            tool: tool.map(|diameter| HeldTool { index: first.tool, diameter, length: operation.tool.reach, depth }),
             operation,
             origin: Origin::Routed,
             nodes: assignments.iter().flat_map(|assignment| assignment.element.nodes()).collect(),
             sweeps,
-            minutes_per_volume: first.minutes_per_volume,
+            cutter: Some((first.tool, first.size)),
+            work: candidates().map(|candidate| candidate.work).reduce(Add::add).unwrap_or_default(),
+            leave: 0.0,
             expected,
             assignments,
         })
     }
 
-    fn run<'r>(&self, routing: &Routing, stops: Vec<Stop<'r>>, is_second: bool) -> Result<Replay<'r>, Cancelled>
+    fn run<'r>(&self, routing: &Routing, stops: Vec<Stop<'r>>, round: Round) -> Result<Replay<'r>, Cancelled>
     where
         'a: 'r,
     {
@@ -179,12 +201,12 @@ impl<'a> Replayer<'a> {
             lumps: Vec::new(),
             bans: Vec::new(),
             made: self.start.existing_faces.clone(),
-            is_second,
+            round,
         };
         let mut queue = VecDeque::from(stops);
         while let Some(stop) = queue.pop_front() {
             match stop {
-                Stop::Treatment(index) => replay.stops.push(Done::Treatment(index)),
+                Stop::Elsewhere(index) => replay.stops.push(Done::Elsewhere(index)),
                 Stop::Machining(visit) => {
                     let held = self.clamp(routing, visit, &mut queue, &mut replay)?;
                     self.cut_visit(held, &mut replay)?;
@@ -207,7 +229,7 @@ impl<'a> Replay<'a> {
     pub fn visits(&self) -> impl Iterator<Item = &DoneVisit<'a>> {
         self.stops.iter().filter_map(|stop| match stop {
             Done::Machining(done) => Some(&**done),
-            Done::Treatment(_) => None,
+            Done::Elsewhere(_) => None,
         })
     }
 }

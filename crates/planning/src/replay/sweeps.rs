@@ -97,6 +97,8 @@ impl Pass<'_> {
             (ToolKind::Wire | ToolKind::Electrode, ..) => {
                 sweeper.eroded(&cut.nodes, direction, self.tool.kind == ToolKind::Wire)?
             }
+            (ToolKind::Broach | ToolKind::RotaryBroach, ..) => sweeper.eroded(&cut.nodes, direction, false)?,
+            (ToolKind::Hob | ToolKind::ShaperCutter | ToolKind::Knurl, Some(axis), _) => self.between_teeth(axis),
             (_, Some(axis), _) if matches!(candidate.approach.geometry, Geometry::Round(_)) => self.bored(axis),
             (_, Some(axis), _) if !matches!(cut.shape, Shape::Groove | Shape::Undercut) => self.around_thread(axis),
             (_, _, Some(profile)) => sweeper.turned(profile, &cut.nodes, direction, self.leave()),
@@ -193,6 +195,14 @@ impl Pass<'_> {
         })
     }
 
+    /// All the waste from the roots of some teeth to beyond their tips. Their cutter is taken to fit them.
+    fn between_teeth(&self, axis: Axis) -> Sweep {
+        let teeth = self.radii(&axis);
+        let radii = if self.cut.is_enclosed { Span::new(0.0, teeth.high) } else { Span::new(teeth.low, teeth.high + teeth.length()) };
+        let heights = self.heights(&axis, |_| true);
+        self.sweeper.ringed(Ringing { axis, radii, heights, tool_radius: 0.0, orbit: None, boss: None })
+    }
+
     /// A groove that a slot cutter circles, in a bore or around a boss.
     fn recessed(&self, axis: Axis) -> Sweep {
         let (radii, tool_radius) = (self.radii(&axis), self.tool_radius());
@@ -219,7 +229,7 @@ impl Pass<'_> {
             ..Milling::new(&cut.nodes, direction, Cutter { radius: self.tool_radius(), tip }, self.leave())
         };
         Ok(match cut.slot {
-            Some(slot) if tool.kind == ToolKind::SlotCutter => {
+            Some(slot) if matches!(tool.kind, ToolKind::SlotCutter | ToolKind::Engraver) => {
                 let height = self.heights(&Axis::new(slot.ends[0], direction), |_| true).high;
                 sweeper.undercut(slot.ends, direction, [slot.width, height], self.tool_radius())
             }

@@ -6,6 +6,7 @@ use sidecad_brep::geometry::{Point, Vector, aligned};
 use sidecad_brep::model::NodeId;
 use sidecad_space::{Mount, Sweep};
 
+use crate::candidates::Work;
 use crate::choices::Proposal;
 use crate::cuts::{Bottom, Geometry};
 use crate::holding::Grip;
@@ -18,8 +19,8 @@ use crate::shop::{Holder, Shape, Step, ToolKind};
 #[derive(Clone)]
 pub enum Stop<'a> {
     Machining(Visit<'a>),
-    /// With the solver's index for it.
-    Treatment(usize),
+    /// The heat treatment, with the solver's index for it, or any work on the whole part in a plan that is edited.
+    Elsewhere(usize),
 }
 
 /// The tasks that are to be done with the part held one way on one machine.
@@ -33,7 +34,7 @@ pub struct Visit<'a> {
 
 #[derive(Clone)]
 pub struct Task<'a> {
-    /// Its minutes are those of taking no volume, until the task has been done.
+    /// It has no minutes until the task has been done, unless a planner gave them.
     pub operation: Operation,
     pub origin: Origin,
     /// What it does of the solver's route. It is empty for a task that the replay adds.
@@ -42,7 +43,11 @@ pub struct Task<'a> {
     pub sweeps: Vec<Rc<Sweep>>,
     /// Of a tool that stands out of a holder.
     pub tool: Option<HeldTool>,
-    pub minutes_per_volume: f64,
+    /// Its tool's index in the shop's list, with the size. None for work that cuts nothing.
+    pub cutter: Option<(usize, Option<f64>)>,
+    pub work: Work,
+    /// What a task that the replay adds leaves on its faces.
+    pub leave: f64,
     /// The volume that it was chosen for.
     pub expected: f64,
 }
@@ -59,10 +64,14 @@ pub enum Origin {
     /// It brings a bar to length at an end that has no face.
     Facing,
     PartingOff,
+    /// A planner has added it.
+    Added,
 }
 
 #[derive(Clone, Copy)]
 pub struct HeldTool {
+    /// In the shop's list.
+    pub index: usize,
     pub diameter: f64,
     /// The cutting length that it has, and what the cut needs of that.
     pub length: f64,
@@ -72,12 +81,32 @@ pub struct HeldTool {
 impl HeldTool {
     /// In each holder that takes it, in the shop's order.
     pub fn mounts<'a>(self, job: &Job<'a>) -> impl Iterator<Item = (&'a Holder, Mount)> + use<'a> {
-        let holders = job.shop.holders.iter().filter(move |holder| holder.takes(self.diameter));
+        let tool = &job.shop.tools[self.index];
+        let holders = job.shop.holders.iter().filter(move |holder| tool.goes_in(holder, self.diameter));
         holders.map(move |it| (it, Mount { stick_out: self.length + it.shank, holder_radius: it.diameter / 2.0 }))
     }
 }
 
 impl Task<'_> {
+    pub fn cutting_nothing(operation: Operation) -> Self {
+        Self {
+            operation,
+            origin: Origin::Added,
+            assignments: Vec::new(),
+            nodes: Vec::new(),
+            sweeps: Vec::new(),
+            tool: None,
+            cutter: None,
+            work: Work { features: 1.0, ..Work::default() },
+            leave: 0.0,
+            expected: 0.0,
+        }
+    }
+
+    pub fn is_second_half(&self) -> bool {
+        self.origin == Origin::SecondHalf
+    }
+
     pub fn direction(&self) -> Vector {
         self.operation.approach.unwrap_or_default()
     }
@@ -139,7 +168,7 @@ impl Task<'_> {
             let is_inside = element.cut().is_enclosed || candidate.approach.room.is_finite();
             let only_pushes = matches!(
                 job.shop.tools[candidate.tool].kind,
-                ToolKind::SpotDrill | ToolKind::Drill | ToolKind::Reamer | ToolKind::Tap
+                ToolKind::SpotDrill | ToolKind::Drill | ToolKind::Reamer | ToolKind::Tap | ToolKind::RotaryBroach
             );
             let is_small = element.cut().shape == Shape::Chamfer;
             is_inside && candidate.approach.is_turned && !((only_pushes || is_small) && grip.tailstock.is_some())
@@ -181,7 +210,7 @@ impl Task<'_> {
                 aligned(&self.direction(), up) && self.assignments.iter().all(can) && self.is_allowed(job, machine, -up)
             }
             Origin::FirstHalf | Origin::SecondHalf => true,
-            Origin::Clearing | Origin::Facing | Origin::PartingOff => false,
+            Origin::Clearing | Origin::Facing | Origin::PartingOff | Origin::Added => false,
         }
     }
 }

@@ -80,6 +80,8 @@ fn contenders<'a>(job: &Job<'a>, cut: &Cut, kind: Option<&Kind>, requirement: &C
     // Nobody but the shop knows what its own kinds need, so their shape alone does not get them planned.
     let is_for_shape = |scheme: &Scheme| scheme.is_for(shape) && !kind.is_some_and(Kind::is_custom);
     let schemes = job.shop.schemes.iter().filter(|scheme| is_for_kind(scheme) || is_for_shape(scheme));
+    // Corners have been roughed by the cut before them.
+    let schemes = schemes.filter(|scheme| !cut.is_corners || scheme.steps.len() == 1);
     let judged: Vec<_> = schemes.map(|scheme| (scheme, incapability(job, scheme, requirement))).collect();
 
     // The memberships are zero beyond a scheme's range. So that asking for less never picks a finer scheme, a

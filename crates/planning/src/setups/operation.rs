@@ -8,6 +8,7 @@ use super::routing::Assignment;
 use crate::job::Job;
 use crate::plan::{Operation, Tooling};
 use crate::schemes::Method;
+use crate::shop::Shape;
 use crate::wording::{capitalised, count_prefix, side_name};
 
 /// Millimetres. A step that may leave this much is a pilot hole, which leaves whatever its drill does.
@@ -25,7 +26,6 @@ pub fn operation(job: &Job, line: &[Assignment]) -> Operation {
     let plans = line.iter().flat_map(|assignment| &assignment.element.features);
     let plans: Vec<_> = plans.filter(|plan| seen.insert(plan.id)).collect();
     Operation {
-        number: 0,
         step: element.step().name.clone(),
         scheme: element.method().scheme.name.clone(),
         description: description(job, line[0], plans.len()),
@@ -34,18 +34,22 @@ pub fn operation(job: &Job, line: &[Assignment]) -> Operation {
         faces: job.face_numbers(line.iter().flat_map(|assignment| assignment.element.nodes())),
         tool: Tooling {
             name: candidate.tool_name.clone(),
-            kind: tool.kind.name(),
-            diameter: candidate.size.unwrap_or(0.0),
-            reach: candidate.size.map_or(0.0, |size| size * tool.reach),
             reach_needed: candidates().map(|candidate| candidate.reach).fold(0.0, f64::max),
-            ..Tooling::default()
+            ..Tooling::of(tool, candidate.size)
         },
         approach: Some(candidate.approach.direction),
-        minutes: candidates().map(|candidate| candidate.minutes).sum(),
-        cost: candidates().map(|candidate| candidate.cost(job)).sum(),
-        removed_volume: 0.0,
+        inspect: inspection(job, line[0]),
         reason: format!("{} {}", why_this_scheme(element.method()), why_this_candidate(job, line[0])),
         reused: element.shortlist.reused.is_some(),
+        ..Operation::default()
+    }
+}
+
+fn inspection(job: &Job, Assignment { element, .. }: Assignment) -> String {
+    match &element.cut().thread {
+        _ if !element.is_last() => String::new(),
+        Some(thread) => format!("{} with its {} gauge", thread.designation, if thread.is_internal { "plug" } else { "ring" }),
+        None => element.planned_cut().callouts(&job.part),
     }
 }
 
@@ -54,14 +58,16 @@ pub fn description(job: &Job, Assignment { element, candidate, .. }: Assignment,
     let step = element.step();
     let subject = element.features[0].subject(&job.part, element.cut());
     // "Chamfer chamfer 1" would say it twice.
-    let action = if subject.split(' ').any(|word| word == step.name) { "Cut".into() } else { capitalised(&step.name) };
+    let is_repeated = |word: &str| word == step.name || word.len() > 3 && step.name.ends_with(word);
+    let action = if subject.split(' ').any(is_repeated) || element.cut().shape == Shape::Teeth { "Cut".into() } else { capitalised(&step.name) };
     // A tilted table or a driven tool works from more than the set-up's own side.
     let direction = &candidate.approach.direction;
     let from =
         if aligned(direction, &candidate.side_up) { String::new() } else { format!(" from {}", side_name(direction)) };
     let [least_left, most_left] = step.leave;
     let result = if element.is_last() {
-        element.planned_cut().callouts(&job.part)
+        let callouts = element.planned_cut().callouts(&job.part);
+        if callouts.is_empty() { callouts } else { format!(" ({callouts})") }
     } else if least_left > 0.0 && most_left < UNBOUNDED_LEAVE {
         format!(", leaving {least_left}")
     } else {

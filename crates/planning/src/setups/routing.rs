@@ -1,11 +1,14 @@
 //! The precedence graph as a problem for the route solver.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 use sidecad_brep::geometry::{Vector, aligned};
 use sidecad_route::{Changes, Choice, Operation, Problem, Step};
 
 use super::bans::Ban;
 use crate::candidates::Candidate;
+use crate::charges;
 use crate::job::Job;
 use crate::precedence::{Element, Graph};
 use crate::work_centres::HeatTreatment;
@@ -16,6 +19,8 @@ pub struct Routing<'a> {
     pub graph: Graph<'a>,
     pub treatment: Option<HeatTreatment>,
     pub problem: Problem,
+    /// Those that its graph is without, in their order.
+    pub bans: Vec<Ban>,
 }
 
 /// An element, and the candidate that a route takes for it.
@@ -30,14 +35,20 @@ pub struct Assignment<'a> {
 impl<'a> Routing<'a> {
     pub fn new(job: &'a Job<'a>, graph: Graph<'a>, treatment: Option<HeatTreatment>) -> Self {
         let problem = problem(job, &graph, treatment.as_ref());
-        Self { job, graph, treatment, problem }
+        Self { job, graph, treatment, problem, bans: Vec::new() }
     }
 
     /// The problem without some of its candidates; none if that leaves it as it is.
     pub fn without(&self, bans: &[Ban]) -> Option<Self> {
         let mut graph = self.graph.clone();
         let applied = bans.iter().filter(|ban| ban.apply(&mut graph)).count();
-        (applied > 0).then(|| Self::new(self.job, graph, self.treatment.clone()))
+        let bans = [&self.bans, bans].concat();
+        (applied > 0).then(|| Self { bans, ..Self::new(self.job, graph, self.treatment.clone()) })
+    }
+
+    /// The problem as it was when a plan was found under some bans.
+    pub fn as_banned(self, bans: &[Ban]) -> Self {
+        self.without(bans).unwrap_or(self)
     }
 
     /// None for the heat treatment, which is the only step without an element.
@@ -69,10 +80,13 @@ fn problem(job: &Job, graph: &Graph, treatment: Option<&HeatTreatment>) -> Probl
     for &(before, after) in graph.edges.keys() {
         operations[after].after.push(before);
     }
-    let changes = &job.shop.changes;
-    let [machine, setup, tool] =
-        [changes.machine, changes.setup, changes.tool].map(|change| changes.cost(change.minutes(job.quantity)));
-    Problem { operations, changes: Changes { machine, setup, tool, machine_pairs: Default::default() } }
+    let [machine, setup, tool] = charges::of_changes(job);
+    let mut machine_pairs = BTreeMap::new();
+    for (to, subcontract) in job.shop.machines.iter().enumerate().filter_map(|(index, it)| Some((index, it.subcontract?))) {
+        let others = (0..job.shop.machines.len()).filter(|&from| from != to);
+        machine_pairs.extend(others.map(|from| ((from, to), machine + subcontract.lot)));
+    }
+    Problem { operations, changes: Changes { machine, setup, tool, machine_pairs } }
 }
 
 /// The index of a side among those that are known, to which it is added if it is new.

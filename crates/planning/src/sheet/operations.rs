@@ -1,9 +1,9 @@
-//! What the laser, the forming press and the press brake have in common.
+//! What the forming press, the rolls and the press brake have in common.
 
 use sidecad_features::FeatureId;
 
 use crate::job::Job;
-use crate::plan::{Operation, Remarks, Setup};
+use crate::plan::{Operation, Remarks};
 use crate::shop::{Machine, MachineKind};
 use crate::work_centres;
 
@@ -40,13 +40,4 @@ pub fn on_features(
         reason: reason.into(),
         ..Operation::default()
     }
-}
-
-/// With the minutes to bring the batch to the machine, set it up, and change its tools so many times.
-pub fn setup(job: &Job, machine: &Machine, tool_changes: usize, operations: Vec<Operation>) -> Setup {
-    let changes = &job.shop.changes;
-    let minutes = changes.machine.minutes(job.quantity)
-        + changes.setup.minutes(job.quantity)
-        + tool_changes as f64 * changes.tool.minutes(job.quantity);
-    work_centres::setup_on(job, machine, minutes, operations)
 }

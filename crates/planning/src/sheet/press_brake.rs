@@ -10,6 +10,7 @@ use super::operations;
 use crate::job::Job;
 use crate::plan::{Operation, Remarks, Setup, Tooling, Warning, WarningKind};
 use crate::shop::{Machine, MachineKind};
+use crate::work_centres;
 
 const FLATTEN: &str = "flatten";
 const JOGGLE: &str = "joggle";
@@ -44,7 +45,7 @@ pub fn bending(job: &Job, flat: &FlatPattern, remarks: &mut Remarks) -> Result<O
         let message = "the clearance of the strokes that close a hem or press a joggle is not checked";
         remarks.warn(Warning::general(WarningKind::Assumption, message.into()));
     }
-    Ok(Some(operations::setup(job, brake, tool_changes, strokes)))
+    Ok(Some(work_centres::set_up(job, brake, tool_changes, strokes)))
 }
 
 /// Whether it is a stroke with tools that the shop's file does not describe.

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use super::Shop;
+use sidecad_features::StockForm;
+
+use super::{CuttingData, Series, Shop};
 use super::brake::BrakeFlaw;
 use super::machines::{Machine, MachineKind};
 use super::materials::Material;
@@ -75,6 +77,8 @@ pub enum Flaw {
     ToolOrSeries,
     #[error("there is no {section} `{name}`")]
     Unlisted { key: &'static str, section: &'static str, name: String },
+    #[error("a catalogue lists bars, plates, sheets, tubes and sections, and not this form")]
+    NotSold,
     #[error("it needs an `angle` of up to 180 degrees")]
     ToolAngle,
     #[error("a stage is from 0 to {}", Step::FINE_FINISHING)]
@@ -112,6 +116,7 @@ impl Flaw {
             Self::FixtureRange => Some("holds"),
             Self::NotPositive { key } | Self::Unlisted { key, .. } => Some(key),
             Self::ToolOrSeries => None,
+            Self::NotSold => Some("form"),
             Self::DefaultGrade => Some("grade"),
             Self::DefaultMaterial => Some("material"),
             Self::MillAxes | Self::LatheAxes => Some("axes"),
@@ -140,6 +145,13 @@ pub fn shop(shop: &Shop) -> Result<(), Fault> {
     let has_plain_holder = shop.rules.holder_diameter.or(shop.rules.shank).is_some();
     section("rules", require(!has_plain_holder, Flaw::HoldersTwice))?;
     section("fixtures", require(shop.fixtures.len() <= MOST_FIXTURES, Flaw::TooManyFixtures))?;
+    section("labour", positive(shop.labour.deburring, "deburring"))?;
+    section("cutting", cutting(&shop.cutting))?;
+    for (index, entry) in shop.catalogue.iter().enumerate() {
+        let fault = |flaw| Fault { section: "catalogue", entry: Some(Entry { index, name: entry.form.name().into() }), flaw };
+        require(index < MOST_ENTRIES, Flaw::TooManyEntries).and(series(shop, entry)).map_err(fault)?;
+    }
+    list("coatings", &shop.coatings, |coating| &coating.name, |it| are_materials(shop, "materials", &it.materials))?;
     list("holders", &shop.holders, |holder| &holder.name, |_| Ok(()))?;
     list("fixtures", &shop.fixtures, |fixture| &fixture.name, fixture)?;
     list("machines", &shop.machines, |machine| &machine.code, machine)?;
@@ -183,10 +195,11 @@ fn machine(machine: &Machine) -> Result<(), Flaw> {
     match machine.kind {
         Mill => require((3..=5).contains(&machine.axes), Flaw::MillAxes).and(positive(machine.rpm, "rpm")),
         Lathe => require(machine.axes >= 2, Flaw::LatheAxes).and(positive(machine.rpm, "rpm")),
-        Saw | SurfaceGrinder | CylindricalGrinder | Honing | WireEdm | SinkerEdm | Laser => {
+        Drill => positive(machine.rpm, "rpm"),
+        Saw | SurfaceGrinder | CylindricalGrinder | Honing | WireEdm | SinkerEdm | Laser | Waterjet | Plasma | GearCutter | Broach | Rolls => {
             positive(machine.area_rate, "area_rate")
         }
-        Furnace | Press | PressBrake | Bench | Inspection => Ok(()),
+        Furnace | Press | PressBrake | Bench | Inspection | Coating | Welding => Ok(()),
     }
 }
 
@@ -196,9 +209,7 @@ fn tool(shop: &Shop, tool: &Tool) -> Result<(), Flaw> {
         return Err(Flaw::Unlisted { key: "holder", section: "holder", name });
     }
     for row in &tool.feeds {
-        if let Some(name) = row.material.clone().filter(|name| shop.materials.iter().all(|it| it.name != *name)) {
-            return Err(Flaw::Unlisted { key: "feeds", section: "material", name });
-        }
+        are_materials(shop, "feeds", row.material.as_slice())?;
         let figures = [row.rpm, row.feed, row.plunge, row.step_down, row.step_over];
         figures.into_iter().flatten().try_for_each(|figure| positive(figure, "feeds"))?;
     }
@@ -210,6 +221,40 @@ fn tool(shop: &Shop, tool: &Tool) -> Result<(), Flaw> {
     require(tool.angle.map_or(!needs_angle, |angle| 0.0 < angle && angle <= 180.0), Flaw::ToolAngle)?;
     positive(tool.pace, "pace")?;
     positive(tool.teeth.into(), "teeth")
+}
+
+fn are_materials(shop: &Shop, key: &'static str, names: &[String]) -> Result<(), Flaw> {
+    match names.iter().find(|&name| shop.materials.iter().all(|material| material.name != *name)) {
+        Some(name) => Err(Flaw::Unlisted { key, section: "material", name: name.clone() }),
+        None => Ok(()),
+    }
+}
+
+fn series(shop: &Shop, series: &Series) -> Result<(), Flaw> {
+    use StockForm::*;
+    require(!matches!(series.form, Block | Casting | RolledSheet), Flaw::NotSold)?;
+    let least = |sizes: &[f64]| sizes.iter().copied().reduce(f64::min).unwrap_or(0.0);
+    positive(least(&series.sizes), "sizes")?;
+    if matches!(series.form, FlatBar | Tube | HollowSection | Angle) {
+        positive(least(&series.thicknesses), "thicknesses")?;
+    }
+    are_materials(shop, "materials", &series.materials)
+}
+
+fn cutting(data: &CuttingData) -> Result<(), Flaw> {
+    let figures = [
+        (data.cutters[0].min(data.cutters[1]), "cutters"),
+        (data.rapid, "rapid"),
+        (data.acceleration, "acceleration"),
+        (data.ramp, "ramp"),
+        (data.plunge, "plunge"),
+        (data.peck, "peck"),
+        (data.nose_radius, "nose_radius"),
+        (data.cusp, "cusp"),
+        (data.wall_step, "wall_step"),
+    ];
+    let of_tools = data.tools.values().flat_map(|it| [it.speed, it.feed, it.finish, it.step_down, it.step_over, it.depth, it.passes]);
+    figures.into_iter().chain(of_tools.map(|figure| (figure, "tools"))).try_for_each(|(figure, key)| positive(figure, key))
 }
 
 fn fixture(fixture: &Fixture) -> Result<(), Flaw> {

@@ -5,7 +5,11 @@
 
 mod bending;
 mod brake;
+mod built_in;
+mod catalogue;
 mod check;
+mod coatings;
+mod cutting;
 mod machines;
 mod materials;
 mod read;
@@ -19,6 +23,10 @@ mod workholding;
 
 pub use bending::Bending;
 pub use brake::{Brake, Die, Punch};
+pub use built_in::JOB_SHOP;
+pub use catalogue::{Series, Wanted};
+pub use coatings::Coating;
+pub use cutting::{CuttingData, Labour, Running};
 pub use machines::{Machine, MachineKind};
 pub use materials::{ChosenMaterial, Group, Material, UnknownMaterial};
 pub use read::ShopError;
@@ -30,9 +38,6 @@ pub use tools::{OwnFeeds, Sizes, Tool, ToolKind};
 pub use treatments::{Asked, Treatment};
 pub use weights::{Memberships, Weights};
 pub use workholding::{Fixture, FixtureKind, Holder, MOST_HOLDERS};
-
-/// The file of the built-in shop.
-pub const JOB_SHOP: &str = concat!(include_str!("job-shop.toml"), include_str!("fixtures.toml"));
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -59,8 +64,16 @@ pub struct Shop {
     /// There is at least one, once the shop has been read.
     #[serde(default)]
     pub holders: Vec<Holder>,
-    #[serde(default = "workholding::usual_fixtures")]
+    #[serde(default = "built_in::fixtures")]
     pub fixtures: Vec<Fixture>,
+    #[serde(default = "built_in::labour")]
+    pub labour: Labour,
+    #[serde(default = "built_in::cutting")]
+    pub cutting: CuttingData,
+    #[serde(default = "built_in::catalogue")]
+    pub catalogue: Vec<Series>,
+    #[serde(default)]
+    pub coatings: Vec<Coating>,
 }
 
 fn name_in_file(kind: impl serde::Serialize) -> String {

@@ -22,6 +22,13 @@ pub enum Shape {
     /// What a lathe leaves on the outside.
     Outside,
     Groove,
+    /// A whole ring of teeth.
+    Teeth,
+    /// In a bore.
+    Keyway,
+    /// The corners of a hexagon or a square, around a drilled hole.
+    Socket,
+    Lettering,
 }
 
 impl Shape {
@@ -38,6 +45,10 @@ impl Shape {
             Self::Thread => "thread",
             Self::Outside => "outside",
             Self::Groove => "groove",
+            Self::Teeth => "teeth",
+            Self::Keyway => "keyway",
+            Self::Socket => "socket",
+            Self::Lettering => "lettering",
         }
     }
 }

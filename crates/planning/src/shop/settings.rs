@@ -18,14 +18,34 @@ pub struct Allowances {
     pub allowance: f64,
     pub vice_grip: f64,
     pub chuck_grip: f64,
+    /// Between the diameters of bars that are thicker than any in the catalogue.
     pub bar_step: f64,
+}
+
+impl Allowances {
+    /// On a side that is sawn or flame-cut. Even a shop that allows nothing takes a skim off it.
+    pub fn on_cut_side(&self) -> f64 {
+        /// Millimetres.
+        const SKIM: f64 = 0.2;
+        self.allowance.max(SKIM)
+    }
+
+    pub fn on_rolled_side(&self) -> f64 {
+        self.on_cut_side() / 2.0
+    }
+
+    /// A bar is drawn true, and needs least.
+    pub fn on_diameter(&self) -> f64 {
+        self.on_rolled_side()
+    }
 }
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Rules {
     pub rough_whole_part_first: bool,
-    pub sharp_corner_radius: f64,
+    /// None leaves it to the depth of each corner. Zero allows no radius.
+    pub sharp_corner_radius: Option<f64>,
     /// The one holder of a shop that lists none.
     pub(super) holder_diameter: Option<f64>,
     pub(super) shank: Option<f64>,
@@ -55,8 +75,8 @@ impl Changes {
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Change {
-    batch: f64,
-    part: f64,
+    pub batch: f64,
+    pub part: f64,
 }
 
 impl Change {

@@ -1,9 +1,11 @@
 //! The tools in the crib. An entry stands for one tool, or for a series of sizes.
 
 use serde::Deserialize;
+use sidecad_base::units::number;
 use sidecad_brep::geometry::tolerance;
 
 use super::materials::Material;
+use super::workholding::Holder;
 
 /// Millimetres: the finest step that a series may have.
 const FINEST_STEP: f64 = 1e-3;
@@ -33,7 +35,7 @@ pub struct Tool {
     pub feeds: Vec<OwnFeeds>,
     /// Degrees: a drill's point, a chamfer mill's included angle, or a dovetail's angle to its floor.
     pub angle: Option<f64>,
-    /// The narrowest undercut that it makes.
+    /// The narrowest undercut that it makes, or the room that it needs to run out past the ends of teeth.
     #[serde(default)]
     pub width: f64,
     #[serde(default = "usual_teeth")]
@@ -68,6 +70,19 @@ impl Tool {
         }
     }
 
+    /// Its name in one of its sizes.
+    pub fn name_in(&self, size: f64) -> String {
+        let size = number(size, 3);
+        match self.kind {
+            ToolKind::GroovingTool | ToolKind::Broach | ToolKind::RotaryBroach => format!("{} {size}mm", self.name),
+            _ => format!("{} Ø{size}", self.name),
+        }
+    }
+
+    pub fn goes_in(&self, holder: &Holder, size: f64) -> bool {
+        self.holder.as_ref().map_or(holder.takes(size), |name| *name == holder.name)
+    }
+
     pub fn feeds_in(&self, material: &Material) -> Option<&OwnFeeds> {
         let for_material = |name| self.feeds.iter().find(|row| row.material.as_ref() == name);
         for_material(Some(&material.name)).or_else(|| for_material(None))
@@ -82,7 +97,7 @@ fn usual_pace() -> f64 {
     1.0
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ToolKind {
     FaceMill,
@@ -104,6 +119,12 @@ pub enum ToolKind {
     Hone,
     Wire,
     Electrode,
+    Hob,
+    ShaperCutter,
+    Knurl,
+    Broach,
+    RotaryBroach,
+    Engraver,
 }
 
 impl ToolKind {
@@ -112,13 +133,19 @@ impl ToolKind {
         super::name_in_file(self)
     }
 
+    /// Whether what it cuts has its own size.
+    pub fn leaves_own_size(self) -> bool {
+        matches!(self, Self::Drill | Self::Reamer | Self::Tap | Self::Hone | Self::Broach | Self::RotaryBroach)
+    }
+
     /// Whether it comes in sizes, of which one must be chosen.
     pub fn has_size(self) -> bool {
-        !matches!(self, Self::TurningTool | Self::ThreadingTool | Self::Wheel | Self::Wire | Self::Electrode)
+        use ToolKind::*;
+        !matches!(self, TurningTool | ThreadingTool | Wheel | Wire | Electrode | Hob | ShaperCutter | Knurl)
     }
 }
 
-/// Diameters, but widths of a grooving tool. A series with no step has every size between its ends.
+/// Diameters, but widths of a grooving tool or a broach. A series with no step has every size between its ends.
 #[derive(Debug, Deserialize)]
 #[serde(untagged, deny_unknown_fields, expecting = "a list such as [6, 8], or { from = 1, to = 20, step = 0.1 }")]
 pub enum Sizes {

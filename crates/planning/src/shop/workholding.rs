@@ -1,7 +1,5 @@
 //! What holds the tools, and what holds the work.
 
-use std::sync::LazyLock;
-
 use serde::Deserialize;
 use sidecad_brep::geometry::Span;
 
@@ -27,7 +25,7 @@ impl Holder {
         Self { name: "holder".into(), diameter, shank, largest: None }
     }
 
-    pub fn takes(&self, tool_diameter: f64) -> bool {
+    pub(super) fn takes(&self, tool_diameter: f64) -> bool {
         self.largest.is_none_or(|largest| tool_diameter <= largest)
     }
 }
@@ -88,15 +86,4 @@ impl Fixture {
     pub fn opens_to(&self, size: f64) -> bool {
         Span::new(self.holds[0], self.holds[1]).holds(size)
     }
-}
-
-/// The built-in shop's fixtures, which a shop has if it lists none.
-pub(super) fn usual_fixtures() -> Vec<Fixture> {
-    #[derive(Deserialize)]
-    struct File {
-        fixtures: Vec<Fixture>,
-    }
-    static FILE: LazyLock<File> =
-        LazyLock::new(|| toml::from_str(include_str!("fixtures.toml")).expect("the built-in fixtures are sound"));
-    FILE.fixtures.clone()
 }

@@ -82,6 +82,14 @@ impl Stock {
         Ok(())
     }
 
+    /// The areas of all the levels in which a cutter from some direction takes these chips, each at most a step deep.
+    pub fn levels_area(&self, chips: &Chips, direction: &Vector, step: f64) -> f64 {
+        let axis = self.grid.frame.local_vector(direction).iamax();
+        let along = chips.pieces.iter().filter(|(line, _)| line.axis == axis);
+        let levels = along.map(|(_, piece)| ((piece.length() - self.tolerance) / step).ceil().max(0.0));
+        levels.sum::<f64>() * self.grid.pitch.powi(2)
+    }
+
     /// Undoes a cut.
     pub fn put_back(&mut self, chips: Chips) {
         for (line, piece) in chips.pieces.into_iter().rev() {

@@ -17,7 +17,7 @@ use serde::Deserialize;
 use super::bending::Bending;
 
 /// Materials that the same schemes and treatments suit.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Group {
     Steel,
@@ -49,6 +49,15 @@ impl Material {
     /// Whether it is in one of the groups. An empty list stands for all of them.
     pub fn is_among(&self, groups: &[Group]) -> bool {
         groups.is_empty() || groups.contains(&self.group)
+    }
+
+    /// Whether a name is its group's, its own, or one of the grade that a drawing's text gives.
+    pub(super) fn is_called(&self, name: &str, text: &str) -> bool {
+        let wanted = designation::key(name);
+        let mentions = mentions::find(&Designation::new(text), &[]);
+        let mut grades = mentions.iter().flat_map(|mention| &mention.meanings).filter_map(|it| it.equivalents);
+        self.names().chain([&super::name_in_file(self.group)]).any(|own| designation::key(own) == wanted)
+            || grades.any(|names| names.has(&wanted))
     }
 
     fn names(&self) -> impl Iterator<Item = &String> {

@@ -1,0 +1,84 @@
+//! A planner's change to a plan.
+
+use serde::{Deserialize, Serialize};
+
+use crate::plan::Operation;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Edit {
+    pub change: EditKind,
+    /// Whether it comes from an approved plan. Its operations are then found by their work, and not by their numbers.
+    pub is_carried: bool,
+}
+
+/// Numbers are those of the plan as the earlier edits have left it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EditKind {
+    Remove { operation: Mention },
+    /// With the minutes for each part.
+    Retime { operation: Mention, minutes: f64 },
+    ChangeTool { operation: Mention, tool: String },
+    /// Number 0 stands for the start of the plan.
+    Move { operation: Mention, after: Mention },
+    Add { after: Mention, addition: Addition },
+}
+
+/// Work that cuts nothing, as far as the replay knows: washing, marking, or a step at another firm.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Addition {
+    pub description: String,
+    /// Empty for that of the operation before it.
+    pub work_centre: String,
+    /// Both for each part.
+    pub minutes: f64,
+    pub cost: f64,
+}
+
+/// An operation by its number. Once it is found, it has the step and the faces by which it is found again in a like
+/// part's plan.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Mention {
+    pub number: u32,
+    pub step: String,
+    pub faces: Vec<u64>,
+}
+
+impl Mention {
+    pub(super) fn of(operation: &Operation) -> Self {
+        // The work on the whole part is the same step whatever faces a new revision has.
+        let faces = if operation.stage > 0 || operation.tool.name != "" { operation.faces.clone() } else { Vec::new() };
+        Self { number: operation.number, step: operation.step.clone(), faces }
+    }
+}
+
+impl EditKind {
+    pub fn mentions_mut(&mut self) -> Vec<&mut Mention> {
+        match self {
+            Self::Remove { operation } | Self::Retime { operation, .. } | Self::ChangeTool { operation, .. } => vec![operation],
+            Self::Move { operation, after } => vec![operation, after],
+            Self::Add { after, .. } => vec![after],
+        }
+    }
+}
+
+/// Why an edit cannot be made.
+#[derive(Debug, thiserror::Error)]
+pub enum UnfitEdit {
+    #[error("the plan has no operation {0}")]
+    NoOperation(u32),
+    #[error("this plan has no `{0}` on the same faces")]
+    NoCounterpart(String),
+    #[error("the shop has no work centre `{0}`")]
+    NoWorkCentre(String),
+    #[error("operation {0} has no tool of the shop's list to change")]
+    NoTool(u32),
+    #[error("the shop has no tool `{0}`; name one as a plan does, such as `end mill Ø8`")]
+    UnknownTool(String),
+    #[error("`{tool}` cannot do operation {operation}: {cause}")]
+    WrongTool { tool: String, operation: u32, cause: String },
+    #[error("operation {0} cannot follow itself")]
+    AfterItself(u32),
+    #[error("it would leave the plan with no operation")]
+    NothingLeft,
+}
