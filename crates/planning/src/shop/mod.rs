@@ -6,6 +6,8 @@
 mod bending;
 mod brake;
 mod check;
+mod edit;
+pub mod import;
 mod machines;
 mod materials;
 mod read;
@@ -19,6 +21,7 @@ mod workholding;
 
 pub use bending::Bending;
 pub use brake::{Brake, Die, Punch};
+pub use edit::{EditError, Edited};
 pub use machines::{Machine, MachineKind};
 pub use materials::{ChosenMaterial, Group, Material, UnknownMaterial};
 pub use read::ShopError;
