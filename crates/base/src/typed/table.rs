@@ -168,6 +168,11 @@ impl Row<'_> {
         line_of(self.record)
     }
 
+    /// The words in a column; empty if the row ends before it.
+    pub fn text(&self, column: usize) -> &str {
+        self.record.get(column).unwrap_or_default()
+    }
+
     /// The figure in a column, in millimetres if the table or the cell names a length's unit; none if it is empty.
     pub fn number(&self, column: Option<usize>) -> Result<Option<f64>, TableError> {
         let line = self.line();

@@ -7,6 +7,7 @@ mod bending;
 mod brake;
 mod check;
 mod edit;
+pub mod fit;
 pub mod import;
 mod machines;
 mod materials;
