@@ -67,6 +67,8 @@ sidecad approved examples/drive-shaft.step --withdraw
 [shops]
 sidecad shops show > shop.toml
 sidecad shops save north shop.toml
+sidecad shops import-tools north crib.tools --material aluminium
+sidecad shops fit north jobs.csv --save
 sidecad shops list
 sidecad shops delete north
 

@@ -1,5 +1,7 @@
 //! `sidecad plan`, and the commands for approved plans.
 
+mod fit_times;
+mod import_tools;
 mod routing_sheet;
 mod shops;
 mod stock_models;
@@ -20,7 +22,7 @@ pub enum Command {
     Plan(Box<Plan>),
     /// Show or withdraw a part's approved plan
     Approved(Approved),
-    /// Print, store and delete the shops that plans are made for
+    /// Print, store, tune and delete the shops that plans are made for
     #[command(subcommand)]
     Shops(shops::Shops),
 }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use super::fit_times::FitTimes;
+use super::import_tools::ImportTools;
 use crate::cli::client::{Access, Client};
 use crate::cli::options::Options;
 use crate::cli::refusal::{Outcome, Refusal};
@@ -26,14 +28,19 @@ pub enum Shops {
         #[arg(long, value_name = "N")]
         if_revision: Option<u64>,
     },
+    /// Add the tools of a Fusion or FreeCAD library to a shop
+    ImportTools(ImportTools),
+    /// Fit the machines' time factors to the real minutes of finished jobs
+    Fit(FitTimes),
     /// Delete a stored shop
     Delete { name: String },
 }
 
 impl Shops {
     pub async fn run(self, options: &Options) -> Outcome {
-        let access = if matches!(self, Self::Save { .. }) { Access::Write } else { Access::Read };
-        let mut shops = ShopServiceClient::new(Client::connect(options, access).await?.transport());
+        let stores = matches!(self, Self::Save { .. } | Self::ImportTools(_) | Self::Fit(FitTimes { save: true, .. }));
+        let client = Client::connect(options, if stores { Access::Write } else { Access::Read }).await?;
+        let mut shops = ShopServiceClient::new(client.transport());
         match self {
             Self::List => {
                 let reply = shops.list_shops(ListShopsRequest {}).await?;
@@ -53,6 +60,8 @@ impl Shops {
                     .map_err(|status| Refusal::about(file.display(), status.message()))?;
                 print::reply(options, reply.get_ref(), |reply, _| list(reply.shop.as_slice()))
             }
+            Self::ImportTools(command) => command.run(&client, options).await,
+            Self::Fit(command) => command.run(&client, options).await,
             Self::Delete { name } => {
                 let reply = shops.delete_shop(DeleteShopRequest { name }).await?;
                 print::reply(options, reply.get_ref(), |_, _| String::new())

@@ -4,7 +4,9 @@ use std::sync::{Arc, LazyLock};
 
 use bytes::Bytes;
 use sidecad_base::typed;
-use sidecad_planning::shop::{JOB_SHOP, Shop};
+use sidecad_planning::shop::fit::Fit;
+use sidecad_planning::shop::import::{ImportError, ImportOptions, ImportReport, LibraryFile, import};
+use sidecad_planning::shop::{Edited, JOB_SHOP, Shop};
 
 use crate::service::{Error, Result, Service};
 use crate::store::{Collection, Document, Expect, StoreError, Write};
@@ -37,6 +39,10 @@ fn checked_name(name: &str) -> Result<&str> {
 
 fn unknown(name: &str) -> Error {
     Error::NotFound(format!("there is no stored shop `{name}`"))
+}
+
+fn refused(cause: impl std::fmt::Display) -> Error {
+    Error::BadRequest(cause.to_string())
 }
 
 impl Service {
@@ -94,6 +100,50 @@ impl Service {
         let revision =
             self.store()?.write(vec![Write::put(SHOPS, name, text.clone(), Expect::from_revision(revision))]).await?;
         Ok(StoredShop { name: name.into(), text, revision, shop })
+    }
+
+    pub async fn import_tools(
+        &self,
+        name: &str,
+        files: Vec<LibraryFile>,
+        options: ImportOptions,
+        revision: Option<u64>,
+    ) -> Result<(StoredShop, ImportReport)> {
+        let stored = self.shop(name).await?;
+        let (shop, text) = (stored.shop.clone(), stored.text.clone());
+        let job = move |cancel: &_| match import(&shop, &text, &files, &options, cancel) {
+            Err(ImportError::Cancelled(cancelled)) => Err(cancelled.into()),
+            imported => imported.map_err(refused),
+        };
+        let imported = self.workers.run(job).await?;
+        Ok((self.save_edited(stored, imported.edited, revision).await?, imported.report))
+    }
+
+    pub async fn fit_times(&self, name: &str, jobs: Bytes) -> Result<(StoredShop, Fit)> {
+        let stored = self.shop(name).await?;
+        let shop = stored.shop.clone();
+        let fit = move |_: &_| Fit::new(&shop, &jobs).map_err(|cause| refused(format_args!("the jobs: {cause}")));
+        Ok((stored, self.workers.run(fit).await?))
+    }
+
+    /// Writes a fit's factors into the shop that it was made for.
+    pub async fn save_fit(&self, stored: StoredShop, fit: Fit, revision: Option<u64>) -> Result<StoredShop> {
+        let text = stored.text.clone();
+        let edited = self.workers.run(move |_| fit.write(&text).map_err(refused)).await?;
+        self.save_edited(stored, edited, revision).await
+    }
+
+    /// It is a conflict if the shop has changed since it was read here, or since the `revision` that the caller read.
+    async fn save_edited(&self, old: StoredShop, edited: Edited, revision: Option<u64>) -> Result<StoredShop> {
+        if revision.is_some_and(|revision| revision != old.revision) {
+            return Err(StoreError::Conflict(old.name).into());
+        }
+        if edited.text == old.text {
+            return Ok(old);
+        }
+        let write = Write::put(SHOPS, &old.name, edited.text.clone(), Expect::from_revision(Some(old.revision)));
+        let revision = self.store()?.write(vec![write]).await?;
+        Ok(StoredShop { name: old.name, text: edited.text, revision, shop: edited.shop.into() })
     }
 
     pub async fn delete_shop(&self, name: &str) -> Result<()> {

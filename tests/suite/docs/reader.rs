@@ -49,6 +49,9 @@ pub const EXCUSED: &[(&str, &str, &str)] = &[
     ("docs/performance.md", "python benches/", "it needs the sets of parts, and takes minutes"),
     ("docs/planning.md", "toml", "it is a piece of a shop's file"),
     ("docs/replay.md", "toml", "it is a piece of a shop's file"),
+    ("docs/shops.md", "shops import-tools", "it takes the reader's own library"),
+    ("docs/shops.md", "shops fit", "it takes the reader's own times"),
+    ("docs/shops.md", "toml", "it is a piece of a shop's file"),
     ("docs/storage.md", " ID", "it takes the id that an earlier command printed"),
 ];
 

@@ -1,5 +1,7 @@
 //! Shops as users edit and store them.
 
+use serde_json::json;
+
 use super::checker::{checked, operations};
 use super::{has_warning, route};
 use crate::support::{Desk, example, fixture, list};
@@ -81,4 +83,66 @@ fn a_shop_may_leave_a_radius_in_sharp_corners() {
     let plan = checked(&desk, &fixture("blind_steps"), &["--shop", file]);
     assert!(route(&plan).iter().all(|setup| !setup.contains("EDM")) && list(&plan["unmade"]).is_empty());
     assert!(has_warning(&plan, "sharp_corner", "a radius of 1"));
+}
+
+#[test]
+fn imported_tools_are_planned_with() {
+    let desk = Desk::new();
+    let mill = json!({"description": "Rougher", "type": "flat end mill", "unit": "inches", "geometry": {"DC": 0.25, "LCF": 2}});
+    let library =
+        desk.write("crib.json", json!({"data": [mill, {"description": "Touch", "type": "probe"}]}).to_string());
+    let import = ["shops", "import-tools", "default", library, "--replace"];
+    let said = desk.text(&import);
+    assert!(said.contains("a probe does not cut") && said.contains("Tools: 1 added, 1 left out, "), "{said}");
+    assert!(desk.text(&["plan", &example("motor-mount")]).contains("Rougher"));
+
+    let stored = desk.json(&["shops", "show"]);
+    assert_eq!(desk.json(&import)["shop"], stored["shop"], "a second import changes nothing, not even the revision");
+    desk.refuses(&[&import[..], &["--if-revision", "0"]].concat(), "someone else has changed");
+    desk.refuses(&[&import[..], &["--material", "cheese"]].concat(), "the shop has no material `cheese`");
+    desk.refuses(&["shops", "import-tools", "south", library], "there is no stored shop `south`");
+    let large = desk.write("large.json", vec![b' '; 5 << 20]);
+    desk.refuses(&["shops", "import-tools", "default", large], "large.json: the files come to more than the limit");
+}
+
+#[test]
+fn a_freecad_library_brings_its_bits() {
+    let desk = Desk::new();
+    for folder in ["Bit", "Library"] {
+        std::fs::create_dir(desk.path(folder)).unwrap();
+    }
+    let sizes = json!({"Diameter": "6.0000 mm", "CuttingEdgeHeight": "18.0000 mm"});
+    desk.write("Bit/six.fctb", json!({"name": "Six", "shape": "ballend.fcstd", "parameter": sizes}).to_string());
+    let places = json!([{"nr": 9, "path": "six.fctb"}, {"nr": 10, "path": "gone.fctb"}]);
+    let library = desk.write("Library/crib.fctl", json!({"tools": places, "version": 1}).to_string());
+    let reply = desk.json(&["shops", "import-tools", "default", library]);
+    let outcomes: Vec<_> = list(&reply["tools"]).iter().map(|tool| &tool["outcome"]).collect();
+    assert_eq!(outcomes, ["IMPORT_OUTCOME_ADDED", "IMPORT_OUTCOME_LEFT_OUT"]);
+    let entry = "name = \"Six\"\nkind = \"ball_mill\"\ndiameter = 6\nlength = 18\nnumber = 9\n";
+    assert!(desk.text(&["shops", "show"]).contains(entry));
+}
+
+#[test]
+fn factors_are_fitted_to_a_plan_s_own_table() {
+    let desk = Desk::new();
+    desk.text(&["plan", &example("motor-mount"), "--csv", "plan.csv"]);
+    let mut plan = csv::Reader::from_path(desk.path("plan.csv")).unwrap();
+    let header = plan.headers().unwrap().clone();
+    let minutes = header.iter().position(|name| name == "minutes_each").unwrap();
+    let mut jobs = csv::Writer::from_path(desk.path("jobs.csv")).unwrap();
+    jobs.write_record(header.iter().chain(["real_minutes_each"])).unwrap();
+    for row in plan.records().map(Result::unwrap) {
+        let real = row[minutes].parse().map(|planned: f64| (1.5 * planned).to_string()).unwrap_or_default();
+        jobs.write_record(row.iter().chain([&*real])).unwrap();
+    }
+    jobs.flush().unwrap();
+
+    let fit = ["shops", "fit", "default", "jobs.csv"];
+    let reply = desk.json(&fit);
+    let [saw, mill, ..] = list(&reply["machines"]) else { panic!("{reply}") };
+    assert!(saw["code"] == "SAW" && saw["run"]["tooFewRows"] == true && saw["run"]["newFactor"] == 1.0, "{saw}");
+    assert_eq!(mill["run"]["newFactor"], 1.5);
+    assert!(!desk.text(&["shops", "show"]).contains("run_factor = 1.5"));
+    assert!(desk.text(&[&fit[..], &["--save"]].concat()).contains("The new factors are saved."));
+    assert_eq!(desk.json(&fit)["machines"][1]["run"]["oldFactor"], 1.5);
 }
