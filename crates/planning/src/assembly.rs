@@ -243,7 +243,8 @@ pub fn priced(job: &Job, stops: &[Done], elsewhere: impl Fn(usize) -> Setup) -> 
 /// `previous` is the visit before it, if that was to the same machine. Its tools are then set already.
 fn machining(job: &Job, done: &DoneVisit, previous: Option<&DoneVisit>) -> Setup {
     let machine = &job.shop.machines[done.visit.machine];
-    let as_set = |tool: &Tooling| (tool.name.clone(), tool.holder.as_ref().map(|it| it.name.clone()), tool.stick_out.to_bits());
+    let as_set =
+        |tool: &Tooling| (tool.name.clone(), tool.holder.as_ref().map(|it| it.name.clone()), tool.stick_out.to_bits());
     let mut set = HashSet::from_iter(previous.iter().flat_map(|it| &it.results).map(|it| as_set(&it.operation.tool)));
     let (mut operations, mut in_spindle, mut new_tools) = (Vec::new(), None, 0);
     for mut operation in done.results.iter().map(|outcome| outcome.operation.clone()) {
@@ -298,10 +299,13 @@ fn evaluations(routing: &Routing) -> Vec<Evaluation> {
 
 /// The graph's edges, and those that tie it to the operations before and after the route.
 fn precedences(routing: &Routing, Numbering { of_step, routed, count, .. }: &Numbering) -> Vec<Precedence> {
-    let edge = |before, after, reason: &str, is_binding| Precedence { before, after, reason: reason.into(), is_binding };
+    let edge =
+        |before, after, reason: &str, is_binding| Precedence { before, after, reason: reason.into(), is_binding };
     let edges = routing.graph.edges.iter();
     let mut all: Vec<_> = edges
-        .filter_map(|((before, after), rule)| Some(edge(*of_step.get(before)?, *of_step.get(after)?, &rule.reason(), rule.is_binding())))
+        .filter_map(|((before, after), rule)| {
+            Some(edge(*of_step.get(before)?, *of_step.get(after)?, &rule.reason(), rule.is_binding()))
+        })
         .collect();
     let (leaders, followers): (HashSet<_>, HashSet<_>) = all.iter().map(|edge| (edge.before, edge.after)).unzip();
     for own in routed.clone().map(number) {
@@ -313,7 +317,9 @@ fn precedences(routing: &Routing, Numbering { of_step, routed, count, .. }: &Num
         }
     }
     let unrouted = (1..*count).filter(|&place| place < routed.start || place > routed.end || routed.is_empty());
-    all.extend(unrouted.map(|place| edge(number(place - 1), number(place), "the order of work on the whole part", place < routed.start)));
+    all.extend(unrouted.map(|place| {
+        edge(number(place - 1), number(place), "the order of work on the whole part", place < routed.start)
+    }));
     all.sort_by_key(|edge| (edge.before, edge.after));
     all.dedup_by_key(|edge| (edge.before, edge.after));
     all

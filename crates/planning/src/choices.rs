@@ -8,6 +8,7 @@ use sidecad_features::Kind;
 use sidecad_features::flat::{BendRule, CheckedAllowances};
 
 use crate::edits::Edit;
+use crate::processes::{LASER, MILLING, TURNING};
 use crate::shop::{Scheme, Shape, Shop, Step, ToolKind};
 use crate::wording::side_name;
 
@@ -54,6 +55,15 @@ pub struct Precedents {
     pub processes: Vec<String>,
     /// With the faces of this part.
     pub edits: Vec<Edit>,
+}
+
+impl Precedents {
+    /// Those that a plan may have taken, if it does not say: a sheet was cut by laser, and all else from solid.
+    pub fn processes_of(operations: &[Precedent]) -> Vec<String> {
+        let is_sheet = operations.iter().any(|operation| operation.scheme.is_empty() && operation.step == "cut");
+        let names: &[&str] = if is_sheet { &[LASER] } else { &[TURNING, MILLING] };
+        names.iter().map(|&name| name.into()).collect()
+    }
 }
 
 /// An operation of an approved plan, as it is stored.

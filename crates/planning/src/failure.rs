@@ -4,9 +4,9 @@ use sidecad_base::cancel::Cancelled;
 use sidecad_route::Unsolvable;
 
 use crate::choices::InvalidChoice;
-use crate::shop::UnknownMaterial;
 use crate::edits::UnfitEdit;
 use crate::processes::UnfitStock;
+use crate::shop::UnknownMaterial;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {

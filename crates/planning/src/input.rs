@@ -6,8 +6,8 @@ use sidecad_features::Recognition;
 use sidecad_route::Limits;
 
 use crate::choices::Choices;
-use crate::shop::Shop;
 use crate::processes::SuppliedStock;
+use crate::shop::Shop;
 
 /// All that a plan is made from.
 pub struct PlanInput<'a> {

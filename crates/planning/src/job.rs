@@ -55,10 +55,23 @@ impl<'a> Job<'a> {
         if !body.is_closed() {
             remarks.assume("the body has gaps, through which a tool may seem to reach".into());
         }
-        let treatment = requirements.heat_treatment.as_ref().and_then(|note| treatment(shop, note, material, &mut remarks));
+        let treatment =
+            requirements.heat_treatment.as_ref().and_then(|note| treatment(shop, note, material, &mut remarks));
         let part = FinishedPart::new(work.clone(), recognition, requirements);
         let (envelope, bends) = (Vector::zeros(), Vec::new());
-        Ok(Self { part, shop, material, planned_material, treatment, quantity, choices, public_ids, envelope, bends, remarks })
+        Ok(Self {
+            part,
+            shop,
+            material,
+            planned_material,
+            treatment,
+            quantity,
+            choices,
+            public_ids,
+            envelope,
+            bends,
+            remarks,
+        })
     }
 
     pub fn with_envelope(&self, envelope: Vector) -> Self {

@@ -68,7 +68,8 @@ pub fn plan(input: &PlanInput, cancel: &Cancel, on_better: Option<&mut dyn FnMut
     let work = Rc::new(Workpiece::new(input.body.1, cancel));
     let found = Vec::from_iter([input.found].into_iter().chain(input.as_solid));
     let patched = Vec::from_iter(found.iter().map(|found| part::unexplained::as_features(&work, found)));
-    let jobs = found.iter().zip(&patched).map(|(found, patched)| Job::new(input, &work, patched.as_ref().unwrap_or(found)));
+    let jobs =
+        found.iter().zip(&patched).map(|(found, patched)| Job::new(input, &work, patched.as_ref().unwrap_or(found)));
     let jobs = jobs.collect::<Result<Vec<_>, _>>()?;
     let features = Vec::from_iter(jobs.iter().flat_map(|job| job.public_ids.iter().cloned()));
     input.choices.check(input.shop, &features).map_err(Refusal::from)?;
@@ -76,7 +77,8 @@ pub fn plan(input: &PlanInput, cancel: &Cancel, on_better: Option<&mut dyn FnMut
     let Chosen { route: Route { process, start, features, .. }, mut assembled, priced } =
         routes::choose(input, &Readings::new(jobs))?;
     let edits = Vec::from_iter(input.choices.precedents.edits.iter().chain(&input.choices.edits).cloned());
-    let mut report = on_better.filter(|_| edits.is_empty()).map(|report| |plan: &Plan| report(plan.clone().among(process, &priced)));
+    let mut report =
+        on_better.filter(|_| edits.is_empty()).map(|report| |plan: &Plan| report(plan.clone().among(process, &priced)));
     if let Some(report) = &mut report {
         report(&assembled.plan);
     }

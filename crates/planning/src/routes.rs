@@ -90,7 +90,9 @@ fn offers<'a>(input: &PlanInput<'a>, readings: &Readings<'a>) -> Result<Vec<(&'s
         let known = processes::ALL.map(|process| process.name()).join(", ");
         return Err(Refusal::UnknownProcess { typed: input.choices.route.clone(), known }.into());
     }
-    let is_wanted = |name: &str| if named.is_empty() { !(input.is_machined && processes::cuts_profile(name)) } else { name == named };
+    let is_wanted = |name: &str| {
+        if named.is_empty() { !(input.is_machined && processes::cuts_profile(name)) } else { name == named }
+    };
     let mut offers = Vec::new();
     if let Some((stock, job)) = input.stock.zip(readings.sheet.as_ref().or(readings.solid.as_ref())) {
         let (name, start) = processes::from_given(job, stock).map_err(Refusal::from)?;
@@ -101,7 +103,8 @@ fn offers<'a>(input: &PlanInput<'a>, readings: &Readings<'a>) -> Result<Vec<(&'s
         offers.extend(process.offers(readings)?.into_iter().map(|offer| (process.name(), offer)));
     }
     // A bent part that no machine cuts still gets its plan, which says so.
-    if let Some(job) = readings.sheet.as_ref().filter(|_| named.is_empty() && offers.iter().all(|(_, it)| it.is_err())) {
+    if let Some(job) = readings.sheet.as_ref().filter(|_| named.is_empty() && offers.iter().all(|(_, it)| it.is_err()))
+    {
         let causes = Vec::from_iter(offers.iter().filter_map(|(_, it)| Some(it.as_ref().err()?.cause.as_str())));
         offers.push((processes::LASER, Ok(processes::uncut(job, &causes.join("; "))?)));
     }
@@ -130,7 +133,8 @@ impl<'a> Route<'a> {
 
     fn has_blank_of(&self, other: &Start) -> bool {
         let nodes = |start: &Start| Vec::<NodeId>::from_iter(start.to_cut.iter().flat_map(|it| it.nodes.clone()));
-        (self.start.blank.form, self.start.blank.size) == (other.blank.form, other.blank.size) && nodes(&self.start) == nodes(other)
+        (self.start.blank.form, self.start.blank.size) == (other.blank.form, other.blank.size)
+            && nodes(&self.start) == nodes(other)
     }
 
     fn standing(&self) -> Standing {
@@ -138,7 +142,8 @@ impl<'a> Route<'a> {
         let unmade = self.start.remarks.unmade.iter().chain(&self.features.remarks.unmade);
         let is_heeded = |pin: &Choice| {
             let mut machined = self.features.plans.iter().flat_map(|plan| plan.all_ids());
-            machined.any(|id| pin.is_for(&job.public_ids[id])) || self.start.setups.iter().any(|it| pin.names_machine(&it.work_centre))
+            machined.any(|id| pin.is_for(&job.public_ids[id]))
+                || self.start.setups.iter().any(|it| pin.names_machine(&it.work_centre))
         };
         let approved = &job.choices.precedents.processes;
         Standing {
@@ -154,7 +159,8 @@ impl<'a> Route<'a> {
         if own.unmade_faces > 0 {
             return false;
         }
-        !assembled.is_whole() || own == rival && (assembled.halved > 0 || LEAST_OF_ESTIMATE * self.estimate < assembled.plan.cost())
+        !assembled.is_whole()
+            || own == rival && (assembled.halved > 0 || LEAST_OF_ESTIMATE * self.estimate < assembled.plan.cost())
     }
 
     fn beats(&self, own: &Assembled, known: &Self, rival: &Assembled) -> bool {
@@ -166,7 +172,13 @@ impl<'a> Route<'a> {
         let mut unmade = self.start.remarks.unmade.iter().chain(&self.features.remarks.unmade);
         let objection = unmade.next().map(|unmade| unmade.cause.clone());
         let cost = Some(self.estimate).filter(|_| objection.is_none());
-        PricedRoute { process: self.process, stock: self.start.blank.name.clone(), cost, objection, ..PricedRoute::default() }
+        PricedRoute {
+            process: self.process,
+            stock: self.start.blank.name.clone(),
+            cost,
+            objection,
+            ..PricedRoute::default()
+        }
     }
 
     fn as_replayed(&self, assembled: &Assembled) -> PricedRoute {

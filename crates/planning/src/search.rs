@@ -128,7 +128,8 @@ pub fn improve(
             }
             last_report = Instant::now();
         };
-        let order = sidecad_route::solve(&routing.problem, Limits { time, work: None }, start.job.part.work.cancel, show)?;
+        let order =
+            sidecad_route::solve(&routing.problem, Limits { time, work: None }, start.job.part.work.cancel, show)?;
         let last = along(order)?;
         Ok(if last.rank(&best).is_le() { last } else { best })
     })

@@ -146,8 +146,11 @@ fn coating(job: &Job, remarks: &mut Remarks) -> Option<Setup> {
         remarks.cannot(format!("the shop has no coating of {} for `{note}`, in this size", job.material.name));
         return None;
     };
-    let is_fit = |face: &sidecad_annotations::FaceRequirements| face.thread.is_some() || face.grade.is_some_and(|it| it < job.shop.rules.sheet_grade);
-    let fits = part.recognition.features.iter().filter(|it| coating.build_up > 0.0 && part.asked_of(it.nodes()).any(is_fit));
+    let is_fit = |face: &sidecad_annotations::FaceRequirements| {
+        face.thread.is_some() || face.grade.is_some_and(|it| it < job.shop.rules.sheet_grade)
+    };
+    let fits =
+        part.recognition.features.iter().filter(|it| coating.build_up > 0.0 && part.asked_of(it.nodes()).any(is_fit));
     let mut masked = Vec::from_iter(fits.map(feature_name));
     masked.sort();
     masked.dedup();

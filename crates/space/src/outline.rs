@@ -47,7 +47,8 @@ impl Outline {
     }
 
     pub fn centroid(&self) -> Uv {
-        let moment = |polygon: &Polygon| polygon.sides().map(|(from, to)| (from + to) * from.perp(&to)).sum::<Uv>() / 6.0;
+        let moment =
+            |polygon: &Polygon| polygon.sides().map(|(from, to)| (from + to) * from.perp(&to)).sum::<Uv>() / 6.0;
         (moment(&self.outside) - self.holes.iter().map(moment).sum::<Uv>()) / self.area()
     }
 
@@ -66,7 +67,9 @@ impl Polygon {
 
     /// About the origin.
     pub fn rectangle(size: Uv) -> Self {
-        Self(Vec::from([[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].map(|it| Uv::from(it).component_mul(&size) / 2.0)))
+        Self(Vec::from(
+            [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].map(|it| Uv::from(it).component_mul(&size) / 2.0),
+        ))
     }
 
     fn of_path(path: Vec<[f64; 2]>) -> Self {

@@ -1,5 +1,8 @@
 //! `sidecad plan`, and the commands for approved plans.
 
+mod fields;
+mod fit_times;
+mod import_tools;
 mod routing_sheet;
 mod shops;
 mod stock_models;
@@ -20,7 +23,7 @@ pub enum Command {
     Plan(Box<Plan>),
     /// Show or withdraw a part's approved plan
     Approved(Approved),
-    /// Print, store and delete the shops that plans are made for
+    /// Print, store, tune and delete the shops that plans are made for
     #[command(subcommand)]
     Shops(shops::Shops),
 }
@@ -47,6 +50,15 @@ pub struct Plan {
     /// Plan it as this, whatever its shape suggests
     #[arg(long = "as", value_name = "PROCESS", ignore_case = true)]
     process: Option<Process>,
+    /// Plan only this process: sawing, laser, waterjet, plasma, turning or milling
+    #[arg(long, value_name = "PROCESS")]
+    route: Option<String>,
+    /// Leave no radius in any corner that is drawn sharp, by EDM if need be
+    #[arg(long)]
+    sharp_corners: bool,
+    /// Change the plan: op=50,remove; op=50,minutes=2; op=50,tool=T3; op=50,after=20; after=50,add=Wash
+    #[arg(long, value_name = "KEY=VALUE,…", value_parser = fields::edit)]
+    edit: Vec<PlanEdit>,
     /// Tolerances, finishes and threads for this plan alone
     #[arg(long, value_name = "FILE.csv|FILE.json")]
     annotations: Option<PathBuf>,
@@ -56,10 +68,10 @@ pub struct Plan {
     #[arg(long, value_name = "SECONDS")]
     time_limit: Option<f64>,
     /// A choice to make: some of feature, step, scheme, machine, tool and side
-    #[arg(long, value_name = "KEY=VALUE,…", value_parser = choice)]
+    #[arg(long, value_name = "KEY=VALUE,…", value_parser = fields::choice)]
     pin: Vec<PlanChoice>,
     /// A choice not to make
-    #[arg(long, value_name = "KEY=VALUE,…", value_parser = choice)]
+    #[arg(long, value_name = "KEY=VALUE,…", value_parser = fields::choice)]
     forbid: Vec<PlanChoice>,
     /// Machines that cannot be used
     #[arg(long, value_name = "CODE", value_delimiter = ',')]
@@ -79,15 +91,18 @@ pub struct Plan {
     /// In place of the file's revision
     #[arg(long, value_name = "TEXT")]
     revision: Option<String>,
-    /// Print the reason for each operation
+    /// Print the reason for each operation with its speeds and its path, and each set-up's charges
     #[arg(long)]
     why: bool,
-    /// Write one row an operation
+    /// Write a row for the material, each charge and each operation
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
-    /// Write a printable traveller with a picture for each set-up
+    /// Write the set-up sheets, with pictures and no prices
     #[arg(long, value_name = "OUT.html")]
     html: Option<PathBuf>,
+    /// Write the estimator's sheet
+    #[arg(long, value_name = "OUT.html")]
+    estimate: Option<PathBuf>,
     /// Write the precedence graph for Graphviz
     #[arg(long, value_name = "OUT.dot")]
     dot: Option<PathBuf>,
@@ -116,32 +131,6 @@ impl Command {
             Self::Shops(command) => command.run(options).await,
         }
     }
-}
-
-/// A comma starts the next field only before a key, since a scheme's name and a side may hold commas.
-fn choice(text: &str) -> Result<PlanChoice, String> {
-    let mut fields = Vec::<(&str, String)>::new();
-    for piece in text.split(',') {
-        match (piece.split_once('='), fields.last_mut()) {
-            (Some((key, value)), _) => fields.push((key.trim(), value.into())),
-            (None, Some((_, value))) => *value += &format!(",{piece}"),
-            (None, None) => return Err("write it as machine=VMC3, or feature=ID,side=+Z".into()),
-        }
-    }
-    let mut choice = PlanChoice::default();
-    for (key, value) in fields {
-        let field = match key {
-            "feature" => &mut choice.feature_id,
-            "step" => &mut choice.step,
-            "scheme" => &mut choice.scheme,
-            "machine" => &mut choice.machine,
-            "tool" => &mut choice.tool,
-            "side" => &mut choice.side,
-            _ => return Err(format!("`{key}` is none of feature, step, scheme, machine, tool and side")),
-        };
-        *field = value.trim().into();
-    }
-    Ok(choice)
 }
 
 /// The sizes of a block or a bar, or else a casting's file or model.
@@ -198,12 +187,21 @@ impl Plan {
             csv: self.csv.is_some(),
             traveller: self.html.is_some(),
             dot: self.dot.is_some(),
+            estimate: self.estimate.is_some(),
+            route: self.route.unwrap_or_default(),
+            sharp_corners: self.sharp_corners,
+            edits: self.edit,
         };
         let reply = match &self.stock_models {
             Some(folder) => stock_models::plan_and_save(&client, request, folder).await?,
             None => client.plans().plan(request).await?.into_inner(),
         };
-        for (path, text) in [(&self.csv, &reply.csv), (&self.html, &reply.traveller), (&self.dot, &reply.dot)] {
+        for (path, text) in [
+            (&self.csv, &reply.csv),
+            (&self.html, &reply.traveller),
+            (&self.dot, &reply.dot),
+            (&self.estimate, &reply.estimate),
+        ] {
             files::save_if_named(path.as_deref(), text)?;
         }
         if let Some(note) = self.approve {

@@ -1,5 +1,6 @@
 //! `PlanService`.
 
+mod edits;
 mod reply;
 mod shops;
 
@@ -65,7 +66,13 @@ impl PlanService for Handlers {
         let plan = plan
             .filter(|plan| !plan.setups.is_empty())
             .ok_or_else(|| Error::BadRequest("there is no plan to approve".into()))?;
-        let plan = PlanResponse { csv: String::new(), traveller: String::new(), dot: String::new(), ..plan };
+        let plan = PlanResponse {
+            csv: String::new(),
+            traveller: String::new(),
+            dot: String::new(),
+            estimate: String::new(),
+            ..plan
+        };
         let bend = |&bend| allowances::row(bend).rule(Conventions::default()).map_err(Error::bad_request);
         let approval = Approval {
             part_number: plan.part_number.clone(),
@@ -73,6 +80,8 @@ impl PlanService for Handlers {
             operations: plan.setups.iter().flat_map(precedents).collect::<Result<_>>()?,
             material: plan.material.clone(),
             bends: plan.bends.iter().map(bend).collect::<Result<_>>()?,
+            process: plan.routes.iter().find(|route| route.chosen).map(|route| route.process.clone()),
+            edits: plan.edits.iter().cloned().map(edits::read).collect::<Result<_>>()?,
             reply: BASE64_STANDARD.encode(plan.encode_to_vec()),
             ..Approval::default()
         };
@@ -122,6 +131,14 @@ impl Handlers {
                 pins: request.pins.into_iter().map(Into::into).collect(),
                 forbidden: request.forbidden.into_iter().map(Into::into).collect(),
                 machines_down: request.machines_down,
+                route: request.route,
+                keeps_sharp_corners: request.sharp_corners,
+                edits: request
+                    .edits
+                    .into_iter()
+                    .filter(|edit| !edit.carried)
+                    .map(edits::read)
+                    .collect::<Result<_>>()?,
                 ..Choices::default()
             },
             allowances: allowances::given(
@@ -135,7 +152,12 @@ impl Handlers {
             part_number: request.part_number,
             revision: request.revision,
             wants_models: request.traveller,
-            documents: Documents { csv: request.csv, traveller: request.traveller, dot: request.dot },
+            documents: Documents {
+                csv: request.csv,
+                traveller: request.traveller,
+                dot: request.dot,
+                estimate: request.estimate,
+            },
         };
         Ok((params, remarks))
     }

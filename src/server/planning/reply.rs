@@ -2,7 +2,7 @@
 
 use sidecad_brep::geometry::Vector;
 use sidecad_brep::model::{Diagnostic, Mesh};
-use sidecad_planning::plan::{Evaluation, Operation, Plan, Setup, Simulation, Spot};
+use sidecad_planning::plan::{Charge, Evaluation, Operation, Plan, PricedRoute, Setup, Simulation, Spot, Toolpath};
 use sidecad_planning::shop::MachineKind;
 
 use crate::server::convert::{mesh_pieces, tidy};
@@ -37,6 +37,9 @@ pub fn of(
             form: plan.stock.form.name().into(),
             size: Some(Vector::from(plan.stock.size).into()),
             mass: tidy(plan.stock.mass),
+            wall: tidy(plan.stock.wall.unwrap_or_default()),
+            title: plan.stock.title(),
+            price: tidy(plan.stock.price),
         }),
         setups: (1..).zip(plan.setups).map(setup).collect(),
         schemes: plan.schemes.into_iter().map(scheme).collect(),
@@ -73,7 +76,15 @@ pub fn of(
         csv: documents.csv,
         traveller: documents.traveller,
         dot: documents.dot,
+        estimate: documents.estimate,
+        routes: plan.routes.into_iter().map(route).collect(),
+        edits: plan.edits.into_iter().map(super::edits::message).collect(),
     }
+}
+
+fn route(PricedRoute { process, stock, cost, is_replayed, is_chosen, objection }: PricedRoute) -> PlanRoute {
+    let (process, objection) = (process.into(), objection.unwrap_or_default());
+    PlanRoute { process, stock, cost: cost.map(tidy), replayed: is_replayed, chosen: is_chosen, objection }
 }
 
 /// Of each set-up that has a model, the stock and then the fixture.
@@ -120,7 +131,12 @@ fn simulation(simulation: Simulation) -> PlanSimulation {
 }
 
 fn setup((number, setup): (u32, Setup)) -> PlanSetup {
+    let charge = |Charge { name, minutes, cost }| PlanCharge { name, minutes: tidy(minutes), cost: tidy(cost) };
     PlanSetup {
+        charges: setup.charges.into_iter().map(charge).collect(),
+        work_zero: setup.holding.zero.as_ref().map(|zero| Vector::from(zero.place).into()),
+        work_zero_words: setup.holding.zero.map(|zero| zero.words).unwrap_or_default(),
+        subcontract_days: setup.subcontract_days,
         number,
         work_centre: setup.work_centre,
         machine: setup.machine,
@@ -161,6 +177,27 @@ fn operation(operation: Operation) -> PlanOperation {
         reason: operation.reason,
         reused: operation.reused,
         scheme: operation.scheme,
+        path: operation.path.map(toolpath),
+        tool_number: operation.tool.number,
+        inspect: operation.inspect,
+        edited: operation.edited,
+    }
+}
+
+fn toolpath(path: Toolpath) -> PlanToolpath {
+    PlanToolpath {
+        rpm: tidy(path.rpm),
+        speed: tidy(path.speed),
+        feed: tidy(path.feed),
+        step_down: tidy(path.step_down),
+        step_over: tidy(path.step_over),
+        cut_length: tidy(path.cut_length),
+        air_length: tidy(path.air_length),
+        entries: path.entries,
+        cutting_minutes: tidy(path.cutting_minutes),
+        air_minutes: tidy(path.air_minutes),
+        handling_minutes: tidy(path.handling_minutes),
+        tool_change_minutes: tidy(path.tool_change_minutes),
     }
 }
 

@@ -8,7 +8,7 @@ use sidecad_base::stored::Envelope;
 use sidecad_base::units::Units;
 use sidecad_compare::{Status, Tolerances};
 use sidecad_features::flat::BendRule;
-use sidecad_planning::{Precedent, Precedents};
+use sidecad_planning::{Edit, Precedent, Precedents};
 use sidecad_search::Scale;
 
 use super::main_body::main_body;
@@ -38,6 +38,11 @@ pub struct Approval {
     /// How the blank of a sheet was developed.
     #[serde(default)]
     pub bends: Vec<BendRule>,
+    /// None in a plan that was approved before there was a choice.
+    #[serde(default)]
+    pub process: Option<String>,
+    #[serde(default)]
+    pub edits: Vec<Edit>,
     /// The whole plan as the caller sent it, in Base64, to be given back.
     pub reply: String,
     #[serde(skip)]
@@ -72,6 +77,7 @@ impl Service {
         if approval.note.len() > LONGEST_NOTE {
             return Err(Error::PastLimit(format!("the note is longer than the limit of {LONGEST_NOTE} bytes")));
         }
+        super::params::check_edits(&approval.edits)?;
         let model = self.model(id).await?;
         let body = main_body(&model, Some(body))?;
         let faces: HashSet<_> = model.bodies[body].faces.iter().map(|face| face.origin.entity).collect();
@@ -148,7 +154,7 @@ impl Service {
         let nearest = self.nearest_parts(search, move |part| marks.contains(&plan_name(part.model, part.body))).await?;
         for found in nearest.matches {
             let part = &found.listed.part;
-            let Approval { part_number, operations, material, bends, .. } =
+            let Approval { part_number, operations, material, bends, process, edits, .. } =
                 self.approved_plan(part.model, Some(part.body as u32)).await?;
             let settings = CompareSettings {
                 tolerances: Tolerances::default(),
@@ -157,8 +163,14 @@ impl Service {
                 units: Units::new(false),
             };
             let compared = self.compare_shapes([part.model, id], settings).await?;
-            let precedents = Precedents { bends, material, ..carry_over(&compared, [part.body, body], &operations) };
-            if !precedents.common.is_empty() {
+            let processes = process.map_or_else(|| Precedents::processes_of(&operations), |process| vec![process]);
+            let precedents = Precedents {
+                bends,
+                material,
+                processes,
+                ..carry_over(&compared, [part.body, body], &operations, edits)
+            };
+            if !precedents.common.is_empty() || operations.is_empty() {
                 let similarity = found.likeness.similarity;
                 return Ok(Some((
                     ReusedPlan { model: part.model, body: part.body, part_number, similarity },
@@ -175,6 +187,7 @@ fn carry_over(
     Compared { subjects, comparison, .. }: &Compared,
     bodies: [usize; 2],
     operations: &[Precedent],
+    mut edits: Vec<Edit>,
 ) -> Precedents {
     let unchanged = comparison.changes.iter().filter(|change| change.status == Status::Common);
     let on_target = unchanged.filter_map(|change| change.ends[1].as_ref()).filter(|end| end.body == bodies[1]);
@@ -190,16 +203,29 @@ fn carry_over(
     }
 
     let reference = &subjects[0].model.bodies[bodies[0]];
-    let mut precedents = Precedents::default();
+    let target = &subjects[1].model.bodies[bodies[1]];
+    let (mut precedents, mut counterparts) = (Precedents::default(), HashMap::default());
     for &[(from_body, from), (to_body, to)] in &comparison.face_map {
         if [from_body, to_body] != bodies {
             continue;
         }
         let entity = reference.faces[reference.graph.nodes[from].faces[0]].origin.entity;
+        if common.contains(&to) {
+            counterparts
+                .extend(reference.entities(reference.graph.faces_of([from])).into_iter().map(|face| (face, to)));
+        }
         if let Some(operations) = by_face.get(&entity) {
             let faces = if common.contains(&to) { &mut precedents.common } else { &mut precedents.changed };
             faces.insert(to, operations.clone());
         }
     }
-    precedents
+    for edit in &mut edits {
+        edit.is_carried = true;
+        for mention in edit.change.mentions_mut().into_iter().filter(|mention| !mention.faces.is_empty()) {
+            // No operation has face 0, so an edit of work on a changed feature finds none.
+            let nodes: Option<Vec<_>> = mention.faces.iter().map(|face| counterparts.get(face).copied()).collect();
+            mention.faces = nodes.map_or(vec![0], |nodes| target.entities(target.graph.faces_of(nodes)));
+        }
+    }
+    Precedents { edits, ..precedents }
 }

@@ -39,6 +39,13 @@ impl Service {
             let why_not_sheet = found.diagnostics.first().map(|note| note.message.clone());
             return Err(Error::NotPossible(why_not_sheet.unwrap_or_default()));
         }
+        let as_solid = if params.process.is_none() && found.class == PartClass::Sheet {
+            let options = Options { process: Some(Process::Machined), ..Options::default() };
+            let recognised = self.recognise(RecogniseParams { model: id, options, body: Some(body as u32) }).await?;
+            recognised.bodies.into_iter().next().map(|(_, found)| found)
+        } else {
+            None
+        };
         let requirements = self.requirements_with(id, &model, body, &params.annotations).await?;
         let casting = match params.stock {
             Some(StockChoice::Casting(id)) => Some(self.model(id).await?),
@@ -52,6 +59,6 @@ impl Service {
         } else {
             None
         };
-        Ok(PlanTask { params, model, body, shop_name, shop, found, requirements, casting, source, mesh })
+        Ok(PlanTask { params, model, body, shop_name, shop, found, as_solid, requirements, casting, source, mesh })
     }
 }

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use sidecad_annotations::Annotation;
 use sidecad_features::Process;
 use sidecad_features::flat::GivenAllowances;
-use sidecad_planning::Choices;
+use sidecad_planning::{Choices, Edit, EditKind};
 
 use crate::service::{Error, Result};
 use crate::store::ModelId;
@@ -12,6 +12,11 @@ use crate::store::ModelId;
 const MOST_SECONDS: f64 = 600.0;
 const MOST_PARTS: u32 = 10_000_000;
 const MOST_CHOICES: usize = 1000;
+const MOST_EDITS: usize = 200;
+/// Bytes.
+const LONGEST_DESCRIPTION: usize = 500;
+/// Minutes or money, for each part.
+const LARGEST_FIGURE: f64 = 1e9;
 
 pub struct PlanParams {
     pub model: ModelId,
@@ -54,6 +59,7 @@ pub struct Documents<T> {
     pub csv: T,
     pub traveller: T,
     pub dot: T,
+    pub estimate: T,
 }
 
 impl PlanParams {
@@ -64,7 +70,7 @@ impl PlanParams {
             Some(StockChoice::Bar { diameter, length }) => [diameter, length].iter().all(is_size),
             Some(StockChoice::Casting(_)) | None => true,
         };
-        let Choices { pins, forbidden, machines_down, .. } = &self.choices;
+        let Choices { pins, forbidden, machines_down, edits, .. } = &self.choices;
         if !(0.0..=MOST_SECONDS).contains(&self.time_limit) {
             Err(Error::BadRequest(format!("the time limit is from 0 to {MOST_SECONDS} seconds")))
         } else if !sound_stock {
@@ -73,8 +79,34 @@ impl PlanParams {
             Err(Error::PastLimit(format!("the batch is larger than the limit of {MOST_PARTS} parts")))
         } else if pins.len() + forbidden.len() + machines_down.len() > MOST_CHOICES {
             Err(Error::PastLimit(format!("there are more choices than the limit of {MOST_CHOICES}")))
+        } else if self.time_limit > 0.0 && !edits.is_empty() {
+            Err(Error::BadRequest(
+                "a search with a time limit numbers its operations anew, so it takes no edits".into(),
+            ))
         } else {
-            Ok(())
+            check_edits(edits)
         }
     }
+}
+
+pub(super) fn check_edits(edits: &[Edit]) -> Result<()> {
+    if edits.len() > MOST_EDITS {
+        return Err(Error::PastLimit(format!("there are more edits than the limit of {MOST_EDITS}")));
+    }
+    for (number, edit) in (1..).zip(edits) {
+        let (figures, description) = match &edit.change {
+            EditKind::Retime { minutes, .. } => ([*minutes, 0.0], None),
+            EditKind::Add { addition, .. } => ([addition.minutes, addition.cost], Some(addition.description.trim())),
+            EditKind::Remove { .. } | EditKind::ChangeTool { .. } | EditKind::Move { .. } => continue,
+        };
+        if !figures.iter().all(|figure| (0.0..=LARGEST_FIGURE).contains(figure)) {
+            return Err(Error::BadRequest(format!("edit {number}: minutes and costs are from 0 to 1,000,000,000")));
+        }
+        if description.is_some_and(|text| text.is_empty() || text.len() > LONGEST_DESCRIPTION) {
+            return Err(Error::BadRequest(format!(
+                "edit {number}: say what is to be done, in up to {LONGEST_DESCRIPTION} bytes"
+            )));
+        }
+    }
+    Ok(())
 }

@@ -6,10 +6,10 @@ use std::time::Duration;
 use sidecad_annotations::Requirements;
 use sidecad_base::cancel::Cancel;
 use sidecad_brep::model::{Mesh, Model};
-use sidecad_features::Recognition;
+use sidecad_features::{Process, Recognition};
 use sidecad_planning::documents::{self, Heading};
 use sidecad_planning::shop::Shop;
-use sidecad_planning::{Failure, Plan, PlanInput, SuppliedStock};
+use sidecad_planning::{Failure, Plan, PlanInput, SuppliedStock, USUAL_SEARCH};
 use sidecad_route::Limits;
 
 use super::approved::ReusedPlan;
@@ -18,9 +18,6 @@ use super::params::{Documents, PlanParams, StockChoice};
 use crate::service::drawing::viewing_frame;
 use crate::service::{Error, Result};
 use crate::store::ModelId;
-
-/// The search of a caller who names no time: a few tenths of a second's work, and so the same on every machine.
-const USUAL_SEARCH: Limits = Limits { time: Duration::from_secs(60), work: Some(60) };
 
 /// A plan, with all that its reply says beside it.
 #[derive(Clone)]
@@ -52,6 +49,8 @@ pub struct PlanTask {
     pub shop_name: String,
     pub shop: Arc<Shop>,
     pub found: Arc<Recognition>,
+    /// Of a body that is taken for sheet metal, its features as they would be machined.
+    pub as_solid: Option<Arc<Recognition>>,
     pub requirements: Arc<Requirements>,
     pub casting: Option<Arc<Model>>,
     pub source: Option<ReusedPlan>,
@@ -79,6 +78,8 @@ impl PlanTask {
         Ok(PlanInput {
             body: (self.body, &self.model.bodies[self.body]),
             found: &self.found,
+            as_solid: self.as_solid.as_deref(),
+            is_machined: params.process == Some(Process::Machined),
             requirements: &self.requirements,
             shop: &self.shop,
             quantity: params.quantity.max(1),
@@ -127,6 +128,7 @@ impl PlanTask {
         Ok(Documents {
             csv: if wanted.csv { documents::csv(heading, plan) } else { String::new() },
             dot: if wanted.dot { documents::dot(plan) } else { String::new() },
+            estimate: if wanted.estimate { documents::estimate(heading, plan) } else { String::new() },
             traveller: self.mesh.as_deref().map(draw).transpose()?.unwrap_or_default(),
         })
     }

@@ -27,8 +27,10 @@ pub fn sides_up(part: &FinishedPart, pass: &Pass, machine: &Machine, tool: ToolK
 
 /// A plain hole or its countersink, square to a side of the part, whose place may be found by a rule or a stop.
 fn is_for_drill_press(part: &FinishedPart, Pass { cut, approach, requirement, .. }: &Pass, machine: &Machine) -> bool {
-    let is_countersink = |&node: &NodeId| matches!(part.work.surface(node), Surface::Cone { .. }) && part.work.is_hollow(node);
-    let is_hole = matches!(approach.geometry, Geometry::Round(_)) || !cut.after.is_empty() && cut.nodes.iter().all(is_countersink);
+    let is_countersink =
+        |&node: &NodeId| matches!(part.work.surface(node), Surface::Cone { .. }) && part.work.is_hollow(node);
+    let is_hole = matches!(approach.geometry, Geometry::Round(_))
+        || !cut.after.is_empty() && cut.nodes.iter().all(is_countersink);
     let is_fine = part.requirements.general_tolerance == Some(GeneralTolerance::Fine);
     let is_square = part.turning_axis.is_some() || part.sides().iter().any(|side| aligned(side, &approach.direction));
     is_hole && is_square && !is_fine && !requirement.has_zone_below(machine.holds)
@@ -46,8 +48,10 @@ pub(super) fn runs(machine: MachineKind, tool: ToolKind) -> bool {
         SpotDrill | Drill | Reamer | Tap | ChamferMill => {
             matches!(machine, MachineKind::Mill | MachineKind::Lathe | MachineKind::Drill)
         }
-        FaceMill | EndMill | BallMill | SlotCutter | ThreadMill | BoringBar | TurningTool | GroovingTool | RecessingTool
-        | ThreadingTool | Knurl | RotaryBroach | Engraver => matches!(machine, MachineKind::Mill | MachineKind::Lathe),
+        FaceMill | EndMill | BallMill | SlotCutter | ThreadMill | BoringBar | TurningTool | GroovingTool
+        | RecessingTool | ThreadingTool | Knurl | RotaryBroach | Engraver => {
+            matches!(machine, MachineKind::Mill | MachineKind::Lathe)
+        }
     }
 }
 

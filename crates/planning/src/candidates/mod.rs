@@ -9,9 +9,9 @@ mod work;
 
 pub use candidate::{Candidate, Infeasible, Shortlist};
 use pass::Pass;
+pub use paths::{Feeds, Removal};
 use sidecad_brep::geometry::{aligned, least};
 use sidecad_features::FeatureId;
-pub use paths::{Feeds, Removal};
 pub use tools::{name_if_able, named_tool};
 pub use work::Work;
 
@@ -109,7 +109,13 @@ impl Trial<'_> {
         }
     }
 
-    fn add_on_every_machine(&self, pass: &Pass, work: Work, (tool_index, size): (usize, Option<f64>), candidates: &mut Vec<Candidate>) {
+    fn add_on_every_machine(
+        &self,
+        pass: &Pass,
+        work: Work,
+        (tool_index, size): (usize, Option<f64>),
+        candidates: &mut Vec<Candidate>,
+    ) {
         let job = self.job;
         let tool = &job.shop.tools[tool_index];
         let Some((reach, depth)) = tools::reach_needed(pass, tool, size) else { return };

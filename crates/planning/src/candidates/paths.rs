@@ -201,12 +201,17 @@ impl<'a> Feeds<'a> {
     /// Passes along the profile, each of one depth of cut, with a rapid return.
     fn turning(&self, work: &Work, removal: Removal) -> Moves {
         // A face is crossed at half of its diameter, on average.
-        let diameter = (if work.floor_area > work.area() / 2.0 { work.diameter / 2.0 } else { work.diameter }).max(SMALLEST_SPUN);
+        let diameter =
+            (if work.floor_area > work.area() / 2.0 { work.diameter / 2.0 } else { work.diameter }).max(SMALLEST_SPUN);
         let step_down = self.own.and_then(|own| own.step_down).unwrap_or(self.running.depth);
         let profile = (work.area() / (PI * diameter)).max(f64::MIN_POSITIVE);
         // The stock lies in rings that grow outward, so a deep cut takes fewer passes than its volume suggests.
         let section = removal.volume / (PI * profile);
-        let on_side = if work.is_enclosed { section / diameter } else { (diameter.powi(2) / 4.0 + section).sqrt() - diameter / 2.0 };
+        let on_side = if work.is_enclosed {
+            section / diameter
+        } else {
+            (diameter.powi(2) / 4.0 + section).sqrt() - diameter / 2.0
+        };
         let passes = (on_side / step_down).ceil().max(1.0);
         Moves {
             step_down: on_side / passes,
@@ -223,7 +228,14 @@ impl<'a> Feeds<'a> {
         let moves = self.spinning(work.diameter, self.material.feed * self.running.feed);
         let cutting = removal.volume / (PI * moves.diameter * self.size);
         let entries = work.features * (work.depth / self.size).ceil().max(1.0);
-        Moves { step_over: self.size, cutting, linking: entries * self.data.clearance, rapid: cutting, entries, ..moves }
+        Moves {
+            step_over: self.size,
+            cutting,
+            linking: entries * self.data.clearance,
+            rapid: cutting,
+            entries,
+            ..moves
+        }
     }
 
     fn thread_milling(&self, work: &Work) -> Moves {
@@ -246,7 +258,8 @@ impl<'a> Feeds<'a> {
         let bulk = levels_area / step_over;
         let is_skimming = work.is_finishing && levels_area <= 2.0 * work.area();
         let follows_edge = matches!(self.tool.kind, ToolKind::ChamferMill | ToolKind::Engraver | ToolKind::SlotCutter);
-        let wall_step = if is_skimming && !follows_edge { step_down.max(self.data.wall_step * size) } else { step_down };
+        let wall_step =
+            if is_skimming && !follows_edge { step_down.max(self.data.wall_step * size) } else { step_down };
         let levels = (work.depth / wall_step).ceil().max(1.0);
         // In a hole the cutter's middle circles within the wall, but its rim still moves at the feed.
         let walls = work.outline * levels;

@@ -7,8 +7,8 @@ use sidecad_brep::geometry::{Span, tolerance};
 
 use super::pass::Pass;
 use crate::access::Reach;
-use crate::cuts::{Bottom, Geometry, NECK};
 use crate::choices::names;
+use crate::cuts::{Bottom, Geometry, NECK};
 use crate::job::Job;
 use crate::setups::Assignment;
 use crate::shop::{Shape, Shop, Sizes, Tool, ToolKind};
@@ -85,7 +85,12 @@ pub fn name(pass: &Pass, tool: &Tool, size: Option<f64>) -> String {
 
 /// The index and the size of the tool that is typed as a plan names it. A tap is named by its thread.
 pub fn named_tool(shop: &Shop, typed: &str) -> Option<(usize, Option<f64>)> {
-    let figure = typed.trim().trim_end_matches("mm").trim_end().rsplit(|letter: char| !letter.is_ascii_digit() && letter != '.').next();
+    let figure = typed
+        .trim()
+        .trim_end_matches("mm")
+        .trim_end()
+        .rsplit(|letter: char| !letter.is_ascii_digit() && letter != '.')
+        .next();
     let figure = figure.and_then(|figure| figure.parse::<f64>().ok());
     shop.tools.iter().enumerate().find_map(|(index, tool)| {
         let Some(sizes) = tool.sizes.as_ref().filter(|_| tool.kind.has_size()) else {
@@ -101,7 +106,12 @@ pub fn named_tool(shop: &Shop, typed: &str) -> Option<(usize, Option<f64>)> {
 }
 
 /// The name of another tool for a step, if it is of a kind for that, and of the size where it leaves its own.
-pub fn name_if_able(job: &Job, Assignment { element, candidate, .. }: Assignment, tool: &Tool, size: Option<f64>) -> Option<String> {
+pub fn name_if_able(
+    job: &Job,
+    Assignment { element, candidate, .. }: Assignment,
+    tool: &Tool,
+    size: Option<f64>,
+) -> Option<String> {
     use ToolKind::{BallMill, Drill, EndMill, FaceMill};
     let (cut, step) = (element.cut(), element.step());
     let pass = Pass {
@@ -124,7 +134,8 @@ pub fn name_if_able(job: &Job, Assignment { element, candidate, .. }: Assignment
         _ => fitting_sizes(&pass, tool).into_iter().flatten().any(|largest| size <= largest),
     };
     let runs = super::machines::runs(job.shop.machines[candidate.machine].kind, tool.kind);
-    (step.tools.contains(&tool.kind) && runs && suits(&pass, tool) && size.is_none_or(fits)).then(|| name(&pass, tool, size))
+    (step.tools.contains(&tool.kind) && runs && suits(&pass, tool) && size.is_none_or(fits))
+        .then(|| name(&pass, tool, size))
 }
 
 /// Whatever their length.
@@ -206,7 +217,9 @@ fn suits(pass: &Pass, tool: &Tool) -> bool {
         (Shape::Teeth, _) if approach.is_turned => false,
         (Shape::Teeth, ToolKind::Hob) => !pass.cut.is_enclosed && approach.room.min(approach.mouth_room) >= tool.width,
         (Shape::Teeth, ToolKind::ShaperCutter) => approach.room >= tool.width && approach.mouth_room >= approach.room,
-        (Shape::Keyway, ToolKind::Broach) | (Shape::Socket, ToolKind::RotaryBroach) | (Shape::Lettering, ToolKind::Engraver) => true,
+        (Shape::Keyway, ToolKind::Broach)
+        | (Shape::Socket, ToolKind::RotaryBroach)
+        | (Shape::Lettering, ToolKind::Engraver) => true,
         (Shape::Teeth | Shape::Keyway | Shape::Socket | Shape::Lettering, _) => false,
         _ => suits_plain_cut(pass, tool),
     }

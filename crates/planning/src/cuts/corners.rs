@@ -23,7 +23,9 @@ const CUTTERS: [f64; 2] = [1.0, 25.0];
 pub fn cutter_for(access: Access, depth: f64, room: f64) -> f64 {
     match access.rules.sharp_corner_radius {
         Some(radius) if radius > 0.0 => 2.0 * radius,
-        _ => (depth / DEPTH_IN_DIAMETERS).max(SMALLEST_USUAL_CUTTER.min(SHARE_OF_ROOM * room)).clamp(CUTTERS[0], CUTTERS[1]),
+        _ => (depth / DEPTH_IN_DIAMETERS)
+            .max(SMALLEST_USUAL_CUTTER.min(SHARE_OF_ROOM * room))
+            .clamp(CUTTERS[0], CUTTERS[1]),
     }
 }
 
@@ -38,7 +40,8 @@ pub fn add_eroded(access: Access, cuts: &mut Vec<Cut>) {
 
 /// What a cutter leaves of a cut's corners, as a cut of its own. None if it has no sharp ones.
 pub fn of(access: Access, cut: &Cut) -> Option<Cut> {
-    let widest = least(&cut.approaches, |it| it.largest_cutter()).filter(|_| cut.has_sharp_corner() && !cut.is_corners)?;
+    let widest =
+        least(&cut.approaches, |it| it.largest_cutter()).filter(|_| cut.has_sharp_corner() && !cut.is_corners)?;
     let work = &access.part.work;
     let found = InsideCorners::of(work, &cut.nodes, &widest.direction).sharp;
     let length: f64 = found.iter().map(|corner| work.body.edges[corner.edge].curve.length()).sum();
@@ -55,12 +58,17 @@ pub fn of(access: Access, cut: &Cut) -> Option<Cut> {
 /// both of its walls have limits, as they have for something square to fit in.
 fn must_be_sharp(access: Access, cut: &Cut, corners: &Cut) -> bool {
     let asked = access.part.requirements;
-    let is_profile = |it: &GeometricTolerance| matches!(it.kind, ToleranceKind::SurfaceProfile | ToleranceKind::LineProfile);
+    let is_profile =
+        |it: &GeometricTolerance| matches!(it.kind, ToleranceKind::SurfaceProfile | ToleranceKind::LineProfile);
     let has_limits = |node: &NodeId| asked.faces.get(node).is_some_and(|face: &FaceRequirements| face.grade.is_some());
     let direction: Vector = corners.approaches[0].direction;
     let found = InsideCorners::of(&access.part.work, &cut.nodes, &direction).sharp;
     access.keeps_sharp_corners
-        || access.rules.sharp_corner_radius.is_none() && (asked.tolerances.iter().any(is_profile)
-            || access.part.asked_of(corners.nodes.iter().copied()).any(|face| face.tolerances.iter().any(is_profile))
-            || found.iter().any(|corner| corner.faces.iter().all(has_limits)))
+        || access.rules.sharp_corner_radius.is_none()
+            && (asked.tolerances.iter().any(is_profile)
+                || access
+                    .part
+                    .asked_of(corners.nodes.iter().copied())
+                    .any(|face| face.tolerances.iter().any(is_profile))
+                || found.iter().any(|corner| corner.faces.iter().all(has_limits)))
 }

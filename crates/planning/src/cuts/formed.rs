@@ -57,9 +57,17 @@ fn teeth(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>
     };
     let ends = turned::free_ends(part, &axis, heights.middle());
     let turned_from = |&end: &Vector| {
-        let reach = Reach::of_depth(if is_internal { part.top(&end) - work.extent(nodes.iter().copied(), &end).low } else { 0.0 });
+        let reach = Reach::of_depth(if is_internal {
+            part.top(&end) - work.extent(nodes.iter().copied(), &end).low
+        } else {
+            0.0
+        });
         let geometry = if is_internal { Geometry::Round(Bottom::Open) } else { Geometry::Prismatic };
-        Approach { is_turned: true, room: if is_internal { tip } else { f64::INFINITY }, ..Approach::new(end, geometry, reach) }
+        Approach {
+            is_turned: true,
+            room: if is_internal { tip } else { f64::INFINITY },
+            ..Approach::new(end, geometry, reach)
+        }
     };
     let shape = if is_internal { Shape::Hole } else { Shape::Outside };
     let plain = Cut {
@@ -78,22 +86,34 @@ fn teeth(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>
         ..Approach::new(end, Geometry::Prismatic, Reach::of_depth(0.0))
     };
     let gaps = Cut::new(work, Shape::Teeth, nodes.to_vec(), ends.iter().map(cut_from).collect());
-    let gaps = Cut { shape: gaps.shape, approaches: gaps.approaches, area: gaps.area, volume: feature.volume, after: vec![0], ..plain.clone() };
+    let gaps = Cut {
+        shape: gaps.shape,
+        approaches: gaps.approaches,
+        area: gaps.area,
+        volume: feature.volume,
+        after: vec![0],
+        ..plain.clone()
+    };
     Some(vec![plain, gaps])
 }
 
 fn keyway(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>> {
     let (width, length) = (feature.size(SizeName::Width)?, feature.size(SizeName::Length)?);
-    let approach = |&end: &Vector| Approach { room: width, ..Approach::new(end, Geometry::Prismatic, Reach::of_depth(length)) };
-    let cut = Cut::new(&access.part.work, Shape::Keyway, nodes.to_vec(), feature.approaches.iter().map(approach).collect());
+    let approach =
+        |&end: &Vector| Approach { room: width, ..Approach::new(end, Geometry::Prismatic, Reach::of_depth(length)) };
+    let cut =
+        Cut::new(&access.part.work, Shape::Keyway, nodes.to_vec(), feature.approaches.iter().map(approach).collect());
     Some(vec![Cut { is_enclosed: true, volume: feature.volume, ..cut }])
 }
 
 /// A hole of the width across the flats, and then the corners. One whose corners are drawn round is milled.
 fn socket(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>> {
     let (work, axis) = (&access.part.work, feature.frame.axis());
-    let width = feature.size(SizeName::Width).filter(|_| feature.size(SizeName::CornerRadius).is_none_or(|it| it == 0.0))?;
-    let depth = work.extent(nodes.iter().copied().filter(|&node| work.is_upright(node, &axis.direction)), &axis.direction).length();
+    let width =
+        feature.size(SizeName::Width).filter(|_| feature.size(SizeName::CornerRadius).is_none_or(|it| it == 0.0))?;
+    let depth = work
+        .extent(nodes.iter().copied().filter(|&node| work.is_upright(node, &axis.direction)), &axis.direction)
+        .length();
     let is_low_cone = |&node: &NodeId| {
         matches!(work.surface(node), Surface::Cone { .. }) && axis.height(&work.inner_sample(node).point) < -depth / 2.0
     };
@@ -129,5 +149,10 @@ fn lettering(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<
     let approach = Approach::new(frame.z, Geometry::Prismatic, access.reach_along(nodes, frame.z, heights.length()));
     let ends = [along.low, along.high].map(|end| frame.point(end, across.middle(), heights.low));
     let cut = Cut::new(work, Shape::Lettering, nodes.to_vec(), vec![approach]);
-    Some(vec![Cut { slot: Some(Slot { ends, width: across.length() }), is_enclosed: true, volume: feature.volume, ..cut }])
+    Some(vec![Cut {
+        slot: Some(Slot { ends, width: across.length() }),
+        is_enclosed: true,
+        volume: feature.volume,
+        ..cut
+    }])
 }

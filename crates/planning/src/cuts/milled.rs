@@ -53,7 +53,8 @@ pub fn outline(access: Access, nodes: Vec<NodeId>, direction: Vector) -> Option<
         return None;
     }
     let approach = approach(access, Shape::Profile, &nodes, direction);
-    (!approach.is_drawn_sharp && approach.largest_cutter() >= OUTLINE_CUTTER).then(|| Cut::new(work, Shape::Profile, nodes, vec![approach]))
+    (!approach.is_drawn_sharp && approach.largest_cutter() >= OUTLINE_CUTTER)
+        .then(|| Cut::new(work, Shape::Profile, nodes, vec![approach]))
 }
 
 /// Some faces, and the approaches from each of which all of them are seen.

@@ -14,9 +14,9 @@ mod turned;
 mod undercuts;
 
 pub use corners::of as corners_of;
-pub use formed::cuts as formed;
 pub use cut::{Approach, Bottom, Cut, Geometry, Obstacle};
 use foldhash::HashSet;
+pub use formed::cuts as formed;
 pub use milled::{is_sloped, outline};
 pub use requirement::CutRequirement;
 use sidecad_brep::geometry::parallel;

@@ -1,5 +1,6 @@
 //! A plan on paper: a table for a spreadsheet, a traveller for the shop floor, and its graph for Graphviz.
 
+mod estimate;
 mod graphviz;
 mod heading;
 mod table;
@@ -7,6 +8,7 @@ mod table;
 mod tests;
 mod traveller;
 
+pub use estimate::estimate;
 pub use graphviz::dot;
 pub use heading::Heading;
 pub use table::csv;

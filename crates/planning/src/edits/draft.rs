@@ -53,7 +53,8 @@ impl<'r> Draft<'r> {
         for (index, setup) in plan.setups.iter().enumerate() {
             for operation in &setup.operations {
                 let task = setup.direction.and_then(|_| tasks.next().cloned());
-                let mut line = Line { setup: index, work: task.map_or_else(|| Work::Other(operation.clone()), Work::Cut) };
+                let mut line =
+                    Line { setup: index, work: task.map_or_else(|| Work::Other(operation.clone()), Work::Cut) };
                 line.operation_mut().number = operation.number;
                 lines.push(line);
             }
@@ -94,7 +95,8 @@ impl<'r> Draft<'r> {
         let has_number = |own: &Mention| own.number == mention.number;
         let place = if is_carried {
             let is_same = |own: &Mention| own.step == mention.step && own.faces == mention.faces;
-            let place = all.iter().position(|own| is_same(own) && has_number(own)).or_else(|| all.iter().position(is_same));
+            let place =
+                all.iter().position(|own| is_same(own) && has_number(own)).or_else(|| all.iter().position(is_same));
             place.ok_or_else(|| UnfitEdit::NoCounterpart(mention.step.clone()))?
         } else {
             all.iter().position(has_number).ok_or(UnfitEdit::NoOperation(mention.number))?
@@ -122,11 +124,17 @@ impl<'r> Draft<'r> {
         let Operation { number, description, features, faces, tool, step, .. } = line.operation().clone();
         let is_needed = match &line.work {
             Work::Cut(task) => !task.assignments.is_empty() && (task.is_final() || tool.kind == ToolKind::Drill.name()),
-            Work::Other(_) => step != ADDED && !matches!(self.plan.setups[line.setup].machine_kind, Some(Saw | Bench | Inspection)),
+            Work::Other(_) => {
+                step != ADDED && !matches!(self.plan.setups[line.setup].machine_kind, Some(Saw | Bench | Inspection))
+            }
         };
         if is_needed {
             let cause = format!("operation {number} is removed, and no other does its work: {description}");
-            self.plan.notes.unmade.push(Unmade { feature: features.first().cloned().unwrap_or_default(), faces, cause });
+            self.plan.notes.unmade.push(Unmade {
+                feature: features.first().cloned().unwrap_or_default(),
+                faces,
+                cause,
+            });
         }
         self.plan.precedences.retain(|edge| edge.before != number && edge.after != number);
         Ok(())
@@ -142,7 +150,8 @@ impl<'r> Draft<'r> {
         let own = &self.plan.setups[line.setup];
         let beside = self.lines[place.saturating_sub(1)..].iter().take(if place > 0 { 2 } else { 1 });
         let is_alike = |other: &Setup| (&other.work_centre, other.direction) == (&own.work_centre, own.direction);
-        line.setup = beside.map(|other| other.setup).find(|&other| is_alike(&self.plan.setups[other])).unwrap_or(line.setup);
+        line.setup =
+            beside.map(|other| other.setup).find(|&other| is_alike(&self.plan.setups[other])).unwrap_or(line.setup);
         self.insert(place, line);
         Ok(())
     }
@@ -161,7 +170,11 @@ impl<'r> Draft<'r> {
         };
         let (before, place) = (self.lines[after.unwrap_or(0)].setup, after.map_or(0, |after| after + 1));
         if code.is_empty() || code.eq_ignore_ascii_case(&self.plan.setups[before].work_centre) {
-            let work = if self.plan.setups[before].direction.is_some() { Work::Cut(Task::cutting_nothing(operation)) } else { Work::Other(operation) };
+            let work = if self.plan.setups[before].direction.is_some() {
+                Work::Cut(Task::cutting_nothing(operation))
+            } else {
+                Work::Other(operation)
+            };
             self.insert(place, Line { setup: before, work });
             return Ok(());
         }
@@ -199,7 +212,15 @@ impl<'r> Draft<'r> {
         let next = number_at(&self.lines, place).unwrap_or(before + 2 * NUMBER_STEP);
         let room = if next - before < 2 { NUMBER_STEP } else { 0 };
         let (old, new) = (line.operation().number, before + (next + room - before).min(2 * NUMBER_STEP) / 2);
-        let renumbered = |number: u32| if number == old { new } else if number >= next { number + room } else { number };
+        let renumbered = |number: u32| {
+            if number == old {
+                new
+            } else if number >= next {
+                number + room
+            } else {
+                number
+            }
+        };
         line.operation_mut().edited = true;
         self.lines.insert(place, line);
         for operation in self.lines.iter_mut().map(Line::operation_mut) {
@@ -222,7 +243,9 @@ impl<'r> Draft<'r> {
             let setup = &plan.setups[run[0].setup];
             let machine = job.shop.machines.iter().position(|it| it.code == setup.work_centre).unwrap_or_default();
             if let Some(up) = setup.direction {
-                let tasks = run.iter().filter_map(|line| if let Work::Cut(task) = &line.work { Some(task.clone()) } else { None });
+                let tasks = run
+                    .iter()
+                    .filter_map(|line| if let Work::Cut(task) = &line.work { Some(task.clone()) } else { None });
                 stops.push(Stop::Machining(Visit { machine, up, tasks: tasks.collect() }));
             } else {
                 let operations = run.iter().map(|line| line.operation().clone()).collect();
@@ -255,7 +278,8 @@ fn keep_ascending(plan: &mut Plan) {
         operation.number = last;
     }
     for edge in &mut plan.precedences {
-        [edge.before, edge.after] = [edge.before, edge.after].map(|number| moved.get(&number).copied().unwrap_or(number));
+        [edge.before, edge.after] =
+            [edge.before, edge.after].map(|number| moved.get(&number).copied().unwrap_or(number));
     }
 }
 

@@ -15,13 +15,27 @@ pub struct Edit {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum EditKind {
-    Remove { operation: Mention },
+    Remove {
+        operation: Mention,
+    },
     /// With the minutes for each part.
-    Retime { operation: Mention, minutes: f64 },
-    ChangeTool { operation: Mention, tool: String },
+    Retime {
+        operation: Mention,
+        minutes: f64,
+    },
+    ChangeTool {
+        operation: Mention,
+        tool: String,
+    },
     /// Number 0 stands for the start of the plan.
-    Move { operation: Mention, after: Mention },
-    Add { after: Mention, addition: Addition },
+    Move {
+        operation: Mention,
+        after: Mention,
+    },
+    Add {
+        after: Mention,
+        addition: Addition,
+    },
 }
 
 /// Work that cuts nothing, as far as the replay knows: washing, marking, or a step at another firm.
@@ -55,7 +69,9 @@ impl Mention {
 impl EditKind {
     pub fn mentions_mut(&mut self) -> Vec<&mut Mention> {
         match self {
-            Self::Remove { operation } | Self::Retime { operation, .. } | Self::ChangeTool { operation, .. } => vec![operation],
+            Self::Remove { operation } | Self::Retime { operation, .. } | Self::ChangeTool { operation, .. } => {
+                vec![operation]
+            }
             Self::Move { operation, after } => vec![operation, after],
             Self::Add { after, .. } => vec![after],
         }

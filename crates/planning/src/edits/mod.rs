@@ -25,7 +25,9 @@ pub fn apply(start: &Start, features: &Features, unedited: &Assembled, edits: &[
         for (index, edit) in edits.iter().enumerate() {
             match draft.make(edit)? {
                 Ok(()) => {}
-                Err(cause) if edit.is_carried => draft.plan.notes.assume(format!("an edit of the approved plan is not carried over: {cause}")),
+                Err(cause) if edit.is_carried => {
+                    draft.plan.notes.assume(format!("an edit of the approved plan is not carried over: {cause}"))
+                }
                 Err(cause) => {
                     let number = edits[..=index].iter().filter(|edit| !edit.is_carried).count();
                     return Err(Refusal::Edit { number, cause }.into());

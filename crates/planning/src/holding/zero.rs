@@ -16,8 +16,10 @@ impl Clamping<'_, '_> {
         let (middle, top) = (part.frame.origin, part.top(&up));
         let rows = self.level_axes().next().map(|level| self.rows(&frame_of(up, level))).unwrap_or_default();
         let over = Span::of(rows.iter().map(|row| row.span.high)).high - top;
-        let is_on_axis = part.turning_axis.is_some_and(|axis| aligned(&axis.direction, &up) || aligned(&axis.direction, &-up));
-        let (across, end) = if is_on_axis { ("On the axis", "end") } else { ("In the middle of the part's length and width", "top") };
+        let is_on_axis =
+            part.turning_axis.is_some_and(|axis| aligned(&axis.direction, &up) || aligned(&axis.direction, &-up));
+        let (across, end) =
+            if is_on_axis { ("On the axis", "end") } else { ("In the middle of the part's length and width", "top") };
         let under = if over > LEAST_STOCK { format!(", {} under the stock's", number(over, 1)) } else { String::new() };
         WorkZero {
             place: (middle + up * (top - middle.coords.dot(&up))).into(),

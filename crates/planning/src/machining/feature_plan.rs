@@ -65,7 +65,9 @@ impl FeaturePlan<'_> {
         match cut.shape {
             _ if cut.is_corners => format!("the sharp corners of {whole}"),
             Shape::Outside if cut.axis.is_some() => sized("diameter") + &format!(" for {whole}"),
-            Shape::Hole if !feature.is_hole() && self.cuts.len() > 1 && cut.nodes == self.cuts[1].cut.nodes => sized("hole") + &format!(" for {whole}"),
+            Shape::Hole if !feature.is_hole() && self.cuts.len() > 1 && cut.nodes == self.cuts[1].cut.nodes => {
+                sized("hole") + &format!(" for {whole}")
+            }
             Shape::Bore if cut.after.is_empty() => sized("bore"),
             Shape::Hole if division == Division::SeatedHole => sized("hole"),
             Shape::Hole => sized(&feature.kind.name_in_plans().replace('_', " ")),
@@ -86,7 +88,8 @@ impl PlannedCut<'_> {
     pub fn callouts(&self, part: &FinishedPart) -> String {
         let callouts = part.asked_of(self.cut.nodes.iter().copied()).flat_map(|face| &face.callouts);
         let asks = |callout: &&Callout| !matches!(callout, Callout::Dimension(size) if size.limits == Limits::None);
-        let texts: BTreeSet<_> = callouts.filter(asks).map(ToString::to_string).filter(|text| !text.is_empty()).collect();
+        let texts: BTreeSet<_> =
+            callouts.filter(asks).map(ToString::to_string).filter(|text| !text.is_empty()).collect();
         // A thread's subject is its callout.
         if self.cut.thread.is_some() { String::new() } else { Vec::from_iter(texts).join("; ") }
     }

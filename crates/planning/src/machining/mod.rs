@@ -92,7 +92,11 @@ fn choose_methods<'a>(
             Ok(method) => planned.push(PlannedCut { cut, method }),
             // The rest of the feature is still worth cutting.
             Err(cause) if cut.is_corners => {
-                remarks.unmade.push(job.unmade_at(id, cut.nodes, format!("its inside corners must be sharp, and {cause}")));
+                remarks.unmade.push(job.unmade_at(
+                    id,
+                    cut.nodes,
+                    format!("its inside corners must be sharp, and {cause}"),
+                ));
             }
             Err(cause) => match twist_drilled(job, id, &cut, is_main, remarks) {
                 Some(pointed) => planned.push(pointed),

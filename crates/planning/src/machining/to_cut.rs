@@ -51,8 +51,7 @@ pub fn faces_to_cut(job: &Job, stock: &Stock, remarks: &mut Remarks) -> Vec<Face
 fn must_be_machined(part: &FinishedPart, stock: &Stock, node: NodeId) -> bool {
     let asked = part.requirements;
     // A casting's general roughness and tolerances are those of its machined faces only.
-    let is_asked_all_over =
-        !stock.is_casting() && (asked.roughness.is_some() || !asked.tolerances.is_empty());
+    let is_asked_all_over = !stock.is_casting() && (asked.roughness.is_some() || !asked.tolerances.is_empty());
     let is_asked = |face: &FaceRequirements| {
         face.roughness.is_some() || face.grade.is_some() || face.thread.is_some() || !face.tolerances.is_empty()
     };

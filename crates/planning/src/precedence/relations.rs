@@ -34,8 +34,12 @@ pub fn of_all(part: &FinishedPart, plans: &[FeaturePlan]) -> Vec<Vec<Relation>> 
         let is_of_first_side = |cut: &Cut| cut.approaches.iter().any(|it| aligned(&it.direction, &part.first_up));
         relations.retain(|it| {
             let other = planned.get(&it.before).map(|other| other.main_cut());
-            let is_behind = other.is_some_and(|other| other.approaches.iter().all(|it| aligned(&it.direction, &-part.first_up)));
-            !(it.rule == Rule::EdgeBreak && is_behind && is_of_first_side(&plan.cuts[it.cut].cut) && part.turning_axis.is_none())
+            let is_behind =
+                other.is_some_and(|other| other.approaches.iter().all(|it| aligned(&it.direction, &-part.first_up)));
+            !(it.rule == Rule::EdgeBreak
+                && is_behind
+                && is_of_first_side(&plan.cuts[it.cut].cut)
+                && part.turning_axis.is_none())
         });
         relations.retain(|relation| relation.before != plan.id && planned.contains_key(&relation.before));
         relations.sort();

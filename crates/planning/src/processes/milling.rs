@@ -43,7 +43,9 @@ impl Process for Milling {
     }
 
     fn offers<'a>(&self, readings: &Readings<'a>) -> Result<Vec<Offer<'a>>, Cancelled> {
-        let Some(job) = readings.unformed().filter(|job| job.part.turning_axis.is_none()) else { return Ok(Vec::new()) };
+        let Some(job) = readings.unformed().filter(|job| job.part.turning_axis.is_none()) else {
+            return Ok(Vec::new());
+        };
         let at_size = cheapest(job, Kept::WidthAndThickness).or_else(|| cheapest(job, Kept::Thickness));
         let oversize = cheapest(job, Kept::Nothing).unwrap_or_else(|| {
             let size = Vector::from([LENGTH, WIDTH, THICKNESS].map(|axis| sawn(job, axis)));

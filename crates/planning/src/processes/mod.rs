@@ -12,8 +12,8 @@ mod tests;
 mod turning;
 
 pub use given::{SuppliedStock, UnfitStock};
-pub use profile_cutting::{Profile, uncut};
 use profile_cutting::ProfileCutting;
+pub use profile_cutting::{Profile, uncut};
 use sidecad_base::cancel::Cancelled;
 use sidecad_features::PartClass;
 
@@ -32,8 +32,8 @@ pub trait Process {
 pub const LASER: &str = "laser";
 const WATERJET: &str = "waterjet";
 const PLASMA: &str = "plasma";
-const TURNING: &str = "turning";
-const MILLING: &str = "milling";
+pub const TURNING: &str = "turning";
+pub const MILLING: &str = "milling";
 
 /// Of routes that cost the same, the earlier is taken.
 pub const ALL: [&dyn Process; 6] = [

@@ -28,7 +28,9 @@ pub fn offer<'a>(process: &ProfileCutting, job: &Job<'a>) -> Option<Offer<'a>> {
     let listed = job.catalogue(StockForm::Plate).chain(job.catalogue(StockForm::Sheet));
     let mut listed = listed.filter_map(|series| Some((series, series.size(Wanted::Exactly(thickness))?)));
     let Some((series, sold)) = listed.next() else {
-        return Some(Err(job.order(StockForm::Plate, &[thickness], 0.0).refused("the catalogue has no such thickness")));
+        return Some(Err(job
+            .order(StockForm::Plate, &[thickness], 0.0)
+            .refused("the catalogue has no such thickness")));
     };
     let order = job.order(StockForm::Plate, &[sold], series.price_in(job.material));
     let size = [frame.x, frame.y, frame.z].map(|axis| part.length(&axis)).into();
@@ -76,7 +78,9 @@ impl Edges<'_> {
         let allowance = self.job.shop.stock.on_cut_side();
         let opening = |hole: &Polygon| match self.walls_on(hole) {
             walls if walls.is_empty() || hole.width() < NARROWEST * self.thickness => None,
-            walls if self.are_cut(&walls) && (hole.width() >= WORTH_ROUGHING || !self.are_drilled(&walls)) => Some(hole.clone()),
+            walls if self.are_cut(&walls) && (hole.width() >= WORTH_ROUGHING || !self.are_drilled(&walls)) => {
+                Some(hole.clone())
+            }
             _ => hole.grown(-allowance).filter(|_| hole.width() >= WORTH_ROUGHING),
         };
         let is_cut = self.are_cut(&self.walls_on(&shadow.outside));
@@ -106,7 +110,8 @@ impl Edges<'_> {
         walls.iter().filter_map(|&node| part.owners[node]).map(|id| part.feature(id)).any(|feature| {
             let diameter = feature.size(SizeName::Diameter).filter(|_| feature.is_hole());
             Handling::of(feature).on_sheet == OnSheet::Machined
-                || diameter.is_some_and(|it| drills.drilled_at(it).is_some() || drills.with_minor_diameter(it).is_some())
+                || diameter
+                    .is_some_and(|it| drills.drilled_at(it).is_some() || drills.with_minor_diameter(it).is_some())
         })
     }
 }

@@ -89,7 +89,8 @@ fn sheet_order(job: &Job, remarks: &mut Remarks) -> Order {
     let thickness = web.and_then(|web| web.size(SizeName::Thickness)).unwrap_or_default();
     let mut listed = job.catalogue(StockForm::Sheet).chain(job.catalogue(StockForm::Plate));
     let series = listed.find(|series| series.size(Wanted::Exactly(thickness)).is_some());
-    let order = job.order(StockForm::Sheet, &[thickness], series.map_or(job.material.price, |it| it.price_in(job.material)));
+    let order =
+        job.order(StockForm::Sheet, &[thickness], series.map_or(job.material.price, |it| it.price_in(job.material)));
     if series.is_none() {
         remarks.assume(format!("the catalogue has no {}; see that it can be bought", order.name));
     }

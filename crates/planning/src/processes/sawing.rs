@@ -21,7 +21,8 @@ pub fn start<'a>(job: &Job<'a>, stock: Stock<'a>, order: Order) -> Start<'a> {
     let mut remarks = Remarks::default();
     let saw = saw_for(&job.with_envelope(size), &mut remarks);
     let reason = "The stock is the part with the shop's allowances and a grip.";
-    let setup = saw.map(|saw| setup(job, saw, &blank, area, Operation { reason: reason.into(), ..Operation::default() }));
+    let setup =
+        saw.map(|saw| setup(job, saw, &blank, area, Operation { reason: reason.into(), ..Operation::default() }));
     Start::from_stock(job, stock, blank, Vec::from_iter(setup), remarks)
 }
 

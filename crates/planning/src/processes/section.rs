@@ -133,7 +133,12 @@ fn sawn<'a>(
     ends.iter().filter_map(|&node| part.work.plane(node)).for_each(|plane| prism.end_at(plane));
     let stock = Stock::bought(StockShape::Cut(prism), 0.0, 0.0);
     // A cut that runs the whole length shows in the shadow, and would pass for the section's own.
-    if stock.faces_at_size(part).iter().any(|node| reading.to_machine.contains(node) && part.work.is_upright(*node, &frame.z)) && is_structural(order.form) {
+    if stock
+        .faces_at_size(part)
+        .iter()
+        .any(|node| reading.to_machine.contains(node) && part.work.is_upright(*node, &frame.z))
+        && is_structural(order.form)
+    {
         return Err(order.refused("the part's section is not that of the stock"));
     }
     let size = stock.size_along(&frame);

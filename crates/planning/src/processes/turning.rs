@@ -23,7 +23,9 @@ impl Process for Turning {
     }
 
     fn offers<'a>(&self, readings: &Readings<'a>) -> Result<Vec<Offer<'a>>, Cancelled> {
-        let Some(job) = readings.unformed().filter(|job| job.part.turning_axis.is_some()) else { return Ok(Vec::new()) };
+        let Some(job) = readings.unformed().filter(|job| job.part.turning_axis.is_some()) else {
+            return Ok(Vec::new());
+        };
         let mut offers = Vec::new();
         for reading in &job.part.recognition.made_from {
             match reading.form {
@@ -44,7 +46,8 @@ fn hexagon<'a>(job: &Job<'a>, reading: &MadeFrom) -> Option<Offer<'a>> {
     let order = |price| job.order(StockForm::HexBar, &[across_flats], price);
     let mut listed = job.catalogue(StockForm::HexBar).filter(|it| it.size(Wanted::Exactly(across_flats)).is_some());
     let Some(series) = listed.next() else { return Some(Err(order(0.0).refused("the catalogue has no such size"))) };
-    let start = kept(job, series, stock(job, frame, Prism::hexagon(across_flats)), order(series.price_in(job.material)));
+    let start =
+        kept(job, series, stock(job, frame, Prism::hexagon(across_flats)), order(series.price_in(job.material)));
     Some(start.ok_or_else(|| order(0.0).refused("more is asked of the flats than their own surface holds")))
 }
 
@@ -60,7 +63,10 @@ fn tube<'a>(job: &Job<'a>, reading: &MadeFrom) -> Option<Start<'a>> {
             let at_size = series.thickness(Wanted::Exactly(least_wall)).map(|_| least_wall);
             let walls = at_size.into_iter().chain(series.thickness(Wanted::AtLeast(least_wall + margin / 2.0)));
             for wall in walls.filter(|&wall| 3.0 * wall < diameter) {
-                let order = Order { wall: Some(wall), ..job.order(StockForm::Tube, &[sold, wall], series.price_in(job.material)) };
+                let order = Order {
+                    wall: Some(wall),
+                    ..job.order(StockForm::Tube, &[sold, wall], series.price_in(job.material))
+                };
                 let outline = Prism::round(diameter, Some(diameter - 2.0 * wall));
                 starts.extend(kept(job, series, stock(job, job.part.frame, outline), order));
             }
@@ -82,7 +88,8 @@ fn bar_at_size<'a>(job: &Job<'a>) -> Option<Start<'a>> {
 fn bar_oversize<'a>(job: &Job<'a>) -> Start<'a> {
     let needed = job.part.size().x + job.shop.stock.on_diameter();
     let listed = job.catalogue(StockForm::Bar);
-    let listed = listed.filter_map(|series| Some((series.size(Wanted::AtLeast(needed))?, series.price_in(job.material))));
+    let listed =
+        listed.filter_map(|series| Some((series.size(Wanted::AtLeast(needed))?, series.price_in(job.material))));
     let step = job.shop.stock.bar_step.max(FINEST_BAR_STEP);
     let forged = (((needed - AT_SIZE) / step).ceil() * step, job.material.price);
     let (diameter, price) = least(listed, |&(diameter, price)| diameter * diameter * price).unwrap_or(forged);

@@ -116,7 +116,9 @@ impl<'a> Replayer<'a> {
         let blades = self.job.shop.tools.iter().enumerate().filter(|(_, tool)| tool.kind == ToolKind::GroovingTool);
         let able = blades.flat_map(|(index, tool)| {
             let widths = tool.sizes.iter().flat_map(|sizes| sizes.downward(f64::INFINITY));
-            widths.filter(move |&it| it >= NARROWEST_BLADE && it * tool.reach >= diameter / 2.0).map(move |it| (index, it))
+            widths
+                .filter(move |&it| it >= NARROWEST_BLADE && it * tool.reach >= diameter / 2.0)
+                .map(move |it| (index, it))
         });
         least(able, |&(_, width)| width)
     }

@@ -271,10 +271,14 @@ impl<'a> Replayer<'a> {
         for (index, tool) in job.shop.tools.iter().enumerate().filter(|(_, tool)| tool.kind == kind) {
             let sizes = tool.sizes.iter().flat_map(|sizes| sizes.downward(WIDEST_CUTTER));
             let is_allowed = |&size: &f64| {
-                let added = Added { features, step, machine, tool: &tool.name_in(size), tool_kind: kind, side_up: visit.up };
-                job.shop.holders.iter().any(|holder| tool.goes_in(holder, size)) && job.choices.allow_added(job.shop, &added)
+                let added =
+                    Added { features, step, machine, tool: &tool.name_in(size), tool_kind: kind, side_up: visit.up };
+                job.shop.holders.iter().any(|holder| tool.goes_in(holder, size))
+                    && job.choices.allow_added(job.shop, &added)
             };
-            all.extend(sizes.take_while(|&size| size >= SMALLEST_CUTTER).filter(is_allowed).map(|size| (size, (index, tool))));
+            all.extend(
+                sizes.take_while(|&size| size >= SMALLEST_CUTTER).filter(is_allowed).map(|size| (size, (index, tool))),
+            );
         }
         all.sort_by(|(a, (_, first)), (b, (_, second))| b.total_cmp(a).then(second.pace.total_cmp(&first.pace)));
         // A long, slow tool is no better for being the largest.
@@ -306,7 +310,9 @@ impl<'a> Replayer<'a> {
         let waste = Span::of(milling.only_at.iter().map(|point| point.coords.dot(&direction))).length();
         let depth = if waste >= 0.0 { faces.min(waste) } else { faces }.max(0.0);
         // The tool passes over each square of its own size that has some of the waste in it.
-        let square = |point: &Point| (point.coords - direction * point.coords.dot(&direction)).map(|it| (it / diameter).floor() as i64);
+        let square = |point: &Point| {
+            (point.coords - direction * point.coords.dot(&direction)).map(|it| (it / diameter).floor() as i64)
+        };
         let outline = HashSet::from_iter(milling.only_at.iter().map(square)).len() as f64 * diameter;
         for &(index, tool) in size.tools.iter().filter(|(_, tool)| tool.reach * diameter >= depth) {
             let held = HeldTool { index, diameter, length: tool.reach * diameter, depth };

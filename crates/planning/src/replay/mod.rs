@@ -174,7 +174,8 @@ impl<'a> Replayer<'a> {
         let first = assignments[0].candidate;
         let expected = candidates().map(|candidate| candidate.volume).sum();
         let is_in_turret = first.approach.is_turned && sweeps.iter().all(|sweep| sweep.tips().is_empty());
-        let has_holder = !is_in_turret && !matches!(self.job.shop.tools[first.tool].kind, ToolKind::Hone | ToolKind::Broach);
+        let has_holder =
+            !is_in_turret && !matches!(self.job.shop.tools[first.tool].kind, ToolKind::Hone | ToolKind::Broach);
         let tool = first.size.filter(|_| has_holder);
         let depth = candidates().map(|candidate| candidate.depth).fold(0.0, f64::max);
         Ok(Task {

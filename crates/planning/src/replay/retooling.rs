@@ -15,7 +15,12 @@ use crate::shop::ToolKind;
 
 impl Replayer<'_> {
     /// Or else why the tool cannot do it. A cutter that is only too wide is left for the replay to show up.
-    pub fn retooled<'r>(&self, task: &Task<'r>, index: usize, size: Option<f64>) -> Result<Result<Task<'r>, String>, Cancelled> {
+    pub fn retooled<'r>(
+        &self,
+        task: &Task<'r>,
+        index: usize,
+        size: Option<f64>,
+    ) -> Result<Result<Task<'r>, String>, Cancelled> {
         let (job, tool) = (self.job, &self.job.shop.tools[index]);
         let mut tooling = Tooling::of(tool, size);
         let depth = task.tool.map_or(0.0, |held| held.depth);
@@ -36,12 +41,14 @@ impl Replayer<'_> {
             let Some(size) = size.filter(|_| is_like) else {
                 return Ok(Err("only another cutter of the same kind can take its place".into()));
             };
-            let cutter = Cutter { radius: size / 2.0, tip: if tool.kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat } };
+            let cutter =
+                Cutter { radius: size / 2.0, tip: if tool.kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat } };
             let milling = Milling::new(&task.nodes, task.direction(), cutter, task.leave);
             sweeps.push(Rc::new(self.sweeps.sweeper.milled(milling)?));
         }
         let mut retooled = Task { sweeps, cutter: Some((index, size)), ..task.clone() };
-        retooled.tool = task.tool.zip(size).map(|(held, diameter)| HeldTool { index, diameter, length: tooling.reach, ..held });
+        retooled.tool =
+            task.tool.zip(size).map(|(held, diameter)| HeldTool { index, diameter, length: tooling.reach, ..held });
         retooled.operation.tool = tooling;
         retooled.operation.reason = "A planner has chosen its tool.".into();
         Ok(Ok(retooled))

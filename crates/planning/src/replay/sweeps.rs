@@ -198,7 +198,11 @@ impl Pass<'_> {
     /// All the waste from the roots of some teeth to beyond their tips. Their cutter is taken to fit them.
     fn between_teeth(&self, axis: Axis) -> Sweep {
         let teeth = self.radii(&axis);
-        let radii = if self.cut.is_enclosed { Span::new(0.0, teeth.high) } else { Span::new(teeth.low, teeth.high + teeth.length()) };
+        let radii = if self.cut.is_enclosed {
+            Span::new(0.0, teeth.high)
+        } else {
+            Span::new(teeth.low, teeth.high + teeth.length())
+        };
         let heights = self.heights(&axis, |_| true);
         self.sweeper.ringed(Ringing { axis, radii, heights, tool_radius: 0.0, orbit: None, boss: None })
     }

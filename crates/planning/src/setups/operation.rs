@@ -48,7 +48,9 @@ pub fn operation(job: &Job, line: &[Assignment]) -> Operation {
 fn inspection(job: &Job, Assignment { element, .. }: Assignment) -> String {
     match &element.cut().thread {
         _ if !element.is_last() => String::new(),
-        Some(thread) => format!("{} with its {} gauge", thread.designation, if thread.is_internal { "plug" } else { "ring" }),
+        Some(thread) => {
+            format!("{} with its {} gauge", thread.designation, if thread.is_internal { "plug" } else { "ring" })
+        }
         None => element.planned_cut().callouts(&job.part),
     }
 }
@@ -59,7 +61,11 @@ pub fn description(job: &Job, Assignment { element, candidate, .. }: Assignment,
     let subject = element.features[0].subject(&job.part, element.cut());
     // "Chamfer chamfer 1" would say it twice.
     let is_repeated = |word: &str| word == step.name || word.len() > 3 && step.name.ends_with(word);
-    let action = if subject.split(' ').any(is_repeated) || element.cut().shape == Shape::Teeth { "Cut".into() } else { capitalised(&step.name) };
+    let action = if subject.split(' ').any(is_repeated) || element.cut().shape == Shape::Teeth {
+        "Cut".into()
+    } else {
+        capitalised(&step.name)
+    };
     // A tilted table or a driven tool works from more than the set-up's own side.
     let direction = &candidate.approach.direction;
     let from =

@@ -82,7 +82,9 @@ fn problem(job: &Job, graph: &Graph, treatment: Option<&HeatTreatment>) -> Probl
     }
     let [machine, setup, tool] = charges::of_changes(job);
     let mut machine_pairs = BTreeMap::new();
-    for (to, subcontract) in job.shop.machines.iter().enumerate().filter_map(|(index, it)| Some((index, it.subcontract?))) {
+    for (to, subcontract) in
+        job.shop.machines.iter().enumerate().filter_map(|(index, it)| Some((index, it.subcontract?)))
+    {
         let others = (0..job.shop.machines.len()).filter(|&from| from != to);
         machine_pairs.extend(others.map(|from| ((from, to), machine + subcontract.lot)));
     }

@@ -16,7 +16,12 @@ const ROOM_TO_GRIND: f64 = 20.0;
 const BEVEL_IN_DEBURRINGS: f64 = 2.0;
 
 /// The grinding, and the lumps that are left. They share by area what the blank has more than the part.
-pub fn finish(job: &Job, flat: &FlatPattern, machined: &[FacesToCut], remarks: &mut Remarks) -> (Option<Setup>, Vec<Spot>) {
+pub fn finish(
+    job: &Job,
+    flat: &FlatPattern,
+    machined: &[FacesToCut],
+    remarks: &mut Remarks,
+) -> (Option<Setup>, Vec<Spot>) {
     let work = &job.part.work;
     let planned: HashSet<_> = machined.iter().flat_map(|faces| &faces.nodes).collect();
     let bench = work_centres::cheapest(job, MachineKind::Bench).map(|(_, bench)| bench);
@@ -41,7 +46,11 @@ pub fn finish(job: &Job, flat: &FlatPattern, machined: &[FacesToCut], remarks: &
         let ground_area: f64 = ground.iter().map(|later| area(later)).sum();
         let operation = Operation {
             step: "bevel".into(),
-            description: format!("Grind {} bevelled edges by hand, {} mm² in all", ground.len(), number(ground_area, 0)),
+            description: format!(
+                "Grind {} bevelled edges by hand, {} mm² in all",
+                ground.len(),
+                number(ground_area, 0)
+            ),
             faces: faces_of(&ground),
             minutes: bench.minutes + BEVEL_IN_DEBURRINGS * ground_area / job.shop.labour.deburring,
             removed_volume: ground.iter().map(|later| volume(later)).sum(),

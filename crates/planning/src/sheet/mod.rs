@@ -97,7 +97,12 @@ pub fn nothing_formed(job: &Job, order: &Order, cause: &str, remarks: &mut Remar
 }
 
 /// The features that are cut with the blank, and those that are machined. The rest are pressed or bent.
-fn sort_features(job: &Job, flat: &FlatPattern, finish: Finish, remarks: &mut Remarks) -> (Vec<FeatureId>, Vec<FacesToCut>) {
+fn sort_features(
+    job: &Job,
+    flat: &FlatPattern,
+    finish: Finish,
+    remarks: &mut Remarks,
+) -> (Vec<FeatureId>, Vec<FacesToCut>) {
     if !finish.suits_part(&job.part) {
         remarks.cannot("what is asked of the whole part is finer than cutting and bending hold".into());
     }

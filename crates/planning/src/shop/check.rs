@@ -4,7 +4,6 @@ use std::fmt;
 
 use sidecad_features::StockForm;
 
-use super::{CuttingData, Series, Shop};
 use super::brake::BrakeFlaw;
 use super::machines::{Machine, MachineKind};
 use super::materials::Material;
@@ -12,6 +11,7 @@ use super::schemes::{Scheme, Step};
 use super::tools::{Sizes, Tool, ToolKind};
 use super::treatments::Treatment;
 use super::workholding::{Fixture, FixtureKind, MOST_HOLDERS};
+use super::{CuttingData, Series, Shop};
 
 /// The newest format of a shop's file.
 pub const FORMAT: u32 = 2;
@@ -148,7 +148,8 @@ pub fn shop(shop: &Shop) -> Result<(), Fault> {
     section("labour", positive(shop.labour.deburring, "deburring"))?;
     section("cutting", cutting(&shop.cutting))?;
     for (index, entry) in shop.catalogue.iter().enumerate() {
-        let fault = |flaw| Fault { section: "catalogue", entry: Some(Entry { index, name: entry.form.name().into() }), flaw };
+        let fault =
+            |flaw| Fault { section: "catalogue", entry: Some(Entry { index, name: entry.form.name().into() }), flaw };
         require(index < MOST_ENTRIES, Flaw::TooManyEntries).and(series(shop, entry)).map_err(fault)?;
     }
     list("coatings", &shop.coatings, |coating| &coating.name, |it| are_materials(shop, "materials", &it.materials))?;
@@ -196,9 +197,8 @@ fn machine(machine: &Machine) -> Result<(), Flaw> {
         Mill => require((3..=5).contains(&machine.axes), Flaw::MillAxes).and(positive(machine.rpm, "rpm")),
         Lathe => require(machine.axes >= 2, Flaw::LatheAxes).and(positive(machine.rpm, "rpm")),
         Drill => positive(machine.rpm, "rpm"),
-        Saw | SurfaceGrinder | CylindricalGrinder | Honing | WireEdm | SinkerEdm | Laser | Waterjet | Plasma | GearCutter | Broach | Rolls => {
-            positive(machine.area_rate, "area_rate")
-        }
+        Saw | SurfaceGrinder | CylindricalGrinder | Honing | WireEdm | SinkerEdm | Laser | Waterjet | Plasma
+        | GearCutter | Broach | Rolls => positive(machine.area_rate, "area_rate"),
         Furnace | Press | PressBrake | Bench | Inspection | Coating | Welding => Ok(()),
     }
 }
@@ -253,8 +253,14 @@ fn cutting(data: &CuttingData) -> Result<(), Flaw> {
         (data.cusp, "cusp"),
         (data.wall_step, "wall_step"),
     ];
-    let of_tools = data.tools.values().flat_map(|it| [it.speed, it.feed, it.finish, it.step_down, it.step_over, it.depth, it.passes]);
-    figures.into_iter().chain(of_tools.map(|figure| (figure, "tools"))).try_for_each(|(figure, key)| positive(figure, key))
+    let of_tools = data
+        .tools
+        .values()
+        .flat_map(|it| [it.speed, it.feed, it.finish, it.step_down, it.step_over, it.depth, it.passes]);
+    figures
+        .into_iter()
+        .chain(of_tools.map(|figure| (figure, "tools")))
+        .try_for_each(|(figure, key)| positive(figure, key))
 }
 
 fn fixture(fixture: &Fixture) -> Result<(), Flaw> {

@@ -153,7 +153,9 @@ impl<'a> Stock<'a> {
     fn depth_of(&self, part: &FinishedPart, sample @ Sample { point, normal }: &Sample) -> Option<f64> {
         match &self.shape {
             StockShape::Block(block) => Some((block.size / 2.0 - block.frame.local(point).abs()).min()),
-            StockShape::Bar(prism) | StockShape::Cut(prism) => Some(prism.depth_of(sample, part.work.facets().tolerance)),
+            StockShape::Bar(prism) | StockShape::Cut(prism) => {
+                Some(prism.depth_of(sample, part.work.facets().tolerance))
+            }
             StockShape::Casting(solid) => {
                 // The ray starts inside the part, so that it still meets the casting's skin at a face that is as cast.
                 let inside = point - normal * 2.0 * AT_SIZE;

@@ -81,7 +81,8 @@ impl Prism {
         let (place, normal) = (self.frame.local(point), self.frame.local_vector(normal));
         let to_side = self.outline.distance(place.xy());
         let to_ends = self.ends.map(|end| -end.height(&place.into()));
-        let is_on_end = self.ends.iter().zip(to_ends).any(|(end, depth)| depth < AT_SIZE && aligned(&end.direction, &normal));
+        let is_on_end =
+            self.ends.iter().zip(to_ends).any(|(end, depth)| depth < AT_SIZE && aligned(&end.direction, &normal));
         if is_on_end || normal.z.abs() < LEAN && to_side < sag.max(AT_SIZE) {
             return 0.0;
         }
