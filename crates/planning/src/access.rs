@@ -2,11 +2,11 @@
 //!
 //! These figures choose the tools. They know nothing of the stock or the fixture, which the replay answers for.
 
-use sidecad_brep::geometry::{Point, Vector};
+use sidecad_brep::geometry::{Point, Vector, tolerance};
 use sidecad_brep::model::NodeId;
 
 use crate::part::FinishedPart;
-use crate::shop::{Holder, MOST_HOLDERS, Rules};
+use crate::shop::{Holder, MOST_HOLDERS, Rules, Tool, ToolKind};
 
 /// Millimetres. No cutter is wider, so a wider gap is no limit.
 const WIDEST_GAP: f64 = 100.0;
@@ -22,6 +22,7 @@ pub struct Access<'a> {
     pub part: &'a FinishedPart<'a>,
     pub rules: &'a Rules,
     pub holders: &'a [Holder],
+    pub tools: &'a [Tool],
     /// Whether no corner that is drawn sharp may be left with a radius.
     pub keeps_sharp_corners: bool,
 }
@@ -80,6 +81,15 @@ impl Access<'_> {
             |size: f64, height: f64| map.is_clear(&(mouth + direction * height), (radius + height).min(size / 2.0));
         let fits = |&size: &f64| POINT_HEIGHTS.into_iter().all(|height| is_clear(size, height));
         POINT_SIZES.into_iter().find(fits).unwrap_or(0.0)
+    }
+
+    /// Whether some end mill of at most this diameter cuts so deep.
+    pub fn has_end_mill(&self, diameter: f64, depth: f64) -> bool {
+        let mut mills = self.tools.iter().filter(|tool| tool.kind == ToolKind::EndMill);
+        mills.any(|tool| {
+            let size = tool.sizes.as_ref().and_then(|sizes| sizes.at_most(diameter + tolerance::SIZE));
+            size.is_some_and(|size| size * tool.reach + tolerance::SIZE >= depth)
+        })
     }
 
     /// The narrowest gap in front of some walls, which no cutter may exceed. Infinite where nothing is opposite them.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 use sidecad_base::cancel::Cancelled;
+use sidecad_brep::model::NodeId;
 use sidecad_route::Route;
 
 use crate::job::Job;
@@ -22,6 +23,8 @@ pub const NUMBER_STEP: u32 = 10;
 /// All of a plan but its route.
 pub struct Assembly<'a> {
     pub start: &'a Start<'a>,
+    /// The faces of the edges that are broken at the bench.
+    pub by_hand: &'a [NodeId],
     pub remarks: Remarks,
     /// None for a sheet that is not machined.
     pub replayer: Option<Replayer<'a>>,
@@ -150,7 +153,7 @@ impl<'a> Assembly<'a> {
         // A price for deburring and inspecting a part of which nothing is made would pass for the part's.
         if !setups.is_empty() || remarks.unmade.is_empty() {
             let worked = setups.iter().flat_map(|setup| &setup.operations).flat_map(|it| &it.faces).copied().collect();
-            setups.extend(work_centres::finishing(job, &worked, &mut remarks));
+            setups.extend(work_centres::finishing(job, &worked, self.by_hand, &mut remarks));
         }
         let numbering = Numbering::new(stops, first_routed, number_operations(&mut setups));
         let added = added_changes(job, stops, route, routing) + repeated_tools(job, stops);

@@ -93,7 +93,7 @@ impl<'a> Job<'a> {
     pub fn access(&self) -> Access<'_> {
         let rules = &self.shop.rules;
         let keeps_sharp_corners = self.choices.keeps_sharp_corners || rules.sharp_corner_radius == Some(0.0);
-        Access { part: &self.part, rules, holders: &self.shop.holders, keeps_sharp_corners }
+        Access { part: &self.part, rules, holders: &self.shop.holders, tools: &self.shop.tools, keeps_sharp_corners }
     }
 
     /// Whether a machine is up, and large enough.

@@ -124,8 +124,8 @@ impl<'a> Route<'a> {
             Some(twin) => (twin.features.clone(), twin.estimate - twin.start.cost(quantity)),
             None => {
                 let features = machining::plan_features(&start)?;
-                let cost = machining_cost(&start, &features)?;
-                (features, cost + finishing_cost(job, &start))
+                let cost = machining_cost(&start, &features)? + finishing_cost(job, &start, &features.by_hand);
+                (features, cost)
             }
         };
         Ok(Self { process, estimate: start.cost(quantity) + machining, start, features })
@@ -197,7 +197,8 @@ impl<'a> Route<'a> {
 impl Start<'_> {
     /// Of the material, and of making the blank.
     fn cost(&self, quantity: f64) -> f64 {
-        let making = if self.is_bar_fed() { 0.0 } else { self.setups.iter().map(Setup::cost).sum() };
+        let is_fed = self.stock().is_some_and(|stock| stock.can_be_fed(self.job.shop));
+        let making = if is_fed { 0.0 } else { self.setups.iter().map(Setup::cost).sum() };
         self.blank.mass * self.blank.price * quantity + making
     }
 }
@@ -214,9 +215,9 @@ fn machining_cost(start: &Start, features: &Features) -> Result<f64, Failure> {
     Ok(first + furnace + sidecad_route::solve(&problem, limits, job.part.work.cancel, |_| {})?.cost)
 }
 
-fn finishing_cost(job: &Job, start: &Start) -> f64 {
+fn finishing_cost(job: &Job, start: &Start, by_hand: &[NodeId]) -> f64 {
     let machined = job.face_numbers(start.to_cut.iter().flat_map(|faces| faces.nodes.iter().copied()));
     let cut = start.setups.iter().flat_map(|setup| &setup.operations).flat_map(|it| it.faces.iter().copied());
     let worked = HashSet::from_iter(cut.chain(machined));
-    work_centres::finishing(job, &worked, &mut Default::default()).iter().map(Setup::cost).sum()
+    work_centres::finishing(job, &worked, by_hand, &mut Default::default()).iter().map(Setup::cost).sum()
 }

@@ -60,7 +60,9 @@ pub fn with_problem<T>(
     let blank = start.stock().map(|stock| stock.facets(&job.part));
     // A sheet with nothing to machine needs no triangles.
     let blank = blank.as_ref().or_else(|| (!features.plans.is_empty()).then(|| job.part.work.facets()));
-    let assembly = Assembly { start, remarks, replayer: blank.map(|blank| Replayer::new(job, start, blank)) };
+    let by_hand = &features.by_hand;
+    let assembly =
+        Assembly { start, by_hand, remarks, replayer: blank.map(|blank| Replayer::new(start, by_hand, blank)) };
     work(&assembly, Routing::new(job, graph, treatment))
 }
 

@@ -8,8 +8,7 @@ use crate::job::Job;
 use crate::machining::{self, FacesToCut};
 use crate::plan::{Blank, Remarks, Setup, Simulation, Spot};
 use crate::sheet::{self, Formed};
-use crate::shop::FixtureKind;
-use crate::stock::{Stock, StockShape};
+use crate::stock::Stock;
 
 /// A job with its blank, and all that is known of it so far.
 pub struct Start<'a> {
@@ -34,6 +33,7 @@ impl<'a> Start<'a> {
         if stock.is_block() {
             job.part.turning_axis = None;
         }
+        job.part.is_held_by_body = job.part.turning_axis.is_some() && !stock.is_supplied && !stock.is_gripped();
         let to_cut = machining::faces_to_cut(&job, &stock, &mut remarks);
         let made: HashSet<_> = setups.iter().flat_map(|it| &it.operations).flat_map(|it| &it.features).collect();
         remarks.as_supplied.retain(|feature| !made.contains(feature));
@@ -72,12 +72,6 @@ impl<'a> Start<'a> {
         blank.mass *= length / blank.size[2];
         blank.size[2] = length;
         (blank, Vec::new())
-    }
-
-    /// Whether its bar is thin enough for some lathe to feed it, so that it may need no saw.
-    pub fn is_bar_fed(&self) -> bool {
-        let Some(Stock { shape: StockShape::Bar(bar), is_supplied: false, .. }) = self.stock() else { return false };
-        self.job.shop.fixtures.iter().any(|it| it.kind == FixtureKind::BarFeed && it.opens_to(bar.diameter()))
     }
 
     /// Adds what a sheet leaves, and whether each of its strokes' clearance is checked.

@@ -1,7 +1,11 @@
 //! The work centres that take the whole part: the furnace, the bench, the coater and inspection.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashSet;
+use sidecad_annotations::FaceRequirements;
 use sidecad_base::units::number;
+use sidecad_brep::model::NodeId;
 
 use crate::charges;
 use crate::job::Job;
@@ -13,6 +17,9 @@ use crate::wording::{capitalised, feature_name};
 const TOLERANCED: f64 = 5.0;
 /// Radians (50°). An edge that turns less, as a chamfer's does, has no burr to speak of.
 const SHARP_EDGE: f64 = 0.87;
+
+/// The step that makes small rounds and chamfers at the bench.
+pub const BREAK_EDGES: &str = "break edges";
 
 /// The heat treatment, as one more operation of the route.
 #[derive(Clone)]
@@ -95,7 +102,7 @@ pub fn heat_treatment(job: &Job, remarks: &mut Remarks) -> Option<HeatTreatment>
 }
 
 /// Deburring, coating and inspection, after some operations have worked on these faces.
-pub fn finishing(job: &Job, worked: &HashSet<u64>, remarks: &mut Remarks) -> Vec<Setup> {
+pub fn finishing(job: &Job, worked: &HashSet<u64>, by_hand: &[NodeId], remarks: &mut Remarks) -> Vec<Setup> {
     let mut machine = |kind, verb| {
         let found = cheapest(job, kind).map(|(_, machine)| machine);
         if found.is_none() {
@@ -103,12 +110,12 @@ pub fn finishing(job: &Job, worked: &HashSet<u64>, remarks: &mut Remarks) -> Vec
         }
         found
     };
-    let deburring = machine(MachineKind::Bench, "deburr").map(|bench| deburring(job, bench, worked));
+    let deburring = machine(MachineKind::Bench, "deburr").map(|bench| deburring(job, bench, worked, by_hand));
     let inspection = machine(MachineKind::Inspection, "inspect").map(|room| inspection(job, room));
     [deburring, coating(job, remarks), inspection].into_iter().flatten().collect()
 }
 
-fn deburring(job: &Job, bench: &Machine, worked: &HashSet<u64>) -> Setup {
+fn deburring(job: &Job, bench: &Machine, worked: &HashSet<u64>, by_hand: &[NodeId]) -> Setup {
     let body = job.part.work.body;
     let burred = body.edges.entries().filter(|&(id, edge)| {
         let mut faces = edge.uses.iter().flatten().map(|&(face, _)| body.faces[face].origin.entity);
@@ -118,7 +125,28 @@ fn deburring(job: &Job, bench: &Machine, worked: &HashSet<u64>) -> Setup {
     let description = format!("Deburr {} mm of edges", number(length, 0));
     let minutes = bench.minutes + length / job.shop.labour.deburring;
     let reason = "Cutting leaves burrs, which would falsify the measurements.";
-    in_passing(job, bench, operation("deburr", description, minutes, reason))
+    let deburring = operation("deburr", description, minutes, reason);
+    let mut setup = scaled(job, bench, breaking_edges(job, by_hand).into_iter().chain([deburring]).collect());
+    charges::add_move(job, bench, &mut setup);
+    setup
+}
+
+fn breaking_edges(job: &Job, nodes: &[NodeId]) -> Option<Operation> {
+    /// Breaking an edge to a size takes this many times as long as deburring it.
+    const IN_DEBURRINGS: f64 = 3.0;
+    let (part, body) = (&job.part, job.part.work.body);
+    let sides = nodes.iter().flat_map(|&node| body.graph.nodes[node].sides());
+    let length = sides.map(|side| body.edges[side.coedge.edge].curve.length()).sum::<f64>() / 2.0;
+    let names = BTreeSet::from_iter(
+        nodes.iter().filter_map(|&node| part.owners[node]).map(|id| feature_name(part.feature(id))),
+    );
+    let description = format!("Break {} mm of edges by hand: {}", number(length, 0), Vec::from_iter(names).join(", "));
+    let reason = "Nothing is asked of them, and a cutter might need another set-up.";
+    (!nodes.is_empty()).then(|| Operation {
+        features: job.owners_of(nodes.iter().copied()),
+        faces: job.face_numbers(nodes.iter().copied()),
+        ..operation(BREAK_EDGES, description, IN_DEBURRINGS * length / job.shop.labour.deburring, reason)
+    })
 }
 
 /// Of like features with no callout, one is measured.
@@ -146,9 +174,8 @@ fn coating(job: &Job, remarks: &mut Remarks) -> Option<Setup> {
         remarks.cannot(format!("the shop has no coating of {} for `{note}`, in this size", job.material.name));
         return None;
     };
-    let is_fit = |face: &sidecad_annotations::FaceRequirements| {
-        face.thread.is_some() || face.grade.is_some_and(|it| it < job.shop.rules.sheet_grade)
-    };
+    let is_fit =
+        |face: &FaceRequirements| face.thread.is_some() || face.grade.is_some_and(|it| it < job.shop.rules.sheet_grade);
     let fits =
         part.recognition.features.iter().filter(|it| coating.build_up > 0.0 && part.asked_of(it.nodes()).any(is_fit));
     let mut masked = Vec::from_iter(fits.map(feature_name));

@@ -39,7 +39,7 @@ pub use outline::{Outline, Polygon};
 pub use plain::{Blend, Draft};
 pub use plain_solids::PlainSolids;
 pub use rings::{Form, Ring};
-pub use stock::{Chips, Chord, FRESHLY_CUT, Gouge, Layout, Lump, Stock, UNTOUCHED};
+pub use stock::{Chips, Chord, FRESHLY_CUT, Gouge, Layout, Levels, Lump, Stock, UNTOUCHED};
 pub use sweep::{Boring, CLEARANCE, Milling, Ringing, Sweep, Sweeper};
 pub use turned_profile::{Toward, TurnedProfile};
 pub use workpiece::{Sample, Workpiece};

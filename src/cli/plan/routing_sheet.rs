@@ -71,13 +71,19 @@ fn totals_and_remarks(plan: &PlanResponse) -> Vec<String> {
         };
         lines.push(format!("{order}."));
     }
-    lines.extend(plan.routes.iter().filter(|route| !route.chosen).map(|route| other_route(route, &plan.currency)));
+    let others = Vec::from_iter(plan.routes.iter().filter(|route| !route.chosen));
+    let alike =
+        others.chunk_by(|a, b| a.cost.or(b.cost).is_none() && (&a.stock, &a.objection) == (&b.stock, &b.objection));
+    lines.extend(alike.map(|routes| other_routes(routes, &plan.currency)));
     let warnings = plan.warnings.iter().filter(|warning| warning.message != plan.material_notice);
     lines.extend(warnings.map(|warning| format!("Warning: {}{}", warning.message, at_faces(&warning.faces))));
     lines
 }
 
-fn other_route(PlanRoute { process, stock, cost, replayed, objection, .. }: &PlanRoute, currency: &str) -> String {
+/// Several share a line if they have no price, for one cause.
+fn other_routes(routes: &[&PlanRoute], currency: &str) -> String {
+    let PlanRoute { stock, cost, replayed, objection, .. } = routes[0];
+    let process = Vec::from_iter(routes.iter().map(|route| route.process.as_str())).join(" or ");
     let price = cost
         .map(|cost| if *replayed { format!("{cost:.2} {currency}") } else { format!("about {cost:.0} {currency}") });
     let remarks = Vec::from_iter(price.into_iter().chain([objection.clone()]).filter(|remark| !remark.is_empty()));

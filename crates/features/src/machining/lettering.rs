@@ -23,6 +23,8 @@ const DEEPEST: f64 = 2.54;
 /// Millimetres: the tallest letter, and the widest dot. Larger shapes are pockets and pads, however shallow.
 const TALLEST: f64 = 45.0;
 const WIDEST_DOT: f64 = 3.0;
+/// Millimetres: the tallest letter that is drawn right through a plate. Larger openings are there for their shape.
+const TALLEST_STENCIL: f64 = 12.0;
 
 /// A cavity or a boss that may be a letter, or the island in one.
 struct Glyph {
@@ -64,17 +66,17 @@ fn depth_of(feature: &Feature) -> Option<f64> {
 fn as_glyph(work: &Workpiece, feature: &Feature) -> Option<(f64, Glyph)> {
     /// The share of its box that a letter fills at the most, unless it is a bar or a dot.
     const FULLEST: f64 = 0.75;
-    if !matches!(feature.kind, Kind::Pocket | Kind::Boss | Kind::Rib | Kind::BlindHole | Kind::FaceGroove) {
-        return None;
-    }
-    let depth = depth_of(feature).filter(|&depth| depth < DEEPEST + work.tolerance)?;
     let [length, width] = [0, 1].map(|axis| feature.extent[axis].length());
-    if length.max(width) > if feature.is_hole() { WIDEST_DOT } else { TALLEST } {
-        return None;
-    }
+    let (tallest, deepest) = match feature.kind {
+        Kind::ThroughPocket => (TALLEST_STENCIL, f64::INFINITY),
+        Kind::Pocket | Kind::Boss | Kind::Rib | Kind::FaceGroove => (TALLEST, DEEPEST),
+        Kind::BlindHole => (WIDEST_DOT, DEEPEST),
+        _ => return None,
+    };
+    let depth = depth_of(feature).filter(|&depth| depth < deepest + work.tolerance && length.max(width) <= tallest)?;
     let level = feature.nodes().filter(|&node| work.is_floor(node, &feature.frame.z));
-    let is_stroked =
-        feature.profile == Profile::Free && level.map(|node| work.area(node)).sum::<f64>() < FULLEST * length * width;
+    let area = if feature.through { feature.volume / depth } else { level.map(|node| work.area(node)).sum() };
+    let is_stroked = feature.profile == Profile::Free && area < FULLEST * length * width;
     Some((
         depth,
         Glyph { face: feature.nodes().next()?, middle: feature.frame.origin.coords, length, width, is_stroked },
@@ -92,7 +94,7 @@ fn is_lettering<'a>(glyphs: impl ExactSizeIterator<Item = &'a Glyph>) -> bool {
 /// The groups in which each is within a space of the next.
 fn side_by_side(glyphs: &[Glyph]) -> Vec<Vec<&Glyph>> {
     /// From middle to middle, in the larger one's length.
-    const FARTHEST: f64 = 1.6;
+    const FARTHEST: f64 = 2.2;
     let mut texts = UnionFind::<usize>::new(glyphs.len());
     for (index, glyph) in glyphs.iter().enumerate() {
         for (other, near) in glyphs[..index].iter().enumerate() {
@@ -115,7 +117,7 @@ fn describe(context: &Context, letters: &[Feature]) -> Option<Feature> {
     let sides = [context.envelope.frame.x, context.envelope.frame.y, largest.frame.x];
     let (frame, [length, width, _]) = footprint_along(context.drawn, &nodes, &up, &sides);
     let is_raised = matches!(largest.kind, Kind::Boss | Kind::Rib);
-    let engraving = Feature { faces, ..Feature::new(Kind::Engraving, frame) }
+    let engraving = Feature { faces, through: largest.through, ..Feature::new(Kind::Engraving, frame) }
         .with_profile(if is_raised { Profile::Raised } else { Profile::Plain })
         .with_size(SizeName::Length, length)
         .with_size(SizeName::Width, width)

@@ -44,6 +44,7 @@ pub(super) fn runs(machine: MachineKind, tool: ToolKind) -> bool {
         Wire => machine == MachineKind::WireEdm,
         Electrode => machine == MachineKind::SinkerEdm,
         Hob | ShaperCutter => machine == MachineKind::GearCutter,
+        SlittingSaw => machine == MachineKind::Mill,
         Broach => machine == MachineKind::Broach,
         SpotDrill | Drill | Reamer | Tap | ChamferMill => {
             matches!(machine, MachineKind::Mill | MachineKind::Lathe | MachineKind::Drill)

@@ -122,7 +122,7 @@ impl Trial<'_> {
         let tool_name = tools::name(pass, tool, size);
         for (machine_index, machine) in job.shop.machines.iter().enumerate() {
             for side_up in machines::sides_up(&job.part, pass, machine, tool.kind) {
-                let removal = Removal { volume: pass.volume, levels_area: None };
+                let removal = Removal { volume: pass.volume, levels: None };
                 candidates.push(Candidate {
                     machine: machine_index,
                     tool: tool_index,

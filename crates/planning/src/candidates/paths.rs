@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use sidecad_space::Levels;
+
 use super::work::Work;
 use crate::job::Job;
 use crate::plan::Toolpath;
@@ -14,8 +16,8 @@ const SMALLEST_SPUN: f64 = 0.5;
 #[derive(Clone, Copy, Default)]
 pub struct Removal {
     pub volume: f64,
-    /// The areas of all the levels in which a cutter takes it. Only a replay knows them.
-    pub levels_area: Option<f64>,
+    /// Only a replay knows them.
+    pub levels: Option<Levels>,
 }
 
 /// A tool in a material on a machine.
@@ -75,10 +77,11 @@ impl<'a> Feeds<'a> {
             ThreadingTool | Knurl => self.chasing(work),
             TurningTool | BoringBar | RecessingTool => self.turning(work, removal),
             GroovingTool => self.grooving(work, removal),
+            SlittingSaw => self.slitting(work),
             ThreadMill => self.thread_milling(work),
             FaceMill | EndMill | BallMill | ChamferMill | SlotCutter | Engraver => self.milling(work, removal),
         };
-        let is_set = work.is_measured && work.is_finishing && !work.is_turned;
+        let is_set = work.is_finishing && !work.is_turned;
         let handling = work.features * (self.machine.minutes + if is_set { self.running.setting } else { 0.0 });
         Toolpath { handling_minutes: handling, ..self.timed(work, moves) }
     }
@@ -238,6 +241,21 @@ impl<'a> Feeds<'a> {
         }
     }
 
+    /// Passes along the slit, each with a run on and off by the saw's radius.
+    fn slitting(&self, work: &Work) -> Moves {
+        let (radius, passes) = (work.diameter / 2.0, (work.depth / self.running.depth).ceil().max(1.0));
+        let length = passes * (work.area() / 2.0 / work.depth + work.features * radius);
+        let each_turn = self.material.feed * self.running.feed * f64::from(self.tool.teeth);
+        let step_down = work.depth / passes;
+        Moves {
+            step_down,
+            cutting: length,
+            rapid: length,
+            entries: passes * work.features,
+            ..self.spinning(work.diameter, each_turn)
+        }
+    }
+
     fn thread_milling(&self, work: &Work) -> Moves {
         let entries = work.features * self.running.passes;
         let turns = work.pitch.map_or(1.0, |pitch| work.depth / pitch);
@@ -254,7 +272,7 @@ impl<'a> Feeds<'a> {
     fn milling(&self, work: &Work, removal: Removal) -> Moves {
         let (size, step_down) = (self.size, self.step_down());
         let step_over = self.own.and_then(|own| own.step_over).unwrap_or(self.running.step_over * size);
-        let levels_area = removal.levels_area.unwrap_or(removal.volume / step_down);
+        let levels_area = removal.levels.map_or(removal.volume / step_down, |levels| levels.area);
         let bulk = levels_area / step_over;
         let is_skimming = work.is_finishing && levels_area <= 2.0 * work.area();
         let follows_edge = matches!(self.tool.kind, ToolKind::ChamferMill | ToolKind::Engraver | ToolKind::SlotCutter);
@@ -272,8 +290,8 @@ impl<'a> Feeds<'a> {
         let floors = if self.tool.kind == ToolKind::Engraver { 0.0 } else { work.floor_area / step_over };
         let cutting = bulk.max(walls + floors + slopes);
 
-        let layers = if work.floor_area > 0.0 { levels.max((levels_area / work.floor_area).round()) } else { levels };
-        let entries = work.features * layers;
+        let entries =
+            work.features * removal.levels.filter(|_| !is_skimming).map_or(levels, |bulk| bulk.count.max(levels));
         let ramps = work.is_enclosed && !is_skimming && !follows_edge;
         let entering = if ramps { work.features * work.depth / self.data.ramp } else { entries * self.data.clearance };
         let share = if is_skimming { self.running.finish } else { 1.0 };

@@ -35,8 +35,8 @@ const OVERSIZE_PARTS: f64 = 3.0;
 const DRILL_DEVIATION: f64 = 0.06;
 /// Millimetres by which a reamer may differ from such a hole, however fine its grade.
 const REAMER_DEVIATION: f64 = 0.005;
-/// Millimetres by which a broach may differ from its slot or socket.
-const BROACH_DEVIATION: f64 = 0.03;
+/// Millimetres by which a broach or a saw may differ from its slot or socket.
+const WIDTH_DEVIATION: f64 = 0.03;
 /// How many sizes are tried. Smaller tools are slower, and pay only where another feature needs them anyway.
 const CUTTERS_TRIED: usize = 4;
 /// The same of boring bars, blades and form cutters.
@@ -56,8 +56,7 @@ pub fn fitting_sizes(pass: &Pass, tool: &Tool) -> Vec<Option<f64>> {
 pub fn reach_needed(pass: &Pass, tool: &Tool, size: Option<f64>) -> Option<(f64, f64)> {
     let Some(size) = size else { return Some((0.0, 0.0)) };
     let reach = match tool.kind {
-        // It is pushed right through, and stands in no holder.
-        ToolKind::Broach => {
+        ToolKind::Broach | ToolKind::SlittingSaw => {
             let depth = pass.approach.reach.depth;
             return (depth <= size * tool.reach).then_some((depth, depth));
         }
@@ -164,7 +163,7 @@ fn sizes_that_get_in(pass: &Pass, kind: ToolKind, sizes: &Sizes) -> Option<Vec<f
             heads
         }
         EndMill | BallMill => up_to(largest_mill(pass)?, CUTTERS_TRIED),
-        Broach | RotaryBroach => vec![sizes.near(approach.room, BROACH_DEVIATION)?],
+        Broach | RotaryBroach | SlittingSaw => vec![sizes.near(approach.room, WIDTH_DEVIATION)?],
         Engraver => up_to(f64::INFINITY, 1),
         TurningTool | ThreadingTool | Wheel | Wire | Electrode | Hob | ShaperCutter | Knurl => return None,
     })
@@ -219,8 +218,9 @@ fn suits(pass: &Pass, tool: &Tool) -> bool {
         (Shape::Teeth, ToolKind::ShaperCutter) => approach.room >= tool.width && approach.mouth_room >= approach.room,
         (Shape::Keyway, ToolKind::Broach)
         | (Shape::Socket, ToolKind::RotaryBroach)
+        | (Shape::Slit, ToolKind::SlittingSaw)
         | (Shape::Lettering, ToolKind::Engraver) => true,
-        (Shape::Teeth | Shape::Keyway | Shape::Socket | Shape::Lettering, _) => false,
+        (Shape::Teeth | Shape::Keyway | Shape::Socket | Shape::Slit | Shape::Lettering, _) => false,
         _ => suits_plain_cut(pass, tool),
     }
 }
@@ -257,7 +257,8 @@ fn suits_plain_cut(&Pass { cut, approach, step, .. }: &Pass, tool: &Tool) -> boo
         // It can rough a slope in steps, but not finish one.
         EndMill if needs_ball => is_milled && !step.cuts_to_size(),
         EndMill => is_milled && !is_hidden && geometry != Round(Bottom::DrillPoint),
-        Tap | ThreadMill | ThreadingTool | Hob | ShaperCutter | Knurl | Broach | RotaryBroach | Engraver => false,
+        Tap | ThreadMill | ThreadingTool | Hob | ShaperCutter | Knurl | Broach | RotaryBroach | SlittingSaw
+        | Engraver => false,
     }
 }
 

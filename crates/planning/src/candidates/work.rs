@@ -34,8 +34,6 @@ pub struct Work {
     /// Whether it is a hole, and whether a cutter has to ramp down into it.
     pub is_round: bool,
     pub is_enclosed: bool,
-    /// Whether its size has limits, to which the tool is set.
-    pub is_measured: bool,
 }
 
 impl Work {
@@ -54,7 +52,6 @@ impl Work {
             is_turned: approach.is_turned,
             is_round: matches!(approach.geometry, Geometry::Round(_)),
             is_enclosed: cut.is_enclosed,
-            is_measured: requirement.is_stated,
             ..Self::default()
         };
         for &node in &cut.nodes {

@@ -1,4 +1,4 @@
-//! Inside corners that are drawn sharp. A cutter leaves its radius in them, and where that will not do, a second cut
+//! Inside corners that are drawn sharp, or tighter than any cutter of their depth. A cutter leaves its radius in them, and where that will not do, a second cut
 //! takes out only that.
 
 use sidecad_annotations::{FaceRequirements, GeometricTolerance, ToleranceKind};
@@ -43,8 +43,8 @@ pub fn of(access: Access, cut: &Cut) -> Option<Cut> {
     let widest =
         least(&cut.approaches, |it| it.largest_cutter()).filter(|_| cut.has_sharp_corner() && !cut.is_corners)?;
     let work = &access.part.work;
-    let found = InsideCorners::of(work, &cut.nodes, &widest.direction).sharp;
-    let length: f64 = found.iter().map(|corner| work.body.edges[corner.edge].curve.length()).sum();
+    let found = InsideCorners::of(access, &cut.nodes, &widest.direction).sharp;
+    let length: f64 = found.iter().map(|corner| corner.length).sum();
     let mut nodes = Vec::from_iter(found.iter().flat_map(|it| it.faces).filter(|node| cut.nodes.contains(node)));
     nodes.sort_unstable();
     nodes.dedup();
@@ -54,7 +54,7 @@ pub fn of(access: Access, cut: &Cut) -> Option<Cut> {
     Some(Cut { area, is_corners: true, ..Cut::new(work, Shape::Profile, nodes, sharp.collect()) })
 }
 
-/// A corner counts where the caller or the shop says that all do, where a profile is toleranced across it, and where
+/// A corner counts where the caller or the shop says that all do, where it is drawn with a radius, where a profile is toleranced across it, and where
 /// both of its walls have limits, as they have for something square to fit in.
 fn must_be_sharp(access: Access, cut: &Cut, corners: &Cut) -> bool {
     let asked = access.part.requirements;
@@ -62,8 +62,9 @@ fn must_be_sharp(access: Access, cut: &Cut, corners: &Cut) -> bool {
         |it: &GeometricTolerance| matches!(it.kind, ToleranceKind::SurfaceProfile | ToleranceKind::LineProfile);
     let has_limits = |node: &NodeId| asked.faces.get(node).is_some_and(|face: &FaceRequirements| face.grade.is_some());
     let direction: Vector = corners.approaches[0].direction;
-    let found = InsideCorners::of(&access.part.work, &cut.nodes, &direction).sharp;
+    let found = InsideCorners::of(access, &cut.nodes, &direction).sharp;
     access.keeps_sharp_corners
+        || found.iter().any(|corner| corner.has_radius)
         || access.rules.sharp_corner_radius.is_none()
             && (asked.tolerances.iter().any(is_profile)
                 || access

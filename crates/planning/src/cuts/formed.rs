@@ -8,7 +8,7 @@ use sidecad_brep::model::NodeId;
 use sidecad_features::{Feature, Kind, Profile, SizeName};
 
 use super::cut::{Approach, Bottom, Cut, Geometry, Slot};
-use super::turned;
+use super::{slits, turned};
 use crate::access::{Access, Reach};
 use crate::shop::Shape;
 
@@ -16,17 +16,29 @@ use crate::shop::Shape;
 const RUN_OUTS: [f64; 7] = [60.0, 40.0, 20.0, 10.0, 5.0, 3.0, 2.0];
 /// Millimetres past them at which that begins.
 const PAST_TEETH: f64 = 0.2;
-/// Millimetres. Deeper lettering is a pocket, and is milled.
+/// Millimetres. Deeper lettering is milled. Where no cutter gets into it, it is only engraved, this deep.
 const DEEPEST_LETTERING: f64 = 1.0;
+const ENGRAVED_DEPTH: f64 = 0.3;
 
+/// For a feature that is better made so than by ordinary cutters.
 pub fn cuts(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>> {
     match (&feature.kind, feature.profile) {
         (Kind::Teeth, Profile::Free) => None,
         (Kind::Gear | Kind::Teeth, _) => teeth(access, feature, nodes),
         (Kind::Keyway, _) if feature.through => keyway(access, feature, nodes),
         (Kind::Pocket | Kind::ThroughPocket, Profile::Hexagonal) => socket(access, feature, nodes),
-        (Kind::Engraving, Profile::Plain) => lettering(access, feature, nodes),
+        (Kind::Engraving, Profile::Plain) if feature.extent[2].length() <= DEEPEST_LETTERING => {
+            lettering(access, feature, nodes)
+        }
         _ => None,
+    }
+}
+
+/// For a feature that ordinary cutters cannot make, before it goes to EDM.
+pub fn second_choice(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>> {
+    match (&feature.kind, feature.profile) {
+        (Kind::Engraving, Profile::Plain) if !access.keeps_sharp_corners => lettering(access, feature, nodes),
+        _ => slits::cut(access, feature, nodes).map(|slit| vec![slit]),
     }
 }
 
@@ -143,16 +155,19 @@ fn socket(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut
 fn lettering(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>> {
     let (work, frame) = (&access.part.work, &feature.frame);
     let [along, across, heights] = feature.extent;
-    if heights.length() > DEEPEST_LETTERING || !nodes.iter().all(|&node| work.sees_face(node, frame.z)) {
+    let depth = if heights.length() > DEEPEST_LETTERING { ENGRAVED_DEPTH } else { heights.length() };
+    let is_from_behind = feature.through && frame.z.dot(&access.part.first_side()) < 0.0;
+    let (up, floor) = if is_from_behind { (-frame.z, heights.low + depth) } else { (frame.z, heights.high - depth) };
+    if !nodes.iter().all(|&node| work.sees_face(node, up)) {
         return None;
     }
-    let approach = Approach::new(frame.z, Geometry::Prismatic, access.reach_along(nodes, frame.z, heights.length()));
-    let ends = [along.low, along.high].map(|end| frame.point(end, across.middle(), heights.low));
-    let cut = Cut::new(work, Shape::Lettering, nodes.to_vec(), vec![approach]);
+    let ends = [along.low, along.high].map(|end| frame.point(end, across.middle(), floor));
+    let approach = Approach::new(up, Geometry::Prismatic, access.reach(&ends, up, depth));
     Some(vec![Cut {
         slot: Some(Slot { ends, width: across.length() }),
+        depth: Some(depth),
         is_enclosed: true,
-        volume: feature.volume,
-        ..cut
+        volume: feature.volume * depth / heights.length(),
+        ..Cut::new(work, Shape::Lettering, nodes.to_vec(), vec![approach])
     }])
 }

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use foldhash::HashSet;
 use sidecad_brep::geometry::{Span, Vector, aligned, least};
-use sidecad_brep::model::{Convexity, EdgeId, NodeId};
+use sidecad_brep::model::{Convexity, NodeId};
 use sidecad_features::Feature;
 use sidecad_space::Workpiece;
 
@@ -18,6 +18,8 @@ const LEAN: f64 = 0.01;
 const FLOOR: f64 = 0.5;
 /// Radians (15°). A small cutter leaves less than 0.01 mm in a corner that turns less.
 const SOFT_CORNER: f64 = 0.26;
+/// Millimetres.
+const SLIGHT_RADIUS: f64 = 0.21;
 /// Millimetres. A wall that needs a smaller cutter would slow the whole outline down, and is cut by itself.
 const OUTLINE_CUTTER: f64 = 25.0;
 /// How many faces of a cut suggest directions of their own. Each direction is tried on all the faces.
@@ -181,13 +183,18 @@ fn is_level(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
 }
 
 pub fn is_sloped(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
-    !is_level(work, node, direction) && !is_upright(work, node, direction)
+    !is_level(work, node, direction) && !is_upright(work, node, direction) && !is_slight_blend(work, node)
+}
+
+/// Whether it is an inside radius so small that it stands for a sharp corner, or for the worn one of any cutter.
+fn is_slight_blend(work: &Workpiece, node: NodeId) -> bool {
+    work.curvature(node) <= -1.0 / SLIGHT_RADIUS && work.links(node).iter().any(|link| link.is_smooth())
 }
 
 /// What it takes to cut faces that are seen from a direction.
 fn approach(access: Access, shape: Shape, nodes: &[NodeId], direction: Vector) -> Approach {
     let work = &access.part.work;
-    let corners = InsideCorners::of(work, nodes, &direction);
+    let corners = InsideCorners::of(access, nodes, &direction);
     let lean = nodes.iter().fold(Span::EMPTY, |lean, &node| lean.join(work.normal_span(node, &direction)));
     let has_slopes = nodes.iter().any(|&node| is_sloped(work, node, &direction));
     let is_floor = lean.low > FLOOR;
@@ -215,7 +222,10 @@ fn approach(access: Access, shape: Shape, nodes: &[NodeId], direction: Vector) -
     let reach = access.reach_along(nodes, direction, depth);
 
     let allowed = if is_drawn_sharp { super::corners::cutter_for(access, depth, room) } else { f64::INFINITY };
-    let concave = nodes.iter().map(|&node| work.curvature(node)).filter(|&curvature| curvature < 0.0);
+    let is_followed =
+        |&&node: &&NodeId| !is_slight_blend(work, node) && corners.sharp.iter().all(|it| it.faces != [node; 2]);
+    let concave =
+        nodes.iter().filter(is_followed).map(|&node| work.curvature(node)).filter(|&curvature| curvature < 0.0);
     let corner_diameter = concave.map(|curvature| -2.0 / curvature).fold(allowed, f64::min);
 
     let is_through = lean.high < LEAN && nodes.iter().all(|&node| access.part.work.sees_face(node, -direction));
@@ -234,14 +244,26 @@ pub(super) struct InsideCorners {
 }
 
 pub(super) struct SharpCorner {
-    pub edge: EdgeId,
+    pub length: f64,
+    /// The two that meet in it, or twice the one of a radius that is too tight for its depth.
     pub faces: [NodeId; 2],
+    /// Whether that radius is large enough to be meant.
+    pub has_radius: bool,
 }
 
 impl InsideCorners {
-    pub fn of(work: &Workpiece, nodes: &[NodeId], direction: &Vector) -> Self {
-        let mut corners = Self::default();
+    pub fn of(access: Access, nodes: &[NodeId], direction: &Vector) -> Self {
+        let (work, mut corners, mut seen) = (&access.part.work, Self::default(), HashSet::default());
         for &node in nodes {
+            if work.curvature(node) < 0.0
+                && is_upright(work, node, direction)
+                && work.links(node).iter().any(|it| it.is_smooth())
+            {
+                let (length, has_radius) = (work.extent([node], direction).length(), !is_slight_blend(work, node));
+                if !has_radius || !access.has_end_mill(-2.0 / work.curvature(node), length) {
+                    corners.sharp.push(SharpCorner { length, faces: [node; 2], has_radius });
+                }
+            }
             for side in work.body.graph.nodes[node].sides() {
                 let Some(other) = side.neighbour else { continue };
                 if side.convexity == Convexity::Concave || side.convexity == Convexity::Smooth && work.is_hollow(other)
@@ -262,8 +284,9 @@ impl InsideCorners {
                 let is_acute = turn < -(FRAC_PI_2 + 2.0 * LEAN);
                 if runs_level && !is_acute && (is_wall_or_floor(node) || is_wall_or_floor(other)) {
                     corners.has_sharp_foot = true;
-                } else if corners.sharp.iter().all(|known| known.edge != side.coedge.edge) {
-                    corners.sharp.push(SharpCorner { edge: side.coedge.edge, faces: [node, other] });
+                } else if seen.insert(side.coedge.edge) {
+                    let length = work.body.edges[side.coedge.edge].curve.length();
+                    corners.sharp.push(SharpCorner { length, faces: [node, other], has_radius: false });
                 }
             }
         }

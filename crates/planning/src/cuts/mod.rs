@@ -7,6 +7,7 @@ mod general;
 mod holes;
 mod milled;
 mod requirement;
+mod slits;
 #[cfg(test)]
 mod tests;
 mod threads;
@@ -16,7 +17,7 @@ mod undercuts;
 pub use corners::of as corners_of;
 pub use cut::{Approach, Bottom, Cut, Geometry, Obstacle};
 use foldhash::HashSet;
-pub use formed::cuts as formed;
+pub use formed::{cuts as formed, second_choice};
 pub use milled::{is_sloped, outline};
 pub use requirement::CutRequirement;
 use sidecad_brep::geometry::parallel;
@@ -38,7 +39,11 @@ const CAVITY_MARGIN: f64 = 1.02;
 pub fn of(access: Access, drills: &TapDrills, feature: &Feature, nodes: Vec<NodeId>) -> Result<Vec<Cut>, Obstacle> {
     let division = Handling::of(feature).division;
     let mut cuts = match division {
-        Division::Thread => return threads::modelled(access, drills, feature, nodes),
+        Division::Thread => {
+            let mut cuts = threads::modelled(access, drills, feature, nodes)?;
+            cuts.iter_mut().for_each(|cut| turned::keep_clear_of_chuck(access.part, cut));
+            return Ok(cuts);
+        }
         Division::Groove => vec![undercuts::groove(access, feature, nodes)?],
         Division::ByStretch => by_stretch(access, feature, nodes)?,
         Division::ByPlane => by_plane(access, feature, nodes)?,
@@ -51,6 +56,7 @@ pub fn of(access: Access, drills: &TapDrills, feature: &Feature, nodes: Vec<Node
     confine(access, feature, division, &mut cuts);
     threads::add_annotated(access.part, drills, &mut cuts)?;
     holes::choose_side(access.part, &mut cuts);
+    cuts.iter_mut().for_each(|cut| turned::keep_clear_of_chuck(access.part, cut));
     corners::add_eroded(access, &mut cuts);
     Ok(cuts)
 }

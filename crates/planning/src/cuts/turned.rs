@@ -1,10 +1,10 @@
 //! Faces as a turning tool sees them.
 
-use sidecad_brep::geometry::{Axis, Span, Vector};
+use sidecad_brep::geometry::{Axis, Span, Vector, aligned};
 use sidecad_brep::model::NodeId;
 use sidecad_space::{Toward, UNDERCUT};
 
-use super::cut::{Approach, Geometry};
+use super::cut::{Approach, Cut, Geometry};
 use crate::access::{Access, Reach};
 use crate::part::FinishedPart;
 
@@ -55,14 +55,28 @@ pub fn approaches(access: Access, nodes: &[NodeId]) -> Vec<Approach> {
     ends.into_iter().map(approach).collect()
 }
 
-/// The ends that can stand out of the chuck while a tool works at this height along the axis. All of the part is out
-/// of it in the first set-up.
+/// The ends that can stand out of the chuck while a tool works at this height along the axis. With a grip, all of the
+/// part is out of it in the first set-up.
 pub fn free_ends(part: &FinishedPart, axis: &Axis, height: f64) -> Vec<Vector> {
     let half_length = part.top(&axis.direction) - axis.origin.coords.dot(&axis.direction);
-    let is_free =
-        |sign: &f64| sign * height >= -PAST_MIDDLE * half_length || sign * axis.direction.dot(&part.first_up) > 0.0;
+    let is_free = |sign: &f64| {
+        sign * height >= -PAST_MIDDLE * half_length
+            || !part.is_held_by_body && sign * axis.direction.dot(&part.first_up) > 0.0
+    };
     let signs = [1.0, -1.0].into_iter().filter(is_free);
     signs.map(|sign| axis.direction * sign).collect()
+}
+
+/// Leaves a cut on the outside only the ends from which it is clear of the chuck, if it has any such.
+pub fn keep_clear_of_chuck(part: &FinishedPart, cut: &mut Cut) {
+    let Some(axis) = part.turning_axis.filter(|_| part.is_held_by_body) else { return };
+    let middle = part.work.extent(cut.nodes.iter().copied(), &axis.direction).middle();
+    let ends = free_ends(part, &axis, middle - axis.origin.coords.dot(&axis.direction));
+    let is_clear =
+        |it: &Approach| !it.is_turned || it.room.is_finite() || ends.iter().any(|end| aligned(end, &it.direction));
+    if cut.approaches.iter().any(|approach| approach.is_turned && is_clear(approach)) {
+        cut.approaches.retain(is_clear);
+    }
 }
 
 /// The largest of the faces' diameters about the turning axis.

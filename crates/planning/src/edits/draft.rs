@@ -125,7 +125,8 @@ impl<'r> Draft<'r> {
         let is_needed = match &line.work {
             Work::Cut(task) => !task.assignments.is_empty() && (task.is_final() || tool.kind == ToolKind::Drill.name()),
             Work::Other(_) => {
-                step != ADDED && !matches!(self.plan.setups[line.setup].machine_kind, Some(Saw | Bench | Inspection))
+                let is_spare = matches!(self.plan.setups[line.setup].machine_kind, Some(Saw | Bench | Inspection));
+                !faces.is_empty() || step != ADDED && !is_spare
             }
         };
         if is_needed {

@@ -22,7 +22,7 @@ impl Clamping<'_, '_> {
                 names.dedup();
                 names.join(" and ")
             }
-            _ if grip.fixture.kind == FixtureKind::Chuck => "the finished diameter".into(),
+            _ if grip.fixture.kind == FixtureKind::Chuck => "the outside".into(),
             _ => "the finished outline".into(),
         };
         let mut phrases = vec![match grip.fixture.kind {

@@ -78,7 +78,7 @@ impl FeaturePlan<'_> {
             Shape::Undercut if division == Division::Groove => whole,
             Shape::Undercut => format!("undercut of {whole}"),
             Shape::Plane | Shape::Profile | Shape::Thread | Shape::Outside | Shape::Groove => whole,
-            Shape::Teeth | Shape::Keyway | Shape::Socket | Shape::Lettering => whole,
+            Shape::Teeth | Shape::Keyway | Shape::Socket | Shape::Slit | Shape::Lettering => whole,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! From the faces that must be machined to a plan for each feature: its cuts with their methods, or the cause for which
 //! it cannot be made.
 
+mod by_hand;
 mod feature_plan;
 mod outline;
 mod to_cut;
@@ -12,6 +13,8 @@ use std::rc::Rc;
 use feature_plan::Divided;
 pub use feature_plan::{FeaturePlan, PlannedCut};
 use sidecad_base::cancel::Cancelled;
+use sidecad_base::units::number;
+use sidecad_brep::model::NodeId;
 use sidecad_features::FeatureId;
 pub use to_cut::{FacesToCut, faces_to_cut};
 pub use warnings::warn_of_thin_walls;
@@ -20,12 +23,16 @@ use crate::cuts::{self, Cut, Obstacle};
 use crate::job::Job;
 use crate::plan::{Remarks, Unmade, WarningKind};
 use crate::schemes;
+use crate::shop::Shape;
 use crate::start::Start;
+use crate::wording::side_name;
 
 /// The plans of the features that a start leaves to machine, and what is to be said of them.
 #[derive(Clone)]
 pub struct Features<'a> {
     pub plans: Rc<[FeaturePlan<'a>]>,
+    /// The faces of the edges that are broken at the bench.
+    pub by_hand: Vec<NodeId>,
     pub remarks: Remarks,
 }
 
@@ -36,6 +43,7 @@ pub fn plan_features<'a>(start: &Start<'a>) -> Result<Features<'a>, Cancelled> {
     if stock.is_some_and(|stock| !stock.is_casting() && job.part.turning_axis.is_none()) {
         divided.extend(outline::take(job, &mut to_cut));
     }
+    let by_hand = by_hand::take(job, &mut to_cut);
     for faces in to_cut {
         cancel.check()?;
         divided.extend(divide(job, faces, &mut remarks));
@@ -54,19 +62,31 @@ pub fn plan_features<'a>(start: &Start<'a>) -> Result<Features<'a>, Cancelled> {
     }
     warnings::warn_of_unexplained(job, &plans, &mut remarks);
     warnings::warn_of_lost_steps(job, &plans, &mut remarks);
-    Ok(Features { plans: plans.into(), remarks })
+    Ok(Features { plans: plans.into(), by_hand, remarks })
 }
 
 /// A feature's cuts, or else none, and it is reported.
 fn divide(job: &Job, FacesToCut { feature, nodes }: FacesToCut, remarks: &mut Remarks) -> Option<Divided> {
-    let formed = cuts::formed(job.access(), job.part.feature(feature), &nodes);
-    let has_tools = |cuts: &Vec<Cut>| cuts.iter().all(|cut| schemes::choose(job, feature, cut, false).is_ok());
-    if let Some(cuts) = formed.filter(has_tools) {
-        return Some(Divided { id: feature, others: Vec::new(), cuts });
+    let (access, found) = (job.access(), job.part.feature(feature));
+    let is_usual =
+        |cut: &Cut| cut.is_corners || schemes::choose(job, feature, cut, false).is_ok_and(|it| !it.scheme.erodes());
+    let are_usual = |cuts: &Vec<Cut>| cuts.iter().all(is_usual);
+    let divided = |cuts| Some(Divided { id: feature, others: Vec::new(), cuts });
+    // What the shop or the caller says of a feature holds for its ordinary cuts.
+    let is_free = !found.kind.is_custom() && !job.choices.single_out(&job.public_ids[feature]);
+    if let Some(cuts) = cuts::formed(access, found, &nodes).filter(|cuts| is_free && are_usual(cuts)) {
+        return divided(cuts);
     }
-    let obstacle = match cuts::of(job.access(), &job.shop.tap_drills, job.part.feature(feature), nodes.clone()) {
-        Ok(cuts) => return Some(Divided { id: feature, others: Vec::new(), cuts }),
-        Err(obstacle) => obstacle,
+    let ordinary = cuts::of(access, &job.shop.tap_drills, found, nodes.clone());
+    let second =
+        cuts::second_choice(access, found, &nodes).filter(|_| is_free && !ordinary.as_ref().is_ok_and(are_usual));
+    let obstacle = match (second.filter(are_usual), ordinary) {
+        (Some(cuts), _) => {
+            remarks.unmade.extend(cuts.iter().filter_map(|cut| too_deep_to_engrave(job, feature, cut)));
+            return divided(cuts);
+        }
+        (None, Ok(cuts)) => return divided(cuts),
+        (None, Err(obstacle)) => obstacle,
     };
     let at_fault = match &obstacle {
         Obstacle::Unreachable(hidden) => {
@@ -78,6 +98,17 @@ fn divide(job: &Job, FacesToCut { feature, nodes }: FacesToCut, remarks: &mut Re
     };
     remarks.unmade.push(job.unmade_at(feature, at_fault, obstacle));
     None
+}
+
+fn too_deep_to_engrave(job: &Job, id: FeatureId, cut: &Cut) -> Option<Unmade> {
+    let (drawn, engraved) = (job.part.feature(id).extent[2].length(), cut.depth?);
+    let cause = format!(
+        "this lettering is drawn {} deep, where no cutter gets, and is only engraved {engraved} deep from {}; asking for \
+         sharp corners has it eroded",
+        number(drawn, 2),
+        side_name(&cut.approaches[0].direction)
+    );
+    (cut.shape == Shape::Lettering).then(|| job.unmade(id, cause))
 }
 
 fn choose_methods<'a>(

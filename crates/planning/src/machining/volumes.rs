@@ -50,6 +50,8 @@ fn is_outside(cut: &Cut) -> bool {
     match cut.shape {
         Outside => true,
         Plane | Profile => cut.volume == 0.0,
-        Surface | Chamfer | Undercut | Hole | Bore | Thread | Groove | Teeth | Keyway | Socket | Lettering => false,
+        Surface | Chamfer | Undercut | Hole | Bore | Thread | Groove | Teeth | Keyway | Socket | Slit | Lettering => {
+            false
+        }
     }
 }

@@ -36,6 +36,8 @@ pub struct FinishedPart<'a> {
     pub owners: Table<NodeId, Option<FeatureId>>,
     /// The side of the stock that is up, or out of the chuck, in the first set-up. Its grip is on the other.
     pub first_up: Vector,
+    /// Whether a bar has no grip, so that each end is turned while the other is in the chuck.
+    pub is_held_by_body: bool,
     turned_profile: Rc<OnceCell<TurnedProfile>>,
     /// The answers that [`Self::top`] has given.
     tops: RefCell<Vec<(Vector, f64)>>,
@@ -68,6 +70,7 @@ impl<'a> FinishedPart<'a> {
             main_surface,
             owners,
             first_up,
+            is_held_by_body: false,
             turned_profile,
             tops,
         }

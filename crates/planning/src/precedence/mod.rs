@@ -71,7 +71,7 @@ pub fn graph<'a>(
     link_as_approved(&mut graph);
     cycles::break_all(&mut graph, job.part.work.cancel)?;
     if let Some(stock) = stock {
-        if !stock.is_casting() {
+        if !stock.is_casting() && !job.part.is_held_by_body {
             grip::link_outside_first(&mut graph, &job.part, treated_after);
         }
         if !stock.has_grip(&job.part) {

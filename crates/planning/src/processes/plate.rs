@@ -2,7 +2,7 @@
 //! on the edges that are machined afterwards.
 
 use sidecad_base::units::number;
-use sidecad_brep::geometry::Frame;
+use sidecad_brep::geometry::{Frame, Vector};
 use sidecad_brep::model::NodeId;
 use sidecad_features::{Kind, SizeName};
 use sidecad_space::{Outline, Polygon};
@@ -18,6 +18,9 @@ use crate::stock::{Finish, Prism, Stock, StockShape};
 
 /// In thicknesses. A narrower opening comes out tapered and burnt, and is drilled or milled instead.
 const NARROWEST: f64 = 0.8;
+/// In millimetres and in widths. A part that is thicker by both, and is milled afterwards, is not begun as a cut blank.
+const THICK: f64 = 12.0;
+const STOUTEST: f64 = 0.25;
 /// Millimetres. A smaller opening that a spindle must finish is sooner drilled from solid than cut first.
 const WORTH_ROUGHING: f64 = 25.0;
 
@@ -33,7 +36,7 @@ pub fn offer<'a>(process: &ProfileCutting, job: &Job<'a>) -> Option<Offer<'a>> {
             .refused("the catalogue has no such thickness")));
     };
     let order = job.order(StockForm::Plate, &[sold], series.price_in(job.material));
-    let size = [frame.x, frame.y, frame.z].map(|axis| part.length(&axis)).into();
+    let size = Vector::from([frame.x, frame.y, frame.z].map(|axis| part.length(&axis)));
     let cutter = match process.cutter(job, size) {
         Ok(cutter) => cutter,
         Err(cause) => return Some(Err(order.refused(cause))),
@@ -48,7 +51,16 @@ pub fn offer<'a>(process: &ProfileCutting, job: &Job<'a>) -> Option<Offer<'a>> {
     if !Finish::as_sold(job.shop, series).suits(part, sides) {
         return Some(Err(order.refused("more is asked of its two sides than their own surface holds")));
     }
-    let size = stock.size_along(&frame);
+    let is_milled = |node: &NodeId| {
+        !edges.contains(node)
+            && part.owners[*node].is_none_or(|id| !part.feature(id).is_hole() && !part.feature(id).kind.is_edge_break())
+    };
+    if thickness > THICK.max(STOUTEST * size.x.min(size.y)) && reading.to_machine.iter().any(is_milled) {
+        return Some(Err(order.refused("a part this stout is not held well by cut edges, and is milled all round")));
+    }
+    let proud =
+        (stock.size_along(&frame) - size).map(|more| if more > job.shop.stock.on_cut_side() { more } else { 0.0 });
+    let size = size + proud;
     let operation = Operation {
         features: job.owners_of(edges.iter().copied()),
         faces: job.face_numbers(edges),
@@ -104,14 +116,16 @@ impl Edges<'_> {
             && !owners.any(|kind| matches!(kind, Kind::Gear | Kind::Thread) || kind.is_custom())
     }
 
-    /// A hole with a seat has a spindle over it anyway, and one that may be tapped should not have a hardened edge.
+    /// A hole with a seat has a spindle over it anyway, and one that may be tapped should not have a hardened edge. A
+    /// whole number of millimetres is as likely a screw's clearance.
     fn are_drilled(&self, walls: &[NodeId]) -> bool {
         let (part, drills) = (&self.job.part, &self.job.shop.tap_drills);
         walls.iter().filter_map(|&node| part.owners[node]).map(|id| part.feature(id)).any(|feature| {
             let diameter = feature.size(SizeName::Diameter).filter(|_| feature.is_hole());
             Handling::of(feature).on_sheet == OnSheet::Machined
-                || diameter
-                    .is_some_and(|it| drills.drilled_at(it).is_some() || drills.with_minor_diameter(it).is_some())
+                || diameter.is_some_and(|it| {
+                    drills.drilled_at(it).is_some() && it.fract() != 0.0 || drills.with_minor_diameter(it).is_some()
+                })
         })
     }
 }

@@ -116,7 +116,8 @@ impl Profile {
             1 => ", without the opening that is machined".into(),
             count => format!(", without the {count} openings that are machined"),
         };
-        let description = format!("Cut the blank: {} mm, {pierces} pierces{but}", number(length, 0));
+        let ending = if pierces == 1 { "" } else { "s" };
+        let description = format!("Cut the blank: {} mm, {pierces} pierce{ending}{but}", number(length, 0));
         let minutes = length * thickness / cutter.area_rate + pierces as f64 * cutter.minutes;
         work_centres::set_up(job, cutter, 0, vec![Operation { step: "cut".into(), description, minutes, ..operation }])
     }

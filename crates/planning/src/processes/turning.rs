@@ -1,9 +1,9 @@
 //! Turning from round bar, hexagon bar or tube.
 
 use sidecad_base::cancel::Cancelled;
-use sidecad_brep::geometry::{Frame, Span, least};
-use sidecad_features::{MadeFrom, SizeName};
-use sidecad_space::Outline;
+use sidecad_brep::geometry::{Frame, least};
+use sidecad_features::{Kind, MadeFrom, SizeName};
+use sidecad_space::{Form, Outline};
 
 use super::{Offer, Process, Readings, TURNING, sawing};
 use crate::job::Job;
@@ -77,7 +77,9 @@ fn tube<'a>(job: &Job<'a>, reading: &MadeFrom) -> Option<Start<'a>> {
 
 /// Bright bar of the part's largest diameter, which is then not turned.
 fn bar_at_size<'a>(job: &Job<'a>) -> Option<Start<'a>> {
-    let diameter = job.part.size().x;
+    // Teeth are cut true to their tips, and so those are turned with the bore.
+    let has_teeth = job.part.recognition.features.iter().any(|it| matches!(it.kind, Kind::Gear | Kind::Teeth));
+    let diameter = Some(job.part.size().x).filter(|_| !has_teeth)?;
     let mut listed = job.catalogue(StockForm::Bar).filter_map(|it| Some((it, it.size(Wanted::Exactly(diameter))?)));
     let (series, sold) = listed.next()?;
     let stock = stock(job, job.part.frame, Prism::round(diameter, None));
@@ -104,9 +106,28 @@ fn kept<'a>(job: &Job<'a>, series: &Series, stock: Stock<'a>, order: Order) -> O
     is_good_enough.then(|| sawing::start(job, stock, order))
 }
 
-/// With an allowance at each end, and a grip.
+/// With an allowance at each end, and a grip unless the part can do without.
 fn stock<'a>(job: &Job, frame: Frame, outline: Outline) -> Stock<'a> {
     let allowances = &job.shop.stock;
-    let heights = Span::grown(job.part.heights_in(&frame), allowances.on_cut_side() + allowances.chuck_grip / 2.0);
-    Stock::bought(StockShape::Bar(Prism::new(frame, outline, heights)), allowances.chuck_grip, allowances.on_cut_side())
+    let with_grip = |grip: f64| {
+        let heights = job.part.heights_in(&frame).grown(allowances.on_cut_side() + grip / 2.0);
+        Stock::bought(StockShape::Bar(Prism::new(frame, outline.clone(), heights)), grip, allowances.on_cut_side())
+    };
+    let bare = with_grip(0.0);
+    if !bare.can_be_fed(job.shop) && has_own_grip(job, &bare) { bare } else { with_grip(allowances.chuck_grip) }
+}
+
+/// Whether jaws can hold the bar's own surface on the part, or a hub while the rest of a stout part is turned.
+fn has_own_grip(job: &Job, stock: &Stock) -> bool {
+    /// In diameters. A longer part runs out of true between its two chuckings.
+    const STOUTEST: f64 = 1.5;
+    let (part, least_grip) = (&job.part, job.shop.stock.chuck_grip / 2.0);
+    let Some(axis) = part.turning_axis else { return false };
+    let kept = part.work.extent(stock.faces_at_size(part), &axis.direction);
+    let diameters = part.work.nodes().filter_map(|node| part.work.round_ring(node, &axis));
+    let mut hubs =
+        diameters.filter(|ring| ring.form == Form::Cylinder && ring.is_outward() && ring.height.length() >= least_grip);
+    let (size, first) = (part.size(), axis.direction.dot(&part.first_up));
+    let has_hub = hubs.any(|hub| hub.diameter() < size.x - least_grip && first * hub.height.middle() > 0.0);
+    kept.length() >= least_grip || has_hub && size.z <= STOUTEST * size.x
 }

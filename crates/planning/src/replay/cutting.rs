@@ -116,14 +116,13 @@ impl<'a> Replayer<'a> {
         operation.removed_volume = if self.start.stock().is_some() { attempt.chips.volume } else { task.expected };
         if let Some((tool, size)) = task.cutter.filter(|_| !operation.is_retimed) {
             let feeds = Feeds::new(self.job, done.visit.machine, tool, size);
-            let levels_area =
-                self.start.stock().map(|_| stock.levels_area(&attempt.chips, &task.direction(), feeds.step_down()));
+            let levels = self.start.stock().map(|_| stock.levels(&attempt.chips, &task.direction(), feeds.step_down()));
             let share = if matches!(task.origin, Origin::FirstHalf | Origin::SecondHalf) {
                 task.work.halved()
             } else {
                 task.work
             };
-            let path = feeds.path(&share, Removal { volume: operation.removed_volume, levels_area });
+            let path = feeds.path(&share, Removal { volume: operation.removed_volume, levels });
             operation.minutes = path.minutes() * self.job.shop.machines[done.visit.machine].run_factor;
             operation.path = Some(path);
         }

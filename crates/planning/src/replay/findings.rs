@@ -32,6 +32,8 @@ const MOST_TESTED: usize = 100;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Leftover {
     Slight,
+    /// It comes off at the bench.
+    ByHand,
     /// The route means to leave it: a radius in a sharp corner, the run-out of a chamfer, or the wall of a tapped hole.
     Allowed,
     /// It lies on faces that are reported as not made.
@@ -46,12 +48,21 @@ impl Replayer<'_> {
 
     pub(super) fn judge(&self, lump: &Lump, replay: &Replay) -> Leftover {
         let job = self.job;
+        let is_by_hand = |&point: &Point| {
+            let mut near = job.part.work.facets().faces_near(point, job.shop.rules.edge_break);
+            near.any(|face| self.by_hand.contains(&job.part.work.body.graph.node_of[face]))
+        };
+        if !self.by_hand.is_empty()
+            && lump.points.iter().step_by(lump.points.len().div_ceil(MOST_TESTED)).all(is_by_hand)
+        {
+            return Leftover::ByHand;
+        }
         let least_volume = SLIGHT_VOLUME.max(SLIGHT_CUBES * replay.stock.resolution().powi(3));
         if lump.volume < least_volume || lump.depth < SLIGHT_DEPTH + job.part.work.facets().tolerance {
             return Leftover::Slight;
         }
         let nodes = self.nodes_of(lump);
-        if nodes.iter().any(|node| !replay.made.contains(node)) {
+        if nodes.iter().any(|node| !replay.made.contains(node) && !self.by_hand.contains(node)) {
             return Leftover::Reported;
         }
         let steps = replay.visits().flat_map(|done| &done.visit.tasks).flat_map(|task| &task.assignments);
@@ -69,6 +80,8 @@ impl Replayer<'_> {
         let (cut, corner) = (element.cut(), candidate.size.unwrap_or_default() / 2.0);
         if let Some(thread) = &cut.thread {
             points.all(|point| is_on_own(point, thread.pitch))
+        } else if cut.shape == Shape::Lettering {
+            self.nodes_of(lump).is_subset(&own)
         } else if matches!(cut.shape, Shape::Chamfer | Shape::Surface) && candidate.depth == 0.0 {
             let length = candidate.size.unwrap_or_default().max(RUN_OUT_DEPTH);
             points.all(|point| is_on_own(point, RUN_OUT_DEPTH) && (point - lump.centre).norm() < length)
@@ -86,16 +99,17 @@ impl Replayer<'_> {
     /// `numbers` has those of the operations of each visit.
     pub fn findings(&self, replay: &Replay, numbers: &[Vec<u32>], remarks: &mut Remarks) -> Simulation {
         let job = self.job;
+        let mut judged = Vec::from_iter(replay.lumps.iter().map(|lump| (lump, self.judge(lump, replay))));
+        judged.retain(|&(_, leftover)| leftover != Leftover::ByHand);
         let mut simulation = Simulation {
-            leftover_volume: replay.lumps.iter().fold(0.0, |sum, lump| sum + lump.volume),
+            leftover_volume: judged.iter().fold(0.0, |sum, (lump, _)| sum + lump.volume),
             resolution: replay.stock.resolution(),
             is_sound: self.has_no_gaps(remarks) && replay.visits().all(|done| done.grip.is_some()),
             ..Simulation::default()
         };
         self.report_shortfall(&mut simulation, remarks);
         let (is_incomplete, mut reported, mut loose) = (!remarks.unmade.is_empty(), 0, Vec::new());
-        let judged = replay.lumps.iter().map(|lump| (lump, self.judge(lump, replay)));
-        for (lump, leftover) in judged.filter(|&(_, leftover)| leftover != Leftover::Slight) {
+        for (lump, leftover) in judged.into_iter().filter(|&(_, leftover)| leftover != Leftover::Slight) {
             if simulation.leftovers.len() < MOST_LISTED {
                 let faces = job.face_numbers(self.nodes_of(lump));
                 simulation.leftovers.push(Spot { volume: lump.volume, place: lump.centre.into(), faces, operation: 0 });

@@ -35,7 +35,6 @@ use crate::holding::Grip;
 use crate::job::Job;
 use crate::plan::{Holding, Obstacle, Operation};
 use crate::setups::{self, Assignment, Ban, Line, Routing};
-use crate::shop::ToolKind;
 use crate::start::Start;
 
 /// About how many lines the stock has. Volumes of a few cubic millimetres then have an error of a few per cent.
@@ -45,6 +44,8 @@ const LINES: usize = 90_000;
 pub struct Replayer<'a> {
     job: &'a Job<'a>,
     start: &'a Start<'a>,
+    /// The faces of the edges that are broken at the bench.
+    by_hand: &'a [NodeId],
     sweeps: Sweeps<'a>,
     blank: Stock,
     /// What a casting lacks of the part.
@@ -101,11 +102,12 @@ pub struct Outcome {
 }
 
 impl<'a> Replayer<'a> {
-    pub fn new(job: &'a Job<'a>, start: &'a Start<'a>, blank: &'a sidecad_space::Facets) -> Self {
+    pub fn new(start: &'a Start<'a>, by_hand: &'a [NodeId], blank: &'a sidecad_space::Facets) -> Self {
+        let job = &start.job;
         let (work, axes) = (&job.part.work, job.part.frame);
         let stock = Stock::new(blank, work.facets(), &axes, LINES, Layout::Scattered);
         let shortfall = start.is_cast().then(|| stock.shortfall(blank, work.facets())).flatten();
-        Self { job, start, shortfall, sweeps: Sweeps::new(Sweeper { work, blank, axes }), blank: stock }
+        Self { job, start, by_hand, shortfall, sweeps: Sweeps::new(Sweeper { work, blank, axes }), blank: stock }
     }
 
     /// Enough to see whether a route can be held and cut. It does not look for what is left over.
@@ -174,8 +176,7 @@ impl<'a> Replayer<'a> {
         let first = assignments[0].candidate;
         let expected = candidates().map(|candidate| candidate.volume).sum();
         let is_in_turret = first.approach.is_turned && sweeps.iter().all(|sweep| sweep.tips().is_empty());
-        let has_holder =
-            !is_in_turret && !matches!(self.job.shop.tools[first.tool].kind, ToolKind::Hone | ToolKind::Broach);
+        let has_holder = !is_in_turret && self.job.shop.tools[first.tool].kind.has_holder();
         let tool = first.size.filter(|_| has_holder);
         let depth = candidates().map(|candidate| candidate.depth).fold(0.0, f64::max);
         Ok(Task {

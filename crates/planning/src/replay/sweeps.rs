@@ -97,6 +97,12 @@ impl Pass<'_> {
             (ToolKind::Wire | ToolKind::Electrode, ..) => {
                 sweeper.eroded(&cut.nodes, direction, self.tool.kind == ToolKind::Wire)?
             }
+            (ToolKind::SlittingSaw, Some(arbor), _) if let Some(slot) = cut.slot => sweeper.slit(
+                slot.ends,
+                [slot.width, candidate.approach.room],
+                arbor,
+                cut.diameter.unwrap_or_default() / 2.0,
+            ),
             (ToolKind::Broach | ToolKind::RotaryBroach, ..) => sweeper.eroded(&cut.nodes, direction, false)?,
             (ToolKind::Hob | ToolKind::ShaperCutter | ToolKind::Knurl, Some(axis), _) => self.between_teeth(axis),
             (_, Some(axis), _) if matches!(candidate.approach.geometry, Geometry::Round(_)) => self.bored(axis),

@@ -28,6 +28,7 @@ pub enum Shape {
     Keyway,
     /// The corners of a hexagon or a square, around a drilled hole.
     Socket,
+    Slit,
     Lettering,
 }
 
@@ -48,6 +49,7 @@ impl Shape {
             Self::Teeth => "teeth",
             Self::Keyway => "keyway",
             Self::Socket => "socket",
+            Self::Slit => "slit",
             Self::Lettering => "lettering",
         }
     }
@@ -75,6 +77,11 @@ pub struct Scheme {
 }
 
 impl Scheme {
+    /// Whether some step of it can only be done by EDM.
+    pub fn erodes(&self) -> bool {
+        self.steps.iter().any(|step| step.tools.iter().all(|tool| matches!(tool, ToolKind::Wire | ToolKind::Electrode)))
+    }
+
     pub fn is_for(&self, shape_or_kind: &str) -> bool {
         self.applies_to.iter().any(|name| name == shape_or_kind)
     }

@@ -49,6 +49,9 @@ pub struct Rules {
     /// The one holder of a shop that lists none.
     pub(super) holder_diameter: Option<f64>,
     pub(super) shank: Option<f64>,
+    /// The largest round that is made by hand.
+    #[serde(default)]
+    pub edge_break: f64,
     pub deep_hole: f64,
     pub thin_wall: f64,
     pub sheet_grade: u8,

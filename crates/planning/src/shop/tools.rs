@@ -74,7 +74,9 @@ impl Tool {
     pub fn name_in(&self, size: f64) -> String {
         let size = number(size, 3);
         match self.kind {
-            ToolKind::GroovingTool | ToolKind::Broach | ToolKind::RotaryBroach => format!("{} {size}mm", self.name),
+            ToolKind::GroovingTool | ToolKind::Broach | ToolKind::RotaryBroach | ToolKind::SlittingSaw => {
+                format!("{} {size}mm", self.name)
+            }
             _ => format!("{} Ø{size}", self.name),
         }
     }
@@ -124,6 +126,7 @@ pub enum ToolKind {
     Knurl,
     Broach,
     RotaryBroach,
+    SlittingSaw,
     Engraver,
 }
 
@@ -133,9 +136,17 @@ impl ToolKind {
         super::name_in_file(self)
     }
 
+    /// Whether it stands out of a holder, where it comes in sizes and the part does not spin.
+    pub fn has_holder(self) -> bool {
+        !matches!(self, Self::Hone | Self::Broach | Self::SlittingSaw)
+    }
+
     /// Whether what it cuts has its own size.
     pub fn leaves_own_size(self) -> bool {
-        matches!(self, Self::Drill | Self::Reamer | Self::Tap | Self::Hone | Self::Broach | Self::RotaryBroach)
+        matches!(
+            self,
+            Self::Drill | Self::Reamer | Self::Tap | Self::Hone | Self::Broach | Self::RotaryBroach | Self::SlittingSaw
+        )
     }
 
     /// Whether it comes in sizes, of which one must be chosen.
@@ -145,7 +156,7 @@ impl ToolKind {
     }
 }
 
-/// Diameters, but widths of a grooving tool or a broach. A series with no step has every size between its ends.
+/// Diameters, but widths of a grooving tool, a broach or a slitting saw. A series with no step has every size between its ends.
 #[derive(Debug, Deserialize)]
 #[serde(untagged, deny_unknown_fields, expecting = "a list such as [6, 8], or { from = 1, to = 20, step = 0.1 }")]
 pub enum Sizes {

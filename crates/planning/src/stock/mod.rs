@@ -11,6 +11,7 @@ use sidecad_features::Block;
 use sidecad_space::{Facets, PlainSolids, Sample};
 
 use crate::part::FinishedPart;
+use crate::shop::{FixtureKind, Shop};
 
 /// Millimetres. Stock that is within this of a size has that size, and leaves nothing to cut.
 pub const AT_SIZE: f64 = 0.02;
@@ -58,12 +59,23 @@ impl<'a> Stock<'a> {
         Self { shape, is_supplied: true, usual_grip: grip, most_faced: f64::INFINITY }
     }
 
+    /// Whether it was bought with more for the jaws.
+    pub fn is_gripped(&self) -> bool {
+        self.usual_grip > 0.0
+    }
+
     pub fn is_block(&self) -> bool {
         matches!(self.shape, StockShape::Block(_))
     }
 
     pub fn is_casting(&self) -> bool {
         matches!(self.shape, StockShape::Casting(_))
+    }
+
+    /// Whether it is a bar that is thin enough for some lathe of a shop to feed.
+    pub fn can_be_fed(&self, shop: &Shop) -> bool {
+        let (StockShape::Bar(bar), false) = (&self.shape, self.is_supplied) else { return false };
+        shop.fixtures.iter().any(|it| it.kind == FixtureKind::BarFeed && it.opens_to(bar.diameter()))
     }
 
     /// Of the box around it, along the axes of a frame.

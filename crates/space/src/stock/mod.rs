@@ -42,6 +42,14 @@ pub struct Chips {
     pieces: Vec<(Line, Span)>,
 }
 
+/// The levels in which a cutter takes some chips.
+#[derive(Clone, Copy)]
+pub struct Levels {
+    /// Of all of them together.
+    pub area: f64,
+    pub count: f64,
+}
+
 /// Some of the part that a tool has cut away, or that its blank lacks.
 pub struct Gouge {
     pub volume: f64,
@@ -82,12 +90,12 @@ impl Stock {
         Ok(())
     }
 
-    /// The areas of all the levels in which a cutter from some direction takes these chips, each at most a step deep.
-    pub fn levels_area(&self, chips: &Chips, direction: &Vector, step: f64) -> f64 {
+    /// How a cutter from some direction takes these chips, at most a step deep at a time.
+    pub fn levels(&self, chips: &Chips, direction: &Vector, step: f64) -> Levels {
         let axis = self.grid.frame.local_vector(direction).iamax();
         let along = chips.pieces.iter().filter(|(line, _)| line.axis == axis);
-        let levels = along.map(|(_, piece)| ((piece.length() - self.tolerance) / step).ceil().max(0.0));
-        levels.sum::<f64>() * self.grid.pitch.powi(2)
+        let counts = along.map(|(_, piece)| ((piece.length() - self.tolerance) / step).ceil().max(0.0));
+        Levels { area: counts.clone().sum::<f64>() * self.grid.pitch.powi(2), count: counts.fold(0.0, f64::max) }
     }
 
     /// Undoes a cut.

@@ -97,6 +97,17 @@ impl Sweeper<'_> {
         sweep.strokes = tips.map(|tip| guiding(tip.coords, tool_radius)).collect();
         sweep
     }
+
+    /// A saw that runs along a line in the very middle of a slit. Its arbor is level with the slit, beside that line.
+    pub fn slit(&self, ends: [Point; 2], [depth, width]: [f64; 2], arbor: Axis, radius: f64) -> Sweep {
+        let floor = ends.map(|end| end - arbor.direction * width / 2.0);
+        let mut sweep = self.undercut(floor, arbor.direction, [depth, width], radius / 4.0);
+        let aside = sweep.frame.local(&arbor.origin).y;
+        for stroke in &mut sweep.strokes {
+            *stroke = guiding(stroke.tip + Vector::y() * aside, radius);
+        }
+        sweep
+    }
 }
 
 fn circling(orbit: f64, radius: f64, height: f64) -> Vec<Stroke> {
