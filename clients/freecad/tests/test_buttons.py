@@ -89,10 +89,12 @@ class Buttons(WindowTest):
         self.assertEqual(self.asked_of(mount), [(24, 7, 0.8)])
         self.press("Options", "25")
         self.assertIn("25 × ", self.said())
-        path = self.folder / "traveller.html"
-        with mock.patch.object(QtWidgets.QFileDialog, "getSaveFileName", return_value=(str(path), "")):
-            self.press("Save traveller")
-        self.assertIn("Motor mount", path.read_text(encoding="utf-8"))
+        path = self.folder / "sheet.html"
+        for document in ("Set-up sheets", "Estimate"):
+            with mock.patch.object(QtWidgets.QFileDialog, "getSaveFileName", return_value=(str(path), "")):
+                self.press(document)
+            self.assertIn(f"<title>{document}", path.read_text(encoding="utf-8"))
+            self.assertIn("Motor mount", path.read_text(encoding="utf-8"))
         drilling = next(item for item in self.items() if "drill" in item.text(0).lower() and "Ø4.5" in item.text(0))
         self.assertEqual([diameter_of(face) for face in self.click(drilling)], [4.5] * 4)
 

@@ -20,6 +20,10 @@ test("an operation lights its faces and its node in the precedence graph", async
   const at = await fromAbove(page, 140);
   await isLit(page, at(8, 15), at(52, -15));
   assert.ok((await downloaded(page, "CSV")).includes(milling.tool));
+  assert.ok((await downloaded(page, "Estimate")).includes(plan.cost.toFixed(2)));
+  assert.ok((await fact(page, "Stock").textContent()).includes(plan.stock.title));
+  const others = plan.routes.filter((route) => !route.chosen);
+  assert.equal(await page.locator("details", { hasText: "other route" }).locator("p").count(), others.length);
 });
 
 test("a face that is annotated is planned again, and a plan can be approved", async (t) => {

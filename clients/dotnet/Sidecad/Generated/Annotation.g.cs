@@ -51,6 +51,8 @@ namespace Sidecad.V1
         public string Material { get; set; } = "";
         /// <summary>Of the whole part, such as "harden and temper 58 HRC".</summary>
         public string HeatTreatment { get; set; } = "";
+        /// <summary>Of the whole part, such as "anodise black, 20 µm".</summary>
+        public string Coating { get; set; } = "";
         /// <summary>Of the whole part: a class of ISO 2768, such as "m" or "ISO 2768-mK".</summary>
         public string GeneralTolerance { get; set; } = "";
         /// <summary>In replies: all of the above for people, each in a form that `callouts` takes. Ignored in requests.</summary>
@@ -96,6 +98,8 @@ namespace Sidecad.V1
         public string Material { get; set; } = "";
         /// <summary>Likewise.</summary>
         public string HeatTreatment { get; set; } = "";
+        /// <summary>Likewise.</summary>
+        public string Coating { get; set; } = "";
         /// <summary>Such as "ISO 2768-m"; or empty.</summary>
         public string GeneralTolerance { get; set; } = "";
         /// <summary>The most Ra of every face that has none of its own, in micrometres.</summary>
@@ -198,5 +202,7 @@ namespace Sidecad.V1
         [EnumMember(Value = "REQUIREMENT_KIND_HEAT_TREATMENT")] HeatTreatment = 7,
         /// <summary>The general tolerance.</summary>
         [EnumMember(Value = "REQUIREMENT_KIND_GENERAL_TOLERANCE")] GeneralTolerance = 8,
+        /// <summary>The coating.</summary>
+        [EnumMember(Value = "REQUIREMENT_KIND_COATING")] Coating = 9,
     }
 }

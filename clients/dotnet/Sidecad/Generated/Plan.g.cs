@@ -53,9 +53,9 @@ namespace Sidecad.V1
         public uint Quantity { get; set; }
         /// <summary>In place of the part's own material, and of the shop's default: a name of the shop's, or a common grade. One that is not known, or that names two materials, is refused.</summary>
         public string Material { get; set; } = "";
-        /// <summary>Unset for a sawn block or bar with the shop's allowances.</summary>
+        /// <summary>Unset for stock from the shop's catalogue.</summary>
         public GivenStock? Stock { get; set; }
-        /// <summary>Machined or sheet metal; by default the shape decides.</summary>
+        /// <summary>Machined or sheet metal; by default the shape decides. A part that is machined gets no route that begins with a laser, a waterjet or a plasma torch, unless `route` names one.</summary>
         public Process Process { get; set; }
         /// <summary>Seconds to search for a cheaper route, up to 600. By default the search is short and repeatable.</summary>
         public double TimeLimit { get; set; }
@@ -89,6 +89,76 @@ namespace Sidecad.V1
         public byte[] BendTableFile { get; set; } = [];
         /// <summary>As in `UnfoldRequest`.</summary>
         public BendConventions? BendConventions { get; set; }
+        /// <summary>The only process to plan, as in `PlanRoute.process`. By default all that apply are weighed. One that cannot make the part is refused with its cause.</summary>
+        public string Route { get; set; } = "";
+        /// <summary>Whether every inside corner that is drawn sharp must be so, by EDM if need be.</summary>
+        public bool SharpCorners { get; set; }
+        /// <summary>A planner's changes, up to 200. They are made in order to the plan that this request gives without them, and after those that `reuse` carries over. They cannot go with a `time_limit`.</summary>
+        public List<PlanEdit> Edits { get; set; } = new();
+        /// <summary>Whether to fill `PlanResponse.estimate`.</summary>
+        public bool Estimate { get; set; }
+    }
+
+    /// <summary>One change to a plan. Numbers are those of the plan as the earlier edits have left it. An operation that is moved or added gets a number between its neighbours'.</summary>
+    public sealed class PlanEdit
+    {
+        /// <summary>The operation that is changed; unused where one is added.</summary>
+        public uint Operation { get; set; }
+        /// <summary>Takes it out. It must be true. Only one of the group `change` is set.</summary>
+        public bool? Remove { get; set; }
+        /// <summary>Its minutes for each part. Only one of the group `change` is set.</summary>
+        public double? Minutes { get; set; }
+        /// <summary>Its tool, as in `PlanOperation.tool`, or by number, such as `T3`. Only one of the group `change` is set.</summary>
+        public string? Tool { get; set; }
+        /// <summary>Moves it behind this operation; 0 for the start. Only one of the group `change` is set.</summary>
+        public uint? After { get; set; }
+        /// <summary>Adds an operation. Only one of the group `change` is set.</summary>
+        public AddedOperation? Add { get; set; }
+        /// <summary>In replies: whether it comes from the approved plan. A request's edits that have this are passed over.</summary>
+        public bool Carried { get; set; }
+        /// <summary>In replies: the operations that it names, by which a like part's are found. Ignored in requests.</summary>
+        public List<OperationMention> Mentions { get; set; } = new();
+    }
+
+    /// <summary>Work that cuts nothing, such as washing, marking, or a step at another firm.</summary>
+    public sealed class AddedOperation
+    {
+        /// <summary>The operation that it follows; 0 for the start.</summary>
+        public uint After { get; set; }
+        /// <summary>What to do, in up to 500 bytes.</summary>
+        public string Description { get; set; } = "";
+        /// <summary>A machine's code; empty for that of the operation that it follows. At another, it waits until that set-up ends.</summary>
+        public string WorkCentre { get; set; } = "";
+        /// <summary>For each part.</summary>
+        public double Minutes { get; set; }
+        /// <summary>What is paid to others for each part.</summary>
+        public double Cost { get; set; }
+    }
+
+    /// <summary>An operation, as it is found again in another plan.</summary>
+    public sealed class OperationMention
+    {
+        /// <summary>As in `PlanOperation.step`.</summary>
+        public string Step { get; set; } = "";
+        /// <summary>Empty for work on the whole part.</summary>
+        public List<ulong> Faces { get; set; } = new();
+    }
+
+    /// <summary>One process from one stock, as it was weighed.</summary>
+    public sealed class PlanRoute
+    {
+        /// <summary>`sawing`, `laser`, `waterjet`, `plasma`, `turning` or `milling`: what makes the blank, or the part from its bar or block. Bending and machining may follow any of them. More may come.</summary>
+        public string Process { get; set; } = "";
+        /// <summary>As it is ordered, such as `flat bar 60 × 25`.</summary>
+        public string Stock { get; set; } = "";
+        /// <summary>For the batch. Unset where it does not make the whole part.</summary>
+        public double? Cost { get; set; }
+        /// <summary>If false, the cost is an estimate without fixtures or clearing, and nothing shows that the route can be run.</summary>
+        public bool Replayed { get; set; }
+        /// <summary>Whether it is this plan's.</summary>
+        public bool Chosen { get; set; }
+        /// <summary>What speaks against it beside its price; empty if nothing does.</summary>
+        public string Objection { get; set; } = "";
     }
 
     /// <summary>What the part is made from.</summary>
@@ -177,9 +247,9 @@ namespace Sidecad.V1
         public string Currency { get; set; } = "";
         /// <summary>The approved plan that this one starts from.</summary>
         public PlanSource? ReusedFrom { get; set; }
-        /// <summary>One row an operation, if asked for.</summary>
+        /// <summary>A row for each operation, with a set-up's charges on its first, and one for the stock; if asked for. Their costs add up to the plan's.</summary>
         public string Csv { get; set; } = "";
-        /// <summary>A printable HTML page with a picture for each set-up, if asked for.</summary>
+        /// <summary>Printable set-up sheets in HTML, with pictures and no prices, if asked for.</summary>
         public string Traveller { get; set; } = "";
         /// <summary>The precedence graph for Graphviz, if asked for.</summary>
         public string Dot { get; set; } = "";
@@ -197,6 +267,12 @@ namespace Sidecad.V1
         public bool Verified { get; set; }
         /// <summary>The same in a sentence, to be shown before the price.</summary>
         public string Verdict { get; set; } = "";
+        /// <summary>This plan's route first, then the others by their cost, and then those with objections.</summary>
+        public List<PlanRoute> Routes { get; set; } = new();
+        /// <summary>The edits that were made. They are kept with an approved plan.</summary>
+        public List<PlanEdit> Edits { get; set; } = new();
+        /// <summary>The estimator's sheet in HTML, if asked for.</summary>
+        public string Estimate { get; set; } = "";
     }
 
     /// <summary>The route, cut out of its stock. Volumes are mm³ for one part, and places are in the part's coordinates.</summary>
@@ -245,12 +321,18 @@ namespace Sidecad.V1
     /// <summary>The stock of one part.</summary>
     public sealed class PlanStock
     {
-        /// <summary>`block`, `bar`, `sheet` or `casting`.</summary>
+        /// <summary>`block`, `bar`, `hex_bar`, `flat_bar`, `sheet`, `plate`, `tube`, `hollow_section`, `angle`, `channel`, `beam` or `casting`.</summary>
         public string Form { get; set; } = "";
-        /// <summary>Millimetres: length, width and thickness, or a bar's diameter, diameter and length.</summary>
+        /// <summary>Millimetres, of the box around it. A bar's or a section's length is the last, unless it is milled as a block.</summary>
         public Vector3? Size { get; set; }
         /// <summary>Kilograms.</summary>
         public double Mass { get; set; }
+        /// <summary>Millimetres, of a tube, a hollow section or an angle; else 0.</summary>
+        public double Wall { get; set; }
+        /// <summary>As it is ordered and cut, such as `flat bar 60 × 25, 104 long`.</summary>
+        public string Title { get; set; } = "";
+        /// <summary>Of a kilogram.</summary>
+        public double Price { get; set; }
     }
 
     /// <summary>One clamping on one machine, or a visit to a work centre that takes the whole part.</summary>
@@ -272,9 +354,9 @@ namespace Sidecad.V1
         public List<ulong> LocatingFaces { get; set; } = new();
         /// <summary>Faces that earlier set-ups made, by which the part is held. Empty where it is held by the stock.</summary>
         public List<ulong> HoldingFaces { get; set; } = new();
-        /// <summary>Minutes for the batch to move, set up, load and change tools.</summary>
+        /// <summary>Minutes for the batch beside the operations': the sum of the `charges`.</summary>
         public double ChangeMinutes { get; set; }
-        /// <summary>The cost of those minutes.</summary>
+        /// <summary>The sum of their costs.</summary>
         public double ChangeCost { get; set; }
         /// <summary>In order.</summary>
         public List<PlanOperation> Operations { get; set; } = new();
@@ -282,6 +364,25 @@ namespace Sidecad.V1
         public string MachineKind { get; set; } = "";
         /// <summary>The fixture's name in the shop file; empty where there is none, or a special one is needed.</summary>
         public string Fixture { get; set; } = "";
+        /// <summary>What it takes beside its operations.</summary>
+        public List<PlanCharge> Charges { get; set; } = new();
+        /// <summary>Where its program is measured from, in the part's coordinates. Unset where it has no fixture.</summary>
+        public Vector3? WorkZero { get; set; }
+        /// <summary>The same in words.</summary>
+        public string WorkZeroWords { get; set; } = "";
+        /// <summary>Working days, if it goes to another firm.</summary>
+        public double? SubcontractDays { get; set; }
+    }
+
+    /// <summary>A cost of the batch.</summary>
+    public sealed class PlanCharge
+    {
+        /// <summary>Such as `programming`, `first-off` or a fixture's name.</summary>
+        public string Name { get; set; } = "";
+        /// <summary>For the batch.</summary>
+        public double Minutes { get; set; }
+        /// <summary>For the batch.</summary>
+        public double Cost { get; set; }
     }
 
     /// <summary>One step with one tool, on one feature or on several that are alike.</summary>
@@ -329,6 +430,43 @@ namespace Sidecad.V1
         public double HolderDiameter { get; set; }
         /// <summary>Millimetres from the tool's tip to its holder. Within a set-up, another figure means a second such tool.</summary>
         public double StickOut { get; set; }
+        /// <summary>How its minutes follow from its tool's moves. Unset for work on the whole part, and where a planner gave them.</summary>
+        public PlanToolpath? Path { get; set; }
+        /// <summary>The tool's number, if the shop gives it one.</summary>
+        public uint? ToolNumber { get; set; }
+        /// <summary>What is to be measured after it; empty if only the general tolerances hold.</summary>
+        public string Inspect { get; set; } = "";
+        /// <summary>Whether a planner has added or changed it.</summary>
+        public bool Edited { get; set; }
+    }
+
+    /// <summary>The estimated moves of one tool on one part. Its four times, multiplied by the machine's `run_factor`, are the operation's minutes. A machine that works by area, such as a grinder, has only times.</summary>
+    public sealed class PlanToolpath
+    {
+        /// <summary>Of the spindle.</summary>
+        public double Rpm { get; set; }
+        /// <summary>The cutting speed, in metres a minute.</summary>
+        public double Speed { get; set; }
+        /// <summary>Millimetres a minute.</summary>
+        public double Feed { get; set; }
+        /// <summary>Millimetres: the depth of each pass.</summary>
+        public double StepDown { get; set; }
+        /// <summary>Millimetres between passes.</summary>
+        public double StepOver { get; set; }
+        /// <summary>Millimetres in the cut, with the ways into it.</summary>
+        public double CutLength { get; set; }
+        /// <summary>Millimetres in the air.</summary>
+        public double AirLength { get; set; }
+        /// <summary>How often it goes into the cut.</summary>
+        public uint Entries { get; set; }
+        /// <summary>In the cut.</summary>
+        public double CuttingMinutes { get; set; }
+        /// <summary>In the air, and speeding up and slowing down.</summary>
+        public double AirMinutes { get; set; }
+        /// <summary>Finding a hole by hand, setting a boring head, or threading a wire.</summary>
+        public double HandlingMinutes { get; set; }
+        /// <summary>Zero if its tool is in the spindle already.</summary>
+        public double ToolChangeMinutes { get; set; }
     }
 
     /// <summary>The evaluation of the schemes for one piece of work, such as a counterbored hole's bore.</summary>
@@ -373,7 +511,7 @@ namespace Sidecad.V1
     /// <summary>Something for the planner or the designer to look at.</summary>
     public sealed class PlanWarning
     {
-        /// <summary>`deep_hole`, `sharp_corner`, `unreachable_face`, `thin_wall`, `hole_near_bend`, `possible_thread`, `holding`, `cycle` or `assumption`. More may come.</summary>
+        /// <summary>`deep_hole`, `sharp_corner`, `unreachable_face`, `thin_wall`, `hole_near_bend`, `possible_thread`, `holding`, `edm`, `cycle` or `assumption`. More may come.</summary>
         public string Kind { get; set; } = "";
         /// <summary>In words.</summary>
         public string Message { get; set; } = "";

@@ -22,6 +22,14 @@ namespace Sidecad
         public Task<V1.SaveShopResponse> SaveShopAsync(V1.SaveShopRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.SaveShopResponse>("ShopService/SaveShop", request, cancel);
 
+        /// <summary>Adds the tools of Fusion or FreeCAD libraries to a shop's file, and stores it with its comments.</summary>
+        public Task<V1.ImportToolsResponse> ImportToolsAsync(V1.ImportToolsRequest request, CancellationToken cancel = default) =>
+            CallAsync<V1.ImportToolsResponse>("ShopService/ImportTools", request, cancel);
+
+        /// <summary>Fits each machine's time factors to the real minutes of finished jobs, and stores them if asked to.</summary>
+        public Task<V1.FitTimesResponse> FitTimesAsync(V1.FitTimesRequest request, CancellationToken cancel = default) =>
+            CallAsync<V1.FitTimesResponse>("ShopService/FitTimes", request, cancel);
+
         /// <summary>Removes a stored shop.</summary>
         public Task<V1.DeleteShopResponse> DeleteShopAsync(V1.DeleteShopRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.DeleteShopResponse>("ShopService/DeleteShop", request, cancel);
@@ -96,4 +104,119 @@ namespace Sidecad.V1
 
     /// <summary>It is gone.</summary>
     public sealed class DeleteShopResponse { }
+
+    /// <summary>Adds the tools of CAM libraries to a shop.</summary>
+    public sealed class ImportToolsRequest
+    {
+        /// <summary>The shop; empty for `default`.</summary>
+        public string Name { get; set; } = "";
+        /// <summary>Together at most 1,000 tools, and 8 MiB once unzipped.</summary>
+        public List<ToolFile> Files { get; set; } = new();
+        /// <summary>What the feeds that name no material are for. If empty, a tool's default feeds are for all materials.</summary>
+        public string Material { get; set; } = "";
+        /// <summary>Whether the shop loses its other tools of the kinds that are imported.</summary>
+        public bool Replace { get; set; }
+        /// <summary>If set, the revision that is changed, or 0 for the built-in shop. Another is a conflict.</summary>
+        public ulong? Revision { get; set; }
+    }
+
+    /// <summary>A Fusion library (.json or .tools), or a FreeCAD bit (.fctb), library (.fctl) or old tool table (.json).</summary>
+    public sealed class ToolFile
+    {
+        /// <summary>Its path or its file name, by which a FreeCAD library in the same request finds its bits.</summary>
+        public string Name { get; set; } = "";
+        /// <summary>Its bytes, which tell its format.</summary>
+        public byte[] Content { get; set; } = [];
+    }
+
+    /// <summary>What was imported.</summary>
+    public sealed class ImportToolsResponse
+    {
+        /// <summary>As it is now. Its revision is the same if nothing changed.</summary>
+        public Shop? Shop { get; set; }
+        /// <summary>The files' tools, and then those that were removed.</summary>
+        public List<ImportedTool> Tools { get; set; } = new();
+        /// <summary>The names of the holders that the shop gained.</summary>
+        public List<string> AddedHolders { get; set; } = new();
+    }
+
+    /// <summary>What became of one tool.</summary>
+    public sealed class ImportedTool
+    {
+        /// <summary>As in the shop.</summary>
+        public string Name { get; set; } = "";
+        /// <summary>What was done.</summary>
+        public ImportOutcome Outcome { get; set; }
+        /// <summary>Why it was left out, or else what was guessed or lost.</summary>
+        public List<string> Notes { get; set; } = new();
+    }
+
+    /// <summary>Fits a shop's time factors to finished jobs.</summary>
+    public sealed class FitTimesRequest
+    {
+        /// <summary>The shop; empty for `default`.</summary>
+        public string Name { get; set; } = "";
+        /// <summary>One or several plans' CSV, with a column `real_minutes_each`, `real_setup_minutes` or both. Up to 3 MiB.</summary>
+        public byte[] Jobs { get; set; } = [];
+        /// <summary>Whether the new factors are written into the shop.</summary>
+        public bool Save { get; set; }
+        /// <summary>With `save`: if set, the revision that is changed, or 0 for the built-in shop. Another is a conflict.</summary>
+        public ulong? Revision { get; set; }
+    }
+
+    /// <summary>The factors that fit.</summary>
+    public sealed class FitTimesResponse
+    {
+        /// <summary>As it is now.</summary>
+        public Shop? Shop { get; set; }
+        /// <summary>Those that the jobs have times of, in the shop's order.</summary>
+        public List<MachineFit> Machines { get; set; } = new();
+        /// <summary>The lines with a time that was not used, since either it or the planned one is 0.</summary>
+        public List<uint> SkippedLines { get; set; } = new();
+    }
+
+    /// <summary>One machine's factors.</summary>
+    public sealed class MachineFit
+    {
+        /// <summary>Its code.</summary>
+        public string Code { get; set; } = "";
+        /// <summary>Its `run_factor`; absent if no row has a real time for it.</summary>
+        public FactorFit? Run { get; set; }
+        /// <summary>Its `setup_factor`; likewise.</summary>
+        public FactorFit? Setup { get; set; }
+    }
+
+    /// <summary>One factor, by which a plan's minutes are multiplied.</summary>
+    public sealed class FactorFit
+    {
+        /// <summary>How many rows were used.</summary>
+        public uint Rows { get; set; }
+        /// <summary>The shop's before this call.</summary>
+        public double OldFactor { get; set; }
+        /// <summary>The one that fits.</summary>
+        public double NewFactor { get; set; }
+        /// <summary>The rows' median error with the old factor, as a share of the real time.</summary>
+        public double ErrorBefore { get; set; }
+        /// <summary>The same with the new one.</summary>
+        public double ErrorAfter { get; set; }
+        /// <summary>Whether there are fewer than 3 rows, so that the new factor is the old one.</summary>
+        public bool TooFewRows { get; set; }
+    }
+
+    /// <summary>What an import does with a tool.</summary>
+    public enum ImportOutcome
+    {
+        /// <summary>Never sent.</summary>
+        [EnumMember(Value = "IMPORT_OUTCOME_UNSPECIFIED")] Unspecified = 0,
+        /// <summary>The shop had no tool of its name.</summary>
+        [EnumMember(Value = "IMPORT_OUTCOME_ADDED")] Added = 1,
+        /// <summary>The shop's tool of its name was changed.</summary>
+        [EnumMember(Value = "IMPORT_OUTCOME_UPDATED")] Updated = 2,
+        /// <summary>The shop had it just so.</summary>
+        [EnumMember(Value = "IMPORT_OUTCOME_UNCHANGED")] Unchanged = 3,
+        /// <summary>It cannot be planned with.</summary>
+        [EnumMember(Value = "IMPORT_OUTCOME_LEFT_OUT")] LeftOut = 4,
+        /// <summary>It was the shop's, and the library's tools of its kind replace it.</summary>
+        [EnumMember(Value = "IMPORT_OUTCOME_REMOVED")] Removed = 5,
+    }
 }

@@ -48,30 +48,34 @@ def plan() -> None:
     _plan(subject, subject.selected_faces())
 
 
-def _plan(subject: Subject, faces: list[int], traveller: Path | None = None) -> None:
-    options, units = dialogs.plan_options(), Units()
+def _plan(subject: Subject, faces: list[int], documents: dict[str, Path] | None = None) -> None:
+    """`documents` says where to save each, by its field in the reply."""
+    options, paths = dialogs.plan_options(), documents or {}
 
     def work(gateway: Gateway, model: Model) -> Report:
-        request: Json = {"modelId": model.annotate().id, "body": model.body_of(faces), "traveller": bool(traveller)}
+        request: Json = {"modelId": model.annotate().id, "body": model.body_of(faces), **dict.fromkeys(paths, True)}
         reply = gateway.call("PlanService/Plan", **request, **options)
-        if traveller:
+        for document, path in paths.items():
             try:
-                traveller.write_text(reply["traveller"], encoding="utf-8")
+                path.write_text(reply[document], encoding="utf-8")
             except OSError as error:
-                raise Refusal(f"{traveller} cannot be written: {error.strerror}") from error
-        return planning.report(reply, model, units)
+                raise Refusal(f"{path} cannot be written: {error.strerror}") from error
+        return planning.report(reply, model)
 
     def change_options() -> None:
         if dialogs.edit_plan_options():
             _plan(subject, faces)
 
-    def save_traveller() -> None:
-        if path := QtWidgets.QFileDialog.getSaveFileName(
-            Gui.getMainWindow(), "Save traveller", "traveller.html", "*.html"
-        )[0]:
-            _plan(subject, faces, Path(path))
+    def save(document: str, title: str, name: str) -> None:
+        if path := QtWidgets.QFileDialog.getSaveFileName(Gui.getMainWindow(), title, name, "*.html")[0]:
+            _plan(subject, faces, {document: Path(path)})
 
-    _ask("Planning", subject, work, {"Options…": change_options, "Save traveller…": save_traveller})
+    actions: Actions = {
+        "Options…": change_options,
+        "Set-up sheets…": lambda: save("traveller", "Save the set-up sheets", "setup-sheets.html"),
+        "Estimate…": lambda: save("estimate", "Save the estimate", "estimate.html"),
+    }
+    _ask("Planning", subject, work, actions)
 
 
 def plan_options() -> None:

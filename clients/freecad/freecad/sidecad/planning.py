@@ -4,7 +4,7 @@ from itertools import cycle
 
 from .export import Model
 from .gateway import Json
-from .report import WARNING, Report, Row, Units, count, number, sentence
+from .report import WARNING, Report, Row, count, number, sentence
 
 # Okabe and Ito's colours for colour-blind readers, less the one that warns.
 SETUP_COLOURS = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#0072b2"]
@@ -14,7 +14,16 @@ def holder_of(step: Json) -> str:
     return f"{number(step['stickOut'], 1)} mm out of the {step['holder']}" if step.get("holder") else ""
 
 
-def report(plan: Json, model: Model, units: Units) -> Report:
+def other_route(route: Json, currency: str) -> Row:
+    price = ""
+    if (cost := route.get("cost")) is not None:
+        price = f"{cost:.2f} {currency}" if route["replayed"] else f"about {cost:.0f} {currency}"
+    name = " from ".join(filter(None, [route["process"], route["stock"]]))
+    words = sentence(f"{name}: {', but '.join(filter(None, [price, route['objection']]))}")
+    return Row(words, tip=words)
+
+
+def report(plan: Json, model: Model) -> Report:
     rows, colours = [], cycle(SETUP_COLOURS)
     if unmade := [Row(sentence(item["cause"]), "", model.faces(item["faces"])) for item in plan["unmade"]]:
         rows.append(Row(f"Not made ({len(unmade)})", colour=WARNING, children=unmade, expanded=True))
@@ -36,11 +45,13 @@ def report(plan: Json, model: Model, units: Units) -> Report:
     rows += setups
     if warnings := [Row(sentence(item["message"]), "", model.faces(item["faces"])) for item in plan["warnings"]]:
         rows.append(Row(f"To look at ({len(warnings)})", children=warnings, expanded=True))
+    if others := [other_route(route, plan["currency"]) for route in plan["routes"] if not route["chosen"]]:
+        rows.append(Row(f"Other routes ({len(others)})", children=others))
 
     stock, quantity = plan["stock"], plan["quantity"]
     material = plan.get("givenMaterial") or plan["material"]
     summary = (
-        f"{quantity} × {material}, from {stock['form']} {units.size(stock['size'])}.\n"
+        f"{quantity} × {material}, from {stock['title']} (mm).\n"
         f"{count(sum(len(setup.children) for setup in setups), 'operation')}, {number(plan['minutes'], 1)} min, "
         f"{plan['cost']:.2f} {plan['currency']} for the batch."
     )

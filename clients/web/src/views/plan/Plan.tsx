@@ -10,6 +10,7 @@ import { BLUE, TEAL, toggled } from "../../viewer/paint";
 import { useBody } from "../features/useBody";
 import { useAllowances } from "../flat/useAllowances";
 import { Annotate } from "./Annotate";
+import { OtherRoutes } from "./OtherRoutes";
 import { Precedences } from "./Precedences";
 import { Concerns, Routing } from "./Routing";
 import { Summary } from "./Summary";
@@ -30,6 +31,7 @@ export function Plan({ model }: { model: string }) {
     // A timed search may not find the same plan twice, so its documents cannot be asked for later.
     csv: !!place.seconds,
     traveller: !!place.seconds,
+    estimate: !!place.seconds,
   };
   const planning = useStream("PlanService/PlanProgressively", known ? { request } : undefined);
   // An earlier plan must not stand for one that failed.
@@ -49,6 +51,7 @@ export function Plan({ model }: { model: string }) {
         <Progress of={planning} doing={plan && request.timeLimit ? "Looking for a cheaper route" : "Planning"} />
         {plan?.materialNotice && <p className="notice warning">Check the material: {plan.materialNotice}.</p>}
         {plan && <Summary plan={plan} request={request} final={!planning.isFetching} />}
+        {plan && <OtherRoutes plan={plan} />}
         <Settings />
         {/* A table that is refused leaves no plan, and must still be within reach. */}
         {(plan?.bends.length || allowances.bendTableFile || place.k || place.convention) && (

@@ -1,19 +1,17 @@
 import { useMutation } from "@tanstack/react-query";
 import { call, type Request } from "../../api/gateway";
 import { useCall, useModel } from "../../api/hooks";
-import type { PlanResponse, PlanStock } from "../../api/protocol";
+import type { PlanResponse } from "../../api/protocol";
 import { Link } from "../../place";
 import { download, Facts, stem } from "../../ui/controls";
 import { Progress } from "../../ui/Progress";
-import { counted, figure, joined, percent, type Units, useUnits } from "../../words";
+import { counted, figure, joined, percent } from "../../words";
 
 export const duration = (minutes: number): string =>
   minutes < 90 ? `${figure(minutes, minutes < 1 ? 2 : 1)} min` : `${figure(minutes / 60, 1)} h`;
 
-function stockOf({ form, size }: PlanStock, units: Units): string {
-  if (!size) return form;
-  return form === "bar" ? `bar Ø${units.size(size.x, size.z)}` : `${form} ${units.size(size.x, size.y, size.z)}`;
-}
+/** How each document's file name ends. */
+const DOCUMENTS = { traveller: "setup-sheets.html", estimate: "estimate.html", csv: "plan.csv" };
 
 interface Props {
   plan: PlanResponse;
@@ -23,21 +21,20 @@ interface Props {
 }
 
 export function Summary({ plan, request, final }: Props) {
-  const units = useUnits();
   const name = stem(useModel(plan.modelId)?.name);
   const earlier = useCall("PlanService/GetApprovedPlan", { modelId: plan.modelId, body: plan.body });
   const approved = earlier.data?.approved;
   const approval = useMutation({
     mutationFn: () =>
       call("PlanService/ApprovePlan", {
-        plan: { ...plan, csv: "", traveller: "" },
+        plan: { ...plan, csv: "", traveller: "", estimate: "" },
         revision: approved?.revision ?? "0",
       }),
   });
   const writing = useMutation({
-    mutationFn: async (kind: "traveller" | "csv") => {
+    mutationFn: async (kind: keyof typeof DOCUMENTS) => {
       const reply = plan[kind] ? plan : await call("PlanService/Plan", { ...request, [kind]: true });
-      download(`${name}-plan.${kind === "csv" ? "csv" : "html"}`, reply[kind]);
+      download(`${name}-${DOCUMENTS[kind]}`, reply[kind]);
     },
     meta: { reads: true },
   });
@@ -69,7 +66,7 @@ export function Summary({ plan, request, final }: Props) {
               : `Another order of these operations may save up to ${money(plan.cost - plan.lowerBound)}`,
           ],
           ["Material", plan.givenMaterial && `${plan.givenMaterial}, at ${figure(plan.density, 2)} g/cm³`],
-          ["Stock", joined([plan.material, plan.stock && stockOf(plan.stock, units)], ", ")],
+          ["Stock", joined([plan.material, plan.stock && `${plan.stock.title} (mm)`], ", ")],
           ["Left as supplied", plan.asSupplied.length > 0 && counted(plan.asSupplied.length, "feature")],
           [
             "Starts from",
@@ -87,7 +84,10 @@ export function Summary({ plan, request, final }: Props) {
       />
       <div className="actions">
         <button type="button" disabled={!final} onClick={() => writing.mutate("traveller")}>
-          Download traveller
+          Set-up sheets
+        </button>
+        <button type="button" disabled={!final} onClick={() => writing.mutate("estimate")}>
+          Estimate
         </button>
         <button type="button" disabled={!final} onClick={() => writing.mutate("csv")}>
           CSV
