@@ -1,5 +1,6 @@
 //! A depth-buffered raster, finer than the picture that it becomes so that edges come out smooth.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use sidecad_brep::geometry::{Aabb, Point, Span, Uv};
@@ -10,12 +11,17 @@ use crate::image::{Colour, INK, Image, PAPER};
 const SUPERSAMPLING: usize = 2;
 /// The fraction of its column's width or height that a view fills. The rest is its margin.
 const VIEW_FILL: f64 = 0.92;
+/// In samples: the width of the band round a stressed face, and the radius of a work zero's sign.
+const BAND_WIDTH: usize = 2 * SUPERSAMPLING;
+const ZERO_RADIUS: f64 = 11.0 * SUPERSAMPLING as f64;
 
 #[derive(Clone, Copy)]
 pub struct Paint {
     pub colour: Colour,
     /// A line is drawn wherever two regions meet; the paper is 0.
     pub region: u32,
+    /// Whether [`Canvas::ring_stressed`] draws a band round it.
+    pub is_stressed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +44,7 @@ impl Canvas {
     /// For a picture of this many pixels.
     pub fn new(width: usize, height: usize) -> Self {
         let (width, height) = (width * SUPERSAMPLING, height * SUPERSAMPLING);
-        let blank = Sample { depth: f32::MIN, paint: Paint { colour: PAPER, region: 0 } };
+        let blank = Sample { depth: f32::MIN, paint: Paint { colour: PAPER, region: 0, is_stressed: false } };
         Self { width, height, samples: vec![blank; width * height], window: Span::new(0.0, width as f64) }
     }
 
@@ -68,6 +74,37 @@ impl Canvas {
                     *sample = Sample { depth, paint };
                 }
             }
+        }
+    }
+
+    /// Draws a band round all that shows of the stressed faces, by which even a small hole is found.
+    pub fn ring_stressed(&mut self, colour: Colour) {
+        let near = |at: usize, count: usize| at.saturating_sub(BAND_WIDTH)..count.min(at + BAND_WIDTH + 1);
+        for index in 0..self.samples.len() {
+            if !self.samples[index].paint.is_stressed {
+                continue;
+            }
+            for row in near(index / self.width, self.height) {
+                let samples = &mut self.samples[row * self.width..][near(index % self.width, self.width)];
+                for sample in samples.iter_mut().filter(|sample| !sample.paint.is_stressed) {
+                    sample.paint.colour = colour;
+                }
+            }
+        }
+    }
+
+    /// Draws the quartered circle of a work zero, in front of everything.
+    pub fn mark_zero(&mut self, centre: Point) {
+        const SECTORS: u32 = 24;
+        let centre = Point::new(centre.x, centre.y, f64::from(f32::MAX));
+        let on_rim = |sector: u32| {
+            let (sine, cosine) = (TAU * f64::from(sector) / f64::from(SECTORS)).sin_cos();
+            Point::new(centre.x + ZERO_RADIUS * cosine, centre.y + ZERO_RADIUS * sine, centre.z)
+        };
+        for sector in 0..SECTORS {
+            let colour = [INK, PAPER][(4 * sector / SECTORS % 2) as usize];
+            let paint = Paint { colour, region: u32::MAX, is_stressed: false };
+            self.fill([centre, on_rim(sector), on_rim(sector + 1)], paint);
         }
     }
 
@@ -116,7 +153,7 @@ mod tests {
             let mut canvas = Canvas::new(10, 10);
             for (depth, colour) in order {
                 let corners = [(0.0, 0.0), (20.0, 0.0), (0.0, 20.0)].map(|(x, y)| Point::new(x, y, depth));
-                canvas.fill(corners, Paint { colour, region: 1 });
+                canvas.fill(corners, Paint { colour, region: 1, is_stressed: false });
             }
             assert_eq!([canvas.pixel(2, 2), canvas.pixel(8, 8)], [near, PAPER]);
         }

@@ -26,6 +26,15 @@ pub struct Subject<'a> {
     pub colours: Table<FaceId, Colour>,
 }
 
+/// What a picture points out.
+#[derive(Clone, Copy, Default)]
+pub struct Marks {
+    /// A work zero. It shows even where it lies inside the stock.
+    pub zero: Option<Point>,
+    /// The faces of this colour get a band of it round them.
+    pub stressed: Option<Colour>,
+}
+
 #[derive(Clone, Copy)]
 enum View {
     Above,
@@ -55,29 +64,51 @@ pub fn draw(
     width: u32,
     cancel: &Cancel,
 ) -> Result<Vec<u8>, Cancelled> {
-    draw_views(subjects, subjects.len(), frame, &[View::Above, View::Below], legend, width as usize, cancel)
+    draw_marked(subjects, frame, Marks::default(), legend, width, cancel)
+}
+
+/// The same with marks.
+pub fn draw_marked(
+    subjects: &[Subject],
+    frame: &Frame,
+    marks: Marks,
+    legend: &[(String, Colour)],
+    width: u32,
+    cancel: &Cancel,
+) -> Result<Vec<u8>, Cancelled> {
+    let scene = Scene { subjects, fitted: subjects.len(), marks };
+    draw_views(scene, frame, &[View::Above, View::Below], legend, width as usize, cancel)
 }
 
 /// The first of those views alone.
 pub fn thumbnail(subject: &Subject, frame: &Frame, width: u32, cancel: &Cancel) -> Result<Vec<u8>, Cancelled> {
-    draw_views(std::slice::from_ref(subject), 1, frame, &[View::Above], &[], width as usize, cancel)
+    let scene = Scene { subjects: std::slice::from_ref(subject), fitted: 1, marks: Marks::default() };
+    draw_views(scene, frame, &[View::Above], &[], width as usize, cancel)
 }
 
 /// The first subject from two sides above, with as much of the others as is around it.
 pub fn draw_in_place(
     subjects: &[Subject],
     frame: &Frame,
+    marks: Marks,
     legend: &[(String, Colour)],
     width: u32,
     cancel: &Cancel,
 ) -> Result<Vec<u8>, Cancelled> {
-    draw_views(subjects, 1, frame, &[View::Above, View::Behind], legend, width as usize, cancel)
+    let scene = Scene { subjects, fitted: 1, marks };
+    draw_views(scene, frame, &[View::Above, View::Behind], legend, width as usize, cancel)
 }
 
-/// Side by side, each four fifths as high as it is wide. The views are fitted to the first `fitted` subjects.
-fn draw_views(
-    subjects: &[Subject],
+struct Scene<'a> {
+    subjects: &'a [Subject<'a>],
+    /// The views are fitted to so many of the first subjects.
     fitted: usize,
+    marks: Marks,
+}
+
+/// Side by side, each four fifths as high as it is wide.
+fn draw_views(
+    Scene { subjects, fitted, marks }: Scene,
     frame: &Frame,
     views: &[View],
     legend: &[(String, Colour)],
@@ -104,10 +135,16 @@ fn draw_views(
         for (subject, place) in placed(subjects.len()) {
             cancel.check()?;
             let points: Vec<_> = subject.points_in(&camera, place).collect();
-            subject.paint(&mut canvas, &points, &to_canvas, first_region);
+            subject.paint(&mut canvas, &points, &to_canvas, first_region, marks.stressed);
             // The mask leaves room to add a body's nodes without overflow.
             first_region = first_region.wrapping_add(subject.logical_faces.len() as u32) & (u32::MAX >> 1);
         }
+        if let Some(zero) = marks.zero {
+            canvas.mark_zero(to_canvas(Point::from(camera.local(&zero))));
+        }
+    }
+    if let Some(colour) = marks.stressed {
+        canvas.ring_stressed(colour);
     }
     let mut image = canvas.to_image();
     image.add_legend(legend);
@@ -120,7 +157,14 @@ impl Subject<'_> {
         self.mesh.points.iter().map(move |point| Point::from(camera.local(&(place * point))))
     }
 
-    fn paint(&self, canvas: &mut Canvas, points: &[Point], to_canvas: impl Fn(Point) -> Point, first_region: u32) {
+    fn paint(
+        &self,
+        canvas: &mut Canvas,
+        points: &[Point],
+        to_canvas: impl Fn(Point) -> Point,
+        first_region: u32,
+        stressed: Option<Colour>,
+    ) {
         for (triangle, &face) in self.mesh.triangles.iter().zip(&self.mesh.faces) {
             let [a, b, c] = triangle.map(|corner| points[corner as usize]);
             let Some(normal) = unit((b - a).cross(&(c - a))) else { continue };
@@ -128,7 +172,8 @@ impl Subject<'_> {
             let brightness = AMBIENT + (1.0 - AMBIENT) * normal.dot(&LIGHT).abs();
             let colour = self.colours[face].map(|channel| (f64::from(channel) * brightness) as u8);
             let region = first_region + self.logical_faces[face].0;
-            canvas.fill([a, b, c].map(&to_canvas), Paint { colour, region });
+            let is_stressed = stressed == Some(self.colours[face]);
+            canvas.fill([a, b, c].map(&to_canvas), Paint { colour, region, is_stressed });
         }
     }
 }

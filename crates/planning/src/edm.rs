@@ -42,20 +42,23 @@ fn rounded_corners(job: &Job, replay: &Replay) -> Option<Warning> {
     machines.dedup();
     let radii = Vec::from_iter(radii.iter().map(|&radius| format!("R{}", number(radius, 2)))).join(", ");
     let sharp = match cost.map(|cost| cost + machines.len() as f64 * charges::of_changes(job).iter().sum::<f64>()) {
-        Some(cost) => format!("EDM would make them sharp for about {} {} more", number(cost, 0), job.shop.currency),
-        None => "no EDM of the shop can make them all sharp".into(),
+        Some(cost) => format!("; EDM would make them sharp for about {} {} more", number(cost, 0), job.shop.currency),
+        None => "; no EDM of the shop can make them all sharp".into(),
     };
-    let message = format!("inside corners that are drawn sharp are left with {radii}; {sharp}");
-    (!nodes.is_empty()).then(|| job.warning(WarningKind::SharpCorner, message, nodes))
+    let message = format!("inside corners that are drawn sharp are left with {radii}");
+    (!nodes.is_empty()).then(|| job.warning(WarningKind::SharpCorner, message, nodes).with_price(&sharp))
 }
 
 fn erosion(plan: &Plan) -> Option<Warning> {
     let is_edm = |setup: &&Setup| matches!(setup.machine_kind, Some(MachineKind::WireEdm | MachineKind::SinkerEdm));
     let operations = Vec::from_iter(plan.setups.iter().filter(is_edm).flat_map(|setup| &setup.operations));
     let message = format!(
-        "EDM makes what no cutter of the shop does, in operation {}. It takes {} min a part, and {} of the {} {}",
+        "EDM makes what no cutter of the shop does, in operation {}. It takes {} min a part",
         Vec::from_iter(operations.iter().map(|operation| operation.number.to_string())).join(", "),
         number(operations.iter().map(|operation| operation.minutes).sum(), 0),
+    );
+    let price = format!(
+        ", and {} of the {} {}",
         number(plan.setups.iter().filter(is_edm).map(Setup::cost).sum(), 0),
         number(plan.cost(), 0),
         plan.currency,
@@ -63,6 +66,6 @@ fn erosion(plan: &Plan) -> Option<Warning> {
     (!operations.is_empty()).then(|| Warning {
         features: operations.iter().flat_map(|operation| operation.features.clone()).collect(),
         faces: operations.iter().flat_map(|operation| operation.faces.clone()).collect(),
-        ..Warning::general(WarningKind::Edm, message)
+        ..Warning::general(WarningKind::Edm, message).with_price(&price)
     })
 }

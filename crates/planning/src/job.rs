@@ -156,7 +156,8 @@ impl<'a> Job<'a> {
         message: String,
         nodes: impl IntoIterator<Item = NodeId> + Clone,
     ) -> Warning {
-        Warning { kind, message, features: self.owners_of(nodes.clone()), faces: self.face_numbers(nodes) }
+        let features = self.owners_of(nodes.clone());
+        Warning { features, faces: self.face_numbers(nodes), ..Warning::general(kind, message) }
     }
 
     /// The ids of the features that some faces belong to.

@@ -275,6 +275,8 @@ pub struct Unmade {
 pub struct Warning {
     pub kind: WarningKind,
     pub message: String,
+    /// The message for the shop floor, if the whole one names a price.
+    pub without_price: Option<String>,
     pub features: Vec<String>,
     pub faces: Vec<u64>,
 }
@@ -282,7 +284,16 @@ pub struct Warning {
 impl Warning {
     /// One that is about no face in particular.
     pub fn general(kind: WarningKind, message: String) -> Self {
-        Self { kind, message, features: Vec::new(), faces: Vec::new() }
+        Self { kind, message, without_price: None, features: Vec::new(), faces: Vec::new() }
+    }
+
+    /// Ends its message with words about money, which the shop floor is not shown.
+    pub fn with_price(self, ending: &str) -> Self {
+        Self { message: format!("{}{ending}", self.message), without_price: Some(self.message), ..self }
+    }
+
+    pub fn for_the_floor(&self) -> &str {
+        self.without_price.as_deref().unwrap_or(&self.message)
     }
 }
 

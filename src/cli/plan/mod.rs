@@ -94,7 +94,7 @@ pub struct Plan {
     /// Print the reason for each operation with its speeds and its path, and each set-up's charges
     #[arg(long)]
     why: bool,
-    /// Write a row for the material, each charge and each operation
+    /// Write a row for each operation and one for the stock, which add up to the cost
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
     /// Write the set-up sheets, with pictures and no prices

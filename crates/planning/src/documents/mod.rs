@@ -1,8 +1,12 @@
-//! A plan on paper: a table for a spreadsheet, a traveller for the shop floor, and its graph for Graphviz.
+//! A plan on paper: set-up sheets for the shop floor, a sheet and a table for the estimator, and a graph for Graphviz.
 
 mod estimate;
 mod graphviz;
 mod heading;
+mod ledger;
+mod page;
+mod pictures;
+mod setup_sheet;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -4,10 +4,11 @@ use sidecad_base::typed::escape_cell;
 use sidecad_base::units::number;
 
 use super::heading::Heading;
-use crate::plan::{Operation, Plan, Setup};
+use super::ledger::{Ledger, Money, SetupAccount};
+use crate::plan::{Plan, Setup};
 
-/// After the part's number and revision.
-const COLUMNS: [&str; 11] = [
+/// After the part's number and revision. Programs read these by their places, so a new one goes at the end.
+const COLUMNS: [&str; 16] = [
     "setup",
     "work_centre",
     "side",
@@ -19,20 +20,26 @@ const COLUMNS: [&str; 11] = [
     "quantity",
     "cost",
     "features",
+    "run_factor",
+    "setup_factor",
+    "setup_cost",
+    "run_cost",
+    "material_cost",
 ];
 
 type Row = [String; COLUMNS.len()];
 
-/// One row an operation, and then one for each thing that is not made, or else one if the plan is not verified. A
-/// set-up's changes are on its first row. A doubt about a material that was named comes before them all.
+/// One row an operation and one for the stock, whose costs add up to the plan's. A set-up's charges are on its first
+/// row. Then comes one for each thing that is not made, or else one if the plan is not verified. A doubt about a
+/// material that was named comes before them all.
 pub fn csv(heading: &Heading, plan: &Plan) -> String {
     let notice = plan.material.notice.as_ref().filter(|_| plan.material.given.is_some());
     let mut rows = Vec::from_iter(notice.map(|notice| remark_row("MATERIAL", notice, "")));
-    for (count, setup) in (1..).zip(&plan.setups) {
-        for (place, operation) in setup.operations.iter().enumerate() {
-            rows.push(operation_row(plan, count, setup, place == 0, operation));
-        }
+    let ledger = Ledger::of(plan);
+    for ((count, setup), account) in (1..).zip(&plan.setups).zip(&ledger.setups) {
+        rows.extend((0..setup.operations.len()).map(|place| operation_row(plan, count, setup, account, place)));
     }
+    rows.push(stock_row(plan, ledger.material));
     rows.extend(plan.notes.unmade.iter().map(|unmade| remark_row("NOT MADE", &unmade.cause, &unmade.feature)));
     if !plan.is_verified() && plan.notes.unmade.is_empty() {
         rows.push(remark_row("CHECK", &plan.verdict(), ""));
@@ -46,8 +53,10 @@ pub fn csv(heading: &Heading, plan: &Plan) -> String {
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }
 
-fn operation_row(plan: &Plan, setup_number: u32, setup: &Setup, is_first: bool, operation: &Operation) -> Row {
-    let (change_minutes, change_cost) = if is_first { (setup.change_minutes, setup.change_cost) } else { (0.0, 0.0) };
+fn operation_row(plan: &Plan, setup_number: u32, setup: &Setup, account: &SetupAccount, place: usize) -> Row {
+    let (operation, run_cost) = (&setup.operations[place], account.operations[place]);
+    let (change_minutes, setup_cost) =
+        if place == 0 { (setup.change_minutes, account.setting) } else { (0.0, Money::ZERO) };
     [
         setup_number.to_string(),
         escape_cell(&setup.work_centre),
@@ -58,9 +67,26 @@ fn operation_row(plan: &Plan, setup_number: u32, setup: &Setup, is_first: bool, 
         number(change_minutes, 2),
         number(operation.minutes, 3),
         plan.quantity.to_string(),
-        number(operation.cost + change_cost, 2),
+        (setup_cost + run_cost).to_string(),
         escape_cell(&operation.features.join(" ")),
+        setup.run_factor.to_string(),
+        setup.setup_factor.to_string(),
+        setup_cost.to_string(),
+        run_cost.to_string(),
+        Money::ZERO.to_string(),
     ]
+}
+
+fn stock_row(plan: &Plan, cost: Money) -> Row {
+    COLUMNS.map(|column| match column {
+        "description" => {
+            format!("STOCK: {}", escape_cell(&format!("{} {}", plan.material.alloy(), plan.stock.title())))
+        }
+        "quantity" => plan.quantity.to_string(),
+        "cost" | "material_cost" => cost.to_string(),
+        "setup_cost" | "run_cost" => Money::ZERO.to_string(),
+        _ => String::new(),
+    })
 }
 
 fn remark_row(label: &str, remark: &str, feature: &str) -> Row {

@@ -1,26 +1,38 @@
-//! The traveller: one printable HTML file that goes round the shop with the batch.
+//! The traveller: the set-up sheets that go round the shop with the batch, as one printable HTML file. It has no
+//! prices, and shows faces in pictures.
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
-use foldhash::HashSet;
-use minijinja::value::Serde;
-use minijinja::{Environment, context};
+use serde::Serialize;
 use sidecad_base::cancel::{Cancel, Cancelled};
-use sidecad_base::units::number;
-use sidecad_brep::geometry::{Frame, Point};
-use sidecad_brep::model::{Body, Mesh, NodeId, Table};
-use sidecad_picture::{Colour, Subject};
+use sidecad_brep::geometry::Frame;
+use sidecad_brep::model::{Body, Mesh};
 
 use super::heading::Heading;
-use crate::plan::{Plan, Setup, StockModel};
+use super::page;
+use super::pictures::{Camera, Picture};
+use super::setup_sheet::SetupSheet;
+use crate::edits::EditKind;
+use crate::plan::Plan;
 
-const CUT: Colour = [238, 153, 0];
-const LOCATES: Colour = [0, 119, 187];
-const HOLDS: Colour = [0, 153, 136];
-const OTHER: Colour = [221, 221, 221];
-const FIXTURE: Colour = [120, 150, 175];
-/// Pixels.
-const WIDTH: u32 = 900;
+/// In one list of remarks. Those beyond it share the last picture.
+const MOST_PICTURES: usize = 12;
+
+#[derive(Serialize)]
+struct Traveller<'a> {
+    verdict: String,
+    picture: Picture,
+    unmade: Vec<Remark<'a>>,
+    warnings: Vec<Remark<'a>>,
+    /// The steps that a planner has taken out. Other edits are marked at their operations.
+    removed: Vec<&'a str>,
+    sheets: Vec<SetupSheet<'a>>,
+}
+
+/// Some words, beside a picture of the faces that they are about.
+#[derive(Serialize)]
+struct Remark<'a> {
+    lines: Vec<&'a str>,
+    picture: Option<Picture>,
+}
 
 /// `frame` lies along the part, and turns each picture square to it.
 pub fn traveller(
@@ -30,65 +42,54 @@ pub fn traveller(
     frame: &Frame,
     cancel: &Cancel,
 ) -> Result<String, Cancelled> {
-    let draw = |setup: &Setup| {
-        let view = Frame::new(Point::origin(), setup.direction.unwrap_or(frame.z), frame.x);
-        if let Some(model) = &setup.model {
-            return Ok(BASE64_STANDARD.encode(stock_picture(model, &view, cancel)?));
-        }
-        let cut: HashSet<_> = setup.operations.iter().flat_map(|operation| &operation.faces).collect();
-        let colours = body.faces.map(|face| match &face.origin.entity {
-            entity if cut.contains(entity) => CUT,
-            entity if setup.holding.locating.contains(entity) => LOCATES,
-            entity if setup.holding.clamped.contains(entity) => HOLDS,
-            _ => OTHER,
-        });
-        let legend = [("worked on", CUT), ("locates", LOCATES), ("holds", HOLDS)]
-            .into_iter()
-            .filter(|(_, colour)| colours.contains(colour));
-        let legend: Vec<_> = legend.map(|(name, colour)| (name.to_owned(), colour)).collect();
-        let subject =
-            Subject { logical_faces: &body.graph.node_of, mesh, places: vec![nalgebra::Affine3::identity()], colours };
-        Ok(BASE64_STANDARD.encode(sidecad_picture::draw(&[subject], &view, &legend, WIDTH, cancel)?))
+    let camera = Camera { body, mesh, frame, cancel };
+    let unmade = plan.notes.unmade.iter().map(|unmade| (unmade.cause.as_str(), &unmade.faces[..]));
+    let warnings = page::warnings(plan).map(|warning| (warning.for_the_floor(), &warning.faces[..]));
+    let content = Traveller {
+        verdict: verdict(plan),
+        picture: camera.part()?,
+        unmade: remarks(unmade, &camera)?,
+        warnings: remarks(warnings, &camera)?,
+        removed: removed_steps(plan),
+        sheets: plan.setups.iter().map(|setup| SetupSheet::new(setup, &camera)).collect::<Result<_, _>>()?,
     };
-    let shows = |setup: &Setup| setup.operations.iter().any(|operation| !operation.faces.is_empty());
-    let pictures = plan
-        .setups
-        .iter()
-        .map(|setup| shows(setup).then(|| draw(setup)).transpose())
-        .collect::<Result<Vec<_>, Cancelled>>()?;
-    // The notice of the material has a place of its own.
-    let warnings = plan.notes.warnings.iter().filter(|warning| Some(&warning.message) != plan.material.notice.as_ref());
-    let mut environment = Environment::new();
-    environment.add_filter("figure", |value: f64, decimals: usize| number(value, decimals));
-    let values = context! {
-        heading => Serde(heading),
-        plan => Serde(plan),
-        warnings => Serde(warnings.collect::<Vec<_>>()),
-        pictures => Serde(&pictures),
-        verified => plan.is_verified(),
-        verdict => plan.verdict(),
-        minutes => plan.minutes(),
-        cost => plan.cost(),
-        version => env!("CARGO_PKG_VERSION"),
-    };
-    // The name's ending makes the template escape every value.
-    Ok(environment
-        .render_named_str("traveller.html", include_str!("traveller.html"), values)
-        .expect("the template suits every plan"))
+    Ok(page::render("Set-up sheets", include_str!("traveller.html"), heading, plan, &content))
 }
 
-fn stock_picture(model: &StockModel, view: &Frame, cancel: &Cancel) -> Result<Vec<u8>, Cancelled> {
-    let solids = model.fixture.faces.last().map_or(0, |last| last.0 + 1);
-    let faces: Table<_, _> = (0..solids.max(2)).map(NodeId).collect();
-    let subject =
-        |mesh, colours| Subject { logical_faces: &faces, mesh, places: vec![nalgebra::Affine3::identity()], colours };
-    let subjects = [
-        subject(
-            &model.stock,
-            faces.ids().map(|face| if face == sidecad_space::FRESHLY_CUT { CUT } else { OTHER }).collect(),
-        ),
-        subject(&model.fixture, faces.map(|_| FIXTURE)),
-    ];
-    let legend = [("cut in this set-up", CUT), ("as it was", OTHER), ("fixture", FIXTURE)];
-    sidecad_picture::draw_in_place(&subjects, view, &legend.map(|(name, colour)| (name.into(), colour)), WIDTH, cancel)
+/// The plan's own speaks of the price where the route is incomplete.
+fn verdict(plan: &Plan) -> String {
+    if plan.notes.unmade.is_empty() {
+        plan.verdict()
+    } else {
+        "INCOMPLETE: this route does not make the whole part. Ask the planner before you cut.".into()
+    }
+}
+
+/// The same words are said once, with all their faces.
+fn remarks<'a>(
+    said: impl Iterator<Item = (&'a str, &'a [u64])>,
+    camera: &Camera,
+) -> Result<Vec<Remark<'a>>, Cancelled> {
+    let mut groups = Vec::<(Vec<&str>, Vec<u64>)>::new();
+    for (words, faces) in said {
+        let known = groups.iter().position(|(lines, _)| lines.contains(&words));
+        if known.is_none() && groups.len() < MOST_PICTURES {
+            groups.push(Default::default());
+        }
+        let place = known.unwrap_or(groups.len() - 1);
+        let (lines, shown) = &mut groups[place];
+        if known.is_none() {
+            lines.push(words);
+        }
+        shown.extend(faces);
+    }
+    groups.into_iter().map(|(lines, faces)| Ok(Remark { lines, picture: camera.faces(&faces, None)? })).collect()
+}
+
+fn removed_steps(plan: &Plan) -> Vec<&str> {
+    let removed = plan.edits.iter().filter_map(|edit| match &edit.change {
+        EditKind::Remove { operation } => Some(operation.step.as_str()),
+        _ => None,
+    });
+    removed.collect()
 }
