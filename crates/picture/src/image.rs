@@ -1,13 +1,16 @@
-//! The finished pixels: a legend is written under them, and they become a PNG.
+//! The finished pixels: axes and a legend are written on them, and they become a PNG.
 
 use std::convert::Infallible;
 
 use embedded_graphics::mono_font::MonoTextStyle;
 use embedded_graphics::mono_font::iso_8859_1::FONT_10X20;
 use embedded_graphics::pixelcolor::Rgb888;
-use embedded_graphics::prelude::{DrawTarget, Drawable, OriginDimensions, Pixel, Point as Dot, RgbColor, Size};
-use embedded_graphics::primitives::Rectangle;
+use embedded_graphics::prelude::{
+    DrawTarget, Drawable, OriginDimensions, Pixel, Point as Dot, Primitive, RgbColor, Size,
+};
+use embedded_graphics::primitives::{Line, PrimitiveStyle, Rectangle};
 use embedded_graphics::text::{Baseline, Text};
+use sidecad_brep::geometry::Vector;
 
 /// Red, green and blue.
 pub type Colour = [u8; 3];
@@ -25,6 +28,16 @@ const LETTER_WIDTH: usize = FONT_10X20.character_size.width as usize;
 /// From the end of a label to the next swatch.
 const ENTRY_GAP: usize = 20;
 
+/// Pixels: the length of an axis that lies across the view, and how far beyond its end the middle of its letter is.
+const AXIS_LENGTH: f64 = 24.0;
+const LETTER_OFFSET: f64 = 10.0;
+/// The square that the axes need, in pixels.
+const AXES_SIZE: usize = 2 * (AXIS_LENGTH + 2.0 * LETTER_OFFSET) as usize;
+
+fn rgb([red, green, blue]: Colour) -> Rgb888 {
+    Rgb888::new(red, green, blue)
+}
+
 pub struct Image {
     pub width: usize,
     /// Row by row from the top.
@@ -32,9 +45,27 @@ pub struct Image {
 }
 
 impl Image {
+    /// Adds a strip below, with the model's X, Y and Z under each view, as they lie in that view's coordinates.
+    pub fn add_axes(&mut self, views: &[[Vector; 3]]) {
+        let top = self.pixels.len() / self.width;
+        self.pixels.resize(self.width * (top + AXES_SIZE), PAPER);
+        let style = MonoTextStyle::new(&FONT_10X20, rgb(INK));
+        for (column, axes) in views.iter().enumerate() {
+            let middle = self.width * (2 * column + 1) / (2 * views.len());
+            let origin = Dot::new(middle as i32, (top + AXES_SIZE / 2) as i32);
+            for (axis, letter) in axes.iter().zip(["X", "Y", "Z"]) {
+                let at = |length: f64| origin + Dot::new((axis.x * length) as i32, (-axis.y * length) as i32);
+                let line = Line::new(origin, at(AXIS_LENGTH));
+                let Ok(()) = line.into_styled(PrimitiveStyle::with_stroke(rgb(INK), 2)).draw(self);
+                let corner = at(AXIS_LENGTH + LETTER_OFFSET / axis.xy().norm().max(f64::EPSILON))
+                    - FONT_10X20.character_size / 2;
+                let Ok(_) = Text::with_baseline(letter, corner, style, Baseline::Top).draw(self);
+            }
+        }
+    }
+
     /// Adds as many lines below as the swatches and their labels need.
     pub fn add_legend(&mut self, legend: &[(String, Colour)]) {
-        let rgb = |[red, green, blue]: Colour| Rgb888::new(red, green, blue);
         let style = MonoTextStyle::new(&FONT_10X20, rgb(INK));
         // As if at the end of a line, so that the first entry starts a new one.
         let mut left = self.width;

@@ -29,10 +29,12 @@ pub struct Subject<'a> {
 /// What a picture points out.
 #[derive(Clone, Copy, Default)]
 pub struct Marks {
-    /// A work zero. It shows even where it lies inside the stock.
+    /// A work zero. It shows through the stock, but not from below, where it would seem to lie on the underside.
     pub zero: Option<Point>,
     /// The faces of this colour get a band of it round them.
     pub stressed: Option<Colour>,
+    /// Whether the model's axes stand under each view.
+    pub axes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +55,12 @@ impl View {
         };
         let eye = ((frame.x * EYE.x + frame.y * EYE.y) * around + frame.z * EYE.z * sign).normalize();
         Frame::new(frame.origin, eye, (frame.z * sign).cross(&eye))
+    }
+
+    /// The model's X, Y and Z in those coordinates.
+    fn axes(self, frame: &Frame) -> [Vector; 3] {
+        let camera = self.camera(frame);
+        [0, 1, 2].map(|axis| Vector::new(camera.x[axis], camera.y[axis], camera.z[axis]))
     }
 }
 
@@ -139,7 +147,7 @@ fn draw_views(
             // The mask leaves room to add a body's nodes without overflow.
             first_region = first_region.wrapping_add(subject.logical_faces.len() as u32) & (u32::MAX >> 1);
         }
-        if let Some(zero) = marks.zero {
+        if let Some(zero) = marks.zero.filter(|_| !matches!(view, View::Below)) {
             canvas.mark_zero(to_canvas(Point::from(camera.local(&zero))));
         }
     }
@@ -147,6 +155,9 @@ fn draw_views(
         canvas.ring_stressed(colour);
     }
     let mut image = canvas.to_image();
+    if marks.axes {
+        image.add_axes(&Vec::from_iter(views.iter().map(|view| view.axes(frame))));
+    }
     image.add_legend(legend);
     Ok(image.to_png())
 }

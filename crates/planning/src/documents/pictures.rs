@@ -18,7 +18,7 @@ const MEANT: Colour = [204, 51, 17];
 const OTHER: Colour = [221, 221, 221];
 const FIXTURE: Colour = [120, 150, 175];
 /// Pixels, of a picture across the page and of one in a table.
-const WIDTH: u32 = 900;
+const WIDTH: u32 = 760;
 const SMALL_WIDTH: u32 = 560;
 
 /// A PNG in base 64.
@@ -46,7 +46,7 @@ impl Camera<'_> {
         let faces: HashSet<_> = faces.iter().collect();
         let colours = self.body.faces.map(|face| if faces.contains(&face.origin.entity) { MEANT } else { OTHER });
         let view = setup.map_or(*self.frame, |setup| self.view(setup));
-        self.draw(colours, &view, Marks { zero: None, stressed: Some(MEANT) }, &[], SMALL_WIDTH).map(Some)
+        self.draw(colours, &view, Marks { stressed: Some(MEANT), ..Marks::default() }, &[], SMALL_WIDTH).map(Some)
     }
 
     /// The part with the faces that a set-up works on, rests on and grips. None if it has no such faces.
@@ -63,8 +63,7 @@ impl Camera<'_> {
         if legend.is_empty() {
             return Ok(None);
         }
-        let marks = if setup.model.is_some() { Marks::default() } else { zero_of(setup) };
-        self.draw(colours, &self.view(setup), marks, &legend, WIDTH).map(Some)
+        self.draw(colours, &self.view(setup), marks_of(setup), &legend, WIDTH).map(Some)
     }
 
     /// The stock as a set-up leaves it, in its fixture and with its work zero.
@@ -77,7 +76,7 @@ impl Camera<'_> {
         let subjects = [subject(&model.stock, cut.collect()), subject(&model.fixture, faces.map(|_| FIXTURE))];
         let legend = owned(&[("cut in this set-up", CUT), ("as it was", OTHER), ("fixture", FIXTURE)]);
         let png =
-            sidecad_picture::draw_in_place(&subjects, &self.view(setup), zero_of(setup), &legend, WIDTH, self.cancel)?;
+            sidecad_picture::draw_in_place(&subjects, &self.view(setup), marks_of(setup), &legend, WIDTH, self.cancel)?;
         Ok(BASE64_STANDARD.encode(png))
     }
 
@@ -101,8 +100,10 @@ impl Camera<'_> {
     }
 }
 
-fn zero_of(setup: &Setup) -> Marks {
-    Marks { zero: setup.holding.zero.as_ref().map(|zero| zero.place.into()), stressed: None }
+/// The words of a machining set-up name the part's sides by the model's axes.
+fn marks_of(setup: &Setup) -> Marks {
+    let zero = setup.holding.zero.as_ref().map(|zero| zero.place.into());
+    Marks { zero, stressed: Some(CUT), axes: setup.direction.is_some() }
 }
 
 fn owned(legend: &[(&str, Colour)]) -> Vec<(String, Colour)> {

@@ -5,6 +5,7 @@ use sidecad_base::cancel::Cancelled;
 
 use super::pictures::{Camera, Picture};
 use crate::plan::{Setup, Tooling};
+use crate::shop::MachineKind;
 
 #[derive(Serialize)]
 pub struct SetupSheet<'a> {
@@ -14,6 +15,8 @@ pub struct SetupSheet<'a> {
     minutes_each: f64,
     stock_picture: Option<Picture>,
     roles_picture: Option<Picture>,
+    /// One for each operation of a press brake, whose bends may all read the same.
+    bend_pictures: Vec<Option<Picture>>,
     tools: Vec<ListedTool<'a>>,
     checks: Vec<Check<'a>>,
 }
@@ -38,13 +41,17 @@ impl<'a> SetupSheet<'a> {
     pub fn new(setup: &'a Setup, camera: &Camera) -> Result<Self, Cancelled> {
         let holds_by_part = !setup.holding.locating.is_empty() || !setup.holding.clamped.is_empty();
         let mut paths = setup.operations.iter().filter_map(|operation| operation.path);
+        let is_bending = setup.machine_kind == Some(MachineKind::PressBrake);
+        let bends = setup.operations.iter().filter(|_| is_bending);
+        // The stock's picture, or the bends', show what is worked on already.
+        let needs_roles = holds_by_part || setup.model.is_none() && !is_bending;
         Ok(Self {
             is_machining: setup.direction.is_some(),
             has_speeds: paths.any(|path| path.rpm > 0.0 || path.feed > 0.0),
             minutes_each: setup.operations.iter().map(|operation| operation.minutes).sum(),
             stock_picture: setup.model.as_ref().map(|model| camera.stock(setup, model)).transpose()?,
-            // The stock's picture shows what is cut already.
-            roles_picture: if holds_by_part || setup.model.is_none() { camera.roles(setup)? } else { None },
+            roles_picture: if needs_roles { camera.roles(setup)? } else { None },
+            bend_pictures: bends.map(|bend| camera.faces(&bend.faces, None)).collect::<Result<_, _>>()?,
             tools: tools(setup),
             checks: checks(setup, camera)?,
         })
