@@ -125,7 +125,7 @@ fn a_freecad_library_brings_its_bits() {
 #[test]
 fn factors_are_fitted_to_a_plan_s_own_table() {
     let desk = Desk::new();
-    desk.text(&["plan", &example("motor-mount"), "--csv", "plan.csv"]);
+    desk.text(&["plan", &example("motor-mount"), "--route", "milling", "--down", "VMC5", "--csv", "plan.csv"]);
     let mut plan = csv::Reader::from_path(desk.path("plan.csv")).unwrap();
     let header = plan.headers().unwrap().clone();
     let minutes = header.iter().position(|name| name == "minutes_each").unwrap();

@@ -27,7 +27,7 @@ fn the_traveller_names_the_stock_as_it_is_ordered_and_cut() {
 fn only_the_estimator_reads_what_sharp_corners_and_edm_cost() {
     for (sharp_corners, kind) in [(false, WarningKind::SharpCorner), (true, WarningKind::Edm)] {
         let mut case = Case::new(&pocketed(0.0));
-        case.choices.sharp_corners = sharp_corners;
+        case.choices.keeps_sharp_corners = sharp_corners;
         let plan = case.plan().unwrap();
         let mut priced = plan.notes.warnings.iter().filter(|warning| warning.message.contains(&plan.currency));
         let warning = priced.find(|warning| warning.kind == kind).unwrap();
