@@ -26,6 +26,17 @@ pub struct Subject<'a> {
     pub colours: Table<FaceId, Colour>,
 }
 
+/// What a picture points out.
+#[derive(Clone, Copy, Default)]
+pub struct Marks {
+    /// A work zero. It shows through the stock, but not from below, where it would seem to lie on the underside.
+    pub zero: Option<Point>,
+    /// The faces of this colour get a band of it round them.
+    pub stressed: Option<Colour>,
+    /// Whether the model's axes stand under each view.
+    pub axes: bool,
+}
+
 #[derive(Clone, Copy)]
 enum View {
     Above,
@@ -45,6 +56,12 @@ impl View {
         let eye = ((frame.x * EYE.x + frame.y * EYE.y) * around + frame.z * EYE.z * sign).normalize();
         Frame::new(frame.origin, eye, (frame.z * sign).cross(&eye))
     }
+
+    /// The model's X, Y and Z in those coordinates.
+    fn axes(self, frame: &Frame) -> [Vector; 3] {
+        let camera = self.camera(frame);
+        [0, 1, 2].map(|axis| Vector::new(camera.x[axis], camera.y[axis], camera.z[axis]))
+    }
 }
 
 /// A PNG of two views from opposite corners of `frame`, which show every side between them, above a legend.
@@ -55,29 +72,51 @@ pub fn draw(
     width: u32,
     cancel: &Cancel,
 ) -> Result<Vec<u8>, Cancelled> {
-    draw_views(subjects, subjects.len(), frame, &[View::Above, View::Below], legend, width as usize, cancel)
+    draw_marked(subjects, frame, Marks::default(), legend, width, cancel)
+}
+
+/// The same with marks.
+pub fn draw_marked(
+    subjects: &[Subject],
+    frame: &Frame,
+    marks: Marks,
+    legend: &[(String, Colour)],
+    width: u32,
+    cancel: &Cancel,
+) -> Result<Vec<u8>, Cancelled> {
+    let scene = Scene { subjects, fitted: subjects.len(), marks };
+    draw_views(scene, frame, &[View::Above, View::Below], legend, width as usize, cancel)
 }
 
 /// The first of those views alone.
 pub fn thumbnail(subject: &Subject, frame: &Frame, width: u32, cancel: &Cancel) -> Result<Vec<u8>, Cancelled> {
-    draw_views(std::slice::from_ref(subject), 1, frame, &[View::Above], &[], width as usize, cancel)
+    let scene = Scene { subjects: std::slice::from_ref(subject), fitted: 1, marks: Marks::default() };
+    draw_views(scene, frame, &[View::Above], &[], width as usize, cancel)
 }
 
 /// The first subject from two sides above, with as much of the others as is around it.
 pub fn draw_in_place(
     subjects: &[Subject],
     frame: &Frame,
+    marks: Marks,
     legend: &[(String, Colour)],
     width: u32,
     cancel: &Cancel,
 ) -> Result<Vec<u8>, Cancelled> {
-    draw_views(subjects, 1, frame, &[View::Above, View::Behind], legend, width as usize, cancel)
+    let scene = Scene { subjects, fitted: 1, marks };
+    draw_views(scene, frame, &[View::Above, View::Behind], legend, width as usize, cancel)
 }
 
-/// Side by side, each four fifths as high as it is wide. The views are fitted to the first `fitted` subjects.
-fn draw_views(
-    subjects: &[Subject],
+struct Scene<'a> {
+    subjects: &'a [Subject<'a>],
+    /// The views are fitted to so many of the first subjects.
     fitted: usize,
+    marks: Marks,
+}
+
+/// Side by side, each four fifths as high as it is wide.
+fn draw_views(
+    Scene { subjects, fitted, marks }: Scene,
     frame: &Frame,
     views: &[View],
     legend: &[(String, Colour)],
@@ -104,12 +143,21 @@ fn draw_views(
         for (subject, place) in placed(subjects.len()) {
             cancel.check()?;
             let points: Vec<_> = subject.points_in(&camera, place).collect();
-            subject.paint(&mut canvas, &points, &to_canvas, first_region);
+            subject.paint(&mut canvas, &points, &to_canvas, first_region, marks.stressed);
             // The mask leaves room to add a body's nodes without overflow.
             first_region = first_region.wrapping_add(subject.logical_faces.len() as u32) & (u32::MAX >> 1);
         }
+        if let Some(zero) = marks.zero.filter(|_| !matches!(view, View::Below)) {
+            canvas.mark_zero(to_canvas(Point::from(camera.local(&zero))));
+        }
+    }
+    if let Some(colour) = marks.stressed {
+        canvas.ring_stressed(colour);
     }
     let mut image = canvas.to_image();
+    if marks.axes {
+        image.add_axes(&Vec::from_iter(views.iter().map(|view| view.axes(frame))));
+    }
     image.add_legend(legend);
     Ok(image.to_png())
 }
@@ -120,7 +168,14 @@ impl Subject<'_> {
         self.mesh.points.iter().map(move |point| Point::from(camera.local(&(place * point))))
     }
 
-    fn paint(&self, canvas: &mut Canvas, points: &[Point], to_canvas: impl Fn(Point) -> Point, first_region: u32) {
+    fn paint(
+        &self,
+        canvas: &mut Canvas,
+        points: &[Point],
+        to_canvas: impl Fn(Point) -> Point,
+        first_region: u32,
+        stressed: Option<Colour>,
+    ) {
         for (triangle, &face) in self.mesh.triangles.iter().zip(&self.mesh.faces) {
             let [a, b, c] = triangle.map(|corner| points[corner as usize]);
             let Some(normal) = unit((b - a).cross(&(c - a))) else { continue };
@@ -128,7 +183,8 @@ impl Subject<'_> {
             let brightness = AMBIENT + (1.0 - AMBIENT) * normal.dot(&LIGHT).abs();
             let colour = self.colours[face].map(|channel| (f64::from(channel) * brightness) as u8);
             let region = first_region + self.logical_faces[face].0;
-            canvas.fill([a, b, c].map(&to_canvas), Paint { colour, region });
+            let is_stressed = stressed == Some(self.colours[face]);
+            canvas.fill([a, b, c].map(&to_canvas), Paint { colour, region, is_stressed });
         }
     }
 }
