@@ -9,7 +9,9 @@ use sidecad_brep::model::NodeId;
 use sidecad_route::Route;
 
 use crate::job::Job;
-use crate::plan::{Cycle, Evaluation, Plan, Precedence, Remarks, Setup, Simulation, Tooling, Warning, WarningKind};
+use crate::plan::{
+    Cycle, Evaluation, Plan, Precedence, Remarks, Setup, Simulation, Tooling, Toolpath, Warning, WarningKind,
+};
 use crate::precedence::Element;
 use crate::replay::{Done, DoneVisit, Record, Replay, Replayer};
 use crate::setups::{self, Ban, Routing};
@@ -254,9 +256,9 @@ fn machining(job: &Job, done: &DoneVisit, previous: Option<&DoneVisit>) -> Setup
         let tool = as_set(&operation.tool);
         if !operation.tool.name.is_empty() && in_spindle.replace(tool.clone()).as_ref() != Some(&tool) {
             new_tools += usize::from(set.insert(tool));
-            if let Some(path) = &mut operation.path {
-                path.tool_change_minutes = job.shop.changes.tool.part;
-                operation.minutes = path.minutes() * machine.run_factor;
+            if let Some(path) = operation.path {
+                operation
+                    .follow(Toolpath { tool_change_minutes: job.shop.changes.tool.part, ..path }, machine.run_factor);
             }
         }
         operations.push(operation);

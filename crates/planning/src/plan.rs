@@ -161,7 +161,7 @@ pub struct Operation {
     pub approach: Option<Vector>,
     /// For each part.
     pub minutes: f64,
-    /// How those follow from the tool's moves. None for work on the whole part, and where a planner gave them.
+    /// How those follow from the tool's moves, unless a planner has given them. None for work on the whole part.
     pub path: Option<Toolpath>,
     pub is_retimed: bool,
     /// For the batch, and what of that is paid to others.
@@ -176,6 +176,16 @@ pub struct Operation {
     pub reused: bool,
     /// Whether a planner has added or changed it.
     pub edited: bool,
+}
+
+impl Operation {
+    /// Takes on a path, and its minutes by a machine's factor.
+    pub(crate) fn follow(&mut self, path: Toolpath, run_factor: f64) {
+        self.path = Some(path);
+        if !self.is_retimed {
+            self.minutes = path.minutes() * run_factor;
+        }
+    }
 }
 
 /// The moves of one tool on one part. Lengths are millimetres. A machine that works by area has only minutes.

@@ -118,7 +118,7 @@ pub fn improve(
         return Ok(best);
     }
     with_problem(start, features, |assembly, routing| {
-        let routing = &routing.as_banned(&best.bans);
+        let routing = &routing.under(&best.bans);
         let along = |order| assembly.complete(assembly.rehearse(routing, order)?);
         let mut last_report = Instant::now();
         let show = |order: &Order| {

@@ -85,6 +85,11 @@ fn operation(step: &str, description: String, minutes: f64, reason: &str) -> Ope
     Operation { step: step.into(), description, minutes, reason: reason.into(), ..Operation::default() }
 }
 
+/// The shop's name for some work, with the drawing's words if those say more.
+fn as_noted(name: &str, note: &str) -> String {
+    if note.trim().eq_ignore_ascii_case(name) { capitalised(name) } else { format!("{}: {note}", capitalised(name)) }
+}
+
 /// None if the drawing asks for none, or if the shop cannot do it, which is reported.
 pub fn heat_treatment(job: &Job, remarks: &mut Remarks) -> Option<HeatTreatment> {
     let note = job.part.requirements.heat_treatment.as_ref()?;
@@ -94,7 +99,7 @@ pub fn heat_treatment(job: &Job, remarks: &mut Remarks) -> Option<HeatTreatment>
         return None;
     };
     let after_stage = treatment.after_stage;
-    let description = format!("{}: {note}", capitalised(&treatment.name));
+    let description = as_noted(&treatment.name, note);
     let minutes = treatment.minutes / f64::from(job.quantity);
     let reason = format!("The drawing asks for it, and the shop does it after stage {after_stage}.");
     let setup = in_passing(job, furnace, operation("heat treat", description, minutes, &reason));
@@ -186,7 +191,7 @@ fn coating(job: &Job, remarks: &mut Remarks) -> Option<Setup> {
     let reason = format!("The drawing asks for it. Each part has {} m².", number(square_metres, 4));
     let operation = Operation {
         bought_in: coating.price * square_metres * f64::from(job.quantity),
-        ..operation("coat", format!("{}: {note}{masking}", capitalised(&coating.name)), coater.minutes, &reason)
+        ..operation("coat", as_noted(&coating.name, note) + &masking, coater.minutes, &reason)
     };
     Some(in_passing(job, coater, operation))
 }

@@ -294,10 +294,15 @@ impl<'a> Feeds<'a> {
             work.features * removal.levels.filter(|_| !is_skimming).map_or(levels, |bulk| bulk.count.max(levels));
         let ramps = work.is_enclosed && !is_skimming && !follows_edge;
         let entering = if ramps { work.features * work.depth / self.data.ramp } else { entries * self.data.clearance };
+        let layer = if levels_area > 0.0 { removal.volume / levels_area } else { step_down };
         let share = if is_skimming { self.running.finish } else { 1.0 };
         let moves = self.spinning(size, share * self.chip_load() * f64::from(self.tool.teeth));
         Moves {
-            step_down: wall_step.min(if work.depth > 0.0 { work.depth } else { wall_step }),
+            step_down: if work.outline > 0.0 && work.depth > 0.0 {
+                wall_step.min(work.depth)
+            } else {
+                step_down.min(layer)
+            },
             step_over,
             cutting,
             entering: if ramps && work.is_round { 0.0 } else { entering },

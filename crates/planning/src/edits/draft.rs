@@ -26,8 +26,8 @@ struct Line<'r> {
 
 enum Work<'r> {
     /// It is replayed.
-    Cut(Task<'r>),
-    Other(Operation),
+    Cut(Box<Task<'r>>),
+    Other(Box<Operation>),
 }
 
 impl Line<'_> {
@@ -52,9 +52,9 @@ impl<'r> Draft<'r> {
         let mut lines = Vec::new();
         for (index, setup) in plan.setups.iter().enumerate() {
             for operation in &setup.operations {
-                let task = setup.direction.and_then(|_| tasks.next().cloned());
+                let task = setup.direction.and_then(|_| tasks.next().cloned().map(Box::new));
                 let mut line =
-                    Line { setup: index, work: task.map_or_else(|| Work::Other(operation.clone()), Work::Cut) };
+                    Line { setup: index, work: task.map_or_else(|| Work::Other(operation.clone().into()), Work::Cut) };
                 line.operation_mut().number = operation.number;
                 lines.push(line);
             }
@@ -108,7 +108,6 @@ impl<'r> Draft<'r> {
     fn retime(&mut self, place: usize, minutes: f64) {
         let operation = self.lines[place].operation_mut();
         operation.minutes = minutes;
-        operation.path = None;
         operation.is_retimed = true;
         operation.edited = true;
     }
@@ -172,9 +171,9 @@ impl<'r> Draft<'r> {
         let (before, place) = (self.lines[after.unwrap_or(0)].setup, after.map_or(0, |after| after + 1));
         if code.is_empty() || code.eq_ignore_ascii_case(&self.plan.setups[before].work_centre) {
             let work = if self.plan.setups[before].direction.is_some() {
-                Work::Cut(Task::cutting_nothing(operation))
+                Work::Cut(Task::cutting_nothing(operation).into())
             } else {
-                Work::Other(operation)
+                Work::Other(operation.into())
             };
             self.insert(place, Line { setup: before, work });
             return Ok(());
@@ -183,7 +182,7 @@ impl<'r> Draft<'r> {
         let machine = machine.ok_or_else(|| UnfitEdit::NoWorkCentre(code.into()))?;
         let rest = self.lines[place..].iter().take_while(|line| after.is_some() && line.setup == before).count();
         self.plan.setups.push(work_centres::in_passing(job, machine, operation.clone()));
-        self.insert(place + rest, Line { setup: self.plan.setups.len() - 1, work: Work::Other(operation) });
+        self.insert(place + rest, Line { setup: self.plan.setups.len() - 1, work: Work::Other(operation.into()) });
         Ok(())
     }
 
@@ -198,7 +197,7 @@ impl<'r> Draft<'r> {
         };
         Ok(match replayer.retooled(task, tool, size)? {
             Ok(retooled) => {
-                *task = retooled;
+                **task = retooled;
                 task.operation.edited = true;
                 Ok(())
             }
@@ -210,9 +209,9 @@ impl<'r> Draft<'r> {
     fn insert(&mut self, place: usize, mut line: Line<'r>) {
         let number_at = |lines: &[Line], place: usize| lines.get(place).map(|line| line.operation().number);
         let before = place.checked_sub(1).and_then(|place| number_at(&self.lines, place)).unwrap_or(0);
-        let next = number_at(&self.lines, place).unwrap_or(before + 2 * NUMBER_STEP);
+        let next = number_at(&self.lines, place).unwrap_or(before + NUMBER_STEP);
         let room = if next - before < 2 { NUMBER_STEP } else { 0 };
-        let (old, new) = (line.operation().number, before + (next + room - before).min(2 * NUMBER_STEP) / 2);
+        let (old, new) = (line.operation().number, before + (next + room - before).min(NUMBER_STEP) / 2);
         let renumbered = |number: u32| {
             if number == old {
                 new
@@ -246,7 +245,7 @@ impl<'r> Draft<'r> {
             if let Some(up) = setup.direction {
                 let tasks = run
                     .iter()
-                    .filter_map(|line| if let Work::Cut(task) = &line.work { Some(task.clone()) } else { None });
+                    .filter_map(|line| if let Work::Cut(task) = &line.work { Some(Task::clone(task)) } else { None });
                 stops.push(Stop::Machining(Visit { machine, up, tasks: tasks.collect() }));
             } else {
                 let operations = run.iter().map(|line| line.operation().clone()).collect();

@@ -61,7 +61,8 @@ pub struct Mention {
 impl Mention {
     pub(super) fn of(operation: &Operation) -> Self {
         // The work on the whole part is the same step whatever faces a new revision has.
-        let faces = if operation.stage > 0 || operation.tool.name != "" { operation.faces.clone() } else { Vec::new() };
+        let faces =
+            if operation.stage > 0 || !operation.tool.name.is_empty() { operation.faces.clone() } else { Vec::new() };
         Self { number: operation.number, step: operation.step.clone(), faces }
     }
 }

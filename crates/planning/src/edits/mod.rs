@@ -18,7 +18,7 @@ use crate::start::Start;
 /// The caller's own edit is refused if it cannot be made. One that is carried from another part only gets a warning.
 pub fn apply(start: &Start, features: &Features, unedited: &Assembled, edits: &[Edit]) -> Result<Assembled, Failure> {
     search::with_problem(start, features, |assembly, routing| {
-        let routing = &routing.as_banned(&unedited.bans);
+        let routing = &routing.under(&unedited.bans);
         let replay = assembly.cleared(assembly.rehearse(routing, unedited.order.clone())?)?;
         let plan = assembly.outline(routing, &unedited.order, replay.as_ref());
         let mut draft = Draft::new(assembly, plan, replay.as_ref());

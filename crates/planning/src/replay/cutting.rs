@@ -114,7 +114,7 @@ impl<'a> Replayer<'a> {
         let operation = &mut attempt.outcome.operation;
         // A formed sheet has no model of its waste.
         operation.removed_volume = if self.start.stock().is_some() { attempt.chips.volume } else { task.expected };
-        if let Some((tool, size)) = task.cutter.filter(|_| !operation.is_retimed) {
+        if let Some((tool, size)) = task.cutter {
             let feeds = Feeds::new(self.job, done.visit.machine, tool, size);
             let levels = self.start.stock().map(|_| stock.levels(&attempt.chips, &task.direction(), feeds.step_down()));
             let share = if matches!(task.origin, Origin::FirstHalf | Origin::SecondHalf) {
@@ -123,8 +123,7 @@ impl<'a> Replayer<'a> {
                 task.work
             };
             let path = feeds.path(&share, Removal { volume: operation.removed_volume, levels });
-            operation.minutes = path.minutes() * self.job.shop.machines[done.visit.machine].run_factor;
-            operation.path = Some(path);
+            operation.follow(path, self.job.shop.machines[done.visit.machine].run_factor);
         }
         Ok(attempt)
     }

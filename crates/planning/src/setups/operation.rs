@@ -51,6 +51,8 @@ fn inspection(job: &Job, Assignment { element, .. }: Assignment) -> String {
         Some(thread) => {
             format!("{} with its {} gauge", thread.designation, if thread.is_internal { "plug" } else { "ring" })
         }
+        // A hole that is still to be tapped is gauged with its thread.
+        None if job.part.asked_of(element.nodes()).any(|face| face.thread.is_some()) => String::new(),
         None => element.planned_cut().callouts(&job.part),
     }
 }

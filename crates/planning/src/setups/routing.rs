@@ -47,7 +47,7 @@ impl<'a> Routing<'a> {
     }
 
     /// The problem as it was when a plan was found under some bans.
-    pub fn as_banned(self, bans: &[Ban]) -> Self {
+    pub fn under(self, bans: &[Ban]) -> Self {
         self.without(bans).unwrap_or(self)
     }
 
