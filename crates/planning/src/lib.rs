@@ -43,6 +43,8 @@ mod start;
 mod stock;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod wording;
 mod work_centres;
 

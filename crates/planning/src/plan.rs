@@ -54,7 +54,8 @@ pub struct PlannedMaterial {
 impl PlannedMaterial {
     /// As the stores know it.
     pub fn alloy(&self) -> &str {
-        self.given.as_deref().filter(|_| self.notice.is_none()).unwrap_or(&self.name)
+        let says_more = |given: &&str| self.notice.is_none() && !given.eq_ignore_ascii_case(&self.name);
+        self.given.as_deref().filter(says_more).unwrap_or(&self.name)
     }
 }
 

@@ -33,7 +33,7 @@ impl<'a> Start<'a> {
         if stock.is_block() {
             job.part.turning_axis = None;
         }
-        job.part.is_held_by_body = job.part.turning_axis.is_some() && !stock.is_supplied && !stock.is_gripped();
+        job.part.is_held_by_body = !stock.is_supplied && !(stock.is_gripped() && stock.has_grip(&job.part));
         let to_cut = machining::faces_to_cut(&job, &stock, &mut remarks);
         let made: HashSet<_> = setups.iter().flat_map(|it| &it.operations).flat_map(|it| &it.features).collect();
         remarks.as_supplied.retain(|feature| !made.contains(feature));

@@ -25,6 +25,8 @@ pub struct Case {
     pub choices: Choices,
     pub material: &'static str,
     pub stock: Option<SuppliedStock<'static>>,
+    pub quantity: u32,
+    pub is_machined: bool,
 }
 
 impl Case {
@@ -39,7 +41,14 @@ impl Case {
             choices: Choices::default(),
             material: "steel",
             stock: None,
+            quantity: 1,
+            is_machined: true,
         }
+    }
+
+    /// In the built-in shop as it stands.
+    pub fn as_found(part: &Part) -> Self {
+        Self { shop: Shop::read(JOB_SHOP.as_bytes()).unwrap(), ..Self::new(part) }
     }
 
     pub fn feature(&self, kind: &Kind) -> &Feature {
@@ -76,10 +85,10 @@ impl Case {
             body: (0, &self.body),
             found: &self.recognition,
             as_solid: None,
-            is_machined: true,
+            is_machined: self.is_machined,
             requirements: &self.requirements,
             shop: &self.shop,
-            quantity: 1,
+            quantity: self.quantity,
             material: Some(self.material),
             stock: self.stock,
             choices: &self.choices,

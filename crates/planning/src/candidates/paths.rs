@@ -12,6 +12,9 @@ use crate::shop::{CuttingData, Machine, Material, OwnFeeds, Running, Tool, ToolK
 /// Millimetres. Smaller diameters count as this, so that work at the very axis still has a speed.
 const SMALLEST_SPUN: f64 = 0.5;
 
+/// Millimetres. Shorter cuts count as this, so that a sliver of a face has a finite time.
+const SHORTEST: f64 = 0.05;
+
 /// What a step takes out of the stock.
 #[derive(Clone, Copy, Default)]
 pub struct Removal {
@@ -178,7 +181,7 @@ impl<'a> Feeds<'a> {
     /// A bar that spins in a hole.
     fn boring(&self, work: &Work, removal: Removal) -> Moves {
         let length = work.features * work.depth;
-        let on_side = removal.volume / (PI * work.diameter * length).max(f64::MIN_POSITIVE);
+        let on_side = removal.volume / (PI * work.diameter * length).max(SHORTEST);
         let passes = (on_side / self.running.depth).ceil().max(1.0);
         Moves {
             cutting: passes * length,
@@ -207,7 +210,7 @@ impl<'a> Feeds<'a> {
         let diameter =
             (if work.floor_area > work.area() / 2.0 { work.diameter / 2.0 } else { work.diameter }).max(SMALLEST_SPUN);
         let step_down = self.own.and_then(|own| own.step_down).unwrap_or(self.running.depth);
-        let profile = (work.area() / (PI * diameter)).max(f64::MIN_POSITIVE);
+        let profile = (work.area() / (PI * diameter)).max(SHORTEST);
         // The stock lies in rings that grow outward, so a deep cut takes fewer passes than its volume suggests.
         let section = removal.volume / (PI * profile);
         let on_side = if work.is_enclosed {
@@ -244,7 +247,7 @@ impl<'a> Feeds<'a> {
     /// Passes along the slit, each with a run on and off by the saw's radius.
     fn slitting(&self, work: &Work) -> Moves {
         let (radius, passes) = (work.diameter / 2.0, (work.depth / self.running.depth).ceil().max(1.0));
-        let length = passes * (work.area() / 2.0 / work.depth + work.features * radius);
+        let length = passes * (work.area() / 2.0 / work.depth.max(SHORTEST) + work.features * radius);
         let each_turn = self.material.feed * self.running.feed * f64::from(self.tool.teeth);
         let step_down = work.depth / passes;
         Moves {

@@ -83,6 +83,8 @@ impl<'a> Clamping<'a, '_> {
             let deepest = (base + DEEPEST * (heights.high - base)).min(heights.low + fixture.jaw.depth);
             let (firm, least) = (deepest.min(below_cuts), base + fixture.grip);
             let depths = [firm, (firm + least) / 2.0, least.min(deepest)];
+            // Cuts that go all the way down may still be beside the jaws, as a bar's ends are.
+            tops.extend([deepest].into_iter().filter(|&top| firm < least && top >= least));
             tops.extend(depths.into_iter().filter(|&top| top >= least));
         }
         tops.sort_by(|a, b| b.total_cmp(a));

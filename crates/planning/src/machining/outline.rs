@@ -14,7 +14,11 @@ pub fn take(job: &Job, to_cut: &mut Vec<FacesToCut>) -> Option<Divided> {
     let members: Vec<_> = to_cut.iter().filter(|faces| belongs(job, faces, up)).collect();
     let features: Vec<_> = members.iter().map(|faces| faces.feature).collect();
     let (&id, others) = features.split_first().filter(|(_, others)| !others.is_empty())?;
-    let cut = cuts::outline(job.access(), members.iter().flat_map(|faces| &faces.nodes).copied().collect(), up)?;
+    let nodes = Vec::from_iter(members.iter().flat_map(|faces| &faces.nodes).copied());
+    let mut cut = cuts::outline(job.access(), nodes.clone(), up)?;
+    if job.part.is_held_by_body {
+        cut.approaches.extend(cuts::outline(job.access(), nodes, -up).into_iter().flat_map(|other| other.approaches));
+    }
     // This only asks whether it can be cut. Its scheme is chosen with the others, once the cuts have their volumes.
     schemes::choose(job, id, &cut, false).ok()?;
     to_cut.retain(|faces| !features.contains(&faces.feature));

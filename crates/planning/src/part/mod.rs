@@ -36,7 +36,7 @@ pub struct FinishedPart<'a> {
     pub owners: Table<NodeId, Option<FeatureId>>,
     /// The side of the stock that is up, or out of the chuck, in the first set-up. Its grip is on the other.
     pub first_up: Vector,
-    /// Whether a bar has no grip, so that each end is turned while the other is in the chuck.
+    /// Whether its stock was bought with no grip, so that no side has to be cut before the others.
     pub is_held_by_body: bool,
     turned_profile: Rc<OnceCell<TurnedProfile>>,
     /// The answers that [`Self::top`] has given.

@@ -20,7 +20,7 @@ use crate::stock::{Finish, Prism, Stock, StockShape};
 const NARROWEST: f64 = 0.8;
 /// In millimetres and in widths. A part that is thicker by both, and is milled afterwards, is not begun as a cut blank.
 const THICK: f64 = 12.0;
-const STOUTEST: f64 = 0.25;
+const STOUTEST: f64 = 0.15;
 /// Millimetres. A smaller opening that a spindle must finish is sooner drilled from solid than cut first.
 const WORTH_ROUGHING: f64 = 25.0;
 

@@ -15,6 +15,9 @@ use crate::stock::{AT_SIZE, Finish, Prism, Stock, StockShape};
 /// Millimetres: the step between the diameters of forged bars, in a shop that gives a finer one or none.
 const FINEST_BAR_STEP: f64 = 0.1;
 
+/// In diameters. A catalogue pairs each size with each wall, but no tube is drawn with a thicker one.
+const STOUTEST_WALL: f64 = 0.17;
+
 pub struct Turning;
 
 impl Process for Turning {
@@ -62,7 +65,7 @@ fn tube<'a>(job: &Job<'a>, reading: &MadeFrom) -> Option<Start<'a>> {
             let (diameter, least_wall) = (own.unwrap_or(sold), (own.unwrap_or(sold) - bore) / 2.0);
             let at_size = series.thickness(Wanted::Exactly(least_wall)).map(|_| least_wall);
             let walls = at_size.into_iter().chain(series.thickness(Wanted::AtLeast(least_wall + margin / 2.0)));
-            for wall in walls.filter(|&wall| 3.0 * wall < diameter) {
+            for wall in walls.filter(|&wall| wall <= STOUTEST_WALL * diameter) {
                 let order = Order {
                     wall: Some(wall),
                     ..job.order(StockForm::Tube, &[sold, wall], series.price_in(job.material))
