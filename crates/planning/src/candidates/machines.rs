@@ -1,8 +1,7 @@
 //! Which machines run a tool, and how the part must lie in them.
 
 use sidecad_annotations::GeneralTolerance;
-use sidecad_brep::geometry::{Axis, Surface, Vector, aligned, parallel, perpendicular, tolerance};
-use sidecad_brep::model::NodeId;
+use sidecad_brep::geometry::{Axis, Vector, aligned, parallel, perpendicular, tolerance};
 
 use super::pass::Pass;
 use crate::cuts::{Geometry, free_ends};
@@ -27,10 +26,7 @@ pub fn sides_up(part: &FinishedPart, pass: &Pass, machine: &Machine, tool: ToolK
 
 /// A plain hole or its countersink, square to a side of the part, whose place may be found by a rule or a stop.
 fn is_for_drill_press(part: &FinishedPart, Pass { cut, approach, requirement, .. }: &Pass, machine: &Machine) -> bool {
-    let is_countersink =
-        |&node: &NodeId| matches!(part.work.surface(node), Surface::Cone { .. }) && part.work.is_hollow(node);
-    let is_hole = matches!(approach.geometry, Geometry::Round(_))
-        || !cut.after.is_empty() && cut.nodes.iter().all(is_countersink);
+    let is_hole = matches!(approach.geometry, Geometry::Round(_)) || cut.countersink(&part.work).is_some();
     let is_fine = part.requirements.general_tolerance == Some(GeneralTolerance::Fine);
     let is_square = part.turning_axis.is_some() || part.sides().iter().any(|side| aligned(side, &approach.direction));
     is_hole && is_square && !is_fine && !requirement.has_zone_below(machine.holds)

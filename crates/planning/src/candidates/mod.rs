@@ -18,7 +18,7 @@ pub use work::Work;
 use crate::choices::Proposal;
 use crate::cuts::{Cut, CutRequirement};
 use crate::job::Job;
-use crate::shop::{Scheme, Shape, Step, ToolKind};
+use crate::shop::{MachineKind, Scheme, Shape, Step, ToolKind};
 
 /// A pilot drill that is smaller than this share of the largest one only makes more work.
 const USEFUL_PILOT: f64 = 0.8;
@@ -121,6 +121,10 @@ impl Trial<'_> {
         let Some((reach, depth)) = tools::reach_needed(pass, tool, size) else { return };
         let tool_name = tools::name(pass, tool, size);
         for (machine_index, machine) in job.shop.machines.iter().enumerate() {
+            // A drill press cannot circle a countersink that is wider than its tool.
+            if machine.kind == MachineKind::Drill && work.countersink > size {
+                continue;
+            }
             for side_up in machines::sides_up(&job.part, pass, machine, tool.kind) {
                 let removal = Removal { volume: pass.volume, levels: None };
                 candidates.push(Candidate {

@@ -81,6 +81,7 @@ impl<'a> Feeds<'a> {
             TurningTool | BoringBar | RecessingTool => self.turning(work, removal),
             GroovingTool => self.grooving(work, removal),
             SlittingSaw => self.slitting(work),
+            ChamferMill if work.countersink.is_some_and(|mouth| mouth <= self.size) => self.countersinking(work),
             ThreadMill => self.thread_milling(work),
             FaceMill | EndMill | BallMill | ChamferMill | SlotCutter | Engraver => self.milling(work, removal),
         };
@@ -176,6 +177,13 @@ impl<'a> Feeds<'a> {
         let pecks = work.features * (work.depth / self.size - self.data.peck).ceil().max(0.0);
         let mean_depth = (work.depth + self.data.peck * self.size) / 2.0;
         Moves { rapid: moves.rapid + 2.0 * pecks * mean_depth, entries: moves.entries + pecks, ..moves }
+    }
+
+    /// Straight down, as a drill goes, but with a feed for each tooth.
+    fn countersinking(&self, work: &Work) -> Moves {
+        let moves = self.plunging(work, work.depth);
+        let Moves { rpm, diameter, feed, .. } = self.spinning(self.size, self.chip_load() * f64::from(self.tool.teeth));
+        Moves { rpm, diameter, feed, ..moves }
     }
 
     /// A bar that spins in a hole.
@@ -277,12 +285,11 @@ impl<'a> Feeds<'a> {
         let step_over = self.own.and_then(|own| own.step_over).unwrap_or(self.running.step_over * size);
         let levels_area = removal.levels.map_or(removal.volume / step_down, |levels| levels.area);
         let bulk = levels_area / step_over;
-        let is_skimming = work.is_finishing && levels_area <= 2.0 * work.area();
+        let is_skimming = work.is_finishing && removal.volume <= self.data.skim * work.area();
         let follows_edge = matches!(self.tool.kind, ToolKind::ChamferMill | ToolKind::Engraver | ToolKind::SlotCutter);
         let wall_step =
             if is_skimming && !follows_edge { step_down.max(self.data.wall_step * size) } else { step_down };
         let levels = (work.depth / wall_step).ceil().max(1.0);
-        // In a hole the cutter's middle circles within the wall, but its rim still moves at the feed.
         let walls = work.outline * levels;
         let slopes = match self.tool.kind {
             _ if follows_edge || !work.is_finishing => 0.0,
@@ -291,11 +298,15 @@ impl<'a> Feeds<'a> {
             _ => work.slope_area / (2.0 * self.data.cusp * self.cusp(work)),
         };
         let floors = if self.tool.kind == ToolKind::Engraver { 0.0 } else { work.floor_area / step_over };
-        let cutting = bulk.max(walls + floors + slopes);
+        // In a hole the cutter's middle, which has the feed, goes round a smaller circle than the wall's.
+        let orbit = if work.is_round { 1.0 - size / work.diameter.max(size + SHORTEST) } else { 1.0 };
+        let cutting = orbit * bulk.max(walls + floors + slopes);
 
-        let entries =
-            work.features * removal.levels.filter(|_| !is_skimming).map_or(levels, |bulk| bulk.count.max(levels));
-        let ramps = work.is_enclosed && !is_skimming && !follows_edge;
+        // In a hole or a pocket the cutter stays down, and spirals or ramps from level to level.
+        let stays_down = work.is_enclosed || follows_edge;
+        let layers = removal.levels.filter(|_| !is_skimming).map_or(levels, |bulk| bulk.count.max(levels));
+        let entries = work.features * if stays_down { 1.0 } else { layers };
+        let ramps = work.is_enclosed && !work.is_round && !is_skimming && !follows_edge;
         let entering = if ramps { work.features * work.depth / self.data.ramp } else { entries * self.data.clearance };
         let layer = if levels_area > 0.0 { removal.volume / levels_area } else { step_down };
         let share = if is_skimming { self.running.finish } else { 1.0 };
@@ -308,9 +319,10 @@ impl<'a> Feeds<'a> {
             },
             step_over,
             cutting,
-            entering: if ramps && work.is_round { 0.0 } else { entering },
+            entering,
             // It runs on and off the work by its own width.
-            linking: self.data.linking * cutting + if work.is_enclosed { 0.0 } else { entries * size },
+            linking: self.data.linking * (cutting - orbit * walls).max(0.0)
+                + if stays_down { 0.0 } else { entries * size },
             rapid: entries * 2.0 * self.data.clearance,
             entries,
             corners: work.faces * levels + 2.0 * (bulk / step_over).sqrt(),

@@ -25,6 +25,8 @@ pub struct Work {
     pub diameter: f64,
     /// Along the tool.
     pub depth: f64,
+    /// The diameter at the mouth, if it is a cone that a tool can plunge into.
+    pub countersink: Option<f64>,
     /// Of a thread.
     pub pitch: Option<f64>,
     /// Ra in micrometres.
@@ -46,6 +48,7 @@ impl Work {
             faces: cut.nodes.len() as f64,
             diameter: cut.diameter.unwrap_or_default(),
             depth: cut.depth.unwrap_or_else(|| work.extent(cut.nodes.iter().copied(), &up).length()),
+            countersink: cut.countersink(work),
             pitch: cut.thread.as_ref().map(|thread| thread.pitch),
             roughness: requirement.roughness,
             is_finishing: step.cuts_to_size() || step.stage > Step::ROUGHING,

@@ -4,7 +4,7 @@ use sidecad_base::units::number;
 use sidecad_brep::geometry::{Axis, Point, Span, Vector};
 use sidecad_brep::model::NodeId;
 use sidecad_features::{Feature, SizeName};
-use sidecad_space::Workpiece;
+use sidecad_space::{Ring, Workpiece};
 
 use crate::access::Reach;
 use crate::shop::Shape;
@@ -156,6 +156,14 @@ impl Cut {
     /// Whether it has an inside corner that no cutter leaves, from whichever side it comes.
     pub fn has_sharp_corner(&self) -> bool {
         self.approaches.iter().all(Approach::has_sharp_corner)
+    }
+
+    /// The diameter at its mouth, if it is the cone at the end of a hole.
+    pub fn countersink(&self, work: &Workpiece) -> Option<f64> {
+        let axis =
+            work.own_axis(*self.nodes.first()?).filter(|_| self.shape == Shape::Chamfer && !self.after.is_empty())?;
+        let cones = self.nodes.iter().map(|&node| work.ring(node, &axis).filter(|ring| ring.is_inward()));
+        Some(2.0 * Ring::largest_radius(&cones.collect::<Option<Vec<_>>>()?))
     }
 
     pub fn can_be_made_from(&self, side: &Vector) -> bool {

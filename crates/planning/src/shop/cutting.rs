@@ -46,6 +46,7 @@ pub struct CuttingData {
     pub nose_radius: f64,
     pub cusp: f64,
     pub wall_step: f64,
+    pub skim: f64,
     #[serde(default)]
     pub(super) tools: HashMap<ToolKind, Running>,
 }
