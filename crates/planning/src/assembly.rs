@@ -39,8 +39,8 @@ pub struct Assembled {
     pub trouble: usize,
     /// Whether some features have no operations at all, which no other route would mend.
     pub lacks_features: bool,
-    /// How many walls it cuts half from each side, which leaves a line on each.
-    pub halved: usize,
+    /// How many walls it cuts half from each side, which leaves a line on each, and how many grips are shallow.
+    pub compromises: usize,
     /// From which it can be made again: the solver's answer, and the bans of its problem.
     pub order: Route,
     pub bans: Vec<Ban>,
@@ -74,7 +74,7 @@ impl Assembled {
 
     /// A plan that can be run beats one that cannot, whatever it costs. The better is the less.
     pub fn rank(&self, other: &Self) -> Ordering {
-        let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len(), it.halved);
+        let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len(), it.compromises);
         faults(self).cmp(&faults(other)).then(self.plan.cost().total_cmp(&other.plan.cost()))
     }
 }
@@ -176,6 +176,7 @@ impl<'a> Assembly<'a> {
             simulation: Simulation { is_sound: true, ..Simulation::default() },
             gap: route.cost - route.lower_bound + added,
             proven: route.proven && added == 0.0,
+            keeps_sharp_corners: job.choices.keeps_sharp_corners,
             edits: Vec::new(),
         }
     }
@@ -201,7 +202,7 @@ impl<'a> Assembly<'a> {
             record: None,
             trouble,
             lacks_features: !self.remarks.unmade.is_empty(),
-            halved: replay.map_or(0, Replay::halved),
+            compromises: replay.map_or(0, Replay::compromises),
             order: route.clone(),
             bans: routing.bans.clone(),
         }

@@ -27,12 +27,9 @@ pub fn add_setting(job: &Job, machine: &Machine, tools: usize, setup: &mut Setup
     add(job, setup, "setting up", changes.setup.batch, 0.0);
     add(job, setup, "setting tools", changes.tool.batch * tools as f64, 0.0);
     let cycle: f64 = setup.operations.iter().map(|operation| operation.minutes).sum();
-    add(job, setup, "first-off", labour.first_off + cycle.min(LONGEST_PROVING), 0.0);
+    add(job, setup, "first-off", labour.first_off + cycle.min(labour.proving), 0.0);
     add(job, setup, "loading", changes.setup.part * f64::from(job.quantity), 0.0);
 }
-
-/// Minutes. Nobody stands by a longer cycle to prove it.
-const LONGEST_PROVING: f64 = 30.0;
 
 pub fn add_fixture(job: &Job, fixture: &Fixture, setup: &mut Setup) {
     add(job, setup, &fixture.name, fixture.minutes.minutes(job.quantity), fixture.cost);
@@ -47,6 +44,6 @@ pub fn of_changes(job: &Job) -> [f64; 3] {
 
 /// And for an operation that takes so many minutes on each part.
 pub fn of_operation(job: &Job, machine: &Machine, minutes: f64) -> f64 {
-    let once = job.shop.labour.programming(machine.kind) + minutes.min(LONGEST_PROVING);
+    let once = job.shop.labour.programming(machine.kind) + minutes.min(job.shop.labour.proving);
     machine.cost(minutes * f64::from(job.quantity)) + job.shop.changes.cost(once * machine.setup_factor)
 }

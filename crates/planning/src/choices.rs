@@ -53,6 +53,7 @@ pub struct Precedents {
     pub material: String,
     /// The process that it took, or those that it may have taken.
     pub processes: Vec<String>,
+    pub sharp_corners: bool,
     /// With the faces of this part.
     pub edits: Vec<Edit>,
 }

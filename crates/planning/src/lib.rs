@@ -18,6 +18,7 @@ mod blank;
 mod candidates;
 mod charges;
 mod choices;
+mod coating;
 mod cuts;
 pub mod documents;
 mod edits;

@@ -35,6 +35,8 @@ pub struct Plan {
     pub gap: f64,
     /// Whether that is nothing.
     pub proven: bool,
+    /// Whether the caller, or the approved plan, has asked for them.
+    pub keeps_sharp_corners: bool,
     /// Those that were made to it.
     pub edits: Vec<Edit>,
 }

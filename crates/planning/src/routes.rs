@@ -106,7 +106,7 @@ fn offers<'a>(input: &PlanInput<'a>, readings: &Readings<'a>) -> Result<Vec<(&'s
     if let Some(job) = readings.sheet.as_ref().filter(|_| named.is_empty() && offers.iter().all(|(_, it)| it.is_err()))
     {
         let causes = Vec::from_iter(offers.iter().filter_map(|(_, it)| Some(it.as_ref().err()?.cause.as_str())));
-        offers.push((processes::LASER, Ok(processes::uncut(job, &causes.join("; "))?)));
+        offers.push((processes::LASER, Ok(processes::sheet(job, |_| Err(causes.join("; ")))?)));
     }
     Ok(offers)
 }
@@ -118,17 +118,17 @@ fn objections(priced: &[PricedRoute]) -> String {
 
 impl<'a> Route<'a> {
     fn estimated(process: &'static str, start: Start<'a>, others: &[Self]) -> Result<Self, Failure> {
-        let (job, quantity) = (&start.job, f64::from(start.job.quantity));
+        let job = &start.job;
         // Two cutters that leave the same blank leave the same machining.
         let (features, machining) = match others.iter().find(|other| other.has_blank_of(&start)) {
-            Some(twin) => (twin.features.clone(), twin.estimate - twin.start.cost(quantity)),
+            Some(twin) => (twin.features.clone(), twin.estimate - twin.start.cost()),
             None => {
                 let features = machining::plan_features(&start)?;
                 let cost = machining_cost(&start, &features)? + finishing_cost(job, &start, &features.by_hand);
                 (features, cost)
             }
         };
-        Ok(Self { process, estimate: start.cost(quantity) + machining, start, features })
+        Ok(Self { process, estimate: start.cost() + machining, start, features })
     }
 
     fn has_blank_of(&self, other: &Start) -> bool {
@@ -160,7 +160,7 @@ impl<'a> Route<'a> {
             return false;
         }
         !assembled.is_whole()
-            || own == rival && (assembled.halved > 0 || LEAST_OF_ESTIMATE * self.estimate < assembled.plan.cost())
+            || own == rival && (assembled.compromises > 0 || LEAST_OF_ESTIMATE * self.estimate < assembled.plan.cost())
     }
 
     fn beats(&self, own: &Assembled, known: &Self, rival: &Assembled) -> bool {
@@ -186,20 +186,13 @@ impl<'a> Route<'a> {
         let objection = match plan.notes.unmade.first() {
             Some(unmade) => Some(unmade.cause.clone()),
             None if !plan.is_verified() => Some("it is not verified".into()),
-            None if assembled.halved > 0 => Some("it cuts some walls half from each side".into()),
+            None if assembled.compromises > 0 => {
+                Some("it needs a shallow grip, or cuts walls half from each side".into())
+            }
             None => None,
         };
         let cost = plan.notes.unmade.is_empty().then(|| plan.cost());
         PricedRoute { cost, objection, is_replayed: true, ..self.as_estimated() }
-    }
-}
-
-impl Start<'_> {
-    /// Of the material, and of making the blank.
-    fn cost(&self, quantity: f64) -> f64 {
-        let is_fed = self.stock().is_some_and(|stock| stock.can_be_fed(self.job.shop));
-        let making = if is_fed { 0.0 } else { self.setups.iter().map(Setup::cost).sum() };
-        self.blank.mass * self.blank.price * quantity + making
     }
 }
 

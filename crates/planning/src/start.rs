@@ -74,6 +74,13 @@ impl<'a> Start<'a> {
         (blank, Vec::new())
     }
 
+    /// Of the material for the batch, and of making its blanks.
+    pub fn cost(&self) -> f64 {
+        let is_fed = self.stock().is_some_and(|stock| stock.can_be_fed(self.job.shop));
+        let making = if is_fed { 0.0 } else { self.setups.iter().map(Setup::cost).sum() };
+        self.blank.mass * self.blank.price * f64::from(self.job.quantity) + making
+    }
+
     /// Adds what a sheet leaves, and whether each of its strokes' clearance is checked.
     pub fn add_findings(&self, simulation: &mut Simulation) {
         let mut operations = self.setups.iter().flat_map(|setup| &setup.operations);

@@ -154,10 +154,7 @@ fn a_coating_is_subcontracted_and_its_fits_are_masked() {
     assert_eq!(coater.subcontract_days, Some(5.0));
 
     case.material = "steel";
-    assert_eq!(
-        case.plan().unwrap().notes.unmade[0].cause,
-        "the shop has no coating of steel for `Anodize black`, in this size"
-    );
+    assert_eq!(case.plan().unwrap().notes.unmade[0].cause, "`anodise` is not for steel");
 }
 
 #[test]

@@ -29,6 +29,11 @@ pub fn capitalised(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
+/// The shop's name for some work, with the drawing's words if those say more.
+pub fn as_noted(name: &str, note: &str) -> String {
+    if note.trim().eq_ignore_ascii_case(name) { capitalised(name) } else { format!("{}: {note}", capitalised(name)) }
+}
+
 /// `4 × ` before the name of four, and nothing before that of one.
 pub fn count_prefix(count: usize) -> String {
     if count > 1 { format!("{count} × ") } else { String::new() }

@@ -1,17 +1,16 @@
-//! The work centres that take the whole part: the furnace, the bench, the coater and inspection.
+//! The work centres that take the whole part: the furnace, the bench and inspection.
 
 use std::collections::BTreeSet;
 
 use foldhash::HashSet;
-use sidecad_annotations::FaceRequirements;
 use sidecad_base::units::number;
 use sidecad_brep::model::NodeId;
 
-use crate::charges;
 use crate::job::Job;
 use crate::plan::{Operation, Remarks, Setup};
-use crate::shop::{Coating, Machine, MachineKind};
-use crate::wording::{capitalised, feature_name};
+use crate::shop::{Machine, MachineKind};
+use crate::wording::{as_noted, feature_name};
+use crate::{charges, coating};
 
 /// A feature with a callout takes this many times as long to inspect as one without.
 const TOLERANCED: f64 = 5.0;
@@ -85,11 +84,6 @@ fn operation(step: &str, description: String, minutes: f64, reason: &str) -> Ope
     Operation { step: step.into(), description, minutes, reason: reason.into(), ..Operation::default() }
 }
 
-/// The shop's name for some work, with the drawing's words if those say more.
-fn as_noted(name: &str, note: &str) -> String {
-    if note.trim().eq_ignore_ascii_case(name) { capitalised(name) } else { format!("{}: {note}", capitalised(name)) }
-}
-
 /// None if the drawing asks for none, or if the shop cannot do it, which is reported.
 pub fn heat_treatment(job: &Job, remarks: &mut Remarks) -> Option<HeatTreatment> {
     let note = job.part.requirements.heat_treatment.as_ref()?;
@@ -117,7 +111,7 @@ pub fn finishing(job: &Job, worked: &HashSet<u64>, by_hand: &[NodeId], remarks: 
     };
     let deburring = machine(MachineKind::Bench, "deburr").map(|bench| deburring(job, bench, worked, by_hand));
     let inspection = machine(MachineKind::Inspection, "inspect").map(|room| inspection(job, room));
-    [deburring, coating(job, remarks), inspection].into_iter().flatten().collect()
+    deburring.into_iter().chain(coating::setups(job, remarks)).chain(inspection).collect()
 }
 
 fn deburring(job: &Job, bench: &Machine, worked: &HashSet<u64>, by_hand: &[NodeId]) -> Setup {
@@ -137,8 +131,6 @@ fn deburring(job: &Job, bench: &Machine, worked: &HashSet<u64>, by_hand: &[NodeI
 }
 
 fn breaking_edges(job: &Job, nodes: &[NodeId]) -> Option<Operation> {
-    /// Breaking an edge to a size takes this many times as long as deburring it.
-    const IN_DEBURRINGS: f64 = 3.0;
     let (part, body) = (&job.part, job.part.work.body);
     let sides = nodes.iter().flat_map(|&node| body.graph.nodes[node].sides());
     let length = sides.map(|side| body.edges[side.coedge.edge].curve.length()).sum::<f64>() / 2.0;
@@ -150,7 +142,7 @@ fn breaking_edges(job: &Job, nodes: &[NodeId]) -> Option<Operation> {
     (!nodes.is_empty()).then(|| Operation {
         features: job.owners_of(nodes.iter().copied()),
         faces: job.face_numbers(nodes.iter().copied()),
-        ..operation(BREAK_EDGES, description, IN_DEBURRINGS * length / job.shop.labour.deburring, reason)
+        ..operation(BREAK_EDGES, description, length / job.shop.labour.breaking, reason)
     })
 }
 
@@ -168,30 +160,4 @@ fn inspection(job: &Job, room: &Machine) -> Setup {
     };
     let minutes = each * f64::from(inspected) / f64::from(job.quantity);
     in_passing(job, room, operation("inspect", description, minutes, "The part is measured as it is shipped."))
-}
-
-/// None if the drawing asks for none, or if the shop cannot have it done, which is reported.
-fn coating(job: &Job, remarks: &mut Remarks) -> Option<Setup> {
-    let part = &job.part;
-    let note = part.requirements.coating.as_ref().filter(|note| !Coating::is_none(note))?;
-    let coating = job.shop.coatings.iter().find(|coating| coating.answers(note, job.material));
-    let Some((coating, (_, coater))) = coating.zip(cheapest(job, MachineKind::Coating)) else {
-        remarks.cannot(format!("the shop has no coating of {} for `{note}`, in this size", job.material.name));
-        return None;
-    };
-    let is_fit =
-        |face: &FaceRequirements| face.thread.is_some() || face.grade.is_some_and(|it| it < job.shop.rules.sheet_grade);
-    let fits =
-        part.recognition.features.iter().filter(|it| coating.build_up > 0.0 && part.asked_of(it.nodes()).any(is_fit));
-    let mut masked = Vec::from_iter(fits.map(feature_name));
-    masked.sort();
-    masked.dedup();
-    let masking = if masked.is_empty() { String::new() } else { format!("; mask {}", masked.join(", ")) };
-    let square_metres = part.work.nodes().map(|node| part.work.area(node)).sum::<f64>() * 1e-6;
-    let reason = format!("The drawing asks for it. Each part has {} m².", number(square_metres, 4));
-    let operation = Operation {
-        bought_in: coating.price * square_metres * f64::from(job.quantity),
-        ..operation("coat", as_noted(&coating.name, note) + &masking, coater.minutes, &reason)
-    };
-    Some(in_passing(job, coater, operation))
 }

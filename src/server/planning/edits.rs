@@ -20,14 +20,18 @@ pub fn read(PlanEdit { operation, change, carried, mentions }: PlanEdit) -> Resu
         }
         Some(Change::Remove(false)) | None => return Err(Error::BadRequest("an edit names no change".into())),
     };
-    for (own, OperationMention { step, faces }) in change.mentions_mut().into_iter().zip(mentions) {
-        *own = Mention { number: own.number, step, faces };
+    for (own, OperationMention { step, faces, work_centre }) in change.mentions_mut().into_iter().zip(mentions) {
+        *own = Mention { number: own.number, step, faces, work_centre };
     }
     Ok(Edit { change, is_carried: carried })
 }
 
 pub fn message(Edit { mut change, is_carried }: Edit) -> PlanEdit {
-    let mention = |own: &mut Mention| OperationMention { step: own.step.clone(), faces: own.faces.clone() };
+    let mention = |own: &mut Mention| OperationMention {
+        step: own.step.clone(),
+        faces: own.faces.clone(),
+        work_centre: own.work_centre.clone(),
+    };
     let mentions = change.mentions_mut().into_iter().map(mention).collect();
     let (operation, change) = match change {
         EditKind::Remove { operation } => (operation.number, Change::Remove(true)),

@@ -81,6 +81,7 @@ impl PlanService for Handlers {
             material: plan.material.clone(),
             bends: plan.bends.iter().map(bend).collect::<Result<_>>()?,
             process: plan.routes.iter().find(|route| route.chosen).map(|route| route.process.clone()),
+            sharp_corners: plan.sharp_corners,
             edits: plan.edits.iter().cloned().map(edits::read).collect::<Result<_>>()?,
             reply: BASE64_STANDARD.encode(plan.encode_to_vec()),
             ..Approval::default()

@@ -76,6 +76,7 @@ pub fn of(
         csv: documents.csv,
         traveller: documents.traveller,
         dot: documents.dot,
+        sharp_corners: plan.keeps_sharp_corners,
         estimate: documents.estimate,
         routes: plan.routes.into_iter().map(route).collect(),
         edits: plan.edits.into_iter().map(super::edits::message).collect(),

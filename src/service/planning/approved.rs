@@ -43,6 +43,8 @@ pub struct Approval {
     pub process: Option<String>,
     #[serde(default)]
     pub edits: Vec<Edit>,
+    #[serde(default)]
+    pub sharp_corners: bool,
     /// The whole plan as the caller sent it, in Base64, to be given back.
     pub reply: String,
     #[serde(skip)]
@@ -154,7 +156,7 @@ impl Service {
         let nearest = self.nearest_parts(search, move |part| marks.contains(&plan_name(part.model, part.body))).await?;
         for found in nearest.matches {
             let part = &found.listed.part;
-            let Approval { part_number, operations, material, bends, process, edits, .. } =
+            let Approval { part_number, operations, material, bends, process, edits, sharp_corners, .. } =
                 self.approved_plan(part.model, Some(part.body as u32)).await?;
             let settings = CompareSettings {
                 tolerances: Tolerances::default(),
@@ -168,6 +170,7 @@ impl Service {
                 bends,
                 material,
                 processes,
+                sharp_corners,
                 ..carry_over(&compared, [part.body, body], &operations, edits)
             };
             if !precedents.common.is_empty() || operations.is_empty() {

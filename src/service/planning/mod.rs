@@ -54,6 +54,7 @@ impl Service {
         let reused = if params.reuse { self.precedents(id, body).await? } else { None };
         let (source, precedents) = reused.unzip();
         params.choices.precedents = precedents.unwrap_or_default();
+        params.choices.keeps_sharp_corners |= params.choices.precedents.sharp_corners;
         let mesh = if params.documents.traveller {
             Some(self.mesh(id, &model, body, MeshQuality::FOR_PICTURES).await?)
         } else {

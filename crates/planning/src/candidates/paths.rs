@@ -123,7 +123,10 @@ impl<'a> Feeds<'a> {
         let diameter = diameter.max(SMALLEST_SPUN);
         let usual = 1000.0 * self.material.speed * self.running.speed / (PI * diameter);
         let wanted = self.own.and_then(|own| own.rpm).unwrap_or(usual);
-        let rpm = wanted.min(self.machine.rpm);
+        // Figures that name no material were not meant for one that takes a far lower speed.
+        let most =
+            if self.own.is_some_and(|own| own.material.is_none()) { self.data.overspeed * usual } else { wanted };
+        let rpm = wanted.min(most).min(self.machine.rpm);
         let own_feed = self.own.and_then(|own| own.feed).map(|feed| feed * rpm / wanted);
         Moves { rpm, diameter, feed: own_feed.unwrap_or(rpm * each_turn * self.tool.pace), ..Moves::default() }
     }

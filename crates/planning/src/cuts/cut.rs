@@ -38,6 +38,8 @@ pub struct Cut {
     pub is_enclosed: bool,
     /// Whether it takes only what another cut's tool leaves in sharp corners.
     pub is_corners: bool,
+    /// Whether it takes only what a larger cutter leaves in its corners.
+    pub is_rest: bool,
     pub area: f64,
     /// What it removes. At first this is only the feature's own volume; its share of the stock is added later.
     pub volume: f64,
@@ -147,6 +149,7 @@ impl Cut {
             thread: None,
             is_enclosed: false,
             is_corners: false,
+            is_rest: false,
             area,
             volume: 0.0,
             after: Vec::new(),

@@ -23,7 +23,6 @@ const ENGRAVED_DEPTH: f64 = 0.3;
 /// For a feature that is better made so than by ordinary cutters.
 pub fn cuts(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>> {
     match (&feature.kind, feature.profile) {
-        (Kind::Teeth, Profile::Free) => None,
         (Kind::Gear | Kind::Teeth, _) => teeth(access, feature, nodes),
         (Kind::Keyway, _) if feature.through => keyway(access, feature, nodes),
         (Kind::Pocket | Kind::ThroughPocket, Profile::Hexagonal) => socket(access, feature, nodes),

@@ -18,6 +18,8 @@ const LEAN: f64 = 0.01;
 const FLOOR: f64 = 0.5;
 /// Radians (15°). A small cutter leaves less than 0.01 mm in a corner that turns less.
 const SOFT_CORNER: f64 = 0.26;
+/// Square millimetres of flat slope that are not worth another side.
+const SMALL_SLOPE: f64 = 300.0;
 /// Millimetres.
 const SLIGHT_RADIUS: f64 = 0.21;
 /// Millimetres. A wall that needs a smaller cutter would slow the whole outline down, and is cut by itself.
@@ -84,6 +86,17 @@ fn best_view(access: Access, shape: Shape, nodes: &[NodeId], directions: &[Vecto
         return View::default();
     }
     let mut approaches: Vec<_> = best.into_iter().map(|direction| approach(access, shape, &seen, direction)).collect();
+    // A flat slope takes a cutter's end a hundred passes, and its side one.
+    let slopes = |approach: &Approach| {
+        let work = &access.part.work;
+        let flat =
+            seen.iter().filter(|&&node| work.plane(node).is_some() && is_sloped(work, node, &approach.direction));
+        flat.map(|&node| work.area(node)).sum::<f64>()
+    };
+    let least_slopes = approaches.iter().map(slopes).fold(f64::INFINITY, f64::min);
+    if shape != Shape::Chamfer {
+        approaches.retain(|approach| slopes(approach) <= least_slopes + SMALL_SLOPE);
+    }
     if !approaches.iter().all(Approach::has_sharp_corner) {
         approaches.retain(|approach| !approach.has_sharp_corner());
     }

@@ -7,6 +7,7 @@ mod general;
 mod holes;
 mod milled;
 mod requirement;
+mod rest;
 mod slits;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use foldhash::HashSet;
 pub use formed::{cuts as formed, second_choice};
 pub use milled::{is_sloped, outline};
 pub use requirement::CutRequirement;
+pub use rest::with_corners_apart;
 use sidecad_brep::geometry::parallel;
 use sidecad_brep::model::NodeId;
 use sidecad_features::{Feature, SizeName};

@@ -5,6 +5,8 @@ use sidecad_base::cancel::Cancelled;
 
 use super::edit::{Addition, Edit, EditKind, Mention, UnfitEdit};
 use crate::assembly::{self, Assembly, NUMBER_STEP};
+use crate::choices::Added;
+use crate::coating::COAT;
 use crate::plan::{Operation, Plan, Setup, Unmade, Warning, WarningKind};
 use crate::replay::{Replay, Stop, Task, Visit};
 use crate::setups::Routing;
@@ -64,6 +66,11 @@ impl<'r> Draft<'r> {
 
     /// Makes an edit, and lists it among the plan's.
     pub fn make(&mut self, edit: &Edit) -> Result<Result<(), UnfitEdit>, Cancelled> {
+        let job = &self.assembly.start.job;
+        let is_retimed = edit.is_carried && matches!(edit.change, EditKind::Retime { .. });
+        if is_retimed && job.choices.precedents.material != job.material.name {
+            return Ok(Err(UnfitEdit::OtherMaterial));
+        }
         let mut edit = edit.clone();
         let mut places = Vec::new();
         for mention in edit.change.mentions_mut() {
@@ -91,10 +98,11 @@ impl<'r> Draft<'r> {
         if mention.number == 0 {
             return Ok(None);
         }
-        let all = Vec::from_iter(self.lines.iter().map(|line| Mention::of(line.operation())));
+        let mention_of = |line: &Line| Mention::of(line.operation(), &self.plan.setups[line.setup].work_centre);
+        let all = Vec::from_iter(self.lines.iter().map(mention_of));
         let has_number = |own: &Mention| own.number == mention.number;
         let place = if is_carried {
-            let is_same = |own: &Mention| own.step == mention.step && own.faces == mention.faces;
+            let is_same = |own: &Mention| own.has_work_of(mention);
             let place =
                 all.iter().position(|own| is_same(own) && has_number(own)).or_else(|| all.iter().position(is_same));
             place.ok_or_else(|| UnfitEdit::NoCounterpart(mention.step.clone()))?
@@ -122,6 +130,7 @@ impl<'r> Draft<'r> {
         let line = self.lines.remove(place);
         let Operation { number, description, features, faces, tool, step, .. } = line.operation().clone();
         let is_needed = match &line.work {
+            Work::Cut(_) if step == Added::PART_OFF => true,
             Work::Cut(task) => !task.assignments.is_empty() && (task.is_final() || tool.kind == ToolKind::Drill.name()),
             Work::Other(_) => {
                 let is_spare = matches!(self.plan.setups[line.setup].machine_kind, Some(Saw | Bench | Inspection));
@@ -284,6 +293,19 @@ fn keep_ascending(plan: &mut Plan) {
 }
 
 fn report_broken_order(plan: &mut Plan) {
+    let mut causes = Vec::new();
+    for setup in &plan.setups {
+        for (place, own) in setup.operations.iter().enumerate() {
+            let is_cut = |other: &&Operation| other.stage > 0 || other.removed_volume > 0.0;
+            let (late, what) = match own.step.as_str() {
+                Added::PART_OFF => (setup.operations[place + 1..].iter().find(is_cut), "the part has left the bar"),
+                COAT => (plan.operations().filter(|it| it.number > own.number).find(is_cut), "the part is coated"),
+                _ => continue,
+            };
+            causes.extend(late.map(|late| format!("operation {} cuts after {what} in {}", late.number, own.number)));
+        }
+    }
+    causes.into_iter().for_each(|cause| plan.notes.cannot(cause));
     for edge in plan.precedences.iter().filter(|edge| edge.before > edge.after) {
         let message = format!("operation {} now comes before {}, against `{}`", edge.after, edge.before, edge.reason);
         if edge.is_binding {

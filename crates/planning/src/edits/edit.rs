@@ -1,5 +1,7 @@
 //! A planner's change to a plan.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::plan::Operation;
@@ -49,21 +51,27 @@ pub struct Addition {
     pub cost: f64,
 }
 
-/// An operation by its number. Once it is found, it has the step and the faces by which it is found again in a like
+/// An operation by its number. Once it is found, it has the step, the faces and the machine by which it is found again in a like
 /// part's plan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Mention {
     pub number: u32,
     pub step: String,
     pub faces: Vec<u64>,
+    pub work_centre: String,
 }
 
 impl Mention {
-    pub(super) fn of(operation: &Operation) -> Self {
+    pub(super) fn of(operation: &Operation, work_centre: &str) -> Self {
         // The work on the whole part is the same step whatever faces a new revision has.
         let faces =
             if operation.stage > 0 || !operation.tool.name.is_empty() { operation.faces.clone() } else { Vec::new() };
-        Self { number: operation.number, step: operation.step.clone(), faces }
+        Self { number: operation.number, step: operation.step.clone(), faces, work_centre: work_centre.into() }
+    }
+
+    pub(super) fn has_work_of(&self, other: &Self) -> bool {
+        let faces = |mention: &Self| BTreeSet::from_iter(mention.faces.iter().copied());
+        (&self.step, &self.work_centre) == (&other.step, &other.work_centre) && faces(self) == faces(other)
     }
 }
 
@@ -84,8 +92,10 @@ impl EditKind {
 pub enum UnfitEdit {
     #[error("the plan has no operation {0}")]
     NoOperation(u32),
-    #[error("this plan has no `{0}` on the same faces")]
+    #[error("this plan has no `{0}` on the same faces and machine")]
     NoCounterpart(String),
+    #[error("its minutes were for another material")]
+    OtherMaterial,
     #[error("the shop has no work centre `{0}`")]
     NoWorkCentre(String),
     #[error("operation {0} has no tool of the shop's list to change")]

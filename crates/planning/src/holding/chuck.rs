@@ -12,6 +12,9 @@ use crate::shop::{Fixture, FixtureKind};
 const SLENDER: f64 = 4.0;
 /// So does work that stands out by this many of the diameters to which its outer half is turned.
 const THIN: f64 = 8.0;
+/// A bar needs none if this share of its length is not turned, up to so many diameters. Then it whips.
+const MOSTLY: f64 = 0.7;
+const DRAWN_OUT: f64 = 20.0;
 /// The jaws hold by at least this share of what stands out, times its length in diameters: a disc needs little. They
 /// never need more than this share of the diameter.
 const GRIP_IN_OVERHANGS: f64 = 0.3;
@@ -119,7 +122,13 @@ impl<'a> Clamping<'a, '_> {
         let turned_radius = profile.widest(Span::of(outer_half));
         let is_turned_thin =
             self.machine.spins_part() && turned_radius > 0.0 && front - face > THIN * 2.0 * turned_radius;
-        if front - face > SLENDER * 2.0 * band.radius || is_turned_thin {
+        // A bar that keeps its own surface is worked close to the collet, and drawn out as the work goes along it.
+        let kept = slices.iter().filter(|it| it.is_finished && it.heights.low > face).map(|it| it.heights.length());
+        let is_drawn_out = self.is_on_bar
+            && kept.sum::<f64>() > MOSTLY * (front - face)
+            && front - face <= DRAWN_OUT * 2.0 * band.radius;
+        let is_slender = front - face > SLENDER * 2.0 * band.radius || is_turned_thin;
+        if is_slender && !is_drawn_out {
             let suits = |it: &&Fixture| it.kind == FixtureKind::Tailstock && it.opens_to(2.0 * band.radius);
             tailstock = Some(self.fixtures().find(suits)?);
             add_centre(&mut yielding, axis, front);
@@ -137,6 +146,7 @@ impl<'a> Clamping<'a, '_> {
         let seat = Span::new(start + jaws.low, start + face + self.stock.resolution());
         Some(Grip {
             tailstock,
+            is_drawn_out: is_slender && is_drawn_out,
             centre: tailstock.map(|_| axis.at(front)),
             yielding: yielding.into_facets(),
             depth: held.length(),

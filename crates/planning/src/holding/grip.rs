@@ -6,9 +6,15 @@ use sidecad_space::{CLEARANCE, Facets, HeightMap, Mount, PlainSolids, Sweep};
 use crate::job::Job;
 use crate::shop::Fixture;
 
+/// A grip is shallow under these millimetres, if the stock stands out by more than so many times its depth.
+const SHALLOW: f64 = 3.0;
+const SHALLOW_OVERHANG: f64 = 4.0;
+
 pub struct Grip<'a> {
     pub fixture: &'a Fixture,
     pub tailstock: Option<&'a Fixture>,
+    /// Whether a slender bar is drawn out between its cuts, so that each is made close to the jaws.
+    pub is_drawn_out: bool,
     /// Out of the jaws.
     pub axis: Vector,
     /// No tool may touch these.
@@ -39,6 +45,7 @@ impl<'a> Grip<'a> {
         Self {
             fixture,
             tailstock: None,
+            is_drawn_out: false,
             axis,
             solids: solids.into_facets(),
             yielding: PlainSolids::default().into_facets(),
@@ -49,6 +56,11 @@ impl<'a> Grip<'a> {
             seat,
             holds_waste_to: None,
         }
+    }
+
+    /// Whether the jaws hold by so little that only light cuts are safe.
+    pub fn is_shallow(&self) -> bool {
+        self.depth > 0.0 && self.depth < SHALLOW && self.overhang > SHALLOW_OVERHANG * self.depth
     }
 
     pub fn fixtures(&self) -> impl Iterator<Item = &'a Fixture> {

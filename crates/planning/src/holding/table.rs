@@ -4,7 +4,7 @@ use sidecad_brep::geometry::{Axis, Frame, Span, Uv, Vector, least};
 use sidecad_space::PlainSolids;
 
 use super::{Clamping, Grip, Row, frame_of};
-use crate::shop::Fixture;
+use crate::shop::{Fixture, MachineKind};
 
 /// Millimetres: the thickness of the board, into which tools may run out, and of the table under it.
 const BOARD: f64 = 15.0;
@@ -13,6 +13,8 @@ const TABLE: f64 = 20.0;
 const BORDER: f64 = 45.0;
 /// Under clamps or screws, at least this share of the stock's outline lies on the board.
 const LEAST_SEAT: f64 = 0.15;
+/// Against a cutter, vacuum holds only a part that fills this share of the rectangle around it. A frame leaks.
+const LEAST_SUCKED: f64 = 0.5;
 /// Millimetres: how far a clamp's toe is over the stock, and its length, width and height.
 const TOE: f64 = 6.0;
 const CLAMP: [f64; 3] = [45.0, 20.0, 18.0];
@@ -70,7 +72,13 @@ impl<'a> Clamping<'a, '_> {
 
     pub(super) fn on_flat(&self, fixture: &'a Fixture) -> Option<Grip<'a>> {
         let lying = self.lying(self.level_axes().next()?)?;
-        (fixture.opens_to(lying.heights.length()) && self.seated_area(&lying) >= fixture.area)
+        let [across, along] = lying.outline.map(Span::length);
+        let least = if self.machine.kind == MachineKind::Mill {
+            fixture.area.max(LEAST_SUCKED * across * along)
+        } else {
+            fixture.area
+        };
+        (fixture.opens_to(lying.heights.length()) && self.seated_area(&lying) >= least)
             .then(|| self.on_board(fixture, &lying, PlainSolids::default()))
     }
 

@@ -45,6 +45,9 @@ impl Clamping<'_, '_> {
         {
             phrases.push("tilted".into());
         }
+        if grip.is_drawn_out {
+            phrases.push("drawn out so that each cut is close to it".into());
+        }
         phrases.extend(grip.tailstock.map(|tailstock| format!("with the {}", tailstock.name)));
         phrases.extend(seat.map(|node| format!("against {}", self.name(node))));
         Holding {

@@ -6,6 +6,9 @@ use sidecad_features::{Kind, SizeName};
 use super::to_cut::FacesToCut;
 use crate::job::Job;
 
+/// In squares of the largest round. A smaller face on the outside goes with a stroke of a file.
+const SLIVER: f64 = 0.5;
+
 /// Takes them out of the faces that are to be cut. Those that a lathe makes in passing stay, as do those of an
 /// outline's corners, and those of which something is asked.
 pub fn take(job: &Job, to_cut: &mut Vec<FacesToCut>) -> Vec<NodeId> {
@@ -24,7 +27,9 @@ pub fn take(job: &Job, to_cut: &mut Vec<FacesToCut>) -> Vec<NodeId> {
         let is_outside = |&node: &NodeId| {
             part.work.links(node).iter().all(|link| !link.is_concave()) && part.work.curvature(node) >= 0.0
         };
-        radius.is_some_and(|radius| radius <= largest + part.work.tolerance)
+        let area: f64 = nodes.iter().map(|&node| part.work.area(node)).sum();
+        let is_sliver = !feature.is_hole() && area < SLIVER * largest * largest;
+        (is_sliver || radius.is_some_and(|radius| radius <= largest + part.work.tolerance))
             && nodes.iter().all(|node| is_outside(node) && !is_turned(node))
             && !part.has_callouts(nodes.iter().copied())
             && !job.choices.single_out(&job.public_ids[*id])

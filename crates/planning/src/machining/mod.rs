@@ -85,7 +85,10 @@ fn divide(job: &Job, FacesToCut { feature, nodes }: FacesToCut, remarks: &mut Re
             remarks.unmade.extend(cuts.iter().filter_map(|cut| too_deep_to_engrave(job, feature, cut)));
             return divided(cuts);
         }
-        (None, Ok(cuts)) => return divided(cuts),
+        (None, Ok(cuts)) => {
+            let quicker = cuts::with_corners_apart(access, &cuts).filter(|cuts| is_free && are_usual(cuts));
+            return divided(quicker.unwrap_or(cuts));
+        }
         (None, Err(obstacle)) => obstacle,
     };
     let at_fault = match &obstacle {

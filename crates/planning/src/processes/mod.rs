@@ -13,11 +13,12 @@ mod turning;
 
 pub use given::{SuppliedStock, UnfitStock};
 use profile_cutting::ProfileCutting;
-pub use profile_cutting::{Profile, uncut};
+pub use profile_cutting::{Profile, sheet};
 use sidecad_base::cancel::Cancelled;
 use sidecad_features::PartClass;
 
 use crate::job::Job;
+use crate::plan::Order;
 use crate::shop::MachineKind;
 use crate::start::Start;
 
@@ -52,6 +53,12 @@ pub struct Objection {
     /// As it would be ordered.
     pub stock: String,
     pub cause: String,
+}
+
+impl Order {
+    fn refused(&self, cause: impl Into<String>) -> Objection {
+        Objection { stock: self.name.clone(), cause: cause.into() }
+    }
 }
 
 /// A job for each way in which the body's features were read. There is at least one.

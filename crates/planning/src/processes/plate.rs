@@ -16,8 +16,6 @@ use crate::shop::Wanted;
 use crate::start::Start;
 use crate::stock::{Finish, Prism, Stock, StockShape};
 
-/// In thicknesses. A narrower opening comes out tapered and burnt, and is drilled or milled instead.
-const NARROWEST: f64 = 0.8;
 /// In millimetres and in widths. A part that is thicker by both, and is milled afterwards, is not begun as a cut blank.
 const THICK: f64 = 12.0;
 const STOUTEST: f64 = 0.15;
@@ -43,7 +41,9 @@ pub fn offer<'a>(process: &ProfileCutting, job: &Job<'a>) -> Option<Offer<'a>> {
     };
     let shadow = Outline::shadow(part.work.facets(), &frame)?;
     let walls = part.work.nodes().filter(|&node| part.work.is_upright(node, &frame.z)).collect();
-    let outline = Edges { job, frame, thickness, walls, finish: Finish::as_cut(job.shop, cutter) }.blank(&shadow)?;
+    let outline =
+        Edges { job, frame, narrowest: cutter.narrowest * thickness, walls, finish: Finish::as_cut(job.shop, cutter) }
+            .blank(&shadow)?;
     let (length, pierces) = (outline.polygons().map(Polygon::perimeter).sum(), outline.polygons().count());
     let stock = Stock::bought(StockShape::Cut(Prism::new(frame, outline, part.heights_in(&frame))), 0.0, 0.0);
     let (edges, sides): (Vec<_>, Vec<_>) =
@@ -73,14 +73,23 @@ pub fn offer<'a>(process: &ProfileCutting, job: &Job<'a>) -> Option<Offer<'a>> {
     };
     let left_out = shadow.polygons().count() - pierces;
     let setup = Profile { length, thickness, pierces, left_out, operation }.on(job, cutter);
-    Some(Ok(Start::from_stock(job, stock, order.piece(size, size.product()), vec![setup], Remarks::default())))
+    let mut start = Start::from_stock(job, stock, order.piece(size, size.product()), vec![setup], Remarks::default());
+    if !start.to_cut.is_empty() && !start.setups[0].operations[0].faces.is_empty() {
+        let message = format!(
+            "the edges that {} cuts are not machined; if they must be, ask for a finish, or for milling",
+            cutter.code
+        );
+        start.remarks.assume(message);
+    }
+    Some(Ok(start))
 }
 
 /// What decides how each edge of a shadow is cut.
 struct Edges<'a> {
     job: &'a Job<'a>,
     frame: Frame,
-    thickness: f64,
+    /// Millimetres: the smallest opening that is cut.
+    narrowest: f64,
     walls: Vec<NodeId>,
     finish: Finish,
 }
@@ -89,7 +98,7 @@ impl Edges<'_> {
     fn blank(&self, shadow: &Outline) -> Option<Outline> {
         let allowance = self.job.shop.stock.on_cut_side();
         let opening = |hole: &Polygon| match self.walls_on(hole) {
-            walls if walls.is_empty() || hole.width() < NARROWEST * self.thickness => None,
+            walls if walls.is_empty() || hole.width() < self.narrowest => None,
             walls if self.are_cut(&walls) && (hole.width() >= WORTH_ROUGHING || !self.are_drilled(&walls)) => {
                 Some(hole.clone())
             }

@@ -5,7 +5,7 @@ use sidecad_base::units::number;
 use sidecad_brep::geometry::Vector;
 use sidecad_features::{Kind, SizeName};
 
-use super::{Offer, Process, Readings, plate};
+use super::{Objection, Offer, Process, Readings, plate};
 use crate::job::Job;
 use crate::plan::{Operation, Order, Remarks, Setup, StockForm};
 use crate::shop::{Machine, MachineKind, Wanted};
@@ -60,26 +60,29 @@ impl ProfileCutting {
     }
 
     fn sheet<'a>(&self, job: &Job<'a>) -> Result<Offer<'a>, Cancelled> {
-        let (mut job, mut remarks) = (job.clone(), Remarks::default());
-        let order = sheet_order(&job, &mut remarks);
-        let formed = match sheet::develop(&mut job, &mut remarks)? {
-            Err(cause) => sheet::nothing_formed(&job, &order, &cause, &mut remarks),
-            Ok(flat) => match self.cutter(&job, job.envelope) {
-                Ok(cutter) => sheet::form(&mut job, &flat, &order, Ok(cutter), &mut remarks)?,
-                Err(cause) => return Ok(Err(order.refused(cause))),
-            },
-        };
-        Ok(Ok(Start::from_sheet(job, formed, remarks)))
+        let mut objection = None;
+        let start =
+            sheet(job, |job| self.cutter(job, job.envelope).inspect_err(|cause| objection = Some(cause.clone())))?;
+        Ok(match objection {
+            Some(cause) => Err(Objection { stock: start.blank.name, cause }),
+            None => Ok(start),
+        })
     }
 }
 
-/// A sheet that no machine cuts, for some cause. The rest of its route is still worth knowing.
-pub fn uncut<'a>(job: &Job<'a>, cause: &str) -> Result<Start<'a>, Cancelled> {
+/// `cutter` gives the machine for the developed blank, or says why there is none. The rest of the route is planned anyway.
+pub fn sheet<'a>(
+    job: &Job<'a>,
+    cutter: impl FnOnce(&Job<'a>) -> Result<&'a Machine, String>,
+) -> Result<Start<'a>, Cancelled> {
     let (mut job, mut remarks) = (job.clone(), Remarks::default());
     let order = sheet_order(&job, &mut remarks);
     let formed = match sheet::develop(&mut job, &mut remarks)? {
         Err(cause) => sheet::nothing_formed(&job, &order, &cause, &mut remarks),
-        Ok(flat) => sheet::form(&mut job, &flat, &order, Err(cause), &mut remarks)?,
+        Ok(flat) => {
+            let cutter = cutter(&job);
+            sheet::form(&mut job, &flat, &order, cutter.as_ref().copied().map_err(String::as_str), &mut remarks)?
+        }
     };
     Ok(Start::from_sheet(job, formed, remarks))
 }

@@ -7,7 +7,7 @@ use sidecad_brep::model::NodeId;
 use sidecad_features::{Evidence, MadeFrom, SizeName};
 use sidecad_space::{Outline, Polygon};
 
-use super::{Objection, Offer, Process, Readings, sawing};
+use super::{Offer, Process, Readings, sawing};
 use crate::job::Job;
 use crate::plan::{Operation, Order, Remarks, StockForm};
 use crate::shop::{Machine, Series, Wanted};
@@ -52,7 +52,7 @@ fn offer<'a>(job: &Job<'a>, reading: &MadeFrom) -> Option<Offer<'a>> {
     let (rolled, ends): (Vec<_>, Vec<_>) = (part.work.nodes().filter(|node| !reading.to_machine.contains(node)))
         .partition(|&node| part.work.is_upright(node, &reading.frame.z));
     let finish = series.map_or(Finish::of_sheet(job.shop), |series| Finish::as_sold(job.shop, series));
-    if !finish.suits_faces(part, rolled.iter().copied()) || !is_structural(form) && !finish.suits_part(part) {
+    if !finish.suits(part, rolled) {
         let cause = "more is asked of its sides than their own surface holds";
         if !is_structural(form) {
             return Some(Err(order.refused(cause)));
@@ -156,10 +156,4 @@ fn sawn<'a>(
     let cuts = 1.0 + mitres.len() as f64 / 2.0;
     let setups = Vec::from_iter(saw.map(|saw| sawing::setup(job, saw, &blank, cuts * area, operation)));
     Ok(Start::from_stock(job, stock, blank, setups, remarks))
-}
-
-impl Order {
-    pub(super) fn refused(&self, cause: impl Into<String>) -> Objection {
-        Objection { stock: self.name.clone(), cause: cause.into() }
-    }
 }

@@ -117,7 +117,14 @@ fn stock<'a>(job: &Job, frame: Frame, outline: Outline) -> Stock<'a> {
         Stock::bought(StockShape::Bar(Prism::new(frame, outline.clone(), heights)), grip, allowances.on_cut_side())
     };
     let bare = with_grip(0.0);
-    if !bare.can_be_fed(job.shop) && has_own_grip(job, &bare) { bare } else { with_grip(allowances.chuck_grip) }
+    if bare.can_be_fed(job.shop) {
+        with_grip(allowances.chuck_grip)
+    } else if has_own_grip(job, &bare) {
+        bare
+    } else {
+        // All of a grip is faced off afterwards, and a disc needs little.
+        with_grip(allowances.chuck_grip.min(2.0 * allowances.vice_grip + job.part.size().z / 4.0))
+    }
 }
 
 /// Whether jaws can hold the bar's own surface on the part, or a hub while the rest of a stout part is turned.

@@ -20,9 +20,10 @@ const SLIGHT_VOLUME: f64 = 0.5;
 const SLIGHT_CUBES: f64 = 3.0;
 /// Millimetres that may stand where an edge break runs out into a wall.
 const RUN_OUT_DEPTH: f64 = 1.0;
-/// A grip is shallow under these millimetres, if the stock stands out by more than so many times its depth.
-const SHALLOW_GRIP: f64 = 3.0;
-const SHALLOW_OVERHANG: f64 = 4.0;
+/// Two walls face each other if the cosine between their normals is under this: they are within 50° of parallel.
+const FACING: f64 = -0.64;
+/// The share of a cutter's radius within which they are looked for.
+const WITHIN_RADIUS: f64 = 0.9;
 /// The most lumps that a plan lists.
 const MOST_LISTED: usize = 50;
 /// About how many of a lump's points are tested for where they lie.
@@ -88,11 +89,17 @@ impl Replayer<'_> {
         } else {
             // However acute a corner is, what a cutter leaves in it is within that cutter's diameter of both walls.
             let is_in_corner = |point| near(point, 2.0 * corner).collect::<HashSet<_>>().len() > 1;
+            // What stands between walls that face each other is a gap that the cutter never entered.
+            let is_in_gap = |point| {
+                let walls = HashSet::from_iter(near(point, WITHIN_RADIUS * corner));
+                let normals = Vec::from_iter(walls.into_iter().map(|node| work.sample(node, point).normal));
+                normals.iter().any(|first| normals.iter().any(|second| first.dot(second) < FACING))
+            };
             candidate.approach.is_drawn_sharp
                 && element.is_last()
                 && !element.has_eroded_corners()
                 && lump.depth < corner
-                && points.all(is_in_corner)
+                && points.all(|point| is_in_corner(point) && !is_in_gap(point))
         }
     }
 
@@ -221,7 +228,7 @@ impl Replayer<'_> {
             Some(grip) if grip.fixture.kind == FixtureKind::Centres => {
                 format!("{place}, the work runs on centres, and needs a centre hole in each end")
             }
-            Some(grip) if grip.depth < SHALLOW_GRIP && grip.overhang > SHALLOW_OVERHANG * grip.depth => format!(
+            Some(grip) if grip.is_shallow() => format!(
                 "{place}, the jaws hold by only {} with {} standing out; take light cuts",
                 number(grip.depth, 1),
                 number(grip.overhang, 0)

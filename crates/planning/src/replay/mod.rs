@@ -224,8 +224,10 @@ impl<'a> Replay<'a> {
         self.visits().flat_map(|done| &done.visit.tasks).any(|task| task.origin == Origin::PartingOff)
     }
 
-    pub fn halved(&self) -> usize {
-        self.visits().flat_map(|done| &done.visit.tasks).filter(|task| task.origin == Origin::SecondHalf).count()
+    /// How many walls it cuts half from each side, and how many of its grips are shallow.
+    pub fn compromises(&self) -> usize {
+        let halved = self.visits().flat_map(|done| &done.visit.tasks).filter(|task| task.is_second_half());
+        halved.count() + self.visits().filter(|done| done.grip.as_ref().is_some_and(Grip::is_shallow)).count()
     }
 
     pub fn visits(&self) -> impl Iterator<Item = &DoneVisit<'a>> {

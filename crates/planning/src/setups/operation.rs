@@ -63,7 +63,9 @@ pub fn description(job: &Job, Assignment { element, candidate, .. }: Assignment,
     let subject = element.features[0].subject(&job.part, element.cut());
     // "Chamfer chamfer 1" would say it twice, and so would "Counterbore bore" and "Engrave engraving".
     let is_repeated = |word: &str| word == step.name || word == "bore" && step.name.ends_with(word);
-    let is_cut = subject.split(' ').any(is_repeated) || matches!(element.cut().shape, Shape::Teeth | Shape::Lettering);
+    let is_cut = subject.split(' ').any(is_repeated)
+        || element.cut().is_rest
+        || matches!(element.cut().shape, Shape::Teeth | Shape::Lettering);
     let action = if is_cut { "Cut".into() } else { capitalised(&step.name) };
     // A tilted table or a driven tool works from more than the set-up's own side.
     let direction = &candidate.approach.direction;

@@ -12,8 +12,6 @@ use crate::work_centres;
 
 /// Millimetres that a hand grinder needs in front of an edge.
 const ROOM_TO_GRIND: f64 = 20.0;
-/// A bevel takes this many times as long as deburring its edge, for each millimetre of thickness.
-const BEVEL_IN_DEBURRINGS: f64 = 2.0;
 
 /// The grinding, and the lumps that are left. They share by area what the blank has more than the part.
 pub fn finish(
@@ -52,7 +50,7 @@ pub fn finish(
                 number(ground_area, 0)
             ),
             faces: faces_of(&ground),
-            minutes: bench.minutes + BEVEL_IN_DEBURRINGS * ground_area / job.shop.labour.deburring,
+            minutes: bench.minutes + ground_area / job.shop.labour.bevelling,
             removed_volume: ground.iter().map(|later| volume(later)).sum(),
             reason: "The blank is cut square. Nothing is asked of these edges, which usually meet in a weld.".into(),
             ..Operation::default()

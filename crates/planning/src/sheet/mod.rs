@@ -24,9 +24,6 @@ use crate::stock::Finish;
 use crate::wording::{count_prefix, feature_name, possible_thread_message};
 use crate::work_centres;
 
-/// A laser does not cut a clean hole that is narrower than this share of the thickness.
-const NARROWEST_CUT: f64 = 0.5;
-
 pub struct Formed {
     pub blank: Blank,
     pub setups: Vec<Setup>,
@@ -67,8 +64,7 @@ pub fn form(
 ) -> Result<Formed, Cancelled> {
     let blank = order.piece(job.envelope, job.envelope.product());
     job.report_unexplained(&job.part.recognition.unexplained, remarks);
-    let finish = cutter.map_or(Finish::of_sheet(job.shop), |cutter| Finish::as_cut(job.shop, cutter));
-    let (cut, machined) = sort_features(job, flat, finish, remarks);
+    let (cut, machined) = sort_features(job, flat, cutter.ok(), remarks);
     let (grinding, leftovers) = leftovers::finish(job, flat, &machined, remarks);
     warn_of_possible_threads(job, &cut, remarks);
     let mut setups = Vec::new();
@@ -100,15 +96,17 @@ pub fn nothing_formed(job: &Job, order: &Order, cause: &str, remarks: &mut Remar
 fn sort_features(
     job: &Job,
     flat: &FlatPattern,
-    finish: Finish,
+    cutter: Option<&Machine>,
     remarks: &mut Remarks,
 ) -> (Vec<FeatureId>, Vec<FacesToCut>) {
+    let finish = cutter.map_or(Finish::of_sheet(job.shop), |cutter| Finish::as_cut(job.shop, cutter));
+    let narrowest = cutter.map_or(0.0, |cutter| cutter.narrowest * flat.thickness);
     if !finish.suits_part(&job.part) {
         remarks.cannot("what is asked of the whole part is finer than cutting and bending hold".into());
     }
     let (mut cut, mut machined) = (Vec::new(), Vec::new());
     for (id, feature) in job.part.recognition.features.entries() {
-        if is_machined(job, feature, flat.thickness, finish) {
+        if is_machined(job, feature, narrowest, finish) {
             machined.push(FacesToCut { feature: id, nodes: feature.nodes().collect() });
             continue;
         }
@@ -136,8 +134,8 @@ fn warn_of_possible_threads(job: &Job, cut: &[FeatureId], remarks: &mut Remarks)
 }
 
 /// A shop's own kind is always machined, by the scheme that the shop has for it.
-fn is_machined(job: &Job, feature: &Feature, thickness: f64, finish: Finish) -> bool {
-    let is_narrow = feature.size(SizeName::Diameter).is_some_and(|diameter| diameter < NARROWEST_CUT * thickness);
+fn is_machined(job: &Job, feature: &Feature, narrowest: f64, finish: Finish) -> bool {
+    let is_narrow = feature.size(SizeName::Diameter).is_some_and(|diameter| diameter < narrowest);
     feature.kind.is_custom()
         || match Handling::of(feature).on_sheet {
             OnSheet::Machined => true,

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use super::{CuttingData, Fixture, Labour, Series};
+use super::{CuttingData, Fixture, Labour, Machine, Series};
 
 /// Its file.
 pub const JOB_SHOP: &str = concat!(
@@ -16,6 +16,7 @@ pub const JOB_SHOP: &str = concat!(
 
 #[derive(Deserialize)]
 pub struct Usual {
+    pub machines: Vec<Machine>,
     fixtures: Vec<Fixture>,
     labour: Labour,
     pub cutting: CuttingData,

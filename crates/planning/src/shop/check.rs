@@ -11,7 +11,7 @@ use super::schemes::{Scheme, Step};
 use super::tools::{Sizes, Tool, ToolKind};
 use super::treatments::Treatment;
 use super::workholding::{Fixture, FixtureKind, MOST_HOLDERS};
-use super::{CuttingData, Series, Shop};
+use super::{CuttingData, Labour, Series, Shop};
 
 /// The newest format of a shop's file.
 pub const FORMAT: u32 = 2;
@@ -145,7 +145,10 @@ pub fn shop(shop: &Shop) -> Result<(), Fault> {
     let has_plain_holder = shop.rules.holder_diameter.or(shop.rules.shank).is_some();
     section("rules", require(!has_plain_holder, Flaw::HoldersTwice))?;
     section("fixtures", require(shop.fixtures.len() <= MOST_FIXTURES, Flaw::TooManyFixtures))?;
-    section("labour", positive(shop.labour.deburring, "deburring"))?;
+    let Labour { deburring, breaking, bevelling, .. } = shop.labour;
+    for (rate, key) in [(deburring, "deburring"), (breaking, "breaking"), (bevelling, "bevelling")] {
+        section("labour", positive(rate, key))?;
+    }
     section("cutting", cutting(&shop.cutting))?;
     for (index, entry) in shop.catalogue.iter().enumerate() {
         let fault =
@@ -199,7 +202,7 @@ fn machine(machine: &Machine) -> Result<(), Flaw> {
         Drill => positive(machine.rpm, "rpm"),
         Saw | SurfaceGrinder | CylindricalGrinder | Honing | WireEdm | SinkerEdm | Laser | Waterjet | Plasma
         | GearCutter | Broach | Rolls => positive(machine.area_rate, "area_rate"),
-        Furnace | Press | PressBrake | Bench | Inspection | Coating | Welding => Ok(()),
+        Furnace | Press | PressBrake | Bench | Inspection | Coating => Ok(()),
     }
 }
 
@@ -251,6 +254,7 @@ fn cutting(data: &CuttingData) -> Result<(), Flaw> {
         (data.peck, "peck"),
         (data.nose_radius, "nose_radius"),
         (data.cusp, "cusp"),
+        (data.overspeed, "overspeed"),
         (data.wall_step, "wall_step"),
     ];
     let of_tools = data

@@ -11,7 +11,10 @@ use super::tools::ToolKind;
 pub struct Labour {
     pub first_off: f64,
     pub sample: f64,
+    pub proving: f64,
     pub deburring: f64,
+    pub breaking: f64,
+    pub bevelling: f64,
     #[serde(default)]
     programming: HashMap<MachineKind, f64>,
 }
@@ -47,6 +50,7 @@ pub struct CuttingData {
     pub cusp: f64,
     pub wall_step: f64,
     pub skim: f64,
+    pub overspeed: f64,
     #[serde(default)]
     pub(super) tools: HashMap<ToolKind, Running>,
 }

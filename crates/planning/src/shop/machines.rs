@@ -28,6 +28,9 @@ pub struct Machine {
     pub holds: f64,
     /// Of the edge that a saw or a profile cutter leaves. None for the shop's usual one.
     pub roughness: Option<f64>,
+    /// Of a profile cutter, in thicknesses. A narrower opening comes out tapered or burnt, and is machined instead.
+    #[serde(default = "half")]
+    pub narrowest: f64,
     /// The groups, materials and grades that a profile cutter does not take.
     #[serde(default)]
     not_for: Vec<String>,
@@ -49,6 +52,10 @@ pub struct Subcontract {
 
 /// Plastics that give off acid or char under a beam. No shop's file can allow them.
 const NEVER_LASERED: [&str; 5] = ["PVC", "PTFE", "PCTFE", "PVDF", "FR4"];
+
+fn half() -> f64 {
+    0.5
+}
 
 fn unscaled() -> f64 {
     1.0
@@ -78,7 +85,6 @@ pub enum MachineKind {
     Broach,
     Rolls,
     Coating,
-    Welding,
 }
 
 impl MachineKind {
@@ -89,6 +95,15 @@ impl MachineKind {
 }
 
 impl Machine {
+    /// A saw that says nothing of its cut is as coarse as the built-in one.
+    pub(super) fn fill_in(&mut self) {
+        let usual = super::built_in::USUAL.machines.iter().find(|usual| usual.kind == MachineKind::Saw);
+        if let Some(usual) = usual.filter(|_| self.kind == MachineKind::Saw) {
+            self.roughness = self.roughness.or(usual.roughness);
+            self.holds = if self.holds > 0.0 { self.holds } else { usual.holds };
+        }
+    }
+
     /// Whether it spins the part, which then lies with its length along the third travel.
     pub fn spins_part(&self) -> bool {
         matches!(self.kind, MachineKind::Lathe | MachineKind::CylindricalGrinder)

@@ -5,7 +5,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::check::{self, FORMAT, Fault};
-use super::{Holder, Shop, Tool};
+use super::{Holder, Machine, Shop, Tool};
 
 const MOST_BYTES: usize = 1 << 20;
 /// No length, time or price is this large, and sums of such figures stay finite.
@@ -57,6 +57,7 @@ impl Shop {
             (shop.rules.holder_diameter, shop.rules.shank) = (None, None);
         }
         shop.tools.iter_mut().for_each(Tool::spell_out);
+        shop.machines.iter_mut().for_each(Machine::fill_in);
         check::shop(&shop).map_err(|fault| ShopError::Unsound { line: line_of(place_of(&fault, &root)), fault })?;
         Ok(shop)
     }

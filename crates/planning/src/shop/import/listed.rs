@@ -8,6 +8,8 @@ const LONGEST_NAME: usize = 100;
 const SIZES: std::ops::RangeInclusive<f64> = 0.01..=5000.0;
 /// Degrees: the point of a twist drill.
 const USUAL_POINT: f64 = 118.0;
+/// Millimetres. A cutter with no larger radius at its corner leaves what passes for a sharp one.
+const SLIGHT_CORNER: f64 = 0.3;
 /// The share of a tool's overall length that is taken to cut, where a library gives no more than that length.
 const GUESSED_SHARE: f64 = 0.5;
 
@@ -19,6 +21,8 @@ pub struct Listed {
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum LeftOut {
+    #[error("its corner radius would be left in every floor that it finishes")]
+    BullNose,
     #[error("a {0} does not cut")]
     NotACutter(&'static str),
     #[error("plans have no tool of the shape `{0}`")]
@@ -120,8 +124,10 @@ impl Cutter {
             }
             (_, angle) => angle,
         };
-        if kind == ToolKind::EndMill && given(figures.corner_radius).is_some() {
-            notes.push("it is planned without its corner radius".into());
+        match given(figures.corner_radius).filter(|_| kind == ToolKind::EndMill) {
+            Some(radius) if radius > SLIGHT_CORNER => return Err(LeftOut::BullNose),
+            Some(_) => notes.push("it is planned without its corner radius".into()),
+            None => {}
         }
         Ok(Self {
             kind,
