@@ -2,10 +2,12 @@
 
 use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
+use sidecad_brep::geometry::{Vector, aligned};
 use sidecad_brep::model::NodeId;
 
 use crate::job::Job;
 use crate::machining::{self, FacesToCut};
+use crate::part::FinishedPart;
 use crate::plan::{Blank, Remarks, Setup, Simulation, Spot};
 use crate::sheet::{self, Formed};
 use crate::stock::Stock;
@@ -35,6 +37,9 @@ impl<'a> Start<'a> {
         }
         job.part.is_held_by_body = job.part.turning_axis.is_some() && !stock.is_supplied && !stock.is_gripped();
         let to_cut = machining::faces_to_cut(&job, &stock, &mut remarks);
+        if stock.is_block() && !stock.has_grip(&job.part) && is_all_on_second_side(&job.part, &to_cut) {
+            job.part.turn_over();
+        }
         let made: HashSet<_> = setups.iter().flat_map(|it| &it.operations).flat_map(|it| &it.features).collect();
         remarks.as_supplied.retain(|feature| !made.contains(feature));
         let existing_faces = stock.faces_at_size(&job.part).into_iter().collect();
@@ -81,4 +86,17 @@ impl<'a> Start<'a> {
         simulation.leftover_volume += self.leftovers.iter().fold(0.0, |sum, spot| sum + spot.volume);
         simulation.leftovers.extend(self.leftovers.iter().cloned());
     }
+}
+
+/// Whether some features can be cut only from the second side, and none only from the first. The outline would then
+/// take a set-up of its own on the first.
+fn is_all_on_second_side(part: &FinishedPart, to_cut: &[FacesToCut]) -> bool {
+    let is_needed = |side: Vector| {
+        to_cut.iter().any(|faces| {
+            let feature = part.feature(faces.feature);
+            let is_open_to = |side: Vector| feature.approaches.iter().any(|approach| aligned(approach, &side));
+            is_open_to(side) && !is_open_to(-side)
+        })
+    };
+    is_needed(-part.first_up) && !is_needed(part.first_up)
 }

@@ -20,11 +20,14 @@ const SHARE_OF_ROOM: f64 = 0.4;
 const CUTTERS: [f64; 2] = [1.0, 25.0];
 
 /// The diameter of the largest cutter for a sharp corner of some depth, between walls that leave so much room.
-pub fn cutter_for(access: Access, depth: f64, room: f64) -> f64 {
+pub(super) fn cutter_for(access: Access, corners: &InsideCorners, depth: f64, room: f64) -> f64 {
+    // A cutter that nearly fills a V or a dovetail would leave much of it uncut, however deep that is.
+    let largest = if corners.has_narrow_corner { SHARE_OF_ROOM * room } else { f64::INFINITY };
     match access.rules.sharp_corner_radius {
         Some(radius) if radius > 0.0 => 2.0 * radius,
         _ => (depth / DEPTH_IN_DIAMETERS)
             .max(SMALLEST_USUAL_CUTTER.min(SHARE_OF_ROOM * room))
+            .min(largest)
             .clamp(CUTTERS[0], CUTTERS[1]),
     }
 }

@@ -18,6 +18,8 @@ const LEAN: f64 = 0.01;
 const FLOOR: f64 = 0.5;
 /// Radians (15°). A small cutter leaves less than 0.01 mm in a corner that turns less.
 const SOFT_CORNER: f64 = 0.26;
+/// Radians (105°). A corner that turns more is so narrow that a cutter stops far short of its root.
+const NARROW_CORNER: f64 = 1.83;
 /// Millimetres.
 const SLIGHT_RADIUS: f64 = 0.21;
 /// Millimetres. A wall that needs a smaller cutter would slow the whole outline down, and is cut by itself.
@@ -221,7 +223,8 @@ fn approach(access: Access, shape: Shape, nodes: &[NodeId], direction: Vector) -
     let depth = if is_edge_break && has_slopes { 0.0 } else { span.length() };
     let reach = access.reach_along(nodes, direction, depth);
 
-    let allowed = if is_drawn_sharp { super::corners::cutter_for(access, depth, room) } else { f64::INFINITY };
+    let allowed =
+        if is_drawn_sharp { super::corners::cutter_for(access, &corners, depth, room) } else { f64::INFINITY };
     let is_followed =
         |&&node: &&NodeId| !is_slight_blend(work, node) && corners.sharp.iter().all(|it| it.faces != [node; 2]);
     let concave =
@@ -241,6 +244,8 @@ pub(super) struct InsideCorners {
     has_sharp_foot: bool,
     /// Those that no cutter leaves.
     pub sharp: Vec<SharpCorner>,
+    /// Whether one of those is narrower than 75°.
+    pub has_narrow_corner: bool,
 }
 
 pub(super) struct SharpCorner {
@@ -287,6 +292,7 @@ impl InsideCorners {
                 } else if seen.insert(side.coedge.edge) {
                     let length = work.body.edges[side.coedge.edge].curve.length();
                     corners.sharp.push(SharpCorner { length, faces: [node, other], has_radius: false });
+                    corners.has_narrow_corner |= turn < -NARROW_CORNER;
                 }
             }
         }

@@ -134,7 +134,8 @@ fn confine(access: Access, feature: &Feature, division: Division, cuts: &mut [Cu
         for approach in cut.approaches.iter_mut().filter(|approach| !approach.is_turned) {
             approach.room = approach.room.min(width);
             if approach.is_drawn_sharp {
-                let cutter = corners::cutter_for(access, approach.reach.depth, approach.room);
+                let found = milled::InsideCorners::of(access, &cut.nodes, &approach.direction);
+                let cutter = corners::cutter_for(access, &found, approach.reach.depth, approach.room);
                 approach.corner_diameter = approach.corner_diameter.min(cutter);
             }
         }

@@ -63,12 +63,24 @@ impl<'a> Clamping<'a, '_> {
             let rows = self.rows(&frame);
             let [length, heights] = [Span::of(rows.iter().map(|row| row.y)), Span::of(rows.iter().map(|row| row.z))];
             let between = Between { frame, rows, length, heights };
+            grips.extend(self.beside_cuts(fixture, &between));
             grips.extend(self.jaw_tops(fixture, &between).into_iter().filter_map(|top| match fixture.kind {
                 FixtureKind::SoftJaws => self.in_soft_jaws(fixture, &between, top),
                 _ => self.in_hard_jaws(fixture, &between, top),
             }));
         }
         grips
+    }
+
+    /// A full depth of grip on sides that need no cut, while the tools go lower elsewhere, as at a flat bar's ends.
+    fn beside_cuts(&self, fixture: &'a Fixture, between: &Between) -> Option<Grip<'a>> {
+        let heights = between.heights;
+        let is_cut_to_foot = (self.lowest_cut)(&self.up) - 2.0 * CLEARANCE < heights.low + fixture.grip;
+        if fixture.kind != FixtureKind::Vice || !is_cut_to_foot {
+            return None;
+        }
+        let top = heights.at(DEEPEST).min(heights.low + fixture.jaw.depth);
+        self.in_hard_jaws(fixture, between, top).filter(|grip| grip.holds_waste_to.is_none())
     }
 
     /// The heights to which the jaws may come, the highest first. Where bosses hang below the widest walls, depths are

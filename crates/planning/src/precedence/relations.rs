@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use sidecad_annotations::Datum;
 use sidecad_brep::geometry::aligned;
 use sidecad_brep::model::NodeId;
-use sidecad_features::{Feature, FeatureId};
+use sidecad_features::{Feature, FeatureId, Kind};
 
 use super::rule::Rule;
 use crate::cuts::Cut;
@@ -172,6 +172,11 @@ impl<'a> Surroundings<'a> {
             }
             Place::Groove => {
                 beside.filter(|&other| self.place_of(other).is_outer()).map(|other| (Rule::Parent, other)).collect()
+            }
+            // A flat that came first would be milled through all of the bar's waste, and interrupt the turning.
+            Place::Inner if matches!(self.feature.kind, Kind::Flat | Kind::Polygon) => {
+                let diameters = beside.filter(|&other| self.place_of(other) == Place::TurnedOutside);
+                diameters.map(|other| (Rule::Parent, other)).collect()
             }
             Place::Side | Place::Contour | Place::TurnedOutside | Place::Inner => Vec::new(),
         }
