@@ -1,5 +1,6 @@
 """Replays a plan with Booleans, and lists what is wrong with it."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -69,19 +70,22 @@ def joined(triangles):
 
 
 def sawn_stock(case):
-    """The part with the shop's allowance all round, and the rest of the stock's stated size at one end, to grip."""
+    """The stock of the stated size. The part is in its middle, but for the grip below it in the first set-up."""
     low, high = np.reshape(case.part.solid.bounding_box(), (2, 3))
-    allowance, stated = case.shop["stock"]["allowance"], vector(case.reply["stock"]["size"])
-    low, high = low - allowance, high + allowance
-    beyond = np.array([low - case.first_stock.min(0), case.first_stock.max(0) - high])
-    if case.reply["stock"]["form"] == "bar":
-        start = low[2] if beyond[1, 2] > beyond[0, 2] else high[2] - stated[2]
-        return Manifold.cylinder(stated[2], stated[0] / 2, -1, SEGMENTS).translate((0, 0, start))
-    end, axis = np.unravel_index(beyond.argmax(), beyond.shape)
-    grip = stated.sum() - (high - low).sum()
-    (low, high)[end][axis] += grip if end else -grip
-    assert np.allclose(sorted(high - low), sorted(stated), atol=PLAY), "the stock is not the part and its allowances"
-    return Manifold.cube(high - low).translate(low)
+    stated, form = vector(case.reply["stock"]["size"]), case.reply["stock"]["form"]
+    up = vector(next(setup["direction"] for setup in case.reply["setups"] if setup["side"]))
+    axis = np.abs(up).argmax()
+    # The first set-up leaves the end that it holds as it was sawn, and so shows which way round the stock lies.
+    least, most = case.first_stock.min(0), case.first_stock.max(0)
+    orders = map(np.array, itertools.permutations(stated))
+    size = min(orders, key=lambda order: np.delete(np.abs(order - (most - least)), axis).sum())
+    corner = (low + high - size) / 2
+    corner[axis] = least[axis] if up[axis] > 0 else most[axis] - size[axis]
+    assert all(corner < low + PLAY) and all(corner + size > high - PLAY), "the stock does not hold the part"
+    if form == "bar":
+        return Manifold.cylinder(size[2], size[0] / 2, -1, SEGMENTS).translate((0, 0, corner[2]))
+    assert form in ("block", "flat_bar", "plate"), f"cannot replay a plan from {form}"
+    return Manifold.cube(size).translate(corner)
 
 
 def check_grip(name, fixture, stock, findings):
@@ -125,7 +129,7 @@ def replay_setup(setup, case, stock, findings):
     """Returns the stock as the set-up leaves it."""
     name, fixture, loaded = f"set-up {setup['number']}", case.fixtures[setup["number"]], stock
     check_grip(name, fixture, stock.least, findings)
-    cuts = []
+    cuts, approaches = [], {}
     for operation in setup["operations"]:
         tool = tool_of(operation, case.part, case.shop, fixture)
         cut = tool.cut()
@@ -135,7 +139,12 @@ def replay_setup(setup, case, stock, findings):
         elif len(tool.faces) == 1 and operation["scheme"]:
             subject = "facing"
         title = f"operation {operation['number']} ({operation['description']})"
-        findings.compare(subject, title, operation["removedVolume"], *removed(cut, stock))
+        least, most = removed(cut, stock)
+        # A pass along a wall goes PLAY too deep. That cancels out only if the pass before it came from the same side.
+        if any(approaches.get(face, operation["approach"]) != operation["approach"] for face in operation["faces"]):
+            least -= (stock.least ^ cut.least ^ case.part.solid).volume()
+        approaches.update(dict.fromkeys(operation["faces"], operation["approach"]))
+        findings.compare(subject, title, operation["removedVolume"], least, most)
         stock = Cut(stock.least - cut.most, stock.most - cut.least)
         check_clearance(tool, case, fixture, stock.least, findings)
         cuts.append(cut)

@@ -22,6 +22,12 @@ fn route(plan: &Value) -> Vec<String> {
     list(&plan["setups"]).iter().map(|setup| name(setup).trim().to_owned()).collect()
 }
 
+/// The built-in shop with no catalogue, in which a part is machined all over from a block or a bar.
+fn shop_without_catalogue(desk: &Desk) -> &'static str {
+    let shop = desk.text(&["shops", "show"]);
+    desk.write("no-catalogue.toml", format!("catalogue = []\n{}", &shop[..shop.find("[[catalogue]]").unwrap()]))
+}
+
 /// The steps done to a feature, each as `step: tool`.
 fn steps(plan: &Value, feature: &Value) -> Vec<String> {
     let own = operations(plan).into_iter().filter(|operation| list(&operation["featureIds"]).contains(&feature["id"]));
@@ -80,7 +86,8 @@ fn every_fixture_gets_a_plan_that_holds() {
 
 #[test]
 fn a_plain_plate_takes_two_set_ups_on_the_cheapest_mill() {
-    let plan = checked(&Desk::new(), &fixture("patterns"), &["-n", "20"]);
+    let desk = Desk::new();
+    let plan = checked(&desk, &fixture("patterns"), &["-n", "20", "--shop", shop_without_catalogue(&desk)]);
     assert_eq!(
         route(&plan).iter().map(|setup| setup.split(' ').next().unwrap()).collect::<Vec<_>>(),
         ["SAW", "VMC3", "VMC3", "BENCH", "QC"]
@@ -95,7 +102,9 @@ fn a_plain_plate_takes_two_set_ups_on_the_cheapest_mill() {
 
 #[test]
 fn no_tilt_reaches_the_side_that_is_held() {
-    let plan = checked(&Desk::new(), &example("motor-mount"), &["--pin", "machine=VMC5"]);
+    let desk = Desk::new();
+    let flags = ["--pin", "machine=VMC5", "--shop", shop_without_catalogue(&desk)];
+    let plan = checked(&desk, &example("motor-mount"), &flags);
     assert_eq!(route(&plan), ["SAW", "VMC5 -Z", "VMC5 +Z", "BENCH", "QC"]);
 }
 
@@ -108,14 +117,15 @@ fn a_lying_cylinder_is_cut_from_two_sides() {
 #[test]
 fn a_shaft_is_turned_from_bar() {
     let (desk, file) = (Desk::new(), fixture("shaft"));
-    let (plan, features) = (checked(&desk, &file, &[]), desk.json(&["features", &file]));
-    assert_eq!((&plan["stock"]["form"], number(&plan["stock"]["size"]["x"])), (&"bar".into(), 35.0));
+    let shop = shop_without_catalogue(&desk);
+    let (plan, features) = (checked(&desk, &file, &["--shop", shop]), desk.json(&["features", &file]));
+    assert_eq!((&plan["stock"]["form"], number(&plan["stock"]["size"]["x"])), (&"bar".into(), 40.0));
     assert_eq!(
         steps(&plan, feature(&features, "outer_diameter", "diameter", 30.0)),
         ["rough: turning tool", "finish: turning tool"]
     );
     assert_eq!(steps(&plan, feature(&features, "groove", "width", 3.0)), ["groove: grooving tool 3mm"]);
-    let without_driven_tools = checked(&desk, &file, &["--down", "TURNMILL,VMC5"]);
+    let without_driven_tools = checked(&desk, &file, &["--shop", shop, "--down", "TURNMILL,VMC5"]);
     assert!(
         ["LATHE", "VMC3"].iter().all(|code| route(&without_driven_tools).iter().any(|setup| setup.starts_with(code)))
     );
@@ -227,13 +237,14 @@ fn jaws_do_not_reach_over_a_flange() {
 
 #[test]
 fn one_cutter_roughs_before_it_finishes_and_like_steps_share_a_line() {
-    let plan = checked(&Desk::new(), &example("bearing-flange"), &["-n", "20"]);
-    let turning = list(&plan["setups"][1]["operations"]).iter().filter(|it| it["toolKind"] == "turning_tool");
+    let desk = Desk::new();
+    let plan = checked(&desk, &fixture("shaft"), &["--shop", shop_without_catalogue(&desk)]);
+    let turning = list(&plan["setups"][0]["operations"]).iter().filter(|it| it["toolKind"] == "turning_tool");
     let stages: Vec<_> = turning.map(|it| number(&it["stage"])).collect();
     assert!(stages.is_sorted() && stages.len() > 4, "{stages:?}");
 
     // The callouts that tell the two holes apart show only on their last step.
-    let (desk, file) = (Desk::new(), example("motor-mount"));
+    let file = example("motor-mount");
     let features = desk.json(&["features", &file]);
     let holes = blind_holes(&features);
     let plan =
@@ -244,31 +255,38 @@ fn one_cutter_roughs_before_it_finishes_and_like_steps_share_a_line() {
 }
 
 #[test]
-fn sharp_corners_are_eroded_or_reported_but_never_milled() {
+fn corners_that_must_be_sharp_are_eroded_or_reported() {
     let (desk, file) = (Desk::new(), fixture("pockets"));
     let features = desk.json(&["features", &file]);
     let (blind, through) =
         (feature(&features, "pocket", "depth", 5.0), feature(&features, "through_pocket", "length", 22.0));
-    let plan = checked(&desk, &file, &[]);
+    let plan = checked(&desk, &file, &["--sharp-corners"]);
     assert_eq!(steps(&plan, blind).last().unwrap(), "spark-erode: electrode");
-    assert!(matches!(&steps(&plan, through)[..], [open, wire] if open.starts_with("open") && wire == "wire-cut: wire"));
+    assert!(
+        matches!(&steps(&plan, through)[..], [rough, .., wire] if rough.starts_with("rough") && wire == "wire-cut: wire")
+    );
     let triangle = feature(&features, "pocket", "depth", 6.0);
     let roughing = operations(&plan)
         .into_iter()
         .find(|operation| list(&operation["featureIds"]).contains(&triangle["id"]))
         .unwrap();
     assert!(number(&roughing["toolDiameter"]) < 10.0, "its inscribed circle is Ø10: {roughing}");
-    assert!(has_warning(&plan, "sharp_corner", "radius"));
-    assert!(cause(&checked(&desk, &file, &["--material", "POM"]), blind).contains("sharp inside corners"));
+    assert!(has_warning(&plan, "edm", "what no cutter of the shop does"));
+    assert!(
+        cause(&checked(&desk, &file, &["--sharp-corners", "--material", "POM"]), blind)
+            .contains("corners must be sharp")
+    );
 }
 
 #[test]
-fn no_cutter_is_sent_into_an_acute_valley() {
+fn an_acute_valley_is_wire_cut_or_left_with_a_small_radius() {
     let (desk, file) = (Desk::new(), fixture("slots"));
     let features = desk.json(&["features", &file]);
-    assert_eq!(
-        steps(&checked(&desk, &file, &[]), feature(&features, "through_slot", "depth", 9.0)),
-        ["wire-cut: wire"]
+    let valley = feature(&features, "through_slot", "depth", 9.0);
+    assert_eq!(steps(&checked(&desk, &file, &["--sharp-corners"]), valley).last().unwrap(), "wire-cut: wire");
+    let plan = checked(&desk, &file, &[]);
+    assert!(
+        steps(&plan, valley).contains(&"finish: ball mill Ø3".into()) && has_warning(&plan, "sharp_corner", "R1.5")
     );
 }
 
@@ -314,7 +332,8 @@ fn nothing_that_is_asked_of_the_whole_part_is_lost() {
     ));
     let gripless = checked(&desk, &fixture("holes"), &["--stock", "282x62x31"]);
     assert!(has_warning(&gripless, "holding", "half from each side"));
-    assert!(says(&checked(&desk, &example("sensor-bracket"), &["--forbid", "machine=LASER"]), "no laser"));
+    let no_cutter = ["--forbid", "machine=LASER", "--down", "JET"];
+    assert!(says(&checked(&desk, &example("sensor-bracket"), &no_cutter), "no laser"));
 }
 
 #[test]
@@ -329,10 +348,11 @@ fn hard_shapes_get_warnings() {
 #[test]
 fn the_planner_may_pin_and_forbid() {
     let (desk, file) = (Desk::new(), example("motor-mount"));
-    let pinned = checked(&desk, &file, &["--pin", "machine=VMC5", "--forbid", "tool=face mill"]);
+    let shop = shop_without_catalogue(&desk);
+    let pinned = checked(&desk, &file, &["--shop", shop, "--pin", "machine=VMC5", "--forbid", "tool=face mill"]);
     assert!(route(&pinned)[1..3].iter().all(|setup| setup.starts_with("VMC5")));
     assert!(operations(&pinned).iter().all(|operation| operation["toolKind"] != "face_mill"));
-    let stuck = checked(&desk, &file, &["--down", "VMC3,VMC5"]);
+    let stuck = checked(&desk, &file, &["--shop", shop, "--down", "VMC3,VMC5"]);
     assert!(
         list(&stuck["unmade"]).iter().any(|unmade| unmade["cause"].as_str().unwrap().contains("no machine that is up"))
     );

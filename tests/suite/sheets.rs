@@ -179,7 +179,9 @@ fn a_part_that_only_looks_like_a_sheet_gets_no_silent_pattern() {
     desk.refuses(&["unfold", &fixture("tube")], "closed tube");
     desk.refuses(&["unfold", &fixture("shaft")], "not sheet metal");
     let tube = run("plan", "square_tube", &[]);
-    assert!(list(&tube["setups"]).is_empty() && tube["unmade"][0]["cause"].as_str().unwrap().contains("closed tube"));
+    assert_eq!([&tube["stock"]["form"], &tube["setups"][0]["workCentre"]], ["hollow_section", "SAW"]);
+    let laser = list(&tube["routes"]).iter().find(|route| route["process"] == "laser").unwrap();
+    assert!(laser["objection"].as_str().unwrap().contains("closed tube"));
     assert!(run("unfold", "pockets", &[])["diagnostics"].to_string().contains("leaves to machine: 7 pockets"));
     let hemmed = run("unfold", "hemmed", &["--k-factor", "0.05"]);
     assert_eq!(hemmed["whole"], true);
@@ -206,7 +208,8 @@ fn a_flange_with_no_relief_is_slit_free_and_its_chamfers_are_said() {
     assert_near(number(&flat["area"]), 70.0 * 90.0 - 30.0 * (20.0 - tab), 1e-4);
     let said = flat["diagnostics"].to_string();
     assert!(said.contains("a slit of no width") && said.contains("leaves to machine: 2 chamfers"), "{said}");
-    assert!(run("plan", "no_relief", &[])["unmade"].to_string().contains("2 chamfers"));
+    let plan = run("plan", "no_relief", &[]);
+    assert!(list(&plan["unmade"]).is_empty() && plan["setups"].to_string().contains("Grind 2 bevelled edges by hand"));
 }
 
 #[test]

@@ -28,14 +28,17 @@ pub struct Case {
 }
 
 impl Case {
+    /// The shop has no catalogue, so that the part is machined all over from a block or a bar.
     pub fn new(part: &Part) -> Self {
         let body = part.body();
         let options = Options { process: Some(Process::Machined), ..Options::default() };
+        let mut shop = Shop::read(JOB_SHOP.as_bytes()).unwrap();
+        shop.catalogue.clear();
         Self {
             recognition: sidecad_features::recognise(&body, &options, &[], &Cancel::default()).unwrap(),
             body,
             requirements: Requirements::default(),
-            shop: Shop::read(JOB_SHOP.as_bytes()).unwrap(),
+            shop,
             choices: Choices::default(),
             material: "steel",
             stock: None,

@@ -1,10 +1,16 @@
 //! Checks a plan against what `features` and `inspect` say of the part, with none of the planner's code.
 
 use std::collections::{HashMap, HashSet};
+use std::f64::consts::PI;
 
 use serde_json::Value;
 
 use crate::support::{Desk, list, number, xyz};
+
+/// Millimetres within which two sizes are the same.
+const SAME_SIZE: f64 = 0.03;
+/// What a round of R1 or a chamfer of 0.5 takes off, at most, in mm³ for each mm² of its face.
+const TAKEN_BY_HAND: f64 = 0.18;
 
 pub fn operations(plan: &Value) -> Vec<&Value> {
     list(&plan["setups"]).iter().flat_map(|setup| list(&setup["operations"])).collect()
@@ -26,13 +32,15 @@ pub fn checked(desk: &Desk, file: &str, flags: &[&str]) -> Value {
     let features: HashMap<_, _> =
         list(&found["features"]).iter().map(|feature| (feature["id"].as_str().unwrap(), feature)).collect();
     let faces: HashMap<_, _> = list(&part["faces"]).iter().map(|face| (face["id"].as_str().unwrap(), face)).collect();
+    let supplied = supplied_faces(&plan, &found, &features, &faces);
     let faults = [
-        accounts(&plan, &found),
+        accounts(&plan, &found, &supplied),
+        broken_by_hand(&plan, &features),
         order(&plan, &features),
         tools(&plan, &features, &faces),
-        holding(&plan, &features),
+        holding(&plan, &features, &supplied),
         sums(&plan),
-        volumes(&plan, &part),
+        volumes(&plan, &part, &features, &faces),
     ];
     assert_eq!(faults.concat(), [""; 0], "{file} {flags:?}");
     plan
@@ -47,29 +55,94 @@ fn shared_faces(plan: &Value) -> HashSet<&str> {
     uses.filter(|&step| !seen.insert(step)).map(|(face, _)| face).collect()
 }
 
+/// The faces that the stock has before anything is cut. Only of a casting is the plan's word taken for them.
+fn supplied_faces<'a>(
+    plan: &Value,
+    found: &Value,
+    features: &HashMap<&str, &Value>,
+    faces: &HashMap<&'a str, &Value>,
+) -> HashSet<&'a str> {
+    let (stock, size) = (&plan["stock"], xyz(&plan["stock"]["size"]));
+    let is_near = |a: f64, b: f64| (a - b).abs() < SAME_SIZE;
+    let is_plane = |face: &Value| face["surface"]["type"] == "SURFACE_TYPE_PLANE";
+    let has_opposite_at = |face: &Value, distance: f64| {
+        let normal = xyz(&face["normal"]);
+        let height = |face: &Value| dot(xyz(&face["point"]), normal);
+        let mut opposite =
+            faces.values().filter(|other| is_plane(other) && dot(xyz(&other["normal"]), normal) < -0.999);
+        is_plane(face) && opposite.any(|other| is_near(height(face) - height(other), distance))
+    };
+    let is_round = |face: &Value, diameter: f64, is_bore: bool| {
+        let surface = &face["surface"];
+        surface["type"] == "SURFACE_TYPE_CYLINDER"
+            && surface["concave"] == is_bore
+            && is_near(2.0 * number(&surface["radius"]), diameter)
+    };
+    let has = |id: &str, face: &Value| match stock["form"].as_str().unwrap() {
+        "block" => size.iter().any(|&side| has_opposite_at(face, side)),
+        // Their other sides are sawn or cut, and so need an operation that names them.
+        "flat_bar" | "plate" | "sheet" => {
+            let ordered_by = stock["title"].as_str().unwrap().split(',').next().unwrap();
+            ordered_by.split(' ').filter_map(|word| word.parse().ok()).any(|side| has_opposite_at(face, side))
+        }
+        "bar" => is_round(face, size[0], false),
+        "tube" => is_round(face, size[0], false) || is_round(face, size[0] - 2.0 * number(&stock["wall"]), true),
+        "hex_bar" => has_opposite_at(face, size[0].min(size[1])),
+        "hollow_section" | "angle" | "channel" | "beam" => {
+            let readings = list(&found["bodies"]).iter().flat_map(|body| list(&body["madeFrom"]));
+            readings.filter(|reading| reading["form"] == stock["form"]).any(|section| {
+                dot(xyz(&face["normal"]), xyz(&section["frame"]["z"])).abs() < 0.001
+                    && words(&section["facesToMachine"]).all(|other| other != id)
+            })
+        }
+        "casting" => words(&plan["asSupplied"]).any(|own| words(&features[own]["faces"]).any(|own| own == id)),
+        form => panic!("`{form}` is no form of stock"),
+    };
+    faces.iter().filter(|(id, face)| has(id, face)).map(|(&id, _)| id).collect()
+}
+
 /// Every face is cut to size, supplied, or belongs to something that is reported.
-fn accounts(plan: &Value, found: &Value) -> Vec<String> {
+fn accounts(plan: &Value, found: &Value, supplied: &HashSet<&str>) -> Vec<String> {
     let cut: HashSet<_> = operations(plan).into_iter().flat_map(|operation| words(&operation["faces"])).collect();
+    let is_made = |face: &str| cut.contains(face) || supplied.contains(face);
     let unmade = list(&plan["unmade"]);
     let reported =
         |feature: &Value| unmade.iter().any(|item| item["featureId"] == feature["id"] && item["cause"] != "");
     let mut faults = Vec::new();
     for feature in list(&found["features"]) {
-        let is_cut = match plan["stock"]["form"] == "casting" || !list(&plan["asSupplied"]).is_empty() {
-            true => words(&feature["faces"]).any(|face| cut.contains(face)),
-            false => words(&feature["faces"]).all(|face| cut.contains(face)),
+        let is_whole = match plan["stock"]["form"] == "casting" {
+            true => words(&feature["faces"]).any(is_made),
+            false => words(&feature["faces"]).all(is_made),
         };
-        if !is_cut && !reported(feature) && !list(&plan["asSupplied"]).contains(&feature["id"]) {
+        if !is_whole && !reported(feature) {
             faults.push(format!("{} is dropped", feature["id"]));
         }
     }
     let named: HashSet<_> = unmade.iter().flat_map(|item| words(&item["faces"])).collect();
     faults.extend(
         words(&found["unexplainedFaces"])
-            .filter(|face| !named.contains(face) && !cut.contains(face))
+            .filter(|face| !named.contains(face) && !is_made(face))
             .map(|face| format!("#{face} is dropped")),
     );
     faults
+}
+
+/// Only rounds up to R1 and chamfers up to 0.5 are left to the bench.
+fn broken_by_hand(plan: &Value, features: &HashMap<&str, &Value>) -> Vec<String> {
+    let is_small = |id: &&str| {
+        let sizes = &features[id]["parameters"];
+        match features[id]["kind"].as_str().unwrap() {
+            "fillet" => number(&sizes["radius"]) < 1.0 + SAME_SIZE,
+            "chamfer" => number(&sizes["size"]) < 0.5 + SAME_SIZE,
+            _ => false,
+        }
+    };
+    let broken = edge_breaking(plan).flat_map(|operation| words(&operation["featureIds"]));
+    broken.filter(|id| !is_small(id)).map(|id| format!("{id} cannot be made by hand")).collect()
+}
+
+fn edge_breaking(plan: &Value) -> impl Iterator<Item = &Value> {
+    operations(plan).into_iter().filter(|operation| operation["step"] == "break edges")
 }
 
 /// The stated precedences hold, and so do the rules that the features themselves imply.
@@ -167,11 +240,8 @@ fn tools(plan: &Value, features: &HashMap<&str, &Value>, faces: &HashMap<&str, &
 }
 
 /// A set-up rests on, and is held by, faces that exist by then and that it does not cut.
-fn holding(plan: &Value, features: &HashMap<&str, &Value>) -> Vec<String> {
-    let mut made: HashSet<_> = words(&plan["asSupplied"]).flat_map(|id| words(&features[id]["faces"])).collect();
-    let at_size =
-        list(&plan["unmade"]).iter().filter(|item| item["cause"].as_str().unwrap().contains("leaves nothing to cut"));
-    made.extend(at_size.flat_map(|item| words(&item["faces"])));
+fn holding(plan: &Value, features: &HashMap<&str, &Value>, supplied: &HashSet<&str>) -> Vec<String> {
+    let mut made = supplied.clone();
     let mut faults = Vec::new();
     for setup in list(&plan["setups"]) {
         let cut: HashSet<_> =
@@ -197,23 +267,50 @@ fn holding(plan: &Value, features: &HashMap<&str, &Value>) -> Vec<String> {
 }
 
 /// What is taken and what is left make up what the stock has more than the part, and the verdict follows from them.
-fn volumes(plan: &Value, part: &Value) -> Vec<String> {
+fn volumes(plan: &Value, part: &Value, features: &HashMap<&str, &Value>, faces: &HashMap<&str, &Value>) -> Vec<String> {
     let simulation = &plan["simulation"];
     let is_faulty = !list(&plan["unmade"]).is_empty() || !list(&simulation["collisions"]).is_empty();
     let mut faults =
         Vec::from_iter((plan["verified"] == true && is_faulty).then(|| "it is called verified".to_owned()));
-    let share = match plan["stock"]["form"].as_str() {
-        Some("block") => 1.0,
-        Some("bar") => std::f64::consts::FRAC_PI_4,
+    let stock = &plan["stock"];
+    let ([x, y, z], wall) = (xyz(&stock["size"]), number(&stock["wall"]));
+    let weighed = 1e6 * number(&stock["mass"]) / number(&plan["density"]);
+    let volume = match stock["form"].as_str().unwrap() {
+        "block" | "flat_bar" | "plate" => x * y * z,
+        "bar" => PI / 4.0 * x * y * z,
+        "hex_bar" => 0.75 * x * y * z,
+        "tube" => PI * wall * (x - wall) * z,
+        // Their sizes do not tell their radii and tapers.
+        "hollow_section" | "angle" | "channel" | "beam" => weighed,
         _ => return faults,
     };
-    let waste = share * xyz(&plan["stock"]["size"]).iter().product::<f64>() - number(&part["bodies"][0]["volume"]);
+    if (weighed - volume).abs() > 0.01 * volume {
+        faults.push(format!("{volume} mm³ of stock is weighed as {weighed}"));
+    }
+    let waste = volume - number(&part["bodies"][0]["volume"]);
+    let broken = edge_breaking(plan).flat_map(|operation| words(&operation["faces"]));
+    let by_hand = TAKEN_BY_HAND * broken.map(|face| number(&faces[face]["area"])).sum::<f64>();
     let removed: f64 = operations(plan).iter().map(|operation| number(&operation["removedVolume"])).sum();
     let left = number(&simulation["leftoverVolume"]);
-    if (removed + left - waste).abs() > 0.02 * waste + 1.0 || plan["verified"] == true && left > 0.01 * waste + 1.0 {
+    let (missing, slack) = (waste - removed - left, 0.02 * waste + 1.0);
+    let is_unfinished = plan["verified"] == true && left - left_in_corners(plan, features) > 0.01 * waste + 1.0;
+    if missing < -slack || missing > slack + by_hand || is_unfinished {
         faults.push(format!("of {waste} mm³ of waste, {removed} is taken and {left} is left"));
     }
     faults
+}
+
+/// What is left in the sharp corners that the plan warns of. A lump of over a tenth of its feature is no mere corner.
+fn left_in_corners(plan: &Value, features: &HashMap<&str, &Value>) -> f64 {
+    let warnings = list(&plan["warnings"]).iter().filter(|warning| warning["kind"] == "sharp_corner");
+    let warned: HashSet<_> = warnings.flat_map(|warning| words(&warning["faces"])).collect();
+    let is_in_corner = |lump: &&Value| {
+        words(&lump["faces"]).filter(|face| warned.contains(face)).any(|face| {
+            let mut owners = features.values().filter(|feature| words(&feature["faces"]).any(|own| own == face));
+            owners.any(|feature| number(&lump["volume"]) < 0.1 * number(&feature["removal"]["volume"]))
+        })
+    };
+    list(&plan["simulation"]["leftovers"]).iter().filter(is_in_corner).map(|lump| number(&lump["volume"])).sum()
 }
 
 fn sums(plan: &Value) -> Vec<String> {

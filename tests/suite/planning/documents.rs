@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 
 use super::checker::operations;
+use super::shop_without_catalogue;
 use crate::support::{Desk, example, list, number};
 
 const PAPERS: [&str; 6] = ["--csv", "plan.csv", "--html", "sheets.html", "--estimate", "estimate.html"];
@@ -133,9 +134,10 @@ fn the_set_up_sheets_mark_edits_and_have_no_prices_or_face_numbers() {
 #[test]
 fn a_table_says_which_factors_it_was_planned_with() {
     let desk = Desk::new();
-    let usual = desk.text(&["shops", "show"]);
+    // Machined all over, the part has the three set-ups on the mill that it takes to fit a factor.
+    let usual = read(&desk, shop_without_catalogue(&desk));
     let slow = usual.replace("code = \"VMC3\"\n", "code = \"VMC3\"\nrun_factor = 2\nsetup_factor = 1.25\n");
-    planned(&desk, "motor-mount", &["--shop", desk.write("slow.toml", slow), "--down", "VMC5", "--route", "milling"]);
+    planned(&desk, "motor-mount", &["--shop", desk.write("slow.toml", slow), "--down", "VMC5,DRILL"]);
     let table = read(&desk, "plan.csv");
     let mut lines = table.lines();
     let mut jobs = format!("{},real_minutes_each,real_setup_minutes\n", lines.next().unwrap());

@@ -57,8 +57,8 @@ fn a_mistake_gets_its_line_and_its_cause() {
 fn a_part_is_not_stood_on_end_under_a_low_spindle() {
     let desk = Desk::new();
     let (file, _) = edited(&desk, "travels = [1270, 760, 635]", "travels = [1270, 760, 100]");
-    let plan = checked(&desk, &example("motor-mount"), &["--shop", file, "--down", "VMC5,WEDM"]);
-    assert_eq!(route(&plan), ["SAW", "VMC3 -Z", "VMC3 +Z", "BENCH", "QC"]);
+    let plan = checked(&desk, &example("motor-mount"), &["--shop", file, "--down", "VMC5,WEDM,DRILL"]);
+    assert_eq!(route(&plan), ["SAW", "VMC3 +Z", "BENCH", "QC"]);
     assert_eq!(list(&plan["unmade"]).len(), 2, "the two holes in its end");
     assert!(plan["unmade"][0]["cause"].as_str().unwrap().contains("X up, the stock is too tall"), "{}", plan["unmade"]);
 }
@@ -79,10 +79,10 @@ fn a_shop_may_rough_the_whole_part_first() {
 #[test]
 fn a_shop_may_leave_a_radius_in_sharp_corners() {
     let desk = Desk::new();
-    let (file, _) = edited(&desk, "sharp_corner_radius = 0", "sharp_corner_radius = 1");
+    let (file, _) = edited(&desk, "# sharp_corner_radius = 1", "sharp_corner_radius = 1");
     let plan = checked(&desk, &fixture("blind_steps"), &["--shop", file]);
     assert!(route(&plan).iter().all(|setup| !setup.contains("EDM")) && list(&plan["unmade"]).is_empty());
-    assert!(has_warning(&plan, "sharp_corner", "a radius of 1"));
+    assert!(has_warning(&plan, "sharp_corner", "are left with R1;"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::checker::{checked, operations};
+use super::shop_without_catalogue;
 use crate::support::{Desk, example, fixture, list, number};
 
 fn volume_of(stl: &std::path::Path) -> f64 {
@@ -19,7 +20,8 @@ fn each_set_up_s_stock_is_what_its_operations_leave() {
     let desk = Desk::new();
     std::fs::create_dir(desk.path("models")).unwrap();
     let [stale, own] = ["models/setup-9-stock.stl", "models/setup-9-notes.stl"].map(|name| desk.write(name, "solid"));
-    let plan = desk.json(&["plan", &example("motor-mount"), "--stock-models", "models"]);
+    let shop = shop_without_catalogue(&desk);
+    let plan = desk.json(&["plan", &example("motor-mount"), "--shop", shop, "--stock-models", "models"]);
     assert_eq!([stale, own].map(|name| desk.path(name).exists()), [false, true]);
     let mut left: f64 = ["x", "y", "z"].map(|axis| number(&plan["stock"]["size"][axis])).iter().product();
     let machining: Vec<_> = list(&plan["setups"]).iter().filter(|setup| setup["machineKind"] == "mill").collect();

@@ -158,7 +158,8 @@ fn a_hole_of_a_threads_size_may_be_meant_as_one_unless_it_is_a_tubes_bore() {
 
 #[test]
 fn a_pockets_cutter_is_limited_by_its_width_and_its_corners() {
-    for (radius, largest_cutter) in [(0.0, 0.0), (3.0, 6.0), (8.0, 16.0)] {
+    // A corner that is drawn sharp gets the smallest cutter that is stiff enough for its depth.
+    for (radius, largest_cutter) in [(0.0, 3.2), (3.0, 6.0), (8.0, 16.0)] {
         let case = Case::new(&pocketed(radius));
         check(&case, Kind::Pocket, &["profile from +Z"]);
         let approach = cuts_of(&case, case.feature(&Kind::Pocket)).unwrap()[0].approaches[0];

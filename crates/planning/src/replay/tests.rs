@@ -52,7 +52,8 @@ fn rod(diameter: f64, length: f64) -> Part {
 fn a_block_is_held_by_its_grip_and_then_by_its_sides() {
     let plan = check(&Case::new(&drilled(8.0)), &["vice", "vice"]);
     let words = Vec::from_iter(plan.setups[1..3].iter().map(|it| it.holding.words.replace(char::is_numeric, "")));
-    assert_eq!(words, ["In the vice on the stock,  deep", "In the vice on face # and face #,  deep, against face #"]);
+    let by_sides = "In the vice on the -Y face and the +Y face,  deep, against the -Z face";
+    assert_eq!(words, ["In the vice on the stock,  deep", by_sides]);
 }
 
 #[test]
@@ -88,8 +89,10 @@ fn a_small_part_comes_off_the_bar_and_a_slender_one_has_a_tailstock() {
     let plan = check(&Case::new(&rod(16.0, 30.0)), &["bar collet", "collet"]);
     assert_eq!((plan.setups[0].work_centre.as_str(), plan.stock.size[2]), ("LATHE", 34.3));
     check_has(&plan, &["Part off, leaving 0.3"]);
-    let has_tailstock =
-        |length| check(&Case::new(&shaft(length)), &["collet", "collet"]).setups[1].holding.words.contains("tailstock");
+    let has_tailstock = |length| {
+        let sawn = only_with(Case::new(&shaft(length)), &[FixtureKind::Chuck, FixtureKind::Tailstock]);
+        check(&sawn, &["collet", "collet"]).setups[1].holding.words.contains("tailstock")
+    };
     assert_eq!([60.0, 300.0].map(has_tailstock), [false, true]);
 }
 
@@ -214,6 +217,7 @@ fn added_operations_keep_to_the_holders_the_bans_and_the_furnace() {
 fn a_tool_has_one_stick_out_in_a_set_up() {
     let mut part = drilled(8.0);
     part.sink(part.top(), &Outline::rectangle([20.0, 30.0], [24.0, 40.0], 11.0), 15.0);
+    part.sink(part.top(), &Outline::rectangle([80.0, 30.0], [24.0, 40.0], 11.0), 6.0);
     let plan = Case::new(&part).plan().unwrap();
     let tools = plan.setups.iter().map(|setup| Vec::from_iter(setup.operations.iter().map(|it| &it.tool)));
     let mut differing = 0;

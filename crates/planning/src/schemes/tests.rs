@@ -1,7 +1,7 @@
 use sidecad_features::Kind;
 
 use crate::testing::{Case, drilled, pocketed};
-use crate::{Choice, cuts};
+use crate::{Choice, Plan, cuts};
 
 /// `expected` is the scheme for the main cut of the first feature of a kind, or how the report of none begins.
 #[track_caller]
@@ -24,7 +24,7 @@ fn a_finer_hole_takes_more_steps() {
     let table = [
         (12, 6.3, Ok("drill")),
         (7, 1.6, Ok("drill and ream")),
-        (6, 0.8, Ok("drill, bore and fine bore")),
+        (6, 0.8, Ok("drill and ream twice")),
         (5, 0.2, Ok("drill, bore and hone")),
         (4, 0.2, Err("no scheme holds IT4, Ra 0.2; the finest is `drill, bore and hone`: it holds IT5 at best")),
     ];
@@ -40,9 +40,14 @@ fn a_finer_hole_takes_more_steps() {
 fn sharp_corners_are_eroded_where_the_material_conducts() {
     check(&Case::new(&pocketed(3.0)), Kind::Pocket, Ok("rough and finish"));
     let mut sharp = Case::new(&pocketed(0.0));
-    check(&sharp, Kind::Pocket, Ok("rough and spark-erode"));
+    sharp.choices.keeps_sharp_corners = true;
+    let is_eroded = |plan: &Plan| plan.operations().any(|operation| operation.step == "spark-erode");
+    let plan = sharp.plan().unwrap();
+    assert!(is_eroded(&plan) && plan.is_verified(), "{:?}", plan.notes);
     sharp.material = "plastic";
-    check(&sharp, Kind::Pocket, Err("no scheme can be carried out; `rough and finish`: no cutter leaves its sharp"));
+    let plan = sharp.plan().unwrap();
+    let is_reported = plan.notes.unmade.iter().any(|it| it.cause.starts_with("its inside corners must be sharp"));
+    assert!(!is_eroded(&plan) && is_reported, "{:?}", plan.notes);
 }
 
 #[test]

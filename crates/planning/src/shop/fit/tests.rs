@@ -60,7 +60,7 @@ fn with_no_factor_column_the_plans_had_the_shop_s() {
 #[test]
 fn a_mistake_gets_its_line_and_its_cause() {
     let cases = [
-        ("VMC3,1,2\nHAAS,1,2", "line 3: the shop has no work centre `HAAS`, only SAW, VMC3"),
+        ("VMC3,1,2\nHAAS,1,2", "line 3: the shop has no work centre `HAAS`, only SAW, DRILL, VMC3"),
         ("VMC3,1,1:30", "line 2: the real minutes each `1:30` is not a number"),
         ("VMC3,1,2,5", "line 2: it has more cells than the header"),
         ("VMC3,1,-2", "line 2: a time must not be below 0"),
