@@ -20,6 +20,8 @@ const FLOOR: f64 = 0.5;
 const SOFT_CORNER: f64 = 0.26;
 /// Square millimetres of flat slope that are not worth another side.
 const SMALL_SLOPE: f64 = 300.0;
+/// Radians (105°). A corner that turns more is so narrow that a cutter stops far short of its root.
+const NARROW_CORNER: f64 = 1.83;
 /// Millimetres.
 const SLIGHT_RADIUS: f64 = 0.21;
 /// Millimetres. A wall that needs a smaller cutter would slow the whole outline down, and is cut by itself.
@@ -234,7 +236,8 @@ fn approach(access: Access, shape: Shape, nodes: &[NodeId], direction: Vector) -
     let depth = if is_edge_break && has_slopes { 0.0 } else { span.length() };
     let reach = access.reach_along(nodes, direction, depth);
 
-    let allowed = if is_drawn_sharp { super::corners::cutter_for(access, depth, room) } else { f64::INFINITY };
+    let allowed =
+        if is_drawn_sharp { super::corners::cutter_for(access, &corners, depth, room) } else { f64::INFINITY };
     let is_followed =
         |&&node: &&NodeId| !is_slight_blend(work, node) && corners.sharp.iter().all(|it| it.faces != [node; 2]);
     let concave =
@@ -254,6 +257,8 @@ pub(super) struct InsideCorners {
     has_sharp_foot: bool,
     /// Those that no cutter leaves.
     pub sharp: Vec<SharpCorner>,
+    /// Whether one of those is narrower than 75°.
+    pub has_narrow_corner: bool,
 }
 
 pub(super) struct SharpCorner {
@@ -300,6 +305,7 @@ impl InsideCorners {
                 } else if seen.insert(side.coedge.edge) {
                     let length = work.body.edges[side.coedge.edge].curve.length();
                     corners.sharp.push(SharpCorner { length, faces: [node, other], has_radius: false });
+                    corners.has_narrow_corner |= turn < -NARROW_CORNER;
                 }
             }
         }
