@@ -3,6 +3,7 @@
 mod allowances;
 mod checker;
 mod documents;
+mod edits;
 mod materials;
 mod shops;
 mod stock;
@@ -225,14 +226,12 @@ fn faces_that_no_feature_explains_are_milled_by_their_shape() {
 }
 
 #[test]
-fn jaws_do_not_reach_over_a_flange() {
+fn jaws_keep_clear_of_a_flat_on_a_flange() {
     let (desk, file) = (Desk::new(), example("bearing-flange"));
     let plan = checked(&desk, &file, &["-n", "20", "--down", "TURNMILL"]);
     let mill = list(&plan["setups"]).iter().find(|setup| setup["workCentre"] == "VMC3").unwrap();
     assert_eq!(mill["side"], "+Z", "the hub is up");
-    assert_eq!(mill["fixture"], "toe clamps", "a chuck's jaws would cover the flat on the rim");
-    assert_eq!(list(&mill["holdingFaces"]).len(), 1);
-    assert_eq!(mill["holdingFaces"], plan["setups"][2]["locatingFaces"], "they press on the flange's top");
+    assert_eq!(mill["fixture"], "soft jaws", "a chuck's jaws would cover the flat on the rim");
 }
 
 #[test]

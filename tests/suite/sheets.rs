@@ -209,7 +209,7 @@ fn a_flange_with_no_relief_is_slit_free_and_its_chamfers_are_said() {
     let said = flat["diagnostics"].to_string();
     assert!(said.contains("a slit of no width") && said.contains("leaves to machine: 2 chamfers"), "{said}");
     let plan = run("plan", "no_relief", &[]);
-    assert!(list(&plan["unmade"]).is_empty() && plan["setups"].to_string().contains("Grind 2 bevelled edges by hand"));
+    assert!(list(&plan["unmade"]).is_empty() && plan["setups"].to_string().contains("Grind 2 chamfers by hand"));
 }
 
 #[test]
@@ -296,4 +296,13 @@ fn a_bend_table_may_be_in_another_convention() {
     let table = desk.write("table.csv", "t,r,angle,bd\n1.5,2,90,2.91593\n1.5,3,120,1.42624\n1.5,3,60,8.04863\n");
     assert_near(length(&["--bend-table", table, "--bend-angles", "opening", "--deductions", "sharp"]), expected, 1e-6);
     desk.refuses(&["unfold", &part, "--bend-table", table], "it looks like an opening angle");
+}
+
+#[test]
+fn a_long_curve_is_rolled() {
+    // A quarter of a ring of R200 × 2.
+    let ring = Outline::with_arcs(&[[200.0, 0.0, 0.0], [202.0, 0.0, 90.0], [0.0, 202.0, 0.0], [0.0, 200.0, -90.0]]);
+    let desk = Desk::new();
+    let plan = desk.text(&["plan", desk.write("guard.step", Part::extruded(&ring, 150.0).step())]);
+    assert!(plan.contains("Roll 90° at R200, 150 wide") && plan.contains("Verified"), "{plan}");
 }

@@ -39,8 +39,8 @@ pub struct Assembled {
     pub trouble: usize,
     /// Whether some features have no operations at all, which no other route would mend.
     pub lacks_features: bool,
-    /// How many walls it cuts half from each side, which leaves a line on each, and how many grips are shallow.
-    pub compromises: usize,
+    /// What a shop would pay to be rid of its shallow grips, and of the walls that it cuts half from each side.
+    pub handicap: f64,
     /// From which it can be made again: the solver's answer, and the bans of its problem.
     pub order: Route,
     pub bans: Vec<Ban>,
@@ -74,8 +74,12 @@ impl Assembled {
 
     /// A plan that can be run beats one that cannot, whatever it costs. The better is the less.
     pub fn rank(&self, other: &Self) -> Ordering {
-        let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len(), it.compromises);
-        faults(self).cmp(&faults(other)).then(self.plan.cost().total_cmp(&other.plan.cost()))
+        let faults = |it: &Self| (!it.plan.is_verified(), it.trouble, it.plan.notes.unmade.len());
+        faults(self).cmp(&faults(other)).then(self.handicapped_cost().total_cmp(&other.handicapped_cost()))
+    }
+
+    pub fn handicapped_cost(&self) -> f64 {
+        self.plan.cost() + self.handicap
     }
 }
 
@@ -202,7 +206,7 @@ impl<'a> Assembly<'a> {
             record: None,
             trouble,
             lacks_features: !self.remarks.unmade.is_empty(),
-            compromises: replay.map_or(0, Replay::compromises),
+            handicap: charges::of_compromises(&self.start.job, replay.map_or(0, Replay::compromises)),
             order: route.clone(),
             bans: routing.bans.clone(),
         }

@@ -42,7 +42,14 @@ pub fn of_changes(job: &Job) -> [f64; 3] {
     [machine, setup + job.shop.labour.first_off, tool].map(|minutes| changes.cost(minutes))
 }
 
-/// And for an operation that takes so many minutes on each part.
+/// Not a charge, but what so many compromises weigh against a plan: each of the first two, about as much as another
+/// set-up with its jaws and tools.
+pub fn of_compromises(job: &Job, count: usize) -> f64 {
+    let [_, bare_setup, _] = of_changes(job);
+    3.0 * bare_setup * count.min(2) as f64
+}
+
+/// What the solver counts for an operation that takes so many minutes on each part.
 pub fn of_operation(job: &Job, machine: &Machine, minutes: f64) -> f64 {
     let once = job.shop.labour.programming(machine.kind) + minutes.min(job.shop.labour.proving);
     machine.cost(minutes * f64::from(job.quantity)) + job.shop.changes.cost(once * machine.setup_factor)

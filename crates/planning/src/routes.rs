@@ -31,6 +31,8 @@ pub struct Route<'a> {
     /// As they are made when the part is begun from its first side.
     pub features: Features<'a>,
     estimate: f64,
+    /// The same for routes whose cutters leave the same blank, and so the same machining.
+    blank: usize,
 }
 
 /// The route that is taken with its plan, and all that were weighed.
@@ -60,12 +62,20 @@ pub fn choose<'a>(input: &PlanInput<'a>, readings: &Readings<'a>) -> Result<Chos
     }
     routes.sort_by(|a, b| a.standing().cmp(&b.standing()).then(a.estimate.total_cmp(&b.estimate)));
     let mut best = None::<(Route, Assembled, usize)>;
-    for (place, mut route) in routes.into_iter().enumerate() {
+    let mut replayed = Vec::<(usize, f64, usize)>::new();
+    for mut route in routes {
+        let twin = replayed.iter().find(|(blank, ..)| *blank == route.blank);
+        if let Some(&(_, estimate, place)) = twin {
+            priced.push(route.as_twin_of(&priced[place], estimate));
+            continue;
+        }
         let rival = best.as_ref().map(|(known, assembled, _)| (known, assembled));
-        if rival.is_some_and(|(known, assembled)| place >= MOST_REPLAYED || !route.may_beat(known, assembled)) {
+        if rival.is_some_and(|(known, assembled)| replayed.len() >= MOST_REPLAYED || !route.may_beat(known, assembled))
+        {
             priced.push(route.as_estimated());
             continue;
         }
+        replayed.push((route.blank, route.estimate, priced.len()));
         route.start.warn_of_thin_walls()?;
         let limits = if input.limits.work.is_some() { input.limits } else { USUAL_SEARCH };
         let assembled = search::best(&mut route.start, &mut route.features, limits)?;
@@ -119,8 +129,9 @@ fn objections(priced: &[PricedRoute]) -> String {
 impl<'a> Route<'a> {
     fn estimated(process: &'static str, start: Start<'a>, others: &[Self]) -> Result<Self, Failure> {
         let job = &start.job;
-        // Two cutters that leave the same blank leave the same machining.
-        let (features, machining) = match others.iter().find(|other| other.has_blank_of(&start)) {
+        let twin = others.iter().find(|other| other.has_blank_of(&start));
+        let blank = twin.map_or(others.len(), |twin| twin.blank);
+        let (features, machining) = match twin {
             Some(twin) => (twin.features.clone(), twin.estimate - twin.start.cost()),
             None => {
                 let features = machining::plan_features(&start)?;
@@ -128,7 +139,7 @@ impl<'a> Route<'a> {
                 (features, cost)
             }
         };
-        Ok(Self { process, estimate: start.cost() + machining, start, features })
+        Ok(Self { process, estimate: start.cost() + machining, start, features, blank })
     }
 
     fn has_blank_of(&self, other: &Start) -> bool {
@@ -159,8 +170,7 @@ impl<'a> Route<'a> {
         if own.unmade_faces > 0 {
             return false;
         }
-        !assembled.is_whole()
-            || own == rival && (assembled.compromises > 0 || LEAST_OF_ESTIMATE * self.estimate < assembled.plan.cost())
+        !assembled.is_whole() || own == rival && LEAST_OF_ESTIMATE * self.estimate < assembled.handicapped_cost()
     }
 
     fn beats(&self, own: &Assembled, known: &Self, rival: &Assembled) -> bool {
@@ -181,12 +191,19 @@ impl<'a> Route<'a> {
         }
     }
 
+    /// By the replay of a route with the same blank, and how far that was from its estimate.
+    fn as_twin_of(&self, twin: &PricedRoute, its_estimate: f64) -> PricedRoute {
+        let own = self.as_estimated();
+        let cost = own.cost.zip(twin.cost).map(|(own, replayed)| own + replayed - its_estimate);
+        PricedRoute { cost, objection: own.objection.clone().or_else(|| twin.objection.clone()), ..own }
+    }
+
     fn as_replayed(&self, assembled: &Assembled) -> PricedRoute {
         let plan = &assembled.plan;
         let objection = match plan.notes.unmade.first() {
             Some(unmade) => Some(unmade.cause.clone()),
             None if !plan.is_verified() => Some("it is not verified".into()),
-            None if assembled.compromises > 0 => {
+            None if assembled.handicap > 0.0 => {
                 Some("it needs a shallow grip, or cuts walls half from each side".into())
             }
             None => None,

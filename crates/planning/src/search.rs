@@ -31,7 +31,7 @@ pub fn best<'a>(start: &mut Start<'a>, features: &mut Features<'a>, limits: Limi
     let first = from_first_side(start, features, limits)?;
     // A long plan that lacks some features anyway is not worth the time of a second try.
     let is_hopeless = first.lacks_features && first.plan.operations().count() > MOST_WHEN_LACKING;
-    if first.trouble + first.compromises == 0 || is_hopeless || start.stock.is_none() {
+    if first.trouble == 0 && first.handicap == 0.0 || is_hopeless || start.stock.is_none() {
         return Ok(first);
     }
     start.job.part.turn_over();

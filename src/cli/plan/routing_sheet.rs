@@ -63,7 +63,7 @@ fn totals_and_remarks(plan: &PlanResponse) -> Vec<String> {
             plan.currency
         ));
     }
-    if !plan.schemes.is_empty() && plan.edits.is_empty() {
+    if !plan.schemes.is_empty() && plan.edits.is_empty() && plan.lower_bound > 0.0 {
         let order = if plan.proven_optimal {
             "No other order of these operations costs less".into()
         } else {

@@ -47,7 +47,6 @@ pub const EXCUSED: &[(&str, &str, &str)] = &[
     ("docs/clients.md", "cpp", ".ci/checks/cpp.sh runs the sample that it is from"),
     ("docs/clients.md", "target/cpp/sidecad-sample", ".ci/checks/cpp.sh runs it"),
     ("docs/performance.md", "python benches/", "it needs the sets of parts, and takes minutes"),
-    ("docs/planning.md", "toml", "it is a piece of a shop's file"),
     ("docs/replay.md", "toml", "it is a piece of a shop's file"),
     ("docs/shops.md", "shops import-tools", "it takes the reader's own library"),
     ("docs/shops.md", "shops fit", "it takes the reader's own times"),

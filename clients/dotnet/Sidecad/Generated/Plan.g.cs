@@ -142,6 +142,8 @@ namespace Sidecad.V1
         public string Step { get; set; } = "";
         /// <summary>Empty for work on the whole part.</summary>
         public List<ulong> Faces { get; set; } = new();
+        /// <summary>The machine's code.</summary>
+        public string WorkCentre { get; set; } = "";
     }
 
     /// <summary>One process from one stock, as it was weighed.</summary>
@@ -273,6 +275,8 @@ namespace Sidecad.V1
         public List<PlanEdit> Edits { get; set; } = new();
         /// <summary>The estimator's sheet in HTML, if asked for.</summary>
         public string Estimate { get; set; } = "";
+        /// <summary>Whether sharp corners were asked for, by the request or by the approved plan that it starts from.</summary>
+        public bool SharpCorners { get; set; }
     }
 
     /// <summary>The route, cut out of its stock. Volumes are mm³ for one part, and places are in the part's coordinates.</summary>
@@ -430,7 +434,7 @@ namespace Sidecad.V1
         public double HolderDiameter { get; set; }
         /// <summary>Millimetres from the tool's tip to its holder. Within a set-up, another figure means a second such tool.</summary>
         public double StickOut { get; set; }
-        /// <summary>How its minutes follow from its tool's moves. Unset for work on the whole part, and where a planner gave them.</summary>
+        /// <summary>How its minutes follow from its tool's moves, unless a planner has given them. Unset for work on the whole part.</summary>
         public PlanToolpath? Path { get; set; }
         /// <summary>The tool's number, if the shop gives it one.</summary>
         public uint? ToolNumber { get; set; }

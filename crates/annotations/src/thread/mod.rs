@@ -138,6 +138,13 @@ impl Thread {
         (self.designation.starts_with('M') && !self.is_j_form).then_some(self.minor_diameter() + tolerance)
     }
 
+    /// The middle of a metric bolt's major diameter in class 6g, by the formulae of ISO 965-1. In millimetres.
+    pub fn mean_bolt_diameter(&self) -> Option<f64> {
+        let allowance = 15.0 + 11.0 * self.pitch;
+        let tolerance = 180.0 * self.pitch.powf(2.0 / 3.0) - 3.15 / self.pitch.sqrt();
+        self.designation.starts_with('M').then_some(self.diameter - (allowance + tolerance / 2.0) / 1000.0)
+    }
+
     /// That of a bolt's core, in millimetres.
     pub fn root_diameter(&self) -> f64 {
         self.diameter - self.pitch * ROOT

@@ -38,7 +38,7 @@ pub struct Cut {
     pub is_enclosed: bool,
     /// Whether it takes only what another cut's tool leaves in sharp corners.
     pub is_corners: bool,
-    /// Whether it takes only what a larger cutter leaves in its corners.
+    /// Whether it takes only what a larger cutter leaves in its corners and necks.
     pub is_rest: bool,
     pub area: f64,
     /// What it removes. At first this is only the feature's own volume; its share of the stock is added later.

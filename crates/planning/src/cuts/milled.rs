@@ -20,6 +20,8 @@ const FLOOR: f64 = 0.5;
 const SOFT_CORNER: f64 = 0.26;
 /// Square millimetres of flat slope that are not worth another side.
 const SMALL_SLOPE: f64 = 300.0;
+/// In diameters. A cutter that goes deeper is no better than one that takes a slope with its end.
+const STIFF_DEPTH: f64 = 4.0;
 /// Radians (105°). A corner that turns more is so narrow that a cutter stops far short of its root.
 const NARROW_CORNER: f64 = 1.83;
 /// Millimetres.
@@ -95,7 +97,10 @@ fn best_view(access: Access, shape: Shape, nodes: &[NodeId], directions: &[Vecto
             seen.iter().filter(|&&node| work.plane(node).is_some() && is_sloped(work, node, &approach.direction));
         flat.map(|&node| work.area(node)).sum::<f64>()
     };
-    let least_slopes = approaches.iter().map(slopes).fold(f64::INFINITY, f64::min);
+    let is_stiff = |approach: &&Approach| {
+        !approach.is_drawn_sharp && approach.reach.depth <= STIFF_DEPTH * approach.largest_cutter()
+    };
+    let least_slopes = approaches.iter().filter(is_stiff).map(slopes).fold(f64::INFINITY, f64::min);
     if shape != Shape::Chamfer {
         approaches.retain(|approach| slopes(approach) <= least_slopes + SMALL_SLOPE);
     }
@@ -193,7 +198,7 @@ fn is_upright(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
     work.normal_span(node, direction).high < LEAN && work.inner_sample(node).normal.dot(direction) < LEAN
 }
 
-fn is_level(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
+pub(super) fn is_level(work: &Workpiece, node: NodeId, direction: &Vector) -> bool {
     work.plane(node).is_some_and(|plane| plane.direction.cross(direction).norm() < LEAN)
 }
 

@@ -139,7 +139,9 @@ fn a_hole_of_a_threads_size_may_be_meant_as_one_unless_it_is_a_tubes_bore() {
         Part::turned(&Outline::polygon(&[[inner, 0.0], [outer, 0.0], [outer, length], [inner, length]]))
     };
     let countersunk = bored(&[[5.0, 0.0], [3.3235, 1.7], [3.3235, 20.0]]);
-    let cases: [(Part, &[&str]); 10] = [
+    let cases: [(Part, &[&str]); 12] = [
+        (sleeve(2.0, 7.866, 10.0), &["Ø7.866 is the size that a bolt of M8 is turned to"]),
+        (sleeve(2.0, 8.0, 10.0), &[]),
         (drilled(4.917), &["Ø4.917 is the minor diameter of M6"]),
         (drilled(2.46), &["Ø2.46 is the minor diameter of M3"]),
         (drilled(2.529), &["Ø2.529 is the minor diameter of M3"]),

@@ -73,8 +73,9 @@ impl<'r> Draft<'r> {
         }
         let mut edit = edit.clone();
         let mut places = Vec::new();
+        let is_addition = matches!(edit.change, EditKind::Add { .. });
         for mention in edit.change.mentions_mut() {
-            match self.find(mention, edit.is_carried) {
+            match self.find(mention, edit.is_carried, is_addition) {
                 Ok(place) => places.push(place),
                 Err(cause) => return Ok(Err(cause)),
             }
@@ -93,8 +94,9 @@ impl<'r> Draft<'r> {
         Ok(made.map(|()| self.plan.edits.push(edit)))
     }
 
-    /// The line that is meant, by which the mention is filled in. None stands for the start of the plan.
-    fn find(&self, mention: &mut Mention, is_carried: bool) -> Result<Option<usize>, UnfitEdit> {
+    /// The line that is meant, by which the mention is filled in. None stands for the start of the plan. An addition
+    /// whose operation a revision lacks is still needed, and follows the last work of that machine.
+    fn find(&self, mention: &mut Mention, is_carried: bool, is_addition: bool) -> Result<Option<usize>, UnfitEdit> {
         if mention.number == 0 {
             return Ok(None);
         }
@@ -105,7 +107,8 @@ impl<'r> Draft<'r> {
             let is_same = |own: &Mention| own.has_work_of(mention);
             let place =
                 all.iter().position(|own| is_same(own) && has_number(own)).or_else(|| all.iter().position(is_same));
-            place.ok_or_else(|| UnfitEdit::NoCounterpart(mention.step.clone()))?
+            let last = || all.iter().rposition(|own| is_addition && own.work_centre == mention.work_centre);
+            place.or_else(last).ok_or_else(|| UnfitEdit::NoCounterpart(mention.step.clone()))?
         } else {
             all.iter().position(has_number).ok_or(UnfitEdit::NoOperation(mention.number))?
         };

@@ -51,8 +51,8 @@ pub struct Addition {
     pub cost: f64,
 }
 
-/// An operation by its number. Once it is found, it has the step, the faces and the machine by which it is found again in a like
-/// part's plan.
+/// An operation by its number. Once it is found, it has the step, the faces and the machine by which it is found
+/// again in a like part's plan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Mention {
     pub number: u32,

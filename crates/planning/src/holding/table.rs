@@ -14,7 +14,7 @@ const BORDER: f64 = 45.0;
 /// Under clamps or screws, at least this share of the stock's outline lies on the board.
 const LEAST_SEAT: f64 = 0.15;
 /// Against a cutter, vacuum holds only a part that fills this share of the rectangle around it. A frame leaks.
-const LEAST_SUCKED: f64 = 0.5;
+const LEAST_SUCKED: f64 = 0.66;
 /// Millimetres: how far a clamp's toe is over the stock, and its length, width and height.
 const TOE: f64 = 6.0;
 const CLAMP: [f64; 3] = [45.0, 20.0, 18.0];

@@ -63,7 +63,7 @@ impl FeaturePlan<'_> {
         };
         let is_whole_feature = division == Division::Uniform(cut.shape);
         match cut.shape {
-            _ if cut.is_rest => format!("the corners of {whole}"),
+            _ if cut.is_rest => format!("the tight places of {whole}"),
             _ if cut.is_corners => format!("the sharp corners of {whole}"),
             Shape::Outside if cut.axis.is_some() => sized("diameter") + &format!(" for {whole}"),
             Shape::Hole if !feature.is_hole() && self.cuts.len() > 1 && cut.nodes == self.cuts[1].cut.nodes => {

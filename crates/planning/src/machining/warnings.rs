@@ -57,13 +57,17 @@ fn formed_by_tool(job: &Job, feature: FeatureId, cut: &Cut) -> Option<String> {
     }
 }
 
-/// A hole with a fit is meant as it is drawn, whatever its size.
+/// A hole or a shaft with a fit is meant as it is drawn, whatever its size.
 fn possible_thread(job: &Job, feature: FeatureId, cut: &Cut) -> Option<String> {
-    let diameter = cut.diameter.filter(|_| cut.shape == Shape::Hole)?;
+    let diameter = cut.diameter.filter(|_| [Shape::Hole, Shape::Outside].contains(&cut.shape))?;
     if job.part.asked_of(cut.nodes.iter().copied()).any(|face| face.grade.is_some()) {
         return None;
     }
     let drills = &job.shop.tap_drills;
+    if cut.shape == Shape::Outside {
+        let thread = drills.turned_to(diameter)?;
+        return Some(possible_thread_message(diameter, &format!("the size that a bolt of {thread} is turned to")));
+    }
     // No hole has a minor diameter by chance. A tap drill's size is also that of many a screw's seat and tube's bore.
     let size = match drills.with_minor_diameter(diameter) {
         Some(thread) => format!("the minor diameter of {thread}"),

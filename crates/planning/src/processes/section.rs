@@ -52,7 +52,9 @@ fn offer<'a>(job: &Job<'a>, reading: &MadeFrom) -> Option<Offer<'a>> {
     let (rolled, ends): (Vec<_>, Vec<_>) = (part.work.nodes().filter(|node| !reading.to_machine.contains(node)))
         .partition(|&node| part.work.is_upright(node, &reading.frame.z));
     let finish = series.map_or(Finish::of_sheet(job.shop), |series| Finish::as_sold(job.shop, series));
-    if !finish.suits(part, rolled) {
+    if is_structural(form) && !finish.suits_part(part) && finish.suits_faces(part, rolled.iter().copied()) {
+        remarks.assume("what is asked of the whole part is taken not to be meant for the section's own sides".into());
+    } else if !finish.suits(part, rolled) {
         let cause = "more is asked of its sides than their own surface holds";
         if !is_structural(form) {
             return Some(Err(order.refused(cause)));

@@ -1,3 +1,5 @@
+use sidecad_annotations::Callout;
+use sidecad_brep::model::pmi::{Dimension, DimensionKind, Limits};
 use sidecad_builder::{Outline, Part};
 use sidecad_features::Kind;
 
@@ -131,6 +133,40 @@ fn stock_is_left_as_it_comes_unless_more_is_asked_of_it() {
     let mut case = batch(&shaft(60.0));
     case.requirements.roughness = Some(1.6);
     assert_eq!(case.plan().unwrap().stock.name, "round bar Ø32");
+}
+
+#[test]
+fn a_rolled_side_is_kept_only_if_every_size_that_it_comes_in_is_within_its_limits() {
+    let is_kept = |deviations| {
+        let mut case = batch(&pocketed(4.0));
+        let (top, limits) = (case.side("+Z"), Limits::Deviations(deviations));
+        let size = Dimension { kind: DimensionKind::Distance, nominal: Some(20.0), limits, modifiers: Vec::new() };
+        case.asked_of(top).callouts.push(Callout::Dimension(size));
+        case.plan().unwrap().stock.name == "flat bar 60 × 20"
+    };
+    assert_eq!([[-0.3, 0.3], [0.1, 0.7], [-0.7, -0.1]].map(is_kept), [true, false, false]);
+}
+
+#[test]
+fn a_small_cutter_takes_only_the_corners_of_a_large_pocket() {
+    let mut part = Part::block(160.0, 100.0, 30.0);
+    part.sink(part.top(), &Outline::rectangle([80.0, 50.0], [120.0, 70.0], 2.0), 10.0);
+    let plan = batch(&part).plan().unwrap();
+    let by_small = plan.operations().filter(|it| it.tool.kind == "end_mill" && it.tool.diameter <= 4.0);
+    let volume: f64 = by_small.map(|operation| operation.removed_volume).sum();
+    // Finishing the floor alone would take 2,500 mm³.
+    assert!(plan.is_verified() && volume > 0.0 && volume < 1200.0, "{volume}");
+}
+
+#[test]
+fn a_narrow_neck_does_not_choose_the_cutter_for_a_whole_pocket() {
+    let mut part = Part::block(160.0, 100.0, 30.0);
+    let corners = [[20.0, 20.0], [70.0, 20.0], [80.0, 77.0], [90.0, 20.0], [140.0, 20.0], [140.0, 80.0], [20.0, 80.0]];
+    let rounded = corners.map(|[x, y]| [x, y, if x == 80.0 { 0.3 } else { 6.0 }]);
+    part.sink(part.top(), &Outline::rounded(&rounded), 10.0);
+    let plan = batch(&part).plan().unwrap();
+    let finishing = plan.operations().find(|it| it.description.starts_with("Finish pocket")).unwrap();
+    assert!(plan.is_verified() && finishing.tool.diameter >= 10.0, "{}", finishing.tool.name);
 }
 
 #[test]

@@ -132,6 +132,11 @@ impl<'a> Replayer<'a> {
         let mut lumps = replay.lumps.clone();
         let (mut stops, mut tries, mut is_changed) = (Vec::new(), MOST_TRIED, false);
         let mut begun = self.start.existing_faces.clone();
+        let visits = replay.stops.iter().filter_map(|stop| match stop {
+            Done::Machining(done) => Some(&done.visit),
+            Done::Elsewhere(_) => None,
+        });
+        let planned: HashSet<_> = visits.flat_map(|visit| &visit.tasks).flat_map(|task| &task.nodes).collect();
         // Clearing is finishing, and keeps that stage's side of the furnace.
         let is_treated = replay.stops.iter().any(|stop| matches!(stop, Done::Elsewhere(_)));
         let mut waits = is_treated && self.job.treatment.is_some_and(|it| it.after_stage < Step::FINISHING);
@@ -146,10 +151,12 @@ impl<'a> Replayer<'a> {
             };
             let mut visit = done.visit.clone();
             begun.extend(visit.tasks.iter().flat_map(|task| &task.nodes));
+            let is_waiting = |node: &NodeId| planned.contains(node) && !begun.contains(node);
             let is_due = |lump: &&Lump| is_to_clear(lump) && self.is_begun(lump, &begun);
             for direction in self.milling_directions(done).into_iter().filter(|_| !waits) {
                 for _ in 0..MOST_TASKS {
-                    let target = self.target(lumps.iter().filter(is_due), direction);
+                    let mut target = self.target(lumps.iter().filter(is_due), direction);
+                    target.nodes.retain(|node| !is_waiting(node));
                     let Some(task) = self.clear(&target, direction, done, &mut stock, &mut tries)? else { break };
                     visit.tasks.insert(place_for(&task, &visit.tasks), task);
                     lumps = stock.lumps(work.facets(), work.cancel)?;

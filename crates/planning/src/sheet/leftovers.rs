@@ -12,6 +12,10 @@ use crate::work_centres;
 
 /// Millimetres that a hand grinder needs in front of an edge.
 const ROOM_TO_GRIND: f64 = 20.0;
+/// In squares of the thickness, and in cubic millimetres. Where a bend's relief ends, CAD systems leave slivers below
+/// both, which a file takes.
+const SLIVER_AREA: f64 = 10.0;
+const SLIVER_VOLUME: f64 = 0.5;
 
 /// The grinding, and the lumps that are left. They share by area what the blank has more than the part.
 pub fn finish(
@@ -23,11 +27,15 @@ pub fn finish(
     let work = &job.part.work;
     let planned: HashSet<_> = machined.iter().flat_map(|faces| &faces.nodes).collect();
     let bench = work_centres::cheapest(job, MachineKind::Bench).map(|(_, bench)| bench);
+    let area = |later: &Machining| later.faces.iter().map(|&node| work.area(node)).sum::<f64>();
+    let whole: f64 = flat.machining.iter().map(area).sum();
+    let volume = |later: &Machining| flat.machined_volume * area(later) / whole;
     let can_be_ground = |later: &&Machining| {
+        let is_sliver = area(later) < SLIVER_AREA * flat.thickness.powi(2) && volume(later) < SLIVER_VOLUME;
+        let is_open = |&node| work.curvature(node) >= -1.0 / ROOM_TO_GRIND && !is_hemmed_in(job, node);
         bench.is_some()
-            && later.kind == MachiningKind::Chamfer
             && !job.part.has_callouts(later.faces.iter().copied())
-            && later.faces.iter().all(|&node| work.curvature(node) >= -1.0 / ROOM_TO_GRIND && !is_hemmed_in(job, node))
+            && (is_sliver || later.kind == MachiningKind::Chamfer && later.faces.iter().all(is_open))
     };
     let unplanned = flat.machining.iter().filter(|later| !later.faces.iter().any(|node| planned.contains(node)));
     let (ground, left): (Vec<_>, Vec<_>) = unplanned.partition(can_be_ground);
@@ -37,16 +45,13 @@ pub fn finish(
         let cause = format!("the blank is cut square, and what that leaves is not in the route or its cost: {tally}");
         remarks.unmade.push(Unmade { feature: String::new(), faces: faces_of(&left), cause });
     }
-    let area = |later: &Machining| later.faces.iter().map(|&node| work.area(node)).sum::<f64>();
-    let whole: f64 = flat.machining.iter().map(area).sum();
-    let volume = |later: &Machining| flat.machined_volume * area(later) / whole;
     let grinding = bench.filter(|_| !ground.is_empty()).map(|bench| {
         let ground_area: f64 = ground.iter().map(|later| area(later)).sum();
         let operation = Operation {
             step: "bevel".into(),
             description: format!(
-                "Grind {} bevelled edges by hand, {} mm² in all",
-                ground.len(),
+                "Grind {} by hand, {} mm² in all",
+                MachiningKind::tally(ground.iter().map(|later| later.kind)),
                 number(ground_area, 0)
             ),
             faces: faces_of(&ground),

@@ -12,6 +12,9 @@ pub struct Coating {
     pub name: String,
     /// In lower case, each the start of a word.
     words: Vec<String>,
+    /// The names of more general coatings, whose words in the same note mean this one.
+    #[serde(default)]
+    instead_of: Vec<String>,
     #[serde(default)]
     groups: Vec<Group>,
     /// The names of the shop's materials that take it; empty for all of its groups.
@@ -27,50 +30,66 @@ pub struct Coating {
 /// Clauses that ask for a bare part, and the starts of those that forbid something or keep it off some faces.
 const BARE: [&str; 9] = ["none", "no", "n/a", "-", "bare", "uncoated", "as machined", "keine", "无"];
 const FORBIDDING: [&str; 7] = ["no ", "not ", "do not ", "don't ", "mask ", "kein", "nicht "];
+/// What joins the phrases of a clause.
+const JOINTS: [&str; 8] = [",", "(", ")", "+", " then ", " and ", " und ", " dann "];
 
 impl Coating {
-    /// The coatings that a note asks for, in its order, and its clauses that name none.
+    /// The coatings that a note asks for, in its order, and its clauses that name none, or two in one phrase.
     pub fn asked_in<'a>(note: &'a str, coatings: &'a [Self]) -> (Vec<&'a Self>, Vec<&'a str>) {
         let (mut asked, mut unknown) = (Vec::<&Self>::new(), Vec::new());
         for clause in
             note.split([';', '\n']).flat_map(|piece| piece.split(". ")).map(|it| it.trim().trim_end_matches('.'))
         {
-            let words = clause.to_lowercase();
-            if words.is_empty() || BARE.contains(&words.as_str()) || FORBIDDING.iter().any(|it| words.starts_with(it)) {
-                continue;
-            }
-            let named = Self::named_in(&words, coatings);
-            if named.is_empty() {
+            let named = Vec::from_iter(wishes(clause).iter().map(|phrase| Self::named_in(phrase, coatings)));
+            if named.iter().any(|some| some.len() > 1) || !named.is_empty() && named.iter().all(Vec::is_empty) {
                 unknown.push(clause);
-            }
-            for coating in named {
-                if asked.iter().all(|known| known.name != coating.name) {
-                    asked.push(coating);
-                }
+            } else {
+                asked.extend(named.into_iter().flatten());
             }
         }
-        (asked, unknown)
+        (Self::distinct(&asked), unknown)
     }
 
-    /// Of words that overlap, as `zinc` and `zinc phosphate` do, the longest counts. A comma ends what may be asked.
-    fn named_in<'a>(clause: &str, coatings: &'a [Self]) -> Vec<&'a Self> {
-        let forbidden = FORBIDDING.iter().filter_map(|start| clause.find(&format!(", {start}"))).min();
-        let clause = &clause[..forbidden.unwrap_or(clause.len())];
+    /// Of words that overlap, as `zinc` and `zinc phosphate` do, the longest counts.
+    fn named_in<'a>(phrase: &str, coatings: &'a [Self]) -> Vec<&'a Self> {
         let mut found = Vec::new();
         for (coating, word) in coatings.iter().flat_map(|coating| coating.words.iter().map(move |word| (coating, word)))
         {
-            let places = clause.match_indices(word.as_str()).map(|(start, _)| start..start + word.len());
-            let starts = places.filter(|place| !clause[..place.start].ends_with(|it: char| it.is_ascii_alphabetic()));
+            let places = phrase.match_indices(word.as_str()).map(|(start, _)| start..start + word.len());
+            let starts = places.filter(|place| !phrase[..place.start].ends_with(|it: char| it.is_ascii_alphabetic()));
             found.extend(starts.map(|place| (place, coating)));
         }
         found.sort_by_key(|(place, _)| (place.start, Reverse(place.end)));
         found.dedup_by(|(next, _), (kept, _)| next.start < kept.end);
-        found.into_iter().map(|(_, coating)| coating).collect()
+        Self::distinct(&Vec::from_iter(found.into_iter().map(|(_, coating)| coating)))
+    }
+
+    fn distinct<'a>(named: &[&'a Self]) -> Vec<&'a Self> {
+        let is_new = |&(place, own): &(usize, &&Self)| {
+            named[..place].iter().all(|it| it.name != own.name)
+                && named.iter().all(|it| !it.instead_of.contains(&own.name))
+        };
+        named.iter().enumerate().filter(is_new).map(|(_, &own)| own).collect()
     }
 
     pub fn suits(&self, material: &Material) -> bool {
         material.is_among(&self.groups) && (self.materials.is_empty() || self.materials.contains(&material.name))
     }
+}
+
+/// The phrases of a clause that ask for something, in lower case. "Do not paint, plate or anodise" has none.
+fn wishes(clause: &str) -> Vec<String> {
+    let forbids = |phrase: &str| FORBIDDING.iter().any(|start| phrase.starts_with(start));
+    let clause = clause.to_lowercase();
+    if forbids(&clause) && clause.contains(" or ") {
+        return Vec::new();
+    }
+    let lines = JOINTS.iter().fold(clause, |text, joint| text.replace(joint, "\n"));
+    let phrases = lines.lines().map(str::trim);
+    phrases
+        .filter(|phrase| !phrase.is_empty() && !BARE.contains(phrase) && !forbids(phrase))
+        .map(String::from)
+        .collect()
 }
 
 #[cfg(test)]
@@ -90,6 +109,15 @@ mod tests {
             ("zinc phosphate", "phosphate", ""),
             ("Hard anodize 0.05 mm; dye red", "hard anodise", "dye red"),
             ("anodise, do not paint", "anodise", ""),
+            ("Mask threads, zinc plate", "zinc plate", ""),
+            ("zinc plate (no paint)", "zinc plate", ""),
+            ("Do not paint, plate or anodise", "", ""),
+            ("Anodize per MIL-A-8625, Type III Class 1", "hard anodise", ""),
+            ("Hard anodize. Anodize thickness 50 um", "hard anodise", ""),
+            ("hot dip zinc coated", "galvanise", ""),
+            ("galvanisch vernickelt", "nickel plate", ""),
+            ("powder paint", "powder coat", ""),
+            ("zinc-nickel plate", "", "zinc-nickel plate"),
             ("None.", "", ""),
             ("TiN", "", "TiN"),
         ] {

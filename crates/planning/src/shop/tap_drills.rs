@@ -42,6 +42,13 @@ impl TapDrills {
         self.0.iter().find(|drill| (drill.diameter - diameter).abs() < SAME_DRILL).map(|drill| drill.name.as_str())
     }
 
+    /// The name of the thread whose bolt is turned to this diameter.
+    pub fn turned_to(&self, diameter: f64) -> Option<&str> {
+        let is_same =
+            |thread: &Thread| thread.mean_bolt_diameter().is_some_and(|own| (own - diameter).abs() <= SAME_MINOR);
+        self.0.iter().find(|drill| drill.thread.as_ref().is_some_and(is_same)).map(|drill| drill.name.as_str())
+    }
+
     /// The name of the thread whose nut, or else whose bolt, has this minor diameter. Some CAD systems draw a nut's
     /// midway between its limits, as Ø2.529 for M3.
     pub fn with_minor_diameter(&self, diameter: f64) -> Option<&str> {

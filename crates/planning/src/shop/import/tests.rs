@@ -89,7 +89,8 @@ fn fusion_s_shapes_become_the_shop_s_kinds() {
     let tools = [
         tool("necked", "ball end mill", json!({"DC": 4, "LCF": 5, "shoulder-length": 20, "shoulder-diameter": 3.8})),
         tool("plain", "flat end mill", json!({"DC": 4, "LCF": 5, "shoulder-length": 20, "shoulder-diameter": 4})),
-        tool("plain", "bull nose end mill", json!({"DC": "8", "LCF": 16, "RE": 1})),
+        tool("plain", "bull nose end mill", json!({"DC": "8", "LCF": 16, "RE": 0.2})),
+        tool("bull", "bull nose end mill", json!({"DC": "8", "LCF": 16, "RE": 1})),
         tool("vee", "chamfer mill", json!({"DC": 12, "LCF": 6, "shoulder-length": 40, "LB": 30, "TA": 30})),
         tool("sink", "counter sink", json!({"DC": 16, "LCF": 9, "SIG": 82})),
         tool("dovetail", "dovetail mill", json!({"DC": 20, "LCF": 8, "TA": 30})),
@@ -104,6 +105,7 @@ fn fusion_s_shapes_become_the_shop_s_kinds() {
         "necked: ball_mill 4 x 20",
         "plain: end_mill 4 x 5",
         "plain (2): end_mill 8 x 16",
+        "bull: its corner radius would be left in every floor that it finishes",
         "vee: chamfer_mill 12 x 30 60°",
         "sink: chamfer_mill 16 x 9 82°",
         "dovetail: slot_cutter 20 x 8 60°",
