@@ -35,7 +35,7 @@ impl<'a> Start<'a> {
         if stock.is_block() {
             job.part.turning_axis = None;
         }
-        job.part.is_held_by_body = !stock.is_supplied && !(stock.is_gripped() && stock.has_grip(&job.part));
+        job.part.is_held_by_body = !(stock.is_supplied || stock.is_gripped() && stock.has_grip(&job.part));
         let to_cut = machining::faces_to_cut(&job, &stock, &mut remarks);
         if stock.is_block() && !stock.has_grip(&job.part) && is_all_on_second_side(&job.part, &to_cut) {
             job.part.turn_over();

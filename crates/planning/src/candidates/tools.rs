@@ -23,6 +23,9 @@ const THREADING_BORE: f64 = 12.0;
 const GRINDING_BORE: f64 = 8.0;
 /// A cutter that opens a hole by circling is at most this share of it.
 const HELIX: f64 = 0.9;
+/// Millimetres. A wider drill pushes so hard that a mill opens a hole with it only to at least this share of its diameter.
+const HEAVY_DRILL: f64 = 25.0;
+const WORTH_DRILLING: f64 = 0.5;
 /// A thread mill is at most this share of its hole, so that it can withdraw from the thread.
 const THREAD_MILL: f64 = 0.8;
 /// A roughing cutter is at most this many times as wide as the corner that a later step finishes.
@@ -148,6 +151,9 @@ fn sizes_that_get_in(pass: &Pass, kind: ToolKind, sizes: &Sizes) -> Option<Vec<f
             let diameter = cut.diameter?;
             let mut pilots = up_to(diameter - 2.0 * least_left, 1);
             pilots.retain(|pilot| diameter - pilot <= 2.0 * most_left);
+            pilots.retain(|&pilot| {
+                approach.is_turned || pilot <= HEAVY_DRILL || cut.depth >= Some(WORTH_DRILLING * pilot)
+            });
             pilots
         }
         Drill | Reamer | Tap | Hone => vec![size_of_hole(pass, kind, sizes)?],

@@ -13,7 +13,7 @@ const SLENDER: f64 = 4.0;
 /// So does work that stands out by this many of the diameters to which its outer half is turned.
 const THIN: f64 = 8.0;
 /// A bar needs none if this share of its length is not turned, up to so many diameters. Then it whips.
-const MOSTLY: f64 = 0.7;
+const MOSTLY: f64 = 0.5;
 const DRAWN_OUT: f64 = 20.0;
 /// The jaws hold by at least this share of what stands out, times its length in diameters: a disc needs little. They
 /// never need more than this share of the diameter.
