@@ -117,14 +117,13 @@ fn keyway(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut
     Some(vec![Cut { is_enclosed: true, volume: feature.volume, ..cut }])
 }
 
-/// A hole of the width across the flats, and then the corners. One whose corners are drawn round is milled.
+/// A hole of the width across the flats, and then the corners. One with round corners or draft is milled.
 fn socket(access: Access, feature: &Feature, nodes: &[NodeId]) -> Option<Vec<Cut>> {
     let (work, axis) = (&access.part.work, feature.frame.axis());
     let width =
         feature.size(SizeName::Width).filter(|_| feature.size(SizeName::CornerRadius).is_none_or(|it| it == 0.0))?;
-    let depth = work
-        .extent(nodes.iter().copied().filter(|&node| work.is_upright(node, &axis.direction)), &axis.direction)
-        .length();
+    let walls = nodes.iter().copied().filter(|&node| work.is_upright(node, &axis.direction));
+    let depth = Some(work.extent(walls, &axis.direction).length()).filter(|&depth| depth > 0.0)?;
     let is_low_cone = |&node: &NodeId| {
         matches!(work.surface(node), Surface::Cone { .. }) && axis.height(&work.inner_sample(node).point) < -depth / 2.0
     };

@@ -176,6 +176,14 @@ fn a_wide_and_shallow_recess_is_not_opened_with_a_heavy_drill() {
 }
 
 #[test]
+fn a_nut_s_seat_with_draft_is_not_broached() {
+    let mut part = crate::testing::block();
+    let [mouth, floor] = [9.24, 8.9].map(|across| Outline::regular([50.0, 30.0], 6, across));
+    part.loft(part.top(), &mouth, &floor, -4.0);
+    assert!(batch(&part).plan().unwrap().operations().all(|operation| operation.tool.kind != "rotary_broach"));
+}
+
+#[test]
 fn inch_stock_is_bought_only_for_a_part_that_is_drawn_to_it() {
     let sunk = |width, thickness| {
         let mut part = Part::block(90.0, width, thickness);
