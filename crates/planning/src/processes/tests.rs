@@ -117,7 +117,7 @@ fn a_tube_is_sawn_or_bored_and_never_drilled() {
     check(&batch(&tube(25.0, 21.0, 300.0)), "sawing from tube Ø25 × 2, 300 long: SAW");
     let plan = batch(&tube(98.0, 82.0, 60.0)).plan().unwrap();
     assert_eq!((plan.stock.name.as_str(), plan.is_verified()), ("tube Ø100 × 10", true));
-    assert!(plan.operations().all(|operation| operation.tool.kind != "drill" || operation.tool.diameter <= 25.0));
+    assert!(plan.operations().all(|operation| operation.tool.kind != "drill"));
 }
 
 #[test]
@@ -172,7 +172,10 @@ fn a_narrow_neck_does_not_choose_the_cutter_for_a_whole_pocket() {
 #[test]
 fn a_wide_and_shallow_recess_is_not_opened_with_a_heavy_drill() {
     let plan = batch(&crate::testing::bored(&[[23.5, 0.0], [23.5, 5.0], [0.0, 5.0]])).plan().unwrap();
-    assert!(plan.is_verified() && plan.operations().all(|operation| operation.tool.kind != "drill"));
+    assert!(
+        plan.is_verified()
+            && plan.operations().all(|operation| operation.tool.kind != "drill" || operation.tool.diameter <= 25.0)
+    );
 }
 
 #[test]
