@@ -16,7 +16,7 @@ pub use tools::{name_if_able, named_tool};
 pub use work::Work;
 
 use crate::choices::Proposal;
-use crate::cuts::{Cut, CutRequirement};
+use crate::cuts::{Cut, CutRequirement, Geometry};
 use crate::job::Job;
 use crate::shop::{MachineKind, Scheme, Shape, Step, ToolKind};
 
@@ -196,6 +196,13 @@ impl Trial<'_> {
         let lathes: Vec<_> = candidates.iter().filter(|it| it.approach.is_turned).map(|it| it.machine).collect();
         let must_be_turned = self.cut.shape == Shape::Outside && !lathes.is_empty();
         candidates.retain(|it| it.approach.is_turned || !(must_be_turned || lathes.contains(&it.machine)));
+
+        // A table is not tilted to take a face with the cutter's side, where its end gets there.
+        let is_facing = |it: &Candidate| self.cut.shape == Shape::Plane && it.approach.geometry == Geometry::OpenFloor;
+        let facing: Vec<_> = candidates.iter().filter(|it| is_facing(it)).map(|it| (it.machine, it.side_up)).collect();
+        let could_face =
+            |it: &Candidate| facing.iter().any(|(machine, up)| *machine == it.machine && aligned(up, &it.side_up));
+        candidates.retain(|it| is_facing(it) || aligned(&it.approach.direction, &it.side_up) || !could_face(it));
 
         let pilot_size = |candidate: &Candidate| {
             let is_pilot = !step.cuts_to_size() && self.job.shop.tools[candidate.tool].kind == ToolKind::Drill;
