@@ -81,7 +81,9 @@ def sawn_stock(case):
     size = min(orders, key=lambda order: np.delete(np.abs(order - (most - least)), axis).sum())
     corner = (low + high - size) / 2
     corner[axis] = least[axis] if up[axis] > 0 else most[axis] - size[axis]
-    assert all(corner < low + PLAY) and all(corner + size > high - PLAY), "the stock does not hold the part"
+    margins = np.array([low - corner, corner + size - high])
+    is_fit = (np.abs(margins) < PLAY) | (margins > case.shop["stock"]["allowance"] / 2 - PLAY)
+    assert is_fit.all(), f"a side of the stock is neither at size nor leaves enough to cut: {margins}"
     if form == "bar":
         return Manifold.cylinder(size[2], size[0] / 2, -1, SEGMENTS).translate((0, 0, corner[2]))
     assert form in ("block", "flat_bar", "plate"), f"cannot replay a plan from {form}"
@@ -129,7 +131,7 @@ def replay_setup(setup, case, stock, findings):
     """Returns the stock as the set-up leaves it."""
     name, fixture, loaded = f"set-up {setup['number']}", case.fixtures[setup["number"]], stock
     check_grip(name, fixture, stock.least, findings)
-    cuts, approaches = [], {}
+    cuts = []
     for operation in setup["operations"]:
         tool = tool_of(operation, case.part, case.shop, fixture)
         cut = tool.cut()
@@ -139,12 +141,7 @@ def replay_setup(setup, case, stock, findings):
         elif len(tool.faces) == 1 and operation["scheme"]:
             subject = "facing"
         title = f"operation {operation['number']} ({operation['description']})"
-        least, most = removed(cut, stock)
-        # A pass along a wall goes PLAY too deep. That cancels out only if the pass before it came from the same side.
-        if any(approaches.get(face, operation["approach"]) != operation["approach"] for face in operation["faces"]):
-            least -= (stock.least ^ cut.least ^ case.part.solid).volume()
-        approaches.update(dict.fromkeys(operation["faces"], operation["approach"]))
-        findings.compare(subject, title, operation["removedVolume"], least, most)
+        findings.compare(subject, title, operation["removedVolume"], *removed(cut, stock))
         stock = Cut(stock.least - cut.most, stock.most - cut.least)
         check_clearance(tool, case, fixture, stock.least, findings)
         cuts.append(cut)

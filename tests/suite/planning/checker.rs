@@ -65,12 +65,17 @@ fn supplied_faces<'a>(
     let (stock, size) = (&plan["stock"], xyz(&plan["stock"]["size"]));
     let is_near = |a: f64, b: f64| (a - b).abs() < SAME_SIZE;
     let is_plane = |face: &Value| face["surface"]["type"] == "SURFACE_TYPE_PLANE";
+    let is_formed =
+        list(&plan["setups"]).iter().any(|it| it["machineKind"] == "press_brake" || it["machineKind"] == "rolls");
     let has_opposite_at = |face: &Value, distance: f64| {
         let normal = xyz(&face["normal"]);
         let height = |face: &Value| dot(xyz(&face["point"]), normal);
         let mut opposite =
             faces.values().filter(|other| is_plane(other) && dot(xyz(&other["normal"]), normal) < -0.999);
-        is_plane(face) && opposite.any(|other| is_near(height(face) - height(other), distance))
+        let is_outermost = faces.values().all(|other| height(other) < height(face) + SAME_SIZE);
+        is_plane(face)
+            && (is_outermost || is_formed)
+            && opposite.any(|other| is_near(height(face) - height(other), distance))
     };
     let is_round = |face: &Value, diameter: f64, is_bore: bool| {
         let surface = &face["surface"];
