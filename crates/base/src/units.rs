@@ -41,6 +41,11 @@ impl Units {
         millimetres / self.millimetres
     }
 
+    /// A length that is given in these units.
+    pub fn to_millimetres(self, length: f64) -> f64 {
+        length * self.millimetres
+    }
+
     pub fn length(self, millimetres: f64) -> String {
         self.power(millimetres, 1)
     }
@@ -66,8 +71,8 @@ impl Units {
         coordinates.into().map(|value| self.length(value)).join(", ")
     }
 
-    pub fn size(self, lengths: [f64; 3]) -> String {
-        lengths.map(|value| self.length(value)).join(" × ")
+    pub fn size(self, lengths: impl AsRef<[f64]>) -> String {
+        Vec::from_iter(lengths.as_ref().iter().map(|&value| self.length(value))).join(" × ")
     }
 }
 

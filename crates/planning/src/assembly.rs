@@ -227,9 +227,9 @@ fn repeated_tools(job: &Job, stops: &[Done]) -> f64 {
     let visits = stops.iter().filter_map(|stop| if let Done::Machining(done) = stop { Some(done) } else { None });
     let repeats = visits.map(|done| {
         let runs = Vec::from_iter(done.visit.tasks.chunk_by(|a, b| a.operation.tool.name == b.operation.tool.name));
-        let uses = |name: &str| runs.iter().filter(|run| run[0].operation.tool.name == name).count();
-        let added = runs.iter().filter(|run| run.iter().all(|task| task.assignments.is_empty()));
-        added.filter(|run| uses(&run[0].operation.tool.name) > 1).count()
+        let (added, own): (Vec<&[_]>, _) = runs.iter().partition(|run| run.iter().all(|it| it.assignments.is_empty()));
+        let mut loaded = HashSet::from_iter(own.iter().map(|run| &run[0].operation.tool.name));
+        added.iter().filter(|run| !loaded.insert(&run[0].operation.tool.name)).count()
     });
     repeats.sum::<usize>() as f64 * job.shop.changes.cost(job.shop.changes.tool.minutes(job.quantity))
 }

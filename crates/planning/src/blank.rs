@@ -42,8 +42,12 @@ pub struct Blank {
 
 impl Order {
     pub fn name_of(form: StockForm, sizes: &[f64]) -> String {
+        Self::name_in(Units::MILLIMETRES, form, sizes)
+    }
+
+    fn name_in(units: Units, form: StockForm, sizes: &[f64]) -> String {
         let sign = if matches!(form, StockForm::Bar | StockForm::Tube) { "Ø" } else { "" };
-        format!("{} {sign}{}", form.title(), figures(sizes)).trim_end().into()
+        format!("{} {sign}{}", form.title(), units.size(sizes)).trim_end().into()
     }
 
     /// `volume` is all that is paid for.
@@ -56,9 +60,14 @@ impl Order {
 impl Blank {
     /// With the sizes that it is cut to, such as `flat bar 60 × 25, 104 long` or `plate 10, 180 × 100`.
     pub fn title(&self) -> String {
+        self.title_in(Units::MILLIMETRES)
+    }
+
+    pub fn title_in(&self, units: Units) -> String {
+        let name = Order::name_in(units, self.form, &self.ordered_by);
         let mut cut_to = Vec::from(self.size);
         match self.form {
-            StockForm::Block | StockForm::Casting => return format!("{} {}", self.name, figures(&cut_to)),
+            StockForm::Block | StockForm::Casting => return format!("{name} {}", units.size(cut_to)),
             StockForm::FlatBar | StockForm::Plate | StockForm::Sheet | StockForm::RolledSheet => {
                 for own in &self.ordered_by {
                     if let Some(place) = cut_to.iter().rposition(|side| (side - own).abs() < SAME_SIZE) {
@@ -68,10 +77,6 @@ impl Blank {
             }
             _ => cut_to = vec![self.size[2]],
         }
-        format!("{}, {}{}", self.name, figures(&cut_to), if cut_to.len() == 1 { " long" } else { "" })
+        format!("{name}, {}{}", units.size(&cut_to), if cut_to.len() == 1 { " long" } else { "" })
     }
-}
-
-fn figures(sizes: &[f64]) -> String {
-    Vec::from_iter(sizes.iter().map(|&size| Units::MILLIMETRES.length(size))).join(" × ")
 }

@@ -144,8 +144,8 @@ impl<'a> Route<'a> {
 
     fn has_blank_of(&self, other: &Start) -> bool {
         let nodes = |start: &Start| Vec::<NodeId>::from_iter(start.to_cut.iter().flat_map(|it| it.nodes.clone()));
-        (self.start.blank.form, self.start.blank.size) == (other.blank.form, other.blank.size)
-            && nodes(&self.start) == nodes(other)
+        let shape = |start: &Start| (start.blank.form, start.blank.size, start.blank.wall);
+        shape(&self.start) == shape(other) && nodes(&self.start) == nodes(other)
     }
 
     fn standing(&self) -> Standing {

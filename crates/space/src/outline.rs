@@ -6,7 +6,7 @@ use i_overlay::core::fill_rule::FillRule;
 use i_overlay::float::simplify::SimplifyShape;
 use i_overlay::mesh::float::outline::offset::OutlineOffset;
 use i_overlay::mesh::float::style::OutlineStyle;
-use sidecad_brep::geometry::{Frame, Uv, least};
+use sidecad_brep::geometry::{Frame, Uv, encloses, least, polygon_area};
 
 use crate::facets::Facets;
 
@@ -93,7 +93,7 @@ impl Polygon {
     }
 
     pub fn area(&self) -> f64 {
-        self.sides().map(|(from, to)| from.perp(&to)).sum::<f64>() / 2.0
+        polygon_area(self.0.iter().copied())
     }
 
     pub fn perimeter(&self) -> f64 {
@@ -115,8 +115,7 @@ impl Polygon {
     }
 
     pub fn contains(&self, place: Uv) -> bool {
-        let crossed = self.sides().filter(|(from, to)| (from.y > place.y) != (to.y > place.y));
-        crossed.filter(|(from, to)| from.lerp(to, (place.y - from.y) / (to.y - from.y)).x > place.x).count() % 2 == 1
+        encloses(self.sides().map(Into::into), place)
     }
 
     /// With its sides moved outward, or inward for a margin below zero. Of several pieces it is the largest.

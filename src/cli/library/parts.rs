@@ -132,7 +132,7 @@ fn class(part: &LibraryPart) -> String {
 }
 
 fn size(part: &LibraryPart, units: Units) -> String {
-    part.size.map(|size| units.size(size.into())).unwrap_or_default()
+    part.size.map(|size| units.size([size.x, size.y, size.z])).unwrap_or_default()
 }
 
 fn listing(all: &ListPartsResponse, units: Units) -> String {

@@ -14,9 +14,11 @@ pub fn describe(plan: &PlanResponse, units: Units, why: bool) -> String {
 fn title_block(plan: &PlanResponse, units: Units) -> Vec<String> {
     let stock = plan.stock.clone().unwrap_or_default();
     let size = <[f64; 3]>::from(stock.size.unwrap_or_default());
-    // The title is in millimetres, and an old approved plan has none.
+    let title = if units == Units::INCHES { stock.title_in_inches } else { stock.title };
+    // An old approved plan has no title.
     let stock = match stock.form.as_str() {
-        _ if !stock.title.is_empty() && units.convert(1.0) == 1.0 => stock.title,
+        _ if !title.is_empty() && units == Units::INCHES => format!("{title} (in)"),
+        _ if !title.is_empty() => title,
         "bar" => format!("bar Ø{} × {} {}", units.length(size[0]), units.length(size[2]), units.name),
         form => format!("{} {} {}", form.replace('_', " "), units.size(size), units.name),
     };

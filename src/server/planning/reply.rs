@@ -1,5 +1,6 @@
 //! A plan as the protocol has it.
 
+use sidecad_base::units::Units;
 use sidecad_brep::geometry::Vector;
 use sidecad_brep::model::{Diagnostic, Mesh};
 use sidecad_planning::plan::{Charge, Evaluation, Operation, Plan, PricedRoute, Setup, Simulation, Spot, Toolpath};
@@ -39,6 +40,7 @@ pub fn of(
             mass: tidy(plan.stock.mass),
             wall: tidy(plan.stock.wall.unwrap_or_default()),
             title: plan.stock.title(),
+            title_in_inches: plan.stock.title_in(Units::INCHES),
             price: tidy(plan.stock.price),
         }),
         setups: (1..).zip(plan.setups).map(setup).collect(),

@@ -173,7 +173,10 @@ impl Service {
                 sharp_corners,
                 ..carry_over(&compared, [part.body, body], &operations, edits)
             };
-            if !precedents.common.is_empty() || operations.is_empty() {
+            // A plan that cuts no face, as that of a sawn length, has only its route and its edits to pass on.
+            let shares_faces =
+                compared.comparison.face_map.iter().any(|[from, to]| (from.0, to.0) == (part.body, body));
+            if !precedents.common.is_empty() || operations.is_empty() && shares_faces {
                 let similarity = found.likeness.similarity;
                 return Ok(Some((
                     ReusedPlan { model: part.model, body: part.body, part_number, similarity },

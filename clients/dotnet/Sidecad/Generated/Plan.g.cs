@@ -337,6 +337,8 @@ namespace Sidecad.V1
         public string Title { get; set; } = "";
         /// <summary>Of a kilogram.</summary>
         public double Price { get; set; }
+        /// <summary>The title with its sizes in inches.</summary>
+        public string TitleInInches { get; set; } = "";
     }
 
     /// <summary>One clamping on one machine, or a visit to a work centre that takes the whole part.</summary>

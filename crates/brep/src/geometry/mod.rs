@@ -30,7 +30,7 @@ pub use frame::{Axis, Frame};
 pub use intersect::{ray_meets_analytic, ray_meets_triangle, refine_hit};
 pub use least::least;
 pub use nurbs::{Knots, MAX_DEGREE, SplineCurve, SplineError, SplineSurface};
-pub use polygon::{convex_hull, polygon_area};
+pub use polygon::{convex_hull, encloses, polygon_area};
 pub use quadrature::{gauss, gauss_coarse};
 pub use recover::{recover_curve, recover_surface};
 pub use span::{Range, Span};

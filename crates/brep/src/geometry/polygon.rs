@@ -45,6 +45,14 @@ pub fn polygon_area(corners: impl Iterator<Item = Uv> + Clone) -> f64 {
     corners.clone().zip(corners.cycle().skip(1)).map(|(from, to)| from.perp(&to)).sum::<f64>() / 2.0
 }
 
+/// Whether a point is inside the region that some sides bound.
+pub fn encloses(sides: impl IntoIterator<Item = [Uv; 2]>, point: Uv) -> bool {
+    let passes_right = |[a, b]: &[Uv; 2]| {
+        (a.y > point.y) != (b.y > point.y) && a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y) > point.x
+    };
+    sides.into_iter().filter(passes_right).count() % 2 == 1
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -58,6 +58,7 @@ impl<'r> Draft<'r> {
                 let mut line =
                     Line { setup: index, work: task.map_or_else(|| Work::Other(operation.clone().into()), Work::Cut) };
                 line.operation_mut().number = operation.number;
+                line.operation_mut().removed_volume = operation.removed_volume;
                 lines.push(line);
             }
         }
@@ -238,12 +239,7 @@ impl<'r> Draft<'r> {
         for operation in self.lines.iter_mut().map(Line::operation_mut) {
             operation.number = renumbered(operation.number);
         }
-        for edge in &mut self.plan.precedences {
-            (edge.before, edge.after) = (renumbered(edge.before), renumbered(edge.after));
-        }
-        for number in self.plan.cycles.iter_mut().flat_map(|cycle| &mut cycle.operations) {
-            *number = renumbered(*number);
-        }
+        renumber_rules(&mut self.plan, renumbered);
     }
 
     /// The plan with its lines cut and priced, but without the replay's findings.
@@ -253,15 +249,17 @@ impl<'r> Draft<'r> {
         let (mut stops, mut elsewhere) = (Vec::new(), Vec::new());
         for run in lines.chunk_by(|a, b| a.setup == b.setup) {
             let setup = &plan.setups[run[0].setup];
-            let machine = job.shop.machines.iter().position(|it| it.code == setup.work_centre).unwrap_or_default();
-            if let Some(up) = setup.direction {
+            let machine = job.shop.machines.iter().position(|it| it.code == setup.work_centre);
+            if let Some((machine, up)) = machine.zip(setup.direction) {
                 let tasks = run
                     .iter()
                     .filter_map(|line| if let Work::Cut(task) = &line.work { Some(Task::clone(task)) } else { None });
                 stops.push(Stop::Machining(Visit { machine, up, tasks: tasks.collect() }));
             } else {
-                let operations = run.iter().map(|line| line.operation().clone()).collect();
-                let operations = work_centres::priced(job, &job.shop.machines[machine], operations).operations;
+                let mut operations = run.iter().map(|line| line.operation().clone()).collect();
+                if let Some(machine) = machine {
+                    operations = work_centres::priced(job, &job.shop.machines[machine], operations).operations;
+                }
                 stops.push(Stop::Elsewhere(elsewhere.len()));
                 elsewhere.push(Setup { operations, ..setup.clone() });
             }
@@ -271,6 +269,7 @@ impl<'r> Draft<'r> {
             Some(replay) => assembly::priced(job, &replay.stops, |index| elsewhere[index].clone()),
             None => elsewhere,
         };
+        replay.iter().for_each(|replay| warn_of_heavier_cuts(replay, &mut plan));
         keep_ascending(&mut plan);
         report_broken_order(&mut plan);
         (plan.gap, plan.proven) = (plan.cost(), false);
@@ -281,6 +280,22 @@ impl<'r> Draft<'r> {
 /// The step of an operation that a planner adds.
 const ADDED: &str = "added";
 
+/// Without the roughing before it, a finishing cut still clears its faces, but with feeds that are meant for a skin.
+fn warn_of_heavier_cuts(replay: &Replay, plan: &mut Plan) {
+    /// Times the planned volume, and cubic millimetres more.
+    const HEAVIER: (f64, f64) = (2.0, 50.0);
+    for (task, outcome) in replay.visits().flat_map(|done| done.visit.tasks.iter().zip(&done.results)) {
+        let [planned, taken] = [&task.operation, &outcome.operation].map(|it| it.removed_volume);
+        if task.work.is_finishing && taken > HEAVIER.0 * planned + HEAVIER.1 {
+            let message = format!(
+                "`{}` now takes {taken:.0} mm³ in place of {planned:.0}, and may not hold its size or finish",
+                task.operation.description
+            );
+            plan.notes.assume(message);
+        }
+    }
+}
+
 /// The replay puts off what a fixture stops, which may then stand among higher numbers.
 fn keep_ascending(plan: &mut Plan) {
     let (mut last, mut moved) = (0, HashMap::default());
@@ -289,9 +304,13 @@ fn keep_ascending(plan: &mut Plan) {
         moved.entry(operation.number).or_insert(last);
         operation.number = last;
     }
-    for edge in &mut plan.precedences {
-        [edge.before, edge.after] =
-            [edge.before, edge.after].map(|number| moved.get(&number).copied().unwrap_or(number));
+    renumber_rules(plan, |number| moved.get(&number).copied().unwrap_or(number));
+}
+
+fn renumber_rules(plan: &mut Plan, renumbered: impl Fn(u32) -> u32) {
+    let in_edges = plan.precedences.iter_mut().flat_map(|edge| [&mut edge.before, &mut edge.after]);
+    for number in in_edges.chain(plan.cycles.iter_mut().flat_map(|cycle| &mut cycle.operations)) {
+        *number = renumbered(*number);
     }
 }
 

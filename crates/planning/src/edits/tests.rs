@@ -95,3 +95,10 @@ fn an_operation_at_another_work_centre_waits_for_the_set_up_to_end() {
     let numbers = Vec::from_iter(after.unwrap().operations().map(|operation| operation.number));
     assert!(numbers.is_sorted_by(|a, b| a < b) && numbers.len() == before.operations().count() + 12);
 }
+
+#[test]
+fn a_finishing_cut_that_is_left_with_the_bulk_is_warned_of() {
+    let (before, after) = edited(|plan| vec![EditKind::Remove { operation: named(plan, "Rough pocket") }]);
+    let is_warned = |plan: &Plan| plan.notes.warnings.iter().any(|it| it.message.contains("now takes"));
+    assert_eq!([is_warned(&before), is_warned(&after.unwrap())], [false, true]);
+}

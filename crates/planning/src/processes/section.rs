@@ -10,7 +10,7 @@ use sidecad_space::{Outline, Polygon};
 use super::{Offer, Process, Readings, sawing};
 use crate::job::Job;
 use crate::plan::{Operation, Order, Remarks, StockForm};
-use crate::shop::{Machine, Series, Wanted};
+use crate::shop::{Series, Wanted};
 use crate::start::Start;
 use crate::stock::{Finish, Prism, Stock, StockShape};
 
@@ -44,6 +44,9 @@ fn offer<'a>(job: &Job<'a>, reading: &MadeFrom) -> Option<Offer<'a>> {
     // With its radii drawn a section is meant, and a tube's size is the designer's to choose.
     let is_meant = reading.evidence == Evidence::Tested && (is_structural(form) || is_long_tube(reading));
     match series {
+        Some(_) if matches!(form, StockForm::Beam | StockForm::Channel) => {
+            remarks.assume(format!("the catalogue lists only heights; see that {} can be bought", order.name));
+        }
         Some(_) => {}
         None if is_meant => remarks.assume(format!("the catalogue has no {}; see that it can be bought", order.name)),
         None if is_structural(form) => return Some(Err(order.refused("the catalogue has no such size"))),
@@ -121,12 +124,10 @@ fn sawn<'a>(
     let (part, frame) = (&job.part, reading.frame);
     let heights = part.heights_in(&frame);
     let saw = sawing::saw_for(&job.with_envelope(part.size()), &mut remarks);
-    let is_good_enough = |saw: &Machine, node: NodeId| {
-        let pieces = part.work.faces_on_surface(node).iter().copied();
-        Finish::too_coarse(job, saw, heights.length()).is_none() && Finish::as_cut(job.shop, saw).suits(part, pieces)
-    };
+    let finish = saw.map_or(Finish::of_sheet(job.shop), |saw| Finish::as_cut(job.shop, saw));
+    let holds_length = saw.is_none_or(|saw| Finish::too_coarse(job, saw, heights.length()).is_none());
     let count = ends.len();
-    ends.retain(|&node| saw.is_none_or(|saw| is_good_enough(saw, node)));
+    ends.retain(|&node| holds_length && finish.suits(part, part.work.faces_on_surface(node).iter().copied()));
     if ends.len() < count && !is_structural(order.form) && !is_long_tube(reading) {
         return Err(order.refused("more is asked of its ends than a saw holds"));
     }

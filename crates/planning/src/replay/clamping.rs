@@ -105,7 +105,7 @@ impl<'a> Replayer<'a> {
         };
         let mut best = None::<Trial>;
         // The waste that a first half has left is what the second is there to take.
-        let has_second_half = visit.tasks.iter().any(|task| task.origin == Origin::SecondHalf);
+        let has_second_half = visit.tasks.iter().any(|task| task.is_second_half());
         for grip in clamping.grips().filter(|grip| !has_second_half || grip.holds_waste_to.is_none()) {
             job.part.work.cancel.check()?;
             let most_stopped = best.as_ref().map_or(usize::MAX, |best| best.stopped.len());
@@ -173,7 +173,7 @@ impl<'a> Replayer<'a> {
         };
         match later.into_iter().find(can_take) {
             Some(other) => {
-                let place = other.tasks.iter().take_while(|task| task.origin == Origin::SecondHalf).count();
+                let place = other.tasks.iter().take_while(|task| task.is_second_half()).count();
                 other.tasks.splice(place..place, halves);
             }
             None if halves.is_empty() => {}

@@ -10,6 +10,7 @@ use sidecad_space::{Cutter, Lump, Milling, Stock, Sweep, Tip};
 
 use super::cutting::Attempt;
 use super::findings::Leftover;
+use super::sweeps::tip_of;
 use super::task::{HeldTool, Origin, Stop, Task};
 use super::{Done, DoneVisit, Outcome, Replay, Replayer};
 use crate::candidates::Work;
@@ -132,10 +133,7 @@ impl<'a> Replayer<'a> {
         let mut lumps = replay.lumps.clone();
         let (mut stops, mut tries, mut is_changed) = (Vec::new(), MOST_TRIED, false);
         let mut begun = self.start.existing_faces.clone();
-        let visits = replay.stops.iter().filter_map(|stop| match stop {
-            Done::Machining(done) => Some(&done.visit),
-            Done::Elsewhere(_) => None,
-        });
+        let visits = replay.visits().map(|done| &done.visit);
         let planned: HashSet<_> = visits.flat_map(|visit| &visit.tasks).flat_map(|task| &task.nodes).collect();
         // Clearing is finishing, and keeps that stage's side of the furnace.
         let is_treated = replay.stops.iter().any(|stop| matches!(stop, Done::Elsewhere(_)));
@@ -291,7 +289,7 @@ impl<'a> Replayer<'a> {
         // A long, slow tool is no better for being the largest.
         let pace = all.iter().map(|(_, (_, tool))| tool.pace).fold(0.0, f64::max);
         all.drain(..all.iter().take_while(|(_, (_, tool))| tool.pace < pace).count());
-        let tip = if kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat };
+        let tip = tip_of(kind);
         let mut sizes = Vec::<CutterSize>::new();
         for alike in all.chunk_by(|(a, _), (b, _)| a == b) {
             let cutter = Cutter { radius: alike[0].0 / 2.0, tip };

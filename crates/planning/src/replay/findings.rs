@@ -199,7 +199,7 @@ impl Replayer<'_> {
     }
 
     fn report_holding(&self, done: &DoneVisit, remarks: &mut Remarks) {
-        for task in done.visit.tasks.iter().filter(|task| task.origin == Origin::SecondHalf && task.is_final()) {
+        for task in done.visit.tasks.iter().filter(|task| task.is_second_half() && task.is_final()) {
             let message = "with no grip to hold it by, some faces are cut half from each side, and will show a line";
             remarks.warn(self.job.warning(WarningKind::Holding, message.into(), task.nodes.iter().copied()));
         }

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use sidecad_base::cancel::Cancelled;
 use sidecad_base::units::number;
-use sidecad_space::{Cutter, Milling, Tip};
+use sidecad_space::{Cutter, Milling};
 
 use super::Replayer;
+use super::sweeps::tip_of;
 use super::task::{HeldTool, Origin, Task};
 use crate::candidates::{self, Candidate};
 use crate::plan::Tooling;
 use crate::setups::Assignment;
-use crate::shop::ToolKind;
 
 impl Replayer<'_> {
     /// Or else why the tool cannot do it. A cutter that is only too wide is left for the replay to show up.
@@ -32,6 +32,11 @@ impl Replayer<'_> {
             let Some(name) = candidates::name_if_able(job, assignment, tool, size) else {
                 return Ok(Err("it is of the wrong kind or size".into()));
             };
+            let leaves_corners = assignment.candidate.approach.is_drawn_sharp && assignment.element.is_last();
+            let most = job.shop.rules.sharp_corner_radius.filter(|&radius| leaves_corners && radius > 0.0);
+            if let Some(most) = most.filter(|most| size > Some(2.0 * most) && size > assignment.candidate.size) {
+                return Ok(Err(format!("it leaves more in a sharp corner than the shop's R{}", number(most, 2))));
+            }
             let candidate = &Candidate { tool: index, size, ..assignment.candidate.clone() };
             sweeps.extend(self.sweeps.of(job, Assignment { candidate, ..assignment }, task.direction())?);
             tooling.name = name;
@@ -41,8 +46,7 @@ impl Replayer<'_> {
             let Some(size) = size.filter(|_| is_like) else {
                 return Ok(Err("only another cutter of the same kind can take its place".into()));
             };
-            let cutter =
-                Cutter { radius: size / 2.0, tip: if tool.kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat } };
+            let cutter = Cutter { radius: size / 2.0, tip: tip_of(tool.kind) };
             let milling = Milling::new(&task.nodes, task.direction(), cutter, task.leave);
             sweeps.push(Rc::new(self.sweeps.sweeper.milled(milling)?));
         }

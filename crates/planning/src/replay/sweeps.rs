@@ -229,9 +229,8 @@ impl Pass<'_> {
     fn milled(&self, is_outline: bool) -> Result<Sweep, Cancelled> {
         let Self { sweeper, cut, tool, direction, .. } = *self;
         let tip = match (tool.kind, tool.angle) {
-            (ToolKind::BallMill, _) => Tip::Ball,
             (ToolKind::ChamferMill, Some(angle)) => Tip::pointed(angle),
-            _ => Tip::Flat,
+            (kind, _) => tip_of(kind),
         };
         let milling = Milling {
             takes_bulk: self.candidate.takes_bulk && !matches!(cut.shape, Shape::Surface | Shape::Chamfer),
@@ -247,4 +246,9 @@ impl Pass<'_> {
             None => sweeper.milled(milling)?,
         })
     }
+}
+
+/// Of a cutter that has no point.
+pub fn tip_of(kind: ToolKind) -> Tip {
+    if kind == ToolKind::BallMill { Tip::Ball } else { Tip::Flat }
 }

@@ -1,6 +1,7 @@
 //! What a square cut leaves on a sheet that no spindle takes. Bevels are ground at the bench, and the rest is reported.
 
 use foldhash::HashSet;
+use sidecad_annotations::GeneralTolerance;
 use sidecad_base::units::number;
 use sidecad_features::flat::{FlatPattern, Machining, MachiningKind};
 
@@ -30,12 +31,13 @@ pub fn finish(
     let area = |later: &Machining| later.faces.iter().map(|&node| work.area(node)).sum::<f64>();
     let whole: f64 = flat.machining.iter().map(area).sum();
     let volume = |later: &Machining| flat.machined_volume * area(later) / whole;
+    let is_fine = job.part.requirements.general_tolerance == Some(GeneralTolerance::Fine);
     let can_be_ground = |later: &&Machining| {
         let is_sliver = area(later) < SLIVER_AREA * flat.thickness.powi(2) && volume(later) < SLIVER_VOLUME;
         let is_open = |&node| work.curvature(node) >= -1.0 / ROOM_TO_GRIND && !is_hemmed_in(job, node);
         bench.is_some()
             && !job.part.has_callouts(later.faces.iter().copied())
-            && (is_sliver || later.kind == MachiningKind::Chamfer && later.faces.iter().all(is_open))
+            && (is_sliver || !is_fine && later.kind == MachiningKind::Chamfer && later.faces.iter().all(is_open))
     };
     let unplanned = flat.machining.iter().filter(|later| !later.faces.iter().any(|node| planned.contains(node)));
     let (ground, left): (Vec<_>, Vec<_>) = unplanned.partition(can_be_ground);

@@ -1,11 +1,11 @@
 //! The stock that a shop can buy.
 
 use serde::Deserialize;
+use sidecad_base::units::Units;
 use sidecad_features::StockForm;
 
 use super::materials::Material;
 
-const INCH: f64 = 25.4;
 /// Millimetres by which a part's size may differ from a listed one, as 9.5 does from 3/8 inch, and still be drawn to it.
 const SAME_SIZE: f64 = 0.03;
 
@@ -62,6 +62,6 @@ impl Series {
             Wanted::Exactly(own) => (size - own).abs() <= SAME_SIZE,
             Wanted::AtLeast(least) => !self.only_at_size && size >= least - SAME_SIZE,
         };
-        listed.iter().map(|size| if self.inches { size * INCH } else { *size }).filter(suits).reduce(f64::min)
+        listed.iter().map(|&size| Units::new(self.inches).to_millimetres(size)).filter(suits).reduce(f64::min)
     }
 }

@@ -258,8 +258,8 @@ fn cutting(data: &CuttingData) -> Result<(), Flaw> {
         (data.wall_step, "wall_step"),
     ];
     let of_tools = data
-        .tools
-        .values()
+        .kinds()
+        .map(|kind| data.running(kind))
         .flat_map(|it| [it.speed, it.feed, it.finish, it.step_down, it.step_over, it.depth, it.passes]);
     figures
         .into_iter()

@@ -15,6 +15,9 @@ pub struct Coating {
     /// The names of more general coatings, whose words in the same note mean this one.
     #[serde(default)]
     instead_of: Vec<String>,
+    /// Words that turn one of those into this one, and mean nothing alone.
+    #[serde(default)]
+    qualifiers: Vec<String>,
     #[serde(default)]
     groups: Vec<Group>,
     /// The names of the shop's materials that take it; empty for all of its groups.
@@ -29,23 +32,37 @@ pub struct Coating {
 
 /// Clauses that ask for a bare part, and the starts of those that forbid something or keep it off some faces.
 const BARE: [&str; 9] = ["none", "no", "n/a", "-", "bare", "uncoated", "as machined", "keine", "无"];
-const FORBIDDING: [&str; 7] = ["no ", "not ", "do not ", "don't ", "mask ", "kein", "nicht "];
+const FORBIDDING: [&str; 9] = ["without ", "ohne ", "no ", "not ", "do not ", "don't ", "mask ", "kein", "nicht "];
+const FORBIDDING_ENDS: [&str; 4] = ["not required", "not allowed", "not permitted", "-free"];
+/// With one of these, a coating's word is part of another finish's name, as in `zinc flake`.
+const OTHER_FINISHES: [&str; 4] = ["-rich", " rich", "flake", "tinn"];
 /// What joins the phrases of a clause.
 const JOINTS: [&str; 8] = [",", "(", ")", "+", " then ", " and ", " und ", " dann "];
+/// A phrase that ends so asks for a coating of its own. Others, such as `Class 1`, only describe their neighbour's.
+const DEPOSITS: [&str; 8] = ["plate", "plated", "plating", "coat", "coated", "coating", "beschichtet", "beschichten"];
 
 impl Coating {
-    /// The coatings that a note asks for, in its order, and its clauses that name none, or two in one phrase.
+    /// The coatings that a note asks for, in its order, and its clauses that ask for an unknown one, or for two in one phrase.
     pub fn asked_in<'a>(note: &'a str, coatings: &'a [Self]) -> (Vec<&'a Self>, Vec<&'a str>) {
         let (mut asked, mut unknown) = (Vec::<&Self>::new(), Vec::new());
         for clause in
             note.split([';', '\n']).flat_map(|piece| piece.split(". ")).map(|it| it.trim().trim_end_matches('.'))
         {
-            let named = Vec::from_iter(wishes(clause).iter().map(|phrase| Self::named_in(phrase, coatings)));
-            if named.iter().any(|some| some.len() > 1) || !named.is_empty() && named.iter().all(Vec::is_empty) {
+            let phrases = wishes(clause);
+            let named = Vec::from_iter(phrases.iter().map(|phrase| Self::named_in(phrase, coatings)));
+            let is_unclear = |(phrase, some): (&String, &Vec<_>)| match some.len() {
+                0 => named.iter().all(Vec::is_empty) || DEPOSITS.iter().any(|end| phrase.ends_with(end)),
+                count => count > 1 || OTHER_FINISHES.iter().any(|word| phrase.contains(word)),
+            };
+            if phrases.iter().zip(&named).any(is_unclear) {
                 unknown.push(clause);
             } else {
                 asked.extend(named.into_iter().flatten());
             }
+        }
+        let words = note.to_lowercase();
+        for special in coatings.iter().filter(|it| it.qualifiers.iter().any(|word| words.contains(word))) {
+            asked.iter_mut().filter(|it| special.instead_of.contains(&it.name)).for_each(|it| *it = special);
         }
         (Self::distinct(&asked), unknown)
     }
@@ -80,14 +97,13 @@ impl Coating {
 /// The phrases of a clause that ask for something, in lower case. "Do not paint, plate or anodise" has none.
 fn wishes(clause: &str) -> Vec<String> {
     let forbids = |phrase: &str| FORBIDDING.iter().any(|start| phrase.starts_with(start));
+    let is_waived = |phrase: &str| FORBIDDING_ENDS.iter().any(|end| phrase.ends_with(end));
     let clause = clause.to_lowercase();
-    if forbids(&clause) && clause.contains(" or ") {
-        return Vec::new();
-    }
-    let lines = JOINTS.iter().fold(clause, |text, joint| text.replace(joint, "\n"));
-    let phrases = lines.lines().map(str::trim);
+    let lines = JOINTS.iter().fold(clause.clone(), |text, joint| text.replace(joint, "\n"));
+    let forbidden_list = lines.lines().position(|phrase| phrase.contains(" or ")).filter(|_| forbids(&clause));
+    let phrases = lines.lines().skip(forbidden_list.map_or(0, |last| last + 1)).map(str::trim);
     phrases
-        .filter(|phrase| !phrase.is_empty() && !BARE.contains(phrase) && !forbids(phrase))
+        .filter(|phrase| !phrase.is_empty() && !BARE.contains(phrase) && !forbids(phrase) && !is_waived(phrase))
         .map(String::from)
         .collect()
 }
@@ -118,6 +134,12 @@ mod tests {
             ("galvanisch vernickelt", "nickel plate", ""),
             ("powder paint", "powder coat", ""),
             ("zinc-nickel plate", "", "zinc-nickel plate"),
+            ("Nickel plate then chrome plate", "", "Nickel plate then chrome plate"),
+            ("No paint or oil in threads, zinc plate", "zinc plate", ""),
+            ("Electroless nickel per ASTM B733, Type III", "nickel plate", ""),
+            ("zinc plate, blue passivated", "zinc plate", ""),
+            ("Zinc flake; hot dip tinned; zinc-rich primer", "", "Zinc flake, hot dip tinned, zinc-rich primer"),
+            ("without paint; paint not required; nickel-free", "", ""),
             ("None.", "", ""),
             ("TiN", "", "TiN"),
         ] {

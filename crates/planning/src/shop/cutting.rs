@@ -52,12 +52,11 @@ pub struct CuttingData {
     pub skim: f64,
     pub overspeed: f64,
     #[serde(default)]
-    pub(super) tools: HashMap<ToolKind, Running>,
+    tools: HashMap<ToolKind, RunningRow>,
 }
 
 /// How one kind of tool is run.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields, default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Running {
     pub speed: f64,
     pub feed: f64,
@@ -69,24 +68,51 @@ pub struct Running {
     pub setting: f64,
 }
 
-impl Default for Running {
-    fn default() -> Self {
-        Self {
-            speed: 1.0,
-            feed: 1.0,
-            finish: 1.0,
-            step_down: 1.0,
-            step_over: 1.0,
-            depth: f64::INFINITY,
-            passes: 1.0,
-            setting: 0.0,
-        }
-    }
+/// As much of it as a file gives.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RunningRow {
+    speed: Option<f64>,
+    feed: Option<f64>,
+    finish: Option<f64>,
+    step_down: Option<f64>,
+    step_over: Option<f64>,
+    depth: Option<f64>,
+    passes: Option<f64>,
+    setting: Option<f64>,
 }
 
 impl CuttingData {
-    /// A kind that the shop leaves out is run as in the built-in shop.
+    /// A kind or a figure that the shop leaves out is as in the built-in shop.
     pub fn running(&self, kind: ToolKind) -> Running {
-        self.tools.get(&kind).or(super::built_in::USUAL.cutting.tools.get(&kind)).copied().unwrap_or_default()
+        let rows = [self, &super::built_in::USUAL.cutting].map(|data| data.tools.get(&kind));
+        let given = |field: fn(&RunningRow) -> Option<f64>| rows.into_iter().flatten().find_map(field);
+        Running {
+            speed: given(|row| row.speed).unwrap_or(1.0),
+            feed: given(|row| row.feed).unwrap_or(1.0),
+            finish: given(|row| row.finish).unwrap_or(1.0),
+            step_down: given(|row| row.step_down).unwrap_or(1.0),
+            step_over: given(|row| row.step_over).unwrap_or(1.0),
+            depth: given(|row| row.depth).unwrap_or(f64::INFINITY),
+            passes: given(|row| row.passes).unwrap_or(1.0),
+            setting: given(|row| row.setting).unwrap_or(0.0),
+        }
+    }
+
+    /// The kinds that the shop has a row for.
+    pub(super) fn kinds(&self) -> impl Iterator<Item = ToolKind> {
+        self.tools.keys().copied()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::shop::{JOB_SHOP, Shop, ToolKind};
+
+    #[test]
+    fn a_row_that_gives_one_figure_keeps_the_others() {
+        let text = JOB_SHOP.replace("drill = { speed = 0.25, feed = 3 }", "drill = { feed = 2 }");
+        let running = Shop::read(text.as_bytes()).unwrap().cutting.running(ToolKind::Drill);
+        assert_eq!((running.speed, running.feed), (0.25, 2.0));
     }
 }

@@ -105,7 +105,10 @@ impl<'a> Stock<'a> {
             StockShape::Bar(_) | StockShape::Cut(_) | StockShape::Casting(_) => return [0.0; 2],
         };
         let spare = (length - part.length(up)).max(0.0);
-        let faced = ((spare - self.usual_grip) / 2.0).min(self.most_faced).max(LEAST_FACING).min(spare / 2.0);
+        let beyond_grip = spare - self.usual_grip;
+        // A rolled side has half the allowance of a sawn one, and gets that before the grip gets any more.
+        let least = if self.is_supplied { 0.0 } else { beyond_grip.min(self.most_faced / 2.0) };
+        let faced = (beyond_grip / 2.0).max(least).min(self.most_faced).max(LEAST_FACING).min(spare / 2.0);
         [faced, spare - faced]
     }
 

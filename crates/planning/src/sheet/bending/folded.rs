@@ -1,7 +1,7 @@
 //! The partly folded sheet in space. The flat is its middle surface at z = 0, with the viewer above.
 
 use nalgebra::{Isometry3, Translation3, UnitQuaternion};
-use sidecad_brep::geometry::{Aabb, Point, Span, Uv, Vector};
+use sidecad_brep::geometry::{Aabb, Point, Span, Uv, Vector, encloses};
 use sidecad_features::flat::{FlatPattern, Hinge};
 
 /// In thicknesses: how far an edge must stand out on both sides of a wall's middle surface to pass through it.
@@ -92,7 +92,7 @@ impl<'a> Folded<'a> {
             let motion = motions[second].inv_mul(&motions[first]);
             walls[first].edges.iter().map(|edge| edge.map(|end| motion * lift(end, 0.0))).any(|[a, b]| {
                 let crosses = a.z.min(b.z) < -depth && a.z.max(b.z) > depth;
-                crosses && encloses(&walls[second].edges, a.lerp(&b, a.z / (a.z - b.z)).coords.xy())
+                crosses && encloses(walls[second].edges.iter().copied(), a.lerp(&b, a.z / (a.z - b.z)).coords.xy())
             })
         };
         let pairs = (0..walls.len()).flat_map(|first| (0..walls.len()).map(move |second| [first, second]));
@@ -102,12 +102,4 @@ impl<'a> Folded<'a> {
             .filter(pierces)
             .collect()
     }
-}
-
-/// Whether a point is inside the region that some edges bound.
-pub fn encloses(edges: &[[Uv; 2]], point: Uv) -> bool {
-    let passes_right = |&&[a, b]: &&[Uv; 2]| {
-        (a.y > point.y) != (b.y > point.y) && a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y) > point.x
-    };
-    edges.iter().filter(passes_right).count() % 2 == 1
 }

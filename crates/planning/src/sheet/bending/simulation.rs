@@ -4,10 +4,10 @@
 
 use std::ops::RangeInclusive;
 
-use sidecad_brep::geometry::{Span, Uv, least};
+use sidecad_brep::geometry::{Span, Uv, encloses, least};
 use sidecad_features::flat::{BendLine, FlatPattern, Hinge};
 
-use super::folded::{Folded, encloses};
+use super::folded::Folded;
 use super::stroke::Unbendable;
 use crate::shop::{Brake, Die};
 
@@ -251,7 +251,7 @@ fn hits(lines: &[[Uv; 2]], polygon: &[[f64; 2]]) -> bool {
         a.x.max(b.x) > across.low && a.x.min(b.x) < across.high && a.y.max(b.y) > up.low && a.y.min(b.y) < up.high
     };
     let enters = |&line: &[Uv; 2]| {
-        encloses(&sides, line[0]) || sides.iter().any(|&it| separates(line, it) && separates(it, line))
+        encloses(sides.iter().copied(), line[0]) || sides.iter().any(|&it| separates(line, it) && separates(it, line))
     };
     lines.iter().filter(is_near).any(enters)
 }

@@ -84,9 +84,7 @@ pub fn import(
 ) -> Result<Imported, ImportError> {
     let material = options.material.as_ref().map(|name| shop.material(name)).transpose()?.map(|it| it.material);
     let mut listed = with_unique_names(files::read(files)?);
-    if !options.replace {
-        spare_series(shop, &mut listed);
-    }
+    spare_series(shop, &mut listed, options.replace);
     let cutters: Vec<&Cutter> = listed.iter().filter_map(|tool| tool.cutter.as_ref().ok()).collect();
     let kinds: Vec<ToolKind> = cutters.iter().map(|cutter| cutter.kind).collect();
     let rack = holders::Rack::new(shop, cutters.iter().filter_map(|cutter| cutter.mount.as_ref()));
@@ -146,9 +144,13 @@ fn free_name(name: &str, taken: &[String]) -> String {
     free
 }
 
-/// One drill that happens to be named `drill` must not take the place of a whole series of them.
-fn spare_series(shop: &Shop, listed: &mut [Listed]) {
+/// One drill that happens to be named `drill` must not take the place of a whole series of them, unless
+/// the shop's drills are being replaced.
+fn spare_series(shop: &Shop, listed: &mut [Listed], replace: bool) {
     for series in shop.tools.iter().filter(|tool| entries::is_series(tool)) {
+        if replace && listed.iter().any(|tool| tool.cutter.as_ref().is_ok_and(|it| it.kind == series.kind)) {
+            continue;
+        }
         if let Some(namesake) = listed.iter_mut().find(|tool| tool.name == series.name && tool.cutter.is_ok()) {
             namesake.cutter = Err(LeftOut::NameOfSeries);
         }
