@@ -94,7 +94,8 @@ impl Annotate {
         let source = from.as_ref().unwrap_or(&file);
         if let Some(kinds) = clear {
             let kinds = kinds.into_iter().map(Into::into).collect();
-            let request = ClearAnnotationsRequest { model_id, faces, feature_ids, kinds, revision };
+            let request =
+                ClearAnnotationsRequest { model_id, faces, feature_ids, kinds, revision, ..Default::default() };
             let reply = client.annotations().clear_annotations(request).await?.into_inner();
             show(options, &reply, reply.set.as_ref(), source)
         } else if is_setting {

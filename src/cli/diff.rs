@@ -33,6 +33,12 @@ struct CompareFlags {
     /// Leave tolerances, other PMI and annotations out
     #[arg(long)]
     shape_only: bool,
+    /// Take this body of the reference by itself
+    #[arg(long, value_name = "INDEX")]
+    reference_body: Option<u32>,
+    /// Likewise of the target
+    #[arg(long, value_name = "INDEX")]
+    target_body: Option<u32>,
 }
 
 fn pin(text: &str) -> Result<FacePin, String> {
@@ -50,6 +56,8 @@ impl CompareFlags {
             pins: self.pin.clone(),
             inches,
             shape_only: self.shape_only,
+            reference_body: self.reference_body,
+            target_body: self.target_body,
         }
     }
 }

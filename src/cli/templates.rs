@@ -8,7 +8,8 @@ use super::refusal::{Outcome, Refusal};
 use super::values::{self, entity};
 use super::{files, print};
 use crate::server::proto::{
-    DeleteTemplateRequest, ExportTemplateRequest, ImportTemplateRequest, ListTemplatesRequest, TeachRequest, Template,
+    DeleteTemplateRequest, ExportTemplateRequest, ImportTemplateRequest, ListTemplatesRequest, PreviewTeachRequest,
+    PreviewTeachResponse, Renaming, TeachRequest, Template,
 };
 
 #[derive(clap::Args)]
@@ -33,6 +34,9 @@ pub struct Teach {
     /// Replace it only if it is still at this revision
     #[arg(long, value_name = "N")]
     if_revision: Option<u64>,
+    /// Store nothing, and list what it would rename in this file and in the library
+    #[arg(long)]
+    dry_run: bool,
 }
 
 fn stored(template: Option<&Template>) -> String {
@@ -41,10 +45,21 @@ fn stored(template: Option<&Template>) -> String {
         .unwrap_or_default()
 }
 
+/// A line for each occurrence.
+fn renamings(PreviewTeachResponse { name, product, renamings, error, .. }: &PreviewTeachResponse) -> String {
+    let file = if name.is_empty() { "this file" } else { name };
+    let part = if product.is_empty() { file.into() } else { format!("{file} / {product}") };
+    let formerly = |it: &Renaming| {
+        if it.former_titles.is_empty() { "unexplained faces".into() } else { it.former_titles.join(", ") }
+    };
+    let findings = if error.is_empty() { renamings.iter().map(formerly).collect() } else { vec![error.clone()] };
+    Vec::from_iter(findings.iter().map(|finding| print::printable(&format!("{part}: {finding}")))).join("\n")
+}
+
 impl Teach {
     pub async fn run(self, options: &Options) -> Outcome {
         let client = Client::connect(options, Access::Write).await?;
-        let Self { file, faces, body, kind, description, replace, if_revision } = self;
+        let Self { file, faces, body, kind, description, replace, if_revision, dry_run } = self;
         let request = TeachRequest {
             model_id: client.model_id(&file).await?,
             faces: values::faces(&faces, body),
@@ -53,6 +68,14 @@ impl Teach {
             replace,
             revision: if_revision,
         };
+        if dry_run {
+            let request = PreviewTeachRequest { request: Some(request) };
+            let mut parts = client.templates().preview_teach(request).await?.into_inner();
+            while let Some(part) = parts.message().await? {
+                print::reply(options, &part, |part, _| renamings(part))?;
+            }
+            return Ok(());
+        }
         let reply = client.templates().teach(request).await?;
         print::reply(options, reply.get_ref(), |reply, _| stored(reply.template.as_ref()))
     }

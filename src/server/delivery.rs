@@ -19,7 +19,11 @@ const SLICE: usize = 64 << 10;
 
 /// Streams with a message for each part, which programs work through at their own pace. A peer buffers megabytes of them
 /// and asks for more only when it has used up much of that, so for minutes a steady reader looks like one that has stopped.
-const LISTINGS: [&str; 2] = ["/sidecad.v1.CompareService/CompareMany", "/sidecad.v1.QueryService/QueryLibrary"];
+const LISTINGS: [&str; 3] = [
+    "/sidecad.v1.CompareService/CompareMany",
+    "/sidecad.v1.TemplateService/PreviewTeach",
+    "/sidecad.v1.QueryService/QueryLibrary",
+];
 /// How many times as long a listing may go unread. It is worked out as it is read, and so holds little meanwhile.
 const LISTING_LENIENCE: u32 = 20;
 

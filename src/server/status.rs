@@ -35,7 +35,7 @@ impl From<Error> for Status {
             Error::TooSlow => (Code::DeadlineExceeded, Reason::TooSlow),
             Error::Unavailable(_) => (Code::Unavailable, Reason::Unavailable),
             Error::Busy(..) => (Code::ResourceExhausted, Reason::Busy),
-            Error::Store(StoreError::Conflict(_)) => (Code::Aborted, Reason::Conflict),
+            Error::Outdated(_) | Error::Store(StoreError::Conflict(_)) => (Code::Aborted, Reason::Conflict),
             Error::Store(StoreError::LongName) => (Code::OutOfRange, Reason::LimitExceeded),
             Error::Store(StoreError::Full) => (Code::ResourceExhausted, Reason::StorageFailed),
             Error::Store(StoreError::Damaged(_) | StoreError::CatalogueDamaged(_)) => {

@@ -1,25 +1,33 @@
 //! `TemplateService`.
 
+use futures_util::TryStreamExt;
 use sidecad_features::Template;
-use tonic::{Request, Response};
+use tonic::codegen::BoxStream;
+use tonic::{Request, Response, Status};
 
 use super::convert::model_id;
 use super::handlers::{Handlers, Reply};
 use super::proto::template_service_server::TemplateService;
 use super::proto::{self, *};
-use crate::service::{Result, TeachParams};
+use crate::service::{self, Error, Preview, Result, TeachParams};
 
 #[tonic::async_trait]
 impl TemplateService for Handlers {
     async fn teach(&self, request: Request<TeachRequest>) -> Reply<TeachResponse> {
-        let TeachRequest { model_id: id, faces, kind, description, replace, revision } = request.into_inner();
-        let params = TeachParams {
-            model: model_id(&id)?,
-            faces: faces.into_iter().map(TryInto::try_into).collect::<Result<_>>()?,
-            kind,
-            description,
-        };
-        Ok(Response::new(TeachResponse { template: Some(self.service.teach(params, replace, revision).await?.into()) }))
+        let request = request.into_inner();
+        let (replace, revision) = (request.replace, request.revision);
+        let taught = self.service.teach(request.try_into()?, replace, revision).await?;
+        Ok(Response::new(TeachResponse { template: Some(taught.into()) }))
+    }
+
+    type PreviewTeachStream = BoxStream<PreviewTeachResponse>;
+
+    async fn preview_teach(&self, request: Request<PreviewTeachRequest>) -> Reply<Self::PreviewTeachStream> {
+        let request = request.into_inner().request.unwrap_or_default();
+        let replace = request.replace || request.revision.is_some();
+        let previews = self.service.clone().preview_teaching(request.try_into()?, replace).await?;
+        let has_news = |it: &Preview| std::future::ready(!it.renamings.as_ref().is_ok_and(Vec::is_empty));
+        Ok(Response::new(Box::pin(previews.try_filter(has_news).map_ok(Into::into).map_err(Status::from))))
     }
 
     async fn list_templates(&self, _: Request<ListTemplatesRequest>) -> Reply<ListTemplatesResponse> {
@@ -44,6 +52,24 @@ impl TemplateService for Handlers {
     async fn delete_template(&self, request: Request<DeleteTemplateRequest>) -> Reply<DeleteTemplateResponse> {
         self.service.delete_template(&request.get_ref().kind).await?;
         Ok(Response::new(DeleteTemplateResponse {}))
+    }
+}
+
+impl TryFrom<TeachRequest> for TeachParams {
+    type Error = Error;
+
+    fn try_from(TeachRequest { model_id: id, faces, kind, description, .. }: TeachRequest) -> Result<Self> {
+        let faces = faces.into_iter().map(TryInto::try_into).collect::<Result<_>>()?;
+        Ok(Self { model: model_id(&id)?, faces, kind, description })
+    }
+}
+
+impl From<Preview> for PreviewTeachResponse {
+    fn from(Preview { model, body, name, product, renamings }: Preview) -> Self {
+        let error = renamings.as_ref().err().map(Error::to_string).unwrap_or_default();
+        let renaming = |service::Renaming { faces, former_titles }| Renaming { faces, former_titles };
+        let renamings = renamings.unwrap_or_default().into_iter().map(renaming).collect();
+        Self { model_id: model.to_string(), body: body as u32, name, product, renamings, error }
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use sidecad_annotations::{Annotation, Binder, Features, Layer, Requirements, Topic, body_of_feature};
+use sidecad_annotations::{Annotation, Binder, Features, Layer, Requirements, Scope, Topic, body_of_feature};
 use sidecad_base::cancel::Cancel;
 use sidecad_brep::model::{Diagnostic, Model};
 use sidecad_features::{Options, Process};
@@ -46,6 +46,15 @@ pub struct Annotated {
     pub revision: u64,
     pub layer: Arc<Layer>,
     pub requirements: Vec<Arc<Requirements>>,
+}
+
+/// The callouts to remove. Whatever is empty stands for all.
+pub struct Unwanted {
+    /// These two together say where.
+    pub on: Annotation,
+    pub whole: Option<Scope>,
+    pub topics: Vec<Topic>,
+    pub texts: BTreeSet<String>,
 }
 
 /// A layer belongs to the whole model, and is kept under its first body.
@@ -132,14 +141,8 @@ impl Service {
         self.edit(id, model, revision, change).await
     }
 
-    /// Removes the callouts of some topics from what `on` names. No topic stands for all, and no name for everywhere.
-    pub async fn clear_annotations(
-        &self,
-        id: ModelId,
-        on: Annotation,
-        topics: Vec<Topic>,
-        revision: Option<u64>,
-    ) -> Result<Annotated> {
+    pub async fn clear_annotations(&self, id: ModelId, unwanted: Unwanted, revision: Option<u64>) -> Result<Annotated> {
+        let Unwanted { on, whole, topics, texts } = unwanted;
         let model = self.model(id).await?;
         let features = self.named_features(id, std::slice::from_ref(&on)).await?;
         let searched = model.clone();
@@ -148,11 +151,12 @@ impl Service {
             cancel.check()?;
             scopes.map_err(Error::bad_request)
         };
-        let scopes = BTreeSet::from_iter(self.workers.run(find).await?);
+        let scopes = BTreeSet::from_iter(self.workers.run(find).await?.into_iter().chain(whole));
         let change = move |layer: &mut Layer| {
             layer.remove(|scope, callout| {
                 (scopes.is_empty() || scopes.contains(&scope))
                     && (topics.is_empty() || topics.contains(&callout.topic()))
+                    && (texts.is_empty() || texts.contains(&callout.to_string()))
             })
         };
         self.edit(id, model, revision, change).await

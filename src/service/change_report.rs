@@ -17,8 +17,9 @@ impl Service {
     /// In HTML. `names` are those of the reference and the target.
     pub async fn change_report(&self, compared: Arc<Compared>, names: [String; 2]) -> Result<String> {
         let mut meshes = Vec::new();
-        for (&id, subject) in compared.ids.iter().zip(&compared.subjects) {
-            meshes.push(self.meshes(id, &subject.model, None, MeshQuality::FOR_PICTURES).await?);
+        for (side, subject) in compared.subjects.iter().enumerate() {
+            let body = compared.bodies.map(|bodies| bodies[side] as u32);
+            meshes.push(self.meshes(compared.ids[side], &subject.model, body, MeshQuality::FOR_PICTURES).await?);
         }
         let write = self.workers.run(move |cancel| {
             let Compared { ids, comparison, summary, tolerances, units, .. } = &*compared;
@@ -40,7 +41,7 @@ fn picture(
     meshes: &[(usize, Arc<Mesh>)],
     cancel: &Cancel,
 ) -> std::result::Result<Vec<u8>, Cancelled> {
-    let Compared { subjects, comparison, .. } = compared;
+    let Compared { subjects, comparison, bodies, .. } = compared;
     let model = &subjects[side].model;
     let of_faces = face_statuses(compared, side);
     let of_instances = instance_statuses(compared, side);
@@ -50,13 +51,16 @@ fn picture(
     let mut shown = Vec::new();
     for (index, mesh) in meshes {
         let body = &model.bodies[*index];
-        for (number, instance) in model.part_of(*index).instances.iter().enumerate() {
+        let instances = &model.part_of(*index).instances;
+        let places =
+            if bodies.is_some() { vec![Pose::identity()] } else { instances.iter().map(|it| it.transform).collect() };
+        for (number, place) in places.into_iter().enumerate() {
             let of_instance = of_instances.get(&(*index, number)).copied();
             let colours = body.graph.node_of.map(|&node| colour_of(of_instance.unwrap_or(of_faces[*index][node])).1);
             shown.push(sidecad_picture::Subject {
                 logical_faces: &body.graph.node_of,
                 mesh,
-                places: vec![pose * instance.transform],
+                places: vec![pose * place],
                 colours,
             });
         }
@@ -64,7 +68,8 @@ fn picture(
     let only_here = if side == REFERENCE { Status::Removed } else { Status::Added };
     let legend =
         [Status::Common, Status::Differed, only_here].map(colour_of).map(|(word, colour)| (word.to_owned(), colour));
-    let frame = viewing_frame(&subjects[REFERENCE].model, &subjects[REFERENCE].features[0]);
+    let frame =
+        viewing_frame(&subjects[REFERENCE].model, &subjects[REFERENCE].features[bodies.unwrap_or_default()[REFERENCE]]);
     sidecad_picture::draw(&shown, &frame, &legend, USUAL_WIDTH, cancel)
 }
 

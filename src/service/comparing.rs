@@ -14,6 +14,7 @@ use crate::store::{ModelId, Weigh};
 
 /// Three datums fix a part in all six degrees of freedom.
 const MOST_PINS: usize = 3;
+pub const ROLES: [&str; 2] = ["reference", "target"];
 
 impl Weigh for BodyMeasures {
     fn bytes(&self) -> usize {
@@ -27,11 +28,15 @@ pub struct CompareSettings {
     pub keep_coordinates: bool,
     /// Faces that must lie on each other, the primary datum first.
     pub pins: Vec<[FaceSelector; 2]>,
+    /// Those to compare by themselves, if any.
+    pub bodies: [Option<u32>; 2],
     pub units: Units,
 }
 
 pub struct Compared {
     pub ids: [ModelId; 2],
+    /// None where the whole models are compared.
+    pub bodies: Option<[usize; 2]>,
     pub subjects: [Subject; 2],
     pub comparison: Comparison,
     pub tolerances: Tolerances,
@@ -53,26 +58,44 @@ impl CompareSettings {
         Ok(())
     }
 
-    /// With the pinned faces looked up in the models.
-    fn resolve(&self, [reference, target]: &[Subject; 2]) -> Result<Settings> {
+    /// With the bodies and the pinned faces looked up in the models.
+    fn resolve(&self, models: [&Model; 2]) -> Result<Settings> {
+        let [reference, target] =
+            [0, 1].map(|side| move |cause| Error::BadRequest(format!("in the {}, {cause}", ROLES[side])));
+        let bodies = match self.bodies {
+            [None, None] => None,
+            [old, new] => {
+                Some([lone_body(models[0], old).map_err(reference)?, lone_body(models[1], new).map_err(target)?])
+            }
+        };
         let mut pins = Vec::new();
-        for [on_reference, on_target] in &self.pins {
-            pins.push([pin(&reference.model, on_reference, "reference")?, pin(&target.model, on_target, "target")?]);
+        for faces in &self.pins {
+            let [old, new] = [0, 1].map(|side| pin(models[side], &faces[side], bodies.map(|it| it[side])));
+            pins.push([old.map_err(reference)?, new.map_err(target)?]);
         }
-        Ok(Settings { tolerances: self.tolerances, keep_coordinates: self.keep_coordinates, pins })
+        Ok(Settings { bodies, tolerances: self.tolerances, keep_coordinates: self.keep_coordinates, pins })
     }
 }
 
-fn pin(model: &Model, face: &FaceSelector, role: &str) -> Result<BodyFace> {
-    let faces = select_faces(model, std::slice::from_ref(face));
-    let (body, face) = faces.map_err(|cause| Error::BadRequest(format!("in the {role}, {cause}")))?[0];
+fn lone_body(model: &Model, given: Option<u32>) -> std::result::Result<usize, String> {
+    match (given, model.bodies.len()) {
+        (None, 1) => Ok(0),
+        (None, count) => Err(format!("there are {count} bodies; say which to compare")),
+        (Some(body), count) if body as usize >= count => Err(format!("there is no body {body}")),
+        (Some(body), _) => Ok(body as usize),
+    }
+}
+
+fn pin(model: &Model, face: &FaceSelector, body: Option<usize>) -> std::result::Result<BodyFace, String> {
+    let face = FaceSelector { body: body.or(face.body), ..face.clone() };
+    let (body, face) = select_faces(model, &[face]).map_err(|cause| cause.to_string())?[0];
     Ok((body, model.bodies[body].graph.node_of[face]))
 }
 
-/// Of two models with one body each, the side that is sheet metal while the other is not.
-fn lone_sheet([reference, target]: &[Subject; 2]) -> Option<usize> {
-    let ([reference], [target]) = (&reference.features[..], &target.features[..]) else { return None };
-    match [reference, target].map(|found| found.class == PartClass::Sheet) {
+/// Where one body of each side is compared, the side that is sheet metal while the other is not.
+fn lone_sheet(subjects: &[Subject; 2], bodies: Option<[usize; 2]>) -> Option<usize> {
+    let bodies = bodies.or_else(|| subjects.iter().all(|it| it.features.len() == 1).then_some([0, 0]))?;
+    match [0, 1].map(|side| subjects[side].features[bodies[side]].class == PartClass::Sheet) {
         [true, false] => Some(0),
         [false, true] => Some(1),
         [true, true] | [false, false] => None,
@@ -103,15 +126,17 @@ impl Service {
         settings.check()?;
         let mut subjects: [Subject; 2] =
             tokio::try_join!(Box::pin(self.subject(ids[0], None)), Box::pin(self.subject(ids[1], None)))?.into();
+        let (models, given) = (subjects.each_ref().map(|subject| subject.model.clone()), settings.clone());
+        let resolved = self.workers.run(move |_| given.resolve(models.each_ref().map(|it| &**it))).await?;
         // An edit may tip a plate from sheet metal into a machined part. Unless both are then read as machined, no
         // feature of one has its like in the other.
-        if let Some(side) = lone_sheet(&subjects) {
+        if let Some(side) = lone_sheet(&subjects, resolved.bodies) {
             subjects[side] = Box::pin(self.subject(ids[side], Some(Process::Machined))).await?;
         }
         let compare = move |cancel: &Cancel| {
             let CompareSettings { tolerances, units, .. } = settings;
             let sides = subjects.each_ref();
-            let mut comparison = sidecad_compare::compare(sides, &settings.resolve(&subjects)?, cancel)?;
+            let mut comparison = sidecad_compare::compare(sides, &resolved, cancel)?;
             if let Some(requirements) = &requirements {
                 sidecad_compare::compare_requirements(
                     sides,
@@ -122,7 +147,7 @@ impl Service {
                 )?;
             }
             let summary = sidecad_compare::summary(sides, &comparison, units);
-            Ok(Arc::new(Compared { ids, subjects, comparison, tolerances, units, summary }))
+            Ok(Arc::new(Compared { ids, bodies: resolved.bodies, subjects, comparison, tolerances, units, summary }))
         };
         self.workers.run(compare).await
     }

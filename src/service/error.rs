@@ -23,6 +23,9 @@ pub enum Error {
     /// The request is well formed, but this part or this state of things does not allow it.
     #[error("{0}")]
     NotPossible(String),
+    /// What the caller has seen has changed since.
+    #[error("{0}")]
+    Outdated(String),
     /// The caller is not known.
     #[error("{0}")]
     Unauthenticated(String),

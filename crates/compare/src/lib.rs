@@ -37,15 +37,16 @@ pub use report::{colour_of, report};
 pub use requirements::{RequirementsByBody, can_carry_pmi, compare_requirements};
 pub use settings::{Settings, Tolerances};
 use sidecad_base::cancel::{Cancel, Cancelled};
+use subject::SIDES;
 pub use subject::{BodyFace, Subject};
 pub use wording::summary;
 
 /// Compares shape alone. [`compare_requirements`] adds tolerances, finishes and the like.
 pub fn compare(subjects: [&Subject; 2], settings: &Settings, cancel: &Cancel) -> Result<Comparison, Cancelled> {
-    if subjects.iter().any(|subject| subject.model.placed_bodies().nth(1).is_some()) {
+    if settings.bodies.is_none() && subjects.iter().any(|subject| subject.model.placed_bodies().nth(1).is_some()) {
         return assembly::compare(subjects, settings, cancel);
     }
-    let bodies = subjects.map(|subject| subject.body(0));
+    let bodies = SIDES.map(|side| subjects[side].body(settings.bodies.unwrap_or_default()[side]));
     let (registration, matches) = register::register(&bodies, settings, cancel)?;
     if !registration.comparable {
         return Ok(Comparison::new(registration));

@@ -38,7 +38,8 @@ pub fn compare_requirements(
     if !may_turn || comparison.registration.equals.is_empty() || faces_affected(&comparison.requirements) == 0 {
         return Ok(());
     }
-    let bodies = subjects.map(|subject| subject.body(0));
+    let Some(&faces) = comparison.face_map.first() else { return Ok(()) };
+    let bodies = SIDES.map(|side| subjects[side].body(faces[side].0));
     for pose in register::symmetries(&bodies, &first_pose, tolerances.length, cancel)? {
         let matches = Overlay::new(&bodies, &pose, tolerances.length).match_faces(cancel)?;
         let (changes, face_map) = labels::label(&bodies, &pose, &matches, tolerances, cancel)?;

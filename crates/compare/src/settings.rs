@@ -6,6 +6,8 @@ use crate::subject::BodyFace;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
+    /// One body of each model, to be compared in place of the whole models.
+    pub bodies: Option<[usize; 2]>,
     pub tolerances: Tolerances,
     /// Takes the files' own coordinates instead of registering.
     pub keep_coordinates: bool,

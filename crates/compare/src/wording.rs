@@ -58,26 +58,39 @@ fn feature_line(subjects: [&Subject; 2], change: &Change, in_assembly: bool, uni
 }
 
 fn requirement_line(subjects: [&Subject; 2], change: &RequirementChange, in_assembly: bool, units: Units) -> String {
-    const MOST_NAMED: usize = 4;
-    let side = if change.nodes[TARGET].is_empty() { REFERENCE } else { TARGET };
-    let subject = subjects[side];
-    let index = change.bodies[side];
-    let nodes = &change.nodes[side];
-    let body = &subject.model.bodies[index];
-    let faces = nodes.iter().take(MOST_NAMED).map(|&node| body.faces[body.graph.nodes[node].faces[0]].origin.entity);
-    let faces: String = faces.map(|entity| format!(" #{entity}")).collect();
-    let place = match nodes.len() {
-        0 => "the part".into(),
-        1 => format!("face{faces}"),
-        2..=MOST_NAMED => format!("faces{faces}"),
-        count => format!("faces{faces} and {} more", count - MOST_NAMED),
-    };
-    let what = match &change.callouts {
-        [Some(old), Some(new)] => format!("{} → {}", old.text(units), new.text(units)),
-        [Some(old), None] => format!("{} removed", old.text(units)),
-        [None, new] => format!("{} added", new.as_ref().map(|new| new.text(units)).unwrap_or_default()),
-    };
-    if in_assembly { format!("{place}: {what}, in {}", part_name(subject, index)) } else { format!("{place}: {what}") }
+    let (line, side) = (format!("{}: {}", change.title(subjects), change.text(units)), change.latest_side());
+    if in_assembly { format!("{line}, in {}", part_name(subjects[side], change.bodies[side])) } else { line }
+}
+
+impl RequirementChange {
+    fn latest_side(&self) -> usize {
+        if self.nodes[TARGET].is_empty() { REFERENCE } else { TARGET }
+    }
+
+    /// Where it is.
+    pub fn title(&self, subjects: [&Subject; 2]) -> String {
+        const MOST_NAMED: usize = 4;
+        let side = self.latest_side();
+        let (body, nodes) = (&subjects[side].model.bodies[self.bodies[side]], &self.nodes[side]);
+        let faces =
+            nodes.iter().take(MOST_NAMED).map(|&node| body.faces[body.graph.nodes[node].faces[0]].origin.entity);
+        let faces: String = faces.map(|entity| format!(" #{entity}")).collect();
+        match nodes.len() {
+            0 => "the part".into(),
+            1 => format!("face{faces}"),
+            2..=MOST_NAMED => format!("faces{faces}"),
+            count => format!("faces{faces} and {} more", count - MOST_NAMED),
+        }
+    }
+
+    /// What became of it.
+    pub fn text(&self, units: Units) -> String {
+        match &self.callouts {
+            [Some(old), Some(new)] => format!("{} → {}", old.text(units), new.text(units)),
+            [Some(old), None] => format!("{} removed", old.text(units)),
+            [None, new] => format!("{} added", new.as_ref().map(|new| new.text(units)).unwrap_or_default()),
+        }
+    }
 }
 
 fn part_name(subject: &Subject, body: usize) -> String {
@@ -119,12 +132,21 @@ fn title(subject: &Subject, changed: &ChangedFeature, units: Units) -> String {
 
 impl Change {
     /// The feature as it was, unless only the target has it as one feature.
-    pub fn title(&self, subjects: [&Subject; 2], units: Units) -> String {
+    fn named<'a>(&self, subjects: [&'a Subject; 2]) -> Option<(&'a Subject, &ChangedFeature)> {
         match &self.ends {
-            [Some(ChangedFeature { feature: None, .. }) | None, Some(new)] => title(subjects[TARGET], new, units),
-            [Some(old), _] => title(subjects[REFERENCE], old, units),
-            [None, None] => String::new(),
+            [Some(ChangedFeature { feature: None, .. }) | None, Some(new)] => Some((subjects[TARGET], new)),
+            [old, _] => old.as_ref().map(|old| (subjects[REFERENCE], old)),
         }
+    }
+
+    pub fn title(&self, subjects: [&Subject; 2], units: Units) -> String {
+        self.named(subjects).map(|(subject, changed)| title(subject, changed, units)).unwrap_or_default()
+    }
+
+    /// All those of the feature that its title names.
+    pub fn sizes(&self, subjects: [&Subject; 2], units: Units) -> String {
+        let feature = self.named(subjects).and_then(|(it, own)| Some(&it.features[own.body].features[own.feature?]));
+        Vec::from_iter(feature.into_iter().flat_map(|it| it.sizes_in_order()).map(|size| size.text(units))).join(", ")
     }
 
     /// What became of it. Nothing, for a common feature.

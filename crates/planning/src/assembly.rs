@@ -168,6 +168,7 @@ impl<'a> Assembly<'a> {
             quantity: job.quantity,
             currency: job.shop.currency.clone(),
             process: "",
+            history: None,
             routes: Vec::new(),
             material_cost: stock.mass * stock.price * f64::from(job.quantity),
             stock,

@@ -27,8 +27,15 @@ pub struct PlanInput<'a> {
     /// In place of what the shop would buy.
     pub stock: Option<SuppliedStock<'a>>,
     pub choices: &'a Choices,
-    /// Whether each machining set-up gets a model of its stock and fixture.
-    pub wants_models: bool,
+    pub models: Models,
     /// Of the search for a route.
     pub limits: Limits,
+}
+
+/// Which meshes of the stock and the fixtures are made. Each takes in those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Models {
+    None,
+    BySetup,
+    ByOperation,
 }

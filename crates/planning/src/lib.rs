@@ -55,7 +55,7 @@ use std::time::Instant;
 pub use choices::{Choice, Choices, InvalidChoice, Precedent, Precedents};
 pub use edits::{Addition, Edit, EditKind, Mention, UnfitEdit};
 pub use failure::{Failure, NoRoute, Refusal};
-pub use input::PlanInput;
+pub use input::{Models, PlanInput};
 use job::Job;
 pub use plan::Plan;
 use processes::Readings;
@@ -94,8 +94,8 @@ pub fn plan(input: &PlanInput, cancel: &Cancel, on_better: Option<&mut dyn FnMut
         assembled = edits::apply(&start, &features, &assembled, &edits)?;
     }
     let (mut plan, part) = (assembled.plan.among(process, &priced), &start.job.part);
-    if let Some((record, stock)) = assembled.record.zip(start.stock()).filter(|_| input.wants_models) {
-        record.add_models(&mut plan, part, &stock.facets(part))?;
+    if let Some((record, stock)) = assembled.record.zip(start.stock()).filter(|_| input.models > Models::None) {
+        record.add_models(&mut plan, part, &stock.facets(part), input.models)?;
     }
     Ok(plan)
 }

@@ -39,6 +39,9 @@ pub struct Plan {
     pub keeps_sharp_corners: bool,
     /// Those that were made to it.
     pub edits: Vec<Edit>,
+    /// Only if it is asked for, and the plan has a model of its stock.
+    #[serde(skip)]
+    pub history: Option<Arc<StockHistory>>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -114,6 +117,22 @@ pub struct Charge {
     pub name: String,
     pub minutes: f64,
     pub cost: f64,
+}
+
+/// The stock after every operation, in the part's coordinates.
+#[derive(Debug)]
+pub struct StockHistory {
+    /// Its faces are indices of the surfaces.
+    pub mesh: Mesh,
+    pub surfaces: Vec<StockSurface>,
+}
+
+/// Triangles that come and go together, by the numbers of those operations. Zero stands for none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct StockSurface {
+    pub cut_by: u32,
+    pub removed_by: u32,
+    pub is_left_over: bool,
 }
 
 /// The stock as a set-up leaves it, and what holds it, in the part's coordinates.

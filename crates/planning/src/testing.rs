@@ -95,7 +95,7 @@ impl Case {
             material: Some(self.material),
             stock: self.stock,
             choices: &self.choices,
-            wants_models: false,
+            models: crate::Models::None,
             limits: Limits { time: Duration::from_secs(60), work: Some(1) },
         }
     }

@@ -119,8 +119,17 @@ pub struct Approved {
     #[arg(long, value_name = "INDEX")]
     body: Option<u32>,
     /// Withdraw the plan
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["csv", "html", "estimate"])]
     withdraw: bool,
+    /// Write its operations as they were approved
+    #[arg(long, value_name = "OUT.csv")]
+    csv: Option<PathBuf>,
+    /// Likewise its set-up sheets
+    #[arg(long, value_name = "OUT.html")]
+    html: Option<PathBuf>,
+    /// Likewise its estimate
+    #[arg(long, value_name = "OUT.html")]
+    estimate: Option<PathBuf>,
 }
 
 impl Command {
@@ -191,10 +200,11 @@ impl Plan {
             route: self.route.unwrap_or_default(),
             sharp_corners: self.sharp_corners,
             edits: self.edit,
+            fingerprint: String::new(),
         };
         let reply = match &self.stock_models {
-            Some(folder) => stock_models::plan_and_save(&client, request, folder).await?,
-            None => client.plans().plan(request).await?.into_inner(),
+            Some(folder) => stock_models::plan_and_save(&client, request.clone(), folder).await?,
+            None => client.plans().plan(request.clone()).await?.into_inner(),
         };
         for (path, text) in [
             (&self.csv, &reply.csv),
@@ -205,10 +215,10 @@ impl Plan {
             files::save_if_named(path.as_deref(), text)?;
         }
         if let Some(note) = self.approve {
-            client
-                .plans()
-                .approve_plan(ApprovePlanRequest { plan: Some(reply.clone()), note, revision: self.if_revision })
-                .await?;
+            // An older daemon gives no fingerprint, and keeps no documents.
+            let request = Some(request).filter(|_| !reply.fingerprint.is_empty());
+            let plan = Some(reply.clone());
+            client.plans().approve_plan(ApprovePlanRequest { plan, note, revision: self.if_revision, request }).await?;
         }
         print::reply(options, &reply, |reply, units| routing_sheet::describe(reply, units, self.why))
     }
@@ -223,9 +233,17 @@ impl Approved {
             let reply = client.plans().delete_approved_plan(DeleteApprovedPlanRequest { model_id, body }).await?;
             return print::reply(options, reply.get_ref(), |_, _| String::new());
         }
-        let reply = client.plans().get_approved_plan(GetApprovedPlanRequest { model_id, body }).await?;
+        let paths = [&self.csv, &self.html, &self.estimate];
+        let [csv, traveller, estimate] = paths.map(Option::is_some);
+        let request = GetApprovedPlanRequest { model_id, body, csv, traveller, estimate };
+        let reply = client.plans().get_approved_plan(request).await?;
+        if let Some(plan) = reply.get_ref().approved.as_ref().and_then(|approved| approved.plan.as_ref()) {
+            for (path, text) in paths.into_iter().zip([&plan.csv, &plan.traveller, &plan.estimate]) {
+                files::save_if_named(path.as_deref(), text)?;
+            }
+        }
         print::reply(options, reply.get_ref(), |reply, units| {
-            let ApprovedPlan { plan, note, approve_time, revision } = reply.approved.clone().unwrap_or_default();
+            let ApprovedPlan { plan, note, approve_time, revision, .. } = reply.approved.clone().unwrap_or_default();
             let note = if note.is_empty() { note } else { format!(": {}", print::printable(&note)) };
             let heading = format!("Approved {}, revision {revision}{note}", approve_time.unwrap_or_default());
             format!("{heading}\n{}", routing_sheet::describe(&plan.unwrap_or_default(), units, false))

@@ -13,8 +13,11 @@ use crate::server::proto::{PlanRequest, PlanResponse, PlanWithStockRequest, Stoc
 
 /// Writes `setup-2-stock.stl`, `setup-2-fixture.stl` and so on, and gives the plan that they belong to.
 pub async fn plan_and_save(client: &Client, request: PlanRequest, folder: &Path) -> Outcome<PlanResponse> {
-    let mut replies =
-        client.plans().plan_with_stock(PlanWithStockRequest { request: Some(request) }).await?.into_inner();
+    let mut replies = client
+        .plans()
+        .plan_with_stock(PlanWithStockRequest { request: Some(request), by_operation: false })
+        .await?
+        .into_inner();
     let (mut plan, mut pieces) = (PlanResponse::default(), Vec::new());
     while let Some(reply) = replies.try_next().await? {
         match reply.content {

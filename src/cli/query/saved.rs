@@ -91,8 +91,9 @@ impl Queries {
                 let name = name.unwrap_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
                 let query = QuerySource { form: Some(Form::Text(source::read(&file)?)), ..QuerySource::default() };
                 mistakes::check(&client, &file, query.clone()).await?;
-                let reply =
-                    queries.save_query(SaveQueryRequest { name, query: Some(query), replace, revision: None }).await?;
+                let reply = queries
+                    .save_query(SaveQueryRequest { name, query: Some(query), replace, ..Default::default() })
+                    .await?;
                 print::reply(options, reply.get_ref(), |reply, _| stored(reply.query.as_ref()))
             }
             Self::List => {

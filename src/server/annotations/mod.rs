@@ -4,6 +4,7 @@ mod messages;
 mod pmi;
 
 use bytes::Bytes;
+use sidecad_annotations::Scope;
 use sidecad_brep::model;
 use tonic::{Request, Response};
 
@@ -12,7 +13,7 @@ use super::handlers::{Handlers, Reply};
 use super::proto::annotation_service_server::AnnotationService;
 use super::proto::{self, *};
 use crate::service::Result;
-use crate::service::annotations::Annotated;
+use crate::service::annotations::{Annotated, Unwanted};
 
 impl Handlers {
     /// A request's annotations, from its messages and from a file, with warnings about the latter.
@@ -52,10 +53,13 @@ impl AnnotationService for Handlers {
     }
 
     async fn clear_annotations(&self, request: Request<ClearAnnotationsRequest>) -> Reply<ClearAnnotationsResponse> {
-        let ClearAnnotationsRequest { model_id: id, faces, feature_ids, kinds, revision } = request.into_inner();
+        let ClearAnnotationsRequest { model_id: id, faces, feature_ids, kinds, revision, whole_part, body, texts } =
+            request.into_inner();
         let on = messages::annotation((Annotation { faces, feature_ids, ..Annotation::default() }, 1))?;
         let topics = kinds.into_iter().map(messages::topic).collect::<Result<_>>()?;
-        let left = self.service.clear_annotations(model_id(&id)?, on, topics, revision).await?;
+        let whole = whole_part.then_some(body.map_or(Scope::Everywhere, |body| Scope::Body(body as usize)));
+        let unwanted = Unwanted { on, whole, topics, texts: texts.into_iter().collect() };
+        let left = self.service.clear_annotations(model_id(&id)?, unwanted, revision).await?;
         Ok(Response::new(ClearAnnotationsResponse { set: Some(self.annotation_set(id, left).await?) }))
     }
 }

@@ -93,8 +93,16 @@ impl Handlers {
 }
 
 fn settings(options: Option<CompareOptions>) -> Result<CompareSettings> {
-    let CompareOptions { length_tolerance, angle_tolerance, keep_coordinates, pins, inches, .. } =
-        options.unwrap_or_default();
+    let CompareOptions {
+        length_tolerance,
+        angle_tolerance,
+        keep_coordinates,
+        pins,
+        inches,
+        reference_body,
+        target_body,
+        ..
+    } = options.unwrap_or_default();
     let usual = Tolerances::default();
     let pin =
         |pin: FacePin| Ok([pin.reference.unwrap_or_default().try_into()?, pin.target.unwrap_or_default().try_into()?]);
@@ -104,6 +112,7 @@ fn settings(options: Option<CompareOptions>) -> Result<CompareSettings> {
         tolerances,
         keep_coordinates,
         pins: pins.into_iter().map(pin).collect::<Result<_>>()?,
+        bodies: [reference_body, target_body],
         units: Units::new(inches),
     })
 }

@@ -7,9 +7,7 @@ use sidecad_features::{Feature, FeatureId, Kind};
 
 use crate::server::convert::{matrix, tidy};
 use crate::server::proto::{self, *};
-use crate::service::Compared;
-
-const ROLES: [&str; 2] = ["reference", "target"];
+use crate::service::{Compared, ROLES};
 
 /// Those of both files.
 pub fn diagnostics(Compared { subjects, .. }: &Compared) -> Vec<Diagnostic> {
@@ -33,7 +31,7 @@ pub fn of(compared @ Compared { subjects, comparison, summary, units, .. }: &Com
         requirement_changes: comparison
             .requirements
             .iter()
-            .map(|change| requirement_change(subjects, change))
+            .map(|change| requirement_change(subjects, change, *units))
             .collect(),
     }
 }
@@ -127,6 +125,7 @@ fn feature_change(subjects: &[Subject; 2], change: &sidecad_compare::Change, uni
         parameters: change.differences.iter().map(|difference| parameter_change(difference, units)).collect(),
         title: change.title(subjects.each_ref(), units),
         text: change.text(units),
+        sizes: change.sizes(subjects.each_ref(), units),
         displacement: change.displacement.map(Into::into),
         reference_feature,
         target_feature,
@@ -177,7 +176,11 @@ fn face_pair([reference, target]: &[Subject; 2], pair: [BodyFace; 2]) -> FacePai
     }
 }
 
-fn requirement_change(subjects: &[Subject; 2], change: &sidecad_compare::RequirementChange) -> RequirementChange {
+fn requirement_change(
+    subjects: &[Subject; 2],
+    change: &sidecad_compare::RequirementChange,
+    units: Units,
+) -> RequirementChange {
     let [reference, target] = change.callouts.each_ref().map(|own| own.iter().map(ToString::to_string).collect());
     let [reference_faces, target_faces] =
         [0, 1].map(|side| faces(&subjects[side], change.bodies[side], &change.nodes[side]));
@@ -191,6 +194,8 @@ fn requirement_change(subjects: &[Subject; 2], change: &sidecad_compare::Require
         target_faces,
         reference_body: change.bodies[0] as u32,
         target_body: change.bodies[1] as u32,
+        title: change.title(subjects.each_ref()),
+        text: change.text(units),
     }
 }
 

@@ -6,8 +6,16 @@ use sidecad_planning::{Addition, Edit, EditKind, Mention};
 use crate::server::proto::*;
 use crate::service::{Error, Result};
 
+/// One that a request asks for.
+pub fn requested(mut edit: PlanEdit) -> Result<Edit> {
+    if !edit.follows_work {
+        edit.mentions.clear();
+    }
+    read(edit)
+}
+
 /// With its operations by number, and by what a reply has said of them.
-pub fn read(PlanEdit { operation, change, carried, mentions }: PlanEdit) -> Result<Edit> {
+pub fn read(PlanEdit { operation, change, carried, mentions, .. }: PlanEdit) -> Result<Edit> {
     let numbered = |number| Mention { number, ..Mention::default() };
     let operation = numbered(operation);
     let mut change = match change {
@@ -42,5 +50,5 @@ pub fn message(Edit { mut change, is_carried }: Edit) -> PlanEdit {
             (0, Change::Add(AddedOperation { after: after.number, description, work_centre, minutes, cost }))
         }
     };
-    PlanEdit { operation, change: Some(change), carried: is_carried, mentions }
+    PlanEdit { operation, change: Some(change), carried: is_carried, mentions, follows_work: false }
 }

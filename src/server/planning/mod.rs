@@ -1,26 +1,25 @@
 //! `PlanService`.
 
+mod approvals;
 mod edits;
+mod meshes;
 mod reply;
 mod shops;
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
 use futures_util::{StreamExt, future, stream};
 use prost::Message;
-use sidecad_features::flat::Conventions;
-use sidecad_planning::{Choice, Choices, Precedent};
+use sidecad_planning::{Choice, Choices, Models};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response};
 
 use super::allowances;
-use super::convert::{model_id, process, timestamp};
+use super::convert::{model_id, process};
 use super::handlers::{Handlers, Reply};
 use super::proto::plan_service_server::PlanService;
 use super::proto::*;
-use crate::service::planning::{Approval, Documents, PlanParams, Planned, StockChoice};
-use crate::service::{Error, Result};
+use crate::service::Result;
+use crate::service::planning::{Documents, PlanParams, Planned, StockChoice};
 
 #[tonic::async_trait]
 impl PlanService for Handlers {
@@ -54,47 +53,24 @@ impl PlanService for Handlers {
 
     async fn plan_with_stock(&self, request: Request<PlanWithStockRequest>) -> Reply<Self::PlanWithStockStream> {
         use plan_with_stock_response::Content;
-        let (params, remarks) = self.plan_params(request.into_inner().request.unwrap_or_default()).await?;
-        let planned = self.service.plan(PlanParams { wants_models: true, ..params }, None).await?;
-        let meshes = reply::stock_meshes(&planned.plan).into_iter().map(Content::Mesh);
+        let PlanWithStockRequest { request, by_operation } = request.into_inner();
+        let (params, remarks) = self.plan_params(request.unwrap_or_default()).await?;
+        let models = if by_operation { Models::ByOperation } else { Models::BySetup };
+        let planned = self.service.plan(PlanParams { models, ..params }, None).await?;
+        let meshes = meshes::of(&planned.plan).into_iter().map(Content::Mesh);
         let contents = [Content::Plan(reply::of(planned, &remarks))].into_iter().chain(meshes);
         Ok(Response::new(Box::pin(stream::iter(contents.map(|it| Ok(PlanWithStockResponse { content: Some(it) }))))))
     }
 
     async fn approve_plan(&self, request: Request<ApprovePlanRequest>) -> Reply<ApprovePlanResponse> {
-        let ApprovePlanRequest { plan, note, revision } = request.into_inner();
-        let plan = plan
-            .filter(|plan| !plan.setups.is_empty())
-            .ok_or_else(|| Error::BadRequest("there is no plan to approve".into()))?;
-        let plan = PlanResponse {
-            csv: String::new(),
-            traveller: String::new(),
-            dot: String::new(),
-            estimate: String::new(),
-            ..plan
-        };
-        let bend = |&bend| allowances::row(bend).rule(Conventions::default()).map_err(Error::bad_request);
-        let approval = Approval {
-            part_number: plan.part_number.clone(),
-            note,
-            operations: plan.setups.iter().flat_map(precedents).collect::<Result<_>>()?,
-            material: plan.material.clone(),
-            bends: plan.bends.iter().map(bend).collect::<Result<_>>()?,
-            process: plan.routes.iter().find(|route| route.chosen).map(|route| route.process.clone()),
-            sharp_corners: plan.sharp_corners,
-            edits: plan.edits.iter().cloned().map(edits::read).collect::<Result<_>>()?,
-            reply: BASE64_STANDARD.encode(plan.encode_to_vec()),
-            ..Approval::default()
-        };
-        let approved = self.service.approve_plan(model_id(&plan.model_id)?, plan.body, approval, revision).await?;
-        Ok(Response::new(ApprovePlanResponse { approved: Some(approved.try_into()?) }))
+        Ok(Response::new(ApprovePlanResponse { approved: Some(self.approve(request.into_inner()).await?) }))
     }
 
     async fn get_approved_plan(&self, request: Request<GetApprovedPlanRequest>) -> Reply<GetApprovedPlanResponse> {
-        let GetApprovedPlanRequest { model_id: id, body } = request.into_inner();
-        Ok(Response::new(GetApprovedPlanResponse {
-            approved: Some(self.service.approved_plan(model_id(&id)?, body).await?.try_into()?),
-        }))
+        let GetApprovedPlanRequest { model_id: id, body, csv, traveller, estimate } = request.into_inner();
+        let approval = self.service.approved_plan(model_id(&id)?, body).await?;
+        let approved = approvals::message(approval, Documents { csv, traveller, estimate, dot: false })?;
+        Ok(Response::new(GetApprovedPlanResponse { approved: Some(approved) }))
     }
 
     async fn delete_approved_plan(
@@ -110,6 +86,7 @@ impl PlanService for Handlers {
 impl Handlers {
     /// With the remarks on its annotation file.
     async fn plan_params(&self, request: PlanRequest) -> Result<(PlanParams, Vec<sidecad_brep::model::Diagnostic>)> {
+        let hash = blake3::hash(&for_plan_alone(request.clone()).encode_to_vec());
         let process = process(request.process)?;
         let stock = match request.stock.and_then(|stock| stock.form) {
             None => None,
@@ -138,7 +115,7 @@ impl Handlers {
                     .edits
                     .into_iter()
                     .filter(|edit| !edit.carried)
-                    .map(edits::read)
+                    .map(edits::requested)
                     .collect::<Result<_>>()?,
                 ..Choices::default()
             },
@@ -152,7 +129,9 @@ impl Handlers {
             reuse: request.reuse,
             part_number: request.part_number,
             revision: request.revision,
-            wants_models: request.traveller,
+            models: Models::None,
+            fingerprint: request.fingerprint,
+            hash,
             documents: Documents {
                 csv: request.csv,
                 traveller: request.traveller,
@@ -164,36 +143,13 @@ impl Handlers {
     }
 }
 
+/// Without the fields that leave the plan itself as it is.
+fn for_plan_alone(request: PlanRequest) -> PlanRequest {
+    PlanRequest { csv: false, traveller: false, dot: false, estimate: false, fingerprint: String::new(), ..request }
+}
+
 impl From<PlanChoice> for Choice {
     fn from(PlanChoice { feature_id, step, scheme, machine, tool, side }: PlanChoice) -> Self {
         Self { feature: feature_id, step, scheme, machine, tool, side }
-    }
-}
-
-fn precedents(setup: &PlanSetup) -> impl Iterator<Item = Result<Precedent>> {
-    // What a replay has added belongs to no scheme, and the next replay adds its own.
-    let is_added = |operation: &PlanOperation| operation.stage > 0 && operation.scheme.is_empty();
-    setup.operations.iter().filter(move |operation| !operation.faces.is_empty() && !is_added(operation)).map(
-        |operation| {
-            Ok(Precedent {
-                number: operation.number,
-                faces: operation.faces.clone(),
-                scheme: operation.scheme.clone(),
-                step: operation.step.clone(),
-                machine: setup.work_centre.clone(),
-                tool: operation.tool.clone(),
-                pose: sidecad_brep::geometry::Vector::try_from(setup.direction.unwrap_or_default())?.into(),
-            })
-        },
-    )
-}
-
-impl TryFrom<Approval> for ApprovedPlan {
-    type Error = Error;
-
-    fn try_from(Approval { note, approved, reply, revision, .. }: Approval) -> Result<Self> {
-        let plan = BASE64_STANDARD.decode(reply).ok().and_then(|bytes| PlanResponse::decode(&*bytes).ok());
-        let plan = plan.ok_or_else(|| Error::Internal("a stored plan cannot be read".into()))?;
-        Ok(Self { plan: Some(plan), note, approve_time: Some(timestamp(approved)), revision })
     }
 }

@@ -2,23 +2,27 @@
 
 use sidecad_base::units::Units;
 use sidecad_brep::geometry::Vector;
-use sidecad_brep::model::{Diagnostic, Mesh};
-use sidecad_planning::plan::{Charge, Evaluation, Operation, Plan, PricedRoute, Setup, Simulation, Spot, Toolpath};
+use sidecad_brep::model::Diagnostic;
+use sidecad_planning::documents::{Ledger, Money, SetupAccount};
+use sidecad_planning::plan::{Charge, Evaluation, Operation, PricedRoute, Setup, Simulation, Spot, Toolpath};
 use sidecad_planning::shop::MachineKind;
 
-use crate::server::convert::{mesh_pieces, tidy};
+use crate::server::convert::tidy;
 use crate::server::proto::*;
 use crate::service::planning::Planned;
 
 pub fn of(
-    Planned { model, body, heading, source, mut plan, documents }: Planned,
+    Planned { model, body, heading, source, mut plan, fingerprint, documents }: Planned,
     remarks: &[Diagnostic],
 ) -> PlanResponse {
     for remark in remarks {
         plan.notes.assume(remark.message.clone());
     }
     let (minutes, cost) = (plan.minutes(), plan.cost());
+    let ledger = Ledger::of(&plan);
     PlanResponse {
+        fingerprint,
+        rounded_material_cost: Some(ledger.material.amount()),
         verified: plan.is_verified(),
         verdict: plan.verdict(),
         simulation: Some(simulation(plan.simulation)),
@@ -43,7 +47,11 @@ pub fn of(
             title_in_inches: plan.stock.title_in(Units::INCHES),
             price: tidy(plan.stock.price),
         }),
-        setups: (1..).zip(plan.setups).map(setup).collect(),
+        setups: (1..)
+            .zip(plan.setups)
+            .zip(ledger.setups)
+            .map(|((number, own), account)| setup(number, own, account))
+            .collect(),
         schemes: plan.schemes.into_iter().map(scheme).collect(),
         unmade: (plan.notes.unmade.into_iter())
             .map(|unmade| UnmadeFeature { feature_id: unmade.feature, faces: unmade.faces, cause: unmade.cause })
@@ -90,25 +98,6 @@ fn route(PricedRoute { process, stock, cost, is_replayed, is_chosen, objection }
     PlanRoute { process, stock, cost: cost.map(tidy), replayed: is_replayed, chosen: is_chosen, objection }
 }
 
-/// Of each set-up that has a model, the stock and then the fixture.
-pub fn stock_meshes(plan: &Plan) -> Vec<StockMesh> {
-    let pieces = |setup: u32, is_fixture: bool, mesh: &Mesh| {
-        let pieces = mesh_pieces(mesh).filter(|piece| !piece.points.is_empty() || !piece.triangles.is_empty());
-        Vec::from_iter(pieces.map(|piece| StockMesh {
-            setup,
-            is_fixture,
-            positions: piece.points.iter().flat_map(|point| [point.x, point.y, point.z]).map(|it| it as f32).collect(),
-            triangles: piece.triangles.concat(),
-            groups: piece.faces.iter().map(|face| face.0).collect(),
-        }))
-    };
-    let models = (1..).zip(&plan.setups).filter_map(|(number, setup)| Some((number, setup.model.as_ref()?)));
-    models
-        .flat_map(|(number, it)| [pieces(number, false, &it.stock), pieces(number, true, &it.fixture)])
-        .flatten()
-        .collect()
-}
-
 fn simulation(simulation: Simulation) -> PlanSimulation {
     let spot = |Spot { volume, place, faces, operation }| PlanSpot {
         volume: tidy(volume),
@@ -133,10 +122,15 @@ fn simulation(simulation: Simulation) -> PlanSimulation {
     }
 }
 
-fn setup((number, setup): (u32, Setup)) -> PlanSetup {
-    let charge = |Charge { name, minutes, cost }| PlanCharge { name, minutes: tidy(minutes), cost: tidy(cost) };
+fn setup(number: u32, setup: Setup, account: SetupAccount) -> PlanSetup {
+    let charge = |(Charge { name, minutes, cost }, rounded): (Charge, Money)| PlanCharge {
+        name,
+        minutes: tidy(minutes),
+        cost: tidy(cost),
+        rounded_cost: Some(rounded.amount()),
+    };
     PlanSetup {
-        charges: setup.charges.into_iter().map(charge).collect(),
+        charges: setup.charges.into_iter().zip(account.charges).map(charge).collect(),
         work_zero: setup.holding.zero.as_ref().map(|zero| Vector::from(zero.place).into()),
         work_zero_words: setup.holding.zero.map(|zero| zero.words).unwrap_or_default(),
         subcontract_days: setup.subcontract_days,
@@ -152,11 +146,11 @@ fn setup((number, setup): (u32, Setup)) -> PlanSetup {
         holding_faces: setup.holding.clamped,
         change_minutes: tidy(setup.change_minutes),
         change_cost: tidy(setup.change_cost),
-        operations: setup.operations.into_iter().map(operation).collect(),
+        operations: setup.operations.into_iter().zip(account.operations).map(operation).collect(),
     }
 }
 
-fn operation(operation: Operation) -> PlanOperation {
+fn operation((operation, rounded): (Operation, Money)) -> PlanOperation {
     let holder = operation.tool.holder.as_ref();
     PlanOperation {
         holder: holder.map(|holder| holder.name.clone()).unwrap_or_default(),
@@ -184,6 +178,7 @@ fn operation(operation: Operation) -> PlanOperation {
         tool_number: operation.tool.number,
         inspect: operation.inspect,
         edited: operation.edited,
+        rounded_cost: Some(rounded.amount()),
     }
 }
 

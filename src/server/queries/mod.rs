@@ -69,8 +69,8 @@ impl QueryService for Handlers {
     }
 
     async fn save_query(&self, request: Request<SaveQueryRequest>) -> Reply<SaveQueryResponse> {
-        let SaveQueryRequest { name, query, replace, revision } = request.into_inner();
-        let saved = self.service.save_query(&name, Source::read(query)?, replace, revision).await?;
+        let SaveQueryRequest { name, query, replace, revision, kind } = request.into_inner();
+        let saved = self.service.save_query(&name, Source::read(query)?, kind.as_deref(), replace, revision).await?;
         Ok(Response::new(SaveQueryResponse { query: Some(with_text(&saved)) }))
     }
 

@@ -14,6 +14,7 @@ mod regions;
 mod searching;
 mod stamp;
 mod thumbnail;
+mod walking;
 
 pub use index::{IndexState, ListedPart};
 pub use part::{Edit, Filter, Labels, PartId};

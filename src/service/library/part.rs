@@ -170,7 +170,7 @@ pub struct Filter {
 
 impl Filter {
     pub(super) fn into_predicate(self) -> impl Fn(&Part, Option<&Signature>) -> bool + Send + 'static {
-        let text = self.text.trim().to_lowercase();
+        let words = Vec::from_iter(self.text.split_whitespace().map(str::to_lowercase));
         let revision = self.design_revision.trim().to_owned();
         let tags: BTreeSet<_> = self.tags.iter().map(|tag| tag.trim().to_owned()).collect();
         let metadata: BTreeMap<_, _> =
@@ -181,7 +181,9 @@ impl Filter {
                 && (revision.is_empty() || labels.design_revision == revision)
                 && self.model.is_none_or(|wanted| *model == wanted)
                 && self.class.is_none_or(|class| signature.and_then(Signature::class) == Some(class))
-                && (text.is_empty() || [&labels.name, product].iter().any(|name| name.to_lowercase().contains(&text)))
+                && words
+                    .iter()
+                    .all(|word| [&labels.name, product].iter().any(|name| name.to_lowercase().contains(word)))
         }
     }
 }

@@ -11,6 +11,7 @@ use sidecad_features::flat::BendRule;
 use sidecad_planning::{Edit, Precedent, Precedents};
 use sidecad_search::Scale;
 
+use super::Documents;
 use super::main_body::main_body;
 use crate::service::library::SearchParams;
 use crate::service::{CompareSettings, Compared, Error, Result, Service};
@@ -47,6 +48,12 @@ pub struct Approval {
     pub sharp_corners: bool,
     /// The whole plan as the caller sent it, in Base64, to be given back.
     pub reply: String,
+    /// Likewise what gave it, if the caller has said.
+    #[serde(default)]
+    pub request: Option<String>,
+    /// Empty unless there is a request.
+    #[serde(default)]
+    pub documents: Documents<String>,
     #[serde(skip)]
     pub revision: u64,
 }
@@ -162,6 +169,7 @@ impl Service {
                 tolerances: Tolerances::default(),
                 keep_coordinates: false,
                 pins: Vec::new(),
+                bodies: [Some(part.body as u32), Some(body as u32)],
                 units: Units::new(false),
             };
             let compared = self.compare_shapes([part.model, id], settings).await?;
@@ -174,9 +182,7 @@ impl Service {
                 ..carry_over(&compared, [part.body, body], &operations, edits)
             };
             // A plan that cuts no face, as that of a sawn length, has only its route and its edits to pass on.
-            let shares_faces =
-                compared.comparison.face_map.iter().any(|[from, to]| (from.0, to.0) == (part.body, body));
-            if !precedents.common.is_empty() || operations.is_empty() && shares_faces {
+            if !precedents.common.is_empty() || operations.is_empty() && compared.comparison.registration.comparable {
                 let similarity = found.likeness.similarity;
                 return Ok(Some((
                     ReusedPlan { model: part.model, body: part.body, part_number, similarity },
@@ -196,7 +202,7 @@ fn carry_over(
     mut edits: Vec<Edit>,
 ) -> Precedents {
     let unchanged = comparison.changes.iter().filter(|change| change.status == Status::Common);
-    let on_target = unchanged.filter_map(|change| change.ends[1].as_ref()).filter(|end| end.body == bodies[1]);
+    let on_target = unchanged.filter_map(|change| change.ends[1].as_ref());
     let common: HashSet<_> = on_target.flat_map(|end| &end.nodes).collect();
 
     let mut by_face = HashMap::<u64, Vec<Precedent>>::default();
@@ -211,10 +217,7 @@ fn carry_over(
     let reference = &subjects[0].model.bodies[bodies[0]];
     let target = &subjects[1].model.bodies[bodies[1]];
     let (mut precedents, mut counterparts) = (Precedents::default(), HashMap::default());
-    for &[(from_body, from), (to_body, to)] in &comparison.face_map {
-        if [from_body, to_body] != bodies {
-            continue;
-        }
+    for &[(_, from), (_, to)] in &comparison.face_map {
         let entity = reference.faces[reference.graph.nodes[from].faces[0]].origin.entity;
         if common.contains(&to) {
             counterparts

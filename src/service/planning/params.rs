@@ -1,10 +1,11 @@
 //! What a caller asks of a plan.
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 use sidecad_annotations::Annotation;
 use sidecad_features::Process;
 use sidecad_features::flat::GivenAllowances;
-use sidecad_planning::{Choices, Edit, EditKind};
+use sidecad_planning::{Choices, Edit, EditKind, Models};
 
 use crate::service::{Error, Result};
 use crate::store::ModelId;
@@ -42,8 +43,12 @@ pub struct PlanParams {
     pub part_number: String,
     pub revision: String,
     pub documents: Documents<bool>,
-    /// Whether each machining set-up gets a model of its stock and fixture. A traveller's pictures need them.
-    pub wants_models: bool,
+    /// A traveller gets those that its pictures need, whatever this says.
+    pub models: Models,
+    /// Of the plan that is meant; empty for any.
+    pub fingerprint: String,
+    /// Stands for all of the above that decides the plan.
+    pub hash: blake3::Hash,
 }
 
 #[derive(Clone, Copy)]
@@ -54,12 +59,18 @@ pub enum StockChoice {
 }
 
 /// For each document of a plan, whether it is wanted, or its text.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Documents<T> {
     pub csv: T,
     pub traveller: T,
     pub dot: T,
     pub estimate: T,
+}
+
+impl Documents<bool> {
+    pub fn is_any(self) -> bool {
+        self.csv || self.traveller || self.dot || self.estimate
+    }
 }
 
 impl PlanParams {

@@ -59,12 +59,13 @@ impl Service {
         Ok(StoredShop { name, text: typed::text(&file), revision, shop: self.read_shop(file).await? })
     }
 
-    /// The name and the shop of a plan: the file, or if that is empty the stored shop of this name.
-    pub(super) async fn shop_for(&self, name: &str, file: Bytes) -> Result<(String, Arc<Shop>)> {
+    /// The shop of a plan: the file, or if that is empty the stored shop of this name.
+    pub(super) async fn shop_for(&self, name: &str, file: Bytes) -> Result<StoredShop> {
         if file.is_empty() {
-            return self.shop(name).await.map(|stored| (stored.name, stored.shop));
+            return self.shop(name).await;
         }
-        Ok((if name.is_empty() { "given" } else { name }.into(), self.read_shop(file).await?))
+        let name = if name.is_empty() { "given" } else { name }.into();
+        Ok(StoredShop { name, text: typed::text(&file), revision: 0, shop: self.read_shop(file).await? })
     }
 
     pub async fn shop(&self, name: &str) -> Result<StoredShop> {

@@ -9,7 +9,7 @@ use sidecad_brep::model::{Mesh, Model};
 use sidecad_features::{Process, Recognition};
 use sidecad_planning::documents::{self, Heading};
 use sidecad_planning::shop::Shop;
-use sidecad_planning::{Failure, Plan, PlanInput, SuppliedStock, USUAL_SEARCH};
+use sidecad_planning::{Failure, Models, Plan, PlanInput, SuppliedStock, USUAL_SEARCH};
 use sidecad_route::Limits;
 
 use super::approved::ReusedPlan;
@@ -17,7 +17,7 @@ use super::main_body::main_body;
 use super::params::{Documents, PlanParams, StockChoice};
 use crate::service::drawing::viewing_frame;
 use crate::service::{Error, Result};
-use crate::store::ModelId;
+use crate::store::{ModelId, Weigh};
 
 /// A plan, with all that its reply says beside it.
 #[derive(Clone)]
@@ -27,7 +27,17 @@ pub struct Planned {
     pub heading: Heading,
     pub source: Option<ReusedPlan>,
     pub plan: Plan,
+    pub fingerprint: String,
     pub documents: Documents<String>,
+}
+
+impl Weigh for Planned {
+    /// Beside its meshes, a kilobyte for each operation.
+    fn bytes(&self) -> usize {
+        let models = self.plan.setups.iter().flat_map(|setup| &setup.model).flat_map(|it| [&it.stock, &it.fixture]);
+        let meshes = models.chain(self.plan.history.iter().map(|history| &history.mesh));
+        meshes.map(Weigh::bytes).sum::<usize>() + 1024 * self.plan.operations().count()
+    }
 }
 
 pub type Progress = Box<dyn FnMut(Planned) + Send>;
@@ -56,14 +66,22 @@ pub struct PlanTask {
     pub source: Option<ReusedPlan>,
     /// Only for a traveller.
     pub mesh: Option<Arc<Mesh>>,
+    /// Has been given the request, and what is stored of the shop and the part.
+    pub inputs: blake3::Hasher,
 }
 
 impl PlanTask {
-    pub fn run(&self, progress: Option<Progress>, cancel: &Cancel) -> Result<Planned> {
+    /// Without its documents.
+    pub fn search(&self, progress: Option<Progress>, cancel: &Cancel) -> Result<Planned> {
         let mut report = progress.map(|mut progress| move |plan| progress(self.planned(plan)));
         let on_better = report.as_mut().map(|report| report as &mut dyn FnMut(Plan));
         let best = self.planned(sidecad_planning::plan(&self.input()?, cancel, on_better)?);
-        Ok(Planned { documents: self.documents(&best, cancel)?, ..best })
+        if !self.params.fingerprint.is_empty() && self.params.fingerprint != best.fingerprint {
+            let cause = "this is no longer the plan that was given: the annotations, the shop or the plan that it \
+                         starts from have changed, or a timed search has found another";
+            return Err(Error::Outdated(cause.into()));
+        }
+        Ok(best)
     }
 
     fn input(&self) -> Result<PlanInput<'_>> {
@@ -75,6 +93,8 @@ impl PlanTask {
             (Some(StockChoice::Casting(_)) | None, None) => None,
         };
         let timed = Limits { time: Duration::from_secs_f64(params.time_limit), work: None };
+        // A timed search is kept for its documents, which may be asked for later.
+        let is_drawn = params.documents.traveller || params.time_limit > 0.0;
         Ok(PlanInput {
             body: (self.body, &self.model.bodies[self.body]),
             found: &self.found,
@@ -86,7 +106,7 @@ impl PlanTask {
             material: params.material.as_deref(),
             stock,
             choices: &params.choices,
-            wants_models: params.wants_models,
+            models: params.models.max(if is_drawn { Models::BySetup } else { Models::None }),
             limits: if params.time_limit > 0.0 { timed } else { USUAL_SEARCH },
         })
     }
@@ -117,10 +137,12 @@ impl PlanTask {
             shop: self.shop_name.clone(),
         };
         let documents = Documents::default();
-        Planned { model: params.model, body: *body, heading, source: source.clone(), plan, documents }
+        let content = serde_json::json!([params.model.to_string(), body, heading, plan]).to_string();
+        let fingerprint = blake3::hash(content.as_bytes()).to_string();
+        Planned { model: params.model, body: *body, heading, source: source.clone(), plan, fingerprint, documents }
     }
 
-    fn documents(&self, Planned { heading, plan, .. }: &Planned, cancel: &Cancel) -> Result<Documents<String>> {
+    pub fn documents(&self, Planned { heading, plan, .. }: &Planned, cancel: &Cancel) -> Result<Documents<String>> {
         let wanted = self.params.documents;
         let body = &self.model.bodies[self.body];
         let frame = viewing_frame(&self.model, &self.found);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+use futures_util::{Stream, TryStreamExt};
 use sidecad_brep::model::Model;
 use sidecad_features::Options;
 use sidecad_query::{Facts, Instance, Outcome, Problem, Program, Stopped};
@@ -54,20 +54,8 @@ impl Service {
         filter: Filter,
         program: Arc<Program>,
     ) -> impl Stream<Item = Result<(ListedPart, Result<QueryResult>)>> + Send + 'static {
-        const PAGE: u32 = 1000;
         const AHEAD: usize = 4;
-        let service = self.clone();
-        // The state is where the next page starts: `Some(None)` before the first, and `None` after the last.
-        let pages = stream::try_unfold(Some(None), move |next| {
-            let (service, filter) = (service.clone(), filter.clone());
-            async move {
-                let Some(after) = next else { return Ok::<_, Error>(None) };
-                let workers = service.workers.clone();
-                let page = workers.unattended(async move { service.list_parts(filter, after, PAGE).await }).await?;
-                Ok(Some((stream::iter(page.parts).map(Ok::<_, Error>), page.next.map(Some))))
-            }
-        });
-        let answers = pages.try_flatten().map_ok(move |listed: ListedPart| {
+        let answers = self.clone().each_part(filter).map_ok(move |listed: ListedPart| {
             let (service, program) = (self.clone(), program.clone());
             self.workers.unattended(async move {
                 let answer = service.run_query(listed.part.model, Some(listed.part.body as u32), program, &[]).await;

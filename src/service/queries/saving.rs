@@ -35,8 +35,12 @@ impl Definitions {
         Ok(())
     }
 
-    /// Checks that a query can be registered as a kind that it does not have yet.
-    fn check_new_kind(&self, query: &StoredQuery, kind: &str) -> Result<()> {
+    /// Checks that a query can go from one kind to another. Either is empty for none.
+    fn check_kind(&self, former: &str, kind: &str) -> Result<()> {
+        // Only a new name is checked: a query stays registered after a release has taken its kind's name.
+        if kind.is_empty() || kind == former {
+            return Ok(());
+        }
         Template::check_kind(kind).map_err(Error::bad_request)?;
         if let Some(other) = self.registered(kind) {
             return Err(Error::AlreadyExists(format!("the query `{}` is registered as `{kind}` already", other.name)));
@@ -44,7 +48,7 @@ impl Definitions {
         if self.template(kind).is_some() {
             return Err(Error::AlreadyExists(format!("there is a template `{kind}`; choose another name")));
         }
-        if query.kind.is_empty() && self.kinds.len() >= MOST_REGISTERED {
+        if former.is_empty() && self.kinds.len() >= MOST_REGISTERED {
             return Err(Error::PastLimit(format!("as many queries are registered as the limit of {MOST_REGISTERED}")));
         }
         Ok(())
@@ -61,6 +65,7 @@ impl Service {
         &self,
         name: &str,
         source: Source,
+        kind: Option<&str>,
         replace: bool,
         revision: Option<u64>,
     ) -> Result<StoredQuery> {
@@ -83,7 +88,9 @@ impl Service {
         if is_graph && let Some(problem) = Query::parse(&checked.text).1.pop() {
             return Err(refusal(vec![Problem { line: 0, ..problem }]));
         }
-        let kind = current.map(|saved| saved.kind.clone()).unwrap_or_default();
+        let former_kind = current.map_or("", |saved| &saved.kind);
+        let kind = kind.map_or(former_kind.into(), Template::kind_name);
+        definitions.check_kind(former_kind, &kind)?;
         let saved = StoredQuery::new(name, checked.text, kind, 0);
         match self.check_and_write_query(saved, expected(current, revision), definitions.clone()).await {
             Err(Error::Store(StoreError::Conflict(_))) if !replace && revision.is_none() => {
@@ -98,10 +105,7 @@ impl Service {
         let kind = Template::kind_name(kind);
         let definitions = self.definitions().await?;
         let current = definitions.saved(name)?;
-        // Only a new name is checked: a query stays registered after a release has taken its kind's name.
-        if !kind.is_empty() && kind != current.kind {
-            definitions.check_new_kind(current, &kind)?;
-        }
+        definitions.check_kind(&current.kind, &kind)?;
         let saved = StoredQuery::new(current.name.clone(), current.text.clone(), kind, 0);
         let expect = expected(Some(current), revision);
         // A registration ends unchecked, or a query that can no longer run would stay registered for good.

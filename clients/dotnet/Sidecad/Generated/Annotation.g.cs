@@ -159,7 +159,7 @@ namespace Sidecad.V1
         public AnnotationSet? Set { get; set; }
     }
 
-    /// <summary>Names what to remove. With no face, feature or kind, that is everything. The file's own PMI always stays.</summary>
+    /// <summary>Names what to remove. With nothing named, that is everything. The file's own PMI always stays.</summary>
     public sealed class ClearAnnotationsRequest
     {
         /// <summary>As in `Model.id`.</summary>
@@ -172,6 +172,12 @@ namespace Sidecad.V1
         public List<RequirementKind> Kinds { get; set; } = new();
         /// <summary>Fails with ABORTED unless this is still the set's revision.</summary>
         public ulong? Revision { get; set; }
+        /// <summary>Only from the whole part, and from no face: as an `Annotation` that names none.</summary>
+        public bool WholePart { get; set; }
+        /// <summary>With `whole_part`, as in `Annotation.body`.</summary>
+        public uint? Body { get; set; }
+        /// <summary>Only these, as in `Annotation.texts`.</summary>
+        public List<string> Texts { get; set; } = new();
     }
 
     /// <summary>The result of removing.</summary>

@@ -41,6 +41,10 @@ namespace Sidecad.V1
         public bool Inches { get; set; }
         /// <summary>Compares shape alone, and neither PMI nor annotations.</summary>
         public bool ShapeOnly { get; set; }
+        /// <summary>Compares this body of the reference by itself. The target must then have one body, or `target_body` be set.</summary>
+        public uint? ReferenceBody { get; set; }
+        /// <summary>Likewise for the target.</summary>
+        public uint? TargetBody { get; set; }
     }
 
     /// <summary>A face of each model.</summary>
@@ -174,6 +178,10 @@ namespace Sidecad.V1
         public uint ReferenceBody { get; set; }
         /// <summary>The body's index in the target.</summary>
         public uint TargetBody { get; set; }
+        /// <summary>Where it is, for people, as its line of the summary begins: "face #12" or "the part".</summary>
+        public string Title { get; set; } = "";
+        /// <summary>What became of it, as that line goes on: "Ra 3.2 → Ra 1.6".</summary>
+        public string Text { get; set; } = "";
     }
 
     /// <summary>One feature, or one patch of faces that no feature explains.</summary>
@@ -205,6 +213,8 @@ namespace Sidecad.V1
         public string Title { get; set; } = "";
         /// <summary>What became of it, as that line goes on: "depth 10 → 12" or "removed". Empty for a common feature.</summary>
         public string Text { get; set; } = "";
+        /// <summary>All sizes of the feature that `title` names, for people: "length 44, width 30, depth 10".</summary>
+        public string Sizes { get; set; } = "";
     }
 
     /// <summary>A parameter's two values. Three that are no feature's sizes go from 0 to their size: "position" (how far it moved), "tilt_angle", and "shape" (how far faces moved that no parameter describes).</summary>

@@ -22,6 +22,10 @@ namespace Sidecad
         public Task<V1.TeachResponse> TeachAsync(V1.TeachRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.TeachResponse>("TemplateService/Teach", request, cancel);
 
+        /// <summary>Stores nothing, and says what `Teach` would rename: in the example's model, and then in each part of the library.</summary>
+        public Task PreviewTeachAsync(V1.PreviewTeachRequest request, Action<V1.PreviewTeachResponse> each, CancellationToken cancel = default) =>
+            StreamAsync("TemplateService/PreviewTeach", request, each, cancel);
+
         /// <summary>Lists the stored templates in the order of their kinds.</summary>
         public Task<V1.ListTemplatesResponse> ListTemplatesAsync(V1.ListTemplatesRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.ListTemplatesResponse>("TemplateService/ListTemplates", request, cancel);
@@ -334,6 +338,39 @@ namespace Sidecad.V1
     {
         /// <summary>Its summary.</summary>
         public Template? Template { get; set; }
+    }
+
+    /// <summary>Asks what a new kind would rename.</summary>
+    public sealed class PreviewTeachRequest
+    {
+        /// <summary>What `Teach` would refuse is refused here too.</summary>
+        public TeachRequest? Request { get; set; }
+    }
+
+    /// <summary>One part that has the new kind, or that could not be searched.</summary>
+    public sealed class PreviewTeachResponse
+    {
+        /// <summary>As in `Model.id`.</summary>
+        public string ModelId { get; set; } = "";
+        /// <summary>The body's index.</summary>
+        public uint Body { get; set; }
+        /// <summary>As in `LibraryPart.name`; empty for a body of the example's model.</summary>
+        public string Name { get; set; } = "";
+        /// <summary>The product's name in the file, where the model has several bodies.</summary>
+        public string Product { get; set; } = "";
+        /// <summary>Each occurrence of the kind.</summary>
+        public List<Renaming> Renamings { get; set; } = new();
+        /// <summary>Why the part could not be searched; empty if it was.</summary>
+        public string Error { get; set; } = "";
+    }
+
+    /// <summary>Faces that would become one feature of a new kind.</summary>
+    public sealed class Renaming
+    {
+        /// <summary>Their ids.</summary>
+        public List<ulong> Faces { get; set; } = new();
+        /// <summary>The titles of the features that have them today, in millimetres; none if no rule explains them.</summary>
+        public List<string> FormerTitles { get; set; } = new();
     }
 
     /// <summary>Asks for all templates.</summary>

@@ -98,7 +98,7 @@ namespace Sidecad.V1
     /// <summary>Chooses parts. A part must pass every field that is set.</summary>
     public sealed class PartFilter
     {
-        /// <summary>Occurs in the name or the product, in any case.</summary>
+        /// <summary>Each of its words occurs in the name or the product, in any case and order.</summary>
         public string Text { get; set; } = "";
         /// <summary>It has all of these.</summary>
         public List<string> Tags { get; set; } = new();

@@ -97,6 +97,8 @@ namespace Sidecad.V1
         public List<PlanEdit> Edits { get; set; } = new();
         /// <summary>Whether to fill `PlanResponse.estimate`.</summary>
         public bool Estimate { get; set; }
+        /// <summary>As in `PlanResponse.fingerprint`. If it is set, the call is ABORTED unless it gives that very plan, so documents and meshes that are asked for later belong to the plan that was seen.</summary>
+        public string Fingerprint { get; set; } = "";
     }
 
     /// <summary>One change to a plan. Numbers are those of the plan as the earlier edits have left it. An operation that is moved or added gets a number between its neighbours'.</summary>
@@ -116,8 +118,10 @@ namespace Sidecad.V1
         public AddedOperation? Add { get; set; }
         /// <summary>In replies: whether it comes from the approved plan. A request's edits that have this are passed over.</summary>
         public bool Carried { get; set; }
-        /// <summary>In replies: the operations that it names, by which a like part's are found. Ignored in requests.</summary>
+        /// <summary>The operations that it names, by which a like part's are found: `operation` first, and then `after`. Requests need them only with `follows_work`.</summary>
         public List<OperationMention> Mentions { get; set; } = new();
+        /// <summary>Whether its operations are found by their `mentions`, so that it stays with them when another quantity or tolerance numbers the plan anew. It is refused if the plan has no such work.</summary>
+        public bool FollowsWork { get; set; }
     }
 
     /// <summary>Work that cuts nothing, such as washing, marking, or a step at another firm.</summary>
@@ -277,6 +281,10 @@ namespace Sidecad.V1
         public string Estimate { get; set; } = "";
         /// <summary>Whether sharp corners were asked for, by the request or by the approved plan that it starts from.</summary>
         public bool SharpCorners { get; set; }
+        /// <summary>Differs between any two plans that differ, their documents aside.</summary>
+        public string Fingerprint { get; set; } = "";
+        /// <summary>`material_cost` in whole cents. With those of the charges and the operations it adds up to the cost in whole cents, as in the documents. All are unset in a plan that was approved before there were such figures.</summary>
+        public double? RoundedMaterialCost { get; set; }
     }
 
     /// <summary>The route, cut out of its stock. Volumes are mm³ for one part, and places are in the part's coordinates.</summary>
@@ -389,6 +397,8 @@ namespace Sidecad.V1
         public double Minutes { get; set; }
         /// <summary>For the batch.</summary>
         public double Cost { get; set; }
+        /// <summary>See `PlanResponse.rounded_material_cost`.</summary>
+        public double? RoundedCost { get; set; }
     }
 
     /// <summary>One step with one tool, on one feature or on several that are alike.</summary>
@@ -444,6 +454,8 @@ namespace Sidecad.V1
         public string Inspect { get; set; } = "";
         /// <summary>Whether a planner has added or changed it.</summary>
         public bool Edited { get; set; }
+        /// <summary>See `PlanResponse.rounded_material_cost`.</summary>
+        public double? RoundedCost { get; set; }
     }
 
     /// <summary>The estimated moves of one tool on one part. Its four times, multiplied by the machine's `run_factor`, are the operation's minutes. A machine that works by area, such as a grinder, has only times.</summary>
@@ -581,6 +593,8 @@ namespace Sidecad.V1
     {
         /// <summary>As for `Plan`.</summary>
         public PlanRequest? Request { get; set; }
+        /// <summary>In place of a stock for each set-up, asks for one mesh that holds the stock after every operation.</summary>
+        public bool ByOperation { get; set; }
     }
 
     /// <summary>The plan first, and then the pieces of its meshes.</summary>
@@ -595,7 +609,7 @@ namespace Sidecad.V1
     /// <summary>A piece of a mesh in the part's coordinates. Join the arrays of one mesh's pieces in order.</summary>
     public sealed class StockMesh
     {
-        /// <summary>As in `PlanSetup.number`.</summary>
+        /// <summary>As in `PlanSetup.number`; 0 for the stock of every operation.</summary>
         public uint Setup { get; set; }
         /// <summary>Whether it is of the fixture, whose solids may overlap, and not of the stock.</summary>
         public bool IsFixture { get; set; }
@@ -603,14 +617,27 @@ namespace Sidecad.V1
         public List<float> Positions { get; set; } = new();
         /// <summary>Three vertices for each triangle, anticlockwise as seen from the air, counted over all of the mesh's pieces.</summary>
         public List<uint> Triangles { get; set; } = new();
-        /// <summary>For each triangle of the stock, 1 if this set-up has cut it and else 0. For a fixture's, the number of its solid.</summary>
+        /// <summary>For each triangle of the stock, 1 if this set-up has cut it and else 0. For a fixture's, the number of its solid. For the stock of every operation, its index in `surfaces`.</summary>
         public List<uint> Groups { get; set; } = new();
+        /// <summary>In the first piece of the stock of every operation.</summary>
+        public List<StockSurface> Surfaces { get; set; } = new();
+    }
+
+    /// <summary>Triangles of the stock that come and go together.</summary>
+    public sealed class StockSurface
+    {
+        /// <summary>The number of the operation that lays them bare; 0 if the blank has them.</summary>
+        public uint CutBy { get; set; }
+        /// <summary>The number of the operation that takes them away; 0 if they stay.</summary>
+        public uint RemovedBy { get; set; }
+        /// <summary>Whether they stay, and are on one of `PlanSimulation.leftovers`.</summary>
+        public bool LeftOver { get; set; }
     }
 
     /// <summary>A plan that a planner has approved.</summary>
     public sealed class ApprovedPlan
     {
-        /// <summary>The plan, without its documents.</summary>
+        /// <summary>The plan. It has documents only where `GetApprovedPlan` asks for them.</summary>
         public PlanResponse? Plan { get; set; }
         /// <summary>The planner's remark.</summary>
         public string Note { get; set; } = "";
@@ -618,6 +645,8 @@ namespace Sidecad.V1
         public global::System.DateTimeOffset? ApproveTime { get; set; }
         /// <summary>Changes with each write.</summary>
         public ulong Revision { get; set; }
+        /// <summary>What gave the plan, if that was approved with it. Only then are its documents kept.</summary>
+        public PlanRequest? Request { get; set; }
     }
 
     /// <summary>Approves a plan, in place of any that the part has.</summary>
@@ -629,6 +658,8 @@ namespace Sidecad.V1
         public string Note { get; set; } = "";
         /// <summary>If set, the revision that is replaced, or 0 for none. Another is a conflict.</summary>
         public ulong? Revision { get; set; }
+        /// <summary>What gave the plan. If it is set, the call is ABORTED unless it still gives that plan, and the plan's CSV, set-up sheets and estimate are kept with it.</summary>
+        public PlanRequest? Request { get; set; }
     }
 
     /// <summary>The stored plan.</summary>
@@ -645,6 +676,12 @@ namespace Sidecad.V1
         public string ModelId { get; set; } = "";
         /// <summary>Needed where the model has several parts.</summary>
         public uint? Body { get; set; }
+        /// <summary>Whether to give the CSV as it was approved. It fails if the plan was approved without its request.</summary>
+        public bool Csv { get; set; }
+        /// <summary>Likewise the set-up sheets.</summary>
+        public bool Traveller { get; set; }
+        /// <summary>Likewise the estimate.</summary>
+        public bool Estimate { get; set; }
     }
 
     /// <summary>An approved plan.</summary>

@@ -344,6 +344,8 @@ namespace Sidecad.V1
         public bool Replace { get; set; }
         /// <summary>Replaces the query only if it still has this revision, and is ABORTED otherwise.</summary>
         public ulong? Revision { get; set; }
+        /// <summary>As in `RegisterQueryRequest`. If that is refused, nothing is saved. Unset keeps the registration as it is.</summary>
+        public string? Kind { get; set; }
     }
 
     /// <summary>The stored query.</summary>

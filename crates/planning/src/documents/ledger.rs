@@ -84,7 +84,7 @@ impl Money {
         Self(format!("{amount:.2}").replace('.', "").parse().unwrap_or_default())
     }
 
-    fn amount(self) -> f64 {
+    pub fn amount(self) -> f64 {
         self.0 / 100.0
     }
 

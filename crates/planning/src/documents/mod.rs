@@ -15,5 +15,6 @@ mod traveller;
 pub use estimate::estimate;
 pub use graphviz::dot;
 pub use heading::Heading;
+pub use ledger::{Ledger, Money, SetupAccount};
 pub use table::csv;
 pub use traveller::traveller;

@@ -104,11 +104,12 @@ impl<'r> Draft<'r> {
         let mention_of = |line: &Line| Mention::of(line.operation(), &self.plan.setups[line.setup].work_centre);
         let all = Vec::from_iter(self.lines.iter().map(mention_of));
         let has_number = |own: &Mention| own.number == mention.number;
-        let place = if is_carried {
+        let place = if is_carried || !mention.step.is_empty() {
             let is_same = |own: &Mention| own.has_work_of(mention);
             let place =
                 all.iter().position(|own| is_same(own) && has_number(own)).or_else(|| all.iter().position(is_same));
-            let last = || all.iter().rposition(|own| is_addition && own.work_centre == mention.work_centre);
+            let last =
+                || all.iter().rposition(|own| is_carried && is_addition && own.work_centre == mention.work_centre);
             place.or_else(last).ok_or_else(|| UnfitEdit::NoCounterpart(mention.step.clone()))?
         } else {
             all.iter().position(has_number).ok_or(UnfitEdit::NoOperation(mention.number))?

@@ -51,8 +51,8 @@ pub struct Addition {
     pub cost: f64,
 }
 
-/// An operation by its number. Once it is found, it has the step, the faces and the machine by which it is found
-/// again in a like part's plan.
+/// An operation by its number, unless it has a step. Once it is found, it has the step, the faces and the machine by which
+/// it is found again in another plan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Mention {
     pub number: u32,
@@ -69,9 +69,11 @@ impl Mention {
         Self { number: operation.number, step: operation.step.clone(), faces, work_centre: work_centre.into() }
     }
 
+    /// Work on the whole part is the same whatever faces `other` names.
     pub(super) fn has_work_of(&self, other: &Self) -> bool {
         let faces = |mention: &Self| BTreeSet::from_iter(mention.faces.iter().copied());
-        (&self.step, &self.work_centre) == (&other.step, &other.work_centre) && faces(self) == faces(other)
+        (&self.step, &self.work_centre) == (&other.step, &other.work_centre)
+            && (self.faces.is_empty() || faces(self) == faces(other))
     }
 }
 

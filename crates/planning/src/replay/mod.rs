@@ -10,6 +10,7 @@ mod clamping;
 mod clearing;
 mod cutting;
 mod findings;
+mod history;
 mod models;
 mod retooling;
 mod sweeps;

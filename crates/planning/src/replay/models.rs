@@ -2,19 +2,26 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::model::{FaceId, Mesh};
-use sidecad_space::{Chips, Facets, Layout, Stock, Sweep};
+use sidecad_space::{Chips, Facets, Layout, Stock, Sweep, UNTOUCHED};
 
+use super::history::{Chronicle, LEFT_OVER};
 use super::{Done, Replay};
+use crate::Models;
 use crate::part::FinishedPart;
 use crate::plan::{Plan, StockModel};
 
 /// About how many lines the lattice has. A mesh has about five triangles for each.
 const LINES: usize = 24_000;
 
-/// What each machining set-up of a replay took, and what held it.
-pub struct Record(Vec<(Vec<Sweep>, Mesh)>);
+/// Millimetres that the stock must stand off the part to count as left over, and within which it lies on a face.
+const STANDS_OFF: f64 = 0.1;
+const LIES_ON: f64 = 3.0;
+
+/// For each machining set-up of a replay, what each operation took, and what held the part.
+pub struct Record(Vec<(Vec<Vec<Sweep>>, Mesh)>);
 
 impl Record {
     pub fn of(replay: Replay) -> Self {
@@ -22,24 +29,60 @@ impl Record {
             replay.stops.into_iter().filter_map(|it| if let Done::Machining(it) = it { Some(it) } else { None });
         let visits = visits.map(|done| {
             let fixture = done.grip.map(|grip| joined(grip.solids.mesh, grip.yielding.mesh)).unwrap_or_default();
-            (done.results.into_iter().flat_map(|outcome| outcome.sweeps).collect(), fixture)
+            (done.results.into_iter().map(|outcome| outcome.sweeps).collect(), fixture)
         });
         Self(visits.collect())
     }
 
-    /// Gives each of the plan's machining set-ups its model.
-    pub fn add_models(self, plan: &mut Plan, part: &FinishedPart, blank: &Facets) -> Result<(), Cancelled> {
+    /// Gives each of the plan's machining set-ups its model, and the plan its history if that is wanted.
+    pub fn add_models(
+        self,
+        plan: &mut Plan,
+        part: &FinishedPart,
+        blank: &Facets,
+        wanted: Models,
+    ) -> Result<(), Cancelled> {
         let mut stock = Stock::new(blank, part.work.facets(), &part.frame, LINES, Layout::Lattice);
+        let mut chronicle = (wanted == Models::ByOperation).then(Chronicle::default);
+        let mut note = |number: u32, stock: &Stock| {
+            if let Some(chronicle) = &mut chronicle {
+                chronicle.note(number, &stock.mesh_by(|_| UNTOUCHED));
+            }
+        };
+        note(0, &stock);
         let setups = plan.setups.iter_mut().filter(|setup| setup.direction.is_some());
-        for (setup, (sweeps, fixture)) in setups.zip(self.0) {
+        for (setup, (cuts, fixture)) in setups.zip(self.0) {
             let earlier = stock.clone();
-            for sweep in &sweeps {
-                stock.cut(sweep, &mut Chips::default(), part.work.cancel)?;
+            for (operation, sweeps) in setup.operations.iter().zip(cuts) {
+                let mut chips = Chips::default();
+                for sweep in &sweeps {
+                    stock.cut(sweep, &mut chips, part.work.cancel)?;
+                }
+                if chips.volume > 0.0 {
+                    note(operation.number, &stock);
+                }
             }
             setup.model = Some(Arc::new(StockModel { stock: stock.mesh(&earlier), fixture }));
         }
+        if let Some(mut chronicle) = chronicle {
+            // These are the last triangles again, so only their marks change.
+            chronicle.note(0, &with_leftovers(&stock, plan, part));
+            plan.history = Some(Arc::new(chronicle.finish()));
+        }
         Ok(())
     }
+}
+
+/// Only the lumps that the plan lists are marked, and so no edge that is broken by hand.
+fn with_leftovers(stock: &Stock, plan: &Plan, part: &FinishedPart) -> Mesh {
+    let (facets, lumps) = (part.work.facets(), &plan.simulation.leftovers);
+    let listed = HashSet::from_iter(lumps.iter().flat_map(|lump| &lump.faces));
+    let is_left_over = |point| {
+        facets.nearest(&point, LIES_ON).is_none_or(|(face, distance)| {
+            distance > STANDS_OFF + facets.tolerance && listed.contains(&part.work.body.faces[face].origin.entity)
+        })
+    };
+    stock.mesh_by(|point| if !lumps.is_empty() && is_left_over(point) { LEFT_OVER } else { UNTOUCHED })
 }
 
 fn joined(mut first: Mesh, second: Mesh) -> Mesh {

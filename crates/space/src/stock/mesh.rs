@@ -2,7 +2,7 @@
 //! and a quadrilateral across each edge that does.
 
 use foldhash::HashMap;
-use sidecad_brep::geometry::{Span, Vector};
+use sidecad_brep::geometry::{Point, Span, Vector};
 use sidecad_brep::model::{FaceId, Mesh};
 
 use super::Stock;
@@ -26,6 +26,19 @@ struct Vertex {
 impl Stock {
     /// Its layout must be a lattice. `earlier` is the same stock before some cuts.
     pub fn mesh(&self, earlier: &Self) -> Mesh {
+        self.meshed(|line, along, outward| {
+            let was_buried = earlier.material(line).any(|it| it.holds(along + outward * 10.0 * SAME_LEVEL));
+            if was_buried { FRESHLY_CUT } else { UNTOUCHED }
+        })
+    }
+
+    /// The same, with each triangle's face chosen by a point that is exactly on the stock there.
+    pub fn mesh_by(&self, face_at: impl Fn(Point) -> FaceId) -> Mesh {
+        self.meshed(|line, along, _| face_at(self.grid.point(line, along)))
+    }
+
+    /// `face_at` is given a line, where it crosses the surface, and which way along it the air is.
+    fn meshed(&self, face_at: impl Fn(Line, f64, f64) -> FaceId) -> Mesh {
         let is_solid = self.solid_nodes();
         let counts = self.grid.counts;
         let mut mesh = Mesh { watertight: true, ..Mesh::default() };
@@ -51,9 +64,8 @@ impl Stock {
                 vertex as u32
             });
             let outward = if is_solid[index] { 1.0 } else { -1.0 };
-            let was_buried = earlier.material(line).any(|it| it.holds(along + outward * 10.0 * SAME_LEVEL));
             mesh.triangles.extend(if is_solid[index] { [[a, b, c], [a, c, d]] } else { [[a, c, b], [a, d, c]] });
-            mesh.faces.extend([if was_buried { FRESHLY_CUT } else { UNTOUCHED }; 2]);
+            mesh.faces.extend([face_at(line, along, outward); 2]);
         }
         let places = vertices.iter().map(Vertex::place);
         mesh.points = places.map(|place| self.grid.frame.point(place.x, place.y, place.z)).collect();
