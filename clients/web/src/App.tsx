@@ -1,108 +1,82 @@
-import { useMutation } from "@tanstack/react-query";
-import { Component, type DragEvent, type ReactNode, useEffect, useState } from "react";
-import { Access } from "./Access";
-import { call } from "./api/gateway";
+import { Component, type DragEvent, type MouseEvent, type ReactNode, useEffect, useState } from "react";
 import { useCall } from "./api/hooks";
-import { useIntake } from "./intake";
-import { Link, numeric, usePlace } from "./place";
-import mark from "./style/mark.svg";
-import { FileButton, Segments, stem } from "./ui/controls";
+import { Bar } from "./Bar";
+import { Accounts } from "./intake/Accounts";
+import { openFiles } from "./intake/batches";
+import { numeric, turnTo, usePlace } from "./place";
 import { Failure, Progress } from "./ui/Progress";
-import { Compare } from "./views/compare/Compare";
-import { Features } from "./views/features/Features";
-import { Flat } from "./views/flat/Flat";
+import { FEATURES, VIEWS, type View } from "./views/all";
 import { Library } from "./views/library/Library";
-import { Regions } from "./views/library/Regions";
-import { Similar } from "./views/library/Similar";
-import { Plan } from "./views/plan/Plan";
-import { Query } from "./views/query/Query";
 import { joined } from "./words";
 
-/** The views of a part, by their names in the URL. */
-const VIEWS = [
-  { name: "features", label: "Features", View: Features },
-  { name: "compare", label: "Compare", View: Compare },
-  { name: "plan", label: "Plan", View: Plan },
-  { name: "flat", label: "Flat pattern", View: Flat },
-  { name: "similar", label: "Similar", View: Similar },
-  { name: "regions", label: "Regions", View: Regions },
-  { name: "query", label: "Query", View: Query },
-] as const;
+/** The second click of a double one would do the thing again, or press whatever has come to stand in its place. */
+function ignoreSecondClick(event: MouseEvent): void {
+  const button = (event.target as Element).closest("button");
+  if (event.detail < 2 || !button || button.closest(".repeats, .react-flow")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
 
 export function App() {
-  const { project, view, model, body } = usePlace();
-  const intake = useIntake();
+  const place = usePlace();
   const [dragging, setDragging] = useState(false);
-  const record = useCall("ModelService/GetModel", model ? { modelId: model } : undefined, { lasting: true });
-  const part = record.data?.model;
-  const shown = VIEWS.find(({ name }) => name === view) ?? VIEWS[0];
-  useEffect(() => {
-    document.title = joined([part && stem(part.name), part ? shown.label : "Library", "sidecad"]);
-  }, [part, shown]);
+  const record = useCall("ModelService/GetModel", place.model ? { modelId: place.model } : undefined, {
+    lasting: true,
+  });
+  const model = record.data?.model;
+  const several = !!model && model.bodyCount > 1;
+  const part = model && {
+    model: model.id,
+    body: several ? numeric(place.body) : undefined,
+    name: place.name ?? model.name,
+  };
+  const view = VIEWS.find(({ name }) => name === place.view && (several || name !== "assembly")) ?? FEATURES;
+  const needsBody = several && part?.body === undefined && view.suits;
 
   const drag = (event: DragEvent) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     setDragging(event.type === "dragover");
-    if (event.type === "drop") intake.open([...event.dataTransfer.files]);
+    if (event.type === "drop") openFiles([...event.dataTransfer.files]);
   };
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: “Open…” does the same from the keyboard
-    <div className={dragging ? "app dragging" : "app"} onDragOver={drag} onDragLeave={drag} onDrop={drag}>
-      <header className="bar">
-        <Link to={{}} className="brand">
-          <img src={mark} alt="" />
-          sidecad
-        </Link>
-        <nav aria-label="Views">
-          <Link to={{}} aria-current={!model}>
-            Library
-          </Link>
-          {part && <strong title={part.name}>{stem(part.name) || "Unnamed"}</strong>}
-          {part &&
-            VIEWS.map(({ name, label }) => (
-              <Link key={name} to={{ view: name, model, body }} aria-current={name === shown.name}>
-                {label}
-              </Link>
-            ))}
-        </nav>
-        {part && <Shelving key={part.id} modelId={part.id} />}
-        <FileButton multiple onFiles={intake.open}>
-          Open…
-        </FileButton>
-        <Segments name="units" of={{ mm: "mm", in: "in" }} />
-        <Access />
-      </header>
+    <div
+      className={dragging ? "app dragging" : "app"}
+      onDragOver={drag}
+      onDragLeave={drag}
+      onDrop={drag}
+      onClickCapture={ignoreSecondClick}
+    >
+      <Bar part={part} view={view} />
       <main>
-        <Guard key={joined([project, view, model, body])}>
-          {!model && <Library intake={intake} />}
-          {part && <shown.View model={part.id} body={numeric(body)} />}
-          {model && !part && (
+        <Guard key={joined([place.project, view.name, place.model, place.body])}>
+          {!place.model && <Library />}
+          {part && (needsBody ? <LargestBody model={part.model} suits={needsBody} /> : <view.Page {...part} />)}
+          {place.model && !part && (
             <div className="page">
               <Progress of={record} doing="Opening the part" />
             </div>
           )}
         </Guard>
       </main>
-      {intake.notices}
+      <Accounts />
     </div>
   );
 }
 
-/** Opening a file does not put it in the library, where others would find it. */
-function Shelving({ modelId }: { modelId: string }) {
-  const listed = useCall("LibraryService/ListParts", { filter: { modelId }, pageSize: 1 }).data;
-  const adding = useMutation({ mutationFn: () => call("LibraryService/AddParts", { modelId }) });
-  if (listed?.totalSize !== 0) return null;
+/** Puts the body with the most faces in the URL, of those that suit if any does. */
+function LargestBody({ model, suits }: { model: string; suits: NonNullable<View["suits"]> }) {
+  const recognition = useCall("FeatureService/Recognise", { modelId: model });
+  const bodies = recognition.data?.bodies ?? [];
+  const [best] = bodies.toSorted((a, b) => Number(suits(b)) - Number(suits(a)) || b.faceCount - a.faceCount);
+  useEffect(() => {
+    if (best) turnTo(String(best.body));
+  }, [best]);
   return (
-    <>
-      <button type="button" disabled={adding.isPending} onClick={() => adding.mutate()}>
-        Add to library
-      </button>
-      <div className="toasts">
-        <Progress of={adding} doing="Adding it to the library" />
-      </div>
-    </>
+    <div className="page">
+      <Progress of={recognition} doing="Choosing a part of the assembly" />
+    </div>
   );
 }
 

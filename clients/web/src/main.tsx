@@ -2,11 +2,14 @@ import { QueryClientProvider } from "@tanstack/react-query";
 import { createRoot } from "react-dom/client";
 import { App } from "./App";
 import { replies } from "./api/hooks";
+import { resume } from "./intake/batches";
 import "./style/controls.css";
 import "./style/layout.css";
 import "./style/lists.css";
 import "./style/pictures.css";
+import "./style/plan.css";
 
+resume();
 createRoot(document.getElementById("workbench") ?? document.body).render(
   <QueryClientProvider client={replies}>
     <App />

@@ -1,11 +1,26 @@
 // All that a view shows is in the URL, so that every view can be shared and the back button works. It is in the
 // fragment, which no server or proxy sees, so a whole query fits.
 import { type ComponentProps, type MouseEvent, useMemo, useSyncExternalStore } from "react";
+import { keep, kept } from "./kept";
 
 export type Place = Record<string, string | undefined>;
 
-/** What stays when the user goes to another view. */
+/** What stays wherever the user goes. */
 const LASTING = ["project", "units"];
+
+/** What the user has set for a model, and for one of its bodies. It goes with them to every view, and waits for them. */
+const SETTINGS = [
+  { of: ["model"], names: ["k", "convention", "angles", "deductions", "r2000"] },
+  { of: ["model"], names: ["quantity", "shop", "seconds", "reuse", "down", "sharp"] },
+  { of: ["model", "body"], names: ["plan", "route", "edits"] },
+];
+
+export const projectOf = ({ project }: Place): string => project || "default";
+
+const picked = (place: Place, names: string[]): Place => Object.fromEntries(names.map((name) => [name, place[name]]));
+
+const keyOf = (place: Place, { of, names }: (typeof SETTINGS)[number]): string =>
+  [names[0], projectOf(place), ...of.map((name) => place[name])].join("/");
 
 export const here = (): Place => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 
@@ -16,11 +31,21 @@ function address(place: Place): string {
 
 function elsewhere(place: Place): string {
   const now = here();
-  return address({ ...Object.fromEntries(LASTING.map((name) => [name, now[name]])), ...place });
+  const next = { ...picked(now, place.model === now.model ? [...LASTING, "name"] : LASTING), ...place };
+  const settings = SETTINGS.map((group) =>
+    keyOf(now, group) === keyOf(next, group) ? picked(now, group.names) : kept<Place>(keyOf(next, group)),
+  );
+  return address({ ...next, ...Object.assign({}, ...(next.model ? settings : []), place) });
+}
+
+function keepSettings(): void {
+  const now = here();
+  for (const group of now.model ? SETTINGS : []) keep(keyOf(now, group), picked(now, group.names));
 }
 
 /** Goes to another view or part. */
 export function go(place: Place): void {
+  keepSettings();
   history.pushState(null, "", elsewhere(place));
   dispatchEvent(new PopStateEvent("popstate"));
 }
@@ -28,6 +53,13 @@ export function go(place: Place): void {
 /** Changes a selection or a setting within this view, and leaves no step in the history. */
 export function amend(changes: Place): void {
   history.replaceState(null, "", address({ ...here(), ...changes }));
+  keepSettings();
+  dispatchEvent(new PopStateEvent("popstate"));
+}
+
+/** Shows a body in this view, with what was set for it, and leaves no step in the history. */
+export function turnTo(body: string): void {
+  history.replaceState(null, "", elsewhere({ ...here(), body }));
   dispatchEvent(new PopStateEvent("popstate"));
 }
 
@@ -41,15 +73,26 @@ export function usePlace(): Place {
   return useMemo(() => Object.fromEntries(new URLSearchParams(fragment)), [fragment]);
 }
 
+export const useProject = (): string => projectOf(usePlace());
+
 /** A list that the URL holds with dots between its items. */
 export function useList(name: string): [string[], (items: readonly string[]) => void] {
   const text = usePlace()[name];
   return [useMemo(() => (text ? text.split(".") : []), [text]), (items) => amend({ [name]: items.join(".") })];
 }
 
-/** A number from the URL, unless it is absent or no number. */
-export const numeric = (text: string | undefined): number | undefined =>
-  text && Number.isFinite(Number(text)) ? Number(text) : undefined;
+/** A list of anything, which the URL holds as JSON. */
+export function useJsonList<Item>(name: string): [Item[], (items: Item[]) => void] {
+  const text = usePlace()[name];
+  const write = (items: Item[]) => amend({ [name]: items.length > 0 ? JSON.stringify(items) : undefined });
+  return [useMemo(() => JSON.parse(text ?? "[]"), [text]), write];
+}
+
+/** A number from the URL, unless it is absent or no number. "0,5" is a half, and "1,000" is too unclear to be one. */
+export function numeric(text = ""): number | undefined {
+  const value = Number(text.replace(/^(0|\d+(?=,(\d{1,2}|\d{4,})$)),/, "$1."));
+  return text.trim() && Number.isFinite(value) ? value : undefined;
+}
 
 export function Link({ to, ...rest }: { to: Place } & ComponentProps<"a">) {
   const follow = (event: MouseEvent) => {

@@ -83,3 +83,15 @@ const MILLIMETRES = new Units("mm", 1, 3);
 const INCHES = new Units("in", 25.4, 4);
 
 export const useUnits = (): Units => (usePlace().units === "in" ? INCHES : MILLIMETRES);
+
+/** A file's name without its folder and its extension. */
+export const stem = (name = ""): string => name.replace(/^.*[/\\]/, "").replace(/\.(ste?p|stpz|p21|zip)(\.gz)?$/i, "");
+
+/** Whether each word that was typed is in one of the texts. */
+export function hasWords(typed: string, texts: string[]): boolean {
+  const all = texts.join("\n").toLowerCase();
+  return typed
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => all.includes(word));
+}

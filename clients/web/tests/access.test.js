@@ -4,8 +4,7 @@ import { button, example, rig } from "./rig.js";
 
 const { daemon, open } = await rig(after);
 
-async function signIn(page, project, token) {
-  await page.getByLabel("Project").fill(project);
+async function signIn(page, token) {
   await page.getByLabel("Token").fill(token);
   await button(page, "Apply").click();
 }
@@ -22,15 +21,21 @@ test("a proxy that answers in the daemon's place is reported, and the next file 
   }
 });
 
-test("a link to a part opens once a token is given, and only in its project", async (t) => {
+test("a link to a part opens once a token is given, and another token leads to its own project", async (t) => {
   const model = await daemon.upload(example("drive-shaft"));
   const token = (name, role, project) =>
     daemon.command("token", "create", name, "--role", role, "--project", project).trim();
   const [reader, outsider] = [token("reader", "read", "default"), token("outsider", "write", "gearbox")];
 
   const page = await open(t, { model });
-  await button(page, "Enter a token").click();
-  await signIn(page, "default", reader);
+  assert.equal(await page.getByRole("alert").textContent(), "Sign in to use this server.Sign in");
+  await page.getByRole("alert").getByRole("button").click();
+  await signIn(page, "wrong");
+  await page
+    .locator("#access")
+    .getByText(/The token/)
+    .waitFor();
+  await signIn(page, reader);
   await page.getByText("Mill-turn, bar Ø32 × 110 mm").waitFor();
   assert.ok(!page.url().includes(reader));
 
@@ -39,12 +44,15 @@ test("a link to a part opens once a token is given, and only in its project", as
   await button(page, "Dismiss").click();
 
   await button(page, "Project: default").click();
-  await signIn(page, "default", outsider);
-  await button(page, "Enter a token").click();
+  await signIn(page, outsider);
+  await button(page, "Project: gearbox").waitFor();
   assert.equal(await page.getByText("Mill-turn").count(), 0);
-
-  await signIn(page, "gearbox", outsider);
   await page.getByLabel("Open…").setInputFiles(example("motor-mount"));
   await page.getByText("100% of 50 faces explained").waitFor();
   assert.match(page.url(), /project=gearbox/);
+
+  await button(page, "Project: gearbox").click();
+  await button(page, "Sign out").click();
+  await page.getByText("Sign in to use this server.").waitFor();
+  assert.equal(await page.evaluate(() => sessionStorage.length + localStorage.length), 0);
 });

@@ -1,7 +1,7 @@
 // These tests follow one library from empty to taught, in order.
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { button, drawn, eventually, example, fact, fromAbove, pick, rig } from "./rig.js";
+import { button, drawn, eventually, example, fact, fromAbove, link, pick, rig } from "./rig.js";
 
 const { daemon, open } = await rig(after);
 const titles = (page) => page.locator(".tile > .title").allTextContents();
@@ -56,7 +56,51 @@ test("picked faces are found again, and taught as a feature", async (t) => {
   await page.getByRole("link", { name: "Find this shape elsewhere" }).click();
   await page.getByText("Teach it as a feature").click();
   await page.getByLabel("Name").fill("Cable pocket");
-  await button(page, "Teach").click();
+  await button(page, "Preview").click();
+  await page.getByRole("heading", { name: /^It would rename \d places? in \d parts?$/ }).waitFor();
+  await page.locator(".row", { hasText: "1 × rectangular pocket" }).first().waitFor();
+  assert.deepEqual((await daemon.call("TemplateService/ListTemplates", {})).templates, []);
+  await button(page, "Teach").dblclick();
+  assert.equal(await page.getByRole("alert").count(), 0);
   await page.getByRole("link", { name: "See this part's features" }).click();
   await button(page, /Cable pocket/).waitFor();
+});
+
+test("a search takes words in any order and outlasts Back, and a part can be removed", async (t) => {
+  const page = await open(t);
+  await page.getByLabel("Find by name").fill("mount motor");
+  await eventually(async () => assert.deepEqual(await titles(page), ["motor-mount-b", "motor-mount"]));
+  await link(page, /motor-mount-b/).click();
+  await page.getByRole("heading", { name: "Features" }).waitFor();
+  await page.goBack();
+  await button(page, "Remove motor-mount-b").click();
+  await eventually(async () => assert.deepEqual(await titles(page), ["motor-mount"]));
+});
+
+test("no list ends without a way on", async (t) => {
+  const modelId = await daemon.upload(example("sensor-bracket"));
+  for (let copy = 0; copy < 24; copy++) await daemon.call("LibraryService/AddParts", { modelId, name: `copy ${copy}` });
+  const page = await open(t, { as: "duplicates" });
+  await button(page, "Show more of 25").click();
+  await link(page, /sensor-bracket/).click();
+  await link(page, "Similar").click();
+  await button(page, "Show more").click();
+  await eventually(async () => assert.equal(await button(page, /^copy \d+/).count(), 24));
+});
+
+test("at 1024 px every tab and all of a long name are in sight, and a button stays legible", async (t) => {
+  const name = `${"a long name that is the same for every part of this machine ".repeat(2)}no 17`;
+  const page = await open(t, { view: "flat", model: await daemon.upload(example("sensor-bracket")), name });
+  await page.setViewportSize({ width: 1024, height: 700 });
+  await button(page, "Download DXF").hover();
+  const cutOff = await page
+    .locator(".bar :is(a, strong, button)")
+    .evaluateAll((all) =>
+      all
+        .filter((it) => it.getBoundingClientRect().right > innerWidth || it.scrollWidth > it.clientWidth + 1)
+        .map((it) => it.textContent),
+    );
+  assert.deepEqual(cutOff, []);
+  const ground = await button(page, "Download DXF").evaluate((it) => getComputedStyle(it).backgroundColor);
+  assert.ok(Number(ground.match(/\d+/)[0]) < 100, ground);
 });

@@ -11,13 +11,17 @@ import {
   eventually,
   example,
   fact,
+  fixture,
   fromAbove,
+  hold,
   isLit,
+  link,
   pick,
   plate,
   ROOT,
   rig,
   selectedRow,
+  set,
 } from "./rig.js";
 
 const { daemon, open } = await rig(after);
@@ -148,10 +152,10 @@ test("a revision from another coordinate system is lined up, and its changes are
   await page.getByLabel("Open…").setInputFiles(example("motor-mount-b"));
   await button(page, /Pocket 44 × 30/).waitFor();
   assert.deepEqual(await page.locator(".row").allTextContents(), [
-    "ΔCounterbore hole Ø24counterbore diameter 38.1 → 40",
-    "ΔPocket 44 × 30depth 10 → 12",
-    "+Blind hole Ø6added× 2",
-    "−Blind hole Ø5removed",
+    "ΔCounterbore hole Ø24counterbore diameter 38.1 → 40Ø24, depth 16, counterbore depth 3, counterbore Ø38.1",
+    "ΔPocket 44 × 30depth 10 → 12length 44, width 30, depth 10, corner radius 5",
+    "+Blind hole Ø6addedØ6, depth 9, point angle 118°× 2",
+    "−Blind hole Ø5removedØ5, depth 12, point angle 118°",
   ]);
 
   // Turning one view turns the other.
@@ -191,7 +195,7 @@ test("a flat pattern follows the K-factor, and downloads as DXF", async (t) => {
   await eventually(async () => assert.ok((await drawn(page)).orange.count > 0));
   assert.match(await downloaded(page, "Download DXF"), /BEND_UP/);
   await page.getByLabel("DXF of release 2000").check();
-  await eventually(async () => assert.match(await downloaded(page, "Download DXF"), /LWPOLYLINE/));
+  assert.match(await downloaded(page, "Download DXF"), /LWPOLYLINE/);
 
   await page.goto(`${daemon.url}/#view=flat&model=${await daemon.upload(join(ROOT, "tests/fixtures/no_relief.stpZ"))}`);
   await page.getByText("leaves to machine: 2 chamfers").waitFor();
@@ -199,4 +203,70 @@ test("a flat pattern follows the K-factor, and downloads as DXF", async (t) => {
 
   await page.goto(`${daemon.url}/#view=flat&model=${await daemon.upload(example("drive-shaft"))}`);
   assert.match(await page.getByRole("alert").textContent(), /sheet/);
+});
+
+test("a DXF is for the K-factor that was just typed, which stays through other views", async (t) => {
+  const model = await daemon.upload(example("sensor-bracket"));
+  const page = await open(t, { view: "flat", model });
+  await fact(page, "Blank").waitFor();
+  const unfolding = await hold(page, /Unfold/);
+  await page.getByLabel("K-factor").fill("0,25");
+  const saved = downloaded(page, "Download DXF");
+  await unfolding.reached;
+  unfolding.release();
+  assert.equal(await saved, (await daemon.call("SheetService/Unfold", { modelId: model, kFactor: 0.25 })).dxf);
+
+  await link(page, "Features").click();
+  await link(page, "Library").click();
+  await button(page, "All files").click();
+  await link(page, /sensor-bracket|part\.step/)
+    .first()
+    .waitFor();
+  await page.locator(`a[href*="${model}"]`).click();
+  await link(page, "Flat pattern").click();
+  await page.locator(".flat").getByText("125.996 mm").waitFor();
+
+  await set(page, "K-factor", "soft");
+  assert.match(await page.getByRole("alert").textContent(), /“soft” is no number/);
+  assert.equal(await button(page, "Download DXF").count(), 0);
+});
+
+test("a changed tolerance is a change, and lights its face", async (t) => {
+  const [model, target] = [
+    await daemon.upload(fixture("blind_steps")),
+    await daemon.upload(fixture("blind_steps-nurbs")),
+  ];
+  const { faceMap } = await daemon.call("CompareService/Compare", { referenceId: model, targetId: target });
+  const ask = (modelId, [id], callout) =>
+    daemon.call("AnnotationService/SetAnnotations", {
+      modelId,
+      annotations: [{ faces: [{ id }], callouts: [callout] }],
+    });
+  await ask(model, faceMap[0].referenceFaces, "flatness 0.2");
+  await ask(target, faceMap[0].targetFaces, "flatness 0.01");
+  const page = await open(t, { view: "compare", model, target });
+  await page.getByRole("heading", { name: "1 requirement changed" }).waitFor();
+  await button(page, /flatness 0\.2 → flatness 0\.01/).click();
+  await drawn(page, 1);
+  await eventually(async () => assert.equal(await page.locator("canvas[data-draw-calls='4']").count(), 2));
+});
+
+test("changes to features of unlike sizes are not one row", async (t) => {
+  const [model, target] = [await daemon.upload(example("motor-mount")), await daemon.upload(example("motor-mount-b"))];
+  const page = await open(t);
+  await page.route(/CompareService\/Compare$/, async (route) => {
+    const reply = await (await route.fetch()).json();
+    reply.changes.find(({ text }) => text === "added").sizes = "Ø6, depth 3";
+    await route.fulfill({ json: reply });
+  });
+  await page.goto(`${daemon.url}/#view=compare&model=${model}&target=${target}`);
+  await button(page, /added.*depth 3$/).waitFor();
+  assert.equal(await button(page, /Blind hole Ø6/).count(), 2);
+});
+
+test("a guess looks like one", async (t) => {
+  const page = await open(t, { model: await daemon.upload(fixture("clamp")) });
+  await page.locator(".guess").click();
+  await page.getByText("No test of its shape confirms this").waitFor();
+  assert.equal(await page.locator(".guess").count(), 1);
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { button, drawn, eventually, example, fromAbove, isLit, rig } from "./rig.js";
+import { button, drawn, eventually, example, fromAbove, isLit, link, rig, unfold } from "./rig.js";
 
 const { daemon, open } = await rig(after);
 const model = await daemon.upload(example("motor-mount"));
@@ -75,6 +75,7 @@ test("every example runs, and a saved query becomes a kind of feature", async (t
 
   await page.getByLabel("Open a query").selectOption("new");
   await button(page, "Text").click();
+  await eventually(async () => assert.equal(await page.getByLabel("Query text").inputValue(), "all = faces\n"));
   await page.getByLabel("Query text").fill("taps = features(blind_hole)\n");
   await page.getByRole("heading", { name: "2 instances" }).waitFor();
   await page.getByText("Save", { exact: true }).click();
@@ -84,4 +85,75 @@ test("every example runs, and a saved query becomes a kind of feature", async (t
   await page.getByText("Saved as edge_tap").waitFor();
   await page.getByRole("link", { name: "Features" }).click();
   await button(page, /Edge tap.*× 2/).waitFor();
+});
+
+const textOf = (page) => page.getByLabel("Query text").inputValue();
+
+test("the graph cannot be edited over a mistake in the text, and undo brings a step back", async (t) => {
+  const text = "all = faces\nround = all | (\n";
+  const page = await open(t, { view: "query", model, text });
+  await page.getByText("The text has a mistake").waitFor();
+  assert.ok(await page.getByLabel("Add a node").isDisabled());
+  await node(page, "all").click();
+  await page.keyboard.press("Delete");
+  await page.getByLabel("Open a query").selectOption("example:round_holes");
+  await page.getByRole("heading", { name: "16 instances" }).waitFor();
+  await button(page, "Undo").click();
+  await button(page, "Text").click();
+  assert.equal(await textOf(page), text);
+  await page.keyboard.press("Control+Shift+Z");
+  await page.getByRole("heading", { name: "16 instances" }).waitFor();
+});
+
+test("an unwired node outlasts a reload and another view", async (t) => {
+  const page = await open(t, { view: "query", model, text: "all = faces\n" });
+  await page.getByLabel("Add a node").selectOption("union");
+  await keeps(page, "union_1", "Has a mistake");
+  await page.reload();
+  await keeps(page, "union_1", "Has a mistake");
+  await link(page, "Features").click();
+  await link(page, "Query").click();
+  await keeps(page, "union_1", "Has a mistake");
+});
+
+test("a colleague's version is not saved over unasked, even after a reload", async (t) => {
+  const save = (text) => daemon.call("QueryService/SaveQuery", { name: "shared", query: { text }, replace: true });
+  const stored = async () => (await daemon.call("QueryService/GetQuery", { name: "shared" })).query.text;
+  await save("all = faces\n");
+  const page = await open(t, { view: "query", model, saved: "shared", as: "text" });
+  await page.getByText("Saved as shared", { exact: true }).waitFor();
+  await page.getByLabel("Query text").fill("mine = faces | planar\n");
+  await save("theirs = faces\n");
+  await page.reload();
+  await button(page, "Save on the server").click();
+  await page.getByRole("alert").waitFor();
+  assert.equal(await stored(), "theirs = faces\n");
+  await button(page, "Replace it with mine").click();
+  await page.getByText("Saved as shared", { exact: true }).waitFor();
+  assert.equal(await stored(), "mine = faces | planar\n");
+
+  await button(page, "Remove").click();
+  await eventually(() => assert.rejects(stored(), /shared/));
+  assert.equal(await textOf(page), "mine = faces | planar\n");
+});
+
+test("a refused registration saves nothing, and an example that uses another can be saved", async (t) => {
+  const names = async () => (await daemon.call("QueryService/ListQueries", {})).queries.map(({ name }) => name);
+  const page = await open(t, { view: "query", model, text: "rims = edges | circular\n" });
+  await unfold(page, "Save");
+  await page.getByLabel("Name").fill("rims");
+  await page.getByLabel("Recognise it as a feature").check();
+  await button(page, "Save on the server").click();
+  assert.match(await page.getByRole("alert").textContent(), /made of faces/);
+  assert.ok(!(await names()).includes("rims"));
+  await page.getByLabel("Recognise it as a feature").uncheck();
+  await button(page, "Save on the server").click();
+  await page.getByText("Saved as rims").waitFor();
+
+  await page.getByLabel("Open a query").selectOption("example:dowel_pairs");
+  await page.getByText("Dowel pairs: exactly").waitFor();
+  await page.getByLabel("Name").fill("Dowel pairs");
+  await button(page, "Save on the server").click();
+  await page.getByText("It uses the example round_holes, which is now saved too").waitFor();
+  assert.ok((await names()).includes("dowel_pairs"));
 });

@@ -11,7 +11,12 @@ import { chromium } from "playwright-core";
 export const ROOT = resolve(import.meta.dirname, "../../..");
 const BINARY = process.env.SIDECAD_BIN ?? join(ROOT, "target/debug/sidecad");
 
+/** Milliseconds to wait for anything. A short time finds failures sooner. */
+const PATIENCE = Number(process.env.PATIENCE ?? 60_000);
+
 export const example = (name) => join(ROOT, "examples", `${name}.step`);
+
+export const fixture = (name) => join(ROOT, "tests/fixtures", `${name}.stpZ`);
 
 export async function startDaemon() {
   const folder = mkdtempSync(join(tmpdir(), "sidecad-"));
@@ -20,10 +25,10 @@ export async function startDaemon() {
   const ended = once(child, "exit");
   const [line] = await once(createInterface(child.stderr), "line");
   const url = line.match(/http:\/\/[\d.:]+/)?.[0] ?? assert.fail(line);
-  const post = async (method, type, body) => {
+  const post = async (method, type, body, project = "default") => {
     const response = await fetch(`${url}/api/sidecad.v1.${method}`, {
       method: "POST",
-      headers: { "content-type": type },
+      headers: { "content-type": type, "sidecad-project": project },
       body,
     });
     const reply = await response.json();
@@ -33,7 +38,7 @@ export async function startDaemon() {
   return {
     url,
     folder,
-    call: (method, request) => post(method, "application/json", JSON.stringify(request)),
+    call: (method, request, project) => post(method, "application/json", JSON.stringify(request), project),
     upload: async (path, name = "part.step") =>
       (await post(`ModelService/UploadModel?name=${name}`, "application/octet-stream", readFileSync(path))).model.id,
     command: (...words) => execFileSync(BINARY, [...words, ...store], { encoding: "utf8", stdio: "pipe" }),
@@ -61,8 +66,14 @@ export function startBrowser() {
 /** A tab whose test fails on a script error, a breach of the content security policy, or a request to another host. */
 async function openTab(test, browser, daemon, place = {}) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(PATIENCE);
   const faults = [];
+  // Each question is kept, and gets `page.agrees` for its answer.
+  Object.assign(page, { questions: [], agrees: true });
+  page.on("dialog", (dialog) => {
+    page.questions.push(dialog.message());
+    return page.agrees ? dialog.accept() : dialog.dismiss();
+  });
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (entry) => {
     // The browser logs each refused call, which the page then shows in words.
@@ -102,6 +113,20 @@ export async function drop(page, name, text) {
   await page.locator("main").dispatchEvent("drop", { dataTransfer });
 }
 
+/** Holds the calls that match until `release()`. `reached` resolves at the first of them. */
+export async function hold(page, method, answer = (route) => route.continue()) {
+  const held = {};
+  const released = new Promise((release) => Object.assign(held, { release }));
+  held.reached = new Promise((reach) => Object.assign(held, { reach }));
+  await page.route(method, async (route) => {
+    held.reach();
+    await released;
+    // The page may have given the call up.
+    await answer(route).catch(() => {});
+  });
+  return held;
+}
+
 export async function downloaded(page, button) {
   const [download] = await Promise.all([
     page.waitForEvent("download"),
@@ -112,7 +137,7 @@ export async function downloaded(page, button) {
 
 /** Tries until the assertions in `check` hold. */
 export async function eventually(check) {
-  for (const deadline = Date.now() + 40_000; ; await new Promise((done) => setTimeout(done, 400))) {
+  for (const deadline = Date.now() + PATIENCE; ; await new Promise((done) => setTimeout(done, 400))) {
     try {
       return await check();
     } catch (error) {
@@ -121,7 +146,7 @@ export async function eventually(check) {
   }
 }
 
-/** What a viewer has drawn, from a screenshot: the box of its dark edges, and that of the selection's orange. */
+/** What a viewer has drawn, from a screenshot: the box of its dark edges, and those of the selection's orange and of red. */
 export async function drawn(page, index = 0) {
   const canvas = page.locator("canvas").nth(index);
   await page.locator("canvas[data-draw-calls]:not([data-draw-calls='0'])").nth(index).waitFor();
@@ -140,7 +165,7 @@ export async function drawn(page, index = 0) {
     const box = (holds) => {
       const found = { count: 0, left: Infinity, right: 0, top: Infinity, bottom: 0 };
       for (let at = 0; at < data.length / 4; at++) {
-        if (!holds(data[4 * at], data[4 * at + 2])) continue;
+        if (!holds(data[4 * at], data[4 * at + 2], data[4 * at + 1])) continue;
         const [x, y] = [at % image.width, Math.floor(at / image.width)];
         found.count += 1;
         [found.left, found.right] = [Math.min(found.left, x), Math.max(found.right, x)];
@@ -148,7 +173,12 @@ export async function drawn(page, index = 0) {
       }
       return found;
     };
-    return { part: box((red) => red < 200), orange: box((red, blue) => red > 120 && blue < 40) };
+    return {
+      part: box((red) => red < 200),
+      orange: box((red, blue) => red > 120 && blue < 40),
+      red: box((red, blue, green) => red > 120 && green < 70 && blue < 40),
+      purple: box((red, blue, green) => red === 0xaa && green === 0x33 && blue === 0x77),
+    };
   }, png.toString("base64"));
 }
 
@@ -189,4 +219,14 @@ export function isLit(page, topLeft, bottomRight) {
       `the selection is off by ${errors} pixels`,
     );
   });
+}
+
+export const link = (page, name) => page.getByRole("link", { name, exact: typeof name === "string" });
+
+export const unfold = (page, text) => page.locator("summary", { hasText: text }).click();
+
+/** Types into a setting, and ends with Enter. */
+export async function set(page, label, value) {
+  await page.getByLabel(label).fill(value);
+  await page.keyboard.press("Enter");
 }

@@ -1,5 +1,5 @@
 // Calls to the daemon's JSON gateway.
-import { here } from "../place";
+import { here, projectOf } from "../place";
 import type { Calls, Streams, UploadModelResponse } from "./protocol";
 import { token } from "./token";
 
@@ -31,6 +31,8 @@ export class Refusal extends Error {
   }
 }
 
+export const codeOf = (error: unknown): string => (error instanceof Refusal ? error.code : "UNKNOWN");
+
 const silence = () =>
   new Refusal({ code: "UNAVAILABLE", message: "The daemon does not answer. Check that it is still running." });
 
@@ -47,6 +49,9 @@ function parsed(body: string): { error?: Partial<Status> } | undefined {
 /** A proxy on the way may answer in the daemon's place, even with status 200, as with a page for signing in. */
 function refusal(status: number, body: string): Refusal {
   const { code, reason, message } = parsed(body)?.error ?? {};
+  // Unless it speaks of a token that was given, the daemon's advice is for programs.
+  if (code === "UNAUTHENTICATED" && !message?.startsWith("the token"))
+    return new Refusal({ code, message: "Sign in to use this server." });
   if (typeof code === "string" && message) return new Refusal({ code, reason, message });
   return new Refusal({ code: "UNKNOWN", message: `The answer (HTTP ${status}) is not the daemon's. Try reloading.` });
 }
@@ -58,12 +63,19 @@ function reply<T>(status: number, body: string): Promise<T> {
 
 const route = (method: string) => `api/sidecad.v1.${method}`;
 
-function headers(type: string): Record<string, string> {
-  const { project } = here();
+/** In whose name a call is made. Work of several calls keeps one, whatever the user does meanwhile. */
+export interface Caller {
+  project: string;
+  token: string;
+}
+
+export const presentCaller = (): Caller => ({ project: projectOf(here()), token: token() });
+
+function headers(type: string, { project, token }: Caller): Record<string, string> {
   return {
     "content-type": type,
-    ...(project && { "sidecad-project": encodeURIComponent(project) }),
-    ...(token() && { authorization: `Bearer ${token()}` }),
+    "sidecad-project": encodeURIComponent(project),
+    ...(token && { authorization: `Bearer ${token}` }),
   };
 }
 
@@ -73,11 +85,18 @@ export async function ask(url: string, options?: RequestInit): Promise<Response>
   return response;
 }
 
-const post = (method: string, request: unknown, signal?: AbortSignal) =>
-  ask(route(method), { method: "POST", headers: headers("application/json"), body: JSON.stringify(request), signal });
+function post(method: string, request: unknown, signal?: AbortSignal, caller = presentCaller()): Promise<Response> {
+  const body = JSON.stringify(request);
+  return ask(route(method), { method: "POST", headers: headers("application/json", caller), body, signal });
+}
 
-export async function call<M extends keyof Calls>(method: M, request: Request<M>, signal?: AbortSignal) {
-  const response = await post(method, request, signal);
+export async function call<M extends keyof Calls>(
+  method: M,
+  request: Request<M>,
+  signal?: AbortSignal,
+  caller?: Caller,
+) {
+  const response = await post(method, request, signal, caller);
   return reply<Reply<M>>(response.status, await response.text().catch(cutOff(signal)));
 }
 
@@ -99,11 +118,12 @@ export async function* stream<M extends keyof Streams>(method: M, request: Reque
 }
 
 /** Uses XMLHttpRequest, since `fetch` does not tell how much it has sent. */
-export function upload(file: File, onProgress: (share: number) => void): Promise<UploadModelResponse> {
+export function upload(file: File, caller: Caller, onProgress: (share: number) => void): Promise<UploadModelResponse> {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.open("POST", `${route("ModelService/UploadModel")}?name=${encodeURIComponent(file.name)}`);
-    for (const header of Object.entries(headers("application/octet-stream"))) request.setRequestHeader(...header);
+    for (const header of Object.entries(headers("application/octet-stream", caller)))
+      request.setRequestHeader(...header);
     request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
     request.onerror = () => reject(silence());
     request.onload = () => resolve(reply(request.status, request.responseText));

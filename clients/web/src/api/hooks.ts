@@ -1,7 +1,16 @@
 // Replies as React state. A call that no view waits for any longer is aborted, which stops the daemon's work.
-import { keepPreviousData, MutationCache, QueryClient, skipToken, useQuery } from "@tanstack/react-query";
-import { usePlace } from "../place";
-import { call, Refusal, type Reply, type Request, stream } from "./gateway";
+import {
+  keepPreviousData,
+  MutationCache,
+  QueryClient,
+  skipToken,
+  type UseQueryResult,
+  useMutation,
+  useQuery,
+} from "@tanstack/react-query";
+import { useRef } from "react";
+import { useProject } from "../place";
+import { call, codeOf, type Reply, type Request, stream } from "./gateway";
 import type { Calls, Streams } from "./protocol";
 
 export const replies: QueryClient = new QueryClient({
@@ -9,16 +18,19 @@ export const replies: QueryClient = new QueryClient({
     queries: {
       // The daemon is often on this machine, where being offline is no matter.
       networkMode: "always",
-      retry: (count, error) => count < 3 && error instanceof Refusal && error.code === "RESOURCE_EXHAUSTED",
+      retry: (count, error) => count < 3 && codeOf(error) === "RESOURCE_EXHAUSTED",
       refetchOnWindowFocus: false,
       staleTime: 10_000,
       structuralSharing: false,
     },
     mutations: { networkMode: "always" },
   },
-  // Any write may change any answer: a taught kind changes features, and an annotation a plan.
+  // Any write may change any answer: a taught kind changes features, and an annotation a plan. So has someone else's,
+  // where a call is ABORTED.
   mutationCache: new MutationCache({
-    onSettled: (_reply, _error, _request, _result, { meta }) => void (meta?.reads || replies.invalidateQueries()),
+    onSettled: (_reply, error, _request, _result, { meta }) => {
+      if (!meta?.reads || codeOf(error) === "ABORTED") replies.invalidateQueries();
+    },
   }),
 });
 
@@ -36,7 +48,7 @@ export function useCall<M extends keyof Calls>(
   { steady, lasting }: Options = {},
 ) {
   return useQuery<Reply<M>>({
-    queryKey: [usePlace().project, method, request],
+    queryKey: [useProject(), method, request],
     queryFn: request ? ({ signal }) => call(method, request, signal) : skipToken,
     placeholderData: steady ? keepPreviousData : undefined,
     ...(lasting && { staleTime: "static" }),
@@ -44,9 +56,14 @@ export function useCall<M extends keyof Calls>(
 }
 
 /** The messages of a stream so far. `isFetching` is true until it ends. */
-export function useStream<M extends keyof Streams>(method: M, request: Request<M> | undefined) {
+export function useStream<M extends keyof Streams>(
+  method: M,
+  request: Request<M> | undefined,
+  { steady }: Options = {},
+) {
   return useQuery<Reply<M>[]>({
-    queryKey: [usePlace().project, method, request],
+    placeholderData: steady ? keepPreviousData : undefined,
+    queryKey: [useProject(), method, request],
     queryFn: request
       ? async ({ client, queryKey, signal }) => {
           const messages: Reply<M>[] = [];
@@ -59,6 +76,30 @@ export function useStream<M extends keyof Streams>(method: M, request: Request<M
         }
       : skipToken,
   });
+}
+
+/** The reply that is on the screen or, while another is on its way, the one that will be. */
+export async function shown<Data>(query: UseQueryResult<Data>): Promise<Data> {
+  const { data, error } = query.isFetching ? await query.refetch({ cancelRefetch: false }) : query;
+  if (error || data === undefined) throw error ?? new Error("there is no answer to save");
+  return data;
+}
+
+/** What a button does. It is not begun again while it is under way. `reads` says that it changes nothing. */
+export function useAction<Given = void, Result = unknown>(
+  act: (given: Given) => Promise<Result>,
+  { reads = false } = {},
+) {
+  const busy = useRef(false);
+  const done = () => {
+    busy.current = false;
+  };
+  const action = useMutation({ mutationFn: act, meta: { reads }, onSettled: done });
+  const run = (given: Given) => {
+    if (!busy.current) action.mutate(given);
+    busy.current = true;
+  };
+  return { ...action, run };
 }
 
 export const useModel = (modelId: string | undefined) =>

@@ -1,45 +1,28 @@
 // The project's parts as a grid of pictures.
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { useCall } from "../api/hooks";
 import type { LibraryPart } from "../api/protocol";
-import { Link, type Place } from "../place";
-import { capital, counted, joined, plain, useUnits } from "../words";
-import { stem, useSettled } from "./controls";
+import { type Subject, subjectOf } from "../part";
+import { amend, Link, type Place, usePlace } from "../place";
+import { capital, counted, joined, plain, stem, useUnits } from "../words";
+import { Find, useSettled } from "./controls";
 import { Progress } from "./Progress";
 
 const PAGE = 40;
 
-/** Where a click on a part leads. `body` is given for a part of an assembly. */
-export type Destination = (model: string, body?: string) => Place;
-
-export const bodyOf = ({ body, bodyCount }: LibraryPart): string | undefined =>
-  bodyCount > 1 ? String(body) : undefined;
-
-export const labelOf = ({ name, product, bodyCount }: LibraryPart): string =>
-  joined([stem(name), bodyCount > 1 && product], " / ");
+/** Where a click on a part leads. */
+export type Destination = (part: Subject) => Place;
 
 export function Thumbnail({ modelId, body = 0 }: { modelId: string; body?: number }) {
   const png = useCall("LibraryService/DrawThumbnail", { modelId, body, width: 384 }, { lasting: true }).data?.png;
   return <span className="thumbnail">{png && <img alt="" src={`data:image/png;base64,${png}`} />}</span>;
 }
 
-export function Tile({
-  to,
-  title,
-  picture,
-  children,
-}: {
-  to: Place;
-  title: string;
-  picture: ReactNode;
-  children: ReactNode;
-}) {
+function Tile({ to, title, picture, children }: { to: Place; title: string; picture: ReactNode; children: ReactNode }) {
   return (
     <Link className="tile" to={to}>
       {picture}
-      <span className="title" title={title}>
-        {title}
-      </span>
+      <span className="title">{title}</span>
       {children}
     </Link>
   );
@@ -47,10 +30,12 @@ export function Tile({
 
 export function PartTile({ part, to, note }: { part: LibraryPart; to: Destination; note?: string }) {
   const units = useUnits();
-  const { size, designRevision, partClass, featureCount, tags } = part;
+  const { size, designRevision, partClass, featureCount, tags, name } = part;
   const made = capital(plain(partClass, "PART_CLASS_").replace(" ", "-"));
+  const product = part.bodyCount > 1 && (part.product || `Body ${part.body}`);
   return (
-    <Tile to={to(part.modelId, bodyOf(part))} title={labelOf(part)} picture={<Thumbnail {...part} />}>
+    <Tile to={to(subjectOf(part))} title={product || stem(name)} picture={<Thumbnail {...part} />}>
+      {product && <span className="detail">in {stem(name)}</span>}
       <span className="detail">
         {joined([made, counted(featureCount, "feature"), designRevision && `rev. ${designRevision}`])}
       </span>
@@ -60,77 +45,73 @@ export function PartTile({ part, to, note }: { part: LibraryPart; to: Destinatio
   );
 }
 
-/** Pages through a list. `buttons` takes the shown page's `nextPageToken`. */
-function usePages() {
-  const [tokens, setTokens] = useState<string[]>([]);
+/** Pages through a list, by the tokens in the URL under `name`. `buttons` takes the shown page's `nextPageToken`. */
+function usePages(name: string) {
+  const tokens = usePlace()[name]?.split(" ").map(decodeURIComponent) ?? [];
+  const turn = (to: string[]) => amend({ [name]: to.map(encodeURIComponent).join(" ") });
   const buttons = (next: string | undefined) =>
     (next || tokens.length > 0) && (
-      <div className="actions">
-        <button type="button" disabled={tokens.length === 0} onClick={() => setTokens(tokens.slice(0, -1))}>
+      <div className="actions repeats">
+        <button type="button" disabled={tokens.length === 0} onClick={() => turn(tokens.slice(0, -1))}>
           Previous
         </button>
-        <button type="button" disabled={!next} onClick={() => next && setTokens([...tokens, next])}>
+        <button type="button" disabled={!next} onClick={() => next && turn([...tokens, next])}>
           Next
         </button>
       </div>
     );
-  return { page: { pageSize: PAGE, pageToken: tokens.at(-1) }, buttons, rewind: () => setTokens([]) };
+  return { page: { pageSize: PAGE, pageToken: tokens.at(-1) }, buttons };
 }
 
-export function PartChooser({ to, except }: { to: Destination; except?: string }) {
-  const [typed, setTyped] = useState("");
-  const { page, buttons, rewind } = usePages();
-  const listing = useCall(
-    "LibraryService/ListParts",
-    { ...page, filter: { text: useSettled(typed.trim()) } },
-    { steady: true },
-  );
-  const type = (text: string) => {
-    setTyped(text);
-    rewind();
-  };
+interface Props {
+  to: Destination;
+  /** What stands in the corner of a part's tile. */
+  corner?: (part: LibraryPart) => ReactNode;
+}
+
+export function PartChooser({ to, corner }: Props) {
+  const text = useSettled(usePlace().find?.trim());
+  const { page, buttons } = usePages("pages");
+  const listing = useCall("LibraryService/ListParts", { ...page, filter: { text } }, { steady: true });
   return (
     <>
       <div className="actions">
-        <input
-          type="search"
-          aria-label="Find by name"
-          placeholder="Find by name"
-          value={typed}
-          onChange={({ target }) => type(target.value)}
-        />
+        <Find label="Find by name" />
         {listing.data && <span className="detail">{counted(listing.data.totalSize, "part")}</span>}
         <Progress of={listing} doing="Listing parts" />
       </div>
-      <div className="tiles">
-        {listing.data?.parts
-          .filter(({ modelId }) => modelId !== except)
-          .map((part) => (
-            <PartTile key={part.id} part={part} to={to} />
-          ))}
-      </div>
-      {buttons(listing.data?.nextPageToken)}
+      <ul className="tiles">
+        {listing.data?.parts.map((part) => (
+          <li key={part.id}>
+            <PartTile part={part} to={to} />
+            {corner?.(part)}
+          </li>
+        ))}
+      </ul>
+      {buttons(listing.isPlaceholderData ? undefined : listing.data?.nextPageToken)}
     </>
   );
 }
 
 /** Every uploaded file, whether or not it is in the library. */
-export function FileChooser({ to }: { to: Destination }) {
-  const { page, buttons } = usePages();
+export function FileChooser({ to }: Props) {
+  const { page, buttons } = usePages("files");
   const listing = useCall("ModelService/ListModels", page);
   return (
     <>
       <Progress of={listing} doing="Listing files" />
-      <div className="tiles">
+      <ul className="tiles">
         {listing.data?.models.map(({ id, name, bodyCount, faceCount, createTime }) => (
-          <Tile key={id} to={to(id)} title={name || "Unnamed"} picture={<Thumbnail modelId={id} />}>
-            <span className="detail">
-              {joined([bodyCount > 1 && counted(bodyCount, "body", "bodies"), counted(faceCount, "face")])}
-            </span>
-            <span className="detail">{createTime?.slice(0, 10)}</span>
-          </Tile>
+          <li key={id}>
+            <Tile to={to({ model: id, name })} title={name || "Unnamed"} picture={<Thumbnail modelId={id} />}>
+              <span className="detail">
+                {joined([bodyCount > 1 && counted(bodyCount, "body", "bodies"), counted(faceCount, "face")])}
+              </span>
+              <span className="detail">{createTime?.slice(0, 10)}</span>
+            </Tile>
+          </li>
         ))}
-      </div>
+      </ul>
       {buttons(listing.data?.nextPageToken)}
     </>
   );

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { Refusal } from "../api/gateway";
+import { codeOf } from "../api/gateway";
 import type { Diagnostic } from "../api/protocol";
 import { counted, sentence } from "../words";
 import { Rows } from "./Rows";
@@ -27,13 +27,13 @@ export function Busy({ children }: { children: ReactNode }) {
 }
 
 export function Failure({ error, retry }: { error: Error; retry?: () => unknown }) {
-  const code = error instanceof Refusal ? error.code : "UNKNOWN";
+  const code = codeOf(error);
   return (
     <p className="notice error" role="alert">
       {sentence(error.message)}
       {["UNAUTHENTICATED", "PERMISSION_DENIED"].includes(code) && (
         <button type="button" popoverTarget="access">
-          Enter a token
+          Sign in
         </button>
       )}
       {retry && ["UNAVAILABLE", "RESOURCE_EXHAUSTED", "UNKNOWN"].includes(code) && (

@@ -6,22 +6,25 @@ interface RowsProps<T> {
   of: readonly T[];
   /** An item that is shown wherever in the list it is. */
   keep?: (item: T) => boolean;
+  /** How many are shown at first. */
+  first?: number;
+  className?: string;
   children: (item: T, index: number) => ReactNode;
 }
 
 /** A list that grows on request, so that 5,000 holes cost no more than 100. */
-export function Rows<T>({ of, keep, children }: RowsProps<T>) {
-  const [count, setCount] = useState(PAGE);
+export function Rows<T>({ of, keep, first = PAGE, className = "rows", children }: RowsProps<T>) {
+  const [count, setCount] = useState(first);
   const kept = keep ? of.findIndex(keep) : -1;
   const shown = [...of.slice(0, count).entries(), ...(kept >= count ? [[kept, of[kept] as T] as const] : [])];
   return (
-    <ul className="rows">
+    <ul className={className}>
       {shown.map(([index, item]) => (
         <li key={index}>{children(item, index)}</li>
       ))}
       {of.length > count && (
         <li>
-          <button type="button" className="more" onClick={() => setCount(count + 5 * PAGE)}>
+          <button type="button" className="more" onClick={() => setCount(count + 5 * first)}>
             Show more of {of.length.toLocaleString("en")}
           </button>
         </li>

@@ -1,5 +1,5 @@
 import { type ComponentProps, type FormEvent, type ReactNode, useEffect, useState } from "react";
-import { amend, usePlace } from "../place";
+import { amend, numeric, usePlace } from "../place";
 
 export function Field({ label, children }: { label: string; children: ReactNode }) {
   return (
@@ -37,23 +37,83 @@ export function Segments({ of, name }: SegmentsProps) {
   );
 }
 
-/** A number in the URL, which changes when the user has finished typing. */
-export function Setting({ label, name, ...rest }: { label: string; name: string } & ComponentProps<"input">) {
+/** A number in the URL, which changes when the user has finished typing. Whatever is typed goes there. */
+export function Setting({ label, name, placeholder }: { label: string; name: string; placeholder: string }) {
   const value = usePlace()[name] ?? "";
-  const commit = (input: HTMLInputElement) => input.reportValidity() && amend({ [name]: input.value });
+  const commit = (input: HTMLInputElement) => amend({ [name]: input.value.trim() });
   return (
     <Field label={label}>
       <input
         key={value}
-        type="number"
-        step="any"
+        inputMode="decimal"
+        placeholder={placeholder}
         defaultValue={value}
+        aria-invalid={!!value && numeric(value) === undefined}
         onBlur={({ currentTarget }) => commit(currentTarget)}
         onKeyDown={({ key, currentTarget }) => key === "Enter" && commit(currentTarget)}
-        {...rest}
       />
     </Field>
   );
+}
+
+/** Why some settings, given with their labels, cannot be sent. A usual value must not stand in for them. */
+export function useMistake(labels: Record<string, string>): Error | undefined {
+  const place = usePlace();
+  const name = Object.keys(labels).find((name) => place[name] && numeric(place[name]) === undefined);
+  return name ? new Error(`“${place[name]}” is no number for the ${labels[name]}.`) : undefined;
+}
+
+/** A search whose words are in the URL, so that Back finds them again. */
+export function Find({ label }: { label: string }) {
+  const { find = "" } = usePlace();
+  const type = (text: string) => amend({ find: text, pages: undefined });
+  return (
+    <input
+      type="search"
+      aria-label={label}
+      placeholder={label}
+      value={find}
+      onChange={({ target }) => type(target.value)}
+    />
+  );
+}
+
+interface FoldProps {
+  summary: ReactNode;
+  className?: string;
+  startsOpen?: boolean;
+  /** Stands for the selected thing inside it, if any. Each new one unfolds it. */
+  holds?: unknown;
+  children: ReactNode;
+}
+
+/** Its content costs nothing while it is folded. */
+export function Fold({ summary, className = "fold", startsOpen = false, holds, children }: FoldProps) {
+  const [open, setOpen] = useState(startsOpen);
+  useEffect(() => {
+    if (holds) setOpen(true);
+  }, [holds]);
+  return (
+    <details className={className} open={open} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+      <summary>{summary}</summary>
+      {open && children}
+    </details>
+  );
+}
+
+/** The limit of a list, which is in the URL, and a button that raises it. */
+export function useLimit(step: number, most: number) {
+  const limit = numeric(usePlace().limit) ?? step;
+  const more = (isCut: boolean | undefined) =>
+    isCut &&
+    (limit < most ? (
+      <button type="button" className="more" onClick={() => amend({ limit: String(Math.min(2 * limit, most)) })}>
+        Show more
+      </button>
+    ) : (
+      <p className="notice">No more than {most.toLocaleString("en")} can be listed.</p>
+    ));
+  return { limit, more };
 }
 
 /** A yes or no in the URL. */
@@ -125,7 +185,3 @@ export function download(name: string, content: string): void {
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
-
-/** A file's name without its folder and its extension. */
-export const stem = (name = "part"): string =>
-  name.replace(/^.*[/\\]/, "").replace(/\.(ste?p|stpz|p21|zip)(\.gz)?$/i, "");

@@ -23,6 +23,8 @@ export interface Layer {
   marks?: Marks;
   /** Row-major, as the daemon gives it. */
   transform?: readonly number[];
+  /** Whether the camera leaves it out when it fits the rest. */
+  backdrop?: boolean;
 }
 
 const ROW = 1024;
@@ -43,7 +45,7 @@ const vertexShader = /* glsl */ `
     #else
       colour = faded ? mix(look.rgb, vec3(0.9, 0.91, 0.93), 0.78) : look.rgb;
       if (face == hovered) colour = mix(colour, vec3(1.0, 0.8, 0.45), 0.4);
-      facing = normalMatrix * normal;
+      facing = FACETS ? (modelViewMatrix * vec4(position, 1.0)).xyz : normalMatrix * normal;
     #endif
     gl_Position = state < LEAST_STATE ? vec4(2.0, 2.0, 2.0, 1.0) : projectionMatrix * modelViewMatrix * vec4(position, 1.0);
   }`;
@@ -55,13 +57,16 @@ const fragmentShader = /* glsl */ `
     #ifdef EDGES
       gl_FragColor = vec4(colour, OPACITY);
     #else
-      vec3 normal = normalize(facing.z < 0.0 ? -facing : facing);
+      // For facets, this is given the place, which changes across a triangle in its plane.
+      vec3 either = FACETS ? cross(normalize(dFdx(facing)), normalize(dFdy(facing))) : facing;
+      vec3 normal = normalize(either.z < 0.0 ? -either : either);
       float key = max(dot(normal, normalize(vec3(-0.4, 0.65, 0.65))), 0.0);
       gl_FragColor = vec4(colour * (0.6 + 0.3 * key + 0.2 * normal.z) + 0.07 * pow(key, 24.0), OPACITY);
     #endif
   }`;
 
 export class Figure extends Group {
+  backdrop = false;
   private readonly texels: Uint8Array;
   private readonly uniforms: { looks: { value: DataTexture }; hovered: { value: number } };
   private readonly materials: ShaderMaterial[] = [];
@@ -84,7 +89,7 @@ export class Figure extends Group {
           vertexShader,
           fragmentShader,
           uniforms: this.uniforms,
-          defines: { EDGES, OPACITY, LEAST_STATE: through ? STATES.lit : STATES.faded },
+          defines: { EDGES, OPACITY, FACETS: String(shape.faceted), LEAST_STATE: through ? STATES.lit : STATES.faded },
           side: DoubleSide,
           // Faces give way to their edges. Some drivers would offset lines too, and wildly.
           polygonOffset: !EDGES,
@@ -103,13 +108,14 @@ export class Figure extends Group {
     this.matrixAutoUpdate = false;
   }
 
-  show({ paint, marks, transform }: Layer): void {
+  show({ paint, marks, transform, backdrop = false }: Layer): void {
+    this.backdrop = backdrop;
     this.matrix.copy(matrixOf(transform)).multiply(new Matrix4().makeTranslation(this.shape.centre));
     this.matrixWorldNeedsUpdate = true;
     this.hiddenLit.visible = false;
     const texels = new DataView(this.texels.buffer);
     for (const [index, face] of this.shape.faces.entries()) {
-      const { colour, state } = paint(face.id);
+      const { colour, state } = paint(face.id, face.instance);
       texels.setUint32(4 * index, 256 * Number.parseInt(colour.slice(1), 16) + STATES[state ?? "plain"]);
       this.hiddenLit.visible ||= state === "lit";
     }

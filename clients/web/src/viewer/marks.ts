@@ -9,12 +9,15 @@ import type { Face, Shape } from "./shape";
 
 export interface Marks {
   /** The ids of the two faces of each edge, or of the one face of a free edge. */
-  between: string[][];
-  points: Point[];
+  between?: string[][];
+  /** The ids of faces whose whole boundary is marked. */
+  around?: string[];
+  points?: Point[];
+  colour?: string;
 }
 
 /** The sides of triangles along the marked edges, and a small cross at each point, as pairs of ends. */
-function segments(shape: Shape, { between, points }: Marks): number[] {
+function segments(shape: Shape, { between = [], around = [], points = [] }: Marks): number[] {
   const position = shape.edges.getAttribute("position");
   const end = (at: number) => new Vector3().fromBufferAttribute(position, shape.edges.index?.getX(at) ?? 0).toArray();
   const sides = ({ sides: [first, last] }: Face) =>
@@ -32,17 +35,26 @@ function segments(shape: Shape, { between, points }: Marks): number[] {
     .filter(({ side }) => pairs.has(String(owners.get(key(side))?.sort())))
     .flatMap(({ side }) => side.flat());
 
+  const ringed = new Set(around);
+  const rings = shape.faces.filter(({ id }) => ringed.has(id)).flatMap((face) => sides(face).flat(2));
+
   const arm = (shape.surface.boundingBox?.getSize(new Vector3()).length() ?? 0) / 200;
   const crosses = points.flatMap((point) =>
     [0, 1, 2].flatMap((axis) =>
       [-arm, arm].flatMap((reach) => new Vector3().setComponent(axis, reach).add(point).sub(shape.centre).toArray()),
     ),
   );
-  return [...along, ...crosses];
+  return [...along, ...rings, ...crosses];
 }
 
 export function marking(shape: Shape, marks: Marks): LineSegments2 | undefined {
-  if (marks.between.length + marks.points.length === 0) return undefined;
-  const material = new LineMaterial({ color: SELECTED, linewidth: 3, depthTest: false, transparent: true });
-  return new LineSegments2(new LineSegmentsGeometry().setPositions(segments(shape, marks)), material);
+  const positions = segments(shape, marks);
+  if (positions.length === 0) return undefined;
+  const material = new LineMaterial({
+    color: marks.colour ?? SELECTED,
+    linewidth: 3,
+    depthTest: false,
+    transparent: true,
+  });
+  return new LineSegments2(new LineSegmentsGeometry().setPositions(positions), material);
 }

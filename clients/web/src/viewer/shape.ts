@@ -1,18 +1,22 @@
 // A model's triangles and edges in one set of buffers, whatever the number of faces, bodies and instances.
 import { Box3, BufferAttribute, BufferGeometry, DoubleSide, Matrix4, type Ray, Vector3 } from "three";
 import { MeshBVH } from "three-mesh-bvh";
-import type { MeshResponse, Part } from "../api/protocol";
+import type { BodyInstance, MeshResponse, Part } from "../api/protocol";
 
 export interface Face {
   id: string;
   body: number;
-  /** Around the face's first instance, from the shape's centre. */
+  /** Each instance of a body has faces of its own. This is its `instanceKey`. */
+  instance: string;
+  /** From the shape's centre. */
   bounds: Box3;
-  /** Where the first instance's boundary starts and ends in the index of `Shape.edges`. */
+  /** Where its boundary starts and ends in the index of `Shape.edges`. */
   sides: [number, number];
 }
 
-/** One body's mesh, with its pieces joined. */
+export const instanceKey = ({ body, path }: BodyInstance): string => [body, ...path].join("/");
+
+/** One body's mesh, or a piece of it. */
 type BodyMesh = Pick<MeshResponse, "body" | "positions" | "triangles" | "faces">;
 
 export const matrixOf = (rowMajor: readonly number[] | undefined): Matrix4 =>
@@ -26,7 +30,12 @@ export class Shape {
   readonly edges = new BufferGeometry();
   private tree?: MeshBVH;
 
-  constructor(pieces: MeshResponse[], parts: Part[]) {
+  /** A `faceted` shape is shaded triangle by triangle, has no edges and cannot be picked. */
+  constructor(
+    pieces: BodyMesh[],
+    parts: Part[],
+    readonly faceted = false,
+  ) {
     const meshes = join(pieces);
     const places = new Map(parts.flatMap((part) => part.bodies.map((body) => [body, part.instances] as const)));
     const [bounds, point] = [new Box3(), new Vector3()];
@@ -34,15 +43,14 @@ export class Shape {
       for (let at = 0; at < positions.length; at += 3) bounds.expandByPoint(point.fromArray(positions, at));
     }
     bounds.getCenter(this.centre);
-    const buffers = new Buffers();
+    const buffers = new Buffers(faceted);
     for (const mesh of meshes) {
-      const firstFace = this.faces.length;
-      for (const [count, instance] of (places.get(mesh.body) ?? [undefined]).entries()) {
+      for (const instance of places.get(mesh.body) ?? [undefined]) {
         const matrix = new Matrix4()
           .makeTranslation(this.centre.clone().negate())
           .multiply(matrixOf(instance?.transform));
-        const faces = buffers.addBody(mesh, matrix, firstFace);
-        if (count === 0) for (const face of faces) this.faces.push(face);
+        const key = instanceKey({ body: mesh.body, path: instance?.path ?? [] });
+        for (const face of buffers.addBody(mesh, key, matrix, this.faces.length)) this.faces.push(face);
       }
     }
     const position = new BufferAttribute(new Float32Array(buffers.positions), 3);
@@ -67,7 +75,7 @@ export class Shape {
   }
 }
 
-function join(pieces: MeshResponse[]): BodyMesh[] {
+function join(pieces: BodyMesh[]): BodyMesh[] {
   return [...Map.groupBy(pieces, ({ body }) => body)].map(([body, own]) => ({
     body,
     positions: ([] as number[]).concat(...own.map((piece) => piece.positions)),
@@ -84,8 +92,10 @@ class Buffers {
   readonly triangles: number[] = [];
   readonly edges: number[] = [];
 
+  constructor(private readonly faceted: boolean) {}
+
   /** The daemon sends a face's triangles one after another. */
-  addBody(mesh: BodyMesh, matrix: Matrix4, firstFace: number): Face[] {
+  addBody(mesh: BodyMesh, instance: string, matrix: Matrix4, firstFace: number): Face[] {
     const faces: Face[] = [];
     let start = 0;
     for (const [triangle, id] of mesh.faces.entries()) {
@@ -93,7 +103,7 @@ class Buffers {
       const corners = mesh.triangles.slice(3 * start, 3 * triangle + 3);
       const firstSide = this.edges.length;
       const bounds = this.addFace(corners, mesh.positions, matrix, firstFace + faces.length);
-      faces.push({ id, body: mesh.body, bounds, sides: [firstSide, this.edges.length] });
+      faces.push({ id, body: mesh.body, instance, bounds, sides: [firstSide, this.edges.length] });
       start = triangle + 1;
     }
     return faces;
@@ -117,6 +127,7 @@ class Buffers {
     for (const [at, from] of vertices.entries()) {
       const to = vertices[after(at)] ?? from;
       this.triangles.push(from);
+      if (this.faceted) continue;
       this.addNormal(from, to, vertices[after(after(at))] ?? from);
       if (!unmatched.delete(to * count + from)) unmatched.add(from * count + to);
     }

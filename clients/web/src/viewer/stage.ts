@@ -56,7 +56,7 @@ export class Stage {
       for (const figure of this.figures) figure.release();
       this.figures = layers.map(({ shape }, rank) => new Figure(shape, rank));
       for (const figure of this.figures) this.scene.add(figure);
-      setTimeout(() => this.figures.map(({ shape }) => shape.index()), 300);
+      setTimeout(() => this.figures.map(({ shape }) => shape.faceted || shape.index()), 300);
     }
     for (const [at, layer] of layers.entries()) this.figures[at]?.show(layer);
     if (!same || this.fitted) this.fit();
@@ -65,7 +65,7 @@ export class Stage {
 
   /** Fits all linked stages' figures or their lit faces, as seen from a direction or from where the camera is. */
   fit({ from, lit = false }: { from?: Vector3; lit?: boolean } = {}): void {
-    const [whole, wanted] = [this.bounds(false), this.bounds(lit)];
+    const [whole, wanted] = [this.bounds(false, true), this.bounds(lit, false)];
     const { clientWidth, clientHeight } = this.canvas;
     if (wanted.isEmpty() || clientWidth * clientHeight === 0) return;
     const { camera, controls } = this;
@@ -111,8 +111,8 @@ export class Stage {
     this.renderer.forceContextLoss();
   }
 
-  private bounds(lit: boolean): Box3 {
-    const figures = [...this.linkage].flatMap((stage) => stage.figures);
+  private bounds(lit: boolean, withBackdrop: boolean): Box3 {
+    const figures = [...this.linkage].flatMap((stage) => stage.figures).filter((it) => withBackdrop || !it.backdrop);
     return figures.reduce((bounds, figure) => bounds.union(figure.bounds(lit)), new Box3());
   }
 

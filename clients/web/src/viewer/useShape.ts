@@ -1,7 +1,7 @@
 import { skipToken, useQuery } from "@tanstack/react-query";
 import { call, stream } from "../api/gateway";
 import type { MeshResponse } from "../api/protocol";
-import { usePlace } from "../place";
+import { useProject } from "../place";
 import { Shape } from "./shape";
 
 /** Few faces can afford rounder curves than the daemon's default. */
@@ -23,7 +23,7 @@ async function load(modelId: string, body: number | undefined, signal: AbortSign
 /** A whole model with each instance in its place, or one body alone. */
 export function useShape(modelId: string | undefined, body?: number) {
   return useQuery({
-    queryKey: [usePlace().project, "shape", modelId, body],
+    queryKey: [useProject(), "shape", modelId, body],
     queryFn: modelId ? ({ signal }) => load(modelId, body, signal) : skipToken,
     // A model never changes.
     staleTime: "static",

@@ -1,21 +1,29 @@
-import { useMutation } from "@tanstack/react-query";
 import { useMemo } from "react";
 import { call } from "../../api/gateway";
-import { useCall, useModel } from "../../api/hooks";
-import type { CompareResponse, PartChange, Status } from "../../api/protocol";
+import { useAction, useCall, useModel } from "../../api/hooks";
+import type { CompareResponse, Status } from "../../api/protocol";
+import { type Subject, useParts, useTitle } from "../../part";
 import { amend, go, numeric, usePlace } from "../../place";
-import { download, Facts, Segments, Setting, Switch, stem } from "../../ui/controls";
+import { download, Facts, Field, Segments, Setting, Switch, useMistake } from "../../ui/controls";
 import { FileChooser, PartChooser } from "../../ui/PartChooser";
-import { Diagnostics, Progress } from "../../ui/Progress";
+import { Diagnostics, Failure, Progress } from "../../ui/Progress";
 import { Row, Rows } from "../../ui/Rows";
 import { capital, counted, joined, percent, plain, useUnits } from "../../words";
 import { linesOf, STATUSES } from "./changes";
 import { Overlay, SideBySide } from "./Pictures";
+import { comparing } from "./sides";
 
-export function Compare({ model }: { model: string }) {
-  const { target, as } = usePlace();
-  if (target) return <Comparison key={target} model={model} target={target} />;
-  const to = (target: string) => ({ view: "compare", model, target });
+export function Compare(reference: Subject) {
+  const { target: model, targetBody, targetName, as } = usePlace();
+  const record = useCall("ModelService/GetModel", model ? { modelId: model } : undefined, { lasting: true });
+  const isAssembly = (useModel(reference.model)?.bodyCount ?? 1) > 1 && reference.body === undefined;
+  const file = record.data?.model;
+  if (file) {
+    const target = { model: file.id, body: numeric(targetBody), name: targetName ?? file.name };
+    return <Comparison key={joined([model, targetBody])} reference={reference} target={target} />;
+  }
+  // A whole assembly is compared with whole files, whichever of their parts is clicked.
+  const to = (target: Subject) => comparing(reference, isAssembly ? { ...target, body: undefined } : target);
   return (
     <div className="page">
       <header>
@@ -23,32 +31,52 @@ export function Compare({ model }: { model: string }) {
         <Segments name="as" of={{ parts: "Library", files: "All files" }} />
       </header>
       <p className="detail">Choose one, or drop a STEP file here. The two may stand in different coordinate systems.</p>
-      {as === "files" ? <FileChooser to={to} /> : <PartChooser except={model} to={to} />}
+      <Progress of={record} doing="Opening the target" />
+      {as === "files" ? <FileChooser to={to} /> : <PartChooser to={to} />}
     </div>
   );
 }
 
-function Comparison({ model, target }: { model: string; target: string }) {
+function Comparison({ reference, target }: { reference: Subject; target: Subject }) {
   const place = usePlace();
   const units = useUnits();
-  const [referenceName, targetName] = [useModel(model)?.name, useModel(target)?.name];
+  const [referenceName, targetName] = [useTitle(reference), useTitle(target)];
+  const [ours, theirs] = [useParts(reference.model), useParts(target.model)];
+  const mistake = useMistake({ length: "tolerance of length", angle: "tolerance of angle" });
+  const lacksOurs = ours.several && reference.body === undefined && target.body !== undefined;
+  const lacksTheirs = theirs.several && target.body === undefined && reference.body !== undefined;
   const options = {
     lengthTolerance: numeric(place.length),
     angleTolerance: numeric(place.angle),
     keepCoordinates: !!place.unmoved,
     inches: units.inches,
+    referenceBody: reference.body,
+    targetBody: target.body,
   };
-  const request = { referenceId: model, targetId: target, options };
-  const comparison = useCall("CompareService/Compare", request);
-  const report = useMutation({
-    mutationFn: () => call("CompareService/Compare", { ...request, report: { referenceName, targetName } }),
-    onSuccess: ({ reportHtml }) => download(`${stem(targetName)}-changes.html`, reportHtml),
-    meta: { reads: true },
-  });
-  const reply = comparison.data;
-  const lines = useMemo(() => linesOf(reply), [reply]);
+  const request = { referenceId: reference.model, targetId: target.model, options };
+  const comparison = useCall("CompareService/Compare", mistake || lacksOurs || lacksTheirs ? undefined : request);
+  const reply = comparison.error ? undefined : comparison.data;
+  const report = useAction(
+    async () => {
+      const { reportHtml, summary } = await call("CompareService/Compare", {
+        ...request,
+        report: { referenceName, targetName },
+      });
+      if (reply && String(summary) !== String(reply.summary)) {
+        comparison.refetch();
+        throw new Error("someone has annotated one of the parts; look at the list again, and then download it");
+      }
+      download(`${targetName}-changes.html`, reportHtml);
+    },
+    { reads: true },
+  );
+  const lines = useMemo(
+    () => (reply ? linesOf(reply, [ours.names, theirs.names], units) : []),
+    [reply, ours.names, theirs.names, units],
+  );
   const selected = lines[numeric(place.change) ?? -1];
-  const Pictures = place.as === "overlay" ? Overlay : SideBySide;
+  const { as, length, angle, unmoved } = place;
+  const Pictures = as === "overlay" ? Overlay : SideBySide;
 
   return (
     <>
@@ -64,31 +92,54 @@ function Comparison({ model, target }: { model: string; target: string }) {
               ["Target", targetName],
             ]}
           />
+          {theirs.several && (
+            <Field label="Body of the target">
+              <select
+                value={target.body ?? ""}
+                onChange={(event) => amend({ targetBody: event.target.value, change: undefined })}
+              >
+                <option value="">The whole assembly</option>
+                {[...theirs.names].map(([body, name]) => (
+                  <option key={body} value={body}>
+                    {name}
+                  </option>
+                ))}
+              </select>
+            </Field>
+          )}
           <div className="actions">
-            <button type="button" onClick={() => go({ ...place, model: target, target: model, change: undefined })}>
+            <button type="button" onClick={() => go({ ...comparing(target, reference), as, length, angle, unmoved })}>
               Swap
             </button>
-            <button type="button" onClick={() => go({ view: "compare", model })}>
+            <button type="button" onClick={() => go(comparing(reference))}>
               Another target
             </button>
-            <button type="button" disabled={!reply} onClick={() => report.mutate()}>
+            <button type="button" disabled={!reply && !comparison.isFetching} onClick={() => report.run()}>
               Download report
             </button>
           </div>
         </section>
+        {mistake && <Failure error={mistake} />}
+        {(lacksOurs || lacksTheirs) && (
+          <p className="notice">
+            Choose which body of the {lacksOurs ? "reference, at the top of the page," : "target"} to compare.
+          </p>
+        )}
         <Progress of={report} doing="Writing the report" />
         <Progress of={comparison} doing="Lining the parts up" />
         {reply && <Verdict reply={reply} />}
         <Diagnostics of={reply?.diagnostics} />
-        <Rows of={reply?.parts.filter(({ status }) => status !== "STATUS_COMMON") ?? []}>
-          {(part) => <PartLine part={part} />}
-        </Rows>
         <Rows of={lines} keep={(line) => line === selected}>
           {(line, index) => (
             <Row
               mark={<Sign status={line.status} />}
               title={line.title}
-              detail={line.detail}
+              detail={
+                <>
+                  {line.detail}
+                  {line.about && <small>{line.about}</small>}
+                </>
+              }
               aside={line.count > 1 ? `× ${line.count}` : undefined}
               selected={line === selected}
               onSelect={(on) => amend({ change: on ? String(index) : undefined })}
@@ -105,12 +156,13 @@ function Comparison({ model, target }: { model: string; target: string }) {
         </details>
       </aside>
       <Pictures
-        models={[model, target]}
+        parts={[reference, target]}
         transform={reply?.registration?.transform}
         lines={lines}
         selected={selected}
         onFace={(side, face) => {
-          const index = lines.findIndex(({ faces }) => face && faces[side]?.includes(face));
+          const own = lines.findIndex(({ faces }) => face && faces[side]?.includes(face.id));
+          const index = own < 0 ? lines.findIndex(({ instances }) => face && instances?.[side] === face.instance) : own;
           amend({ change: index < 0 ? undefined : String(index) });
         }}
       />
@@ -118,15 +170,24 @@ function Comparison({ model, target }: { model: string; target: string }) {
   );
 }
 
-function Verdict({ reply: { registration, identical, changes } }: { reply: CompareResponse }) {
+function Verdict({
+  reply: { registration, identical, changes, parts, requirementChanges },
+}: {
+  reply: CompareResponse;
+}) {
   if (!registration?.comparable) {
     return <p className="notice warning">Not comparable: the two parts have too little in common.</p>;
   }
-  const changed = changes.filter(({ status }) => status !== "STATUS_COMMON").length;
+  const changed = (all: { status: Status }[], noun: string) => {
+    const { length } = all.filter(({ status }) => status !== "STATUS_COMMON");
+    return length > 0 && `${length} of ${counted(all.length, noun)}`;
+  };
+  const requirements = requirementChanges.length > 0 && counted(requirementChanges.length, "requirement");
+  const tally = joined([changed(parts, "part"), changed(changes, "feature"), requirements], " and ");
   const method = plain(registration.method, "REGISTRATION_METHOD_").replace("semantic", "web, flanges and holes");
   return (
     <section>
-      <h2>{identical ? "No changes" : `${changed} of ${counted(changes.length, "feature")} changed`}</h2>
+      <h2>{identical ? "No changes" : `${tally || "No feature"} changed`}</h2>
       {registration.mirrored && <p className="notice warning">The target is a mirror image of the reference.</p>}
       <p className="detail">
         {percent(registration.commonality)} in common. Lined up by {method}.
@@ -142,21 +203,5 @@ function Sign({ status }: { status: Status }) {
     <span className="sign" style={{ background: colour }} title={capital(plain(status, "STATUS_"))}>
       {sign}
     </span>
-  );
-}
-
-function PartLine({ part: { status, name, changed, moved } }: { part: PartChange }) {
-  const units = useUnits();
-  const motion = moved !== undefined && (units.length(moved) === "0" ? "turned" : `moved by ${units.length(moved)}`);
-  const what =
-    status === "STATUS_DIFFERED" ? joined([changed && "changed", motion], " and ") : plain(status, "STATUS_");
-  return (
-    <div className="row">
-      <Sign status={status} />
-      <span className="words">
-        <span className="title">Part {name}</span>
-        <span className="detail">{what}</span>
-      </span>
-    </div>
   );
 }

@@ -1,9 +1,11 @@
 // The two parts, with the target moved into the reference's pose.
 import { useMemo, useState } from "react";
+import type { Subject } from "../../part";
 import { Progress } from "../../ui/Progress";
 import { Legend } from "../../ui/Rows";
 import { PartViewer } from "../../viewer/PartViewer";
 import { coat, type Look, type Paint, STOCK } from "../../viewer/paint";
+import type { Face } from "../../viewer/shape";
 import type { Linkage } from "../../viewer/stage";
 import { useShape } from "../../viewer/useShape";
 import { Viewer } from "../../viewer/Viewer";
@@ -13,11 +15,11 @@ import { type Line, STATUSES } from "./changes";
 type Side = 0 | 1;
 
 interface Props {
-  models: [string, string];
+  parts: [Subject, Subject];
   transform?: number[];
   lines: Line[];
   selected?: Line;
-  onFace: (side: number, face: string | undefined) => void;
+  onFace: (side: number, face: Face | undefined) => void;
 }
 
 const LEGEND = {
@@ -28,17 +30,18 @@ const LEGEND = {
 
 /** Changes show through the part, so that none is missed on the far side. */
 function usePaint({ lines, selected }: Props, side: Side, common?: Look["state"]): Paint {
-  return useMemo(
-    () =>
-      coat(
-        () => ({ colour: STOCK, state: common }),
-        lines.map((line) => [
-          line.faces[side],
-          { colour: STATUSES[line.status].colour, state: !selected || line === selected ? "lit" : (common ?? "faded") },
-        ]),
-      ),
-    [lines, selected, side, common],
-  );
+  return useMemo(() => {
+    const look = (line: Line): Look => ({
+      colour: STATUSES[line.status].colour,
+      state: !selected || line === selected ? "lit" : (common ?? "faded"),
+    });
+    const whole = new Map(
+      lines.filter((line) => !line.isQuiet || line === selected).map((line) => [line.instances?.[side], look(line)]),
+    );
+    // The selected line comes last, since a face may be in a tolerance's line and in a feature's.
+    const faces = [...lines, ...(selected ? [selected] : [])].map((line) => [line.faces[side], look(line)] as const);
+    return coat((_, instance) => whole.get(instance) ?? { colour: STOCK, state: common }, faces);
+  }, [lines, selected, side, common]);
 }
 
 export function SideBySide(props: Props) {
@@ -49,11 +52,12 @@ export function SideBySide(props: Props) {
       {([0, 1] as const).map((side) => (
         <PartViewer
           key={side}
-          model={props.models[side]}
+          model={props.parts[side].model}
+          body={props.parts[side].body}
           paint={paints[side]}
           transform={side ? props.transform : undefined}
           linkage={linkage}
-          onPick={(pick) => props.onFace(side, pick?.face.id)}
+          onPick={(pick) => props.onFace(side, pick?.face)}
         >
           <h2 className="caption">{side ? "Target" : "Reference"}</h2>
           {side === 1 && <Legend of={LEGEND} />}
@@ -65,8 +69,8 @@ export function SideBySide(props: Props) {
 
 /** The target, and of the reference only what changed. */
 export function Overlay(props: Props) {
-  const { models, transform } = props;
-  const [reference, target] = [useShape(models[0]), useShape(models[1])];
+  const { parts, transform } = props;
+  const [reference, target] = [useShape(parts[0].model, parts[0].body), useShape(parts[1].model, parts[1].body)];
   const [before, after] = [usePaint(props, 0, "hidden"), usePaint(props, 1)];
   const layers = useMemo(
     () =>
@@ -79,7 +83,7 @@ export function Overlay(props: Props) {
     [reference.data, target.data, before, after, transform],
   );
   return (
-    <Viewer layers={layers} onPick={(pick) => props.onFace(1 - (pick?.layer ?? 0), pick?.face.id)}>
+    <Viewer layers={layers} onPick={(pick) => props.onFace(1 - (pick?.layer ?? 0), pick?.face)}>
       <Legend of={LEGEND} />
       <Progress of={reference} doing="Loading the reference" />
       <Progress of={target} doing="Loading the target" />

@@ -1,11 +1,13 @@
 import type { Feature, RecogniseResponse } from "../../api/protocol";
+import { placeOf, type Subject } from "../../part";
 import { Link } from "../../place";
 import { Facts } from "../../ui/controls";
 import { capital, direction, joined, plain, useUnits } from "../../words";
-import { layoutOf, otherSizes } from "./reading";
+import { isGuess, layoutOf, otherSizes } from "./reading";
 import { select } from "./Tree";
 
 interface Props {
+  part: Subject;
   reply: RecogniseResponse;
   byId: Map<string, Feature>;
   feature?: Feature;
@@ -13,14 +15,14 @@ interface Props {
   face?: string;
 }
 
-export function Details({ reply, byId, feature, face }: Props) {
+export function Details({ part, reply, byId, feature, face }: Props) {
   const units = useUnits();
   if (!feature) {
     return (
       <section className="foot" aria-label="Selection">
         <h2>Face #{face}</h2>
         <p className="detail">No rule explains it.</p>
-        <Link to={{ view: "regions", model: reply.modelId, faces: face }}>Teach a feature from here</Link>
+        <Link to={{ view: "regions", ...placeOf(part), faces: face }}>Teach a feature from here</Link>
       </section>
     );
   }
@@ -34,6 +36,9 @@ export function Details({ reply, byId, feature, face }: Props) {
   return (
     <section className="foot" aria-label="Selection">
       <h2>{capital(feature.title)}</h2>
+      {isGuess(feature) && (
+        <p className="notice warning">No test of its shape confirms this. Check it before you rely on it.</p>
+      )}
       <Facts
         of={[
           [`Sizes, ${units.name}`, sizes.length > 0 && sizes],
@@ -54,9 +59,7 @@ export function Details({ reply, byId, feature, face }: Props) {
           ["Clicked face", role && `#${face}, ${plain(role, "FACE_ROLE_")}`],
         ]}
       />
-      <Link to={{ view: "regions", model: reply.modelId, faces: feature.faces.join(".") }}>
-        Find this shape elsewhere
-      </Link>
+      <Link to={{ view: "regions", ...placeOf(part), faces: feature.faces.join(".") }}>Find this shape elsewhere</Link>
     </section>
   );
 }

@@ -1,5 +1,6 @@
 import { useMemo } from "react";
 import type { Process } from "../../api/protocol";
+import type { Subject } from "../../part";
 import { amend, usePlace } from "../../place";
 import { Segments } from "../../ui/controls";
 import { Diagnostics, Progress } from "../../ui/Progress";
@@ -13,7 +14,8 @@ import { BodyTree, select } from "./Tree";
 
 const PROCESSES: Record<string, Process> = { machined: "PROCESS_MACHINED", sheet: "PROCESS_SHEET" };
 
-export function Features({ model, body }: { model: string; body?: number }) {
+export function Features(part: Subject) {
+  const { model, body } = part;
   const place = usePlace();
   const { inches } = useUnits();
   const process = PROCESSES[place.as ?? ""];
@@ -50,14 +52,22 @@ export function Features({ model, body }: { model: string; body?: number }) {
         {reply && (
           <Rows
             of={reply.bodies.toSorted((a, b) => b.faceCount - a.faceCount)}
-            keep={(report) => report.body === feature?.body}
+            keep={(report) => report.body === (feature ?? group)?.body}
           >
             {(report) => (
-              <BodyTree reply={reply} body={report} groups={byBody.get(report.body) ?? []} feature={feature} />
+              <BodyTree
+                part={part}
+                reply={reply}
+                body={report}
+                groups={byBody.get(report.body) ?? []}
+                feature={feature}
+              />
             )}
           </Rows>
         )}
-        {reply && (feature || place.face) && <Details reply={reply} feature={feature} face={place.face} byId={byId} />}
+        {reply && (feature || place.face) && (
+          <Details part={part} reply={reply} feature={feature} face={place.face} byId={byId} />
+        )}
       </aside>
       <PartViewer
         model={model}

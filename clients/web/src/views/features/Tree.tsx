@@ -1,9 +1,10 @@
-import { useState } from "react";
 import type { BodyReport, Feature, RecogniseResponse } from "../../api/protocol";
-import { amend, usePlace } from "../../place";
+import { placeOf, type Subject } from "../../part";
+import { amend, Link, usePlace } from "../../place";
+import { Fold } from "../../ui/controls";
 import { Row, Rows, Swatch } from "../../ui/Rows";
 import { capital, counted, joined, percent, plain, useUnits } from "../../words";
-import { colourOf, type Group, nameOf, otherSizes, stockOf } from "./reading";
+import { colourOf, type Group, isGuess, nameOf, otherSizes, stockOf } from "./reading";
 
 export const select = ({ feature, group }: { feature?: string; group?: string }): void =>
   amend({ feature, group, face: undefined });
@@ -14,45 +15,57 @@ interface Props {
   feature?: Feature;
 }
 
-export function BodyTree({ reply, body, groups, feature }: Props & { body: BodyReport; groups: Group[] }) {
+export function BodyTree({
+  part,
+  reply,
+  body,
+  groups,
+  feature,
+}: Props & { part: Subject; body: BodyReport; groups: Group[] }) {
   const units = useUnits();
-  const [opened, setOpened] = useState(reply.bodies.length <= 3);
-  const open = opened || feature?.body === body.body;
+  const place = usePlace();
+  const isSelected = ({ id, members }: Group) => id === place.group || (!!feature && members.includes(feature));
   const partClass = capital(plain(body.partClass, "PART_CLASS_").replace(" ", "-"));
   const explained = body.explainedFaceCount - body.guessedFaceCount;
-  return (
-    <details className="body" open={open} onToggle={({ currentTarget }) => setOpened(currentTarget.open)}>
-      <summary>
-        <strong>{joined([nameOf(body), body.instanceCount > 1 && `× ${body.instanceCount}`], " ")}</strong>
-        <span className="detail">{joined([partClass, stockOf(body, units)], ", ")}</span>
-        <span className="detail">
+  const summary = (
+    <>
+      <strong>{joined([nameOf(body), body.instanceCount > 1 && `× ${body.instanceCount}`], " ")}</strong>
+      <span className="detail">{joined([partClass, stockOf(body, units)], ", ")}</span>
+      <span className="detail">
+        {joined(
+          [
+            `${percent(explained / Math.max(body.faceCount, 1))} of ${counted(body.faceCount, "face")} explained`,
+            body.guessedFaceCount > 0 && `${body.guessedFaceCount.toLocaleString("en")} guessed at`,
+          ],
+          ", ",
+        )}
+      </span>
+      {body.madeFrom.map((stock, index) => (
+        <span className="detail" key={stock.form}>
           {joined(
             [
-              `${percent(explained / Math.max(body.faceCount, 1))} of ${counted(body.faceCount, "face")} explained`,
-              body.guessedFaceCount > 0 && `${body.guessedFaceCount.toLocaleString("en")} guessed at`,
+              `${index ? "or" : "Made from"} ${isGuess(stock) ? "perhaps " : ""}${stock.title}`,
+              otherSizes(stock),
+              stock.facesToMachine.length > 0 && `${counted(stock.facesToMachine.length, "face")} to machine`,
             ],
             ", ",
           )}
         </span>
-        {body.madeFrom.map((stock, index) => (
-          <span className="detail" key={stock.form}>
-            {joined(
-              [
-                `${index ? "or" : "Made from"} ${stock.title}`,
-                otherSizes(stock),
-                stock.facesToMachine.length > 0 && `${counted(stock.facesToMachine.length, "face")} to machine`,
-              ],
-              ", ",
-            )}
-          </span>
-        ))}
-      </summary>
-      {open && (
-        <Rows of={groups} keep={({ members }) => !!feature && members.includes(feature)}>
-          {(group) => <Branch reply={reply} group={group} feature={feature} />}
-        </Rows>
+      ))}
+    </>
+  );
+  const holds = groups.some(isSelected) && joined([place.feature, place.group, place.face]);
+  return (
+    <Fold className="body" summary={summary} startsOpen={reply.bodies.length <= 3} holds={holds}>
+      {reply.bodies.length > 1 && (
+        <Link className="more" to={{ view: "features", ...placeOf({ ...part, body: body.body }) }}>
+          Open it by itself
+        </Link>
       )}
-    </details>
+      <Rows of={groups} keep={isSelected}>
+        {(group) => <Branch reply={reply} group={group} feature={feature} />}
+      </Rows>
+    </Fold>
   );
 }
 
@@ -66,7 +79,7 @@ function Branch({ reply, group, feature }: Props & { group: Group }) {
     <>
       <Row
         mark={<Swatch colour={colourOf(reply, group)} />}
-        title={group.title}
+        title={isGuess(group) ? <i className="guess">{group.title}</i> : group.title}
         detail={group.sizes}
         aside={several ? `× ${group.members.length.toLocaleString("en")}` : undefined}
         selected={several ? whole : holds}

@@ -15,9 +15,11 @@ export const UNEXPLAINED_KIND: Kind = { kind: UNEXPLAINED, custom: false };
 
 const GUESSED_KIND: Kind = { kind: "guessed", custom: false };
 
+export const isGuess = ({ evidence }: Pick<Kind, "evidence">): boolean => evidence === "EVIDENCE_GUESSED";
+
 /** All guesses have one colour. */
 export function colourOf(reply: RecogniseResponse | undefined, feature: Kind): string {
-  const { kind, custom } = feature.evidence === "EVIDENCE_GUESSED" ? GUESSED_KIND : feature;
+  const { kind, custom } = isGuess(feature) ? GUESSED_KIND : feature;
   return reply?.legend.find((entry) => entry.label === kind && entry.custom === custom)?.colour ?? STOCK;
 }
 
@@ -74,7 +76,7 @@ export function grouped(features: Feature[]): Group[] {
   for (const feature of features) {
     const { id, kind, custom, evidence, body } = feature;
     const words = { title: capital(feature.title), sizes: otherSizes(feature) };
-    const key = `${body} ${custom} ${words.title} ${words.sizes}`;
+    const key = `${body} ${custom} ${isGuess(feature)} ${words.title} ${words.sizes}`;
     if (!groups.has(key)) groups.set(key, { id, kind, custom, evidence, body, ...words, members: [] });
     groups.get(key)?.members.push(feature);
   }

@@ -1,27 +1,32 @@
 import { useMemo } from "react";
-import { useCall, useModel } from "../../api/hooks";
+import { shown, useAction, useCall } from "../../api/hooks";
+import { type Subject, useTitle } from "../../part";
 import { amend, numeric, usePlace } from "../../place";
-import { download, Facts, Switch, stem } from "../../ui/controls";
-import { Diagnostics, Progress } from "../../ui/Progress";
+import { download, Facts, Switch, useMistake } from "../../ui/controls";
+import { Diagnostics, Failure, Progress } from "../../ui/Progress";
 import { Row, Rows } from "../../ui/Rows";
 import { PartViewer } from "../../viewer/PartViewer";
 import { spotlight } from "../../viewer/paint";
 import { counted, figure, useUnits } from "../../words";
 import { useFeatures } from "../features/reading";
-import { useBody } from "../features/useBody";
 import { Drawing } from "./Drawing";
 import { useAllowances } from "./useAllowances";
 
-export function Flat({ model }: { model: string }) {
+export function Flat(part: Subject) {
+  const { model, body } = part;
   const place = usePlace();
   const units = useUnits();
-  const name = stem(useModel(model)?.name);
-  const { body, known, chooser } = useBody(model, ({ partClass }) => partClass === "PART_CLASS_SHEET");
+  const title = useTitle(part);
+  const mistake = useMistake({ k: "K-factor" });
   const { allowances, controls } = useAllowances("0.44");
   const dxfVersion = place.r2000 ? ("DXF_VERSION_R2000" as const) : undefined;
   const request = { modelId: model, body, ...allowances, dxfVersion };
-  const unfolding = useCall("SheetService/Unfold", known ? request : undefined, { steady: true });
-  const flat = unfolding.data;
+  const unfolding = useCall("SheetService/Unfold", mistake ? undefined : request, { steady: true });
+  const flat = mistake || unfolding.error ? undefined : unfolding.data;
+  const saving = useAction(
+    async (kind: "dxf" | "svg") => download(`${title}.${kind}`, (await shown(unfolding))[kind]),
+    { reads: true },
+  );
   const { paint, byId, byFace } = useFeatures({ modelId: model, body, process: flat && "PROCESS_SHEET" });
   const selected = numeric(place.bend);
   const bendFaces = byId.get(flat?.bends[selected ?? -1]?.featureId ?? "")?.faces;
@@ -30,21 +35,21 @@ export function Flat({ model }: { model: string }) {
 
   return (
     <>
-      <aside className="panel">
+      <aside className="panel" aria-busy={unfolding.isFetching}>
         <header>
           <h1>Flat pattern</h1>
           {flat && (
             <div className="actions">
-              <button type="button" className="primary" onClick={() => download(`${name}.dxf`, flat.dxf)}>
+              <button type="button" className="primary" onClick={() => saving.run("dxf")}>
                 Download DXF
               </button>
-              <button type="button" onClick={() => download(`${name}.svg`, flat.svg)}>
+              <button type="button" onClick={() => saving.run("svg")}>
                 SVG
               </button>
             </div>
           )}
         </header>
-        {chooser}
+        {mistake && <Failure error={mistake} />}
         <Progress of={unfolding} doing="Unfolding" />
         {!!flat?.undevelopedFeatures.length && (
           <p className="notice warning">

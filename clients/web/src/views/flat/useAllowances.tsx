@@ -1,9 +1,10 @@
-import { useState } from "react";
 import { base64, type Request } from "../../api/gateway";
-import { amend, numeric, usePlace } from "../../place";
+import { keep, useKept } from "../../kept";
+import { amend, numeric, projectOf, usePlace } from "../../place";
 import { Field, FileButton, Setting } from "../../ui/controls";
 
 type Allowances = Pick<Request<"SheetService/Unfold">, "kFactor" | "bendTableFile" | "bendConventions">;
+type Table = { name: string; content: string };
 /** For each value in the URL, its label and what a request calls it. */
 type Choices = Record<string, readonly [label: string, name: string]>;
 
@@ -40,7 +41,9 @@ function Convention({ label, name, of }: { label: string; name: string; of: Choi
 /** A request's K-factor and bend table, and the controls that set them. `usual` says what holds without a K-factor. */
 export function useAllowances(usual: string) {
   const place = usePlace();
-  const [table, setTable] = useState<{ name: string; content: string }>();
+  const key = `bend table/${projectOf(place)}/${place.model}`;
+  const table = useKept<Table>(key);
+  const setTable = (next?: Table) => keep(key, next);
   const allowances: Allowances = {
     kFactor: numeric(place.k),
     bendTableFile: table?.content,
@@ -53,7 +56,7 @@ export function useAllowances(usual: string) {
   const controls = (
     <>
       <div className="fields">
-        <Setting label="K-factor" name="k" placeholder={usual} min={0} max={2} />
+        <Setting label="K-factor" name="k" placeholder={usual} />
         <Convention label="K convention" name="convention" of={K_FACTORS} />
       </div>
       {table && (

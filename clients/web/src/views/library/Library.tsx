@@ -1,19 +1,23 @@
 import type { ReactNode } from "react";
-import { useExampleParts } from "../../api/examples";
-import { useCall } from "../../api/hooks";
-import type { Intake } from "../../intake";
+import { example, useExampleParts } from "../../api/examples";
+import { call } from "../../api/gateway";
+import { useAction, useCall } from "../../api/hooks";
+import type { LibraryPart } from "../../api/protocol";
+import { addFiles, openFiles } from "../../intake/batches";
+import { labelOf, placeOf } from "../../part";
 import { usePlace } from "../../place";
-import { FileButton, Segments, stem } from "../../ui/controls";
-import { type Destination, FileChooser, labelOf, PartChooser, PartTile } from "../../ui/PartChooser";
+import { FileButton, Segments, useLimit } from "../../ui/controls";
+import { type Destination, FileChooser, PartChooser, PartTile } from "../../ui/PartChooser";
 import { Progress } from "../../ui/Progress";
-import { counted, percent } from "../../words";
+import { Rows } from "../../ui/Rows";
+import { counted, percent, stem } from "../../words";
 
-const open: Destination = (model, body) => ({ view: "features", model, body });
+const open: Destination = (part) => ({ view: "features", ...placeOf(part) });
 
-/** Each group shows a picture of every member, so few are shown. */
-const [MOST_GROUPS, MOST_MEMBERS] = [20, 10];
+/** Each member has a picture, so few are shown at first. */
+const [FIRST_GROUPS, MOST_GROUPS, FIRST_MEMBERS] = [20, 100_000, 10];
 
-export function Library({ intake }: { intake: Intake }) {
+export function Library() {
   const { as } = usePlace();
   const counting = useCall("LibraryService/ListParts", { pageSize: 1 });
   const empty = counting.data?.totalSize === 0;
@@ -30,17 +34,39 @@ export function Library({ intake }: { intake: Intake }) {
           name="as"
           of={{ parts: "Parts", families: "Families", duplicates: "Duplicates", files: "All files" }}
         />
-        <FileButton multiple onFiles={intake.add}>
+        <FileButton multiple onFiles={addFiles}>
           Add parts…
         </FileButton>
       </header>
-      {lists[as ?? ""] ?? (empty ? <Welcome intake={intake} /> : <PartChooser to={open} />)}
+      {lists[as ?? ""] ?? (empty ? <Welcome /> : <Parts />)}
     </div>
   );
 }
 
-function Welcome({ intake }: { intake: Intake }) {
+function Parts() {
+  const removal = useAction(({ id, revision }: LibraryPart) =>
+    call("LibraryService/RemovePart", { partId: id, revision }),
+  );
+  const remove = (part: LibraryPart) =>
+    confirm(`Take “${labelOf(part)}” out of the library, for everyone in this project? Its file stays.`) &&
+    removal.run(part);
+  const corner = (part: LibraryPart) => (
+    <button type="button" aria-label={`Remove ${labelOf(part)}`} onClick={() => remove(part)}>
+      Remove
+    </button>
+  );
+  return (
+    <>
+      <Progress of={removal} doing="Removing" />
+      <PartChooser to={open} corner={corner} />
+    </>
+  );
+}
+
+function Welcome() {
   const examples = useExampleParts().data ?? [];
+  const fetched = async (path: string) => new File([await (await example(path)).blob()], path);
+  const loading = useAction(async () => addFiles(await Promise.all(examples.map(fetched))), { reads: true });
   return (
     <div className="welcome">
       <h2>Drop a STEP file here</h2>
@@ -49,23 +75,20 @@ function Welcome({ intake }: { intake: Intake }) {
         start a library.
       </p>
       <div className="actions">
-        <FileButton onFiles={intake.open}>Choose a file…</FileButton>
-        <button
-          type="button"
-          className="primary"
-          onClick={() => intake.addExamples(examples)}
-          disabled={examples.length === 0}
-        >
+        <FileButton onFiles={openFiles}>Choose a file…</FileButton>
+        <button type="button" className="primary" onClick={() => loading.run()} disabled={examples.length === 0}>
           Load the example parts
         </button>
       </div>
+      <Progress of={loading} doing="Fetching the examples" />
       <p className="detail">{examples.map(stem).join(" · ")}</p>
     </div>
   );
 }
 
 function Families() {
-  const listing = useCall("LibraryService/ListFamilies", { limit: MOST_GROUPS });
+  const { limit, more } = useLimit(FIRST_GROUPS, MOST_GROUPS);
+  const listing = useCall("LibraryService/ListFamilies", { limit }, { steady: true });
   const reply = listing.data;
   return (
     <>
@@ -73,7 +96,6 @@ function Families() {
       {reply && (
         <p className="detail">
           {counted(reply.totalSize, "family", "families")}, and {counted(reply.loneParts, "part")} in none.
-          {reply.totalSize > MOST_GROUPS && ` These are the ${MOST_GROUPS} largest.`}
         </p>
       )}
       {reply?.families.map(({ members }) => (
@@ -81,47 +103,35 @@ function Families() {
           <h2>
             {counted(members.length, "part")} like {members[0]?.part && labelOf(members[0].part)}
           </h2>
-          <div className="tiles">
-            {members
-              .slice(0, MOST_MEMBERS)
-              .map(
-                ({ part, similarity }) =>
-                  part && <PartTile key={part.id} part={part} to={open} note={`${percent(similarity)} alike`} />,
-              )}
-          </div>
+          <Rows of={members} first={FIRST_MEMBERS} className="tiles">
+            {({ part, similarity }) => part && <PartTile part={part} to={open} note={`${percent(similarity)} alike`} />}
+          </Rows>
         </section>
       ))}
+      {more(reply && reply.totalSize > reply.families.length)}
     </>
   );
 }
 
 function Duplicates() {
-  const listing = useCall("LibraryService/ListDuplicates", { limit: MOST_GROUPS, includeMirrorImages: true });
+  const { limit, more } = useLimit(FIRST_GROUPS, MOST_GROUPS);
+  const listing = useCall("LibraryService/ListDuplicates", { limit, includeMirrorImages: true }, { steady: true });
   const reply = listing.data;
   return (
     <>
       <Progress of={listing} doing="Looking for duplicates" />
-      {reply && (
-        <p className="detail">
-          {counted(reply.totalSize, "shape")} under more than one name.
-          {reply.totalSize > MOST_GROUPS && ` These are the ${MOST_GROUPS} most copied.`}
-        </p>
-      )}
+      {reply && <p className="detail">{counted(reply.totalSize, "shape")} under more than one name.</p>}
       {reply?.groups.map(({ parts, mirrorImages }) => (
         <section key={parts[0]?.id}>
           <h2>{counted(parts.length + mirrorImages.length, "part")} of one shape</h2>
-          <div className="tiles">
-            {[...parts, ...mirrorImages].slice(0, MOST_MEMBERS).map((part) => (
-              <PartTile
-                key={part.id}
-                part={part}
-                to={open}
-                note={mirrorImages.includes(part) ? "mirror image" : undefined}
-              />
-            ))}
-          </div>
+          <Rows of={[...parts, ...mirrorImages]} first={FIRST_MEMBERS} className="tiles">
+            {(part) => (
+              <PartTile part={part} to={open} note={mirrorImages.includes(part) ? "mirror image" : undefined} />
+            )}
+          </Rows>
         </section>
       ))}
+      {more(reply && reply.totalSize > reply.groups.length)}
     </>
   );
 }

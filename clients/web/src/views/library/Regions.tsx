@@ -1,9 +1,10 @@
 import { useMemo } from "react";
 import { useCall } from "../../api/hooks";
 import type { RegionMatch } from "../../api/protocol";
+import { labelOf, placeOf, type Subject, subjectOf, useParts } from "../../part";
 import { amend, Link, numeric, useList, usePlace } from "../../place";
-import { Segments, useSettled } from "../../ui/controls";
-import { bodyOf, labelOf, Thumbnail } from "../../ui/PartChooser";
+import { Segments, useLimit, useSettled } from "../../ui/controls";
+import { Thumbnail } from "../../ui/PartChooser";
 import { Diagnostics, Progress } from "../../ui/Progress";
 import { Legend, Row, Rows } from "../../ui/Rows";
 import { PartViewer } from "../../viewer/PartViewer";
@@ -13,12 +14,15 @@ import { Teach } from "./Teach";
 
 const facesOf = ({ pairs }: RegionMatch) => pairs.map(({ target }) => target);
 
-export function Regions({ model, body }: { model: string; body?: number }) {
+export function Regions(subject: Subject) {
+  const { model, body } = subject;
   const place = usePlace();
+  const { several, names } = useParts(model);
   const [faces] = useList("faces");
   const region = useSettled(faces).map((id) => ({ id, body }));
   const everywhere = place.as === "library";
-  const request = { modelId: model, faces: region, targetModelId: everywhere ? "" : model };
+  const { limit, more } = useLimit(100, 10_000);
+  const request = { modelId: model, faces: region, ...(everywhere ? { limit } : { targetModelId: model }) };
   const search = useCall("LibraryService/MatchRegion", region.length > 0 ? request : undefined);
   const reply = search.data;
   const match = reply?.matches[numeric(place.match) ?? -1];
@@ -31,14 +35,17 @@ export function Regions({ model, body }: { model: string; body?: number }) {
     return [coat(within(model), [[faces, { colour: SELECTED, state: "lit" }]]), within(match?.modelId)];
   }, [reply, match, model, faces]);
   const pick = (picked: readonly string[]) => amend({ faces: picked.join("."), match: undefined });
-  const other = match?.modelId === model ? undefined : match?.part;
+  const nameOf = (each: RegionMatch) => (each.part ? labelOf(each.part) : several && names.get(each.body));
+  // An occurrence that the first viewer does not hold gets a second.
+  const isInSight = match?.modelId === model && (body ?? match.body) === match.body;
+  const other = match && !isInSight && (match.part ? subjectOf(match.part) : { ...subject, body: match.body });
 
   return (
     <>
       <aside className="panel">
         <header>
           <h1>Regions</h1>
-          <Segments name="as" of={{ part: "In this part", library: "In the library" }} />
+          <Segments name="as" of={{ part: several ? "In this file" : "In this part", library: "In the library" }} />
         </header>
         <section className="actions">
           <span className="detail">
@@ -52,7 +59,7 @@ export function Regions({ model, body }: { model: string; body?: number }) {
             </button>
           )}
         </section>
-        <Teach model={model} faces={faces.map((id) => ({ id, body }))} />
+        <Teach subject={subject} faces={faces.map((id) => ({ id, body }))} />
         <Progress of={search} doing="Looking for the region" />
         <Diagnostics of={reply?.diagnostics} />
         {reply && (
@@ -64,14 +71,15 @@ export function Regions({ model, body }: { model: string; body?: number }) {
           {(each, index) => (
             <Row
               mark={each.part ? <Thumbnail {...each.part} /> : <span className="number">{index + 1}</span>}
-              title={each.part ? labelOf(each.part) : `At face #${each.pairs[0]?.target}`}
-              detail={joined([each.part && `at face #${each.pairs[0]?.target}`, differences(each)])}
+              title={nameOf(each) || `At face #${each.pairs[0]?.target}`}
+              detail={joined([nameOf(each) && `at face #${each.pairs[0]?.target}`, differences(each)])}
               aside={percent(each.similarity)}
               selected={each === match}
               onSelect={(on) => amend({ match: on ? String(index) : undefined })}
             />
           )}
         </Rows>
+        {more(everywhere && reply?.truncated)}
       </aside>
       <div className="split">
         <PartViewer
@@ -83,9 +91,9 @@ export function Regions({ model, body }: { model: string; body?: number }) {
           {faces.length > 0 && <Legend of={{ Picked: SELECTED, Found: SKY }} />}
         </PartViewer>
         {other && (
-          <PartViewer model={other.modelId} body={other.body} paint={theirs}>
+          <PartViewer model={other.model} body={other.body} paint={theirs}>
             <h2 className="caption">
-              <Link to={{ view: "features", model: other.modelId, body: bodyOf(other) }}>{labelOf(other)}</Link>
+              <Link to={{ view: "features", ...placeOf(other) }}>{nameOf(match)}</Link>
             </h2>
           </PartViewer>
         )}

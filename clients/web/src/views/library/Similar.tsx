@@ -1,15 +1,16 @@
 import { useMemo } from "react";
 import { useCall } from "../../api/hooks";
 import type { IndexedFeature, PartMatch } from "../../api/protocol";
+import { labelOf, placeOf, type Subject, subjectOf } from "../../part";
 import { amend, Link, usePlace } from "../../place";
-import { Facts, Switch } from "../../ui/controls";
-import { bodyOf, labelOf, Thumbnail } from "../../ui/PartChooser";
+import { Facts, Switch, useLimit } from "../../ui/controls";
+import { Thumbnail } from "../../ui/PartChooser";
 import { Diagnostics, Progress } from "../../ui/Progress";
 import { Legend, Row, Rows } from "../../ui/Rows";
 import { PartViewer } from "../../viewer/PartViewer";
 import { bare, coat, SELECTED, SKY } from "../../viewer/paint";
 import { counted, figure, joined, percent, plain } from "../../words";
-import { useBody } from "../features/useBody";
+import { comparing } from "../compare/sides";
 
 const painted = (common: (IndexedFeature | undefined)[] = [], own: IndexedFeature[] = []) =>
   coat(bare, [
@@ -17,13 +18,16 @@ const painted = (common: (IndexedFeature | undefined)[] = [], own: IndexedFeatur
     [own.flatMap(({ faces }) => faces), { colour: SELECTED, state: "lit" }],
   ]);
 
-export function Similar({ model }: { model: string }) {
+export function Similar(subject: Subject) {
+  const { model, body, name } = subject;
   const place = usePlace();
-  const { body, known, chooser } = useBody(model);
-  const request = { modelId: model, body, limit: 20, ignoreScale: !!place.anysize };
-  const search = useCall("LibraryService/SearchParts", known ? request : undefined);
+  const { limit, more } = useLimit(20, 1000);
+  const request = { modelId: model, body, limit, ignoreScale: !!place.anysize };
+  const search = useCall("LibraryService/SearchParts", request, { steady: true });
   const reply = search.data;
-  const matches = reply?.matches.filter(({ part }) => part?.modelId !== model || part.body !== reply.body) ?? [];
+  // The same file under another name is another part, and the most similar of all.
+  const isItself = ({ part }: PartMatch) => part?.modelId === model && part.body === reply?.body && part.name === name;
+  const matches = reply?.matches.filter((match) => !isItself(match)) ?? [];
   const match = matches.find(({ part }) => part?.id === place.match) ?? matches[0];
   const [ours, theirs] = useMemo(
     () => [
@@ -46,11 +50,10 @@ export function Similar({ model }: { model: string }) {
           <h1>Similar parts</h1>
           <Switch label="Ignore scale" name="anysize" />
         </header>
-        {chooser}
         <Progress of={search} doing="Searching the library" />
         <Diagnostics of={reply?.diagnostics} />
         {reply && matches.length === 0 && <p className="notice">The library has no other part like it.</p>}
-        <Rows of={matches}>
+        <Rows of={matches} keep={(each) => each === match}>
           {(each) =>
             each.part && (
               <Row
@@ -64,7 +67,8 @@ export function Similar({ model }: { model: string }) {
             )
           }
         </Rows>
-        {match && <Why match={match} model={model} />}
+        {more(reply && reply.matches.length >= limit)}
+        {match && <Why match={match} subject={subject} />}
       </aside>
       <div className="split">
         <PartViewer model={model} body={body} paint={ours}>
@@ -94,7 +98,7 @@ const tally = (features: IndexedFeature[]): string =>
     .map(([title, { length }]) => `${length} × ${title}`)
     .join(", ");
 
-function Why({ match, model }: { match: PartMatch; model: string }) {
+function Why({ match, subject }: { match: PartMatch; subject: Subject }) {
   const { part, featureSimilarity } = match;
   if (!part) return null;
   return (
@@ -109,10 +113,10 @@ function Why({ match, model }: { match: PartMatch; model: string }) {
         ]}
       />
       <div className="actions">
-        <Link className="button" to={{ view: "features", model: part.modelId, body: bodyOf(part) }}>
+        <Link className="button" to={{ view: "features", ...placeOf(subjectOf(part)) }}>
           Open it
         </Link>
-        <Link className="button" to={{ view: "compare", model, target: part.modelId }}>
+        <Link className="button" to={comparing(subject, subjectOf(part))}>
           List the changes
         </Link>
       </div>

@@ -1,25 +1,34 @@
-import { useMutation } from "@tanstack/react-query";
-import { call, type Sparse } from "../../api/gateway";
-import { useCall } from "../../api/hooks";
-import type { FaceRef } from "../../api/protocol";
+import { useState } from "react";
+import { call, type Request, type Sparse } from "../../api/gateway";
+import { useAction, useCall, useStream } from "../../api/hooks";
+import type { FaceRef, PreviewTeachResponse } from "../../api/protocol";
+import { placeOf, type Subject } from "../../part";
 import { Link } from "../../place";
 import { Field, submitted } from "../../ui/controls";
 import { Progress } from "../../ui/Progress";
 import { Rows } from "../../ui/Rows";
-import { capital, counted, joined, plain } from "../../words";
+import { capital, counted, joined, plain, stem } from "../../words";
 
-export function Teach({ model, faces }: { model: string; faces: Sparse<FaceRef>[] }) {
+export function Teach({ subject, faces }: { subject: Subject; faces: Sparse<FaceRef>[] }) {
   const templates = useCall("TemplateService/ListTemplates", {}).data?.templates ?? [];
-  const teaching = useMutation({
-    mutationFn: ({ kind, description }: { kind?: string; description?: string }) =>
-      call("TemplateService/Teach", { modelId: model, faces, kind, description }),
+  // It stays only while the name and the faces do, so what is taught is what was previewed.
+  const [proposal, propose] = useState<Request<"TemplateService/Teach">>();
+  const request = JSON.stringify(proposal?.faces) === JSON.stringify(faces) ? proposal : undefined;
+  const preview = useStream("TemplateService/PreviewTeach", request && { request });
+  const teaching = useAction(async (taught: Request<"TemplateService/Teach">) => {
+    const reply = await call("TemplateService/Teach", taught);
+    propose(undefined);
+    return reply;
   });
-  const forgetting = useMutation({ mutationFn: (kind: string) => call("TemplateService/DeleteTemplate", { kind }) });
+  const forgetting = useAction((kind: string) => call("TemplateService/DeleteTemplate", { kind }));
   const taught = templates.find(({ kind }) => kind === teaching.data?.template?.kind);
   return (
     <details className="fold">
       <summary>Teach it as a feature</summary>
-      <form onSubmit={submitted(teaching.mutate)}>
+      <form
+        onChange={() => propose(undefined)}
+        onSubmit={submitted(({ kind, description }) => propose({ modelId: subject.model, faces, kind, description }))}
+      >
         <div className="fields">
           <Field label="Name">
             <input name="kind" required placeholder="cable pocket" />
@@ -27,17 +36,26 @@ export function Teach({ model, faces }: { model: string; faces: Sparse<FaceRef>[
           <Field label="Description">
             <input name="description" />
           </Field>
-          <button type="submit" className="primary" disabled={faces.length === 0}>
-            Teach
+          <button type="submit" disabled={faces.length === 0}>
+            Preview
           </button>
         </div>
       </form>
+      <Progress of={preview} doing="Searching the library for it" />
+      {request && preview.data && (
+        <div>
+          <Renamed parts={preview.data} subject={subject} isWhole={!preview.isFetching && !preview.error} />
+          <button type="button" className="primary" disabled={teaching.isPending} onClick={() => teaching.run(request)}>
+            Teach
+          </button>
+        </div>
+      )}
       <Progress of={teaching} doing="Teaching" />
       <Progress of={forgetting} doing="Removing" />
       {taught && (
         <p className="notice" role="status">
           Every part in this project is now searched for “{plain(taught.kind)}”.{" "}
-          <Link to={{ view: "features", model }}>See this part's features</Link>
+          <Link to={{ view: "features", ...placeOf(subject) }}>See this part's features</Link>
         </p>
       )}
       <Rows of={templates}>
@@ -49,9 +67,7 @@ export function Teach({ model, faces }: { model: string; faces: Sparse<FaceRef>[
             </span>
             <button
               type="button"
-              onClick={() =>
-                confirm(`Remove “${plain(kind)}” for everyone in this project?`) && forgetting.mutate(kind)
-              }
+              onClick={() => confirm(`Remove “${plain(kind)}” for everyone in this project?`) && forgetting.run(kind)}
             >
               Remove
             </button>
@@ -59,5 +75,29 @@ export function Teach({ model, faces }: { model: string; faces: Sparse<FaceRef>[
         )}
       </Rows>
     </details>
+  );
+}
+
+function Renamed({ parts, subject, isWhole }: { parts: PreviewTeachResponse[]; subject: Subject; isWhole: boolean }) {
+  const hits = parts.filter(({ error }) => !error);
+  const count = hits.reduce((sum, { renamings }) => sum + renamings.length, 0);
+  const formerly = ({ renamings }: PreviewTeachResponse) =>
+    [...Map.groupBy(renamings, ({ formerTitles }) => formerTitles.join(" and ") || "unexplained faces")]
+      .map(([titles, { length }]) => `${length} × ${titles}`)
+      .join("; ");
+  return (
+    <>
+      <h2>{`It would rename ${counted(count, "place")} in ${counted(hits.length, "part")}${isWhole ? "" : " so far"}`}</h2>
+      <Rows of={parts} first={10}>
+        {(part) => (
+          <div className="row">
+            <span className="words">
+              <span className="title">{joined([part.product, stem(part.name || subject.name)], ", in ")}</span>
+              <span className="detail">{part.error ? `Not searched: ${part.error}` : formerly(part)}</span>
+            </span>
+          </div>
+        )}
+      </Rows>
+    </>
   );
 }

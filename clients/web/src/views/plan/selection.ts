@@ -1,19 +1,22 @@
 // What is selected in a plan, and how the part looks for it.
-import type { PlanOperation, PlanResponse, PlanSetup } from "../../api/protocol";
+import type { PlanOperation, PlanResponse, PlanSetup, Vector3 } from "../../api/protocol";
 import { amend, numeric, type Place } from "../../place";
-import { BLUE, bare, coat, type Paint, spotlight, TEAL } from "../../viewer/paint";
+import { BLUE, bare, coat, type Paint, RED, spotlight, TEAL } from "../../viewer/paint";
 
 export interface Selection {
   /** The selected one, or that of the selected operation. */
   setup?: PlanSetup;
   operation?: PlanOperation;
-  /** Of a selected warning, or of something that is not made. */
+  /** Whether the stock is wanted as it is before the first operation. */
+  isBlank: boolean;
+  /** Of a selected warning, a lump, or something that is not made. */
   concerned?: string[];
+  /** Of a selected lump. */
+  place?: Vector3;
 }
 
 /** Pale, so that the faces that hold the part show through it. */
 export const CUT = "#fbdfae";
-export const UNMADE = "#cc3311";
 
 const SETUP_COLOURS = ["#77aadd", "#eedd88", "#44bb99", "#aa88cc", "#ee8866", "#99ddff", "#bbcc33", "#ffaabb"];
 
@@ -23,8 +26,8 @@ export function colourOf(plan: PlanResponse, setup: PlanSetup): string | undefin
   return SETUP_COLOURS[cutting.indexOf(setup) % SETUP_COLOURS.length];
 }
 
-export const select = ({ setup, operation, warning, unmade, faces }: Place): void =>
-  amend({ setup, operation, warning, unmade, faces });
+export const select = ({ setup, operation, warning, unmade, lump, faces, literal }: Place): void =>
+  amend({ setup, operation, warning, unmade, lump, faces, literal });
 
 export function selectionOf(plan: PlanResponse | undefined, place: Place): Selection {
   const operation = plan?.setups
@@ -33,8 +36,9 @@ export function selectionOf(plan: PlanResponse | undefined, place: Place): Selec
   const setup = plan?.setups.find(({ number, operations }) =>
     operation ? operations.includes(operation) : number === numeric(place.setup),
   );
-  const concern = plan?.warnings[numeric(place.warning) ?? -1] ?? plan?.unmade[numeric(place.unmade) ?? -1];
-  return { setup, operation, concerned: concern?.faces };
+  const lump = plan?.simulation?.leftovers[numeric(place.lump) ?? -1];
+  const concern = plan?.warnings[numeric(place.warning) ?? -1] ?? plan?.unmade[numeric(place.unmade) ?? -1] ?? lump;
+  return { setup, operation, isBlank: place.operation === "0", concerned: concern?.faces, place: lump?.place };
 }
 
 const facesOf = ({ operations }: PlanSetup) => operations.flatMap(({ faces }) => faces);
@@ -55,6 +59,6 @@ export function paintOf(
     ]);
   }
   const made = plan?.setups.map((each) => [facesOf(each), { colour: colourOf(plan, each) ?? CUT }] as const) ?? [];
-  const unmade = plan?.unmade.map(({ faces }) => [faces, { colour: UNMADE }] as const) ?? [];
+  const unmade = plan?.unmade.map(({ faces }) => [faces, { colour: RED }] as const) ?? [];
   return spotlight(coat(bare, [...made, ...unmade]), picked);
 }

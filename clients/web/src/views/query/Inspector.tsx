@@ -8,10 +8,12 @@ import { removed, resultOf, withNode } from "./edits";
 interface Props {
   graph: QueryGraph;
   language: DescribeQueryLanguageResponse;
-  onChange: (graph: QueryGraph) => void;
+  locked: boolean;
+  /** `field` is the one that is being typed in. */
+  onChange: (graph: QueryGraph, field?: string) => void;
 }
 
-export function NodeSettings({ graph, node, language, onChange }: Props & { node: QueryNode }) {
+export function NodeSettings({ graph, node, language, locked, onChange }: Props & { node: QueryNode }) {
   const operation = language.operations.find(({ name }) => name === node.operation);
   const known = operation?.settings ?? [];
   const names = new Set([...known.map(({ name }) => name), ...Object.keys(node.settings)]);
@@ -20,7 +22,7 @@ export function NodeSettings({ graph, node, language, onChange }: Props & { node
     amend({ node: undefined });
   };
   return (
-    <section className="card" aria-label="Node">
+    <fieldset className="card" aria-label="Node" disabled={locked}>
       <h2>{capital(plain(node.operation))}</h2>
       <p className="detail">{sentence(operation?.help ?? "")}</p>
       {[...names].map((name) => (
@@ -28,7 +30,12 @@ export function NodeSettings({ graph, node, language, onChange }: Props & { node
           <Control
             setting={known.find((setting) => setting.name === name)}
             value={node.settings[name] ?? ""}
-            onChange={(value) => onChange(withNode(graph, node.id, { settings: { ...node.settings, [name]: value } }))}
+            onChange={(value) =>
+              onChange(
+                withNode(graph, node.id, { settings: { ...node.settings, [name]: value } }),
+                `${node.id} ${name}`,
+              )
+            }
           />
         </Field>
       ))}
@@ -56,7 +63,7 @@ export function NodeSettings({ graph, node, language, onChange }: Props & { node
           Remove
         </button>
       </div>
-    </section>
+    </fieldset>
   );
 }
 
@@ -86,10 +93,10 @@ function Control({
   );
 }
 
-export function QuerySettings({ graph, language, onChange }: Props) {
+export function QuerySettings({ graph, language, locked, onChange }: Props) {
   const { parameters, measures, conditions } = graph;
   return (
-    <section className="card" aria-label="Whole query">
+    <fieldset className="card" aria-label="Whole query" disabled={locked}>
       <h2>Whole query</h2>
       <Field label="Survivors are grouped by">
         <select
@@ -111,10 +118,13 @@ export function QuerySettings({ graph, language, onChange }: Props) {
             placeholder={parameter.comment || "any"}
             value={parameter.defaultValue ?? ""}
             onChange={({ target }) =>
-              onChange({
-                ...graph,
-                parameters: parameters.with(at, { ...parameter, defaultValue: numeric(target.value) }),
-              })
+              onChange(
+                {
+                  ...graph,
+                  parameters: parameters.with(at, { ...parameter, defaultValue: numeric(target.value) }),
+                },
+                parameter.name,
+              )
             }
           />
         </Field>
@@ -125,6 +135,6 @@ export function QuerySettings({ graph, language, onChange }: Props) {
         ))}
       </ul>
       <p className="detail">Parameters, measures and conditions are added in the text.</p>
-    </section>
+    </fieldset>
   );
 }

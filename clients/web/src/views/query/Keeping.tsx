@@ -1,23 +1,19 @@
-// Opening and saving queries.
-import { useMutation } from "@tanstack/react-query";
-import { useState } from "react";
-import { useExampleQueries } from "../../api/examples";
+// Opening, saving and removing queries.
 import { call } from "../../api/gateway";
-import { useCall } from "../../api/hooks";
-import type { SavedQuery } from "../../api/protocol";
-import { go, usePlace } from "../../place";
-import { download, Field, submitted } from "../../ui/controls";
+import { useAction, useCall } from "../../api/hooks";
+import { amend, type Place } from "../../place";
+import { download, Field, Fold, submitted } from "../../ui/controls";
 import { Progress } from "../../ui/Progress";
 import { capital, plain } from "../../words";
 import { BLANK, type Draft } from "./useDraft";
 
-export function Opening() {
-  const { view, model, body } = usePlace();
-  const examples = [...(useExampleQueries().data?.keys() ?? [])];
+export function Opening({ draft }: { draft: Draft }) {
+  const examples = [...(draft.listing.data?.keys() ?? [])];
   const kept = useCall("QueryService/ListQueries", {}).data?.queries.map(({ name }) => name) ?? [];
   const open = (choice: string) => {
     const [from = "", name] = choice.split(":");
-    go({ view, model, body, ...(name ? { [from]: name } : { text: BLANK }) });
+    amend({ node: undefined, instance: undefined });
+    draft.opening.run(name ? { [from]: name } : { text: BLANK });
   };
   const options = (from: string, names: string[]) =>
     names.map((name) => (
@@ -26,7 +22,12 @@ export function Opening() {
       </option>
     ));
   return (
-    <select aria-label="Open a query" value="" onChange={({ target }) => open(target.value)}>
+    <select
+      aria-label="Open a query"
+      value=""
+      disabled={draft.opening.isPending}
+      onChange={({ target }) => open(target.value)}
+    >
       <option value="">Open a query…</option>
       <option value="new">New query</option>
       {kept.length > 0 && <optgroup label="Saved">{options("saved", kept)}</optgroup>}
@@ -35,51 +36,97 @@ export function Opening() {
   );
 }
 
+/** A saved query can use only saved ones. Saves the examples that this one needs, and gives their names. */
+async function saveExamples(text: string, examples: Record<string, string>): Promise<string[]> {
+  const saved: string[] = [];
+  for (const name of (await call("QueryService/CheckQuery", { query: { text, companions: examples } })).uses) {
+    const example = examples[name];
+    if (example === undefined || saved.includes(name)) continue;
+    saved.push(...(await saveExamples(example, examples)), name);
+    await call("QueryService/SaveQuery", { name, query: { text: example } });
+  }
+  return saved;
+}
+
 export function Saving({ draft }: { draft: Draft }) {
-  const { view, model, body, saved } = usePlace();
-  const stored = useCall("QueryService/GetQuery", saved ? { name: saved } : undefined).data?.query;
-  // The version that the edits began from. Saving over a later one is a conflict.
-  const [base, setBase] = useState<SavedQuery>();
-  if (stored && !base) setBase(stored);
-  const saving = useMutation({
-    mutationFn: async ({ name = "", kind }: { name?: string; kind?: string }) => {
-      const revision = name === base?.name ? base.revision : undefined;
-      let { query } = await call("QueryService/SaveQuery", { name, query: { text: draft.text }, revision });
-      setBase(query);
-      if (query && !!kind !== !!query.kind) {
-        const registration = { name: query.name, kind: kind && query.name, revision: query.revision };
-        ({ query } = await call("QueryService/RegisterQuery", registration));
-        setBase(query);
-      }
-      go({ view, model, body, saved: query?.name });
-    },
+  const { version, text } = draft;
+  const name = version?.origin?.name;
+  const listing = useCall("QueryService/ListQueries", {});
+  const listed = listing.data?.queries ?? [];
+  const reading = useCall("QueryService/GetQuery", listed.some((it) => it.name === name) ? { name } : undefined);
+  const stored = reading.error ? undefined : reading.data?.query;
+  const base = stored && version?.origin;
+  const isOvertaken = !!stored && !!base && BigInt(stored.revision) > BigInt(base.revision);
+
+  const saving = useAction(async ({ name: typed = "", kind, over }: Place) => {
+    const name = typed.toLowerCase().replace(/[\s-]+/g, "_");
+    const namesake = listed.find((it) => it.name === name);
+    const isOwn = name === base?.name;
+    if (!version || (namesake && !isOwn && !confirm(`Replace the saved query “${plain(name)}”?`))) return [];
+    const revision = over ?? (isOwn ? base.revision : namesake?.revision);
+    const examples = await saveExamples(text, draft.companions);
+    const { query } = await call("QueryService/SaveQuery", {
+      name,
+      query: { text },
+      revision,
+      kind: kind ? namesake?.kind || name : "",
+    });
+    await listing.refetch();
+    if (query) draft.rebase(version, { name: query.name, revision: query.revision });
+    return examples;
   });
-  const ready = draft.current && draft.problems.length === 0;
+  const removal = useAction(() => call("QueryService/DeleteQuery", { name, revision: stored?.revision }));
+  const ready = draft.current && draft.problems.length === 0 && !saving.isPending;
   return (
-    <details className="fold" open={!!saved}>
-      <summary>{stored?.text === draft.text ? `Saved as ${saved}` : "Save"}</summary>
-      <form key={base?.revision} onSubmit={submitted(saving.mutate)}>
+    <Fold
+      summary={stored?.text === text ? `Saved as ${name}` : stored ? `Changed since it was saved as ${name}` : "Save"}
+      holds={name}
+    >
+      <form key={`${name} ${stored?.kind}`} onSubmit={submitted((fields) => ready && saving.run(fields))}>
         <Field label="Name">
-          <input name="name" required defaultValue={saved} />
+          <input name="name" required defaultValue={name} />
         </Field>
         <label className="check">
-          <input type="checkbox" name="kind" defaultChecked={!!base?.kind} />
+          <input type="checkbox" name="kind" defaultChecked={!!stored?.kind} />
           Recognise it as a feature in every part
         </label>
         <div className="actions">
           <button type="submit" className="primary" disabled={!ready}>
             Save on the server
           </button>
-          <button
-            type="button"
-            disabled={!draft.current}
-            onClick={() => download(`${saved ?? "feature"}.query`, draft.text)}
-          >
+          <button type="button" disabled={!draft.current} onClick={() => download(`${name ?? "feature"}.query`, text)}>
             Download
           </button>
+          {stored && (
+            <button
+              type="button"
+              onClick={() => confirm(`Remove “${plain(stored.name)}” for everyone in this project?`) && removal.run()}
+            >
+              Remove
+            </button>
+          )}
         </div>
-        <Progress of={saving} doing="Saving" />
       </form>
-    </details>
+      {isOvertaken && !saving.isPending && (
+        <p className="notice warning">
+          Someone has saved another version since you opened it.
+          <button type="button" onClick={() => draft.opening.run({ saved: name })}>
+            Open theirs
+          </button>
+          <button
+            type="button"
+            disabled={!ready}
+            onClick={() => saving.run({ name, kind: stored.kind, over: stored.revision })}
+          >
+            Replace it with mine
+          </button>
+        </p>
+      )}
+      <Progress of={saving} doing="Saving" />
+      <Progress of={removal} doing="Removing" />
+      {!!saving.data?.length && (
+        <p className="notice">It uses the example {saving.data.join(" and ")}, which is now saved too.</p>
+      )}
+    </Fold>
   );
 }

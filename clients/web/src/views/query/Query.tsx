@@ -1,6 +1,7 @@
-import { useMemo } from "react";
+import { useEffect, useMemo } from "react";
 import { useCall } from "../../api/hooks";
 import type { QueryInstance, QueryOperation, RunQueryResponse } from "../../api/protocol";
+import type { Subject } from "../../part";
 import { amend, numeric, usePlace } from "../../place";
 import { Segments } from "../../ui/controls";
 import { Diagnostics, Failure, Progress } from "../../ui/Progress";
@@ -23,11 +24,15 @@ function extent({ faces, edges, vertices }: QueryInstance): string {
   return edges.length > 0 ? counted(edges.length, "edge") : counted(faces.length, "face");
 }
 
-export function Query({ model, body }: { model: string; body?: number }) {
+export function Query({ model, body }: Subject) {
   const place = usePlace();
   const draft = useDraft(model, body);
   const { graph, found } = draft;
-  const language = useCall("QueryService/DescribeQueryLanguage", {}).data;
+  const describing = useCall("QueryService/DescribeQueryLanguage", {}, { lasting: true });
+  const language = describing.data;
+  const form = place.as === "text" ? "text" : "graph";
+  const editing = graph && language && { graph, language, locked: draft.locked === "graph", onChange: draft.setGraph };
+  useUndoKeys(draft);
   const node = graph?.nodes.find(({ id }) => id === place.node);
   const report = found?.nodes.find(({ id }) => id === node?.id);
   const instance = found?.instances[numeric(place.instance) ?? -1];
@@ -44,10 +49,13 @@ export function Query({ model, body }: { model: string; body?: number }) {
       <aside className="panel">
         <header>
           <h1>Query</h1>
-          <Opening />
+          <Opening draft={draft} />
         </header>
         {graph?.description && <section className="detail">{graph.description}</section>}
-        <Saving key={place.saved} draft={draft} />
+        <Saving draft={draft} />
+        <Progress of={draft.listing} doing="Fetching the examples" />
+        <Progress of={draft.opening} doing="Opening the query" />
+        {describing.error && <Failure error={describing.error} retry={describing.refetch} />}
         {draft.check.error && <Failure error={draft.check.error} retry={draft.check.refetch} />}
         <Rows of={draft.problems}>
           {({ message, line, node }) => (
@@ -73,20 +81,32 @@ export function Query({ model, body }: { model: string; body?: number }) {
             <h2 className="caption">{`${capital(plain(report.operation))} keeps ${survivors(report.kept, report.entity)}`}</h2>
           )}
           <Progress of={draft.run} doing="Running the query" />
-          {graph && language && !node && <QuerySettings graph={graph} language={language} onChange={draft.setGraph} />}
-          {graph && language && node && (
-            <NodeSettings graph={graph} node={node} language={language} onChange={draft.setGraph} />
-          )}
+          {editing && (node ? <NodeSettings {...editing} node={node} /> : <QuerySettings {...editing} />)}
         </PartViewer>
         <section className="graph" aria-label="Editor">
           <header>
             <Segments name="as" of={{ graph: "Graph", text: "Text" }} />
             {place.as !== "text" && language && <Adding draft={draft} operations={language.operations} />}
+            <div className="actions repeats">
+              <button type="button" disabled={!draft.undo} onClick={draft.undo}>
+                Undo
+              </button>
+              <button type="button" disabled={!draft.redo} onClick={draft.redo}>
+                Redo
+              </button>
+            </div>
           </header>
+          {draft.locked === form && draft.problems.length > 0 && (
+            <p className="notice warning">
+              The {form === "text" ? "graph" : "text"} has a mistake, so this may lack some of it. Mend it there, or
+              undo it.
+            </p>
+          )}
           {place.as === "text" ? (
             <textarea
               aria-label="Query text"
               spellCheck={false}
+              readOnly={!draft.version || draft.locked === "text"}
               value={draft.text}
               onChange={({ target }) => draft.setText(target.value)}
             />
@@ -97,6 +117,21 @@ export function Query({ model, body }: { model: string; body?: number }) {
       </div>
     </>
   );
+}
+
+/** Ctrl+Z and its kin, but in a field that is no part of the query. */
+function useUndoKeys({ undo, redo }: Draft): void {
+  useEffect(() => {
+    const press = (event: KeyboardEvent) => {
+      const key = event.key.toLowerCase();
+      if (!(event.ctrlKey || event.metaKey) || !["y", "z"].includes(key) || (event.target as Element).closest("form"))
+        return;
+      event.preventDefault();
+      (key === "y" || event.shiftKey ? redo : undo)?.();
+    };
+    addEventListener("keydown", press);
+    return () => removeEventListener("keydown", press);
+  }, [undo, redo]);
 }
 
 /** Surviving edges and vertices. The mesh knows an edge by its faces, which `Inspect` gives. */
@@ -110,7 +145,7 @@ function useMarks(modelId: string, shown: QueryInstance[]): Marks {
   }, [shown, edges]);
 }
 
-function Adding({ draft: { graph, setGraph }, operations }: { draft: Draft; operations: QueryOperation[] }) {
+function Adding({ draft: { graph, setGraph, locked }, operations }: { draft: Draft; operations: QueryOperation[] }) {
   const { node } = usePlace();
   const add = (chosen: string) => {
     const operation = operations.find(({ name }) => name === chosen);
@@ -120,7 +155,7 @@ function Adding({ draft: { graph, setGraph }, operations }: { draft: Draft; oper
     amend({ node: id, instance: undefined });
   };
   return (
-    <select aria-label="Add a node" value="" onChange={({ target }) => add(target.value)}>
+    <select aria-label="Add a node" value="" disabled={locked === "graph"} onChange={({ target }) => add(target.value)}>
       <option value="">Add a node…</option>
       {[...Map.groupBy(operations, ({ category }) => category)].map(([category, members]) => (
         <optgroup key={category} label={capital(category)}>

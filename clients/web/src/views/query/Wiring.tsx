@@ -24,7 +24,7 @@ type Filter = {
 const sockets = ({ node, operation }: Pick<Filter, "node" | "operation">) =>
   operation?.inputs.map(({ name }) => name) ?? node.inputs;
 
-function FilterNode({ data }: NodeProps<Node<Filter>>) {
+function FilterNode({ data, isConnectable }: NodeProps<Node<Filter>>) {
   const { node, operation, report, mistake, result } = data;
   const inputs = sockets(data);
   const settings = Object.entries(node.settings)
@@ -39,6 +39,7 @@ function FilterNode({ data }: NodeProps<Node<Filter>>) {
           key={place}
           id={String(place)}
           type="target"
+          isConnectable={isConnectable}
           position={Position.Left}
           title={name}
           style={{ top: `${(100 * (place + 1)) / (inputs.length + 1)}%` }}
@@ -49,7 +50,7 @@ function FilterNode({ data }: NodeProps<Node<Filter>>) {
       <span className="kept">
         {mistake ? "Has a mistake" : report && joined([survivors(report.kept, report.entity), result && "result"])}
       </span>
-      <Handle type="source" position={Position.Right} />
+      <Handle type="source" isConnectable={isConnectable} position={Position.Right} />
     </div>
   );
 }
@@ -66,6 +67,7 @@ export function Wiring({
   operations: QueryOperation[];
 }) {
   const selected = usePlace().node;
+  const locked = draft.locked === "graph";
   const [wire, setWire] = useState<string>();
   const nodes = graph.nodes.map((node): Box => {
     const data: Filter = {
@@ -94,7 +96,8 @@ export function Wiring({
       edges={edges}
       gap={20}
       nodeTypes={NODE_TYPES}
-      deleteKeyCode={["Delete", "Backspace"]}
+      nodesConnectable={!locked}
+      deleteKeyCode={locked ? null : ["Delete", "Backspace"]}
       onNodeClick={(_, { id }) => choose(id)}
       onEdgeClick={(_, { id }) => choose(undefined, id)}
       onPaneClick={() => choose()}

@@ -1,70 +1,94 @@
 // The query being edited. It is text or a graph, whichever the user touched last, and the daemon gives the other.
-import { useEffect, useMemo, useRef, useState } from "react";
+import { useEffect } from "react";
 import { useExampleQueries } from "../../api/examples";
-import { useCall } from "../../api/hooks";
+import { call } from "../../api/gateway";
+import { useAction, useCall } from "../../api/hooks";
 import type { QueryGraph } from "../../api/protocol";
-import { amend, usePlace } from "../../place";
+import { keep, kept } from "../../kept";
+import { amend, type Place, usePlace, useProject } from "../../place";
 import { useSettled } from "../../ui/controls";
+import { useHistory } from "./history";
 
 export const BLANK = "all = faces\n";
 
-/** What a shared link's `text`, `saved` or `example` opens. */
-function useOpened(examples: Map<string, string> | undefined): { text: string } | { saved: string } | undefined {
-  const { text, saved, example = "round_holes" } = usePlace();
-  const sample = examples && (examples.get(example) ?? BLANK);
-  return useMemo(() => {
-    if (text) return { text };
-    if (saved) return { saved };
-    return sample ? { text: sample } : undefined;
-  }, [text, saved, sample]);
-}
+/** The fields of a URL that say which query it is. */
+const linkOf = ({ text, saved, revision, example }: Place): Place => ({ text, saved, revision, example });
 
 export function useDraft(modelId: string, body?: number) {
-  const { node } = usePlace();
-  const examples = useExampleQueries().data;
-  const opened = useOpened(examples);
-  const [edited, edit] = useState<{ text: string } | { graph: QueryGraph }>();
-  const settled = useSettled(edited);
-  const form = (edited && settled) ?? opened;
+  const [place, project] = [usePlace(), useProject()];
+  const listing = useExampleQueries();
+  const examples = listing.data;
+  const { version, push, undo, redo, rebase } = useHistory(project);
+  const opening = useAction(
+    async ({ text, saved, revision, example = "round_holes" }: Place) => {
+      if (text) return push({ form: { text }, origin: saved && revision ? { name: saved, revision } : undefined });
+      const stored = saved && (await call("QueryService/GetQuery", { name: saved })).query;
+      if (stored)
+        return push({ form: { text: stored.text }, origin: { name: stored.name, revision: stored.revision } });
+      push({ form: { text: examples?.get(example) ?? BLANK } });
+    },
+    { reads: true },
+  );
+
   // A saved query comes before an example of its name, as it does when the query is saved.
   const saved = useCall("QueryService/ListQueries", {}).data?.queries;
   const companions = Object.fromEntries(
     [...(examples ?? [])].filter(([name]) => !saved?.some((query) => query.name === name)),
   );
-  const query = form && examples && { ...form, companions };
-
+  const form = version?.form;
+  const settled = useSettled(form);
+  const query = settled && examples && { ...settled, companions };
   const check = useCall("QueryService/CheckQuery", query && { query }, { steady: true });
   const checked = check.isPlaceholderData ? undefined : check.data;
   const sound = checked?.problems.length === 0;
-  const survivorsOf = checked?.graph?.nodes.filter(({ id }) => id === node).map(({ id }) => id);
+  const current = !!checked && settled === form;
+  const survivorsOf = checked?.graph?.nodes.filter(({ id }) => id === place.node).map(({ id }) => id);
   const run = useCall("QueryService/RunQuery", sound ? { modelId, body, query, survivorsOf } : undefined, {
     steady: true,
   });
 
-  // Edits go into the link. A link that says something else was opened by the user, and ends them.
-  const link = useRef("");
-  const shared = settled && settled === edited && checked?.text;
+  // The URL follows the editor, so that it can be shared. One that says something else was opened by the user.
+  const [link, written] = [JSON.stringify(linkOf(place)), `query link/${project}`];
+  const own =
+    current &&
+    !opening.isPending &&
+    JSON.stringify(linkOf({ text: checked.text, saved: version?.origin?.name, revision: version?.origin?.revision }));
   useEffect(() => {
-    if (!shared) return;
-    link.current = shared;
-    amend({ text: shared });
-  }, [shared]);
-  useEffect(() => {
-    if (!(opened && "text" in opened && opened.text === link.current)) edit(undefined);
-  }, [opened]);
+    if (!examples) return;
+    const isNew = link === "{}" ? !version && opening.isIdle : link !== kept(written);
+    if (isNew) {
+      keep(written, link);
+      opening.run(JSON.parse(link));
+    } else if (own && own !== link) {
+      keep(written, own);
+      amend(linkOf(JSON.parse(own)));
+    }
+  });
 
+  const problems = check.data?.problems ?? [];
+  const isText = !form || "text" in form;
   return {
+    version,
+    listing,
+    opening,
     check,
     run,
+    companions,
+    undo,
+    redo,
+    rebase,
     /** Nothing while the query has a mistake, since the last reply is then another query's. */
-    found: check.data?.problems.length === 0 ? run.data : undefined,
-    problems: check.data?.problems ?? [],
-    graph: edited && "graph" in edited ? edited.graph : check.data?.graph,
-    text: edited && "text" in edited ? edited.text : (check.data?.text ?? ""),
+    found: check.data?.problems.length === 0 && !run.error ? run.data : undefined,
+    problems,
+    graph: form && "graph" in form ? form.graph : check.data?.graph,
+    text: form && "text" in form ? form.text : (check.data?.text ?? ""),
     /** Whether both forms show the last edit. */
-    current: !!checked && settled === edited,
-    setGraph: (graph: QueryGraph) => edit({ graph }),
-    setText: (text: string) => edit({ text }),
+    current,
+    /** A form that was made from the other lacks what has a mistake there, so an edit of it would drop that. */
+    locked: current && sound ? undefined : isText ? ("graph" as const) : ("text" as const),
+    /** Changes to one `field` in quick succession are undone together. */
+    setGraph: (graph: QueryGraph, field?: string) => push({ form: { graph }, origin: version?.origin }, field),
+    setText: (text: string) => push({ form: { text }, origin: version?.origin }, "text"),
   };
 }
 

@@ -1,0 +1,98 @@
+// The top of the page: where the user is, and the views of the part.
+import { useEffect } from "react";
+import { Access } from "./Access";
+import { call } from "./api/gateway";
+import { useAction, useCall } from "./api/hooks";
+import { openFiles } from "./intake/batches";
+import { placeOf, type Subject, useParts, useTitle } from "./part";
+import { go, Link } from "./place";
+import mark from "./style/mark.svg";
+import { FileButton, Segments } from "./ui/controls";
+import { Progress } from "./ui/Progress";
+import { VIEWS, type View } from "./views/all";
+import { joined, stem } from "./words";
+
+export function Bar({ part, view }: { part?: Subject; view: View }) {
+  useEffect(() => {
+    if (!part) document.title = "Library · sidecad";
+  }, [part]);
+  return (
+    <header className="bar">
+      <div className="actions">
+        <Link to={{}} className="brand">
+          <img src={mark} alt="" />
+          sidecad
+        </Link>
+        <nav aria-label="Part" className="crumbs">
+          <Link to={{}} aria-current={!part}>
+            Library
+          </Link>
+          {part && <Crumbs part={part} view={view} />}
+        </nav>
+        <FileButton multiple onFiles={openFiles}>
+          Open…
+        </FileButton>
+        <Segments name="units" of={{ mm: "mm", in: "in" }} />
+        <Access />
+      </div>
+      {part && (
+        <div className="actions">
+          <Tabs part={part} view={view} />
+          <Shelving key={part.model + part.name} {...part} />
+        </div>
+      )}
+    </header>
+  );
+}
+
+function Crumbs({ part, view }: { part: Subject; view: View }) {
+  const { several, names } = useParts(part.model);
+  const title = useTitle(part);
+  useEffect(() => {
+    document.title = joined([title, view.label, "sidecad"]);
+  }, [title, view]);
+  const file = <strong>{stem(part.name) || "Unnamed"}</strong>;
+  if (!several) return file;
+  const choose = (body: string) => go({ ...placeOf(part), body, view: body || !view.suits ? view.name : "assembly" });
+  return (
+    <>
+      <Link to={{ ...placeOf(part), body: undefined, view: "assembly" }}>{file}</Link>
+      <select aria-label="Body" value={part.body ?? ""} onChange={({ target }) => choose(target.value)}>
+        <option value="">The whole assembly</option>
+        {[...names].map(([body, name]) => (
+          <option key={body} value={body}>
+            {name}
+          </option>
+        ))}
+      </select>
+    </>
+  );
+}
+
+function Tabs({ part, view }: { part: Subject; view: View }) {
+  const { several } = useParts(part.model);
+  return (
+    <nav aria-label="Views" className="tabs">
+      {VIEWS.filter(({ name }) => several || name !== "assembly").map(({ name, label }) => (
+        <Link key={name} to={{ view: name, ...placeOf(part) }} aria-current={name === view.name}>
+          {label}
+        </Link>
+      ))}
+    </nav>
+  );
+}
+
+/** Opening a file does not put it in the library, where others would find it. */
+function Shelving({ model: modelId, name }: Subject) {
+  const listed = useCall("LibraryService/ListParts", { filter: { modelId, text: name }, pageSize: 1000 }).data;
+  const adding = useAction(() => call("LibraryService/AddParts", { modelId, name }));
+  if (!listed || listed.parts.some((part) => part.name === name)) return null;
+  return (
+    <>
+      <Progress of={adding} doing="Adding it" />
+      <button type="button" disabled={adding.isPending} onClick={() => adding.run()}>
+        Add to library
+      </button>
+    </>
+  );
+}

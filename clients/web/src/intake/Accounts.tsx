@@ -1,0 +1,82 @@
+// What became of each batch of files. An account stays until it is dismissed.
+import { placeOf } from "../part";
+import { Link, useProject } from "../place";
+import { Busy } from "../ui/Progress";
+import { Rows } from "../ui/Rows";
+import { counted, joined, sentence } from "../words";
+import { type Batch, canRetry, dismiss, type Entry, isWaiting, retry, stop, useBatches, useSending } from "./batches";
+
+export function Accounts() {
+  return (
+    <div className="toasts">
+      {useBatches().map((batch) => (
+        <Account key={batch.id} {...batch} />
+      ))}
+    </div>
+  );
+}
+
+function Account({ id, project, entries }: Batch) {
+  const isElsewhere = useProject() !== project;
+  const having = (state: Entry["state"]) => entries.filter((entry) => entry.state === state);
+  const [added, known, failed, [stored]] = [having("added"), having("known"), having("failed"), having("stored")];
+  const isRunning = entries.some(isWaiting);
+  const tally = joined(
+    [
+      `${added.length} added`,
+      known.length > 0 && `${known.length} there already`,
+      failed.length > 0 && `${failed.length} not taken`,
+    ],
+    ", ",
+  );
+  return (
+    <section className="card" aria-label="Files">
+      {(entries.length > 1 || isElsewhere || added.length + known.length > 0) && (
+        <p>
+          <b>
+            {counted(entries.length, "file")} for project {project}
+          </b>
+          {!stored && `: ${tally}`}
+        </p>
+      )}
+      {isRunning && <Doing id={id} entries={entries} />}
+      {stored?.model && (
+        <p>
+          “{stored.name}” is ready.{" "}
+          <Link to={{ project, ...placeOf({ model: stored.model, name: stored.name }) }}>Open it</Link>
+        </p>
+      )}
+      <Rows of={failed} first={5}>
+        {({ name, cause = "" }) => (
+          <p className="notice error" role="alert">
+            Could not take “{name}”: {sentence(cause)}
+          </p>
+        )}
+      </Rows>
+      <div className="actions">
+        {isRunning && entries.length > 1 && (
+          <button type="button" onClick={() => stop(id, "not sent, as you stopped the batch")}>
+            Stop
+          </button>
+        )}
+        {!isRunning && failed.length > 0 && canRetry(id) && (
+          <button type="button" onClick={() => retry(id)}>
+            Send again
+          </button>
+        )}
+        {!isRunning && (
+          <button type="button" onClick={() => dismiss(id)}>
+            Dismiss
+          </button>
+        )}
+      </div>
+    </section>
+  );
+}
+
+function Doing({ id, entries }: Pick<Batch, "id" | "entries">) {
+  const sending = useSending();
+  if (sending?.batch !== id) return <Busy>Waiting for the files before it</Busy>;
+  const name = entries[sending.at]?.name;
+  return <Busy>{sending.share < 1 ? `Sending ${name}, ${Math.floor(100 * sending.share)}%` : `Reading ${name}`}</Busy>;
+}
