@@ -231,3 +231,14 @@ fn git_uses_it_as_a_diff_driver() {
     desk.write("part.step", fixture_text("flange_longer-b"));
     assert_eq!(git(&["diff"]), "sidecad diff part.step\nattachment flange 23 × 60: length 23 → 26\n");
 }
+
+#[test]
+fn single_bodies_of_assemblies_are_compared() {
+    let (desk, old, new) = (Desk::new(), fixture("jig-a"), fixture("jig-b"));
+    let diff =
+        |reference, target| desk.verdict(&["diff", &old, &new, "--reference-body", reference, "--target-body", target]);
+    // The spacer has moved in the assembly, but is the same part.
+    assert_eq!([diff("2", "2").0, diff("0", "2").0], [0, 1]);
+    desk.refuses(&["diff", &old, &new, "--reference-body", "0"], "in the target, there are 3 bodies");
+    desk.refuses(&["register", &old, &new, "--reference-body", "3", "--target-body", "0"], "there is no body 3");
+}

@@ -282,3 +282,16 @@ async fn a_kind_whose_name_was_taken_can_be_replaced_and_deleted_but_not_made_an
     desk.refuses(&["templates", "import", exported], "built-in");
     desk.refuses(&["queries", "register", "seats", "--kind", "through_hole"], "built-in");
 }
+
+#[test]
+fn a_dry_run_lists_what_would_be_renamed_and_stores_nothing() {
+    let (desk, file) = (Desk::new(), fixture("slots"));
+    desk.text(&["add", &fixture("slots-split"), &fixture("shaft")]);
+    let example = faces(feature(&desk.json(&["features", &file]), "through_slot", "depth", 11.0));
+    let dry_run = ["teach", &file, "--faces", &example, "--kind", "clamp rail", "--dry-run"];
+    let listed = desk.text(&dry_run);
+    let parts = Vec::from_iter(listed.lines().filter(|it| it.ends_with("slot")).filter_map(|it| it.split(':').next()));
+    assert!(parts.len() == 2 && parts[0] == "this file" && parts[1].contains("slots-split"), "{listed}");
+    teach_t_slot(&desk);
+    desk.refuses(&dry_run, "already");
+}

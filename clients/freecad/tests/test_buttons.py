@@ -10,7 +10,7 @@ from freecad.sidecad.export import Export, Model
 from freecad.sidecad.gateway import Gateway
 from freecad.sidecad.subject import Subject
 from PySide import QtCore, QtWidgets
-from window import ASKEW, WindowTest, cylinders, diameter_of
+from window import ASKEW, WindowTest, cylinders, diameter_of, in_next_dialog
 
 
 class Buttons(WindowTest):
@@ -97,6 +97,19 @@ class Buttons(WindowTest):
             self.assertIn("Motor mount", path.read_text(encoding="utf-8"))
         drilling = next(item for item in self.items() if "drill" in item.text(0).lower() and "Ø4.5" in item.text(0))
         self.assertEqual([diameter_of(face) for face in self.click(drilling)], [4.5] * 4)
+
+    def test_the_stock_after_a_setup_stands_where_the_part_does(self):
+        mount = self.example("motor-mount")
+        mount.Placement.Base = App.Vector(500, 0, 0)
+        self.select(mount)
+        self.press("Plan")
+        self.assertIn("this plan", self.row("Milling from flat bar 80 × 16").text(0))
+        in_next_dialog(lambda dialog: dialog.findChild(QtWidgets.QDialogButtonBox).accepted.emit())
+        self.press("Stock")
+        stock, fixture = self.document.findObjects("Mesh::Feature")
+        self.assertIn(f"Added “{fixture.Label}”", self.said())
+        self.assertAlmostEqual(stock.Mesh.Volume / mount.Shape.Volume, 1, delta=0.02)
+        self.assertLess((stock.Mesh.BoundBox.Center - mount.Shape.BoundBox.Center).Length, 0.5)
 
     def test_annotations_are_kept_in_the_document_and_follow_their_faces(self):
         body = self.plate()

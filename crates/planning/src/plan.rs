@@ -130,8 +130,10 @@ pub struct StockHistory {
 /// Triangles that come and go together, by the numbers of those operations. Zero stands for none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct StockSurface {
-    pub cut_by: u32,
+    pub added_by: u32,
     pub removed_by: u32,
+    /// The one that laid the metal bare there.
+    pub cut_by: u32,
     pub is_left_over: bool,
 }
 

@@ -20,7 +20,8 @@ pub fn of(plan: &Plan) -> Vec<StockMesh> {
 }
 
 fn history(StockHistory { mesh, surfaces }: &StockHistory) -> Vec<StockMesh> {
-    let surface = |&plan::StockSurface { cut_by, removed_by, is_left_over }| StockSurface {
+    let surface = |&plan::StockSurface { added_by, removed_by, cut_by, is_left_over }| StockSurface {
+        added_by,
         cut_by,
         removed_by,
         left_over: is_left_over,

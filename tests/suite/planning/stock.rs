@@ -1,9 +1,11 @@
 //! The stock after each set-up, and shops from before there were fixtures.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::checker::{checked, operations};
 use super::shop_without_catalogue;
+use crate::support::daemon::Daemon;
+use crate::support::wire::Protocol;
 use crate::support::{Desk, example, fixture, list, number};
 
 fn volume_of(stl: &std::path::Path) -> f64 {
@@ -67,4 +69,36 @@ fn a_shop_of_format_1_has_its_own_holder_and_the_usual_fixtures() {
         &["plan", &fixture("patterns"), "--shop", desk.write("bare.toml", old)],
         "give `holder_diameter` and `shank`",
     );
+}
+
+#[tokio::test]
+async fn the_stock_s_mesh_loses_what_each_operation_removes() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, &[]);
+    let request = json!({"request": {"modelId": daemon.upload(&example("bearing-flange")).await}, "byOperation": true});
+    let replies = daemon.over(Protocol::Json).call("PlanService/PlanWithStock", request).await.messages;
+    let pieces = Vec::from_iter(replies[1..].iter().map(|it| &it["mesh"]).filter(|it| it["isFixture"] == false));
+    let joined = |field: &str| Vec::from_iter(pieces.iter().flat_map(|piece| list(&piece[field])).map(number));
+    let (positions, corners, groups) = (joined("positions"), joined("triangles"), joined("groups"));
+    let volume_after = |operation: f64| {
+        let is_there = |group: f64| {
+            let [added, removed] =
+                ["addedBy", "removedBy"].map(|it| number(&pieces[0]["surfaces"][group as usize][it]));
+            added <= operation && (removed == 0.0 || removed > operation)
+        };
+        let point = |corner: f64| nalgebra::Vector3::from_column_slice(&positions[3 * corner as usize..][..3]);
+        let present = corners.chunks(3).zip(&groups).filter(|&(_, &group)| is_there(group));
+        present.map(|(it, _)| point(it[0]).dot(&point(it[1]).cross(&point(it[2]))) / 6.0).sum::<f64>()
+    };
+    let blank = volume_after(0.0);
+    let mut left = blank;
+    for operation in operations(&replies[0]["plan"]) {
+        left -= number(&operation["removedVolume"]);
+        assert!(
+            (volume_after(number(&operation["number"])) - left).abs() < 0.005 * blank,
+            "{}",
+            operation["description"]
+        );
+    }
+    assert!(left < 0.6 * blank);
 }

@@ -1,9 +1,12 @@
 //! Approved plans, and the plans that start from them.
 
+use serde_json::json;
+
 use super::checker::{checked, operations};
 use super::{annotated, blind_holes, has_warning, route};
 use crate::support::daemon::Daemon;
 use crate::support::daemon::proto::DeleteModelRequest;
+use crate::support::wire::Protocol;
 use crate::support::{Desk, example, fixture};
 
 #[test]
@@ -49,4 +52,40 @@ async fn a_deleted_model_takes_its_plan_with_it() {
     desk.text(&["plan", &file, "--approve", "--server", &daemon.url]);
     daemon.models().delete_model(DeleteModelRequest { model_id: daemon.upload(&file).await }).await.unwrap();
     desk.refuses(&["approved", &file, "--server", &daemon.url], "no approved plan");
+}
+
+#[test]
+fn an_approved_plan_gives_its_documents_as_they_were() {
+    let (desk, file) = (Desk::new(), example("drive-shaft"));
+    desk.text(&["plan", &file, "-n", "9", "--time-limit", "0.5", "--approve", "--html", "then.html"]);
+    desk.text(&["annotate", &file, "material: brass"]);
+    desk.text(&["approved", &file, "--html", "now.html"]);
+    let [then, now] = ["then.html", "now.html"].map(|name| std::fs::read_to_string(desk.path(name)).unwrap());
+    assert!(then == now && now.contains("data:image/png"));
+}
+
+#[tokio::test]
+async fn a_fingerprint_holds_a_call_to_the_plan_that_was_seen() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, &[]);
+    let (wire, model) = (daemon.over(Protocol::Json), daemon.upload(&example("drive-shaft")).await);
+    let request = json!({"modelId": model, "timeLimit": 0.2});
+    let plan = wire.call("PlanService/Plan", request.clone()).await.reply();
+    let again = |quantity: u32| json!({"modelId": model, "timeLimit": 0.2, "quantity": quantity, "fingerprint": plan["fingerprint"]});
+    assert_eq!(wire.call("PlanService/Plan", again(0)).await.reply(), plan);
+    assert_eq!(wire.call("PlanService/Plan", again(2)).await.reason, "CONFLICT");
+
+    let brass = json!({"modelId": model, "annotations": [{"material": "brass"}]});
+    wire.call("AnnotationService/SetAnnotations", brass).await.reply();
+    assert_eq!(
+        wire.call("PlanService/ApprovePlan", json!({"plan": plan, "request": request})).await.reason,
+        "CONFLICT"
+    );
+
+    // Without its request a plan is taken as it comes, but for the pages in it.
+    let mut forged = plan.clone();
+    forged["traveller"] = "<script>".into();
+    wire.call("PlanService/ApprovePlan", json!({"plan": forged})).await.reply();
+    let sheets = wire.call("PlanService/GetApprovedPlan", json!({"modelId": model, "traveller": true})).await;
+    assert_eq!(sheets.reason, "NOT_POSSIBLE");
 }

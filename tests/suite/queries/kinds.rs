@@ -213,6 +213,7 @@ async fn a_daemon_follows_every_change_and_refuses_a_stale_one() {
         daemon.recognise(&id).await.unwrap().features.iter().filter(|feature| feature.kind == "seat").count()
     };
     let save = |text: &str, revision| SaveQueryRequest {
+        kind: None,
         name: "seats".into(),
         query: Some(QuerySource { form: Some(Form::Text(text.into())), ..Default::default() }),
         replace: false,

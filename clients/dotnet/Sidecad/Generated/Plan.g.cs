@@ -626,12 +626,14 @@ namespace Sidecad.V1
     /// <summary>Triangles of the stock that come and go together.</summary>
     public sealed class StockSurface
     {
-        /// <summary>The number of the operation that lays them bare; 0 if the blank has them.</summary>
-        public uint CutBy { get; set; }
+        /// <summary>The number of the operation after which they are first there; 0 if the blank has them.</summary>
+        public uint AddedBy { get; set; }
         /// <summary>The number of the operation that takes them away; 0 if they stay.</summary>
         public uint RemovedBy { get; set; }
         /// <summary>Whether they stay, and are on one of `PlanSimulation.leftovers`.</summary>
         public bool LeftOver { get; set; }
+        /// <summary>The number of the operation that laid the metal bare there; 0 for the blank's own surface.</summary>
+        public uint CutBy { get; set; }
     }
 
     /// <summary>A plan that a planner has approved.</summary>

@@ -1,17 +1,26 @@
 """The buttons."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtWidgets
 
-from . import Refusal, annotations, comparing, dialogs, features, icon, planning, searching
+from . import (
+    Refusal,
+    annotations,
+    comparing,
+    dialogs,
+    features,
+    icon,
+    planning,
+    searching,
+    stock,
+)
 from .export import Export, Model
 from .gateway import Gateway, Json
-from .panel import Actions
 from .report import Report, Row, Units, count, words
 from .session import session
 from .subject import Subject, selected, visible
@@ -48,34 +57,64 @@ def plan() -> None:
     _plan(subject, subject.selected_faces())
 
 
-def _plan(subject: Subject, faces: list[int], documents: dict[str, Path] | None = None) -> None:
-    """`documents` says where to save each, by its field in the reply."""
-    options, paths = dialogs.plan_options(), documents or {}
+def _plan(subject: Subject, faces: list[int]) -> None:
+    options, units = dialogs.plan_options(), Units()
 
-    def work(gateway: Gateway, model: Model) -> Report:
-        request: Json = {"modelId": model.annotate().id, "body": model.body_of(faces), **dict.fromkeys(paths, True)}
-        reply = gateway.call("PlanService/Plan", **request, **options)
-        for document, path in paths.items():
+    def work(gateway: Gateway, exports: list[Export]) -> _Planned:
+        model = Model(gateway, exports[0])
+        request: Json = {"modelId": model.annotate().id, "body": model.body_of(faces), **options}
+        reply = gateway.call("PlanService/Plan", **request)
+        request["fingerprint"] = reply.get("fingerprint")
+        return _Planned(subject, faces, request, planning.report(reply, model, units.inches), stock.setups(reply))
+
+    session().start(f"Planning {subject.label}", [subject], work, _Planned.show)
+
+
+@dataclass
+class _Planned:
+    """The plan in the panel. What its buttons save or add is that plan's, or else they fail."""
+
+    subject: Subject
+    faces: list[int]
+    request: Json
+    report: Report
+    setups: dict[str, int]
+
+    def show(self, *notes: str) -> None:
+        actions = {
+            "Options…": self._change_options,
+            "Set-up sheets…": lambda: self._save("traveller", "Save the set-up sheets", "setup-sheets.html"),
+            "Estimate…": lambda: self._save("estimate", "Save the estimate", "estimate.html"),
+        }
+        if self.setups:
+            actions["Stock…"] = self._add_stock
+        session().show(replace(self.report, notes=[*notes, *self.report.notes]), self.subject, actions)
+
+    def _change_options(self) -> None:
+        if dialogs.edit_plan_options():
+            _plan(self.subject, self.faces)
+
+    def _save(self, document: str, title: str, name: str) -> None:
+        if not (path := QtWidgets.QFileDialog.getSaveFileName(Gui.getMainWindow(), title, name, "*.html")[0]):
+            return
+
+        def work(gateway: Gateway, _: list[Export]) -> None:
+            text = gateway.call("PlanService/Plan", **self.request, **{document: True})[document]
             try:
-                path.write_text(reply[document], encoding="utf-8")
+                Path(path).write_text(text, encoding="utf-8")
             except OSError as error:
                 raise Refusal(f"{path} cannot be written: {error.strerror}") from error
-        return planning.report(reply, model)
 
-    def change_options() -> None:
-        if dialogs.edit_plan_options():
-            _plan(subject, faces)
+        session().start(f"Writing {name}", [self.subject], work, lambda _: self.show())
 
-    def save(document: str, title: str, name: str) -> None:
-        if path := QtWidgets.QFileDialog.getSaveFileName(Gui.getMainWindow(), title, name, "*.html")[0]:
-            _plan(subject, faces, {document: Path(path)})
-
-    actions: Actions = {
-        "Options…": change_options,
-        "Set-up sheets…": lambda: save("traveller", "Save the set-up sheets", "setup-sheets.html"),
-        "Estimate…": lambda: save("estimate", "Save the estimate", "estimate.html"),
-    }
-    _ask("Planning", subject, work, actions)
+    def _add_stock(self) -> None:
+        if setup := dialogs.setup(self.setups):
+            session().start(
+                f"Cutting the stock of {self.subject.label}",
+                [self.subject],
+                lambda gateway, _: stock.fetch(gateway, self.request, setup),
+                lambda meshes: self.show(*(f"Added “{it}”." for it in stock.add(self.subject, meshes, setup))),
+            )
 
 
 def plan_options() -> None:
@@ -132,14 +171,12 @@ def clear_colours() -> None:
     session().clear_colours()
 
 
-def _ask(
-    doing: str, subject: Subject, work: Callable[[Gateway, Model], Report], actions: Actions | None = None
-) -> None:
+def _ask(doing: str, subject: Subject, work: Callable[[Gateway, Model], Report]) -> None:
     session().start(
         f"{doing} {subject.label}",
         [subject],
         lambda gateway, exports: work(gateway, Model(gateway, exports[0])),
-        lambda report: session().show(report, subject, actions),
+        lambda report: session().show(report, subject),
     )
 
 

@@ -63,6 +63,12 @@ def edit_plan_options() -> bool:
     return bool(_ask("Plan options", {"Parts in the batch": quantity, "Material": material, "Shop": shop}, answer))
 
 
+def setup(numbers: dict[str, int]) -> int | None:
+    choice = QtWidgets.QComboBox()
+    choice.addItems(list(numbers))
+    return _ask("Put the stock into the document", {"After set-up": choice}, lambda: numbers[choice.currentText()])
+
+
 def _choices(usual: list[str]) -> QtWidgets.QComboBox:
     box = QtWidgets.QComboBox(editable=True)
     # Completion ignores case, and would turn a shaft's h7 into a hole's H7.

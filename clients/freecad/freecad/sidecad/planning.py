@@ -14,16 +14,17 @@ def holder_of(step: Json) -> str:
     return f"{number(step['stickOut'], 1)} mm out of the {step['holder']}" if step.get("holder") else ""
 
 
-def other_route(route: Json, currency: str) -> Row:
+def route_row(route: Json, currency: str) -> Row:
     price = ""
     if (cost := route.get("cost")) is not None:
         price = f"{cost:.2f} {currency}" if route["replayed"] else f"about {cost:.0f} {currency}"
+    price += ", this plan" * route["chosen"]
     name = " from ".join(filter(None, [route["process"], route["stock"]]))
     words = sentence(f"{name}: {', but '.join(filter(None, [price, route['objection']]))}")
     return Row(words, tip=words)
 
 
-def report(plan: Json, model: Model) -> Report:
+def report(plan: Json, model: Model, inches: bool) -> Report:
     rows, colours = [], cycle(SETUP_COLOURS)
     if unmade := [Row(sentence(item["cause"]), "", model.faces(item["faces"])) for item in plan["unmade"]]:
         rows.append(Row(f"Not made ({len(unmade)})", colour=WARNING, children=unmade, expanded=True))
@@ -45,13 +46,14 @@ def report(plan: Json, model: Model) -> Report:
     rows += setups
     if warnings := [Row(sentence(item["message"]), "", model.faces(item["faces"])) for item in plan["warnings"]]:
         rows.append(Row(f"To look at ({len(warnings)})", children=warnings, expanded=True))
-    if others := [other_route(route, plan["currency"]) for route in plan["routes"] if not route["chosen"]]:
-        rows.append(Row(f"Other routes ({len(others)})", children=others))
+    if routes := [route_row(route, plan["currency"]) for route in plan["routes"]]:
+        rows.append(Row(f"Routes ({len(routes)})", children=routes, expanded=True))
 
     stock, quantity = plan["stock"], plan["quantity"]
     material = plan.get("givenMaterial") or plan["material"]
+    title = f"{stock['titleInInches']} (in)" if inches and stock.get("titleInInches") else f"{stock['title']} (mm)"
     summary = (
-        f"{quantity} × {material}, from {stock['title']} (mm).\n"
+        f"{quantity} × {material}, from {title}.\n"
         f"{count(sum(len(setup.children) for setup in setups), 'operation')}, {number(plan['minutes'], 1)} min, "
         f"{plan['cost']:.2f} {plan['currency']} for the batch."
     )

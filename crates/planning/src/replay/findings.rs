@@ -1,5 +1,7 @@
 //! What a replay shows, as a plan says it: what is left over, what is gouged, what collides, and what is not held.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashSet;
 use sidecad_base::units::number;
 use sidecad_brep::geometry::{Point, Vector};
@@ -43,7 +45,7 @@ pub enum Leftover {
 }
 
 impl Replayer<'_> {
-    pub(super) fn nodes_of(&self, lump: &Lump) -> HashSet<NodeId> {
+    pub(super) fn nodes_of(&self, lump: &Lump) -> BTreeSet<NodeId> {
         lump.faces.iter().map(|&face| self.job.part.work.body.graph.node_of[face]).collect()
     }
 
@@ -82,7 +84,7 @@ impl Replayer<'_> {
         if let Some(thread) = &cut.thread {
             points.all(|point| is_on_own(point, thread.pitch))
         } else if cut.shape == Shape::Lettering {
-            self.nodes_of(lump).is_subset(&own)
+            self.nodes_of(lump).iter().all(|node| own.contains(node))
         } else if matches!(cut.shape, Shape::Chamfer | Shape::Surface) && candidate.depth == 0.0 {
             let length = candidate.size.unwrap_or_default().max(RUN_OUT_DEPTH);
             points.all(|point| is_on_own(point, RUN_OUT_DEPTH) && (point - lump.centre).norm() < length)

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use foldhash::HashSet;
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::model::{FaceId, Mesh};
-use sidecad_space::{Chips, Facets, Layout, Stock, Sweep, UNTOUCHED};
+use sidecad_space::{Chips, Facets, Layout, Stock, Sweep};
 
-use super::history::{Chronicle, LEFT_OVER};
+use super::history::Chronicle;
 use super::{Done, Replay};
 use crate::Models;
 use crate::part::FinishedPart;
@@ -46,7 +46,7 @@ impl Record {
         let mut chronicle = (wanted == Models::ByOperation).then(Chronicle::default);
         let mut note = |number: u32, stock: &Stock| {
             if let Some(chronicle) = &mut chronicle {
-                chronicle.note(number, &stock.mesh_by(|_| UNTOUCHED));
+                chronicle.note(number, stock);
             }
         };
         note(0, &stock);
@@ -65,8 +65,7 @@ impl Record {
             setup.model = Some(Arc::new(StockModel { stock: stock.mesh(&earlier), fixture }));
         }
         if let Some(mut chronicle) = chronicle {
-            // These are the last triangles again, so only their marks change.
-            chronicle.note(0, &with_leftovers(&stock, plan, part));
+            mark_leftovers(&mut chronicle, &stock, plan, part);
             plan.history = Some(Arc::new(chronicle.finish()));
         }
         Ok(())
@@ -74,7 +73,7 @@ impl Record {
 }
 
 /// Only the lumps that the plan lists are marked, and so no edge that is broken by hand.
-fn with_leftovers(stock: &Stock, plan: &Plan, part: &FinishedPart) -> Mesh {
+fn mark_leftovers(chronicle: &mut Chronicle, stock: &Stock, plan: &Plan, part: &FinishedPart) {
     let (facets, lumps) = (part.work.facets(), &plan.simulation.leftovers);
     let listed = HashSet::from_iter(lumps.iter().flat_map(|lump| &lump.faces));
     let is_left_over = |point| {
@@ -82,7 +81,9 @@ fn with_leftovers(stock: &Stock, plan: &Plan, part: &FinishedPart) -> Mesh {
             distance > STANDS_OFF + facets.tolerance && listed.contains(&part.work.body.faces[face].origin.entity)
         })
     };
-    stock.mesh_by(|point| if !lumps.is_empty() && is_left_over(point) { LEFT_OVER } else { UNTOUCHED })
+    if !lumps.is_empty() {
+        chronicle.mark_leftovers(stock, is_left_over);
+    }
 }
 
 fn joined(mut first: Mesh, second: Mesh) -> Mesh {

@@ -33,12 +33,12 @@ impl Stock {
     }
 
     /// The same, with each triangle's face chosen by a point that is exactly on the stock there.
-    pub fn mesh_by(&self, face_at: impl Fn(Point) -> FaceId) -> Mesh {
+    pub fn mesh_by(&self, mut face_at: impl FnMut(Point) -> FaceId) -> Mesh {
         self.meshed(|line, along, _| face_at(self.grid.point(line, along)))
     }
 
     /// `face_at` is given a line, where it crosses the surface, and which way along it the air is.
-    fn meshed(&self, face_at: impl Fn(Line, f64, f64) -> FaceId) -> Mesh {
+    fn meshed(&self, mut face_at: impl FnMut(Line, f64, f64) -> FaceId) -> Mesh {
         let is_solid = self.solid_nodes();
         let counts = self.grid.counts;
         let mut mesh = Mesh { watertight: true, ..Mesh::default() };

@@ -10,7 +10,7 @@ import { capital, joined } from "../../words";
 import { operationsOf } from "./figures";
 import { colourOf, type Selection, select } from "./selection";
 
-const FIXTURE = "#7896af";
+const FIXTURE = "#857d70";
 const HIDDEN: Look = { colour: STOCK, state: "hidden" };
 
 /** One shape of several meshes, with `faceOf` naming each triangle's face. */
@@ -53,13 +53,13 @@ export function Stock({ plan, messages, selection }: Props) {
   const layers = useMemo((): Layer[] => {
     if (!models || !plan) return [];
     const now = operation?.number ?? 0;
-    const isDone = models.surfaces.every(({ cutBy }) => cutBy <= now);
+    const isDone = models.surfaces.every(({ addedBy }) => addedBy <= now);
     const colours = new Map(
       plan.setups.flatMap((each) => each.operations.map(({ number }) => [number, colourOf(plan, each)] as const)),
     );
     const paint = (face: string): Look => {
-      const { cutBy = 0, removedBy = 0, leftOver } = models.surfaces[Number(face)] ?? {};
-      if (cutBy > now || (removedBy > 0 && removedBy <= now)) return HIDDEN;
+      const { addedBy = 0, cutBy = 0, removedBy = 0, leftOver } = models.surfaces[Number(face)] ?? {};
+      if (addedBy > now || (removedBy > 0 && removedBy <= now)) return HIDDEN;
       if (leftOver && isDone) return { colour: RED, state: "lit" };
       return { colour: cutBy > 0 && cutBy === selection.operation?.number ? SELECTED : (colours.get(cutBy) ?? STOCK) };
     };
