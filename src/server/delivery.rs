@@ -21,8 +21,8 @@ const SLICE: usize = 64 << 10;
 /// and asks for more only when it has used up much of that, so for minutes a steady reader looks like one that has stopped.
 const LISTINGS: [&str; 3] = [
     "/sidecad.v1.CompareService/CompareMany",
-    "/sidecad.v1.TemplateService/PreviewTeach",
     "/sidecad.v1.QueryService/QueryLibrary",
+    "/sidecad.v1.TemplateService/PreviewTeach",
 ];
 /// How many times as long a listing may go unread. It is worked out as it is read, and so holds little meanwhile.
 const LISTING_LENIENCE: u32 = 20;

@@ -24,8 +24,8 @@ impl TemplateService for Handlers {
 
     async fn preview_teach(&self, request: Request<PreviewTeachRequest>) -> Reply<Self::PreviewTeachStream> {
         let request = request.into_inner().request.unwrap_or_default();
-        let replace = request.replace || request.revision.is_some();
-        let previews = self.service.clone().preview_teaching(request.try_into()?, replace).await?;
+        let (replace, revision) = (request.replace, request.revision);
+        let previews = self.service.clone().preview_teaching(request.try_into()?, replace, revision).await?;
         let has_news = |it: &Preview| std::future::ready(!it.renamings.as_ref().is_ok_and(Vec::is_empty));
         Ok(Response::new(Box::pin(previews.try_filter(has_news).map_ok(Into::into).map_err(Status::from))))
     }

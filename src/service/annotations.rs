@@ -91,6 +91,11 @@ impl Service {
         self.requirements_under(id, model, body, &version).await
     }
 
+    /// The stored annotations alone.
+    pub async fn layer(&self, id: ModelId) -> Result<Arc<Layer>> {
+        Ok(self.stored_layer(id).await?.layer)
+    }
+
     pub async fn annotations(&self, id: ModelId) -> Result<Annotated> {
         let model = self.model(id).await?;
         self.annotated(id, model, self.stored_layer(id).await?).await
@@ -144,6 +149,9 @@ impl Service {
     pub async fn clear_annotations(&self, id: ModelId, unwanted: Unwanted, revision: Option<u64>) -> Result<Annotated> {
         let Unwanted { on, whole, topics, texts } = unwanted;
         let model = self.model(id).await?;
+        if let Some(Scope::Body(body)) = whole {
+            Self::bodies(&model, Some(body as u32))?;
+        }
         let features = self.named_features(id, std::slice::from_ref(&on)).await?;
         let searched = model.clone();
         let find = move |cancel: &Cancel| {

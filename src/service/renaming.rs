@@ -6,8 +6,8 @@ use futures_util::{Stream, StreamExt, TryStreamExt, future, stream};
 use sidecad_base::units::Units;
 use sidecad_features::{Feature, Options, Template};
 
-use super::{Result, Service, TeachParams};
-use crate::store::ModelId;
+use super::{RecogniseParams, Result, Service, TeachParams};
+use crate::store::{ModelId, StoreError};
 
 /// How many parts are worked on ahead of the reader.
 const AHEAD: usize = 4;
@@ -34,9 +34,16 @@ impl Service {
         self: Arc<Self>,
         params: TeachParams,
         replace: bool,
+        revision: Option<u64>,
     ) -> Result<impl Stream<Item = Result<Preview>> + Send + 'static> {
         let (id, template) = (params.model, Arc::new(self.learn(params).await?));
-        self.check_template(&template, replace).await?;
+        self.check_template(&template, replace || revision.is_some()).await?;
+        if let Some(revision) = revision {
+            let stored = self.templates().await?.into_iter().find(|(own, _)| own.kind == template.kind);
+            if stored.map_or(0, |(_, present)| present) != revision {
+                return Err(StoreError::Conflict(template.kind.clone()).into());
+            }
+        }
         let own = (0..self.model(id).await?.bodies.len()).map(move |body| Ok((id, body, String::new())));
         let listed =
             self.clone().each_part(Default::default()).try_filter(move |it| future::ready(it.part.model != id));
@@ -57,7 +64,8 @@ impl Service {
     /// With the body's product.
     async fn renamings(&self, id: ModelId, index: usize, template: Arc<Template>) -> Result<(String, Vec<Renaming>)> {
         let inputs = self.recognition_inputs(id, Options::default()).await?;
-        let before = self.recognise_without_queries(&inputs, index).await?;
+        let present = RecogniseParams { model: id, options: inputs.options, body: Some(index as u32) };
+        let (_, before) = self.recognise(present).await?.bodies.swap_remove(0);
         let compare = self.workers.run(move |cancel| {
             let (model, kind) = (&inputs.model, &template.kind);
             let others = inputs.definitions.templates.iter().filter(|other| other.kind != *kind);

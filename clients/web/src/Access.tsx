@@ -2,6 +2,7 @@ import { call, codeOf } from "./api/gateway";
 import { replies, useAction, useCall } from "./api/hooks";
 import type { GetCallerResponse } from "./api/protocol";
 import { isRemembered, keepToken, token } from "./api/token";
+import { isSending } from "./intake/batches";
 import { forgetAll } from "./kept";
 import { go, useProject } from "./place";
 import { Field, submitted } from "./ui/controls";
@@ -37,6 +38,8 @@ export function Access() {
     { reads: true },
   );
   const signOut = () => {
+    const unsent = isSending() ? "Some files are not sent yet, and will not be. " : "";
+    if (!confirm(`${unsent}Signing out forgets this tab's unsaved queries and edits of plans. Sign out?`)) return;
     keepToken("", false);
     go({ project: undefined });
     forgetAll();
@@ -71,7 +74,7 @@ export function Access() {
           {!caller && "Ask this server's administrator for a token."}
           {caller &&
             (caller.accessControl
-              ? `You are ${caller.name}, and may ${roles?.join(", ")}.`
+              ? `You are ${caller.name.replace(/^token:.*\/|^oidc:/, "")}, and may ${roles?.join(", ")}.`
               : "This server needs no token.")}
         </p>
         {signingIn.isPending && <Busy>Signing in</Busy>}

@@ -9,10 +9,14 @@ import { FEATURES, VIEWS, type View } from "./views/all";
 import { Library } from "./views/library/Library";
 import { joined } from "./words";
 
+let firstClicked: Element | null = null;
+
 /** The second click of a double one would do the thing again, or press whatever has come to stand in its place. */
 function ignoreSecondClick(event: MouseEvent): void {
-  const button = (event.target as Element).closest("button");
-  if (event.detail < 2 || !button || button.closest(".repeats, .react-flow")) return;
+  const control = (event.target as Element).closest("button, a, summary, label");
+  if (event.detail === 1) firstClicked = control;
+  if (event.detail < 2 || !control || control.closest(".repeats, .react-flow")) return;
+  if (control === firstClicked && !control.matches("button")) return;
   event.preventDefault();
   event.stopPropagation();
 }

@@ -2,11 +2,12 @@
 import { useEffect } from "react";
 import { Access } from "./Access";
 import { call } from "./api/gateway";
-import { useAction, useCall } from "./api/hooks";
+import { useAction, useCall, useModel } from "./api/hooks";
 import { openFiles } from "./intake/batches";
 import { placeOf, type Subject, useParts, useTitle } from "./part";
 import { go, Link } from "./place";
 import mark from "./style/mark.svg";
+import { BodyChooser } from "./ui/BodyChooser";
 import { FileButton, Segments } from "./ui/controls";
 import { Progress } from "./ui/Progress";
 import { VIEWS, type View } from "./views/all";
@@ -46,7 +47,7 @@ export function Bar({ part, view }: { part?: Subject; view: View }) {
 }
 
 function Crumbs({ part, view }: { part: Subject; view: View }) {
-  const { several, names } = useParts(part.model);
+  const { several } = useParts(part.model);
   const title = useTitle(part);
   useEffect(() => {
     document.title = joined([title, view.label, "sidecad"]);
@@ -57,14 +58,7 @@ function Crumbs({ part, view }: { part: Subject; view: View }) {
   return (
     <>
       <Link to={{ ...placeOf(part), body: undefined, view: "assembly" }}>{file}</Link>
-      <select aria-label="Body" value={part.body ?? ""} onChange={({ target }) => choose(target.value)}>
-        <option value="">The whole assembly</option>
-        {[...names].map(([body, name]) => (
-          <option key={body} value={body}>
-            {name}
-          </option>
-        ))}
-      </select>
+      <BodyChooser of={part} label="Body" onChoose={choose} />
     </>
   );
 }
@@ -83,10 +77,12 @@ function Tabs({ part, view }: { part: Subject; view: View }) {
 }
 
 /** Opening a file does not put it in the library, where others would find it. */
-function Shelving({ model: modelId, name }: Subject) {
+function Shelving({ model: modelId, body, name }: Subject) {
+  const bodyCount = useModel(modelId)?.bodyCount ?? 1;
   const listed = useCall("LibraryService/ListParts", { filter: { modelId, text: name }, pageSize: 1000 }).data;
   const adding = useAction(() => call("LibraryService/AddParts", { modelId, name }));
-  if (!listed || listed.parts.some((part) => part.name === name)) return null;
+  const own = listed?.parts.filter((part) => part.name === name && part.body === (body ?? part.body));
+  if (!own || listed?.nextPageToken || own.length >= (body === undefined ? bodyCount : 1)) return null;
   return (
     <>
       <Progress of={adding} doing="Adding it" />

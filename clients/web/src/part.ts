@@ -33,10 +33,13 @@ export function useParts(model: string) {
     lasting: true,
   });
   const parts = listing.data?.parts;
-  const names = useMemo(
-    () => new Map(parts?.flatMap((part) => part.bodies.map((body) => [body, bodyName(part, body)] as const))),
-    [parts],
-  );
+  const names = useMemo(() => {
+    const all = parts?.flatMap((part) => part.bodies.map((body) => ({ body, name: bodyName(part, body) }))) ?? [];
+    const namesakes = Map.groupBy(all, ({ name }) => name);
+    return new Map(
+      all.map(({ body, name }) => [body, namesakes.get(name)?.length === 1 ? name : `${name}, body ${body}`]),
+    );
+  }, [parts]);
   return { several, listing, names };
 }
 

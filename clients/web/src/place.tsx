@@ -11,8 +11,9 @@ const LASTING = ["project", "units"];
 /** What the user has set for a model, and for one of its bodies. It goes with them to every view, and waits for them. */
 const SETTINGS = [
   { of: ["model"], names: ["k", "convention", "angles", "deductions", "r2000"] },
-  { of: ["model"], names: ["quantity", "shop", "seconds", "reuse", "down", "sharp"] },
-  { of: ["model", "body"], names: ["plan", "route", "edits"] },
+  { of: ["model"], names: ["quantity", "shop", "seconds", "down", "sharp"] },
+  { of: ["model"], names: ["target", "targetBody", "targetName", "length", "angle", "unmoved"] },
+  { of: ["model", "body"], names: ["plan", "revising", "reuse", "route", "edits", "faces"] },
 ];
 
 export const projectOf = ({ project }: Place): string => project || "default";
@@ -55,6 +56,22 @@ export function amend(changes: Place): void {
   history.replaceState(null, "", address({ ...here(), ...changes }));
   keepSettings();
   dispatchEvent(new PopStateEvent("popstate"));
+}
+
+/** For work that ends later: changes some of this part's settings, wherever the user has gone by then. */
+export function amendLater(): (changes: Place) => void {
+  const then = here();
+  return (changes) => {
+    for (const group of SETTINGS) {
+      const own = picked(
+        changes,
+        group.names.filter((name) => name in changes),
+      );
+      const key = keyOf(then, group);
+      if (key === keyOf(here(), group)) amend(own);
+      else keep(key, { ...kept<Place>(key), ...own });
+    }
+  };
 }
 
 /** Shows a body in this view, with what was set for it, and leaves no step in the history. */

@@ -1,5 +1,5 @@
 // Figures and names as people read them.
-import type { Unit, Vector3 } from "./api/protocol";
+import type { PartClass, Unit, Vector3 } from "./api/protocol";
 import { usePlace } from "./place";
 
 /** A number with at most this many decimals. */
@@ -95,3 +95,8 @@ export function hasWords(typed: string, texts: string[]): boolean {
     .split(/\s+/)
     .every((word) => all.includes(word));
 }
+
+export const classOf = (partClass: PartClass): string => capital(plain(partClass, "PART_CLASS_").replace(" ", "-"));
+
+/** The name that the daemon makes of one that was typed. */
+export const identifier = (typed: string): string => typed.toLowerCase().replace(/[\s-]+/g, "_");

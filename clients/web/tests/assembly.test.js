@@ -75,9 +75,12 @@ test("two parts of one file are compared, and not their files", async (t) => {
   await link(page, "List the changes").click();
   await page.getByText("Not comparable").waitFor();
   assert.equal(await fact(page, "Target").textContent(), "jig-a - spacer");
-  await page.getByLabel("Body of the target").selectOption("base block");
+  await link(page, "Features").click();
+  await link(page, "Compare").click();
+  await page.getByLabel("Body", { exact: true }).selectOption("sensor angle");
+  await page.getByLabel("Body of the target").selectOption("sensor angle");
   await page.getByRole("heading", { name: "No changes" }).waitFor();
-  assert.match(await downloaded(page, "Download report"), /jig-a - base block/);
+  assert.match(await downloaded(page, "Download report"), /jig-a - sensor angle/);
 });
 
 test("a moved instance is lit, and its twin is not", async (t) => {

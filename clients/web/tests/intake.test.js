@@ -32,7 +32,7 @@ test("each batch keeps its account, and one that is cut off can be sent again", 
   await send(page, file("a.step"), file("b.step"), file("c.step"));
   await page.getByText("0 added, 3 not taken").waitFor();
   await page.getByText("Could not take “c.step”: Not sent").waitFor();
-  await button(page, "Send again").last().click();
+  await button(page, "Send again").first().click();
   await page.getByText("2 added, 1 there already").waitFor();
   await page.getByText("Could not take “first.step”").waitFor();
 });

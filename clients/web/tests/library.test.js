@@ -61,8 +61,12 @@ test("picked faces are found again, and taught as a feature", async (t) => {
   await page.locator(".row", { hasText: "1 × rectangular pocket" }).first().waitFor();
   assert.deepEqual((await daemon.call("TemplateService/ListTemplates", {})).templates, []);
   await button(page, "Teach").dblclick();
+  await link(page, "See this part's features").waitFor();
   assert.equal(await page.getByRole("alert").count(), 0);
-  await page.getByRole("link", { name: "See this part's features" }).click();
+  await link(page, "Similar").click();
+  await link(page, "Regions").click();
+  await page.getByText("9 faces picked").waitFor();
+  await link(page, "Features").click();
   await button(page, /Cable pocket/).waitFor();
 });
 

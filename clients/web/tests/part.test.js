@@ -152,8 +152,8 @@ test("a revision from another coordinate system is lined up, and its changes are
   await page.getByLabel("Open…").setInputFiles(example("motor-mount-b"));
   await button(page, /Pocket 44 × 30/).waitFor();
   assert.deepEqual(await page.locator(".row").allTextContents(), [
-    "ΔCounterbore hole Ø24counterbore diameter 38.1 → 40Ø24, depth 16, counterbore depth 3, counterbore Ø38.1",
-    "ΔPocket 44 × 30depth 10 → 12length 44, width 30, depth 10, corner radius 5",
+    "ΔCounterbore hole Ø24counterbore diameter 38.1 → 40was Ø24, depth 16, counterbore depth 3, counterbore Ø38.1",
+    "ΔPocket 44 × 30depth 10 → 12was length 44, width 30, depth 10, corner radius 5",
     "+Blind hole Ø6addedØ6, depth 9, point angle 118°× 2",
     "−Blind hole Ø5removedØ5, depth 12, point angle 118°",
   ]);
@@ -213,10 +213,10 @@ test("a DXF is for the K-factor that was just typed, which stays through other v
   await page.getByLabel("K-factor").fill("0,25");
   const saved = downloaded(page, "Download DXF");
   await unfolding.reached;
+  await link(page, "Features").click();
   unfolding.release();
   assert.equal(await saved, (await daemon.call("SheetService/Unfold", { modelId: model, kFactor: 0.25 })).dxf);
 
-  await link(page, "Features").click();
   await link(page, "Library").click();
   await button(page, "All files").click();
   await link(page, /sensor-bracket|part\.step/)

@@ -118,9 +118,9 @@ test("a plan that a colleague has outdated is neither downloaded nor approved", 
     await settled(page);
     await daemon.call("AnnotationService/SetAnnotations", { modelId, annotations: [{ material }] });
     await button(page, action).click();
-    await page.getByRole("alert").getByText("no longer the plan").last().waitFor();
     await fact(page, "Stock").getByText(material).waitFor();
   }
+  assert.equal(await page.getByRole("alert").filter({ hasText: "no longer the plan" }).count(), 2);
   await assert.rejects(daemon.call("PlanService/GetApprovedPlan", { modelId }), /no approved plan/);
 });
 
@@ -141,6 +141,7 @@ test("an approved plan opens as it was, with its documents, whatever has changed
   const later = await open(t, { view: "plan", model: modelId });
   assert.equal(await fact(later, "Cost of 25").textContent(), cost);
   assert.equal(await downloaded(later, "Set-up sheets"), sheets);
+  await later.getByText("out of date: the shop changed").waitFor();
   await button(later, "Revise it").click();
   await fact(later, "Cost of 25").getByText("USD").waitFor();
   await later.getByText(`Another plan is the approved one: 25 for ${cost}`).waitFor();
@@ -155,10 +156,15 @@ test("a reused plan is approved with its changed steps and warnings as they were
   await settled(page);
   const shown = () => page.locator(".operation, .notice.warning summary").allTextContents();
   const before = await shown();
-  assert.deepEqual(new Set(before.map((row) => row.includes("reused"))), new Set([true, false]));
+  assert.deepEqual(
+    new Set((await operation(page, /Drill/).allTextContents()).map((row) => row.includes("reused"))),
+    new Set([true, false]),
+  );
   await button(page, "Approve").click();
   await page.getByRole("heading", { name: "Approved plan" }).waitFor();
   assert.deepEqual(await shown(), before);
+  await button(page, "Stock").click();
+  await page.getByRole("slider").waitFor();
   await link(page, /alike/).click();
   await page.getByText("It was approved without its documents").waitFor();
   await daemon.call("PlanService/DeleteApprovedPlan", { modelId: model });
@@ -240,4 +246,43 @@ test("edits are priced, stay with their operations, and can be taken back", asyn
   await operation(page, /Ream/).waitFor();
   await operation(page, /Finish pocket.*7\.5 min a part/).waitFor();
   await daemon.call("AnnotationService/ClearAnnotations", { modelId: model });
+});
+
+test("a revision is the approved plan with its edits, which can be taken back and are not lost", async (t) => {
+  const modelId = await daemon.upload(example("sensor-bracket"));
+  const page = await open(t, { view: "plan", model: modelId, quantity: 30, k: 0.3 });
+  await operation(page, "Inspect").click();
+  await set(page, "Minutes for each part", "3");
+  await operation(page, /Inspect.*edited/).waitFor();
+  await settled(page);
+  const rows = await page.locator(".routing .row").allTextContents();
+  await button(page, "Approve").click();
+  await button(page, "New plan").click();
+  await settled(page);
+  assert.equal(await page.getByLabel("Edits").count(), 0);
+
+  const other = await open(t, { view: "flat", model: modelId });
+  await other.getByText("the approved plan's bend allowances").waitFor();
+  await other.getByText("K 0.3").first().waitFor();
+  await link(other, "Plan").click();
+  await annotate(other, "ISO 2768-m");
+  await other.getByRole("heading", { name: "Revised plan" }).waitFor();
+  await button(other, /^Clear/).click();
+  await eventually(async () => assert.deepEqual(await other.locator(".routing .row").allTextContents(), rows));
+  await button(other, "Take back").dblclick();
+  await button(other, "Open it").click();
+  other.agrees = false;
+  await button(other, "Revise it").click();
+  await button(other, "Back to your draft").click();
+  await settled(other);
+  assert.equal(await operation(other, /edited/).count(), 0);
+});
+
+test("an approval that fails after the user has gone on is told", async (t) => {
+  const page = await open(t, { view: "plan", model: await daemon.upload(example("drive-shaft")) });
+  const approval = await hold(page, /ApprovePlan/, (route) => route.abort());
+  await button(page, "Approve").click();
+  await link(page, "Features").click();
+  approval.release();
+  await page.getByRole("alert").getByText("What you began in another view has failed").waitFor();
 });

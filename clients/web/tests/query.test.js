@@ -126,7 +126,8 @@ test("a colleague's version is not saved over unasked, even after a reload", asy
   await save("theirs = faces\n");
   await page.reload();
   await button(page, "Save on the server").click();
-  await page.getByRole("alert").waitFor();
+  await page.getByText("Someone has saved another version").waitFor();
+  await page.locator("button:enabled", { hasText: "Save on the server" }).waitFor();
   assert.equal(await stored(), "theirs = faces\n");
   await button(page, "Replace it with mine").click();
   await page.getByText("Saved as shared", { exact: true }).waitFor();
@@ -152,8 +153,22 @@ test("a refused registration saves nothing, and an example that uses another can
 
   await page.getByLabel("Open a query").selectOption("example:dowel_pairs");
   await page.getByText("Dowel pairs: exactly").waitFor();
+  await page.getByLabel("Name").fill("pocket");
+  await page.getByLabel("Recognise it as a feature").check();
+  await button(page, "Save on the server").click();
+  await page.getByRole("alert").waitFor();
+  assert.ok(!(await names()).includes("round_holes"));
   await page.getByLabel("Name").fill("Dowel pairs");
   await button(page, "Save on the server").click();
   await page.getByText("It uses the example round_holes, which is now saved too").waitFor();
   assert.ok((await names()).includes("dowel_pairs"));
+});
+
+test("an edit of the graph keeps every comment", async (t) => {
+  const text = "# loose\n\nh = faces\n# why\ninstances h by surface # note\n# require h.count > 3\n";
+  const page = await open(t, { view: "query", model, text });
+  await page.getByLabel("Add a node").selectOption("planar");
+  await keeps(page, "planar_1", "faces");
+  await button(page, "Text").click();
+  assert.deepEqual((await textOf(page)).match(/#.*/g).sort(), text.match(/#.*/g).sort());
 });

@@ -18,6 +18,8 @@ pub struct Query {
     pub result_line: u32,
     pub measures: Vec<Measure>,
     pub conditions: Vec<Condition>,
+    /// The lines of comment that belong to no parameter, node or measure.
+    pub remarks: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

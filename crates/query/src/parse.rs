@@ -69,7 +69,7 @@ impl Parser {
         for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
             if let Some(words) = description(line) {
                 self.query.description = format!("{}\n{words}", self.query.description).trim().into();
-                remarks.clear();
+                self.keep_remarks(remarks.drain(..));
                 continue;
             }
             let open = statements.last().filter(|last| last.depth > 0 || last.code.ends_with('|'));
@@ -83,7 +83,7 @@ impl Parser {
                 remarks.push(remark);
             }
             if line.trim().is_empty() {
-                remarks.clear();
+                self.keep_remarks(remarks.drain(..));
             } else if !code.is_empty() {
                 if statements.is_empty() || !(is_open || code.starts_with('|')) {
                     statements.push(Statement { line: number, ..Statement::default() });
@@ -92,7 +92,12 @@ impl Parser {
                 statements[last].append(&code, &std::mem::take(&mut remarks), number, depth);
             }
         }
+        self.keep_remarks(remarks);
         statements
+    }
+
+    fn keep_remarks<'a>(&mut self, remarks: impl IntoIterator<Item = &'a str>) {
+        self.query.remarks.extend(remarks.into_iter().map(String::from));
     }
 
     fn statement(&mut self, statement: &Statement) -> Result<(), Problem> {
@@ -116,6 +121,9 @@ impl Parser {
             let wrong = || Problem::new(format!("write `{keyword} NAME = VALUE`, with a name such as `wall_height`"));
             assignment(rest).map(|(name, value)| (name.to_owned(), value)).ok_or_else(wrong)
         };
+        if ["require", "instances"].contains(&keyword) {
+            self.keep_remarks(comment.lines());
+        }
         match keyword {
             "parameter" => {
                 let (name, value) = named()?;

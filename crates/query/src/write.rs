@@ -25,7 +25,8 @@ impl Query {
         let conditions =
             self.conditions.iter().map(|condition| statement("", &format!("require {}", condition.expression)));
         let ending = result.into_iter().chain(measures).chain(conditions).collect();
-        let paragraphs: [String; 4] = [description, parameters.collect(), nodes.collect(), ending];
+        let remarks = self.remarks.iter().map(|remark| commented(remark)).collect();
+        let paragraphs: [String; 5] = [description, parameters.collect(), nodes.collect(), ending, remarks];
         paragraphs.into_iter().filter(|paragraph| !paragraph.is_empty()).collect::<Vec<_>>().join("\n")
     }
 }
@@ -35,7 +36,11 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn statement(comment: &str, code: &str) -> String {
-    lines(comment).map(|line| format!("# {line}\n")).collect::<String>() + &spaced(&one_line(code)) + "\n"
+    commented(comment) + &spaced(&one_line(code)) + "\n"
+}
+
+fn commented(text: &str) -> String {
+    lines(text).map(|line| format!("# {line}\n")).collect()
 }
 
 /// With a space after each comma outside quotes, so that none reads as a decimal comma.

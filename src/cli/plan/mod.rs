@@ -201,6 +201,7 @@ impl Plan {
             sharp_corners: self.sharp_corners,
             edits: self.edit,
             fingerprint: String::new(),
+            reuse_from: None,
         };
         let reply = match &self.stock_models {
             Some(folder) => stock_models::plan_and_save(&client, request.clone(), folder).await?,
@@ -230,7 +231,10 @@ impl Approved {
         let model_id = client.model_id(&self.file).await?;
         let body = self.body;
         if self.withdraw {
-            let reply = client.plans().delete_approved_plan(DeleteApprovedPlanRequest { model_id, body }).await?;
+            let reply = client
+                .plans()
+                .delete_approved_plan(DeleteApprovedPlanRequest { model_id, body, revision: None })
+                .await?;
             return print::reply(options, reply.get_ref(), |_, _| String::new());
         }
         let paths = [&self.csv, &self.html, &self.estimate];
@@ -243,9 +247,11 @@ impl Approved {
             }
         }
         print::reply(options, reply.get_ref(), |reply, units| {
-            let ApprovedPlan { plan, note, approve_time, revision, .. } = reply.approved.clone().unwrap_or_default();
+            let ApprovedPlan { plan, note, approve_time, revision, changed_since, .. } =
+                reply.approved.clone().unwrap_or_default();
             let note = if note.is_empty() { note } else { format!(": {}", print::printable(&note)) };
-            let heading = format!("Approved {}, revision {revision}{note}", approve_time.unwrap_or_default());
+            let changes = String::from_iter(changed_since.iter().map(|what| format!("\nCHANGED SINCE: the {what}")));
+            let heading = format!("Approved {}, revision {revision}{note}{changes}", approve_time.unwrap_or_default());
             format!("{heading}\n{}", routing_sheet::describe(&plan.unwrap_or_default(), units, false))
         })
     }

@@ -12,8 +12,8 @@ use super::convert::model_id;
 use super::handlers::{Handlers, Reply};
 use super::proto::annotation_service_server::AnnotationService;
 use super::proto::{self, *};
-use crate::service::Result;
 use crate::service::annotations::{Annotated, Unwanted};
+use crate::service::{Error, Result};
 
 impl Handlers {
     /// A request's annotations, from its messages and from a file, with warnings about the latter.
@@ -57,6 +57,9 @@ impl AnnotationService for Handlers {
             request.into_inner();
         let on = messages::annotation((Annotation { faces, feature_ids, ..Annotation::default() }, 1))?;
         let topics = kinds.into_iter().map(messages::topic).collect::<Result<_>>()?;
+        if body.is_some() && !whole_part {
+            return Err(Error::bad_request("`body` goes with `whole_part`; a face names its own body").into());
+        }
         let whole = whole_part.then_some(body.map_or(Scope::Everywhere, |body| Scope::Body(body as usize)));
         let unwanted = Unwanted { on, whole, topics, texts: texts.into_iter().collect() };
         let left = self.service.clear_annotations(model_id(&id)?, unwanted, revision).await?;

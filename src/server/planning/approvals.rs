@@ -22,9 +22,11 @@ impl Handlers {
         let mut plan = plan
             .filter(|plan| !plan.setups.is_empty())
             .ok_or_else(|| Error::BadRequest("there is no plan to approve".into()))?;
-        let request = request.map(for_plan_alone);
-        if let Some(request) = &request {
+        let mut request = request.map(for_plan_alone);
+        if let Some(request) = &mut request {
             plan = self.with_documents(request.clone(), plan.fingerprint).await?;
+            // From now on the most similar approved plan is this one, so the request must name what it started from.
+            (request.reuse, request.reuse_from) = (plan.reused_from.is_some(), plan.reused_from.clone());
         }
         let documents = Documents {
             csv: take(&mut plan.csv),
@@ -48,7 +50,8 @@ impl Handlers {
             request: request.as_ref().map(encoded),
             ..Approval::default()
         };
-        let approved = self.service.approve_plan(model_id(&plan.model_id)?, plan.body, approval, revision).await?;
+        let approved =
+            self.service.approve_plan(model_id(&plan.model_id)?, plan.body, &plan.shop, approval, revision).await?;
         message(approved, Documents::default())
     }
 
@@ -76,7 +79,14 @@ pub fn message(approval: Approval, wanted: Documents<bool>) -> Result<ApprovedPl
         ..decoded(&reply)?
     };
     let request = request.as_deref().map(decoded).transpose()?;
-    Ok(ApprovedPlan { plan: Some(plan), note, approve_time: Some(timestamp(approved)), revision, request })
+    Ok(ApprovedPlan {
+        plan: Some(plan),
+        note,
+        approve_time: Some(timestamp(approved)),
+        revision,
+        request,
+        changed_since: Vec::new(),
+    })
 }
 
 fn encoded(message: &impl Message) -> String {

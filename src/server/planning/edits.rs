@@ -28,8 +28,10 @@ pub fn read(PlanEdit { operation, change, carried, mentions, .. }: PlanEdit) -> 
         }
         Some(Change::Remove(false)) | None => return Err(Error::BadRequest("an edit names no change".into())),
     };
-    for (own, OperationMention { step, faces, work_centre }) in change.mentions_mut().into_iter().zip(mentions) {
-        *own = Mention { number: own.number, step, faces, work_centre };
+    for (own, OperationMention { step, faces, work_centre, description }) in
+        change.mentions_mut().into_iter().zip(mentions)
+    {
+        *own = Mention { number: own.number, step, faces, work_centre, description };
     }
     Ok(Edit { change, is_carried: carried })
 }
@@ -39,6 +41,7 @@ pub fn message(Edit { mut change, is_carried }: Edit) -> PlanEdit {
         step: own.step.clone(),
         faces: own.faces.clone(),
         work_centre: own.work_centre.clone(),
+        description: own.description.clone(),
     };
     let mentions = change.mentions_mut().into_iter().map(mention).collect();
     let (operation, change) = match change {

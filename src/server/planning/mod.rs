@@ -69,7 +69,9 @@ impl PlanService for Handlers {
     async fn get_approved_plan(&self, request: Request<GetApprovedPlanRequest>) -> Reply<GetApprovedPlanResponse> {
         let GetApprovedPlanRequest { model_id: id, body, csv, traveller, estimate } = request.into_inner();
         let approval = self.service.approved_plan(model_id(&id)?, body).await?;
-        let approved = approvals::message(approval, Documents { csv, traveller, estimate, dot: false })?;
+        let changed_since = self.service.changes_since(model_id(&id)?, body, &approval).await?;
+        let wanted = Documents { csv, traveller, estimate, dot: false };
+        let approved = ApprovedPlan { changed_since, ..approvals::message(approval, wanted)? };
         Ok(Response::new(GetApprovedPlanResponse { approved: Some(approved) }))
     }
 
@@ -77,8 +79,8 @@ impl PlanService for Handlers {
         &self,
         request: Request<DeleteApprovedPlanRequest>,
     ) -> Reply<DeleteApprovedPlanResponse> {
-        let DeleteApprovedPlanRequest { model_id: id, body } = request.into_inner();
-        self.service.withdraw_plan(model_id(&id)?, body).await?;
+        let DeleteApprovedPlanRequest { model_id: id, body, revision } = request.into_inner();
+        self.service.withdraw_plan(model_id(&id)?, body, revision).await?;
         Ok(Response::new(DeleteApprovedPlanResponse {}))
     }
 }
@@ -127,6 +129,10 @@ impl Handlers {
             )?,
             annotations,
             reuse: request.reuse,
+            reuse_from: request
+                .reuse_from
+                .map(|it| model_id(&it.model_id).map(|id| (id, it.body as usize)))
+                .transpose()?,
             part_number: request.part_number,
             revision: request.revision,
             models: Models::None,

@@ -45,6 +45,7 @@ impl From<QueryGraph> for Query {
             result: graph.result,
             grouping: graph.grouping,
             result_line: 0,
+            remarks: graph.remarks,
             measures: graph.measures.into_iter().map(measure).collect(),
             conditions: graph.conditions.into_iter().map(|expression| Condition { expression, line: 0 }).collect(),
         }
@@ -69,6 +70,7 @@ impl From<Query> for QueryGraph {
             nodes: query.nodes.into_iter().map(node).collect(),
             result: query.result,
             grouping: query.grouping,
+            remarks: query.remarks,
             measures: query.measures.into_iter().map(measure).collect(),
             conditions: query.conditions.into_iter().map(|condition| condition.expression).collect(),
         }

@@ -12,6 +12,7 @@ use sidecad_planning::{Edit, Precedent, Precedents};
 use sidecad_search::Scale;
 
 use super::Documents;
+use super::basis::Basis;
 use super::main_body::main_body;
 use crate::service::library::SearchParams;
 use crate::service::{CompareSettings, Compared, Error, Result, Service};
@@ -46,7 +47,7 @@ pub struct Approval {
     pub edits: Vec<Edit>,
     #[serde(default)]
     pub sharp_corners: bool,
-    /// The whole plan as the caller sent it, in Base64, to be given back.
+    /// The whole plan as a message in Base64, to be given back.
     pub reply: String,
     /// Likewise what gave it, if the caller has said.
     #[serde(default)]
@@ -54,6 +55,9 @@ pub struct Approval {
     /// Empty unless there is a request.
     #[serde(default)]
     pub documents: Documents<String>,
+    /// None in a plan that was approved before this was noted.
+    #[serde(default)]
+    pub basis: Option<Basis>,
     #[serde(skip)]
     pub revision: u64,
 }
@@ -80,6 +84,7 @@ impl Service {
         &self,
         id: ModelId,
         body: u32,
+        shop: &str,
         approval: Approval,
         revision: Option<u64>,
     ) -> Result<Approval> {
@@ -97,7 +102,7 @@ impl Service {
         }
         // Reuse finds a plan through the library.
         self.add_parts(id, Default::default()).await?;
-        let approval = Approval { approved: store::now(), ..approval };
+        let approval = Approval { approved: store::now(), basis: Some(self.basis(id, body, shop).await?), ..approval };
         let content = ENVELOPE.write(&approval).map_err(Error::internal)?;
         let name = plan_name(id, body);
         let writes = vec![
@@ -115,11 +120,14 @@ impl Service {
         Ok(Approval { revision: document.revision, ..approval })
     }
 
-    pub async fn withdraw_plan(&self, id: ModelId, body: Option<u32>) -> Result<()> {
+    pub async fn withdraw_plan(&self, id: ModelId, body: Option<u32>, revision: Option<u64>) -> Result<()> {
         let name = plan_name(id, main_body(&*self.model(id).await?, body)?);
-        let writes = vec![Write::delete(MARKS, &name, Expect::Anything), Write::delete(PLANS, &name, Expect::Present)];
+        let writes = vec![
+            Write::delete(MARKS, &name, Expect::Anything),
+            Write::delete(PLANS, &name, revision.map_or(Expect::Present, Expect::Revision)),
+        ];
         match self.store.as_ref().ok_or_else(unknown)?.write(writes).await {
-            Err(StoreError::Conflict(_)) => Err(unknown()),
+            Err(StoreError::Conflict(_)) if revision.is_none() => Err(unknown()),
             deleted => Ok(deleted.map(drop)?),
         }
     }
@@ -149,9 +157,16 @@ impl Service {
         self: &Arc<Self>,
         id: ModelId,
         body: usize,
+        only: Option<(ModelId, usize)>,
     ) -> Result<Option<(ReusedPlan, Precedents)>> {
         let Some(store) = &self.store else { return Ok(None) };
-        let marks: HashSet<_> = store.documents(MARKS, "", u32::MAX).await?.into_iter().map(|mark| mark.name).collect();
+        let mut marks: HashSet<_> =
+            store.documents(MARKS, "", u32::MAX).await?.into_iter().map(|mark| mark.name).collect();
+        // A copy of the part in another file is as similar as the part itself, and may have another plan.
+        let (first, its_body) = only.unwrap_or((id, body));
+        if only.is_some() || marks.contains(&plan_name(first, its_body)) {
+            marks.retain(|name| *name == plan_name(first, its_body));
+        }
         let search = SearchParams {
             model: id,
             body: Some(body as u32),

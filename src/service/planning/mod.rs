@@ -1,6 +1,7 @@
 //! Process plans, the shops that they are made for, and the approved ones that others start from.
 
 mod approved;
+mod basis;
 mod main_body;
 mod params;
 mod shops;
@@ -74,7 +75,7 @@ impl Service {
             Some(StockChoice::Casting(id)) => Some(self.model(id).await?),
             Some(StockChoice::Block(_) | StockChoice::Bar { .. }) | None => None,
         };
-        let reused = if params.reuse { self.precedents(id, body).await? } else { None };
+        let reused = if params.reuse { self.precedents(id, body, params.reuse_from).await? } else { None };
         let (source, precedents) = reused.unzip();
         params.choices.precedents = precedents.unwrap_or_default();
         params.choices.keeps_sharp_corners |= params.choices.precedents.sharp_corners;

@@ -39,6 +39,8 @@ pub struct PlanParams {
     pub annotations: Vec<Annotation>,
     /// Whether to start from the approved plan of a similar part.
     pub reuse: bool,
+    /// The only model and body to start from.
+    pub reuse_from: Option<(ModelId, usize)>,
     /// Empty for the file's own.
     pub part_number: String,
     pub revision: String,

@@ -126,9 +126,6 @@ impl PlanTask {
         for remark in model.omissions.iter().cloned().chain(model.pmi.unplaced()) {
             plan.notes.assume(remark.message);
         }
-        if params.reuse && source.is_none() {
-            plan.notes.assume("no part like this one has an approved plan, so all of it is planned anew".into());
-        }
         let given_or = |given: &String, own: &String| if given.is_empty() { own.clone() } else { given.clone() };
         let heading = Heading {
             part_number: given_or(&params.part_number, &part.product.number),
@@ -139,6 +136,10 @@ impl PlanTask {
         let documents = Documents::default();
         let content = serde_json::json!([params.model.to_string(), body, heading, plan]).to_string();
         let fingerprint = blake3::hash(content.as_bytes()).to_string();
+        // This comes after the fingerprint, as the plan is the one that is made without `reuse`.
+        if params.reuse && source.is_none() {
+            plan.notes.assume("no part like this one has an approved plan, so all of it is planned anew".into());
+        }
         Planned { model: params.model, body: *body, heading, source: source.clone(), plan, fingerprint, documents }
     }
 

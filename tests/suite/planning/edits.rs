@@ -38,7 +38,7 @@ fn edits_are_kept_with_an_approved_plan_and_carried_to_a_revision() {
     let next = plan(&desk, "motor-mount-b", &["--material", "6061", "--reuse"]);
     assert_eq!(["Finish the outline", "Wash"].map(|start| number(&named(&next, start)["minutes"])), [3.0, 1.0]);
     assert!(number(&named(&next, "Finish pocket")["minutes"]) < 2.0);
-    assert!(has_warning(&next, "assumption", "is not carried over: this plan has no `finish`"));
+    assert!(has_warning(&next, "assumption", "is not carried over: this plan has no operation like `Finish pocket"));
 
     let in_steel = plan(&desk, "motor-mount-b", &["--material", "steel", "--reuse"]);
     assert!(has_warning(&in_steel, "assumption", "its minutes were for another material"));

@@ -59,7 +59,7 @@ fn an_approved_plan_gives_its_documents_as_they_were() {
     let (desk, file) = (Desk::new(), example("drive-shaft"));
     desk.text(&["plan", &file, "-n", "9", "--time-limit", "0.5", "--approve", "--html", "then.html"]);
     desk.text(&["annotate", &file, "material: brass"]);
-    desk.text(&["approved", &file, "--html", "now.html"]);
+    assert!(desk.text(&["approved", &file, "--html", "now.html"]).contains("CHANGED SINCE: the annotations"));
     let [then, now] = ["then.html", "now.html"].map(|name| std::fs::read_to_string(desk.path(name)).unwrap());
     assert!(then == now && now.contains("data:image/png"));
 }
@@ -72,7 +72,9 @@ async fn a_fingerprint_holds_a_call_to_the_plan_that_was_seen() {
     let request = json!({"modelId": model, "timeLimit": 0.2});
     let plan = wire.call("PlanService/Plan", request.clone()).await.reply();
     let again = |quantity: u32| json!({"modelId": model, "timeLimit": 0.2, "quantity": quantity, "fingerprint": plan["fingerprint"]});
-    assert_eq!(wire.call("PlanService/Plan", again(0)).await.reply(), plan);
+    // A second search would tell of its first plan on the way.
+    let replies = wire.call("PlanService/PlanProgressively", json!({"request": again(0)})).await.messages;
+    assert_eq!(replies, [json!({"plan": plan, "last": true})]);
     assert_eq!(wire.call("PlanService/Plan", again(2)).await.reason, "CONFLICT");
 
     let brass = json!({"modelId": model, "annotations": [{"material": "brass"}]});
@@ -88,4 +90,13 @@ async fn a_fingerprint_holds_a_call_to_the_plan_that_was_seen() {
     wire.call("PlanService/ApprovePlan", json!({"plan": forged})).await.reply();
     let sheets = wire.call("PlanService/GetApprovedPlan", json!({"modelId": model, "traveller": true})).await;
     assert_eq!(sheets.reason, "NOT_POSSIBLE");
+}
+
+#[test]
+fn a_part_starts_from_its_own_plan_and_not_from_its_copy_s() {
+    let (desk, files) = (Desk::new(), [fixture("jig-a"), fixture("jig-b")]);
+    let approved = files.each_ref().map(|file| desk.json(&["plan", file, "--body", "0", "--approve"]));
+    for (file, own) in files.iter().zip(approved) {
+        assert_eq!(desk.json(&["plan", file, "--body", "0", "--reuse"])["reusedFrom"]["modelId"], own["modelId"]);
+    }
 }

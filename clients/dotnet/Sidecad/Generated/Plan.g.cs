@@ -67,7 +67,7 @@ namespace Sidecad.V1
         public List<string> MachinesDown { get; set; } = new();
         /// <summary>A CSV or JSON file of annotations for this plan alone, laid over the stored ones.</summary>
         public byte[] AnnotationFile { get; set; } = [];
-        /// <summary>Whether to start from the approved plan of the most similar part in the library.</summary>
+        /// <summary>Whether to start from the approved plan of the most similar part in the library, which is its own if it has one.</summary>
         public bool Reuse { get; set; }
         /// <summary>In place of the file's part number.</summary>
         public string PartNumber { get; set; } = "";
@@ -99,6 +99,8 @@ namespace Sidecad.V1
         public bool Estimate { get; set; }
         /// <summary>As in `PlanResponse.fingerprint`. If it is set, the call is ABORTED unless it gives that very plan, so documents and meshes that are asked for later belong to the plan that was seen.</summary>
         public string Fingerprint { get; set; } = "";
+        /// <summary>With `reuse`, the only part to start from, by its model and body.</summary>
+        public PlanSource? ReuseFrom { get; set; }
     }
 
     /// <summary>One change to a plan. Numbers are those of the plan as the earlier edits have left it. An operation that is moved or added gets a number between its neighbours'.</summary>
@@ -120,7 +122,7 @@ namespace Sidecad.V1
         public bool Carried { get; set; }
         /// <summary>The operations that it names, by which a like part's are found: `operation` first, and then `after`. Requests need them only with `follows_work`.</summary>
         public List<OperationMention> Mentions { get; set; } = new();
-        /// <summary>Whether its operations are found by their `mentions`, so that it stays with them when another quantity or tolerance numbers the plan anew. It is refused if the plan has no such work.</summary>
+        /// <summary>Whether its operations are found by their `mentions`, so that it stays with them when another quantity or tolerance numbers the plan anew. It is refused if the plan has no such work, or has it twice.</summary>
         public bool FollowsWork { get; set; }
     }
 
@@ -148,6 +150,8 @@ namespace Sidecad.V1
         public List<ulong> Faces { get; set; } = new();
         /// <summary>The machine's code.</summary>
         public string WorkCentre { get; set; } = "";
+        /// <summary>As in `PlanOperation.description`. It tells apart operations that are otherwise alike.</summary>
+        public string Description { get; set; } = "";
     }
 
     /// <summary>One process from one stock, as it was weighed.</summary>
@@ -649,6 +653,8 @@ namespace Sidecad.V1
         public ulong Revision { get; set; }
         /// <summary>What gave the plan, if that was approved with it. Only then are its documents kept.</summary>
         public PlanRequest? Request { get; set; }
+        /// <summary>What has changed since it was approved: `annotations`, `shop`, or nothing that is known of.</summary>
+        public List<string> ChangedSince { get; set; } = new();
     }
 
     /// <summary>Approves a plan, in place of any that the part has.</summary>
@@ -660,7 +666,7 @@ namespace Sidecad.V1
         public string Note { get; set; } = "";
         /// <summary>If set, the revision that is replaced, or 0 for none. Another is a conflict.</summary>
         public ulong? Revision { get; set; }
-        /// <summary>What gave the plan. If it is set, the call is ABORTED unless it still gives that plan, and the plan's CSV, set-up sheets and estimate are kept with it.</summary>
+        /// <summary>What gave the plan. If it is set, the call is ABORTED unless it still gives that plan, and the plan's CSV, set-up sheets and estimate are kept with it. Of `plan`, only the fingerprint is then read.</summary>
         public PlanRequest? Request { get; set; }
     }
 
@@ -700,6 +706,8 @@ namespace Sidecad.V1
         public string ModelId { get; set; } = "";
         /// <summary>Needed where the model has several parts.</summary>
         public uint? Body { get; set; }
+        /// <summary>If set, the call is ABORTED unless this is still `ApprovedPlan.revision`.</summary>
+        public ulong? Revision { get; set; }
     }
 
     /// <summary>It is gone.</summary>

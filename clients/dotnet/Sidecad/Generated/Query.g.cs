@@ -67,6 +67,8 @@ namespace Sidecad.V1
         public List<QueryMeasure> Measures { get; set; } = new();
         /// <summary>Expressions that must hold for an instance, such as "walls.count == 4".</summary>
         public List<string> Conditions { get; set; } = new();
+        /// <summary>The lines of comment that belong to no parameter, node or measure. The text has them at its end.</summary>
+        public List<string> Remarks { get; set; } = new();
     }
 
     /// <summary>A named number.</summary>

@@ -1,14 +1,7 @@
 // Replies as React state. A call that no view waits for any longer is aborted, which stops the daemon's work.
-import {
-  keepPreviousData,
-  MutationCache,
-  QueryClient,
-  skipToken,
-  type UseQueryResult,
-  useMutation,
-  useQuery,
-} from "@tanstack/react-query";
-import { useRef } from "react";
+import { keepPreviousData, MutationCache, QueryClient, skipToken, useMutation, useQuery } from "@tanstack/react-query";
+import { useEffect, useRef } from "react";
+import { keep, kept } from "../kept";
 import { useProject } from "../place";
 import { call, codeOf, type Reply, type Request, stream } from "./gateway";
 import type { Calls, Streams } from "./protocol";
@@ -78,12 +71,8 @@ export function useStream<M extends keyof Streams>(
   });
 }
 
-/** The reply that is on the screen or, while another is on its way, the one that will be. */
-export async function shown<Data>(query: UseQueryResult<Data>): Promise<Data> {
-  const { data, error } = query.isFetching ? await query.refetch({ cancelRefetch: false }) : query;
-  if (error || data === undefined) throw error ?? new Error("there is no answer to save");
-  return data;
-}
+/** Where the messages are kept of actions that failed after the user had left their view. */
+export const LATE_FAILURES = "late failures";
 
 /** What a button does. It is not begun again while it is under way. `reads` says that it changes nothing. */
 export function useAction<Given = void, Result = unknown>(
@@ -94,7 +83,16 @@ export function useAction<Given = void, Result = unknown>(
   const done = () => {
     busy.current = false;
   };
-  const action = useMutation({ mutationFn: act, meta: { reads }, onSettled: done });
+  const isShown = useRef(false);
+  useEffect(() => {
+    isShown.current = true;
+    return () => {
+      isShown.current = false;
+    };
+  }, []);
+  const onError = ({ message }: Error) =>
+    isShown.current || keep(LATE_FAILURES, [...(kept<string[]>(LATE_FAILURES) ?? []), message]);
+  const action = useMutation({ mutationFn: act, meta: { reads }, onError, onSettled: done });
   const run = (given: Given) => {
     if (!busy.current) action.mutate(given);
     busy.current = true;

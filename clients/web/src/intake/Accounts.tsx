@@ -1,4 +1,6 @@
-// What became of each batch of files. An account stays until it is dismissed.
+// What became of each batch of files, and of work that outlasted its view. An account stays until it is dismissed.
+import { LATE_FAILURES } from "../api/hooks";
+import { keep, useKept } from "../kept";
 import { placeOf } from "../part";
 import { Link, useProject } from "../place";
 import { Busy } from "../ui/Progress";
@@ -7,11 +9,22 @@ import { counted, joined, sentence } from "../words";
 import { type Batch, canRetry, dismiss, type Entry, isWaiting, retry, stop, useBatches, useSending } from "./batches";
 
 export function Accounts() {
+  const failures = useKept<string[]>(LATE_FAILURES);
   return (
-    <div className="toasts">
-      {useBatches().map((batch) => (
-        <Account key={batch.id} {...batch} />
-      ))}
+    <div className="accounts">
+      {failures && (
+        <p className="notice error" role="alert">
+          What you began in another view has failed: {failures.map(sentence).join(" ")}
+          <button type="button" onClick={() => keep(LATE_FAILURES, undefined)}>
+            Dismiss
+          </button>
+        </p>
+      )}
+      {useBatches()
+        .toReversed()
+        .map((batch) => (
+          <Account key={batch.id} {...batch} />
+        ))}
     </div>
   );
 }
@@ -30,7 +43,7 @@ function Account({ id, project, entries }: Batch) {
     ", ",
   );
   return (
-    <section className="card" aria-label="Files">
+    <section aria-label="Files">
       {(entries.length > 1 || isElsewhere || added.length + known.length > 0) && (
         <p>
           <b>

@@ -36,6 +36,8 @@ const entriesOf = (id: number): Entry[] => batches().find((batch) => batch.id ==
 
 export const isWaiting = ({ state }: Entry): boolean => state === "waiting";
 
+export const isSending = (): boolean => batches().some(({ entries }) => entries.some(isWaiting));
+
 function revise(id: number, change: (entry: Entry, at: number) => Entry): void {
   keep(
     "batches",
@@ -43,7 +45,7 @@ function revise(id: number, change: (entry: Entry, at: number) => Entry): void {
   );
 }
 
-/** Ends a batch, but for a file that is under way, which will still be accounted for. */
+/** Ends a batch. A file that is under way goes on, and is accounted for. */
 export function stop(id: number, cause: string): void {
   const sending = kept<Sending>("sending");
   const isUnderWay = (at: number) => sending?.batch === id && sending.at === at;
@@ -112,7 +114,8 @@ export function addFiles(files: File[]): void {
   });
 }
 
-const viewOf = ({ project, view, model, body, target }: Place): string => String([project, view, model, body, target]);
+const viewOf = ({ project, view, model, body, target, as }: Place): string =>
+  String([project, view, model, body, target, as]);
 
 /** Opens one file, or adds several to the library. A file is shown only if the user is still where they opened it. */
 export function openFiles(files: File[]): void {
@@ -126,7 +129,9 @@ export function openFiles(files: File[]): void {
       const { view, model, body } = from;
       const isTarget = view === "compare" && model;
       go(
-        isTarget ? { view, model, body, target: opened, targetName: name } : { view: "features", model: opened, name },
+        isTarget
+          ? { view, model, body, target: opened, targetBody: undefined, targetName: name }
+          : { view: "features", model: opened, name },
       );
       dismiss(id);
     }
@@ -139,6 +144,6 @@ export function resume(): void {
   keep("sending", undefined);
   for (const { id } of batches()) stop(id, "the page was reloaded before it was taken; choose it again");
   addEventListener("beforeunload", (event) => {
-    if (batches().some(({ entries }) => entries.some(isWaiting))) event.preventDefault();
+    if (isSending()) event.preventDefault();
   });
 }

@@ -69,7 +69,7 @@ export function Graph({ nodes, edges, gap, children, ...rest }: Props) {
 function Fit({ outline }: { outline: string }) {
   const { fitView } = useReactFlow();
   useEffect(() => {
-    if (outline) fitView({ padding: "24px", maxZoom: 1 });
+    if (outline) fitView({ padding: "24px", minZoom: 0.6, maxZoom: 1 });
   }, [fitView, outline]);
   return null;
 }

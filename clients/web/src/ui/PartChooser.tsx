@@ -4,7 +4,7 @@ import { useCall } from "../api/hooks";
 import type { LibraryPart } from "../api/protocol";
 import { type Subject, subjectOf } from "../part";
 import { amend, Link, type Place, usePlace } from "../place";
-import { capital, counted, joined, plain, stem, useUnits } from "../words";
+import { classOf, counted, joined, stem, useUnits } from "../words";
 import { Find, useSettled } from "./controls";
 import { Progress } from "./Progress";
 
@@ -31,7 +31,7 @@ function Tile({ to, title, picture, children }: { to: Place; title: string; pict
 export function PartTile({ part, to, note }: { part: LibraryPart; to: Destination; note?: string }) {
   const units = useUnits();
   const { size, designRevision, partClass, featureCount, tags, name } = part;
-  const made = capital(plain(partClass, "PART_CLASS_").replace(" ", "-"));
+  const made = classOf(partClass);
   const product = part.bodyCount > 1 && (part.product || `Body ${part.body}`);
   return (
     <Tile to={to(subjectOf(part))} title={product || stem(name)} picture={<Thumbnail {...part} />}>
@@ -40,7 +40,7 @@ export function PartTile({ part, to, note }: { part: LibraryPart; to: Destinatio
         {joined([made, counted(featureCount, "feature"), designRevision && `rev. ${designRevision}`])}
       </span>
       <span className="detail">{size && units.size(size.x, size.y, size.z)}</span>
-      <span className="detail">{joined([note, ...tags])}</span>
+      <span className="detail">{joined([note, ...tags, `added ${part.createTime?.slice(0, 10)}`])}</span>
     </Tile>
   );
 }

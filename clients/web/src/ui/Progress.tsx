@@ -1,4 +1,4 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect, useRef } from "react";
 import { codeOf } from "../api/gateway";
 import type { Diagnostic } from "../api/protocol";
 import { counted, sentence } from "../words";
@@ -28,8 +28,14 @@ export function Busy({ children }: { children: ReactNode }) {
 
 export function Failure({ error, retry }: { error: Error; retry?: () => unknown }) {
   const code = codeOf(error);
+  // It may stand far from the control that led to it.
+  const notice = useRef<HTMLParagraphElement>(null);
+  const { message } = error;
+  useEffect(() => {
+    if (message) notice.current?.scrollIntoView({ block: "nearest" });
+  }, [message]);
   return (
-    <p className="notice error" role="alert">
+    <p ref={notice} className="notice error" role="alert">
       {sentence(error.message)}
       {["UNAUTHENTICATED", "PERMISSION_DENIED"].includes(code) && (
         <button type="button" popoverTarget="access">

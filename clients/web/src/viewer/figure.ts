@@ -57,7 +57,7 @@ const fragmentShader = /* glsl */ `
     #ifdef EDGES
       gl_FragColor = vec4(colour, OPACITY);
     #else
-      // For facets, this is given the place, which changes across a triangle in its plane.
+      // For facets, facing holds the position, whose changes from pixel to pixel lie in the triangle's plane.
       vec3 either = FACETS ? cross(normalize(dFdx(facing)), normalize(dFdy(facing))) : facing;
       vec3 normal = normalize(either.z < 0.0 ? -either : either);
       float key = max(dot(normal, normalize(vec3(-0.4, 0.65, 0.65))), 0.0);

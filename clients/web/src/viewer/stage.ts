@@ -40,9 +40,17 @@ export class Stage {
     this.camera.position.copy(ISOMETRIC);
     this.controls = new OrbitControls(this.camera, canvas);
     this.controls.zoomToCursor = true;
-    this.controls.addEventListener("change", () => this.lead());
+    // A click starts and ends a move too, but changes nothing between.
+    let isHeld = false;
     this.controls.addEventListener("start", () => {
-      for (const stage of linkage) stage.fitted = false;
+      isHeld = true;
+    });
+    this.controls.addEventListener("end", () => {
+      isHeld = false;
+    });
+    this.controls.addEventListener("change", () => {
+      for (const stage of isHeld ? linkage : []) stage.fitted = false;
+      this.lead();
     });
     canvas.addEventListener("webglcontextrestored", () => this.redraw());
     this.sizes.observe(canvas);

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use sidecad_base::cancel::Cancelled;
 
-use super::edit::{Addition, Edit, EditKind, Mention, UnfitEdit};
+use super::edit::{ADDED, Addition, Edit, EditKind, Mention, UnfitEdit};
 use crate::assembly::{self, Assembly, NUMBER_STEP};
 use crate::choices::Added;
 use crate::coating::COAT;
@@ -105,12 +105,8 @@ impl<'r> Draft<'r> {
         let all = Vec::from_iter(self.lines.iter().map(mention_of));
         let has_number = |own: &Mention| own.number == mention.number;
         let place = if is_carried || !mention.step.is_empty() {
-            let is_same = |own: &Mention| own.has_work_of(mention);
-            let place =
-                all.iter().position(|own| is_same(own) && has_number(own)).or_else(|| all.iter().position(is_same));
-            let last =
-                || all.iter().rposition(|own| is_carried && is_addition && own.work_centre == mention.work_centre);
-            place.or_else(last).ok_or_else(|| UnfitEdit::NoCounterpart(mention.step.clone()))?
+            let last = all.iter().rposition(|own| is_carried && is_addition && own.work_centre == mention.work_centre);
+            mention.find_among(&all, !is_carried).or_else(|cause| last.ok_or(cause))?
         } else {
             all.iter().position(has_number).ok_or(UnfitEdit::NoOperation(mention.number))?
         };
@@ -277,9 +273,6 @@ impl<'r> Draft<'r> {
         Ok((plan, replay))
     }
 }
-
-/// The step of an operation that a planner adds.
-const ADDED: &str = "added";
 
 /// Without the roughing before it, a finishing cut still clears its faces, but with feeds that are meant for a skin.
 fn warn_of_heavier_cuts(replay: &Replay, plan: &mut Plan) {

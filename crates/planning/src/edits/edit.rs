@@ -4,7 +4,11 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use crate::coating::COAT;
 use crate::plan::Operation;
+
+/// The step of an operation that a planner adds.
+pub(super) const ADDED: &str = "added";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Edit {
@@ -59,6 +63,9 @@ pub struct Mention {
     pub step: String,
     pub faces: Vec<u64>,
     pub work_centre: String,
+    /// It tells apart operations that are otherwise alike.
+    #[serde(default)]
+    pub description: String,
 }
 
 impl Mention {
@@ -66,14 +73,43 @@ impl Mention {
         // The work on the whole part is the same step whatever faces a new revision has.
         let faces =
             if operation.stage > 0 || !operation.tool.name.is_empty() { operation.faces.clone() } else { Vec::new() };
-        Self { number: operation.number, step: operation.step.clone(), faces, work_centre: work_centre.into() }
+        Self {
+            number: operation.number,
+            step: operation.step.clone(),
+            faces,
+            work_centre: work_centre.into(),
+            description: operation.description.clone(),
+        }
     }
 
-    /// Work on the whole part is the same whatever faces `other` names.
-    pub(super) fn has_work_of(&self, other: &Self) -> bool {
+    /// Work on the whole part is the same whatever faces `other` names. Coatings and added work have only their words.
+    fn has_work_of(&self, other: &Self) -> bool {
         let faces = |mention: &Self| BTreeSet::from_iter(mention.faces.iter().copied());
-        (&self.step, &self.work_centre) == (&other.step, &other.work_centre)
+        let is_told_by_words = [COAT, ADDED].contains(&self.step.as_str());
+        let words = |mention: &Self| mention.description.split(';').next().map(str::to_owned);
+        self.step == other.step
             && (self.faces.is_empty() || faces(self) == faces(other))
+            && (!is_told_by_words || words(self) == words(other))
+    }
+
+    /// The place of its work among a plan's operations. It may have gone to another machine, if `may_move`.
+    pub(super) fn find_among(&self, all: &[Self], may_move: bool) -> Result<usize, UnfitEdit> {
+        let is_on_machine = |own: &Self| own.work_centre == self.work_centre;
+        let is_same = |own: &Self| own.has_work_of(self) && (may_move || is_on_machine(own));
+        let mut places = Vec::from_iter((0..all.len()).filter(|&place| is_same(&all[place])));
+        let likenesses: [&dyn Fn(&Self) -> bool; 3] =
+            [&is_on_machine, &|own| own.description == self.description, &|own| own.number == self.number];
+        for is_like in likenesses {
+            if places.iter().any(|&place| is_like(&all[place])) {
+                places.retain(|&place| is_like(&all[place]));
+            }
+        }
+        let name = if self.description.is_empty() { &self.step } else { &self.description };
+        match places[..] {
+            [place] => Ok(place),
+            [] => Err(UnfitEdit::NoCounterpart(name.clone())),
+            _ => Err(UnfitEdit::SeveralCounterparts(name.clone())),
+        }
     }
 }
 
@@ -94,8 +130,10 @@ impl EditKind {
 pub enum UnfitEdit {
     #[error("the plan has no operation {0}")]
     NoOperation(u32),
-    #[error("this plan has no `{0}` on the same faces and machine")]
+    #[error("this plan has no operation like `{0}`")]
     NoCounterpart(String),
+    #[error("this plan has several operations like `{0}`")]
+    SeveralCounterparts(String),
     #[error("its minutes were for another material")]
     OtherMaterial,
     #[error("the shop has no work centre `{0}`")]

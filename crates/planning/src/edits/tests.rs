@@ -102,3 +102,26 @@ fn a_finishing_cut_that_is_left_with_the_bulk_is_warned_of() {
     let is_warned = |plan: &Plan| plan.notes.warnings.iter().any(|it| it.message.contains("now takes"));
     assert_eq!([is_warned(&before), is_warned(&after.unwrap())], [false, true]);
 }
+
+#[test]
+fn a_mention_finds_its_work_or_none() {
+    let mention = |number, step: &str, work_centre: &str, description: &str| Mention {
+        number,
+        step: step.into(),
+        faces: Vec::new(),
+        work_centre: work_centre.into(),
+        description: description.into(),
+    };
+    let all = [
+        mention(10, "drill", "VMC3", "Drill"),
+        mention(20, "added", "BENCH", "Wash"),
+        mention(30, "coat", "COAT", "Anodise"),
+        mention(40, "coat", "COAT", "Paint; mask the bore"),
+        mention(50, "added", "BENCH", "Wash"),
+    ];
+    let found = |sought: Mention, may_move| sought.find_among(&all, may_move).ok();
+    assert_eq!(found(mention(30, "coat", "COAT", "Paint"), true), Some(3));
+    assert_eq!(found(mention(30, "coat", "COAT", "Phosphate"), true), None);
+    assert_eq!([true, false].map(|may_move| found(mention(70, "drill", "VMC5", "Drill"), may_move)), [Some(0), None]);
+    assert_eq!([50, 60].map(|number| found(mention(number, "added", "BENCH", "Wash"), true)), [Some(4), None]);
+}

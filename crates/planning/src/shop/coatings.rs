@@ -33,16 +33,19 @@ pub struct Coating {
 /// Clauses that ask for a bare part, and the starts of those that forbid something or keep it off some faces.
 const BARE: [&str; 9] = ["none", "no", "n/a", "-", "bare", "uncoated", "as machined", "keine", "无"];
 const FORBIDDING: [&str; 9] = ["without ", "ohne ", "no ", "not ", "do not ", "don't ", "mask ", "kein", "nicht "];
-const FORBIDDING_ENDS: [&str; 4] = ["not required", "not allowed", "not permitted", "-free"];
+const FORBIDDING_ENDS: [&str; 3] = ["not required", "not allowed", "not permitted"];
 /// With one of these, a coating's word is part of another finish's name, as in `zinc flake`.
 const OTHER_FINISHES: [&str; 4] = ["-rich", " rich", "flake", "tinn"];
 /// What joins the phrases of a clause.
 const JOINTS: [&str; 8] = [",", "(", ")", "+", " then ", " and ", " und ", " dann "];
 /// A phrase that ends so asks for a coating of its own. Others, such as `Class 1`, only describe their neighbour's.
 const DEPOSITS: [&str; 8] = ["plate", "plated", "plating", "coat", "coated", "coating", "beschichtet", "beschichten"];
+/// The plater's last dip, which is no step of its own.
+const SEALING: &str = "chromate";
 
 impl Coating {
-    /// The coatings that a note asks for, in its order, and its clauses that ask for an unknown one, or for two in one phrase.
+    /// The coatings that a note asks for, in its order, and its clauses that ask for an unknown one, or for two in
+    /// one phrase.
     pub fn asked_in<'a>(note: &'a str, coatings: &'a [Self]) -> (Vec<&'a Self>, Vec<&'a str>) {
         let (mut asked, mut unknown) = (Vec::<&Self>::new(), Vec::new());
         for clause in
@@ -50,19 +53,21 @@ impl Coating {
         {
             let phrases = wishes(clause);
             let named = Vec::from_iter(phrases.iter().map(|phrase| Self::named_in(phrase, coatings)));
+            let is_deposit =
+                |phrase: &str| DEPOSITS.iter().any(|end| phrase.ends_with(end)) && !phrase.contains(SEALING);
             let is_unclear = |(phrase, some): (&String, &Vec<_>)| match some.len() {
-                0 => named.iter().all(Vec::is_empty) || DEPOSITS.iter().any(|end| phrase.ends_with(end)),
+                0 => named.iter().all(Vec::is_empty) || is_deposit(phrase),
                 count => count > 1 || OTHER_FINISHES.iter().any(|word| phrase.contains(word)),
             };
             if phrases.iter().zip(&named).any(is_unclear) {
                 unknown.push(clause);
-            } else {
-                asked.extend(named.into_iter().flatten());
+                continue;
             }
-        }
-        let words = note.to_lowercase();
-        for special in coatings.iter().filter(|it| it.qualifiers.iter().any(|word| words.contains(word))) {
-            asked.iter_mut().filter(|it| special.instead_of.contains(&it.name)).for_each(|it| *it = special);
+            let is_said = |word: &String| phrases.iter().any(|phrase| phrase.contains(word));
+            for general in named.into_iter().flatten() {
+                let is_meant = |it: &&Self| it.instead_of.contains(&general.name) && it.qualifiers.iter().any(is_said);
+                asked.push(coatings.iter().find(is_meant).unwrap_or(general));
+            }
         }
         (Self::distinct(&asked), unknown)
     }
@@ -100,12 +105,13 @@ fn wishes(clause: &str) -> Vec<String> {
     let is_waived = |phrase: &str| FORBIDDING_ENDS.iter().any(|end| phrase.ends_with(end));
     let clause = clause.to_lowercase();
     let lines = JOINTS.iter().fold(clause.clone(), |text, joint| text.replace(joint, "\n"));
-    let forbidden_list = lines.lines().position(|phrase| phrase.contains(" or ")).filter(|_| forbids(&clause));
-    let phrases = lines.lines().skip(forbidden_list.map_or(0, |last| last + 1)).map(str::trim);
-    phrases
-        .filter(|phrase| !phrase.is_empty() && !BARE.contains(phrase) && !forbids(phrase) && !is_waived(phrase))
-        .map(String::from)
-        .collect()
+    // `nickel-free` says what a coating must not hold, and asks for none.
+    let without_free = |phrase: &str| Vec::from_iter(phrase.split(' ').filter(|it| !it.ends_with("-free"))).join(" ");
+    let phrases = Vec::from_iter(lines.lines().map(|phrase| without_free(phrase.trim())));
+    let forbidden_list = phrases.iter().rposition(|phrase| phrase.contains(" or ")).filter(|_| forbids(&clause));
+    let is_wish =
+        |phrase: &str| !phrase.is_empty() && !BARE.contains(&phrase) && !forbids(phrase) && !is_waived(phrase);
+    phrases.into_iter().skip(forbidden_list.map_or(0, |last| last + 1)).filter(|phrase| is_wish(phrase)).collect()
 }
 
 #[cfg(test)]
@@ -140,6 +146,9 @@ mod tests {
             ("zinc plate, blue passivated", "zinc plate", ""),
             ("Zinc flake; hot dip tinned; zinc-rich primer", "", "Zinc flake, hot dip tinned, zinc-rich primer"),
             ("without paint; paint not required; nickel-free", "", ""),
+            ("zinc plate Cr6-free, yellow chromate coating", "zinc plate", ""),
+            ("Anodise Type II, not Type III; paint per MIL-PRF-85285 Type III", "anodise, paint", ""),
+            ("Do not paint or plate, anodise or coat", "", ""),
             ("None.", "", ""),
             ("TiN", "", "TiN"),
         ] {

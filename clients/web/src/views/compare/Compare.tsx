@@ -1,10 +1,11 @@
 import { useMemo } from "react";
 import { call } from "../../api/gateway";
-import { useAction, useCall, useModel } from "../../api/hooks";
+import { useAction, useCall } from "../../api/hooks";
 import type { CompareResponse, Status } from "../../api/protocol";
 import { type Subject, useParts, useTitle } from "../../part";
 import { amend, go, numeric, usePlace } from "../../place";
-import { download, Facts, Field, Segments, Setting, Switch, useMistake } from "../../ui/controls";
+import { BodyChooser } from "../../ui/BodyChooser";
+import { download, Facts, Segments, Setting, Switch, useMistake } from "../../ui/controls";
 import { FileChooser, PartChooser } from "../../ui/PartChooser";
 import { Diagnostics, Failure, Progress } from "../../ui/Progress";
 import { Row, Rows } from "../../ui/Rows";
@@ -16,7 +17,7 @@ import { comparing } from "./sides";
 export function Compare(reference: Subject) {
   const { target: model, targetBody, targetName, as } = usePlace();
   const record = useCall("ModelService/GetModel", model ? { modelId: model } : undefined, { lasting: true });
-  const isAssembly = (useModel(reference.model)?.bodyCount ?? 1) > 1 && reference.body === undefined;
+  const isAssembly = useParts(reference.model).several && reference.body === undefined;
   const file = record.data?.model;
   if (file) {
     const target = { model: file.id, body: numeric(targetBody), name: targetName ?? file.name };
@@ -93,19 +94,11 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
             ]}
           />
           {theirs.several && (
-            <Field label="Body of the target">
-              <select
-                value={target.body ?? ""}
-                onChange={(event) => amend({ targetBody: event.target.value, change: undefined })}
-              >
-                <option value="">The whole assembly</option>
-                {[...theirs.names].map(([body, name]) => (
-                  <option key={body} value={body}>
-                    {name}
-                  </option>
-                ))}
-              </select>
-            </Field>
+            <BodyChooser
+              of={target}
+              label="Body of the target"
+              onChoose={(targetBody) => amend({ targetBody, change: undefined })}
+            />
           )}
           <div className="actions">
             <button type="button" onClick={() => go({ ...comparing(target, reference), as, length, angle, unmoved })}>
@@ -162,7 +155,8 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
         selected={selected}
         onFace={(side, face) => {
           const own = lines.findIndex(({ faces }) => face && faces[side]?.includes(face.id));
-          const index = own < 0 ? lines.findIndex(({ instances }) => face && instances?.[side] === face.instance) : own;
+          const index =
+            own < 0 ? lines.findIndex(({ instances }) => face && instances?.[side]?.includes(face.instance)) : own;
           amend({ change: index < 0 ? undefined : String(index) });
         }}
       />

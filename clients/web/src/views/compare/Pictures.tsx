@@ -36,7 +36,9 @@ function usePaint({ lines, selected }: Props, side: Side, common?: Look["state"]
       state: !selected || line === selected ? "lit" : (common ?? "faded"),
     });
     const whole = new Map(
-      lines.filter((line) => !line.isQuiet || line === selected).map((line) => [line.instances?.[side], look(line)]),
+      lines
+        .filter((line) => !line.isQuiet || line === selected)
+        .flatMap((line) => line.instances?.[side]?.map((instance) => [instance, look(line)] as const) ?? []),
     );
     // The selected line comes last, since a face may be in a tolerance's line and in a feature's.
     const faces = [...lines, ...(selected ? [selected] : [])].map((line) => [line.faces[side], look(line)] as const);

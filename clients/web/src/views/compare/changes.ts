@@ -22,8 +22,8 @@ export interface Line {
   count: number;
   /** Of the reference and of the target. */
   faces: [string[], string[]];
-  /** Likewise, where the line is about a whole body at one of its places. */
-  instances?: (string | undefined)[];
+  /** Likewise, where the line is about whole bodies at some of their places. */
+  instances?: string[][];
   /** Whether its instances are coloured only while it is selected, as other lines say what changed in them. */
   isQuiet?: boolean;
 }
@@ -36,7 +36,7 @@ function partLine({ status, name, changed, moved, reference, target }: PartChang
     detail: status === "STATUS_DIFFERED" ? joined([changed && "changed", motion], " and ") : plain(status, "STATUS_"),
     count: 1,
     faces: [[], []],
-    instances: [reference, target].map((instance) => instance && instanceKey(instance)),
+    instances: [reference, target].map((instance) => (instance ? [instanceKey(instance)] : [])),
     isQuiet: changed && !motion,
   };
 }
@@ -52,7 +52,7 @@ export function linesOf(reply: CompareResponse, names: Map<number, string>[], un
     const words = {
       title: capital(change.title),
       detail: change.text,
-      about: joined([sizes, part && `in ${part}`], ", "),
+      about: joined([sizes && (status === "STATUS_DIFFERED" ? `was ${sizes}` : sizes), part && `in ${part}`], ", "),
     };
     const key = JSON.stringify([words, referenceBody, targetBody]);
     const line = lines.get(key) ?? { status, ...words, count: 0, faces: [[], []] };
@@ -61,5 +61,13 @@ export function linesOf(reply: CompareResponse, names: Map<number, string>[], un
     for (const face of change.targetFaces) line.faces[1].push(face);
     lines.set(key, line);
   }
-  return [...reply.parts.filter(isChanged).map((part) => partLine(part, units)), ...lines.values()];
+  const parts = Map.groupBy(
+    reply.parts.filter(isChanged).map((part) => partLine(part, units)),
+    ({ title, detail }) => `${title} ${detail}`,
+  );
+  const counted = [...parts.values()].flatMap((alike): Line[] => {
+    const instances = [0, 1].map((side) => alike.flatMap((line) => line.instances?.[side] ?? []));
+    return alike.slice(0, 1).map((line) => ({ ...line, count: alike.length, instances }));
+  });
+  return [...counted, ...lines.values()];
 }

@@ -3,7 +3,7 @@ import { placeOf, type Subject } from "../../part";
 import { amend, Link, usePlace } from "../../place";
 import { Fold } from "../../ui/controls";
 import { Row, Rows, Swatch } from "../../ui/Rows";
-import { capital, counted, joined, percent, plain, useUnits } from "../../words";
+import { classOf, counted, joined, percent, useUnits } from "../../words";
 import { colourOf, type Group, isGuess, nameOf, otherSizes, stockOf } from "./reading";
 
 export const select = ({ feature, group }: { feature?: string; group?: string }): void =>
@@ -25,7 +25,7 @@ export function BodyTree({
   const units = useUnits();
   const place = usePlace();
   const isSelected = ({ id, members }: Group) => id === place.group || (!!feature && members.includes(feature));
-  const partClass = capital(plain(body.partClass, "PART_CLASS_").replace(" ", "-"));
+  const partClass = classOf(body.partClass);
   const explained = body.explainedFaceCount - body.guessedFaceCount;
   const summary = (
     <>

@@ -1,5 +1,6 @@
 import { useMemo } from "react";
-import { shown, useAction, useCall } from "../../api/hooks";
+import { call, codeOf } from "../../api/gateway";
+import { useAction, useCall } from "../../api/hooks";
 import { type Subject, useTitle } from "../../part";
 import { amend, numeric, usePlace } from "../../place";
 import { download, Facts, Switch, useMistake } from "../../ui/controls";
@@ -18,13 +19,19 @@ export function Flat(part: Subject) {
   const units = useUnits();
   const title = useTitle(part);
   const mistake = useMistake({ k: "K-factor" });
-  const { allowances, controls } = useAllowances("0.44");
+  const stored = useCall("PlanService/GetApprovedPlan", { modelId: model, body });
+  const approvedBends = (!stored.error && stored.data?.approved?.plan?.bends) || [];
+  const isKnown = !!stored.data || codeOf(stored.error) === "NOT_FOUND";
+  const { allowances, controls, summary } = useAllowances(approvedBends.length > 0 ? "as approved" : "0.44");
   const dxfVersion = place.r2000 ? ("DXF_VERSION_R2000" as const) : undefined;
-  const request = { modelId: model, body, ...allowances, dxfVersion };
-  const unfolding = useCall("SheetService/Unfold", mistake ? undefined : request, { steady: true });
-  const flat = mistake || unfolding.error ? undefined : unfolding.data;
+  // The blank that is cut must be the one that the approved plan bends.
+  const request = { modelId: model, body, ...(summary ? allowances : { bendTable: approvedBends }), dxfVersion };
+  const isReady = !mistake && isKnown;
+  const unfolding = useCall("SheetService/Unfold", isReady ? request : undefined, { steady: true });
+  const flat = isReady && !unfolding.error ? unfolding.data : undefined;
+  // By the settings at the click, whose answer may not be on the screen yet.
   const saving = useAction(
-    async (kind: "dxf" | "svg") => download(`${title}.${kind}`, (await shown(unfolding))[kind]),
+    async (kind: "dxf" | "svg") => download(`${title}.${kind}`, (await call("SheetService/Unfold", request))[kind]),
     { reads: true },
   );
   const { paint, byId, byFace } = useFeatures({ modelId: model, body, process: flat && "PROCESS_SHEET" });
@@ -50,7 +57,16 @@ export function Flat(part: Subject) {
           )}
         </header>
         {mistake && <Failure error={mistake} />}
+        {!isKnown && <Progress of={stored} doing="Looking for an approved plan" />}
         <Progress of={unfolding} doing="Unfolding" />
+        {saving.error && !unfolding.error && <Failure error={saving.error} />}
+        {approvedBends.length > 0 && (
+          <p className={summary ? "notice warning" : "notice"}>
+            {summary
+              ? `This blank is for ${summary}. Clear that to have the approved plan's.`
+              : "This blank has the approved plan's bend allowances."}
+          </p>
+        )}
         {!!flat?.undevelopedFeatures.length && (
           <p className="notice warning">
             This is not a whole blank: it leaves out {counted(flat.undevelopedFeatures.length, "formed feature")}, whose
@@ -87,6 +103,7 @@ export function Flat(part: Subject) {
         <section>
           {controls}
           <Switch label="DXF of release 2000, which has units" name="r2000" />
+          <p className="detail">The drawing has every opening, even those that a plan drills and does not cut.</p>
         </section>
       </aside>
       <div className="split uneven">

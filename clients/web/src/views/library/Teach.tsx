@@ -7,13 +7,17 @@ import { Link } from "../../place";
 import { Field, submitted } from "../../ui/controls";
 import { Progress } from "../../ui/Progress";
 import { Rows } from "../../ui/Rows";
-import { capital, counted, joined, plain, stem } from "../../words";
+import { capital, counted, identifier, joined, plain, stem } from "../../words";
 
 export function Teach({ subject, faces }: { subject: Subject; faces: Sparse<FaceRef>[] }) {
   const templates = useCall("TemplateService/ListTemplates", {}).data?.templates ?? [];
   // It stays only while the name and the faces do, so what is taught is what was previewed.
   const [proposal, propose] = useState<Request<"TemplateService/Teach">>();
   const request = JSON.stringify(proposal?.faces) === JSON.stringify(faces) ? proposal : undefined;
+  const offer = ({ kind = "", description }: Record<string, string | undefined>) => {
+    const revision = templates.find((template) => template.kind === identifier(kind))?.revision;
+    propose({ modelId: subject.model, faces, kind, description, revision });
+  };
   const preview = useStream("TemplateService/PreviewTeach", request && { request });
   const teaching = useAction(async (taught: Request<"TemplateService/Teach">) => {
     const reply = await call("TemplateService/Teach", taught);
@@ -25,10 +29,7 @@ export function Teach({ subject, faces }: { subject: Subject; faces: Sparse<Face
   return (
     <details className="fold">
       <summary>Teach it as a feature</summary>
-      <form
-        onChange={() => propose(undefined)}
-        onSubmit={submitted(({ kind, description }) => propose({ modelId: subject.model, faces, kind, description }))}
-      >
+      <form onChange={() => propose(undefined)} onSubmit={submitted(offer)}>
         <div className="fields">
           <Field label="Name">
             <input name="kind" required placeholder="cable pocket" />
@@ -42,13 +43,13 @@ export function Teach({ subject, faces }: { subject: Subject; faces: Sparse<Face
         </div>
       </form>
       <Progress of={preview} doing="Searching the library for it" />
-      {request && preview.data && (
-        <div>
-          <Renamed parts={preview.data} subject={subject} isWhole={!preview.isFetching && !preview.error} />
+      {request && preview.data && !preview.error && (
+        <>
           <button type="button" className="primary" disabled={teaching.isPending} onClick={() => teaching.run(request)}>
-            Teach
+            {request.revision ? `Teach, in place of the present “${request.kind}”` : "Teach"}
           </button>
-        </div>
+          <Renamed parts={preview.data} subject={subject} isWhole={!preview.isFetching} />
+        </>
       )}
       <Progress of={teaching} doing="Teaching" />
       <Progress of={forgetting} doing="Removing" />
@@ -88,6 +89,7 @@ function Renamed({ parts, subject, isWhole }: { parts: PreviewTeachResponse[]; s
   return (
     <>
       <h2>{`It would rename ${counted(count, "place")} in ${counted(hits.length, "part")}${isWhole ? "" : " so far"}`}</h2>
+      <p className="detail">A kind matches at any size, and takes its faces from the features that have them today:</p>
       <Rows of={parts} first={10}>
         {(part) => (
           <div className="row">

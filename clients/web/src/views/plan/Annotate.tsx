@@ -1,15 +1,22 @@
 import { call } from "../../api/gateway";
 import { useAction } from "../../api/hooks";
 import type { Annotation } from "../../api/protocol";
-import { keep, useKept } from "../../kept";
+import { keep, kept, useKept } from "../../kept";
 import type { Subject } from "../../part";
-import { amend, useProject } from "../../place";
+import { amendLater, type Place, useProject } from "../../place";
 import { Switch, submitted } from "../../ui/controls";
 import { Diagnostics, Failure, Progress } from "../../ui/Progress";
 import { Row, Rows } from "../../ui/Rows";
 import { counted, joined } from "../../words";
 import { select } from "./selection";
 import type { Annotations } from "./useAnnotations";
+
+interface Props {
+  part: Subject;
+  annotations: Annotations;
+  /** The settings of the plan that is to follow a change. */
+  next?: () => Place;
+}
 
 function headingOf({ holes: [hole, ...holes], faces }: Annotations): string {
   const ofHoles = hole && (holes.length > 0 ? counted(holes.length + 1, "hole") : `the ${hole.title}`);
@@ -18,7 +25,7 @@ function headingOf({ holes: [hole, ...holes], faces }: Annotations): string {
 }
 
 /** What is asked of the picked faces or, with none, of the whole part. Any change has the part planned again. */
-export function Annotate({ part: { model: modelId, body }, annotations }: { part: Subject; annotations: Annotations }) {
+export function Annotate({ part: { model: modelId, body }, annotations, next }: Props) {
   const { stored, recognition, asked, holes, faces, meant, hasFloors } = annotations;
   const set = stored.data?.set;
   const whole = meant.length === 0;
@@ -27,15 +34,21 @@ export function Annotate({ part: { model: modelId, body }, annotations }: { part
   const typed = useKept<string>(key) ?? "";
   const refs = (ids: string[]) => ids.map((id) => ({ id, body }));
   const change = useAction(async (write: (revision?: string) => Promise<unknown>) => {
+    const amendPart = amendLater();
     await write(set?.revision);
     await stored.refetch();
-    amend({ plan: "new" });
+    if (next) amendPart(next());
   });
   const add = async (revision?: string) => {
     const on = whole ? { body } : { faces: refs(faces), featureIds: holes.map(({ id }) => id) };
     const callouts = typed.split(";").filter((text) => text.trim());
     await call("AnnotationService/SetAnnotations", { modelId, revision, annotations: [{ ...on, callouts }] });
-    keep(key, undefined);
+    keep(
+      key,
+      kept<string>(key)
+        ?.replace(typed, "")
+        .replace(/^[;\s]+/, ""),
+    );
   };
 
   const isHere = (each: Annotation) =>
@@ -103,7 +116,7 @@ export function Annotate({ part: { model: modelId, body }, annotations }: { part
             <Row
               title={texts}
               aside={counted(alike.length, "face")}
-              onSelect={() => select({ faces: alike.flatMap(({ faces }) => faces).join("."), literal: "1" })}
+              onSelect={() => select({ picked: alike.flatMap(({ faces }) => faces).join("."), literal: "1" })}
             />
           )}
         </Rows>

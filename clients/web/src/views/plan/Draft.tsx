@@ -1,10 +1,10 @@
 // A plan that is not approved yet, with all that decides it.
 import type { UseQueryResult } from "@tanstack/react-query";
 import { call } from "../../api/gateway";
-import { shown, useAction, useStream } from "../../api/hooks";
+import { useAction, useStream } from "../../api/hooks";
 import type { ApprovedPlan, PlanResponse } from "../../api/protocol";
 import type { Subject } from "../../part";
-import { amend, usePlace } from "../../place";
+import { amend, amendLater, usePlace } from "../../place";
 import { Failure, Progress } from "../../ui/Progress";
 import { joined, sentence } from "../../words";
 import { Downloads } from "./Downloads";
@@ -21,6 +21,8 @@ interface Props {
   approved?: ApprovedPlan;
   /** The call that gave `approved`. */
   stored: UseQueryResult;
+  /** Called as the approved plan takes its place. */
+  onLeave: () => void;
 }
 
 /** What the planner must agree to before a plan is approved. Empty if there is nothing. */
@@ -34,16 +36,19 @@ function doubtsAbout({ unmade, verified, verdict, materialNotice }: PlanResponse
   return joined(doubts, "\n\n");
 }
 
-export function Draft({ part, approved, stored }: Props) {
-  const withStock = usePlace().as === "stock";
-  const { request, mistake, allowances } = usePlanRequest(part);
+export function Draft({ part, approved, stored, onLeave }: Props) {
+  const { as, revising } = usePlace();
+  const withStock = as === "stock";
+  const { request, mistake, allowances, isRevision } = usePlanRequest(part, approved);
+  // A revision takes some of its request from the approved plan.
+  const isReady = !mistake && !(revising && stored.isPending);
   // One call gives all that is on the screen, so the stock cannot be another plan's.
-  const plain = useStream("PlanService/PlanProgressively", mistake || withStock ? undefined : { request }, {
+  const plain = useStream("PlanService/PlanProgressively", !isReady || withStock ? undefined : { request }, {
     steady: true,
   });
   const cut = useStream(
     "PlanService/PlanWithStock",
-    mistake || !withStock ? undefined : { request, byOperation: true },
+    !isReady || !withStock ? undefined : { request, byOperation: true },
     { steady: true },
   );
   const planning: UseQueryResult<{ plan?: PlanResponse }[]> = withStock ? cut : plain;
@@ -53,9 +58,11 @@ export function Draft({ part, approved, stored }: Props) {
   const isFinal = !!plan && !planning.isFetching;
 
   const approval = useAction(async (plan: PlanResponse) => {
+    const amendPart = amendLater();
     await call("PlanService/ApprovePlan", { plan, request, revision: approved?.revision ?? "0" });
     await stored.refetch();
-    amend({ plan: undefined });
+    amendPart({ plan: undefined, revising: undefined, reuse: undefined, route: undefined, edits: undefined });
+    onLeave();
   });
   const approve = () => {
     const doubts = plan && doubtsAbout(plan, approved);
@@ -64,13 +71,14 @@ export function Draft({ part, approved, stored }: Props) {
   const open = () => {
     select({});
     amend({ plan: undefined });
+    onLeave();
   };
 
   return (
     <Layout
       part={part}
       plan={plan}
-      title="New plan"
+      title={isRevision ? "Revised plan" : "New plan"}
       isBusy={planning.isFetching}
       isEditable={isFinal && !request.timeLimit}
       stock={isFinal && withStock ? cut.data : undefined}
@@ -86,11 +94,11 @@ export function Draft({ part, approved, stored }: Props) {
           )}
           <Downloads
             part={part}
-            isReady={!!plan}
-            write={async (kind) => {
-              const fingerprint = latest(await shown(planning))?.fingerprint;
-              return call("PlanService/Plan", { ...request, fingerprint, [kind]: true });
-            }}
+            isReady={isFinal || (!!plan && !request.timeLimit)}
+            // While another plan is on its way, the settings at the click say which one that will be.
+            write={(kind) =>
+              call("PlanService/Plan", { ...request, fingerprint: isFinal ? plan.fingerprint : "", [kind]: true })
+            }
           >
             <button type="button" className="primary" disabled={!isFinal || approval.isPending} onClick={approve}>
               Approve

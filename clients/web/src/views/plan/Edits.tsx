@@ -11,20 +11,30 @@ import { operationsOf } from "./figures";
 import { type Edit, useEdits } from "./request";
 import { select } from "./selection";
 
+/** An edit in words. It must have its mentions. */
+function wordsOf({ mentions = [], add, remove, minutes, tool, after }: Edit): string {
+  if (add) return `Added: ${add.description}`;
+  const [own = "", other] = mentions.map(({ description }) => description);
+  const place = after ? `after “${other}”` : "first";
+  return `${capital(own)}: ${remove ? "removed" : tool ? `with ${tool}` : minutes === undefined ? place : `${figure(minutes, 3)} min`}`;
+}
+
 /** It is there without a plan too, since one edit that is refused leaves none. */
 export function Edits({ plan }: { plan?: PlanResponse }) {
   const [edits, setEdits] = useEdits();
-  const carried = plan?.edits.filter((edit) => edit.carried).length ?? 0;
-  if (edits.length + carried === 0) return null;
+  const carried = plan?.edits.filter((edit) => edit.carried) ?? [];
+  if (edits.length + carried.length === 0) return null;
   return (
     <section className="edits" aria-label="Edits">
-      <h2>{counted(edits.length + carried, "edit")}</h2>
-      {carried > 0 && <p className="detail">{carried} carried over from the approved plan</p>}
+      <h2>{counted(edits.length + carried.length, "edit")}</h2>
+      <Rows of={carried}>
+        {(edit) => <p className="detail">{wordsOf(edit)}, as in the plan that it starts from</p>}
+      </Rows>
       <Rows of={edits}>
-        {({ words }, at) => (
+        {(edit, at) => (
           <div className="row">
             <span className="number">{at + 1}</span>
-            <span className="words">{words}</span>
+            <span className="words">{wordsOf(edit)}</span>
             <button type="button" onClick={() => setEdits(edits.toSpliced(at, 1))}>
               Take back
             </button>
@@ -47,16 +57,16 @@ export function Editor({ plan, operation }: { plan: PlanResponse; operation: Pla
   const machines =
     useCall("ShopService/ListShops", {}).data?.shops.find(({ name }) => name === plan.shop)?.machines ?? [];
   const operations = operationsOf(plan);
-  const { number, description } = operation;
+  const { number } = operation;
   const mention = (own: PlanOperation | undefined) => {
     const workCentre = plan.setups.find((setup) => own && setup.operations.includes(own))?.workCentre;
-    return { step: own?.step, faces: own?.faces, workCentre };
+    return { step: own?.step, faces: own?.faces, description: own?.description, workCentre };
   };
-  const make = (change: Omit<Edit, "words">, words: string, ...others: (PlanOperation | undefined)[]) => {
+  const make = (change: Edit, ...others: (PlanOperation | undefined)[]) => {
     const mentions = [operation, ...others].map(mention);
     // After these, its number is another operation's or none's.
     if (change.remove || change.after !== undefined || change.add) select({});
-    setEdits([...edits, { operation: number, ...change, mentions, followsWork: true, words }]);
+    setEdits([...edits, { operation: number, ...change, mentions, followsWork: true }]);
   };
   const form = (act: (fields: Record<string, string | undefined>) => void) =>
     submitted((fields) => {
@@ -69,24 +79,19 @@ export function Editor({ plan, operation }: { plan: PlanResponse; operation: Pla
     });
   const move = (after: number) => {
     const other = operations.find((each) => each.number === after);
-    make({ after }, `${capital(description)}: ${other ? `after “${other.description}”` : "first"}`, other);
+    make({ after }, other);
   };
   const tools = new Set(operations.filter(({ toolKind }) => toolKind === operation.toolKind).map(({ tool }) => tool));
   return (
     <div className="editor">
-      <form
-        className="fields"
-        onSubmit={form(({ minutes }) =>
-          make({ minutes: amount(minutes, "minutes") }, `${capital(description)}: ${minutes} min`),
-        )}
-      >
+      <form className="fields" onSubmit={form(({ minutes }) => make({ minutes: amount(minutes, "minutes") }))}>
         <Field label="Minutes for each part">
           <input name="minutes" inputMode="decimal" required placeholder={figure(operation.minutes)} />
         </Field>
         <button type="submit">Retime</button>
       </form>
       {operation.toolKind && (
-        <form className="fields" onSubmit={form(({ tool }) => make({ tool }, `${capital(description)}: with ${tool}`))}>
+        <form className="fields" onSubmit={form(({ tool }) => make({ tool }))}>
           <Field label="Tool">
             <input name="tool" list="tools" required placeholder={operation.tool} />
           </Field>
@@ -119,7 +124,7 @@ export function Editor({ plan, operation }: { plan: PlanResponse; operation: Pla
         <form
           onSubmit={form(({ work, workCentre, minutes, cost }) => {
             const figures = { minutes: amount(minutes, "minutes"), cost: amount(cost, plan.currency) };
-            make({ add: { after: number, description: work, workCentre, ...figures } }, `Added: ${work}`);
+            make({ add: { after: number, description: work, workCentre, ...figures } });
           })}
         >
           <Field label="What to do">
@@ -144,7 +149,7 @@ export function Editor({ plan, operation }: { plan: PlanResponse; operation: Pla
           </div>
         </form>
       </details>
-      <button type="button" onClick={() => make({ remove: true }, `${capital(description)}: removed`)}>
+      <button type="button" onClick={() => make({ remove: true })}>
         Remove the operation
       </button>
       {mistake && <Failure error={mistake} />}

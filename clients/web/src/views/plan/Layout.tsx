@@ -2,7 +2,7 @@
 import { type ReactNode, useMemo } from "react";
 import type { PlanResponse, PlanWithStockResponse } from "../../api/protocol";
 import type { Subject } from "../../part";
-import { useList, usePlace } from "../../place";
+import { type Place, useList, usePlace } from "../../place";
 import { Segments } from "../../ui/controls";
 import { Legend } from "../../ui/Rows";
 import { PartViewer } from "../../viewer/PartViewer";
@@ -25,20 +25,33 @@ interface Props {
   isEditable?: boolean;
   /** The whole stream that this plan came in, once it is there. */
   stock?: PlanWithStockResponse[];
+  /** The settings of the plan that is to follow a change of the annotations. */
+  afterAnnotating?: () => Place;
   /** Above the plan's figures, and below them. */
   head: ReactNode;
   children: ReactNode;
 }
 
-export function Layout({ part, plan, title, isBusy, isEditable = false, stock, head, children }: Props) {
+export function Layout({
+  part,
+  plan,
+  title,
+  isBusy,
+  isEditable = false,
+  stock,
+  afterAnnotating,
+  head,
+  children,
+}: Props) {
   const place = usePlace();
-  const [faces] = useList("faces");
+  const [faces] = useList("picked");
   const selection = useMemo(() => selectionOf(plan, place), [plan, place]);
   return (
     <>
       <aside className="panel" aria-busy={isBusy}>
         <header>
           <h1>{title}</h1>
+          {plan?.verdict && !plan.verified && <span className="badge">Not verified</span>}
           <Segments name="as" of={{ part: "Part", stock: "Stock", precedence: "Order" }} />
         </header>
         {head}
@@ -52,7 +65,7 @@ export function Layout({ part, plan, title, isBusy, isEditable = false, stock, h
         <Stock plan={plan} messages={stock} selection={selection} />
       ) : (
         <div className="stack">
-          <Picture part={part} plan={plan} selection={selection} faces={faces} />
+          <Picture afterAnnotating={afterAnnotating} part={part} plan={plan} selection={selection} faces={faces} />
           {place.as === "precedence" && plan && <Precedences plan={plan} selected={selection.operation?.number} />}
         </div>
       )}
@@ -65,7 +78,8 @@ function Picture({
   plan,
   selection,
   faces,
-}: Pick<Props, "part" | "plan"> & { selection: Selection; faces: string[] }) {
+  afterAnnotating,
+}: Pick<Props, "part" | "plan" | "afterAnnotating"> & { selection: Selection; faces: string[] }) {
   const annotations = useAnnotations(part, faces);
   const { meant, annotated } = annotations;
   const paint = useMemo(() => paintOf(plan, selection, meant), [plan, selection, meant]);
@@ -86,10 +100,10 @@ function Picture({
       paint={paint}
       marks={marks}
       side={selection.setup?.direction}
-      onPick={(pick, adding) => select({ faces: toggled(adding ? faces : [], pick?.face.id).join(".") })}
+      onPick={(pick, adding) => select({ picked: toggled(adding ? faces : [], pick?.face.id).join(".") })}
     >
       <Legend of={legend} />
-      <Annotate part={part} annotations={annotations} />
+      <Annotate part={part} annotations={annotations} next={afterAnnotating} />
     </PartViewer>
   );
 }

@@ -1,8 +1,8 @@
-import { useEffect } from "react";
+import { useState } from "react";
 import { codeOf } from "../../api/gateway";
 import { useCall } from "../../api/hooks";
 import type { Subject } from "../../part";
-import { amend, usePlace } from "../../place";
+import { usePlace } from "../../place";
 import { Progress } from "../../ui/Progress";
 import { Approved } from "./Approved";
 import { Draft } from "./Draft";
@@ -14,10 +14,15 @@ export function Plan(part: Subject) {
   const hasNone = codeOf(stored.error) === "NOT_FOUND";
   const approved = hasNone ? undefined : stored.data?.approved;
   // Once a new plan is on the screen, it stays when someone else approves one.
-  useEffect(() => {
-    if (hasNone && wanted !== "new") amend({ plan: "new" });
-  }, [hasNone, wanted]);
-  if (wanted === "new") return <Draft part={part} approved={approved} stored={stored} />;
+  const [hadNone, setHadNone] = useState(false);
+  if (hasNone && !stored.isFetching && !hadNone) setHadNone(true);
+  if (wanted === "new" || hadNone) {
+    return <Draft part={part} approved={approved} stored={stored} onLeave={() => setHadNone(false)} />;
+  }
   if (approved?.plan) return <Approved part={part} approved={approved} plan={approved.plan} />;
-  return <div className="page">{!hasNone && <Progress of={stored} doing="Looking for an approved plan" />}</div>;
+  return (
+    <div className="page">
+      <Progress of={stored} doing="Looking for an approved plan" />
+    </div>
+  );
 }

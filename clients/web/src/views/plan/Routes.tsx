@@ -22,6 +22,8 @@ export function Routes({ plan, canChoose = false }: { plan?: PlanResponse; canCh
   const { route: named } = usePlace();
   const chosen = plan?.routes.find((route) => route.chosen);
   const others = plan?.routes.filter((route) => route !== chosen) ?? [];
+  const open = others.filter(({ cost, process }) => canChoose && cost !== undefined && process !== chosen?.process);
+  const processes = new Set(open.map(({ process }) => process));
   return (
     <>
       {canChoose && named && (
@@ -41,14 +43,21 @@ export function Routes({ plan, canChoose = false }: { plan?: PlanResponse; canCh
                   <span className="title">{joined([capital(route.process), route.stock], " from ")}</span>
                   <span className="detail">{sentence(joined([priceOf(route, plan), route.objection], ", but "))}</span>
                 </span>
-                {canChoose && route.cost !== undefined && route.process !== chosen?.process && (
-                  <button type="button" onClick={() => choose(route.process)}>
-                    Plan {route.process}
-                  </button>
-                )}
               </div>
             )}
           </Rows>
+          <div className="actions">
+            {[...processes].map((process) => (
+              <button
+                type="button"
+                key={process}
+                title="From whichever of its stocks does best"
+                onClick={() => choose(process)}
+              >
+                Plan {process}
+              </button>
+            ))}
+          </div>
         </Fold>
       )}
     </>

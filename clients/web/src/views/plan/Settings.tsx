@@ -13,11 +13,11 @@ export function Settings({
   allowances,
 }: {
   plan?: PlanResponse;
-  allowances: { controls: ReactNode; isSet: boolean };
+  allowances: { controls: ReactNode; summary: string };
 }) {
   const listing = useCall("ShopService/ListShops", {});
   const shops = listing.data?.shops ?? [];
-  const { shop = "default", reuse, sharp, seconds, k } = usePlace();
+  const { shop = "default", reuse, sharp, seconds } = usePlace();
   const [down, setDown] = useMachinesDown();
   const machines = new Set([...(shops.find(({ name }) => name === shop)?.machines ?? []), ...down]);
   const set = joined(
@@ -59,8 +59,8 @@ export function Settings({
         </div>
         <p className="detail">Untick a machine to plan without it. This plan uses the bold ones.</p>
       </Fold>
-      {(!!plan?.bends.length || allowances.isSet) && (
-        <Fold summary={joined(["Bend allowances", k && `K ${k}`], ": ")}>{allowances.controls}</Fold>
+      {(!!plan?.bends.length || allowances.summary) && (
+        <Fold summary={joined(["Bend allowances", allowances.summary], ": ")}>{allowances.controls}</Fold>
       )}
     </>
   );

@@ -1,6 +1,8 @@
 // The stock in its fixture, as each operation leaves it.
 import { useMemo } from "react";
 import type { PlanResponse, PlanWithStockResponse, StockMesh } from "../../api/protocol";
+import { usePlace } from "../../place";
+import { Switch } from "../../ui/controls";
 import { Legend } from "../../ui/Rows";
 import type { Layer } from "../../viewer/figure";
 import { type Look, RED, SELECTED, STOCK } from "../../viewer/paint";
@@ -44,6 +46,7 @@ interface Props {
 
 export function Stock({ plan, messages, selection }: Props) {
   const models = useModels(messages);
+  const { bare } = usePlace();
   const operations = useMemo(() => (plan ? operationsOf(plan) : []), [plan]);
   const operation = selection.isBlank
     ? undefined
@@ -66,12 +69,12 @@ export function Stock({ plan, messages, selection }: Props) {
     // A lump may be finer than the mesh, so its place is marked too.
     const lumps = plan.simulation?.leftovers.flatMap((lump) => lump.place ?? []);
     const marks = { points: place ? [place] : isDone ? lumps : [], colour: RED };
-    const held = (face: string): Look => (Number(face) === setup?.number ? { colour: FIXTURE } : HIDDEN);
+    const held = (face: string): Look => (!bare && Number(face) === setup?.number ? { colour: FIXTURE } : HIDDEN);
     return [
       { shape: models.stock, paint, marks },
       { shape: models.fixtures, paint: held, backdrop: true },
     ];
-  }, [models, plan, operation, setup, selection.operation, place]);
+  }, [models, plan, operation, setup, selection.operation, place, bare]);
 
   return (
     <div className="stack plain">
@@ -79,6 +82,7 @@ export function Stock({ plan, messages, selection }: Props) {
         {messages && !models && (
           <p className="notice">This route has no machining from stock, so there is none to show.</p>
         )}
+        {models && <Switch label="Hide the fixture" name="bare" />}
         {models && <Legend of={{ "As bought": STOCK, "This cut": SELECTED, Fixture: FIXTURE, "Left over": RED }} />}
       </Viewer>
       {models && (

@@ -1,39 +1,41 @@
 // The request for a new plan, from the URL.
 import type { Request, Sparse } from "../../api/gateway";
-import type { PlanEdit } from "../../api/protocol";
+import type { ApprovedPlan, PlanEdit } from "../../api/protocol";
 import type { Subject } from "../../part";
 import { numeric, useJsonList, usePlace } from "../../place";
 import { useMistake } from "../../ui/controls";
 import { useAllowances } from "../flat/useAllowances";
 
-/** With the words that it was made under, since operations' numbers change. */
-export type Edit = Sparse<PlanEdit> & { words: string };
+export type Edit = Sparse<PlanEdit>;
 
 export const useEdits = () => useJsonList<Edit>("edits");
 export const useMachinesDown = () => useJsonList<string>("down");
 
-export function usePlanRequest({ model, body }: Subject) {
+export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan) {
   const place = usePlace();
-  const { allowances, controls } = useAllowances("the shop's");
+  const revised = place.revising ? approved : undefined;
+  const { allowances, controls, summary } = useAllowances(revised ? "as approved" : "the shop's");
   const [[edits], [machinesDown]] = [useEdits(), useMachinesDown()];
   const quantity = numeric(place.quantity);
   const request: Request<"PlanService/Plan"> = {
+    // What the page has no control for, such as pins and given stock, stays as it was approved.
+    ...revised?.request,
+    ...(summary && { bendTable: [], ...allowances }),
     modelId: model,
     body,
     shop: place.shop,
+    shopFile: (place.shop ?? "") === revised?.request?.shop ? revised.request.shopFile : undefined,
     quantity,
     timeLimit: numeric(place.seconds),
     reuse: !!place.reuse,
     route: place.route,
     sharpCorners: !!place.sharp,
     machinesDown,
-    edits: edits.map(({ words: _, ...edit }) => edit),
-    ...allowances,
+    edits,
   };
   const isCount = quantity === undefined || (Number.isInteger(quantity) && quantity > 0 && quantity < 2 ** 32);
   const mistake =
     useMistake({ quantity: "quantity", seconds: "time of the search", k: "K-factor" }) ??
     (isCount ? undefined : new Error(`“${place.quantity}” is no count of parts.`));
-  const isSet = !!(allowances.bendTableFile || place.k || place.convention);
-  return { request, mistake, allowances: { controls, isSet } };
+  return { request, mistake, allowances: { controls, summary }, isRevision: !!revised };
 }

@@ -2,6 +2,7 @@
 import type { PlanOperation, PlanResponse, PlanSetup, Vector3 } from "../../api/protocol";
 import { amend, numeric, type Place } from "../../place";
 import { BLUE, bare, coat, type Paint, RED, spotlight, TEAL } from "../../viewer/paint";
+import { operationsOf } from "./figures";
 
 export interface Selection {
   /** The selected one, or that of the selected operation. */
@@ -26,13 +27,11 @@ export function colourOf(plan: PlanResponse, setup: PlanSetup): string | undefin
   return SETUP_COLOURS[cutting.indexOf(setup) % SETUP_COLOURS.length];
 }
 
-export const select = ({ setup, operation, warning, unmade, lump, faces, literal }: Place): void =>
-  amend({ setup, operation, warning, unmade, lump, faces, literal });
+export const select = ({ setup, operation, warning, unmade, lump, picked, literal }: Place): void =>
+  amend({ setup, operation, warning, unmade, lump, picked, literal });
 
 export function selectionOf(plan: PlanResponse | undefined, place: Place): Selection {
-  const operation = plan?.setups
-    .flatMap(({ operations }) => operations)
-    .find(({ number }) => number === numeric(place.operation));
+  const operation = plan && operationsOf(plan).find(({ number }) => number === numeric(place.operation));
   const setup = plan?.setups.find(({ number, operations }) =>
     operation ? operations.includes(operation) : number === numeric(place.setup),
   );

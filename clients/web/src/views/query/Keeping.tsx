@@ -1,10 +1,10 @@
 // Opening, saving and removing queries.
-import { call } from "../../api/gateway";
+import { call, codeOf } from "../../api/gateway";
 import { useAction, useCall } from "../../api/hooks";
 import { amend, type Place } from "../../place";
 import { download, Field, Fold, submitted } from "../../ui/controls";
 import { Progress } from "../../ui/Progress";
-import { capital, plain } from "../../words";
+import { capital, identifier, plain } from "../../words";
 import { BLANK, type Draft } from "./useDraft";
 
 export function Opening({ draft }: { draft: Draft }) {
@@ -36,13 +36,13 @@ export function Opening({ draft }: { draft: Draft }) {
   );
 }
 
-/** A saved query can use only saved ones. Saves the examples that this one needs, and gives their names. */
+/** A saved query can use only saved ones. Saves the examples that this one needs, and names each before those that it uses. */
 async function saveExamples(text: string, examples: Record<string, string>): Promise<string[]> {
   const saved: string[] = [];
   for (const name of (await call("QueryService/CheckQuery", { query: { text, companions: examples } })).uses) {
     const example = examples[name];
     if (example === undefined || saved.includes(name)) continue;
-    saved.push(...(await saveExamples(example, examples)), name);
+    saved.unshift(name, ...(await saveExamples(example, examples)));
     await call("QueryService/SaveQuery", { name, query: { text: example } });
   }
   return saved;
@@ -59,17 +59,16 @@ export function Saving({ draft }: { draft: Draft }) {
   const isOvertaken = !!stored && !!base && BigInt(stored.revision) > BigInt(base.revision);
 
   const saving = useAction(async ({ name: typed = "", kind, over }: Place) => {
-    const name = typed.toLowerCase().replace(/[\s-]+/g, "_");
+    const name = identifier(typed);
     const namesake = listed.find((it) => it.name === name);
     const isOwn = name === base?.name;
     if (!version || (namesake && !isOwn && !confirm(`Replace the saved query “${plain(name)}”?`))) return [];
     const revision = over ?? (isOwn ? base.revision : namesake?.revision);
     const examples = await saveExamples(text, draft.companions);
-    const { query } = await call("QueryService/SaveQuery", {
-      name,
-      query: { text },
-      revision,
-      kind: kind ? namesake?.kind || name : "",
+    const request = { name, query: { text }, revision, kind: kind ? namesake?.kind || name : "" };
+    const { query } = await call("QueryService/SaveQuery", request).catch(async (refusal) => {
+      for (const name of examples) await call("QueryService/DeleteQuery", { name });
+      throw refusal;
     });
     await listing.refetch();
     if (query) draft.rebase(version, { name: query.name, revision: query.revision });
@@ -109,7 +108,7 @@ export function Saving({ draft }: { draft: Draft }) {
       </form>
       {isOvertaken && !saving.isPending && (
         <p className="notice warning">
-          Someone has saved another version since you opened it.
+          Someone has saved another version since you opened it, so yours is not saved.
           <button type="button" onClick={() => draft.opening.run({ saved: name })}>
             Open theirs
           </button>
@@ -122,7 +121,7 @@ export function Saving({ draft }: { draft: Draft }) {
           </button>
         </p>
       )}
-      <Progress of={saving} doing="Saving" />
+      {!(isOvertaken && codeOf(saving.error) === "ABORTED") && <Progress of={saving} doing="Saving" />}
       <Progress of={removal} doing="Removing" />
       {!!saving.data?.length && (
         <p className="notice">It uses the example {saving.data.join(" and ")}, which is now saved too.</p>

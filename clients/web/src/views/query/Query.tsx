@@ -119,7 +119,7 @@ export function Query({ model, body }: Subject) {
   );
 }
 
-/** Ctrl+Z and its kin, but in a field that is no part of the query. */
+/** Ctrl+Z and its kin. The form for saving keeps the browser's own. */
 function useUndoKeys({ undo, redo }: Draft): void {
   useEffect(() => {
     const press = (event: KeyboardEvent) => {

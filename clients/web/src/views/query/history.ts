@@ -13,6 +13,8 @@ export interface Origin {
 export interface Version {
   form: Form;
   origin?: Origin;
+  /** The same for a query that was opened and all edits of it. */
+  lineage: number;
 }
 
 interface History {
@@ -42,14 +44,10 @@ export function useHistory(project: string) {
     push,
     undo: step(-1),
     redo: step(1),
-    /** Notes that a version was saved. It and the edits since, with all that began where it did, now begin there. */
-    rebase: (saved: Version, origin: Origin) => {
+    /** Notes that a query was saved, for all of its versions. */
+    rebase: ({ lineage }: Version, origin: Origin) => {
       const { versions, at } = now();
-      const place = versions.indexOf(saved);
-      const follows = (version: Version, own: number) =>
-        JSON.stringify(version.origin) === JSON.stringify(saved.origin) &&
-        (saved.origin?.name === origin.name || own >= (place < 0 ? at : place));
-      keep<History>(key, { versions: versions.map((it, own) => (follows(it, own) ? { ...it, origin } : it)), at });
+      keep<History>(key, { versions: versions.map((it) => (it.lineage === lineage ? { ...it, origin } : it)), at });
     },
   };
 }

@@ -7,7 +7,7 @@ import type { QueryGraph } from "../../api/protocol";
 import { keep, kept } from "../../kept";
 import { amend, type Place, usePlace, useProject } from "../../place";
 import { useSettled } from "../../ui/controls";
-import { useHistory } from "./history";
+import { type Origin, useHistory } from "./history";
 
 export const BLANK = "all = faces\n";
 
@@ -21,11 +21,11 @@ export function useDraft(modelId: string, body?: number) {
   const { version, push, undo, redo, rebase } = useHistory(project);
   const opening = useAction(
     async ({ text, saved, revision, example = "round_holes" }: Place) => {
-      if (text) return push({ form: { text }, origin: saved && revision ? { name: saved, revision } : undefined });
+      const open = (text: string, origin?: Origin) => push({ form: { text }, origin, lineage: Date.now() });
+      if (text) return open(text, saved && revision ? { name: saved, revision } : undefined);
       const stored = saved && (await call("QueryService/GetQuery", { name: saved })).query;
-      if (stored)
-        return push({ form: { text: stored.text }, origin: { name: stored.name, revision: stored.revision } });
-      push({ form: { text: examples?.get(example) ?? BLANK } });
+      if (stored) return open(stored.text, { name: stored.name, revision: stored.revision });
+      open(examples?.get(example) ?? BLANK);
     },
     { reads: true },
   );
@@ -87,8 +87,8 @@ export function useDraft(modelId: string, body?: number) {
     /** A form that was made from the other lacks what has a mistake there, so an edit of it would drop that. */
     locked: current && sound ? undefined : isText ? ("graph" as const) : ("text" as const),
     /** Changes to one `field` in quick succession are undone together. */
-    setGraph: (graph: QueryGraph, field?: string) => push({ form: { graph }, origin: version?.origin }, field),
-    setText: (text: string) => push({ form: { text }, origin: version?.origin }, "text"),
+    setGraph: (graph: QueryGraph, field?: string) => version && push({ ...version, form: { graph } }, field),
+    setText: (text: string) => version && push({ ...version, form: { text } }, "text"),
   };
 }
 
