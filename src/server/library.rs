@@ -66,8 +66,10 @@ impl LibraryService for Handlers {
     }
 
     async fn draw_thumbnail(&self, request: Request<DrawThumbnailRequest>) -> Reply<DrawThumbnailResponse> {
-        let DrawThumbnailRequest { model_id: id, body, width } = request.into_inner();
-        Ok(Response::new(DrawThumbnailResponse { png: self.service.thumbnail(model_id(&id)?, body, width).await? }))
+        let DrawThumbnailRequest { model_id: id, body, width, whole_model } = request.into_inner();
+        Ok(Response::new(DrawThumbnailResponse {
+            png: self.service.thumbnail(model_id(&id)?, (!whole_model).then_some(body), width).await?,
+        }))
     }
 
     async fn search_parts(&self, request: Request<SearchPartsRequest>) -> Reply<SearchPartsResponse> {

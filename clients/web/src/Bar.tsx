@@ -87,7 +87,7 @@ function Shelving({ model: modelId, body, name }: Subject) {
     <>
       <Progress of={adding} doing="Adding it" />
       <button type="button" disabled={adding.isPending} onClick={() => adding.run()}>
-        Add to library
+        {bodyCount > 1 ? `Add all ${bodyCount} bodies to the library` : "Add to library"}
       </button>
     </>
   );

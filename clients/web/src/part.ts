@@ -23,7 +23,7 @@ export function subjectOf({ modelId, body, bodyCount, name }: LibraryPart): Subj
 export const labelOf = ({ name, product, bodyCount }: LibraryPart): string =>
   joined([bodyCount > 1 && product, stem(name)], ", in ");
 
-export const bodyName = ({ name, bodies }: Part, body: number): string =>
+const bodyName = ({ name, bodies }: Part, body: number): string =>
   name && bodies.length === 1 ? name : joined([name, `body ${body}`], ", ");
 
 /** The parts of a model that has several bodies, and the name of each body. */

@@ -8,13 +8,20 @@ export type Place = Record<string, string | undefined>;
 /** What stays wherever the user goes. */
 const LASTING = ["project", "units"];
 
-/** What the user has set for a model, and for one of its bodies. It goes with them to every view, and waits for them. */
+/**
+ * What the user has set for a model, and for one of its bodies. It goes with them to every view, and waits for them.
+ * Back undoes only what `isStep`: a choice of what to look at, and not a piece of work.
+ */
 const SETTINGS = [
   { of: ["model"], names: ["k", "convention", "angles", "deductions", "r2000"] },
   { of: ["model"], names: ["quantity", "shop", "seconds", "down", "sharp"] },
-  { of: ["model"], names: ["target", "targetBody", "targetName", "length", "angle", "unmoved"] },
-  { of: ["model", "body"], names: ["plan", "revising", "reuse", "route", "edits", "faces"] },
+  { of: ["model"], names: ["target", "targetBody", "targetName", "length", "angle", "unmoved"], isStep: true },
+  { of: ["model", "body"], names: ["plan", "revising", "reuse", "route", "edits"] },
+  { of: ["model", "body"], names: ["faces"], isStep: true },
 ];
+
+/** The state of the steps in the history that this page has written, as against links that were opened. */
+const OWN = "sidecad";
 
 export const projectOf = ({ project }: Place): string => project || "default";
 
@@ -47,13 +54,13 @@ function keepSettings(): void {
 /** Goes to another view or part. */
 export function go(place: Place): void {
   keepSettings();
-  history.pushState(null, "", elsewhere(place));
+  history.pushState(OWN, "", elsewhere(place));
   dispatchEvent(new PopStateEvent("popstate"));
 }
 
 /** Changes a selection or a setting within this view, and leaves no step in the history. */
 export function amend(changes: Place): void {
-  history.replaceState(null, "", address({ ...here(), ...changes }));
+  history.replaceState(OWN, "", address({ ...here(), ...changes }));
   keepSettings();
   dispatchEvent(new PopStateEvent("popstate"));
 }
@@ -76,8 +83,20 @@ export function amendLater(): (changes: Place) => void {
 
 /** Shows a body in this view, with what was set for it, and leaves no step in the history. */
 export function turnTo(body: string): void {
-  history.replaceState(null, "", elsewhere({ ...here(), body }));
+  history.replaceState(OWN, "", elsewhere({ ...here(), body }));
   dispatchEvent(new PopStateEvent("popstate"));
+}
+
+/** Brings the user's latest work to an address that they have come to by Back, by a link or by reloading. */
+export function arrive({ isReload = false } = {}): void {
+  const [now, isOwn] = [here(), history.state === OWN];
+  const work = SETTINGS.filter(({ isStep }) => !isStep && now.model).flatMap((group) => {
+    const latest = kept<Place>(keyOf(now, group));
+    return latest ? group.names.map((name) => [name, isOwn ? latest[name] : (now[name] ?? latest[name])]) : [];
+  });
+  const earlierQuery = isOwn && !isReload && picked({}, ["text", "saved", "revision", "example"]);
+  history.replaceState(OWN, "", address({ ...now, ...Object.fromEntries(work), ...earlierQuery }));
+  keepSettings();
 }
 
 function subscribe(changed: () => void): () => void {

@@ -270,6 +270,8 @@ test("a revision is the approved plan with its edits, which can be taken back an
   await button(other, /^Clear/).click();
   await eventually(async () => assert.deepEqual(await other.locator(".routing .row").allTextContents(), rows));
   await button(other, "Take back").dblclick();
+  await unfold(other, "Batch");
+  await set(other, "Quantity", "31");
   await button(other, "Open it").click();
   other.agrees = false;
   await button(other, "Revise it").click();
@@ -285,4 +287,36 @@ test("an approval that fails after the user has gone on is told", async (t) => {
   await link(page, "Features").click();
   approval.release();
   await page.getByRole("alert").getByText("What you began in another view has failed").waitFor();
+});
+
+test("neither Back nor a plain link loses a draft", async (t) => {
+  const modelId = await daemon.upload(example("drive-shaft"));
+  const page = await open(t, { model: modelId, quantity: 30 });
+  await link(page, "Plan").click();
+  await unfold(page, "Batch");
+  await set(page, "Quantity", "75");
+  await page.goBack();
+  await link(page, "Plan").click();
+  await fact(page, "Cost of 75").waitFor();
+  await link(page, "Library").click();
+  await page.goto(`${daemon.url}/#view=plan&model=${modelId}`);
+  await fact(page, "Cost of 75").waitFor();
+});
+
+test("a blank that a colleague's approval has outdated is not downloaded, and a revision takes a new K", async (t) => {
+  const modelId = await daemon.upload(fixture("bracket"));
+  const approve = async (request) =>
+    daemon.call("PlanService/ApprovePlan", { plan: await daemon.call("PlanService/Plan", request), request });
+  const page = await open(t, { view: "flat", model: modelId });
+  await page.getByText("K 0.44").first().waitFor();
+  await approve({ modelId, kFactor: 0.4, material: "6061" });
+  await button(page, "Download DXF").click();
+  await page.getByRole("alert").getByText("The approved plan has changed").waitFor();
+  await page.getByText("the approved plan's bend allowances").waitFor();
+  await set(page, "K-factor", "0.5");
+  await page.getByText("is not the approved plan's").waitFor();
+  await link(page, "Plan").click();
+  await button(page, "Revise it").click();
+  await page.getByText("Bend allowances: K 0.5").waitFor();
+  await page.getByText("As approved, it has the material 6061").waitFor();
 });

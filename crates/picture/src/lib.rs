@@ -89,8 +89,8 @@ pub fn draw_marked(
 }
 
 /// The first of those views alone.
-pub fn thumbnail(subject: &Subject, frame: &Frame, width: u32, cancel: &Cancel) -> Result<Vec<u8>, Cancelled> {
-    let scene = Scene { subjects: std::slice::from_ref(subject), fitted: 1, marks: Marks::default() };
+pub fn thumbnail(subjects: &[Subject], frame: &Frame, width: u32, cancel: &Cancel) -> Result<Vec<u8>, Cancelled> {
+    let scene = Scene { subjects, fitted: subjects.len(), marks: Marks::default() };
     draw_views(scene, frame, &[View::Above], &[], width as usize, cancel)
 }
 

@@ -50,8 +50,9 @@ impl Handlers {
             request: request.as_ref().map(encoded),
             ..Approval::default()
         };
+        let shop = request.is_none_or(|it| it.shop_file.is_empty()).then_some(&*plan.shop);
         let approved =
-            self.service.approve_plan(model_id(&plan.model_id)?, plan.body, &plan.shop, approval, revision).await?;
+            self.service.approve_plan(model_id(&plan.model_id)?, plan.body, shop, approval, revision).await?;
         message(approved, Documents::default())
     }
 

@@ -1,6 +1,4 @@
-//! A small picture of one body.
-
-use std::sync::Arc;
+//! A small picture of one body, or of a whole model.
 
 use bytes::Bytes;
 use nalgebra::Affine3;
@@ -25,29 +23,31 @@ impl Weigh for Thumbnail {
 }
 
 impl Service {
-    pub async fn thumbnail(&self, id: ModelId, body: u32, width: u32) -> Result<Bytes> {
+    pub async fn thumbnail(&self, id: ModelId, only: Option<u32>, width: u32) -> Result<Bytes> {
         let width = if width == 0 { USUAL_WIDTH } else { width };
         if !(32..=1024).contains(&width) {
             return Err(Error::BadRequest("a thumbnail is from 32 to 1024 pixels wide".into()));
         }
+        let body = only.unwrap_or_default();
         let params = RecogniseParams { model: id, options: Options::default(), body: Some(body) };
         let Recognised { model, bodies } = self.recognise(params).await?;
-        let body = body as usize;
-        let (_, found) = &bodies[0];
-        let frame = viewing_frame(&model, found);
-        let mesh = self.mesh(id, &model, body, MeshQuality::FOR_PICTURES).await?;
-        let inputs = blake3::hash(&width.to_le_bytes());
-        let key = (id, Artefact::derived::<Thumbnail>(body, inputs));
-        let drawn = self.derive_from_body(key, &model, body, move |body, cancel| {
-            let subject = Subject {
-                logical_faces: &body.graph.node_of,
-                mesh: &mesh,
-                places: vec![Affine3::identity()],
-                colours: body.faces.map(|_| STEEL),
-            };
-            Ok(Thumbnail(sidecad_picture::thumbnail(&subject, &frame, width, cancel)?.into()))
-        });
-        let drawn: Arc<Thumbnail> = drawn.await?;
-        Ok(drawn.0.clone())
+        let frame = viewing_frame(&model, &bodies[0].1);
+        let inputs = blake3::hash(format!("{width} {only:?}").as_bytes());
+        let draw = async {
+            let meshes = self.meshes(id, &model, only, MeshQuality::FOR_PICTURES).await?;
+            let job = self.workers.run(move |cancel| {
+                let subjects = Vec::from_iter(meshes.iter().map(|(index, mesh)| {
+                    let (body, instances) = (&model.bodies[*index], &model.part_of(*index).instances);
+                    let places = match only {
+                        Some(_) => vec![Affine3::identity()],
+                        None => instances.iter().map(|instance| instance.transform).collect(),
+                    };
+                    Subject { logical_faces: &body.graph.node_of, mesh, places, colours: body.faces.map(|_| STEEL) }
+                }));
+                Ok(Thumbnail(sidecad_picture::thumbnail(&subjects, &frame, width, cancel)?.into()))
+            });
+            job.await
+        };
+        Ok(self.cache.get_or((id, Artefact::derived::<Thumbnail>(body as usize, inputs)), draw).await?.0.clone())
     }
 }

@@ -79,12 +79,20 @@ fn unknown() -> Error {
     Error::NotFound("this part has no approved plan".into())
 }
 
+fn overtaken(error: StoreError) -> Error {
+    match error {
+        StoreError::Conflict(_) => Error::Outdated("someone else has changed this part's approved plan".into()),
+        other => other.into(),
+    }
+}
+
 impl Service {
+    /// `shop` is the stored one that the plan is for, if any.
     pub async fn approve_plan(
         &self,
         id: ModelId,
         body: u32,
-        shop: &str,
+        shop: Option<&str>,
         approval: Approval,
         revision: Option<u64>,
     ) -> Result<Approval> {
@@ -109,7 +117,7 @@ impl Service {
             Write::put(MARKS, &name, "", Expect::Anything),
             Write::put(PLANS, &name, content, Expect::from_revision(revision)),
         ];
-        Ok(Approval { revision: self.store()?.write(writes).await?, ..approval })
+        Ok(Approval { revision: self.store()?.write(writes).await.map_err(overtaken)?, ..approval })
     }
 
     pub async fn approved_plan(&self, id: ModelId, body: Option<u32>) -> Result<Approval> {
@@ -128,7 +136,7 @@ impl Service {
         ];
         match self.store.as_ref().ok_or_else(unknown)?.write(writes).await {
             Err(StoreError::Conflict(_)) if revision.is_none() => Err(unknown()),
-            deleted => Ok(deleted.map(drop)?),
+            deleted => deleted.map(drop).map_err(overtaken),
         }
     }
 

@@ -225,6 +225,8 @@ namespace Sidecad.V1
         public uint Body { get; set; }
         /// <summary>In pixels, from 32 to 1024; 256 if 0.</summary>
         public uint Width { get; set; }
+        /// <summary>Draws every body at each of its places, and not one alone.</summary>
+        public bool WholeModel { get; set; }
     }
 
     /// <summary>One view of the body on a white ground.</summary>

@@ -13,8 +13,9 @@ const PAGE = 40;
 /** Where a click on a part leads. */
 export type Destination = (part: Subject) => Place;
 
-export function Thumbnail({ modelId, body = 0 }: { modelId: string; body?: number }) {
-  const png = useCall("LibraryService/DrawThumbnail", { modelId, body, width: 384 }, { lasting: true }).data?.png;
+export function Thumbnail({ modelId, body }: { modelId: string; body?: number }) {
+  const request = { modelId, body, wholeModel: body === undefined, width: 384 };
+  const png = useCall("LibraryService/DrawThumbnail", request, { lasting: true }).data?.png;
   return <span className="thumbnail">{png && <img alt="" src={`data:image/png;base64,${png}`} />}</span>;
 }
 

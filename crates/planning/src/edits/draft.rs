@@ -68,15 +68,19 @@ impl<'r> Draft<'r> {
     /// Makes an edit, and lists it among the plan's.
     pub fn make(&mut self, edit: &Edit) -> Result<Result<(), UnfitEdit>, Cancelled> {
         let job = &self.assembly.start.job;
-        let is_retimed = edit.is_carried && matches!(edit.change, EditKind::Retime { .. });
-        if is_retimed && job.choices.precedents.material != job.material.name {
+        let is_retimed = matches!(edit.change, EditKind::Retime { .. });
+        if is_retimed && edit.is_carried && job.choices.precedents.material != job.material.name {
             return Ok(Err(UnfitEdit::OtherMaterial));
         }
         let mut edit = edit.clone();
         let mut places = Vec::new();
         let is_addition = matches!(edit.change, EditKind::Add { .. });
         for mention in edit.change.mentions_mut() {
+            let machine = mention.work_centre.clone();
             match self.find(mention, edit.is_carried, is_addition) {
+                Ok(_) if is_retimed && !machine.is_empty() && machine != mention.work_centre => {
+                    return Ok(Err(UnfitEdit::OtherMachine(machine)));
+                }
                 Ok(place) => places.push(place),
                 Err(cause) => return Ok(Err(cause)),
             }

@@ -136,6 +136,8 @@ pub enum UnfitEdit {
     SeveralCounterparts(String),
     #[error("its minutes were for another material")]
     OtherMaterial,
+    #[error("its minutes were for {0}, and the work is now on another machine")]
+    OtherMachine(String),
     #[error("the shop has no work centre `{0}`")]
     NoWorkCentre(String),
     #[error("operation {0} has no tool of the shop's list to change")]

@@ -125,3 +125,12 @@ fn a_mention_finds_its_work_or_none() {
     assert_eq!([true, false].map(|may_move| found(mention(70, "drill", "VMC5", "Drill"), may_move)), [Some(0), None]);
     assert_eq!([50, 60].map(|number| found(mention(number, "added", "BENCH", "Wash"), true)), [Some(4), None]);
 }
+
+#[test]
+fn minutes_do_not_follow_their_work_to_another_machine() {
+    let (_, after) = edited(|plan| {
+        let operation = plan.operations().find(|it| it.description.starts_with("Finish pocket")).unwrap();
+        vec![EditKind::Retime { operation: Mention::of(operation, "ELSEWHERE"), minutes: 1.0 }]
+    });
+    assert!(after.unwrap_err().contains("its minutes were for ELSEWHERE"));
+}

@@ -51,25 +51,33 @@ impl Coating {
         for clause in
             note.split([';', '\n']).flat_map(|piece| piece.split(". ")).map(|it| it.trim().trim_end_matches('.'))
         {
-            let phrases = wishes(clause);
-            let named = Vec::from_iter(phrases.iter().map(|phrase| Self::named_in(phrase, coatings)));
-            let is_deposit =
-                |phrase: &str| DEPOSITS.iter().any(|end| phrase.ends_with(end)) && !phrase.contains(SEALING);
-            let is_unclear = |(phrase, some): (&String, &Vec<_>)| match some.len() {
-                0 => named.iter().all(Vec::is_empty) || is_deposit(phrase),
-                count => count > 1 || OTHER_FINISHES.iter().any(|word| phrase.contains(word)),
-            };
-            if phrases.iter().zip(&named).any(is_unclear) {
-                unknown.push(clause);
-                continue;
-            }
-            let is_said = |word: &String| phrases.iter().any(|phrase| phrase.contains(word));
-            for general in named.into_iter().flatten() {
-                let is_meant = |it: &&Self| it.instead_of.contains(&general.name) && it.qualifiers.iter().any(is_said);
-                asked.push(coatings.iter().find(is_meant).unwrap_or(general));
+            match Self::of_clause(clause, coatings) {
+                Some(named) => asked.extend(named),
+                None => unknown.push(clause),
             }
         }
         (Self::distinct(&asked), unknown)
+    }
+
+    /// None if it is not clear. A phrase that names no coating describes the one before it.
+    fn of_clause<'a>(clause: &str, coatings: &'a [Self]) -> Option<Vec<&'a Self>> {
+        let (mut asked, mut has_other_words) = (Vec::<&Self>::new(), false);
+        for phrase in wishes(clause, coatings) {
+            let is_deposit = DEPOSITS.iter().any(|end| phrase.ends_with(end));
+            let is_choice = is_deposit && phrase.contains(" or ");
+            match Self::named_in(&phrase, coatings)[..] {
+                [] if is_deposit && (asked.is_empty() || !phrase.contains(SEALING)) => return None,
+                [] => has_other_words = true,
+                [named] if !is_choice && !OTHER_FINISHES.iter().any(|word| phrase.contains(word)) => asked.push(named),
+                _ => return None,
+            }
+            if let Some(last) = asked.last_mut() {
+                let is_said = |word: &String| phrase.contains(word);
+                let is_meant = |it: &&Self| it.instead_of.contains(&last.name) && it.qualifiers.iter().any(is_said);
+                *last = coatings.iter().find(is_meant).unwrap_or(last);
+            }
+        }
+        (!asked.is_empty() || !has_other_words).then_some(asked)
     }
 
     /// Of words that overlap, as `zinc` and `zinc phosphate` do, the longest counts.
@@ -100,7 +108,7 @@ impl Coating {
 }
 
 /// The phrases of a clause that ask for something, in lower case. "Do not paint, plate or anodise" has none.
-fn wishes(clause: &str) -> Vec<String> {
+fn wishes(clause: &str, coatings: &[Coating]) -> Vec<String> {
     let forbids = |phrase: &str| FORBIDDING.iter().any(|start| phrase.starts_with(start));
     let is_waived = |phrase: &str| FORBIDDING_ENDS.iter().any(|end| phrase.ends_with(end));
     let clause = clause.to_lowercase();
@@ -108,7 +116,9 @@ fn wishes(clause: &str) -> Vec<String> {
     // `nickel-free` says what a coating must not hold, and asks for none.
     let without_free = |phrase: &str| Vec::from_iter(phrase.split(' ').filter(|it| !it.ends_with("-free"))).join(" ");
     let phrases = Vec::from_iter(lines.lines().map(|phrase| without_free(phrase.trim())));
-    let forbidden_list = phrases.iter().rposition(|phrase| phrase.contains(" or ")).filter(|_| forbids(&clause));
+    let ends_list = |&last: &usize| last == 0 || !Coating::named_in(&phrases[last], coatings).is_empty();
+    let forbidden_list = phrases.iter().position(|phrase| phrase.contains(" or ")).filter(ends_list);
+    let forbidden_list = forbidden_list.filter(|_| forbids(&clause) && !clause.starts_with("mask"));
     let is_wish =
         |phrase: &str| !phrase.is_empty() && !BARE.contains(&phrase) && !forbids(phrase) && !is_waived(phrase);
     phrases.into_iter().skip(forbidden_list.map_or(0, |last| last + 1)).filter(|phrase| is_wish(phrase)).collect()
@@ -148,7 +158,11 @@ mod tests {
             ("without paint; paint not required; nickel-free", "", ""),
             ("zinc plate Cr6-free, yellow chromate coating", "zinc plate", ""),
             ("Anodise Type II, not Type III; paint per MIL-PRF-85285 Type III", "anodise, paint", ""),
-            ("Do not paint or plate, anodise or coat", "", ""),
+            ("Do not paint or plate, anodise or coat", "", "Do not paint or plate, anodise or coat"),
+            ("No paint or oil in threads, zinc plate, clear or yellow", "zinc plate", ""),
+            ("Mask threads, zinc plate, clear or yellow", "zinc plate", ""),
+            ("Chromate conversion coating then paint", "", "Chromate conversion coating then paint"),
+            ("Anodise Type II, then paint per MIL-PRF-85285 Type III", "anodise, paint", ""),
             ("None.", "", ""),
             ("TiN", "", "TiN"),
         ] {

@@ -15,7 +15,7 @@ const select = (branch: Branch | undefined) => amend({ branch: branch?.id ?? "no
 export function Assembly(part: Subject) {
   const { find = "", branch = `all${part.body}` } = usePlace();
   const { listing, names } = useParts(part.model);
-  const root = useMemo(() => treeOf(listing.data?.parts ?? []), [listing.data]);
+  const root = useMemo(() => treeOf(listing.data?.parts ?? [], names), [listing.data, names]);
   const all = useMemo(() => [...below(root), ...found(root, "")], [root]);
   const listed = useMemo(() => (find.trim() ? found(root, find) : [...root.children.values()]), [root, find]);
   const selected = all.find(({ id }) => id === branch);

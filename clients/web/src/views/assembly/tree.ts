@@ -1,6 +1,5 @@
 // An assembly's bodies under the sub-assemblies that hold them.
 import type { Part } from "../../api/protocol";
-import { bodyName } from "../../part";
 import { instanceKey } from "../../viewer/shape";
 import { hasWords } from "../../words";
 
@@ -19,7 +18,7 @@ export interface Branch {
 /** Many systems name a usage by its number alone. */
 const spoken = (usage = ""): string => usage.replace(/^(?:NAUO)?(\d*)$/, "Sub-assembly $1");
 
-export function treeOf(parts: Part[]): Branch {
+export function treeOf(parts: Part[], names: Map<number, string>): Branch {
   const root: Branch = { id: "", name: "", instances: [], children: new Map() };
   for (const part of parts) {
     for (const [body, { path, pathNames }] of part.bodies.flatMap((body) =>
@@ -30,7 +29,7 @@ export function treeOf(parts: Part[]): Branch {
       let branch = root;
       for (const { step, ...own } of [
         ...folders,
-        { step: `b${body}`, name: bodyName(part, body), body, number: part.number },
+        { step: `b${body}`, name: names.get(body) ?? "", body, number: part.number },
       ]) {
         const child: Branch = branch.children.get(step) ?? {
           id: `${branch.id}${step}.`,

@@ -151,6 +151,7 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
       <Pictures
         parts={[reference, target]}
         transform={reply?.registration?.transform}
+        mirrored={reply?.registration?.mirrored}
         lines={lines}
         selected={selected}
         onFace={(side, face) => {

@@ -17,6 +17,8 @@ type Side = 0 | 1;
 interface Props {
   parts: [Subject, Subject];
   transform?: number[];
+  /** Whether that reflects the target. */
+  mirrored?: boolean;
   lines: Line[];
   selected?: Line;
   onFace: (side: number, face: Face | undefined) => void;
@@ -61,7 +63,9 @@ export function SideBySide(props: Props) {
           linkage={linkage}
           onPick={(pick) => props.onFace(side, pick?.face)}
         >
-          <h2 className="caption">{side ? "Target" : "Reference"}</h2>
+          <h2 className="caption">
+            {side ? (props.mirrored ? "Target, reflected to line up" : "Target") : "Reference"}
+          </h2>
           {side === 1 && <Legend of={LEGEND} />}
         </PartViewer>
       ))}
@@ -86,6 +90,7 @@ export function Overlay(props: Props) {
   );
   return (
     <Viewer layers={layers} onPick={(pick) => props.onFace(1 - (pick?.layer ?? 0), pick?.face)}>
+      {props.mirrored && <h2 className="caption">The target is reflected to line up</h2>}
       <Legend of={LEGEND} />
       <Progress of={reference} doing="Loading the reference" />
       <Progress of={target} doing="Loading the target" />

@@ -20,8 +20,10 @@ export function Flat(part: Subject) {
   const title = useTitle(part);
   const mistake = useMistake({ k: "K-factor" });
   const stored = useCall("PlanService/GetApprovedPlan", { modelId: model, body });
-  const approvedBends = (!stored.error && stored.data?.approved?.plan?.bends) || [];
-  const isKnown = !!stored.data || codeOf(stored.error) === "NOT_FOUND";
+  const bendsIn = ({ error, data }: typeof stored) => (!error && data?.approved?.plan?.bends) || [];
+  const approvedBends = bendsIn(stored);
+  const isKnown =
+    !!stored.data || (stored.errorUpdateCount > 0 && (!stored.error || codeOf(stored.error) === "NOT_FOUND"));
   const { allowances, controls, summary } = useAllowances(approvedBends.length > 0 ? "as approved" : "0.44");
   const dxfVersion = place.r2000 ? ("DXF_VERSION_R2000" as const) : undefined;
   // The blank that is cut must be the one that the approved plan bends.
@@ -29,9 +31,18 @@ export function Flat(part: Subject) {
   const isReady = !mistake && isKnown;
   const unfolding = useCall("SheetService/Unfold", isReady ? request : undefined, { steady: true });
   const flat = isReady && !unfolding.error ? unfolding.data : undefined;
-  // By the settings at the click, whose answer may not be on the screen yet.
+  const isAsApproved = flat?.bends.every((bend) =>
+    approvedBends.some(({ kFactor = 0 }) => Math.abs(kFactor - bend.kFactor) < 1e-3),
+  );
   const saving = useAction(
-    async (kind: "dxf" | "svg") => download(`${title}.${kind}`, (await call("SheetService/Unfold", request))[kind]),
+    async (kind: "dxf" | "svg") => {
+      // By the settings at the click, whose answer may not be on the screen yet.
+      const [blank, present] = await Promise.all([call("SheetService/Unfold", request), stored.refetch()]);
+      if (!summary && JSON.stringify(bendsIn(present)) !== JSON.stringify(approvedBends)) {
+        throw new Error("the approved plan has changed, and the blank with it; look at it again, and then download it");
+      }
+      download(`${title}.${kind}`, blank[kind]);
+    },
     { reads: true },
   );
   const { paint, byId, byFace } = useFeatures({ modelId: model, body, process: flat && "PROCESS_SHEET" });
@@ -60,11 +71,11 @@ export function Flat(part: Subject) {
         {!isKnown && <Progress of={stored} doing="Looking for an approved plan" />}
         <Progress of={unfolding} doing="Unfolding" />
         {saving.error && !unfolding.error && <Failure error={saving.error} />}
-        {approvedBends.length > 0 && (
-          <p className={summary ? "notice warning" : "notice"}>
-            {summary
-              ? `This blank is for ${summary}. Clear that to have the approved plan's.`
-              : "This blank has the approved plan's bend allowances."}
+        {flat && approvedBends.length > 0 && (
+          <p className={isAsApproved ? "notice" : "notice warning"}>
+            {isAsApproved
+              ? "This blank has the approved plan's bend allowances."
+              : `This blank is for ${summary || "other bends"}, and is not the approved plan's.`}
           </p>
         )}
         {!!flat?.undevelopedFeatures.length && (
@@ -103,7 +114,9 @@ export function Flat(part: Subject) {
         <section>
           {controls}
           <Switch label="DXF of release 2000, which has units" name="r2000" />
-          <p className="detail">The drawing has every opening, even those that a plan drills and does not cut.</p>
+          <p className="detail">
+            The files are in millimetres, and have every opening, even those that a plan drills and does not cut.
+          </p>
         </section>
       </aside>
       <div className="split uneven">

@@ -1,6 +1,6 @@
 import { base64, type Request } from "../../api/gateway";
 import { keep, useKept } from "../../kept";
-import { amend, numeric, type Place, projectOf, usePlace } from "../../place";
+import { amend, numeric, projectOf, usePlace } from "../../place";
 import { Field, FileButton, Setting } from "../../ui/controls";
 import { joined } from "../../words";
 
@@ -22,8 +22,6 @@ const DEDUCTIONS = {
   sharp: ["To the virtual sharp", "DEDUCTION_CONVENTION_SHARP"],
 } as const;
 
-const tableKey = (place: Place): string => `bend table/${projectOf(place)}/${place.model}`;
-
 const said = <Of extends Choices>(of: Of, value = ""): Of[keyof Of][1] | undefined => of[value]?.[1];
 
 function Convention({ label, name, of }: { label: string; name: string; of: Choices }) {
@@ -44,7 +42,7 @@ function Convention({ label, name, of }: { label: string; name: string; of: Choi
 /** A request's K-factor and bend table, and the controls that set them. `usual` says what holds without a K-factor. */
 export function useAllowances(usual: string) {
   const place = usePlace();
-  const key = tableKey(place);
+  const key = `bend table/${projectOf(place)}/${place.model}`;
   const table = useKept<Table>(key);
   const setTable = (next?: Table) => keep(key, next);
   const allowances: Allowances = {
@@ -84,10 +82,4 @@ export function useAllowances(usual: string) {
   /** What the user has set, in words; empty for nothing. */
   const summary = joined([table?.name, place.k && (table ? `else K ${place.k}` : `K ${place.k}`)], ", ");
   return { allowances, controls, summary };
-}
-
-/** Drops this model's table, and gives the changes of the URL that drop the rest. */
-export function dropAllowances(place: Place): Place {
-  keep(tableKey(place), undefined);
-  return { k: undefined, convention: undefined, angles: undefined, deductions: undefined };
 }

@@ -3,10 +3,9 @@ import { call, codeOf } from "../../api/gateway";
 import { replies, useAction, useStream } from "../../api/hooks";
 import type { ApprovedPlan, PlanResponse } from "../../api/protocol";
 import type { Subject } from "../../part";
-import { amend, type Place, usePlace } from "../../place";
+import { amend, amendLater, type Place, usePlace } from "../../place";
 import { Progress } from "../../ui/Progress";
 import { joined } from "../../words";
-import { dropAllowances } from "../flat/useAllowances";
 import { type Document, Downloads } from "./Downloads";
 import { approvedOn } from "./figures";
 import { Layout } from "./Layout";
@@ -29,22 +28,26 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
     replies.invalidateQueries();
     throw new Error("another plan has been approved meanwhile, and is shown now");
   };
-  const withdrawal = useAction(() => call("PlanService/DeleteApprovedPlan", { ...which, revision: approved.revision }));
-  const hasDraft = !!(place.edits || place.revising);
+  const revision = revisionOf(approved, plan);
+  const hasDraft = Object.keys(revision).some((name) => place[name] && place[name] !== revision[name]);
+  const withdrawal = useAction(async () => {
+    const amendPart = amendLater();
+    await call("PlanService/DeleteApprovedPlan", { ...which, revision: approved.revision });
+    if (!hasDraft) amendPart({ ...revision, revising: undefined, reuse: undefined });
+  });
   const start = (settings: Place) => {
     select({});
-    amend(settings);
+    amend({ plan: "new", ...settings });
   };
-  const revision = () => ({ ...revisionOf(approved, plan), ...dropAllowances(place) });
-  const revise = () =>
-    (!hasDraft || confirm("Start again from the approved plan, and drop your draft?")) && start(revision());
+  const restart = (settings: Place) => (!hasDraft || confirm("Drop your draft, and start again?")) && start(settings);
+  const afresh = { revising: undefined, reuse: undefined, route: undefined, edits: undefined };
 
   return (
     <Layout
       part={part}
       plan={plan}
       title="Approved plan"
-      afterAnnotating={() => (hasDraft ? { plan: "new" } : revision())}
+      afterAnnotating={() => (hasDraft ? { plan: "new" } : revision)}
       stock={cut.isFetching || cut.error ? undefined : cut.data}
       head={
         <>
@@ -60,11 +63,11 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
             <p className="notice">It was approved without its documents. To have them, revise it and approve that.</p>
           )}
           <section className="actions">
-            <button type="button" title="A new plan with its choices and edits" onClick={revise}>
+            <button type="button" title="A new plan with its choices and edits" onClick={() => restart(revision)}>
               Revise it
             </button>
-            <button type="button" onClick={() => start({ plan: "new" })}>
-              {hasDraft ? "Back to your draft" : "New plan"}
+            <button type="button" onClick={() => restart(afresh)}>
+              New plan
             </button>
             <button
               type="button"
@@ -72,6 +75,11 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
             >
               Withdraw
             </button>
+            {hasDraft && (
+              <button type="button" onClick={() => start({})}>
+                Back to your draft
+              </button>
+            )}
           </section>
           <Progress of={withdrawal} doing="Withdrawing" />
           {isLost ? (

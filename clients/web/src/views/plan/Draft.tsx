@@ -13,6 +13,7 @@ import { approvedOn, money } from "./figures";
 import { Layout } from "./Layout";
 import { Routes } from "./Routes";
 import { usePlanRequest } from "./request";
+import { inheritedFrom } from "./revising";
 import { Settings } from "./Settings";
 import { select } from "./selection";
 
@@ -68,6 +69,7 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
     const doubts = plan && doubtsAbout(plan, approved);
     if (plan && (!doubts || confirm(`${doubts}\n\nApprove it all the same?`))) approval.run(plan);
   };
+  const inherited = isRevision && approved && inheritedFrom(approved);
   const open = () => {
     select({});
     amend({ plan: undefined });
@@ -94,11 +96,8 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
           )}
           <Downloads
             part={part}
-            isReady={isFinal || (!!plan && !request.timeLimit)}
-            // While another plan is on its way, the settings at the click say which one that will be.
-            write={(kind) =>
-              call("PlanService/Plan", { ...request, fingerprint: isFinal ? plan.fingerprint : "", [kind]: true })
-            }
+            isReady={isFinal || (!!plan && !planning.isPlaceholderData && !request.timeLimit)}
+            write={(kind) => call("PlanService/Plan", { ...request, fingerprint: plan?.fingerprint, [kind]: true })}
           >
             <button type="button" className="primary" disabled={!isFinal || approval.isPending} onClick={approve}>
               Approve
@@ -110,6 +109,14 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
         </>
       }
     >
+      {inherited && (
+        <p className="notice warning">
+          As approved, it has {inherited}.
+          <button type="button" onClick={() => amend({ revising: undefined })}>
+            Plan without
+          </button>
+        </p>
+      )}
       <Edits plan={plan} />
       <Routes plan={plan} canChoose />
       <Settings plan={plan} allowances={allowances} />

@@ -106,7 +106,8 @@ function Reasons({ plan, operation }: { plan: PlanResponse; operation: PlanOpera
   const { removedVolume, holder, stickOut, path, inspect } = operation;
   const lines = [
     operation.reason,
-    !!path?.rpm && `${figure(path.rpm, 0)} rpm at ${units.named(Math.round(path.feed))} a minute`,
+    !!path?.rpm &&
+      `${figure(path.rpm, 0)} rpm at ${figure(path.feed / units.millimetres, units.inches ? 1 : 0)} ${units.name}/min`,
     holder && `The tool stands ${units.named(Number(stickOut.toFixed(1)))} out of the ${holder}`,
     removedVolume > 0 && `It removes ${units.named(removedVolume, 3)}`,
     inspect && `Inspect ${inspect}`,

@@ -28,6 +28,7 @@ export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan
     quantity,
     timeLimit: numeric(place.seconds),
     reuse: !!place.reuse,
+    reuseFrom: undefined,
     route: place.route,
     sharpCorners: !!place.sharp,
     machinesDown,
