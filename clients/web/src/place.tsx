@@ -13,7 +13,7 @@ const LASTING = ["project", "units"];
  * Back undoes only what `isStep`: a choice of what to look at, and not a piece of work.
  */
 const SETTINGS = [
-  { of: ["model"], names: ["k", "convention", "angles", "deductions", "r2000"] },
+  { of: ["model"], names: ["k", "convention", "angles", "deductions", "kFor", "r2000"] },
   { of: ["model"], names: ["quantity", "shop", "seconds", "down", "sharp"] },
   { of: ["model"], names: ["target", "targetBody", "targetName", "length", "angle", "unmoved"], isStep: true },
   { of: ["model", "body"], names: ["plan", "revising", "reuse", "route", "edits"] },
@@ -87,15 +87,36 @@ export function turnTo(body: string): void {
   dispatchEvent(new PopStateEvent("popstate"));
 }
 
-/** Brings the user's latest work to an address that they have come to by Back, by a link or by reloading. */
+/** Where the address is kept of work that a link's settings have taken the place of. */
+export const SET_ASIDE = "set aside";
+
+/** Brings the user's latest work to an address that they have come to by Back, by reloading, or by a link with none. */
 export function arrive({ isReload = false } = {}): void {
   const [now, isOwn] = [here(), history.state === OWN];
-  const work = SETTINGS.filter(({ isStep }) => !isStep && now.model).flatMap((group) => {
-    const latest = kept<Place>(keyOf(now, group));
-    return latest ? group.names.map((name) => [name, isOwn ? latest[name] : (now[name] ?? latest[name])]) : [];
-  });
+  const groups = SETTINGS.filter(({ isStep }) => !isStep && now.model);
+  const latest: Place = {};
+  for (const group of groups) Object.assign(latest, picked(kept<Place>(keyOf(now, group)) ?? now, group.names));
+  // Which plan is shown is the link's to say.
+  const names = Object.keys(latest).filter((name) => name !== "plan");
+  const hasOwnSettings = !isOwn && names.some((name) => now[name]);
+  if (hasOwnSettings && names.some((name) => latest[name] && latest[name] !== now[name])) {
+    keep<Place>(SET_ASIDE, { ...picked(now, ["project", "view", "model", "body", "name"]), ...latest });
+  }
+  const work = hasOwnSettings ? {} : isOwn ? latest : picked(latest, names);
   const earlierQuery = isOwn && !isReload && picked({}, ["text", "saved", "revision", "example"]);
-  history.replaceState(OWN, "", address({ ...now, ...Object.fromEntries(work), ...earlierQuery }));
+  history.replaceState(OWN, "", address({ ...now, ...work, ...earlierQuery }));
+  keepSettings();
+}
+
+/** Goes to some work with just its own settings. */
+export function restore(work: Place): void {
+  go({
+    ...picked(
+      {},
+      SETTINGS.flatMap(({ names, isStep }) => (isStep ? [] : names)),
+    ),
+    ...work,
+  });
   keepSettings();
 }
 

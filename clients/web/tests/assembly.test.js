@@ -83,6 +83,13 @@ test("two parts of one file are compared, and not their files", async (t) => {
   assert.match(await downloaded(page, "Download report"), /jig-a - sensor angle/);
 });
 
+test("a file's tile shows the whole assembly, and not its first body", async (t) => {
+  const page = await open(t, { as: "files" });
+  const shown = await page.locator(`a[href*="${model}"] img`).getAttribute("src");
+  const { png } = await daemon.call("LibraryService/DrawThumbnail", { modelId: model, body: 0, width: 384 });
+  assert.ok(!shown.endsWith(png));
+});
+
 test("a moved instance is lit, and its twin is not", async (t) => {
   const page = await open(t, { view: "compare", model, target });
   await page.getByRole("heading", { name: "1 of 4 parts changed" }).waitFor();

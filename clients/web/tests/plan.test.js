@@ -270,8 +270,6 @@ test("a revision is the approved plan with its edits, which can be taken back an
   await button(other, /^Clear/).click();
   await eventually(async () => assert.deepEqual(await other.locator(".routing .row").allTextContents(), rows));
   await button(other, "Take back").dblclick();
-  await unfold(other, "Batch");
-  await set(other, "Quantity", "31");
   await button(other, "Open it").click();
   other.agrees = false;
   await button(other, "Revise it").click();
@@ -301,6 +299,13 @@ test("neither Back nor a plain link loses a draft", async (t) => {
   await link(page, "Library").click();
   await page.goto(`${daemon.url}/#view=plan&model=${modelId}`);
   await fact(page, "Cost of 75").waitFor();
+
+  // A link with settings shows what its sender sees.
+  await page.goto(`${daemon.url}/#view=plan&model=${modelId}&sharp=1`);
+  await fact(page, "Cost of 1").waitFor();
+  await button(page, "Bring mine back").click();
+  await fact(page, "Cost of 75").waitFor();
+  assert.doesNotMatch(page.url(), /sharp/);
 });
 
 test("a blank that a colleague's approval has outdated is not downloaded, and a revision takes a new K", async (t) => {
@@ -319,4 +324,11 @@ test("a blank that a colleague's approval has outdated is not downloaded, and a 
   await button(page, "Revise it").click();
   await page.getByText("Bend allowances: K 0.5").waitFor();
   await page.getByText("As approved, it has the material 6061").waitFor();
+
+  // That K was a change to a plan which is then replaced.
+  await approve({ modelId, kFactor: 0.33 });
+  await page.reload();
+  await link(page, "Flat pattern").click();
+  await page.getByText("K 0.33").first().waitFor();
+  assert.equal(await page.getByLabel("K-factor").inputValue(), "");
 });

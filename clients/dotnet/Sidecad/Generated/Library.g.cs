@@ -229,7 +229,7 @@ namespace Sidecad.V1
         public bool WholeModel { get; set; }
     }
 
-    /// <summary>One view of the body on a white ground.</summary>
+    /// <summary>One view on a white ground.</summary>
     public sealed class DrawThumbnailResponse
     {
         /// <summary>A PNG file.</summary>

@@ -122,7 +122,7 @@ namespace Sidecad.V1
         public bool Carried { get; set; }
         /// <summary>The operations that it names, by which a like part's are found: `operation` first, and then `after`. Requests need them only with `follows_work`.</summary>
         public List<OperationMention> Mentions { get; set; } = new();
-        /// <summary>Whether its operations are found by their `mentions`, so that it stays with them when another quantity or tolerance numbers the plan anew. It is refused if the plan has no such work, or has it twice.</summary>
+        /// <summary>Whether its operations are found by their `mentions`, so that it stays with them when another quantity or tolerance numbers the plan anew. It is refused if the plan has no such work, or has it twice, or if its minutes were for another machine.</summary>
         public bool FollowsWork { get; set; }
     }
 

@@ -2,16 +2,32 @@
 import { LATE_FAILURES } from "../api/hooks";
 import { keep, useKept } from "../kept";
 import { placeOf } from "../part";
-import { Link, useProject } from "../place";
+import { Link, type Place, restore, SET_ASIDE, useProject } from "../place";
 import { Busy } from "../ui/Progress";
 import { Rows } from "../ui/Rows";
 import { counted, joined, sentence } from "../words";
 import { type Batch, canRetry, dismiss, type Entry, isWaiting, retry, stop, useBatches, useSending } from "./batches";
 
 export function Accounts() {
+  const aside = useKept<Place>(SET_ASIDE);
+  const bringBack = () => {
+    if (aside) restore(aside);
+    keep(SET_ASIDE, undefined);
+  };
   const failures = useKept<string[]>(LATE_FAILURES);
   return (
     <div className="accounts">
+      {aside && (
+        <p className="notice warning">
+          A link's settings have taken the place of yours for that part.
+          <button type="button" onClick={bringBack}>
+            Bring mine back
+          </button>
+          <button type="button" onClick={() => keep(SET_ASIDE, undefined)}>
+            Drop mine
+          </button>
+        </p>
+      )}
       {failures && (
         <p className="notice error" role="alert">
           What you began in another view has failed: {failures.map(sentence).join(" ")}

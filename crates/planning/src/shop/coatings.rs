@@ -59,25 +59,27 @@ impl Coating {
         (Self::distinct(&asked), unknown)
     }
 
-    /// None if it is not clear. A phrase that names no coating describes the one before it.
+    /// None if it is not clear. A phrase that names no coating describes the one before it, or else the first.
     fn of_clause<'a>(clause: &str, coatings: &'a [Self]) -> Option<Vec<&'a Self>> {
-        let (mut asked, mut has_other_words) = (Vec::<&Self>::new(), false);
-        for phrase in wishes(clause, coatings) {
+        let (mut asked, mut leading) = (Vec::<&Self>::new(), String::new());
+        for phrase in wishes(clause, coatings)? {
             let is_deposit = DEPOSITS.iter().any(|end| phrase.ends_with(end));
             let is_choice = is_deposit && phrase.contains(" or ");
             match Self::named_in(&phrase, coatings)[..] {
                 [] if is_deposit && (asked.is_empty() || !phrase.contains(SEALING)) => return None,
-                [] => has_other_words = true,
+                [] if asked.is_empty() => leading += &phrase,
+                [] => {}
                 [named] if !is_choice && !OTHER_FINISHES.iter().any(|word| phrase.contains(word)) => asked.push(named),
                 _ => return None,
             }
             if let Some(last) = asked.last_mut() {
-                let is_said = |word: &String| phrase.contains(word);
+                let words = std::mem::take(&mut leading) + &phrase;
+                let is_said = |word: &String| words.contains(word);
                 let is_meant = |it: &&Self| it.instead_of.contains(&last.name) && it.qualifiers.iter().any(is_said);
                 *last = coatings.iter().find(is_meant).unwrap_or(last);
             }
         }
-        (!asked.is_empty() || !has_other_words).then_some(asked)
+        leading.is_empty().then_some(asked)
     }
 
     /// Of words that overlap, as `zinc` and `zinc phosphate` do, the longest counts.
@@ -108,7 +110,8 @@ impl Coating {
 }
 
 /// The phrases of a clause that ask for something, in lower case. "Do not paint, plate or anodise" has none.
-fn wishes(clause: &str, coatings: &[Coating]) -> Vec<String> {
+/// None where it is not clear where a list of what is forbidden ends.
+fn wishes(clause: &str, coatings: &[Coating]) -> Option<Vec<String>> {
     let forbids = |phrase: &str| FORBIDDING.iter().any(|start| phrase.starts_with(start));
     let is_waived = |phrase: &str| FORBIDDING_ENDS.iter().any(|end| phrase.ends_with(end));
     let clause = clause.to_lowercase();
@@ -116,12 +119,14 @@ fn wishes(clause: &str, coatings: &[Coating]) -> Vec<String> {
     // `nickel-free` says what a coating must not hold, and asks for none.
     let without_free = |phrase: &str| Vec::from_iter(phrase.split(' ').filter(|it| !it.ends_with("-free"))).join(" ");
     let phrases = Vec::from_iter(lines.lines().map(|phrase| without_free(phrase.trim())));
-    let ends_list = |&last: &usize| last == 0 || !Coating::named_in(&phrases[last], coatings).is_empty();
-    let forbidden_list = phrases.iter().position(|phrase| phrase.contains(" or ")).filter(ends_list);
-    let forbidden_list = forbidden_list.filter(|_| forbids(&clause) && !clause.starts_with("mask"));
+    let is_ban = forbids(&clause) && !clause.starts_with("mask");
+    let forbidden_list = phrases.iter().position(|phrase| phrase.contains(" or ")).filter(|_| is_ban);
+    if forbidden_list.is_some_and(|last| last > 0 && Coating::named_in(&phrases[last], coatings).is_empty()) {
+        return None;
+    }
     let is_wish =
         |phrase: &str| !phrase.is_empty() && !BARE.contains(&phrase) && !forbids(phrase) && !is_waived(phrase);
-    phrases.into_iter().skip(forbidden_list.map_or(0, |last| last + 1)).filter(|phrase| is_wish(phrase)).collect()
+    Some(phrases.into_iter().skip(forbidden_list.map_or(0, |last| last + 1)).filter(|phrase| is_wish(phrase)).collect())
 }
 
 #[cfg(test)]
@@ -163,6 +168,8 @@ mod tests {
             ("Mask threads, zinc plate, clear or yellow", "zinc plate", ""),
             ("Chromate conversion coating then paint", "", "Chromate conversion coating then paint"),
             ("Anodise Type II, then paint per MIL-PRF-85285 Type III", "anodise, paint", ""),
+            ("Do not paint, anodise, wax or oil", "", "Do not paint, anodise, wax or oil"),
+            ("Type III (hard) anodize", "hard anodise", ""),
             ("None.", "", ""),
             ("TiN", "", "TiN"),
         ] {

@@ -121,6 +121,11 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
         <Progress of={report} doing="Writing the report" />
         <Progress of={comparison} doing="Lining the parts up" />
         {reply && <Verdict reply={reply} />}
+        {(length || angle) && (
+          <p className="notice warning">
+            Differences up to {joined([length && `${length} mm`, angle && `${angle}°`], " and ")} are ignored.
+          </p>
+        )}
         <Diagnostics of={reply?.diagnostics} />
         <Rows of={lines} keep={(line) => line === selected}>
           {(line, index) => (

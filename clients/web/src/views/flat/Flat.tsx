@@ -20,11 +20,12 @@ export function Flat(part: Subject) {
   const title = useTitle(part);
   const mistake = useMistake({ k: "K-factor" });
   const stored = useCall("PlanService/GetApprovedPlan", { modelId: model, body });
-  const bendsIn = ({ error, data }: typeof stored) => (!error && data?.approved?.plan?.bends) || [];
-  const approvedBends = bendsIn(stored);
+  const approvedIn = ({ error, data }: typeof stored) => (codeOf(error) === "NOT_FOUND" ? undefined : data?.approved);
+  const approved = approvedIn(stored);
+  const approvedBends = approved?.plan?.bends ?? [];
   const isKnown =
     !!stored.data || (stored.errorUpdateCount > 0 && (!stored.error || codeOf(stored.error) === "NOT_FOUND"));
-  const { allowances, controls, summary } = useAllowances(approvedBends.length > 0 ? "as approved" : "0.44");
+  const { allowances, controls, summary } = useAllowances("0.44", approved, true);
   const dxfVersion = place.r2000 ? ("DXF_VERSION_R2000" as const) : undefined;
   // The blank that is cut must be the one that the approved plan bends.
   const request = { modelId: model, body, ...(summary ? allowances : { bendTable: approvedBends }), dxfVersion };
@@ -32,14 +33,17 @@ export function Flat(part: Subject) {
   const unfolding = useCall("SheetService/Unfold", isReady ? request : undefined, { steady: true });
   const flat = isReady && !unfolding.error ? unfolding.data : undefined;
   const isAsApproved = flat?.bends.every((bend) =>
-    approvedBends.some(({ kFactor = 0 }) => Math.abs(kFactor - bend.kFactor) < 1e-3),
+    approvedBends.some((rule) =>
+      (["kFactor", "radius", "angle"] as const).every((it) => Math.abs((rule[it] ?? bend[it]) - bend[it]) < 2e-3),
+    ),
   );
   const saving = useAction(
     async (kind: "dxf" | "svg") => {
       // By the settings at the click, whose answer may not be on the screen yet.
       const [blank, present] = await Promise.all([call("SheetService/Unfold", request), stored.refetch()]);
-      if (!summary && JSON.stringify(bendsIn(present)) !== JSON.stringify(approvedBends)) {
-        throw new Error("the approved plan has changed, and the blank with it; look at it again, and then download it");
+      if (present.error && codeOf(present.error) !== "NOT_FOUND") throw present.error;
+      if (approvedIn(present)?.revision !== approved?.revision) {
+        throw new Error("the approved plan has changed; look at the blank again, and then download it");
       }
       download(`${title}.${kind}`, blank[kind]);
     },

@@ -1,6 +1,7 @@
 import { base64, type Request } from "../../api/gateway";
+import type { ApprovedPlan } from "../../api/protocol";
 import { keep, useKept } from "../../kept";
-import { amend, numeric, projectOf, usePlace } from "../../place";
+import { amend, numeric, type Place, projectOf, usePlace } from "../../place";
 import { Field, FileButton, Setting } from "../../ui/controls";
 import { joined } from "../../words";
 
@@ -24,10 +25,18 @@ const DEDUCTIONS = {
 
 const said = <Of extends Choices>(of: Of, value = ""): Of[keyof Of][1] | undefined => of[value]?.[1];
 
-function Convention({ label, name, of }: { label: string; name: string; of: Choices }) {
+interface ConventionProps {
+  label: string;
+  name: string;
+  of: Choices;
+  place: Place;
+  change: (changes: Place) => void;
+}
+
+function Convention({ label, name, of, place, change }: ConventionProps) {
   return (
     <Field label={label}>
-      <select value={usePlace()[name] ?? ""} onChange={({ target }) => amend({ [name]: target.value || undefined })}>
+      <select value={place[name] ?? ""} onChange={({ target }) => change({ [name]: target.value || undefined })}>
         <option value="">Not said</option>
         {Object.entries(of).map(([value, [words]]) => (
           <option key={value} value={value}>
@@ -39,12 +48,29 @@ function Convention({ label, name, of }: { label: string; name: string; of: Choi
   );
 }
 
-/** A request's K-factor and bend table, and the controls that set them. `usual` says what holds without a K-factor. */
-export function useAllowances(usual: string) {
-  const place = usePlace();
-  const key = `bend table/${projectOf(place)}/${place.model}`;
-  const table = useKept<Table>(key);
-  const setTable = (next?: Table) => keep(key, next);
+const UNSET: Place = { k: undefined, convention: undefined, angles: undefined, deductions: undefined };
+
+/**
+ * A request's K-factor and bend table, and the controls that set them. `usual` says what holds without them. Where
+ * `approved` `leads`, they count only if they were set for this body since it was approved.
+ */
+export function useAllowances(usual: string, approved: ApprovedPlan | undefined, leads: boolean) {
+  const url = usePlace();
+  const key = `bend table/${projectOf(url)}/${url.model}`;
+  const stamp = `${url.body ?? 0}/${approved?.revision ?? 0}`;
+  const isApproved = leads && !!approved?.plan?.bends.length;
+  const isOverruled = isApproved && (url.kFor ?? stamp) !== stamp;
+  const keptTable = useKept<Table>(key);
+  const [place, table] = isOverruled ? [UNSET] : [url, keptTable];
+  const change = (changes: Place) => {
+    keep(key, table);
+    amend({ ...(isOverruled && UNSET), ...changes, kFor: stamp });
+  };
+  const setTable = (next?: Table) => {
+    change({});
+    keep(key, next);
+  };
+  const bound = { place, change };
   const allowances: Allowances = {
     kFactor: numeric(place.k),
     bendTableFile: table?.content,
@@ -57,13 +83,13 @@ export function useAllowances(usual: string) {
   const controls = (
     <>
       <div className="fields">
-        <Setting label="K-factor" name="k" placeholder={usual} />
-        <Convention label="K convention" name="convention" of={K_FACTORS} />
+        <Setting label="K-factor" name="k" placeholder={isApproved ? "as approved" : usual} {...bound} />
+        <Convention label="K convention" name="convention" of={K_FACTORS} {...bound} />
       </div>
       {table && (
         <div className="fields">
-          <Convention label="Bend angles" name="angles" of={ANGLES} />
-          <Convention label="Deductions" name="deductions" of={DEDUCTIONS} />
+          <Convention label="Bend angles" name="angles" of={ANGLES} {...bound} />
+          <Convention label="Deductions" name="deductions" of={DEDUCTIONS} {...bound} />
         </div>
       )}
       <div className="actions">

@@ -10,7 +10,7 @@ import { type Document, Downloads } from "./Downloads";
 import { approvedOn } from "./figures";
 import { Layout } from "./Layout";
 import { Routes } from "./Routes";
-import { revisionOf } from "./revising";
+import { editsOf, revisionOf } from "./revising";
 import { select } from "./selection";
 
 export function Approved({ part, approved, plan }: { part: Subject; approved: ApprovedPlan; plan: PlanResponse }) {
@@ -21,26 +21,31 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
   const cut = useStream("PlanService/PlanWithStock", withStock && request ? { request, byOperation: true } : undefined);
   const isLost = withStock && (!request || codeOf(cut.error) === "ABORTED");
 
-  /** Someone may have approved another plan since this one was shown. */
+  /** Someone may have replaced or withdrawn it since it was shown. */
   const write = async (kind: Document) => {
-    const { approved: present } = await call("PlanService/GetApprovedPlan", { ...which, [kind]: true });
+    const { approved: present } = await call("PlanService/GetApprovedPlan", { ...which, [kind]: true }).catch(
+      (error) => (codeOf(error) === "NOT_FOUND" ? { approved: undefined } : Promise.reject(error)),
+    );
     if (present?.plan && present.revision === approved.revision) return present.plan;
     replies.invalidateQueries();
-    throw new Error("another plan has been approved meanwhile, and is shown now");
+    throw new Error("that plan is no longer the approved one, so nothing was downloaded");
   };
   const revision = revisionOf(approved, plan);
-  const hasDraft = Object.keys(revision).some((name) => place[name] && place[name] !== revision[name]);
+  const names = Object.keys(revision).filter((name) => name !== "plan");
+  const hasDraft = names.some(
+    (name) => (place.revising || place[name]) && (place[name] ?? "") !== (revision[name] ?? ""),
+  );
   const withdrawal = useAction(async () => {
     const amendPart = amendLater();
     await call("PlanService/DeleteApprovedPlan", { ...which, revision: approved.revision });
-    if (!hasDraft) amendPart({ ...revision, revising: undefined, reuse: undefined });
+    if (!hasDraft) amendPart({ ...revision, revising: undefined, reuse: undefined, edits: editsOf(plan) });
   });
   const start = (settings: Place) => {
     select({});
     amend({ plan: "new", ...settings });
   };
   const restart = (settings: Place) => (!hasDraft || confirm("Drop your draft, and start again?")) && start(settings);
-  const afresh = { revising: undefined, reuse: undefined, route: undefined, edits: undefined };
+  const afresh = Object.fromEntries(names.map((name) => [name, undefined]));
 
   return (
     <Layout

@@ -111,7 +111,8 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
     >
       {inherited && (
         <p className="notice warning">
-          As approved, it has {inherited}.
+          As approved, it has {inherited}
+          {plan?.bends.length && !allowances.summary ? "; its bend allowances" : ""}.
           <button type="button" onClick={() => amend({ revising: undefined })}>
             Plan without
           </button>

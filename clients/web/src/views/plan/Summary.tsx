@@ -38,7 +38,7 @@ export function Summary({ plan }: { plan: PlanResponse }) {
       </dl>
       <Facts
         of={[
-          [`Setting up, ${minutes(charges)} a batch`, money(sum(charges.map(costOf)), plan)],
+          [`Setting and loading, ${minutes(charges)} a batch`, money(sum(charges.map(costOf)), plan)],
           [`Running, ${minutes(operations)} a part`, money(sum(operations.map(costOf)), plan)],
           [`Stock, ${figure(plan.stock?.mass ?? 0, 3)} kg a part`, money(materialCost(plan), plan)],
           [

@@ -14,7 +14,7 @@ export const useMachinesDown = () => useJsonList<string>("down");
 export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan) {
   const place = usePlace();
   const revised = place.revising ? approved : undefined;
-  const { allowances, controls, summary } = useAllowances(revised ? "as approved" : "the shop's");
+  const { allowances, controls, summary } = useAllowances("the shop's", approved, !!revised);
   const [[edits], [machinesDown]] = [useEdits(), useMachinesDown()];
   const quantity = numeric(place.quantity);
   const request: Request<"PlanService/Plan"> = {

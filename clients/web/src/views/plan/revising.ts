@@ -4,11 +4,15 @@ import type { Place } from "../../place";
 import { counted, joined, plain } from "../../words";
 import type { Edit } from "./request";
 
+const listed = (items: unknown[] = []) => (items.length > 0 ? JSON.stringify(items) : undefined);
+
+/** A plan's edits as the user's own, for the URL. */
+export const editsOf = ({ edits }: PlanResponse) =>
+  listed(edits.map((edit): Edit => ({ ...edit, carried: false, followsWork: true })));
+
 export function revisionOf({ request }: ApprovedPlan, plan: PlanResponse): Place {
   // Unless its request alone gives it again, the plan itself is reused, and carries its edits.
   const isRepeatable = request && !plan.reusedFrom;
-  const edits = isRepeatable ? plan.edits.map((edit): Edit => ({ ...edit, followsWork: true })) : [];
-  const listed = (items: unknown[] = []) => (items.length > 0 ? JSON.stringify(items) : undefined);
   return {
     plan: "new",
     revising: "1",
@@ -19,7 +23,7 @@ export function revisionOf({ request }: ApprovedPlan, plan: PlanResponse): Place
     route: request?.route,
     sharp: plan.sharpCorners ? "1" : undefined,
     down: listed(request?.machinesDown),
-    edits: listed(edits),
+    edits: isRepeatable ? editsOf(plan) : undefined,
   };
 }
 

@@ -61,8 +61,9 @@ export function Saving({ draft }: { draft: Draft }) {
   const saving = useAction(async ({ name: typed = "", kind, over }: Place) => {
     const name = identifier(typed);
     const namesake = listed.find((it) => it.name === name);
+    const loss = namesake?.kind && !kind ? " It will no longer be recognised as a feature." : "";
     const isOwn = name === base?.name;
-    if (!version || (namesake && !isOwn && !confirm(`Replace the saved query “${plain(name)}”?`))) return [];
+    if (!version || (namesake && !isOwn && !confirm(`Replace the saved query “${plain(name)}”?${loss}`))) return [];
     const revision = over ?? (isOwn ? base.revision : namesake?.revision);
     const examples = await saveExamples(text, draft.companions);
     const request = { name, query: { text }, revision, kind: kind ? namesake?.kind || name : "" };
