@@ -19,6 +19,9 @@ pub struct Unfold {
     /// The body to unfold, where there are several
     #[arg(long, value_name = "INDEX")]
     body: Option<u32>,
+    /// Take the bend allowances of this stored shop, as its plan would
+    #[arg(long, value_name = "NAME")]
+    shop: Option<String>,
     #[command(flatten)]
     allowances: AllowanceFlags,
     /// Write the pattern for a cutter
@@ -46,6 +49,7 @@ impl Unfold {
         let request = UnfoldRequest {
             model_id: client.model_id(&self.file).await?,
             body: self.body,
+            shop: self.shop.clone(),
             k_factor: self.allowances.k_factor,
             bend_table: Vec::new(),
             bend_table_file: self.allowances.table_file()?,

@@ -16,8 +16,16 @@ use crate::service::{Error, Recognised, UnfoldParams};
 #[tonic::async_trait]
 impl SheetService for Handlers {
     async fn unfold(&self, request: Request<UnfoldRequest>) -> Reply<UnfoldResponse> {
-        let UnfoldRequest { model_id: id, body, k_factor, bend_table, bend_table_file, bend_conventions, dxf_version } =
-            request.into_inner();
+        let UnfoldRequest {
+            model_id: id,
+            body,
+            k_factor,
+            bend_table,
+            bend_table_file,
+            bend_conventions,
+            dxf_version,
+            shop,
+        } = request.into_inner();
         let dxf_version = match proto::DxfVersion::try_from(dxf_version) {
             Ok(proto::DxfVersion::Unspecified | proto::DxfVersion::R12) => DxfVersion::R12,
             Ok(proto::DxfVersion::R2000) => DxfVersion::R2000,
@@ -26,7 +34,7 @@ impl SheetService for Handlers {
         let model = model_id(&id)?;
         let allowances = allowances::given(k_factor, bend_table, bend_table_file, bend_conventions)?;
         let (flat, Recognised { model: unfolded, bodies }) =
-            self.service.unfold(UnfoldParams { model, body, allowances }).await?;
+            self.service.unfold(UnfoldParams { model, body, allowances, shop }).await?;
         let (body, found) = &bodies[0];
         let feature_id = |feature: FeatureId| found.features[feature].public_id(*body, &unfolded.bodies[*body]);
         let bend = |bend: &BendLine| proto::BendLine {

@@ -11,6 +11,8 @@ pub struct UnfoldParams {
     pub model: ModelId,
     pub body: Option<u32>,
     pub allowances: GivenAllowances,
+    /// The stored one whose figures serve where none are given.
+    pub shop: Option<String>,
 }
 
 impl Service {
@@ -25,10 +27,9 @@ impl Service {
     /// The pattern, and the one body's features that it refers to.
     pub async fn unfold(
         &self,
-        UnfoldParams { model, body, allowances }: UnfoldParams,
+        UnfoldParams { model, body, allowances, shop }: UnfoldParams,
     ) -> Result<(FlatPattern, Recognised)> {
-        let CheckedAllowances { k_factor, table, questions } = self.check_allowances(allowances).await?;
-        let k_factor = k_factor.unwrap_or(DEFAULT_K_FACTOR);
+        let mut allowances = self.check_allowances(allowances).await?;
         let count = self.model(model).await?.bodies.len();
         if body.is_none() && count > 1 {
             return Err(Error::BadRequest(format!("the model has {count} bodies; name the one to unfold")));
@@ -36,6 +37,14 @@ impl Service {
         let options = Options { process: Some(Process::Sheet), ..Options::default() };
         let recognised = self.recognise(RecogniseParams { model, options, body }).await?;
         let requirements = self.requirements(model, &recognised.model, recognised.bodies[0].0).await?;
+        if let Some(name) = shop {
+            let shop = self.shop(&name).await?.shop;
+            let named = requirements.material.as_deref().and_then(|name| shop.material(name).ok());
+            let chosen = named.map_or_else(|| shop.default_material(), Ok).map_err(Error::bad_request)?;
+            allowances = shop.allowances(chosen.material, &allowances);
+        }
+        let CheckedAllowances { k_factor, table, questions } = allowances;
+        let k_factor = k_factor.unwrap_or(DEFAULT_K_FACTOR);
         let unfold = self.workers.run(move |cancel| {
             let (body, found) = &recognised.bodies[0];
             let pattern =

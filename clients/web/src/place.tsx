@@ -13,10 +13,11 @@ const LASTING = ["project", "units"];
  * Back undoes only what `isStep`: a choice of what to look at, and not a piece of work.
  */
 const SETTINGS = [
-  { of: ["model"], names: ["k", "convention", "angles", "deductions", "kFor", "r2000"] },
+  { of: ["model"], names: ["k", "convention", "angles", "deductions", "r2000"] },
   { of: ["model"], names: ["quantity", "shop", "seconds", "down", "sharp"] },
   { of: ["model"], names: ["target", "targetBody", "targetName", "length", "angle", "unmoved"], isStep: true },
   { of: ["model", "body"], names: ["plan", "revising", "reuse", "route", "edits"] },
+  { of: ["model", "body"], names: ["newk", "newconvention", "newangles", "newdeductions"] },
   { of: ["model", "body"], names: ["faces"], isStep: true },
 ];
 
@@ -87,7 +88,7 @@ export function turnTo(body: string): void {
   dispatchEvent(new PopStateEvent("popstate"));
 }
 
-/** Where the address is kept of work that a link's settings have taken the place of. */
+/** Where the addresses are kept of work that a link's settings have taken the place of. */
 export const SET_ASIDE = "set aside";
 
 /** Brings the user's latest work to an address that they have come to by Back, by reloading, or by a link with none. */
@@ -100,7 +101,8 @@ export function arrive({ isReload = false } = {}): void {
   const names = Object.keys(latest).filter((name) => name !== "plan");
   const hasOwnSettings = !isOwn && names.some((name) => now[name]);
   if (hasOwnSettings && names.some((name) => latest[name] && latest[name] !== now[name])) {
-    keep<Place>(SET_ASIDE, { ...picked(now, ["project", "view", "model", "body", "name"]), ...latest });
+    const work = { ...picked(now, ["project", "view", "model", "body", "name"]), ...latest };
+    keep(SET_ASIDE, [...(kept<Place[]>(SET_ASIDE) ?? []), work]);
   }
   const work = hasOwnSettings ? {} : isOwn ? latest : picked(latest, names);
   const earlierQuery = isOwn && !isReload && picked({}, ["text", "saved", "revision", "example"]);

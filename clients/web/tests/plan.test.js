@@ -303,7 +303,9 @@ test("neither Back nor a plain link loses a draft", async (t) => {
   // A link with settings shows what its sender sees.
   await page.goto(`${daemon.url}/#view=plan&model=${modelId}&sharp=1`);
   await fact(page, "Cost of 1").waitFor();
-  await button(page, "Bring mine back").click();
+  await page.goto(`${daemon.url}/#view=plan&model=${modelId}&quantity=2`);
+  await fact(page, "Cost of 2").waitFor();
+  await button(page, "Bring mine back").first().click();
   await fact(page, "Cost of 75").waitFor();
   assert.doesNotMatch(page.url(), /sharp/);
 });
@@ -325,10 +327,20 @@ test("a blank that a colleague's approval has outdated is not downloaded, and a 
   await page.getByText("Bend allowances: K 0.5").waitFor();
   await page.getByText("As approved, it has the material 6061").waitFor();
 
-  // That K was a change to a plan which is then replaced.
+  // What is approved takes the place of all that was typed, so a later approval leads again.
+  await button(page, "Approve").click();
+  await page.getByRole("heading", { name: "Approved plan" }).waitFor();
   await approve({ modelId, kFactor: 0.33 });
   await page.reload();
   await link(page, "Flat pattern").click();
   await page.getByText("K 0.33").first().waitFor();
   assert.equal(await page.getByLabel("K-factor").inputValue(), "");
+});
+
+test("a blank is developed as the shop's plan has it", async (t) => {
+  const { toml } = (await daemon.call("ShopService/GetShop", {})).shop;
+  const file = Buffer.from(`${toml}\n[bending]\nk_factor = 0.38\n`).toString("base64");
+  await daemon.call("ShopService/SaveShop", { name: "benders", file });
+  const page = await open(t, { view: "flat", model: await daemon.upload(fixture("channel")), shop: "benders" });
+  await page.getByText("K 0.38").first().waitFor();
 });

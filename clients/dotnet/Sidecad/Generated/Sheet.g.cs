@@ -35,6 +35,8 @@ namespace Sidecad.V1
         public BendConventions? BendConventions { get; set; }
         /// <summary>The version of the reply's `dxf`.</summary>
         public DxfVersion DxfVersion { get; set; }
+        /// <summary>As in `PlanRequest.shop`. If it is set, the blank is developed as that shop's plan would have it, in the part's material. Figures in this request still come first.</summary>
+        public string? Shop { get; set; }
     }
 
     /// <summary>How a request's K-factors and bend table are meant. Replies always have the ANSI K and the angle turned through. Where a convention is left unspecified, figures that look like another one are questioned.</summary>

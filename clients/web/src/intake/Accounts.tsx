@@ -5,29 +5,18 @@ import { placeOf } from "../part";
 import { Link, type Place, restore, SET_ASIDE, useProject } from "../place";
 import { Busy } from "../ui/Progress";
 import { Rows } from "../ui/Rows";
-import { counted, joined, sentence } from "../words";
+import { counted, joined, sentence, stem } from "../words";
 import { type Batch, canRetry, dismiss, type Entry, isWaiting, retry, stop, useBatches, useSending } from "./batches";
 
 export function Accounts() {
-  const aside = useKept<Place>(SET_ASIDE);
-  const bringBack = () => {
-    if (aside) restore(aside);
-    keep(SET_ASIDE, undefined);
-  };
+  const aside = useKept<Place[]>(SET_ASIDE) ?? [];
   const failures = useKept<string[]>(LATE_FAILURES);
   return (
     <div className="accounts">
-      {aside && (
-        <p className="notice warning">
-          A link's settings have taken the place of yours for that part.
-          <button type="button" onClick={bringBack}>
-            Bring mine back
-          </button>
-          <button type="button" onClick={() => keep(SET_ASIDE, undefined)}>
-            Drop mine
-          </button>
-        </p>
-      )}
+      {aside.map((work, at) => (
+        // biome-ignore lint/suspicious/noArrayIndexKey: a row has no state
+        <SetAside key={at} work={work} onDone={() => keep(SET_ASIDE, aside.toSpliced(at, 1))} />
+      ))}
       {failures && (
         <p className="notice error" role="alert">
           What you began in another view has failed: {failures.map(sentence).join(" ")}
@@ -42,6 +31,28 @@ export function Accounts() {
           <Account key={batch.id} {...batch} />
         ))}
     </div>
+  );
+}
+
+function SetAside({ work, onDone }: { work: Place; onDone: () => void }) {
+  const bringBack = () => {
+    restore(work);
+    onDone();
+  };
+  const summary = joined(
+    [stem(work.name), work.quantity && `a batch of ${work.quantity}`, work.edits && "edits", work.k && `K ${work.k}`],
+    ", ",
+  );
+  return (
+    <p className="notice warning">
+      A link's settings have taken the place of yours{summary && ` (${summary})`}.
+      <button type="button" onClick={bringBack}>
+        Bring mine back
+      </button>
+      <button type="button" onClick={onDone}>
+        Drop mine
+      </button>
+    </p>
   );
 }
 

@@ -1,5 +1,5 @@
 import { type ComponentProps, type FormEvent, type ReactNode, useEffect, useState } from "react";
-import { amend, numeric, type Place, usePlace } from "../place";
+import { amend, numeric, usePlace } from "../place";
 
 export function Field({ label, children }: { label: string; children: ReactNode }) {
   return (
@@ -37,20 +37,10 @@ export function Segments({ of, name }: SegmentsProps) {
   );
 }
 
-interface SettingProps {
-  label: string;
-  name: string;
-  placeholder: string;
-  /** In place of the URL and its `amend`. */
-  place?: Place;
-  change?: (changes: Place) => void;
-}
-
 /** A number in the URL, which changes when the user has finished typing. Whatever is typed goes there. */
-export function Setting({ label, name, placeholder, place, change = amend }: SettingProps) {
-  const url = usePlace();
-  const value = (place ?? url)[name] ?? "";
-  const commit = (input: HTMLInputElement) => input.value.trim() !== value && change({ [name]: input.value.trim() });
+export function Setting({ label, name, placeholder }: { label: string; name: string; placeholder: string }) {
+  const value = usePlace()[name] ?? "";
+  const commit = (input: HTMLInputElement) => amend({ [name]: input.value.trim() });
   return (
     <Field label={label}>
       <input

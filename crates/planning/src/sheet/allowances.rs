@@ -1,7 +1,7 @@
 //! The K-factor and the bend table that a plan develops its blank with.
 
 use sidecad_base::units::number;
-use sidecad_features::flat::{Allowances, BendRule, DEFAULT_K_FACTOR, FlatPattern};
+use sidecad_features::flat::{Allowances, BendRule, CheckedAllowances, DEFAULT_K_FACTOR, FlatPattern};
 
 use crate::job::Job;
 use crate::plan::Remarks;
@@ -12,16 +12,10 @@ const SAME_K: f64 = 1e-3;
 /// The caller's figures, or else those of the approved plan that is reused, the material's or the shop's.
 pub fn choose(job: &Job, remarks: &mut Remarks) -> Allowances {
     let given = &job.choices.allowances;
-    let shops = job.material.bending.as_ref().or(job.shop.bending.as_ref()).map(|bending| &bending.0);
-    let k_factor = given.k_factor.or(shops.and_then(|shops| shops.k_factor)).unwrap_or(DEFAULT_K_FACTOR);
-    // A K-factor that the caller gives would have no effect under the shop's table.
-    let is_given = given.k_factor.is_some() || !given.table.is_empty();
-    let source = shops.filter(|_| !is_given).unwrap_or(given);
-    for question in &source.questions {
-        remarks.assume(question.clone());
-    }
-    let mut allowances = Allowances { k_factor, table: source.table.clone() };
-    if !is_given {
+    let CheckedAllowances { k_factor, table, questions } = job.shop.allowances(job.material, given);
+    questions.into_iter().for_each(|question| remarks.assume(question));
+    let mut allowances = Allowances { k_factor: k_factor.unwrap_or(DEFAULT_K_FACTOR), table };
+    if given.k_factor.is_none() && given.table.is_empty() {
         follow_approved(job, &mut allowances, remarks);
     }
     allowances

@@ -3,7 +3,7 @@ import { call, codeOf } from "../../api/gateway";
 import { useAction, useCall } from "../../api/hooks";
 import { type Subject, useTitle } from "../../part";
 import { amend, numeric, usePlace } from "../../place";
-import { download, Facts, Switch, useMistake } from "../../ui/controls";
+import { download, Facts, Switch } from "../../ui/controls";
 import { Diagnostics, Failure, Progress } from "../../ui/Progress";
 import { Row, Rows } from "../../ui/Rows";
 import { PartViewer } from "../../viewer/PartViewer";
@@ -18,17 +18,17 @@ export function Flat(part: Subject) {
   const place = usePlace();
   const units = useUnits();
   const title = useTitle(part);
-  const mistake = useMistake({ k: "K-factor" });
   const stored = useCall("PlanService/GetApprovedPlan", { modelId: model, body });
   const approvedIn = ({ error, data }: typeof stored) => (codeOf(error) === "NOT_FOUND" ? undefined : data?.approved);
   const approved = approvedIn(stored);
   const approvedBends = approved?.plan?.bends ?? [];
   const isKnown =
     !!stored.data || (stored.errorUpdateCount > 0 && (!stored.error || codeOf(stored.error) === "NOT_FOUND"));
-  const { allowances, controls, summary } = useAllowances("0.44", approved, true);
+  const { allowances, controls, summary, mistake } = useAllowances(approvedBends.length > 0);
   const dxfVersion = place.r2000 ? ("DXF_VERSION_R2000" as const) : undefined;
   // The blank that is cut must be the one that the approved plan bends.
-  const request = { modelId: model, body, ...(summary ? allowances : { bendTable: approvedBends }), dxfVersion };
+  const asApproved = { bendTable: approvedBends, bendConventions: { kFactor: "K_FACTOR_CONVENTION_ANSI" } } as const;
+  const request = { modelId: model, body, shop: place.shop ?? "", ...(summary ? allowances : asApproved), dxfVersion };
   const isReady = !mistake && isKnown;
   const unfolding = useCall("SheetService/Unfold", isReady ? request : undefined, { steady: true });
   const flat = isReady && !unfolding.error ? unfolding.data : undefined;

@@ -1,8 +1,7 @@
 import { base64, type Request } from "../../api/gateway";
-import type { ApprovedPlan } from "../../api/protocol";
 import { keep, useKept } from "../../kept";
 import { amend, numeric, type Place, projectOf, usePlace } from "../../place";
-import { Field, FileButton, Setting } from "../../ui/controls";
+import { Field, FileButton, Setting, useMistake } from "../../ui/controls";
 import { joined } from "../../words";
 
 type Allowances = Pick<Request<"SheetService/Unfold">, "kFactor" | "bendTableFile" | "bendConventions">;
@@ -25,18 +24,10 @@ const DEDUCTIONS = {
 
 const said = <Of extends Choices>(of: Of, value = ""): Of[keyof Of][1] | undefined => of[value]?.[1];
 
-interface ConventionProps {
-  label: string;
-  name: string;
-  of: Choices;
-  place: Place;
-  change: (changes: Place) => void;
-}
-
-function Convention({ label, name, of, place, change }: ConventionProps) {
+function Convention({ label, name, of }: { label: string; name: string; of: Choices }) {
   return (
     <Field label={label}>
-      <select value={place[name] ?? ""} onChange={({ target }) => change({ [name]: target.value || undefined })}>
+      <select value={usePlace()[name] ?? ""} onChange={({ target }) => amend({ [name]: target.value || undefined })}>
         <option value="">Not said</option>
         {Object.entries(of).map(([value, [words]]) => (
           <option key={value} value={value}>
@@ -48,48 +39,45 @@ function Convention({ label, name, of, place, change }: ConventionProps) {
   );
 }
 
-const UNSET: Place = { k: undefined, convention: undefined, angles: undefined, deductions: undefined };
+/** A revision's are kept apart, so that what was set before an approval, or for another body, cannot change its blank. */
+const prefixOf = (isRevision: boolean): string => (isRevision ? "new" : "");
 
-/**
- * A request's K-factor and bend table, and the controls that set them. `usual` says what holds without them. Where
- * `approved` `leads`, they count only if they were set for this body since it was approved.
- */
-export function useAllowances(usual: string, approved: ApprovedPlan | undefined, leads: boolean) {
-  const url = usePlace();
-  const key = `bend table/${projectOf(url)}/${url.model}`;
-  const stamp = `${url.body ?? 0}/${approved?.revision ?? 0}`;
-  const isApproved = leads && !!approved?.plan?.bends.length;
-  const isOverruled = isApproved && (url.kFor ?? stamp) !== stamp;
-  const keptTable = useKept<Table>(key);
-  const [place, table] = isOverruled ? [UNSET] : [url, keptTable];
-  const change = (changes: Place) => {
-    keep(key, table);
-    amend({ ...(isOverruled && UNSET), ...changes, kFor: stamp });
-  };
-  const setTable = (next?: Table) => {
-    change({});
-    keep(key, next);
-  };
-  const bound = { place, change };
+const tableKey = (place: Place, isRevision: boolean): string =>
+  joined(["bend table", projectOf(place), place.model, isRevision && (place.body ?? "0")], "/");
+
+/** Drops the table of a part's revision, and gives the changes of the URL that drop the rest of its allowances. */
+export function dropRevisedAllowances(place: Place): Place {
+  keep(tableKey(place, true), undefined);
+  return { newk: undefined, newconvention: undefined, newangles: undefined, newdeductions: undefined };
+}
+
+/** A request's K-factor and bend table, and the controls that set them. `isRevision` of an approved plan's. */
+export function useAllowances(isRevision: boolean) {
+  const place = usePlace();
+  const prefix = prefixOf(isRevision);
+  const [k, key] = [place[`${prefix}k`], tableKey(place, isRevision)];
+  const table = useKept<Table>(key);
+  const setTable = (next?: Table) => keep(key, next);
+  const mistake = useMistake({ [`${prefix}k`]: "K-factor" });
   const allowances: Allowances = {
-    kFactor: numeric(place.k),
+    kFactor: numeric(k),
     bendTableFile: table?.content,
     bendConventions: {
-      kFactor: said(K_FACTORS, place.convention),
-      angles: said(ANGLES, place.angles),
-      deductions: said(DEDUCTIONS, place.deductions),
+      kFactor: said(K_FACTORS, place[`${prefix}convention`]),
+      angles: said(ANGLES, place[`${prefix}angles`]),
+      deductions: said(DEDUCTIONS, place[`${prefix}deductions`]),
     },
   };
   const controls = (
     <>
       <div className="fields">
-        <Setting label="K-factor" name="k" placeholder={isApproved ? "as approved" : usual} {...bound} />
-        <Convention label="K convention" name="convention" of={K_FACTORS} {...bound} />
+        <Setting label="K-factor" name={`${prefix}k`} placeholder={isRevision ? "as approved" : "the shop's"} />
+        <Convention label="K convention" name={`${prefix}convention`} of={K_FACTORS} />
       </div>
       {table && (
         <div className="fields">
-          <Convention label="Bend angles" name="angles" of={ANGLES} {...bound} />
-          <Convention label="Deductions" name="deductions" of={DEDUCTIONS} {...bound} />
+          <Convention label="Bend angles" name={`${prefix}angles`} of={ANGLES} />
+          <Convention label="Deductions" name={`${prefix}deductions`} of={DEDUCTIONS} />
         </div>
       )}
       <div className="actions">
@@ -106,6 +94,6 @@ export function useAllowances(usual: string, approved: ApprovedPlan | undefined,
     </>
   );
   /** What the user has set, in words; empty for nothing. */
-  const summary = joined([table?.name, place.k && (table ? `else K ${place.k}` : `K ${place.k}`)], ", ");
-  return { allowances, controls, summary };
+  const summary = joined([table?.name, k && (table ? `else K ${k}` : `K ${k}`)], ", ");
+  return { allowances, controls, summary, mistake };
 }

@@ -45,6 +45,7 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
     amend({ plan: "new", ...settings });
   };
   const restart = (settings: Place) => (!hasDraft || confirm("Drop your draft, and start again?")) && start(settings);
+  const bendsLost = plan.bends.length > 0 ? " The blank will no longer follow its bend allowances." : "";
   const afresh = Object.fromEntries(names.map((name) => [name, undefined]));
 
   return (
@@ -76,7 +77,7 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
             </button>
             <button
               type="button"
-              onClick={() => confirm("Withdraw it, for everyone in this project?") && withdrawal.run()}
+              onClick={() => confirm(`Withdraw it, for everyone in this project?${bendsLost}`) && withdrawal.run()}
             >
               Withdraw
             </button>

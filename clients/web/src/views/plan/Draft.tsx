@@ -4,9 +4,10 @@ import { call } from "../../api/gateway";
 import { useAction, useStream } from "../../api/hooks";
 import type { ApprovedPlan, PlanResponse } from "../../api/protocol";
 import type { Subject } from "../../part";
-import { amend, amendLater, usePlace } from "../../place";
+import { amend, amendLater, here, usePlace } from "../../place";
 import { Failure, Progress } from "../../ui/Progress";
 import { joined, sentence } from "../../words";
+import { dropRevisedAllowances } from "../flat/useAllowances";
 import { Downloads } from "./Downloads";
 import { Edits } from "./Edits";
 import { approvedOn, money } from "./figures";
@@ -59,10 +60,17 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
   const isFinal = !!plan && !planning.isFetching;
 
   const approval = useAction(async (plan: PlanResponse) => {
-    const amendPart = amendLater();
+    const [amendPart, place] = [amendLater(), here()];
     await call("PlanService/ApprovePlan", { plan, request, revision: approved?.revision ?? "0" });
     await stored.refetch();
-    amendPart({ plan: undefined, revising: undefined, reuse: undefined, route: undefined, edits: undefined });
+    amendPart({
+      plan: undefined,
+      revising: undefined,
+      reuse: undefined,
+      route: undefined,
+      edits: undefined,
+      ...dropRevisedAllowances(place),
+    });
     onLeave();
   });
   const approve = () => {

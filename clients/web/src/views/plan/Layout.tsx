@@ -51,7 +51,9 @@ export function Layout({
       <aside className="panel" aria-busy={isBusy}>
         <header>
           <h1>{title}</h1>
-          {plan?.verdict && !plan.verified && <span className="badge">Not verified</span>}
+          {plan?.verdict && !plan.verified && (
+            <span className="badge">{plan.unmade.length > 0 ? "Incomplete" : "Not verified"}</span>
+          )}
           <Segments name="as" of={{ part: "Part", stock: "Stock", precedence: "Order" }} />
         </header>
         {head}

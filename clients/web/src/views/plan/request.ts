@@ -14,7 +14,7 @@ export const useMachinesDown = () => useJsonList<string>("down");
 export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan) {
   const place = usePlace();
   const revised = place.revising ? approved : undefined;
-  const { allowances, controls, summary } = useAllowances("the shop's", approved, !!revised);
+  const { allowances, controls, summary, mistake: inAllowances } = useAllowances(!!revised);
   const [[edits], [machinesDown]] = [useEdits(), useMachinesDown()];
   const quantity = numeric(place.quantity);
   const request: Request<"PlanService/Plan"> = {
@@ -36,7 +36,8 @@ export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan
   };
   const isCount = quantity === undefined || (Number.isInteger(quantity) && quantity > 0 && quantity < 2 ** 32);
   const mistake =
-    useMistake({ quantity: "quantity", seconds: "time of the search", k: "K-factor" }) ??
+    useMistake({ quantity: "quantity", seconds: "time of the search" }) ??
+    inAllowances ??
     (isCount ? undefined : new Error(`“${place.quantity}” is no count of parts.`));
   return { request, mistake, allowances: { controls, summary }, isRevision: !!revised };
 }
