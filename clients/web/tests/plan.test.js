@@ -339,8 +339,18 @@ test("a blank that a colleague's approval has outdated is not downloaded, and a 
 
 test("a blank is developed as the shop's plan has it", async (t) => {
   const { toml } = (await daemon.call("ShopService/GetShop", {})).shop;
-  const file = Buffer.from(`${toml}\n[bending]\nk_factor = 0.38\n`).toString("base64");
-  await daemon.call("ShopService/SaveShop", { name: "benders", file });
+  const saveShop = (k) => {
+    const file = Buffer.from(`${toml}\n[bending]\nk_factor = ${k}\n`).toString("base64");
+    return daemon.call("ShopService/SaveShop", { name: "benders", file });
+  };
+  await saveShop(0.38);
   const page = await open(t, { view: "flat", model: await daemon.upload(fixture("channel")), shop: "benders" });
   await page.getByText("K 0.38").first().waitFor();
+  await saveShop(0.3);
+  await button(page, "Download DXF").click();
+  await page.getByRole("alert").getByText("The shop or the annotations have changed").waitFor();
+  await page
+    .getByText(/K 0\.3$/)
+    .first()
+    .waitFor();
 });

@@ -24,11 +24,18 @@ export function Flat(part: Subject) {
   const approvedBends = approved?.plan?.bends ?? [];
   const isKnown =
     !!stored.data || (stored.errorUpdateCount > 0 && (!stored.error || codeOf(stored.error) === "NOT_FOUND"));
-  const { allowances, controls, summary, mistake } = useAllowances(approvedBends.length > 0);
+  // The blank is that of the plan which the Plan view shows: the approved one or its revision, or else a new one.
+  const followsApproved = approvedBends.length > 0 && (place.plan !== "new" || !!place.revising);
+  const { allowances, controls, summary, mistake } = useAllowances(followsApproved);
   const dxfVersion = place.r2000 ? ("DXF_VERSION_R2000" as const) : undefined;
-  // The blank that is cut must be the one that the approved plan bends.
   const asApproved = { bendTable: approvedBends, bendConventions: { kFactor: "K_FACTOR_CONVENTION_ANSI" } } as const;
-  const request = { modelId: model, body, shop: place.shop ?? "", ...(summary ? allowances : asApproved), dxfVersion };
+  const shop = (followsApproved && !place.revising ? approved?.request?.shop : place.shop) ?? "";
+  const request = {
+    modelId: model,
+    body,
+    dxfVersion,
+    ...(followsApproved && !summary ? asApproved : { ...allowances, shop }),
+  };
   const isReady = !mistake && isKnown;
   const unfolding = useCall("SheetService/Unfold", isReady ? request : undefined, { steady: true });
   const flat = isReady && !unfolding.error ? unfolding.data : undefined;
@@ -44,6 +51,10 @@ export function Flat(part: Subject) {
       if (present.error && codeOf(present.error) !== "NOT_FOUND") throw present.error;
       if (approvedIn(present)?.revision !== approved?.revision) {
         throw new Error("the approved plan has changed; look at the blank again, and then download it");
+      }
+      if (flat && !unfolding.isPlaceholderData && flat[kind] !== blank[kind]) {
+        unfolding.refetch();
+        throw new Error("the shop or the annotations have changed; look at the blank again, and then download it");
       }
       download(`${title}.${kind}`, blank[kind]);
     },
@@ -79,7 +90,7 @@ export function Flat(part: Subject) {
           <p className={isAsApproved ? "notice" : "notice warning"}>
             {isAsApproved
               ? "This blank has the approved plan's bend allowances."
-              : `This blank is for ${summary || "other bends"}, and is not the approved plan's.`}
+              : `This blank is for ${summary || "a new plan"}, and is not the approved plan's.`}
           </p>
         )}
         {!!flat?.undevelopedFeatures.length && (

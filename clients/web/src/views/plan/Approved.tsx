@@ -6,6 +6,7 @@ import type { Subject } from "../../part";
 import { amend, amendLater, type Place, usePlace } from "../../place";
 import { Progress } from "../../ui/Progress";
 import { joined } from "../../words";
+import { dropRevisedAllowances } from "../flat/useAllowances";
 import { type Document, Downloads } from "./Downloads";
 import { approvedOn } from "./figures";
 import { Layout } from "./Layout";
@@ -38,6 +39,7 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
   const withdrawal = useAction(async () => {
     const amendPart = amendLater();
     await call("PlanService/DeleteApprovedPlan", { ...which, revision: approved.revision });
+    amendPart(dropRevisedAllowances(place));
     if (!hasDraft) amendPart({ ...revision, revising: undefined, reuse: undefined, edits: editsOf(plan) });
   });
   const start = (settings: Place) => {
@@ -45,7 +47,8 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
     amend({ plan: "new", ...settings });
   };
   const restart = (settings: Place) => (!hasDraft || confirm("Drop your draft, and start again?")) && start(settings);
-  const bendsLost = plan.bends.length > 0 ? " The blank will no longer follow its bend allowances." : "";
+  const bendsLost =
+    plan.bends.length > 0 ? " The blank will no longer follow its bend allowances, or its revision's." : "";
   const afresh = Object.fromEntries(names.map((name) => [name, undefined]));
 
   return (
