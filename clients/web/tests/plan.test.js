@@ -354,3 +354,22 @@ test("a blank is developed as the shop's plan has it", async (t) => {
     .first()
     .waitFor();
 });
+
+test("a revision's blank is the revision's, and its K outlasts a colleague's withdrawal", async (t) => {
+  const request = { modelId: await daemon.upload(fixture("channel")), shop: "benders" };
+  await daemon.call("PlanService/ApprovePlan", { plan: await daemon.call("PlanService/Plan", request), request });
+  const page = await open(t, { view: "plan", model: request.modelId });
+  await button(page, "Revise it").click();
+  await unfold(page, "Batch");
+  await page.getByLabel("Shop").selectOption("default");
+  await link(page, "Flat pattern").click();
+  await page.getByText("K 0.44").first().waitFor();
+  await page.getByText("is not the approved plan's").waitFor();
+  await set(page, "K-factor", "0.5");
+  await daemon.call("PlanService/DeleteApprovedPlan", { modelId: request.modelId });
+  await page.reload();
+  await page
+    .getByText(/K 0\.5$/)
+    .first()
+    .waitFor();
+});

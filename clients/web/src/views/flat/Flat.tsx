@@ -1,6 +1,5 @@
 import { useMemo } from "react";
-import { call, codeOf } from "../../api/gateway";
-import { useAction, useCall } from "../../api/hooks";
+import { useAction } from "../../api/hooks";
 import { type Subject, useTitle } from "../../part";
 import { amend, numeric, usePlace } from "../../place";
 import { download, Facts, Switch } from "../../ui/controls";
@@ -11,55 +10,17 @@ import { spotlight } from "../../viewer/paint";
 import { counted, figure, useUnits } from "../../words";
 import { useFeatures } from "../features/reading";
 import { Drawing } from "./Drawing";
-import { useAllowances } from "./useAllowances";
+import { useBlank } from "./useBlank";
 
 export function Flat(part: Subject) {
   const { model, body } = part;
   const place = usePlace();
   const units = useUnits();
   const title = useTitle(part);
-  const stored = useCall("PlanService/GetApprovedPlan", { modelId: model, body });
-  const approvedIn = ({ error, data }: typeof stored) => (codeOf(error) === "NOT_FOUND" ? undefined : data?.approved);
-  const approved = approvedIn(stored);
-  const approvedBends = approved?.plan?.bends ?? [];
-  const isKnown =
-    !!stored.data || (stored.errorUpdateCount > 0 && (!stored.error || codeOf(stored.error) === "NOT_FOUND"));
-  // The blank is that of the plan which the Plan view shows: the approved one or its revision, or else a new one.
-  const followsApproved = approvedBends.length > 0 && (place.plan !== "new" || !!place.revising);
-  const { allowances, controls, summary, mistake } = useAllowances(followsApproved);
-  const dxfVersion = place.r2000 ? ("DXF_VERSION_R2000" as const) : undefined;
-  const asApproved = { bendTable: approvedBends, bendConventions: { kFactor: "K_FACTOR_CONVENTION_ANSI" } } as const;
-  const shop = (followsApproved && !place.revising ? approved?.request?.shop : place.shop) ?? "";
-  const request = {
-    modelId: model,
-    body,
-    dxfVersion,
-    ...(followsApproved && !summary ? asApproved : { ...allowances, shop }),
-  };
-  const isReady = !mistake && isKnown;
-  const unfolding = useCall("SheetService/Unfold", isReady ? request : undefined, { steady: true });
-  const flat = isReady && !unfolding.error ? unfolding.data : undefined;
-  const isAsApproved = flat?.bends.every((bend) =>
-    approvedBends.some((rule) =>
-      (["kFactor", "radius", "angle"] as const).every((it) => Math.abs((rule[it] ?? bend[it]) - bend[it]) < 2e-3),
-    ),
-  );
-  const saving = useAction(
-    async (kind: "dxf" | "svg") => {
-      // By the settings at the click, whose answer may not be on the screen yet.
-      const [blank, present] = await Promise.all([call("SheetService/Unfold", request), stored.refetch()]);
-      if (present.error && codeOf(present.error) !== "NOT_FOUND") throw present.error;
-      if (approvedIn(present)?.revision !== approved?.revision) {
-        throw new Error("the approved plan has changed; look at the blank again, and then download it");
-      }
-      if (flat && !unfolding.isPlaceholderData && flat[kind] !== blank[kind]) {
-        unfolding.refetch();
-        throw new Error("the shop or the annotations have changed; look at the blank again, and then download it");
-      }
-      download(`${title}.${kind}`, blank[kind]);
-    },
-    { reads: true },
-  );
+  const { flat, unfolding, waitsFor, mistake, controls, summary, isAsApproved, confirmed } = useBlank(part);
+  const saving = useAction(async (kind: "dxf" | "svg") => download(`${title}.${kind}`, (await confirmed())[kind]), {
+    reads: true,
+  });
   const { paint, byId, byFace } = useFeatures({ modelId: model, body, process: flat && "PROCESS_SHEET" });
   const selected = numeric(place.bend);
   const bendFaces = byId.get(flat?.bends[selected ?? -1]?.featureId ?? "")?.faces;
@@ -83,10 +44,10 @@ export function Flat(part: Subject) {
           )}
         </header>
         {mistake && <Failure error={mistake} />}
-        {!isKnown && <Progress of={stored} doing="Looking for an approved plan" />}
+        {waitsFor && <Progress of={waitsFor} doing="Finding the plan's bend allowances" />}
         <Progress of={unfolding} doing="Unfolding" />
         {saving.error && !unfolding.error && <Failure error={saving.error} />}
-        {flat && approvedBends.length > 0 && (
+        {isAsApproved !== undefined && (
           <p className={isAsApproved ? "notice" : "notice warning"}>
             {isAsApproved
               ? "This blank has the approved plan's bend allowances."

@@ -1,4 +1,5 @@
 import { base64, type Request } from "../../api/gateway";
+import type { ApprovedPlan } from "../../api/protocol";
 import { keep, useKept } from "../../kept";
 import { amend, numeric, type Place, projectOf, usePlace } from "../../place";
 import { Field, FileButton, Setting, useMistake } from "../../ui/controls";
@@ -51,9 +52,12 @@ export function dropRevisedAllowances(place: Place): Place {
   return { newk: undefined, newconvention: undefined, newangles: undefined, newdeductions: undefined };
 }
 
-/** A request's K-factor and bend table, and the controls that set them. `isRevision` of an approved plan's. */
-export function useAllowances(isRevision: boolean) {
+/** A request's K-factor and bend table, and the controls that set them. They are a revision's where it `revises`. */
+export function useAllowances(revises: boolean, approved: ApprovedPlan | undefined) {
   const place = usePlace();
+  // What was set for a revision stays in force when someone withdraws the plan under it.
+  const revisedTable = useKept<Table>(tableKey(place, true));
+  const isRevision = revises || (!approved && !!(place.newk || revisedTable));
   const prefix = prefixOf(isRevision);
   const [k, key] = [place[`${prefix}k`], tableKey(place, isRevision)];
   const table = useKept<Table>(key);
@@ -71,7 +75,7 @@ export function useAllowances(isRevision: boolean) {
   const controls = (
     <>
       <div className="fields">
-        <Setting label="K-factor" name={`${prefix}k`} placeholder={isRevision ? "as approved" : "the shop's"} />
+        <Setting label="K-factor" name={`${prefix}k`} placeholder={isRevision ? "the plan's" : "the shop's"} />
         <Convention label="K convention" name={`${prefix}convention`} of={K_FACTORS} />
       </div>
       {table && (

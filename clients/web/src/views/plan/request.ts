@@ -14,7 +14,12 @@ export const useMachinesDown = () => useJsonList<string>("down");
 export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan) {
   const place = usePlace();
   const revised = place.revising ? approved : undefined;
-  const { allowances, controls, summary, mistake: inAllowances } = useAllowances(!!revised?.plan?.bends.length);
+  const {
+    allowances,
+    controls,
+    summary,
+    mistake: inAllowances,
+  } = useAllowances(!!revised?.plan?.bends.length, approved);
   const [[edits], [machinesDown]] = [useEdits(), useMachinesDown()];
   const quantity = numeric(place.quantity);
   const request: Request<"PlanService/Plan"> = {
