@@ -372,4 +372,7 @@ test("a revision's blank is the revision's, and its K outlasts a colleague's wit
     .getByText(/K 0\.5$/)
     .first()
     .waitFor();
+  await link(page, "Plan").click();
+  await page.getByText("The plan that you were revising has been withdrawn").waitFor();
+  assert.equal(await fact(page, "Bends").textContent(), "K 0.5");
 });

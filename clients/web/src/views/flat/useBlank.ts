@@ -1,5 +1,5 @@
 // The blank of the plan that the Plan view shows: the approved one, its revision, or a new one.
-import { call, codeOf } from "../../api/gateway";
+import { call, codeOf, Refusal } from "../../api/gateway";
 import { useCall } from "../../api/hooks";
 import type { BendLine, BendRule, UnfoldResponse } from "../../api/protocol";
 import type { Subject } from "../../part";
@@ -11,6 +11,10 @@ const isBentBy = (rules: BendRule[]) => (bend: BendLine) =>
   rules.some((rule) =>
     (["kFactor", "radius", "angle"] as const).every((it) => Math.abs((rule[it] ?? bend[it]) - bend[it]) < 2e-3),
   );
+
+/** As the daemon refuses an outdated plan, so that every view is read again. */
+const outdated = (cause: string) =>
+  new Refusal({ code: "ABORTED", message: `${cause}; look at the blank again, and then download it` });
 
 export function useBlank(part: Subject) {
   const place = usePlace();
@@ -52,12 +56,11 @@ export function useBlank(part: Subject) {
     ]);
     if (present.error && codeOf(present.error) !== "NOT_FOUND") throw present.error;
     if (approvedIn(present)?.revision !== approved?.revision) {
-      throw new Error("the approved plan has changed; look at the blank again, and then download it");
+      throw outdated("the approved plan has changed");
     }
     const isReplanned = plan && JSON.stringify(plan.data?.bends) !== JSON.stringify(bendTable);
     if (isReplanned || (flat && !unfolding.isPlaceholderData && flat.dxf !== blank.dxf)) {
-      unfolding.refetch();
-      throw new Error("the shop or the annotations have changed; look at the blank again, and then download it");
+      throw outdated(isReplanned ? "the plan has changed" : "the shop or the annotations have changed");
     }
     return blank;
   };

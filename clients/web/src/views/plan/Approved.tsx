@@ -6,7 +6,7 @@ import type { Subject } from "../../part";
 import { amend, amendLater, type Place, usePlace } from "../../place";
 import { Progress } from "../../ui/Progress";
 import { joined } from "../../words";
-import { dropRevisedAllowances } from "../flat/useAllowances";
+import { dropAllowances } from "../flat/useAllowances";
 import { type Document, Downloads } from "./Downloads";
 import { approvedOn } from "./figures";
 import { Layout } from "./Layout";
@@ -39,7 +39,7 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
   const withdrawal = useAction(async () => {
     const amendPart = amendLater();
     await call("PlanService/DeleteApprovedPlan", { ...which, revision: approved.revision });
-    amendPart(dropRevisedAllowances(place));
+    amendPart(dropAllowances(place, true));
     if (!hasDraft) amendPart({ ...revision, revising: undefined, reuse: undefined, edits: editsOf(plan) });
   });
   const start = (settings: Place) => {

@@ -7,7 +7,7 @@ import type { Subject } from "../../part";
 import { amend, amendLater, here, usePlace } from "../../place";
 import { Failure, Progress } from "../../ui/Progress";
 import { joined, sentence } from "../../words";
-import { dropRevisedAllowances } from "../flat/useAllowances";
+import { dropAllowances } from "../flat/useAllowances";
 import { Downloads } from "./Downloads";
 import { Edits } from "./Edits";
 import { approvedOn, money } from "./figures";
@@ -69,7 +69,9 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
       reuse: undefined,
       route: undefined,
       edits: undefined,
-      ...dropRevisedAllowances(place),
+      ...dropAllowances(place, true),
+      // An assembly's other bodies still need these.
+      ...(part.body === undefined && dropAllowances(place, false)),
     });
     onLeave();
   });
@@ -124,6 +126,11 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
           <button type="button" onClick={() => amend({ revising: undefined })}>
             Plan without
           </button>
+        </p>
+      )}
+      {revising && !approved && !stored.isPending && (
+        <p className="notice warning">
+          The plan that you were revising has been withdrawn. This one no longer has its pins or its bend allowances.
         </p>
       )}
       <Edits plan={plan} />

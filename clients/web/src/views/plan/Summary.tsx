@@ -46,6 +46,7 @@ export function Summary({ plan }: { plan: PlanResponse }) {
             joined([capital(plan.routes.find(({ chosen }) => chosen)?.process ?? ""), `shop ${plan.shop}`], ", "),
           ],
           ["Material", plan.givenMaterial && `${plan.givenMaterial}, at ${figure(plan.density, 2)} g/cm³`],
+          ["Bends", [...new Set(plan.bends.map(({ kFactor = 0 }) => `K ${figure(kFactor, 3)}`))].join(", ")],
           ["Stock", stockOf(plan, units)],
           ["Left as supplied", plan.asSupplied.length > 0 && counted(plan.asSupplied.length, "feature")],
           [
