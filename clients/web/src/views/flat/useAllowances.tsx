@@ -46,12 +46,10 @@ const prefixOf = (isRevision: boolean): string => (isRevision ? "new" : "");
 const tableKey = (place: Place, isRevision: boolean): string =>
   joined(["bend table", projectOf(place), place.model, isRevision && (place.body ?? "0")], "/");
 
-/** Drops a part's table, or its revision's, and gives the changes of the URL that drop the rest of those allowances. */
-export function dropAllowances(place: Place, isRevision: boolean): Place {
-  keep(tableKey(place, isRevision), undefined);
-  return Object.fromEntries(
-    ["k", "convention", "angles", "deductions"].map((name) => [prefixOf(isRevision) + name, undefined]),
-  );
+/** Drops the table of a part's revision, and gives the changes of the URL that drop the rest of its allowances. */
+export function dropRevisedAllowances(place: Place): Place {
+  keep(tableKey(place, true), undefined);
+  return { newk: undefined, newconvention: undefined, newangles: undefined, newdeductions: undefined };
 }
 
 /** A request's K-factor and bend table, and the controls that set them. They are a revision's where it `revises`. */

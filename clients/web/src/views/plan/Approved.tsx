@@ -6,7 +6,7 @@ import type { Subject } from "../../part";
 import { amend, amendLater, type Place, usePlace } from "../../place";
 import { Progress } from "../../ui/Progress";
 import { joined } from "../../words";
-import { dropAllowances } from "../flat/useAllowances";
+import { dropRevisedAllowances } from "../flat/useAllowances";
 import { type Document, Downloads } from "./Downloads";
 import { approvedOn } from "./figures";
 import { Layout } from "./Layout";
@@ -39,7 +39,7 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
   const withdrawal = useAction(async () => {
     const amendPart = amendLater();
     await call("PlanService/DeleteApprovedPlan", { ...which, revision: approved.revision });
-    amendPart(dropAllowances(place, true));
+    amendPart(dropRevisedAllowances(place));
     if (!hasDraft) amendPart({ ...revision, revising: undefined, reuse: undefined, edits: editsOf(plan) });
   });
   const start = (settings: Place) => {
@@ -49,6 +49,8 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
   const restart = (settings: Place) => (!hasDraft || confirm("Drop your draft, and start again?")) && start(settings);
   const bendsLost =
     plan.bends.length > 0 ? " The blank will no longer follow its bend allowances, or its revision's." : "";
+  const editsLost =
+    hasDraft && plan.edits.length > 0 ? " Your draft will keep only the edits that it lists as its own." : "";
   const afresh = Object.fromEntries(names.map((name) => [name, undefined]));
 
   return (
@@ -80,7 +82,9 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
             </button>
             <button
               type="button"
-              onClick={() => confirm(`Withdraw it, for everyone in this project?${bendsLost}`) && withdrawal.run()}
+              onClick={() =>
+                confirm(`Withdraw it, for everyone in this project?${editsLost}${bendsLost}`) && withdrawal.run()
+              }
             >
               Withdraw
             </button>

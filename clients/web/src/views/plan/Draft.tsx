@@ -7,7 +7,7 @@ import type { Subject } from "../../part";
 import { amend, amendLater, here, usePlace } from "../../place";
 import { Failure, Progress } from "../../ui/Progress";
 import { joined, sentence } from "../../words";
-import { dropAllowances } from "../flat/useAllowances";
+import { dropRevisedAllowances } from "../flat/useAllowances";
 import { Downloads } from "./Downloads";
 import { Edits } from "./Edits";
 import { approvedOn, money } from "./figures";
@@ -69,9 +69,7 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
       reuse: undefined,
       route: undefined,
       edits: undefined,
-      ...dropAllowances(place, true),
-      // An assembly's other bodies still need these.
-      ...(part.body === undefined && dropAllowances(place, false)),
+      ...dropRevisedAllowances(place),
     });
     onLeave();
   });
@@ -130,7 +128,8 @@ export function Draft({ part, approved, stored, onLeave }: Props) {
       )}
       {revising && !approved && !stored.isPending && (
         <p className="notice warning">
-          The plan that you were revising has been withdrawn. This one no longer has its pins or its bend allowances.
+          The plan that you were revising has been withdrawn. This one has only what is set here, and lacks any edits,
+          choices or bend allowances that it took from that one.
         </p>
       )}
       <Edits plan={plan} />
