@@ -232,6 +232,7 @@ fn jaws_keep_clear_of_a_flat_on_a_flange() {
     let mill = list(&plan["setups"]).iter().find(|setup| setup["workCentre"] == "VMC3").unwrap();
     assert_eq!(mill["side"], "+Z", "the hub is up");
     assert_eq!(mill["fixture"], "soft jaws", "a chuck's jaws would cover the flat on the rim");
+    assert_eq!((list(&mill["holdingFaces"]).len(), &plan["setups"][1]["workCentre"]), (1, &"LATHE".into()));
     assert_eq!(mill["holdingFaces"], plan["setups"][1]["holdingFaces"], "they grip the rim, as the lathe's do");
     let features = desk.json(&["features", &file]);
     let flat = &list(&features["features"]).iter().find(|it| it["kind"] == "flat").unwrap()["faces"];

@@ -88,6 +88,8 @@ test("a file's tile shows the whole assembly, and not its first body", async (t)
   const shown = await page.locator(`a[href*="${model}"] img`).getAttribute("src");
   const { png } = await daemon.call("LibraryService/DrawThumbnail", { modelId: model, body: 0, width: 384 });
   assert.ok(!shown.endsWith(png));
+  const whole = await daemon.call("LibraryService/DrawThumbnail", { modelId: model, wholeModel: true, width: 384 });
+  assert.ok(shown.endsWith(whole.png));
 });
 
 test("a moved instance is lit, and its twin is not", async (t) => {

@@ -197,7 +197,7 @@ test("a flat pattern follows the K-factor, and downloads as DXF", async (t) => {
   await page.getByLabel("DXF of release 2000").check();
   assert.match(await downloaded(page, "Download DXF"), /LWPOLYLINE/);
 
-  await page.goto(`${daemon.url}/#view=flat&model=${await daemon.upload(join(ROOT, "tests/fixtures/no_relief.stpZ"))}`);
+  await page.goto(`${daemon.url}/#view=flat&model=${await daemon.upload(fixture("no_relief"))}`);
   await page.getByText("leaves to machine: 2 chamfers").waitFor();
   assert.match(await page.locator(".flat .machined.back").getAttribute("d"), /^M[^M]+L[^M]+$/);
 

@@ -337,16 +337,17 @@ test("a blank that a colleague's approval has outdated is not downloaded, and a 
   assert.equal(await page.getByLabel("K-factor").inputValue(), "");
 });
 
-test("a blank is developed as the shop's plan has it", async (t) => {
+async function saveBenders(k) {
   const { toml } = (await daemon.call("ShopService/GetShop", {})).shop;
-  const saveShop = (k) => {
-    const file = Buffer.from(`${toml}\n[bending]\nk_factor = ${k}\n`).toString("base64");
-    return daemon.call("ShopService/SaveShop", { name: "benders", file });
-  };
-  await saveShop(0.38);
+  const file = Buffer.from(`${toml}\n[bending]\nk_factor = ${k}\n`).toString("base64");
+  await daemon.call("ShopService/SaveShop", { name: "benders", file });
+}
+
+test("a blank is developed as the shop's plan has it", async (t) => {
+  await saveBenders(0.38);
   const page = await open(t, { view: "flat", model: await daemon.upload(fixture("channel")), shop: "benders" });
   await page.getByText("K 0.38").first().waitFor();
-  await saveShop(0.3);
+  await saveBenders(0.3);
   await button(page, "Download DXF").click();
   await page.getByRole("alert").getByText("The shop or the annotations have changed").waitFor();
   await page
@@ -356,6 +357,7 @@ test("a blank is developed as the shop's plan has it", async (t) => {
 });
 
 test("a revision's blank is the revision's, and its K outlasts a colleague's withdrawal", async (t) => {
+  await saveBenders(0.3);
   const request = { modelId: await daemon.upload(fixture("channel")), shop: "benders" };
   await daemon.call("PlanService/ApprovePlan", { plan: await daemon.call("PlanService/Plan", request), request });
   const page = await open(t, { view: "plan", model: request.modelId });
