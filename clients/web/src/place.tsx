@@ -75,6 +75,7 @@ export function amendLater(): (changes: Place) => void {
         changes,
         group.names.filter((name) => name in changes),
       );
+      if (Object.keys(own).length === 0) continue;
       const key = keyOf(then, group);
       if (key === keyOf(here(), group)) amend(own);
       else keep(key, { ...kept<Place>(key), ...own });
