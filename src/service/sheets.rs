@@ -39,9 +39,11 @@ impl Service {
         let requirements = self.requirements(model, &recognised.model, recognised.bodies[0].0).await?;
         if let Some(name) = shop {
             let shop = self.shop(&name).await?.shop;
-            let named = requirements.material.as_deref().and_then(|name| shop.material(name).ok());
-            let chosen = named.map_or_else(|| shop.default_material(), Ok).map_err(Error::bad_request)?;
+            let chosen = shop.material_of_part(requirements.material.as_deref()).map_err(Error::bad_request)?;
             allowances = shop.allowances(chosen.material, &allowances);
+            if shop.bends_by_material() {
+                allowances.questions.extend(chosen.doubts);
+            }
         }
         let CheckedAllowances { k_factor, table, questions } = allowances;
         let k_factor = k_factor.unwrap_or(DEFAULT_K_FACTOR);

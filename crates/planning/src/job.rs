@@ -173,15 +173,9 @@ impl<'a> Job<'a> {
 fn material<'a>(input: &PlanInput<'a>) -> Result<(&'a Material, PlannedMaterial), UnknownMaterial> {
     let shop = input.shop;
     let given = input.material.or(input.requirements.material.as_deref());
-    let by_default = |cause: String| {
-        let doubts = vec![format!("{cause}; it is planned in {}", shop.defaults.material)];
-        shop.default_material().map(|default| ChosenMaterial { doubts, ..default })
-    };
-    let ChosenMaterial { material, density, doubts } = match given.map(|name| shop.material(name)) {
-        Some(Ok(chosen)) => chosen,
-        Some(Err(unknown)) if input.material.is_some() => return Err(unknown),
-        Some(Err(unknown)) => by_default(unknown.to_string())?,
-        None => by_default("the part names no material".into())?,
+    let ChosenMaterial { material, density, doubts } = match input.material {
+        Some(name) => shop.material(name)?,
+        None => shop.material_of_part(given)?,
     };
     let notice = Some(doubts.join("; ")).filter(|notice| !notice.is_empty());
     Ok((material, PlannedMaterial { name: material.name.clone(), given: given.map(Into::into), density, notice }))

@@ -49,3 +49,12 @@ fn an_approved_plan_hands_its_figures_on_in_its_own_material() {
     check(&desk, &["--reuse", "--k-factor", "0.4"], 0.4);
     assert!(has_warning(&check(&desk, &["--reuse", "--material", "5052"], 0.44), "assumption", "not taken over"));
 }
+
+#[test]
+fn a_blank_for_a_shop_says_when_its_material_is_only_the_default() {
+    let (desk, file) = (Desk::new(), crate::support::example("sensor-bracket"));
+    let shop = sidecad_planning::shop::JOB_SHOP.replacen("[[materials]]", "[[materials]]\nbending.k_factor = 0.3", 1);
+    desk.text(&["shops", "save", "own", desk.write("own.toml", shop)]);
+    desk.text(&["annotate", &file, "material: unobtainium"]);
+    assert!(desk.json(&["unfold", &file, "--shop", "own"])["diagnostics"].to_string().contains("unobtainium"));
+}

@@ -36,6 +36,11 @@ impl TryFrom<Section> for Bending {
 }
 
 impl Shop {
+    /// Whether a part's material can change its blank.
+    pub fn bends_by_material(&self) -> bool {
+        self.materials.iter().any(|material| material.bending.is_some())
+    }
+
     /// The caller's figures, or else the material's or the shop's.
     pub fn allowances(&self, material: &Material, given: &CheckedAllowances) -> CheckedAllowances {
         let own = material.bending.as_ref().or(self.bending.as_ref()).map(|bending| &bending.0);

@@ -95,6 +95,17 @@ impl Shop {
         Material::default_in(&self.defaults.material, &self.materials)
     }
 
+    /// The one that a part names, or else the default with a doubt that says why.
+    pub fn material_of_part(&self, named: Option<&str>) -> Result<ChosenMaterial<'_>, UnknownMaterial> {
+        let cause = match named.map(|name| self.material(name)) {
+            Some(Ok(chosen)) => return Ok(chosen),
+            Some(Err(unknown)) => unknown.to_string(),
+            None => "the part names no material".into(),
+        };
+        let doubts = vec![format!("{cause}; it is planned in {}", self.defaults.material)];
+        self.default_material().map(|default| ChosenMaterial { doubts, ..default })
+    }
+
     /// The heat treatment that a drawing's note asks of a material.
     pub fn treatment(&self, note: &str, material: &Material) -> Asked<'_> {
         Treatment::asked_in(note, material, &self.treatments)
