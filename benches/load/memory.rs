@@ -33,7 +33,7 @@ pub async fn bursts(options: &Options) -> Outcome<bool> {
     for _ in 0..options.bursts {
         // This spares the disk. The last burst stays, and fills the cache.
         for model_id in stored {
-            let request = DeleteModelRequest { model_id };
+            let request = DeleteModelRequest { model_id, force: false };
             patiently(async || users[0].models().delete_model(request.clone()).await).await?;
         }
         let uploads = users.iter().cycle().take(UPLOADS).map(|user| user.upload_copy(&file, FILE_BYTES));

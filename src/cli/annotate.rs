@@ -7,14 +7,14 @@ use sidecad_annotations::Callout;
 use sidecad_base::units::Units;
 
 use super::client::{Access, Client};
-use super::files;
 use super::options::Options;
 use super::print::{self, table};
 use super::refusal::{Outcome, Refusal};
 use super::values::{self, entity};
+use super::{callouts, files};
 use crate::server::proto::{
     Annotation, AnnotationSet, ClearAnnotationsRequest, FaceRef, GetAnnotationsRequest, RequirementKind,
-    SetAnnotationsRequest, face_ref,
+    SetAnnotationsRequest, SettleCalloutRequest, face_ref,
 };
 
 #[derive(clap::Subcommand)]
@@ -24,8 +24,9 @@ pub enum Command {
 }
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("settling").conflicts_with_all(["callouts", "faces", "features", "body", "from", "drawing", "replace", "clear", "revision"])))]
 pub struct Annotate {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     file: PathBuf,
     /// What to ask, such as H7, -0.01/-0.04, "M6 depth 12", "Ra 1.6", "flatness 0.05", "datum A", "ISO 2768-m" or "material: C45"
     callouts: Vec<String>,
@@ -41,11 +42,23 @@ pub struct Annotate {
     /// Take annotations from this CSV or JSON file
     #[arg(long, value_name = "FILE")]
     from: Option<PathBuf>,
+    /// Read this drawing, store what it surely asks, and propose the rest
+    #[arg(long, value_name = "FILE.pdf")]
+    drawing: Option<PathBuf>,
+    /// Store an open callout, by its id; where it has several candidates, as ID:1,3
+    #[arg(long, value_name = "ID[:N,…]", value_parser = acceptance, group = "settling")]
+    accept: Option<SettleCalloutRequest>,
+    /// End the warning of an open callout
+    #[arg(long, value_name = "ID", group = "settling")]
+    dismiss: Option<String>,
+    /// Remove the drawing, and the callouts that came from it
+    #[arg(long, group = "settling")]
+    remove_drawing: bool,
     /// Drop the stored annotations first
     #[arg(long)]
     replace: bool,
     /// Remove the annotations of the faces and features that are named, or else all; or only some kinds of them
-    #[arg(long, value_name = "KIND,…", num_args = 0..=1, require_equals = true, value_delimiter = ',', value_parser = kind, conflicts_with_all = ["callouts", "from", "replace"])]
+    #[arg(long, value_name = "KIND,…", num_args = 0..=1, require_equals = true, value_delimiter = ',', value_parser = kind, conflicts_with_all = ["callouts", "from", "drawing", "replace"])]
     clear: Option<Vec<RequirementKind>>,
     /// Change nothing unless the annotations are still at this revision
     #[arg(long, value_name = "N")]
@@ -68,6 +81,14 @@ pub fn with_minus_signs(arguments: impl Iterator<Item = OsString>) -> Vec<OsStri
     arguments
 }
 
+fn acceptance(text: &str) -> Result<SettleCalloutRequest, String> {
+    let (id, numbers) = text.split_once(':').unwrap_or((text, ""));
+    let place = |number: &str| number.trim().parse::<u32>().ok()?.checked_sub(1);
+    let candidates = numbers.split_terminator(',').map(place).collect::<Option<_>>();
+    let candidates = candidates.ok_or("candidates are numbered from 1, as in 5f2c81d09a3e:1,3")?;
+    Ok(SettleCalloutRequest { callout_id: id.into(), candidates, ..Default::default() })
+}
+
 fn kind(text: &str) -> Result<RequirementKind, String> {
     let name = format!("REQUIREMENT_KIND_{}", text.to_uppercase().replace(['-', ' '], "_"));
     RequirementKind::from_str_name(&name).ok_or_else(|| {
@@ -85,17 +106,31 @@ impl Command {
 impl Annotate {
     async fn run(self, options: &Options) -> Outcome {
         self.check_arguments()?;
-        let Self { file, callouts, faces, features: feature_ids, body, from, replace, clear, revision } = self;
-        let is_setting = !callouts.is_empty() || from.is_some();
+        let Self { file, callouts, faces, features: feature_ids, body, from, replace, clear, revision, .. } = self;
+        let is_setting = !callouts.is_empty() || from.is_some() || self.drawing.is_some();
+        let (drawing_name, drawing) = files::load_drawing(self.drawing.as_deref())?;
+        let dismissal =
+            self.dismiss.map(|callout_id| SettleCalloutRequest { callout_id, dismiss: true, ..Default::default() });
         let listed = from.as_deref().map(files::load).transpose()?.unwrap_or_default();
         let client = Client::connect(options, if is_setting { Access::KeepUploads } else { Access::Read }).await?;
         let model_id = client.model_id(&file).await?;
         let faces = values::faces(&faces, body);
         let source = from.as_ref().unwrap_or(&file);
-        if let Some(kinds) = clear {
-            let kinds = kinds.into_iter().map(Into::into).collect();
-            let request =
-                ClearAnnotationsRequest { model_id, faces, feature_ids, kinds, revision, ..Default::default() };
+        if let Some(request) = self.accept.or(dismissal) {
+            let reply =
+                client.annotations().settle_callout(SettleCalloutRequest { model_id, ..request }).await?.into_inner();
+            show(options, &reply, reply.set.as_ref(), source)
+        } else if clear.is_some() || self.remove_drawing {
+            let kinds = clear.into_iter().flatten().map(Into::into).collect();
+            let request = ClearAnnotationsRequest {
+                model_id,
+                faces,
+                feature_ids,
+                kinds,
+                revision,
+                drawing: self.remove_drawing,
+                ..Default::default()
+            };
             let reply = client.annotations().clear_annotations(request).await?.into_inner();
             show(options, &reply, reply.set.as_ref(), source)
         } else if is_setting {
@@ -103,7 +138,16 @@ impl Annotate {
             if !callouts.is_empty() {
                 annotations.push(Annotation { faces, feature_ids, body, callouts, ..Annotation::default() });
             }
-            let request = SetAnnotationsRequest { model_id, annotations, file: listed.into(), replace, revision };
+            let request = SetAnnotationsRequest {
+                model_id,
+                annotations,
+                file: listed.into(),
+                replace,
+                revision,
+                drawing,
+                drawing_name,
+                drawing_body: body,
+            };
             let reply = client.annotations().set_annotations(request).await?.into_inner();
             show(options, &reply, reply.set.as_ref(), source)
         } else {
@@ -118,13 +162,14 @@ impl Annotate {
         if self.clear.is_some() && self.body.is_some() && !names_faces {
             return Err(Refusal("with --clear, --body only tells faces apart; name them too".into()));
         }
-        let needs_callout = names_faces || self.body.is_some() || (self.replace && self.from.is_none());
+        let needs_callout =
+            names_faces || self.drawing.is_none() && (self.body.is_some() || self.replace && self.from.is_none());
         if self.clear.is_none() && self.callouts.is_empty() && needs_callout {
             return Err(Refusal("say what to ask, such as H7 or \"Ra 1.6\"".into()));
         }
         let is_file = |text: &&String| Callout::read(text, None).is_err() && Path::new(text).is_file();
         if let Some(name) = self.callouts.iter().find(is_file) {
-            let cause = "this is no callout; to read annotations from a file, put --from before it";
+            let cause = "this is no callout; to read a file, put --from or --drawing before it";
             return Err(Refusal::about(name, cause));
         }
         Ok(())
@@ -136,7 +181,11 @@ fn show(options: &Options, reply: &impl prost::Name, set: Option<&AnnotationSet>
     if let Some(set) = set {
         print::warn(source, &set.diagnostics);
     }
-    print::reply(options, reply, |_, units| set.map(|set| describe(set, units)).unwrap_or_default())
+    print::reply(options, reply, |_, units| {
+        let sections =
+            set.into_iter().flat_map(|set| [describe(set, units)].into_iter().chain(callouts::describe(set)));
+        Vec::from_iter(sections).join("\n\n")
+    })
 }
 
 fn describe(set: &AnnotationSet, units: Units) -> String {

@@ -22,6 +22,7 @@ use crate::server::proto::library_service_client::LibraryServiceClient;
 use crate::server::proto::model_service_client::ModelServiceClient;
 use crate::server::proto::plan_service_client::PlanServiceClient;
 use crate::server::proto::query_service_client::QueryServiceClient;
+use crate::server::proto::record_service_client::RecordServiceClient;
 use crate::server::proto::route_service_client::RouteServiceClient;
 use crate::server::proto::sheet_service_client::SheetServiceClient;
 use crate::server::proto::template_service_client::TemplateServiceClient;
@@ -142,6 +143,10 @@ impl Client {
         QueryServiceClient::new(self.transport()).max_decoding_message_size(usize::MAX)
     }
 
+    pub fn records(&self) -> RecordServiceClient<Transport> {
+        RecordServiceClient::new(self.transport()).max_decoding_message_size(usize::MAX)
+    }
+
     pub fn routes(&self) -> RouteServiceClient<Transport> {
         RouteServiceClient::new(self.transport()).max_decoding_message_size(usize::MAX)
     }
@@ -181,7 +186,7 @@ impl Client {
         Ok(model)
     }
 
-    /// The id of a file's model, uploading it. An id that is not also a file's name stands for itself.
+    /// The id of a file's model, uploading it. An id or a revision that is not also a file's name stands for itself.
     pub async fn model_id(&self, file: &Path) -> Outcome<String> {
         /// Well below the 4 MiB that gRPC allows a message by default.
         const CHUNK_BYTES: usize = 1 << 20;

@@ -64,7 +64,7 @@ impl CompareFlags {
 
 #[derive(clap::Args)]
 pub struct Register {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     reference: PathBuf,
     /// Likewise
     target: PathBuf,
@@ -115,7 +115,7 @@ fn describe_pose(reply: &RegisterResponse, units: Units) -> String {
 
 #[derive(clap::Args)]
 pub struct Diff {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     reference: PathBuf,
     /// Likewise; with several, each gets a score
     #[arg(required_unless_present = "git")]

@@ -51,6 +51,8 @@ sidecad templates delete tapping_hole
 [annotate]
 sidecad annotate examples/motor-mount.step "material: EN AW-6082" "ISO 2768-m" "Ra 3.2"
 sidecad annotate examples/motor-mount.step --face 415 "datum A" "flatness 0.05"
+sidecad annotate examples/motor-mount.step --drawing examples/drawings/MM-140-A.pdf
+sidecad annotate MM-140@A --accept 8c1be9bb4e4f:2
 sidecad annotate housing.step --from tolerances.csv --replace
 sidecad annotate examples/motor-mount.step --clear=roughness
 
@@ -61,8 +63,18 @@ sidecad plan bracket.step --pin machine=VMC3 --forbid "step=finish,tool=long end
 sidecad plan examples/drive-shaft.step --approve="proved out"
 
 [approved]
+sidecad approved --stale
 sidecad approved examples/drive-shaft.step
 sidecad approved examples/drive-shaft.step --withdraw
+
+[parts]
+sidecad parts list MM-
+sidecad parts show MM-140
+sidecad parts remove MM-140@A --force
+
+[events]
+sidecad events
+sidecad events --after 1041 --follow --json
 
 [shops]
 sidecad shops show > shop.toml
@@ -77,6 +89,7 @@ sidecad route examples/route.json
 sidecad route examples/route.json --down drill --time-limit 30
 
 [add]
+sidecad add housing.step --number 1130.03 --revision B --drawing housing.pdf
 sidecad add examples/ --tag demo
 sidecad add pump-body.step --revision C --meta supplier=Acme
 

@@ -13,7 +13,7 @@ use crate::server::proto::{DrawFeaturesRequest, RecogniseRequest};
 
 #[derive(clap::Args)]
 pub struct Features {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     file: PathBuf,
     /// Look for this family of features, whatever the part's shape says
     #[arg(long = "as", value_name = "PROCESS", ignore_case = true)]

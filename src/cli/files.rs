@@ -1,8 +1,10 @@
 //! The files that a command is given, and those that it writes.
 
 use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use sidecad_drawing::pdf;
 use walkdir::{DirEntry, WalkDir};
 
 use super::refusal::{Outcome, Refusal};
@@ -64,9 +66,31 @@ pub fn step_files(paths: &[PathBuf]) -> Vec<Outcome<PathBuf>> {
     files
 }
 
-/// An argument stands for a stored model if it is spelt as an id and no file has that name.
+/// An argument stands for a stored model if it is spelt as an id or as `NUMBER@REVISION`, and no file has that name.
 pub fn as_model_id(argument: &Path) -> Option<&str> {
-    argument.to_str().filter(|text| text.parse::<ModelId>().is_ok() && !argument.exists())
+    let is_name = |text: &&str| text.parse::<ModelId>().is_ok() || text.contains('@') && !is_named_as_step(argument);
+    argument.to_str().filter(|text| is_name(text) && !argument.exists())
+}
+
+/// A drawing's name and bytes; both are empty if there is none.
+pub fn load_drawing(path: Option<&Path>) -> Outcome<(String, bytes::Bytes)> {
+    let Some(path) = path else { return Ok(Default::default()) };
+    // An endless file is read no further than it takes to refuse it.
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(pdf::LARGEST_FILE as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| Refusal::about(path.display(), error))?;
+    pdf::check(&bytes).map_err(|error| Refusal::about(path.display(), error))?;
+    Ok((path.file_name().unwrap_or_default().to_string_lossy().into(), bytes.into()))
+}
+
+/// The PDF beside a STEP file that has its name.
+pub fn drawing_beside(file: &Path) -> Option<PathBuf> {
+    let is_packed = file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
+    let unpacked = if is_packed { file.with_extension("") } else { file.into() };
+    ["pdf", "PDF", "Pdf"]
+        .map(|ending| unpacked.with_extension(ending))
+        .into_iter()
+        .find(|it| it.is_file() && it != file)
 }
 
 /// The id that a file's model has, or would have.

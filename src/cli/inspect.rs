@@ -13,7 +13,7 @@ use crate::server::proto::{Body, Convexity, Face, InspectRequest, InspectRespons
 
 #[derive(clap::Args)]
 pub struct Inspect {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     file: PathBuf,
     /// Only this body
     #[arg(long, value_name = "INDEX")]

@@ -7,10 +7,12 @@ mod admin;
 mod allowances;
 mod annotate;
 mod backup;
+mod callouts;
 mod client;
 mod completions;
 mod config;
 mod diff;
+mod events;
 mod examples;
 mod feature_table;
 mod features;
@@ -23,6 +25,7 @@ mod options;
 mod plan;
 mod print;
 mod query;
+mod records;
 mod refusal;
 mod remote;
 mod route;
@@ -75,6 +78,11 @@ enum Command {
     Route(route::Command),
     #[command(flatten)]
     Library(library::Command),
+    /// List, show and remove parts' numbers and revisions, which `add` records
+    #[command(subcommand)]
+    Parts(records::Parts),
+    /// Print what has happened in the project: parts added, plans approved or stale, jobs ended
+    Events(events::Events),
     #[command(flatten)]
     Query(query::Command),
     #[command(flatten)]
@@ -96,6 +104,9 @@ const MOST_THREADS: usize = 16_384;
 
 /// Runs the command line on the process's arguments, and gives its exit status.
 pub fn main() -> ExitCode {
+    if let Some(status) = crate::service::pdf_reader::run_if_asked() {
+        return status;
+    }
     let runtime = tokio::runtime::Builder::new_multi_thread().max_blocking_threads(MOST_THREADS).enable_all().build();
     let runtime = runtime.map_err(|error| Refusal::about("cannot start", error));
     runtime.and_then(|runtime| runtime.block_on(run())).unwrap_or_else(|Refusal(cause)| {
@@ -118,6 +129,8 @@ async fn run() -> Outcome<ExitCode> {
         Command::Plan(command) => command.run(&options).await?,
         Command::Route(command) => command.run(&options).await?,
         Command::Library(command) => command.run(&options).await?,
+        Command::Parts(command) => command.run(&options).await?,
+        Command::Events(command) => command.run(&options).await?,
         Command::Query(command) => command.run(&options).await?,
         Command::Jobs(command) => command.run(&options).await?,
         Command::Backup(command) => command.run(&options).await?,

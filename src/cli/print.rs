@@ -20,29 +20,48 @@ pub fn reply<Reply: prost::Name>(
     reply: &Reply,
     describe: impl FnOnce(&Reply, Units) -> String,
 ) -> Outcome {
-    if options.json { write(|out| json(reply, out)) } else { text(&describe(reply, Units::new(options.inches))) }
+    if options.json {
+        write(|out| Ok(serde_json::to_writer_pretty(out, &json(reply)?)?)).map(drop)
+    } else {
+        text(&describe(reply, Units::new(options.inches)))
+    }
+}
+
+/// Prints one message of a stream on one line, and tells whether anyone still reads them.
+pub fn line<Message: prost::Name>(
+    options: &Options,
+    message: &Message,
+    describe: fn(&Message) -> String,
+) -> Outcome<bool> {
+    write(|out| {
+        if options.json {
+            Ok(serde_json::to_writer(out, &json(message)?)?)
+        } else {
+            out.write_all(describe(message).as_bytes())
+        }
+    })
 }
 
 /// Prints some lines, or nothing if there are none.
 pub fn text(lines: &str) -> Outcome {
-    if lines.is_empty() { Ok(()) } else { write(|out| out.write_all(lines.trim_end().as_bytes())) }
+    if lines.is_empty() { Ok(()) } else { write(|out| out.write_all(lines.trim_end().as_bytes())).map(drop) }
 }
 
-/// A reader that has gone, as `head` does, is no failure.
-fn write(content: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Outcome {
+/// A reader that has gone, as `head` does, is no failure, and gives false.
+fn write(content: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Outcome<bool> {
     let mut out = BufWriter::new(io::stdout().lock());
     match content(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Refusal::about("cannot write the answer", error))
         }
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 
-fn json<Reply: prost::Name>(reply: &Reply, out: impl Write) -> io::Result<()> {
+fn json<Reply: prost::Name>(reply: &Reply) -> io::Result<Json> {
     let descriptor =
         POOL.get_message_by_name(&Reply::full_name()).ok_or_else(|| io::Error::other("the reply has no descriptor"))?;
-    Ok(serde_json::to_writer_pretty(out, &Json::decode(descriptor, &*reply.encode_to_vec())?)?)
+    Ok(Json::decode(descriptor, &*reply.encode_to_vec())?)
 }
 
 /// Writes a line to standard error. If nobody reads that any more, the command goes on.

@@ -14,7 +14,7 @@ use crate::server::proto::{BendLine, DxfVersion, UnfoldRequest, UnfoldResponse};
 
 #[derive(clap::Args)]
 pub struct Unfold {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     file: PathBuf,
     /// The body to unfold, where there are several
     #[arg(long, value_name = "INDEX")]

@@ -27,7 +27,7 @@ const OPENING_BYTES: usize = 16 << 10;
 const MOST_SUBJECTS: usize = 16;
 const LONGEST_SUBJECT: usize = 200;
 /// The last words of the protocol's fields that say what a call is about, such as `model_id`.
-const SUBJECT_WORDS: [&str; 7] = ["id", "ids", "name", "names", "kind", "role", "projects"];
+const SUBJECT_WORDS: [&str; 8] = ["id", "ids", "name", "names", "number", "kind", "role", "projects"];
 
 /// In a reply's extensions: the call found nothing to write.
 #[derive(Clone)]

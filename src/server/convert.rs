@@ -7,12 +7,6 @@ use sidecad_features::{PartClass, Process};
 
 use super::proto::{self, face_ref};
 use crate::service::{Error, Result};
-use crate::store::ModelId;
-
-pub fn model_id(text: &str) -> Result<ModelId> {
-    let cause = if text.is_empty() { "the request lacks a model id, which is" } else { "a model id is" };
-    text.parse().map_err(|_| Error::BadRequest(format!("{cause} 64 hexadecimal digits, as UploadModel gives it")))
-}
 
 /// None lets the body's shape decide.
 pub fn process(number: i32) -> Result<Option<Process>> {

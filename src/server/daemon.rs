@@ -76,6 +76,7 @@ impl Daemon {
         report(&health, ServingStatus::NotServing).await;
         tokio::time::sleep(self.drain_delay).await;
         closing.cancel();
+        self.gate.projects.shared.stopping.cancel();
         // This ends the calls of `Health.Watch`, which would otherwise be waited for.
         for service in services() {
             health.clear_service_status(&service).await;

@@ -8,7 +8,7 @@ use sidecad_features::{
 };
 use tonic::{Request, Response};
 
-use super::convert::{model_id, process, tidy};
+use super::convert::{process, tidy};
 use super::handlers::{Handlers, Reply};
 use super::proto::feature_service_server::FeatureService;
 use super::proto::{
@@ -26,7 +26,7 @@ const FEATURES_FOR_A_WORKER: usize = 1000;
 impl FeatureService for Handlers {
     async fn recognise(&self, request: Request<RecogniseRequest>) -> Reply<RecogniseResponse> {
         let units = Units::new(request.get_ref().inches);
-        let params = RecogniseParams::try_from(request.into_inner())?;
+        let params = self.recognise_params(request.into_inner()).await?;
         let recognised = self.service.recognise(params).await?;
         let feature_count: usize = recognised.bodies.iter().map(|(_, found)| found.features.len()).sum();
         let convert = move || response(params.model, &recognised, units);
@@ -38,7 +38,8 @@ impl FeatureService for Handlers {
 
     async fn draw_features(&self, request: Request<DrawFeaturesRequest>) -> Reply<DrawFeaturesResponse> {
         let DrawFeaturesRequest { recognise, width } = request.into_inner();
-        let Picture { png, legend } = self.service.draw(recognise.unwrap_or_default().try_into()?, width).await?;
+        let Picture { png, legend } =
+            self.service.draw(self.recognise_params(recognise.unwrap_or_default()).await?, width).await?;
         Ok(Response::new(DrawFeaturesResponse {
             png: png.into(),
             legend: legend.into_iter().map(legend_entry).collect(),
@@ -69,10 +70,8 @@ fn legend_entry(kind: Kind) -> LegendEntry {
     }
 }
 
-impl TryFrom<RecogniseRequest> for RecogniseParams {
-    type Error = Error;
-
-    fn try_from(request: RecogniseRequest) -> Result<Self> {
+impl Handlers {
+    async fn recognise_params(&self, request: RecogniseRequest) -> Result<RecogniseParams> {
         /// Millimetres.
         const WIDEST_TOOLING_HOLE: f64 = 1000.0;
         let process = process(request.process)?;
@@ -80,8 +79,8 @@ impl TryFrom<RecogniseRequest> for RecogniseParams {
         if !(0.0..WIDEST_TOOLING_HOLE).contains(&tooling_diameter) {
             return Err(Error::BadRequest(format!("a tooling hole cannot be {tooling_diameter} mm wide")));
         }
-        Ok(Self {
-            model: model_id(&request.model_id)?,
+        Ok(RecogniseParams {
+            model: self.service.resolve(&request.model_id).await?,
             options: Options { process, tooling_diameter },
             body: request.body,
         })

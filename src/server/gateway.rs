@@ -13,7 +13,7 @@ use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use prost::Message;
-use prost_reflect::{MessageDescriptor, MethodDescriptor};
+use prost_reflect::MethodDescriptor;
 use sidecad_step::ReadError;
 use tonic::{Code, Status, Streaming};
 use tonic_types::StatusExt;
@@ -22,7 +22,7 @@ use tower::ServiceExt;
 use super::framing::{Verbatim, frame};
 use super::json::{self, Json};
 use super::proto::UploadModelRequest;
-use super::protocol::{self, LONGEST_MESSAGE};
+use super::protocol::{self, LONGEST_WITH_DRAWING};
 use super::status::code_name;
 use crate::service::Error;
 
@@ -58,7 +58,7 @@ async fn translate(State(grpc): State<Router>, request: Request) -> Response {
     let body = if method.is_client_streaming() && !is_json {
         upload(&head.uri, body)
     } else {
-        Body::from_stream(stream::once(message(method.input(), body)))
+        Body::from_stream(stream::once(message(method, body)))
     };
     head.uri = uri;
     head.headers.insert(CONTENT_TYPE, tonic::metadata::GRPC_CONTENT_TYPE);
@@ -69,11 +69,12 @@ async fn translate(State(grpc): State<Router>, request: Request) -> Response {
     reply(method, response).await.unwrap_or_else(|status| refuse(&status))
 }
 
-async fn message(descriptor: MessageDescriptor, body: Body) -> Result<Bytes, Status> {
+async fn message(method: &MethodDescriptor, body: Body) -> Result<Bytes, Status> {
     // Twice a message's limit leaves room for base64 and the names of fields.
-    let text = Limited::new(body, 2 * LONGEST_MESSAGE).collect().await.map_err(|error| {
+    let (descriptor, longest) = (method.input(), 2 * protocol::longest_request(method).min(LONGEST_WITH_DRAWING));
+    let text = Limited::new(body, longest).collect().await.map_err(|error| {
         if error.is::<LengthLimitError>() {
-            Error::PastLimit(format!("the request is longer than the limit of {} MiB", (2 * LONGEST_MESSAGE) >> 20))
+            Error::PastLimit(format!("the request is longer than the limit of {} MiB", longest >> 20))
         } else {
             Error::BadRequest(format!("the request was cut off: {error}"))
         }

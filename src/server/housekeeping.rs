@@ -5,7 +5,7 @@ use std::time::Duration;
 use tokio::time::sleep;
 
 use crate::service::access::AuditLog;
-use crate::service::{Keep, Result, jobs};
+use crate::service::{Keep, Result, events, jobs};
 use crate::store::{Storage, now, since_1970};
 
 /// For how long things are kept; none is for ever.
@@ -14,6 +14,7 @@ pub struct Retention {
     pub audit: Option<Keep>,
     /// From a job's end.
     pub jobs: Option<Keep>,
+    pub events: Option<Duration>,
     /// The rows that deleted documents leave.
     pub deletions: Option<Duration>,
 }
@@ -48,7 +49,7 @@ async fn remove_records(storage: &Storage, retention: Retention) {
                 has_told = true;
             }
             Ok(_) => {}
-            Err(error) => tracing::warn!(%error, "cannot remove old jobs and audit entries"),
+            Err(error) => tracing::warn!(%error, "cannot remove old jobs, events and audit entries"),
         }
         sleep(Duration::from_hours(1)).await;
     }
@@ -59,6 +60,9 @@ async fn expire(storage: &Storage, retention: Retention) -> Result<Vec<String>> 
     let expiry = |keep: Keep| keep.expiry_at(since_1970());
     for (project, _) in storage.usage().await? {
         jobs::expire(&*storage.project(&project), retention.jobs.map(expiry)).await?;
+        if let Some(age) = retention.events {
+            events::expire(&*storage.project(&project), since_1970().saturating_sub(age)).await?;
+        }
     }
     match retention.audit {
         Some(keep) => AuditLog::expire(&*storage.server(), expiry(keep)).await,

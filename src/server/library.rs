@@ -4,33 +4,64 @@ use sidecad_features::Kind;
 use sidecad_search::{Congruence, Mention, Occurrence, Scale, Signature};
 use tonic::{Request, Response};
 
-use super::convert::{self, model_id, timestamp};
+use super::convert::{self, timestamp};
 use super::handlers::{Handlers, Reply};
 use super::proto::library_service_server::LibraryService;
 use super::proto::{self, *};
 use crate::service::Result;
+use crate::service::annotations::DrawingFile;
 use crate::service::library::{
     Edit, Filter, Labels, ListedPart, LocatedOccurrence, Match, PartId, RegionParams, SearchParams, SearchTarget,
 };
+use crate::service::records::Naming;
 use crate::store::ModelId;
 
 #[tonic::async_trait]
 impl LibraryService for Handlers {
     async fn add_parts(&self, request: Request<AddPartsRequest>) -> Reply<AddPartsResponse> {
-        let AddPartsRequest { model_id: id, name, design_revision, tags, metadata, source } = request.into_inner();
-        let labels = Labels { name, design_revision, tags: tags.into_iter().collect(), metadata, source };
-        let id = model_id(&id)?;
+        let AddPartsRequest {
+            model_id,
+            name,
+            design_revision,
+            tags,
+            metadata,
+            source,
+            record,
+            number,
+            drawing,
+            drawing_name,
+        } = request.into_inner();
+        let mut labels = Labels { name, design_revision, tags: tags.into_iter().collect(), metadata, source };
+        let mut id = self.service.resolve_name(&model_id).await?;
+        let mut reply = AddPartsResponse::default();
+        let drawing = DrawingFile::given(drawing_name, drawing, None);
+        if record || !number.is_empty() || drawing.is_some() {
+            let has_drawing = drawing.is_some();
+            let naming = Naming { number, label: labels.design_revision.clone(), drawing, is_optional: true };
+            let mut added = self.service.add_revision(id, naming).await?;
+            let warnings = std::mem::take(&mut added.warnings).into_iter();
+            reply.diagnostics.extend(warnings.map(|message| Diagnostic { message, ..Default::default() }));
+            id = added.id;
+            if let Some(revision) = &added.revision {
+                labels.design_revision.clone_from(&revision.label);
+            }
+            if has_drawing || added.revision.is_some() {
+                reply.records.push(self.added(added).await?);
+            }
+        }
         let parts = self.service.add_parts(id, labels).await?;
         // A file that the library has already is not read again just for these.
-        let diagnostics = if parts.added.is_empty() { Vec::new() } else { self.omissions(id).await? };
+        if !parts.added.is_empty() {
+            reply.diagnostics.extend(self.omissions(id).await?);
+        }
         let skipped = parts.skipped.iter().map(PartId::to_string).collect();
-        Ok(Response::new(AddPartsResponse { added: converted(parts.added), skipped, diagnostics }))
+        Ok(Response::new(AddPartsResponse { added: converted(parts.added), skipped, ..reply }))
     }
 
     async fn list_parts(&self, request: Request<ListPartsRequest>) -> Reply<ListPartsResponse> {
         let ListPartsRequest { filter: wanted, page_size, page_token } = request.into_inner();
         let after = (!page_token.is_empty()).then(|| page_token.parse()).transpose()?;
-        let page = self.service.list_parts(filter(wanted)?, after, page_size).await?;
+        let page = self.service.list_parts(self.filter(wanted).await?, after, page_size).await?;
         Ok(Response::new(ListPartsResponse {
             parts: converted(page.parts),
             next_page_token: page.next.map(|bookmark| bookmark.to_string()).unwrap_or_default(),
@@ -68,7 +99,10 @@ impl LibraryService for Handlers {
     async fn draw_thumbnail(&self, request: Request<DrawThumbnailRequest>) -> Reply<DrawThumbnailResponse> {
         let DrawThumbnailRequest { model_id: id, body, width, whole_model } = request.into_inner();
         Ok(Response::new(DrawThumbnailResponse {
-            png: self.service.thumbnail(model_id(&id)?, (!whole_model).then_some(body), width).await?,
+            png: self
+                .service
+                .thumbnail(self.service.resolve(&id).await?, (!whole_model).then_some(body), width)
+                .await?,
         }))
     }
 
@@ -76,10 +110,10 @@ impl LibraryService for Handlers {
         let SearchPartsRequest { model_id: id, body, limit, filter: wanted, ignore_scale, exhaustive } =
             request.into_inner();
         let search = SearchParams {
-            model: model_id(&id)?,
+            model: self.service.resolve(&id).await?,
             body,
             limit,
-            filter: filter(wanted)?,
+            filter: self.filter(wanted).await?,
             scale: scale(ignore_scale),
             exhaustive,
         };
@@ -97,11 +131,11 @@ impl LibraryService for Handlers {
     async fn match_region(&self, request: Request<MatchRegionRequest>) -> Reply<MatchRegionResponse> {
         let request = request.into_inner();
         let search = RegionParams {
-            model: model_id(&request.model_id)?,
+            model: self.service.resolve(&request.model_id).await?,
             faces: request.faces.into_iter().map(TryInto::try_into).collect::<Result<_>>()?,
             target: match &*request.target_model_id {
-                "" => SearchTarget::Library(filter(request.filter)?),
-                target => SearchTarget::Model(model_id(target)?),
+                "" => SearchTarget::Library(self.filter(request.filter).await?),
+                target => SearchTarget::Model(self.service.resolve(target).await?),
             },
             weights: request
                 .weights
@@ -127,7 +161,8 @@ impl LibraryService for Handlers {
 
     async fn list_families(&self, request: Request<ListFamiliesRequest>) -> Reply<ListFamiliesResponse> {
         let ListFamiliesRequest { filter: wanted, min_similarity, ignore_scale, limit } = request.into_inner();
-        let groups = self.service.families(filter(wanted)?, min_similarity, scale(ignore_scale), limit).await?;
+        let groups =
+            self.service.families(self.filter(wanted).await?, min_similarity, scale(ignore_scale), limit).await?;
         let member = |(listed, likeness): (ListedPart, f32)| FamilyMember {
             part: Some(listed.into()),
             similarity: rounded(likeness),
@@ -144,7 +179,7 @@ impl LibraryService for Handlers {
 
     async fn list_duplicates(&self, request: Request<ListDuplicatesRequest>) -> Reply<ListDuplicatesResponse> {
         let ListDuplicatesRequest { filter: wanted, include_mirror_images, limit } = request.into_inner();
-        let groups = self.service.duplicates(filter(wanted)?, include_mirror_images, limit).await?;
+        let groups = self.service.duplicates(self.filter(wanted).await?, include_mirror_images, limit).await?;
         let largest = groups.largest.into_iter();
         Ok(Response::new(ListDuplicatesResponse {
             groups: largest
@@ -169,11 +204,13 @@ impl Handlers {
     }
 }
 
-pub(super) fn filter(wanted: Option<PartFilter>) -> Result<Filter> {
-    let PartFilter { text, tags, metadata, design_revision, part_class, model_id: id } = wanted.unwrap_or_default();
-    let class = convert::part_class(part_class)?;
-    let model = (!id.is_empty()).then(|| model_id(&id)).transpose()?;
-    Ok(Filter { text, tags, metadata, design_revision, class, model })
+impl Handlers {
+    pub(super) async fn filter(&self, wanted: Option<PartFilter>) -> Result<Filter> {
+        let PartFilter { text, tags, metadata, design_revision, part_class, model_id } = wanted.unwrap_or_default();
+        let class = convert::part_class(part_class)?;
+        let model = if model_id.is_empty() { None } else { Some(self.service.resolve_name(&model_id).await?) };
+        Ok(Filter { text, tags, metadata, design_revision, class, model })
+    }
 }
 
 fn scale(is_ignored: bool) -> Scale {

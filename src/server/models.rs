@@ -9,7 +9,7 @@ use tonic::{Request, Response, Streaming};
 
 use super::audit::Unchanged;
 use super::caller::caller;
-use super::convert::{model_id, tidy, timestamp};
+use super::convert::{tidy, timestamp};
 use super::handlers::{Handlers, Reply};
 use super::proto::model_service_server::ModelService;
 use super::proto::{self, *};
@@ -39,11 +39,12 @@ impl ModelService for Handlers {
 
     async fn get_model(&self, request: Request<GetModelRequest>) -> Reply<GetModelResponse> {
         let GetModelRequest { model_id: id, check_file } = request.into_inner();
-        let record = self.service.record(model_id(&id)?).await?;
+        let record = self.service.record(self.service.resolve_name(&id).await?).await?;
         if check_file {
             self.service.check_file(record.id).await?;
         }
-        Ok(Response::new(GetModelResponse { model: Some(record.into()) }))
+        let revision = self.service.revision(self.service.resolve(&id).await?).await?.map(Into::into);
+        Ok(Response::new(GetModelResponse { model: Some(record.into()), revision }))
     }
 
     async fn list_models(&self, request: Request<ListModelsRequest>) -> Reply<ListModelsResponse> {
@@ -56,15 +57,16 @@ impl ModelService for Handlers {
     }
 
     async fn delete_model(&self, request: Request<DeleteModelRequest>) -> Reply<DeleteModelResponse> {
-        let id = model_id(&request.get_ref().model_id)?;
-        let deleted = self.service.delete(id).await;
+        let DeleteModelRequest { model_id, force } = request.into_inner();
+        let id = self.service.resolve_name(&model_id).await?;
+        let deleted = self.service.delete(id, force).await;
         self.service.refund(id).await?;
         Ok(deleted.map(|()| Response::new(DeleteModelResponse {}))?)
     }
 
     async fn inspect(&self, request: Request<InspectRequest>) -> Reply<InspectResponse> {
         let InspectRequest { model_id: id, body, parts_only } = request.into_inner();
-        let id = model_id(&id)?;
+        let id = self.service.resolve(&id).await?;
         let model = self.service.model(id).await?;
         Service::bodies(&model, body)?;
         let bodies = if parts_only { Vec::new() } else { self.service.body_properties(id, &model, body).await? };
@@ -83,7 +85,7 @@ impl ModelService for Handlers {
 
     async fn mesh(&self, request: Request<MeshRequest>) -> Reply<Self::MeshStream> {
         let MeshRequest { model_id: id, body, deflection, angle } = request.into_inner();
-        let id = model_id(&id)?;
+        let id = self.service.resolve(&id).await?;
         let model = self.service.model(id).await?;
         let meshes = self.service.meshes(id, &model, body, MeshQuality { deflection, angle }).await?;
         let pieces = meshes.into_iter().flat_map(move |(body, mesh)| mesh_replies(model.clone(), body, mesh));
@@ -95,7 +97,7 @@ impl ModelService for Handlers {
         let points =
             request.points.into_iter().map(|point| Ok(Vector::try_from(point)?.into())).collect::<Result<_>>()?;
         let rays = request.rays.into_iter().map(ray).collect::<Result<_>>()?;
-        let model = self.service.model(model_id(&request.model_id)?).await?;
+        let model = self.service.model(self.service.resolve(&request.model_id).await?).await?;
         let Probed { inside, hits } = self.service.probe(model.clone(), points, rays).await?;
         let hits = hits.into_iter().map(|hit| hit.map(|hit| ray_hit(&model, hit)).unwrap_or_default()).collect();
         let diagnostics = model.omissions.iter().map(Into::into).collect();

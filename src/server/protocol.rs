@@ -9,8 +9,9 @@ use prost_types::method_options::IdempotencyLevel;
 use crate::service::Role;
 use crate::service::routes::LARGEST_FILE;
 
-/// The most bytes in one message of a request: as is usual in gRPC, for a route problem, and for a job.
+/// The most bytes in one message of a request: as is usual in gRPC, with a drawing, for a route problem, and for a job.
 pub const LONGEST_MESSAGE: usize = 4 << 20;
+pub const LONGEST_WITH_DRAWING: usize = sidecad_drawing::pdf::LARGEST_FILE + LONGEST_MESSAGE;
 pub const LONGEST_PROBLEM: usize = LARGEST_FILE + (1 << 20);
 pub const LONGEST_JOB: usize = 64 << 20;
 
@@ -54,6 +55,7 @@ pub fn longest_request(method: &MethodDescriptor) -> usize {
     match method.parent_service().name() {
         "RouteService" => LONGEST_PROBLEM,
         "JobService" => LONGEST_JOB,
+        "AnnotationService" | "LibraryService" | "PlanService" | "RecordService" => LONGEST_WITH_DRAWING,
         _ => LONGEST_MESSAGE,
     }
 }

@@ -7,7 +7,7 @@ use sidecad_features::flat::{BendLine, DxfVersion, Machining, Mark, Segment};
 use tonic::{Request, Response};
 
 use super::allowances;
-use super::convert::{model_id, tidy};
+use super::convert::tidy;
 use super::handlers::{Handlers, Reply};
 use super::proto::sheet_service_server::SheetService;
 use super::proto::{self, UnfoldRequest, UnfoldResponse, Vector2};
@@ -31,7 +31,7 @@ impl SheetService for Handlers {
             Ok(proto::DxfVersion::R2000) => DxfVersion::R2000,
             Err(_) => return Err(Error::BadRequest(format!("there is no DXF version {dxf_version}")).into()),
         };
-        let model = model_id(&id)?;
+        let model = self.service.resolve(&id).await?;
         let allowances = allowances::given(k_factor, bend_table, bend_table_file, bend_conventions)?;
         let (flat, Recognised { model: unfolded, bodies }) =
             self.service.unfold(UnfoldParams { model, body, allowances, shop }).await?;

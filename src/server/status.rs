@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use sidecad_drawing::pdf::PdfError;
 use sidecad_step::ReadError;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
@@ -25,10 +26,14 @@ impl From<Error> for Status {
             Error::Read(ReadError::Cancelled(_)) | Error::Deadline => {
                 (Code::DeadlineExceeded, Reason::DeadlineExceeded)
             }
+            Error::Drawing(PdfError::Scan | PdfError::NoText) => (Code::InvalidArgument, Reason::NoText),
+            Error::Drawing(PdfError::Damaged) => (Code::InvalidArgument, Reason::DamagedFile),
+            Error::Drawing(_) => (Code::InvalidArgument, Reason::BadRequest),
             Error::NotFound(_) => (Code::NotFound, Reason::NotFound),
             Error::AlreadyExists(_) => (Code::AlreadyExists, Reason::AlreadyExists),
             Error::NotSheet(_) => (Code::FailedPrecondition, Reason::NotSheetMetal),
             Error::NotPossible(_) => (Code::FailedPrecondition, Reason::NotPossible),
+            Error::Stale(_) => (Code::FailedPrecondition, Reason::StalePlan),
             Error::Unauthenticated(_) => (Code::Unauthenticated, Reason::Unauthenticated),
             Error::Forbidden(_) => (Code::PermissionDenied, Reason::PermissionDenied),
             Error::OverQuota(_) => (Code::ResourceExhausted, Reason::StorageQuota),

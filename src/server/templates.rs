@@ -5,7 +5,6 @@ use sidecad_features::Template;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Status};
 
-use super::convert::model_id;
 use super::handlers::{Handlers, Reply};
 use super::proto::template_service_server::TemplateService;
 use super::proto::{self, *};
@@ -16,7 +15,7 @@ impl TemplateService for Handlers {
     async fn teach(&self, request: Request<TeachRequest>) -> Reply<TeachResponse> {
         let request = request.into_inner();
         let (replace, revision) = (request.replace, request.revision);
-        let taught = self.service.teach(request.try_into()?, replace, revision).await?;
+        let taught = self.service.teach(self.teach_params(request).await?, replace, revision).await?;
         Ok(Response::new(TeachResponse { template: Some(taught.into()) }))
     }
 
@@ -25,7 +24,8 @@ impl TemplateService for Handlers {
     async fn preview_teach(&self, request: Request<PreviewTeachRequest>) -> Reply<Self::PreviewTeachStream> {
         let request = request.into_inner().request.unwrap_or_default();
         let (replace, revision) = (request.replace, request.revision);
-        let previews = self.service.clone().preview_teaching(request.try_into()?, replace, revision).await?;
+        let previews =
+            self.service.clone().preview_teaching(self.teach_params(request).await?, replace, revision).await?;
         let has_news = |it: &Preview| std::future::ready(!it.renamings.as_ref().is_ok_and(Vec::is_empty));
         Ok(Response::new(Box::pin(previews.try_filter(has_news).map_ok(Into::into).map_err(Status::from))))
     }
@@ -55,12 +55,13 @@ impl TemplateService for Handlers {
     }
 }
 
-impl TryFrom<TeachRequest> for TeachParams {
-    type Error = Error;
-
-    fn try_from(TeachRequest { model_id: id, faces, kind, description, .. }: TeachRequest) -> Result<Self> {
+impl Handlers {
+    async fn teach_params(
+        &self,
+        TeachRequest { model_id: id, faces, kind, description, .. }: TeachRequest,
+    ) -> Result<TeachParams> {
         let faces = faces.into_iter().map(TryInto::try_into).collect::<Result<_>>()?;
-        Ok(Self { model: model_id(&id)?, faces, kind, description })
+        Ok(TeachParams { model: self.service.resolve(&id).await?, faces, kind, description })
     }
 }
 

@@ -7,7 +7,7 @@ use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::model::{Mesh, NodeId, Table};
 use sidecad_compare::{Pose, Status, colour_of};
 
-use super::drawing::{USUAL_WIDTH, viewing_frame};
+use super::pictures::{USUAL_WIDTH, viewing_frame};
 use super::{Compared, MeshQuality, Result, Service};
 
 const REFERENCE: usize = 0;

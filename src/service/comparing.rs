@@ -45,6 +45,16 @@ pub struct Compared {
 }
 
 impl CompareSettings {
+    pub fn usual(bodies: [Option<u32>; 2]) -> Self {
+        Self {
+            tolerances: Tolerances::default(),
+            keep_coordinates: false,
+            pins: Vec::new(),
+            bodies,
+            units: Units::MILLIMETRES,
+        }
+    }
+
     pub fn check(&self) -> Result<()> {
         let Tolerances { length, angle } = self.tolerances;
         if !(1e-4..=10.0).contains(&length) || !(1e-3..=45.0).contains(&angle) {

@@ -26,6 +26,8 @@ pub enum Error {
     /// What the caller has seen has changed since.
     #[error("{0}")]
     Outdated(String),
+    #[error("the approved plan is stale: {0}")]
+    Stale(String),
     /// The caller is not known.
     #[error("{0}")]
     Unauthenticated(String),
@@ -46,6 +48,8 @@ pub enum Error {
     NotSheet(String),
     #[error(transparent)]
     Read(#[from] ReadError),
+    #[error(transparent)]
+    Drawing(sidecad_drawing::pdf::PdfError),
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error("the deadline passed, and the work was stopped")]

@@ -1,15 +1,14 @@
-//! Uploading, finding and removing models.
+//! Uploading and finding models.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
 use sidecad_brep::model::Model;
 
-use super::annotations::ANNOTATIONS;
 use super::artefact::Artefact;
 use super::paging::{cut_to_page, page_size};
 use super::{Error, Result, Service};
-use crate::store::{Expect, ModelId, ModelRecord, StoreError, Weigh, Write, now};
+use crate::store::{ModelId, ModelRecord, Weigh, now};
 
 impl Weigh for Model {
     fn bytes(&self) -> usize {
@@ -17,7 +16,7 @@ impl Weigh for Model {
     }
 }
 
-fn unknown(id: ModelId) -> Error {
+pub fn unknown(id: ModelId) -> Error {
     Error::NotFound(format!("there is no model {id}; upload the file"))
 }
 
@@ -63,20 +62,30 @@ impl Service {
     /// The model from the cache, or else read again from its stored file.
     pub async fn model(&self, id: ModelId) -> Result<Arc<Model>> {
         // The cache may hold a model that another replica has deleted.
-        if self.settings.keep_uploads {
-            self.record(id).await?;
-        }
+        let id = if self.settings.keep_uploads { self.file_record(id).await?.id } else { self.file_of(id).await? };
         let load = async { self.read(id, self.store()?.file(id).await?.ok_or_else(|| unknown(id))?).await };
         self.cache.get_or((id, Artefact::Model), load).await
     }
 
+    /// A revision's is that of its file, under its own id.
     pub async fn record(&self, id: ModelId) -> Result<ModelRecord> {
-        self.store()?.model(id).await?.ok_or_else(|| unknown(id))
+        Ok(ModelRecord { id, ..self.file_record(id).await? })
+    }
+
+    async fn file_record(&self, id: ModelId) -> Result<ModelRecord> {
+        match self.store()?.model(id).await? {
+            Some(record) => Ok(record),
+            None => self.store()?.model(self.file_of(id).await?).await?.ok_or_else(|| unknown(id)),
+        }
+    }
+
+    pub(super) async fn file_of(&self, id: ModelId) -> Result<ModelId> {
+        Ok(self.revision(id).await?.map_or(id, |revision| revision.file))
     }
 
     /// Reads the stored file, whatever the cache holds, and fails if it is damaged.
     pub async fn check_file(&self, id: ModelId) -> Result<()> {
-        Ok(self.store()?.check_file(id).await?)
+        Ok(self.store()?.check_file(self.file_of(id).await?).await?)
     }
 
     /// A page of records, and where the next one starts.
@@ -85,19 +94,5 @@ impl Service {
         let mut records = self.store()?.models(after, size + 1).await?;
         let next = cut_to_page(&mut records, size).map(|last| last.id);
         Ok((records, next))
-    }
-
-    /// The model's library parts, plans and annotations are removed even if the model has gone already, so that a retry
-    /// finishes a deletion that a crash cut short.
-    pub async fn delete(&self, id: ModelId) -> Result<()> {
-        let existed = self.store()?.delete_model(id).await?;
-        self.cache.forget(|(model, _)| *model == id);
-        self.remove_parts_of(id).await?;
-        self.withdraw_plans_of(id).await?;
-        match self.store()?.write(vec![Write::delete(ANNOTATIONS, id.to_string(), Expect::Present)]).await {
-            Ok(_) | Err(StoreError::Conflict(_)) => {}
-            Err(error) => return Err(error.into()),
-        }
-        if existed { Ok(()) } else { Err(unknown(id)) }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use sidecad_step::Limits;
+use tokio_util::sync::CancellationToken;
 
 use super::access::Quota;
 use super::artefact::Artefact;
@@ -29,6 +30,8 @@ pub struct Shared {
     cache: Cache<(Arc<str>, Key)>,
     pub uploads: UploadMemory,
     pub(super) quota: Option<Quota>,
+    /// Ends the calls that only wait.
+    pub stopping: CancellationToken,
 }
 
 impl Shared {
@@ -39,6 +42,7 @@ impl Shared {
             cache: Cache::new(settings.cache_bytes),
             uploads: UploadMemory::new(upload_bytes),
             quota,
+            stopping: CancellationToken::new(),
         })
     }
 

@@ -10,6 +10,9 @@ use super::{Document, Expect, StoreError, StoreResult, Write};
 /// More rows in a statement gain nothing, as SQLite finds each numbered value by a linear search.
 pub const ROWS_A_STATEMENT: usize = 32;
 
+pub const LATEST_REVISION: &str =
+    "SELECT revision FROM documents WHERE scope = $1 AND collection = $2 ORDER BY revision DESC LIMIT 1";
+
 /// What a write finds of a document that exists.
 #[derive(Clone, Copy)]
 struct Existing {
@@ -55,10 +58,9 @@ struct CollectionWriter<'a> {
 
 impl<'a> CollectionWriter<'a> {
     async fn begin(transaction: &'a mut Transaction, scope: &'a str, collection: &'a str) -> StoreResult<Self> {
-        const LATEST: &str =
-            "SELECT revision FROM documents WHERE scope = $1 AND collection = $2 ORDER BY revision DESC LIMIT 1";
         let revision =
-            first_number(transaction.run(LATEST, &[Value::Text(scope), Value::Text(collection)]).await?)? as u64;
+            first_number(transaction.run(LATEST_REVISION, &[Value::Text(scope), Value::Text(collection)]).await?)?
+                as u64;
         Ok(Self { transaction, scope, collection, revision, growth: 0 })
     }
 

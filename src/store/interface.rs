@@ -29,7 +29,9 @@ pub trait Store: Send + Sync {
     /// The latest state of what was written or deleted since a revision, oldest first, whichever process wrote. Old
     /// deletions are forgotten, so a copy of a collection that has deletions is kept with `follow`.
     async fn changes(&self, collection: Collection, since: u64, limit: u32) -> StoreResult<Vec<Document>>;
-    /// The same changes, of which a reader that keeps its cursor misses none, however long it stays away.
+    /// That of the last write to a collection; 0 if there was none.
+    async fn latest_revision(&self, collection: Collection) -> StoreResult<u64>;
+    /// The same changes as `changes` gives, of which a reader that keeps its cursor misses none, however long it stays away.
     async fn follow(&self, collection: Collection, from: Cursor, limit: u32) -> StoreResult<Changes>;
     /// Frees the rows that deleted documents leave, at once. Only for a collection that nobody follows.
     async fn forget_deletions(&self, collection: Collection) -> StoreResult<()>;

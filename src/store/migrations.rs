@@ -4,7 +4,7 @@ use super::sql::{Database, Transaction, Value, first_number};
 use super::{StoreError, StoreResult};
 
 /// The format that this release writes.
-pub const FORMAT: usize = 2;
+const FORMAT: usize = 3;
 
 /// A released step never changes. Format 1 was for SQLite alone.
 const FORMAT_1: &str = "
@@ -69,9 +69,12 @@ const CARRY_OVER_1: &str = "
 fn step(database: &Database, format: usize) -> Vec<String> {
     match (database, format) {
         (Database::Sqlite { .. }, 1) => vec![FORMAT_1.into()],
-        (Database::Sqlite { .. }, _) => [SET_ASIDE_1, FORMAT_2, CARRY_OVER_1].map(String::from).into(),
+        (Database::Sqlite { .. }, 2) => [SET_ASIDE_1, FORMAT_2, CARRY_OVER_1].map(String::from).into(),
         (Database::Postgres(_), 1) => vec!["CREATE TABLE sidecad_format (format BIGINT PRIMARY KEY)".into()],
-        (Database::Postgres(_), _) => vec![FORMAT_2.replace("BLOB", "BYTEA").replace("TEXT", "TEXT COLLATE \"C\"")],
+        (Database::Postgres(_), 2) => vec![FORMAT_2.replace("BLOB", "BYTEA").replace("TEXT", "TEXT COLLATE \"C\"")],
+        // Format 3 has the same tables. It keeps out older daemons, whose writes would make no events and leave stale
+        // plans unmarked. Its marks of approved plans are filled in by `service::planning::standing`.
+        _ => Vec::new(),
     }
 }
 
@@ -86,7 +89,7 @@ pub async fn migrate(database: &Database, found: usize) -> StoreResult<()> {
     }
     // The format is read again under the lock, since another process may have migrated meanwhile.
     for format in format_in(&mut transaction).await? + 1..=FORMAT {
-        for statement in step(database, format).join(";").split(';') {
+        for statement in step(database, format).iter().flat_map(|script| script.split(';')) {
             transaction.run(statement, &[]).await?;
         }
         match database {

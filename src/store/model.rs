@@ -3,7 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-/// The hash of an uploaded file.
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+/// The hash of an uploaded file, or the like that stands for a revision which shares one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ModelId(blake3::Hash);
 
@@ -30,6 +32,18 @@ impl FromStr for ModelId {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         text.parse().map(Self)
+    }
+}
+
+impl Serialize for ModelId {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for ModelId {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }
 

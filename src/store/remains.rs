@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::blobs::holds_files;
-use super::migrations::{FORMAT, read_format};
+use super::migrations::read_format;
 use super::sql::first_number;
 use super::storage::{BLOBS, CATALOGUE};
 use super::{Location, Storage, StoreError, StoreResult};
@@ -68,12 +68,12 @@ impl Storage {
         Ok(format)
     }
 
-    /// Whether any of these tables has one. A catalogue in an older format has other tables, and is taken to be whole.
+    /// Whether any of these tables has one. A catalogue in the first format has other tables, and is taken to be whole.
     async fn has_rows(&self, tables: &[&str]) -> StoreResult<bool> {
         match read_format(&self.database).await? {
             0 => return Ok(false),
-            FORMAT => {}
-            _ => return Ok(true),
+            1 => return Ok(true),
+            _ => {}
         }
         for table in tables {
             let count = format!("SELECT count(*) FROM (SELECT 1 FROM {table} LIMIT 1) AS first_row");

@@ -209,6 +209,10 @@ impl Store for Scope {
         self.select(collection, "revision > $3 ORDER BY revision LIMIT $4 + 0", &values).await
     }
 
+    async fn latest_revision(&self, collection: Collection) -> StoreResult<u64> {
+        Ok(first_number(self.read(batch::LATEST_REVISION, &[Value::Text(collection.0)]).await?)? as u64)
+    }
+
     async fn follow(&self, collection: Collection, from: Cursor, limit: u32) -> StoreResult<Changes> {
         let documents = self.changes(collection, from.revision, limit).await?;
         // A collection's last row is never forgotten, so where nothing follows, nothing was missed.

@@ -4,7 +4,7 @@ use futures_util::future::try_join_all;
 use tempfile::TempDir;
 
 use super::blobs::Blobs;
-use super::migrations::{FORMAT, migrate};
+use super::migrations::migrate;
 use super::reserve::Room;
 use super::rows::{MODEL_COLUMNS, model};
 use super::sql::{Database, Transaction, Value, first_number};
@@ -47,7 +47,8 @@ impl Snapshot {
         let mut scratch = None;
         match storage.whole_format(location).await? {
             0 => return Err(StoreError::NoStore),
-            FORMAT => {}
+            // Later formats have the same tables.
+            2.. => {}
             older => {
                 let copy = scratch.insert(TempDir::new()?).path().join(CATALOGUE);
                 storage.database.read("VACUUM INTO $1", &[Value::Text(&copy.to_string_lossy())]).await?;

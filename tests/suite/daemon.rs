@@ -55,7 +55,11 @@ async fn a_cached_answer_follows_its_request_and_what_other_processes_store() {
     desk.text(&["templates", "delete", "dowel"]);
     assert_eq!(daemon.recognise(&id).await.unwrap(), plain);
 
-    Daemon::start(&desk, &[]).models().delete_model(DeleteModelRequest { model_id: id.clone() }).await.unwrap();
+    Daemon::start(&desk, &[])
+        .models()
+        .delete_model(DeleteModelRequest { model_id: id.clone(), force: false })
+        .await
+        .unwrap();
     assert_eq!(daemon.recognise(&id).await.unwrap_err().code(), Code::NotFound);
 }
 
@@ -109,7 +113,7 @@ async fn models_are_listed_by_page_and_deleted() {
         .into_inner();
     assert_eq!(got.model.as_ref(), first.models.first());
 
-    daemon.models().delete_model(DeleteModelRequest { model_id: ids[0].clone() }).await.unwrap();
+    daemon.models().delete_model(DeleteModelRequest { model_id: ids[0].clone(), force: false }).await.unwrap();
     assert_eq!(reason(&daemon.recognise(&ids[0]).await.unwrap_err()), (Code::NotFound, "NOT_FOUND".into()));
 }
 

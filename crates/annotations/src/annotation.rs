@@ -1,6 +1,6 @@
 //! What a caller says, before it is tied to a model.
 
-use sidecad_brep::model::FaceSelector;
+use sidecad_brep::model::{FaceName, FaceSelector};
 
 use crate::callout::Callout;
 
@@ -14,6 +14,14 @@ pub struct Annotation {
     pub features: Vec<String>,
     pub body: Option<usize>,
     pub callouts: Vec<Callout>,
+}
+
+impl Annotation {
+    /// For faces that are known by their entity numbers.
+    pub fn on_entities(source: String, body: Option<usize>, faces: &[u64], callouts: Vec<Callout>) -> Self {
+        let face = |&entity| FaceSelector { name: FaceName::Entity(entity), body, instance_path: Vec::new() };
+        Self { source, faces: faces.iter().map(face).collect(), features: Vec::new(), body, callouts }
+    }
 }
 
 /// The index of the body in a feature's public id, which is `KIND-BODY-FACE`. None if the text is no such id.

@@ -19,7 +19,7 @@ pub enum CalloutFault {
     UnknownTopic,
     #[error("it names nothing")]
     Empty,
-    #[error("write a class of ISO 2768: f, m, c or v")]
+    #[error("write a class of ISO 2768 (f, m, c or v), or one figure such as ±0.1")]
     NotAGeneralTolerance,
     #[error("a datum's label is one to three letters")]
     NotADatumLabel,

@@ -86,7 +86,7 @@ impl Layer {
         });
     }
 
-    pub(crate) fn at(&self, scope: Scope) -> &[Callout] {
+    pub fn at(&self, scope: Scope) -> &[Callout] {
         self.0.get(&scope).map_or(&[], Vec::as_slice)
     }
 

@@ -27,6 +27,7 @@ pub use error::{CalloutError, CalloutFault};
 pub use file::{FileError, RowFault, read_file};
 pub use general::GeneralTolerance;
 pub use layer::{Group, Layer, LayerError, Scope};
+pub use phrase::normalise;
 pub use requirements::{Datum, FaceRequirements, GeometricTolerance, Requirements};
 pub use sidecad_brep::model::pmi::{ToleranceKind, iso286};
 pub use thread::Thread;

@@ -2,6 +2,7 @@
 
 pub mod cancel;
 pub mod encoding;
+pub mod naming;
 pub mod parallel;
 pub mod stored;
 pub mod typed;

@@ -10,6 +10,7 @@ mod change;
 mod comparison;
 mod faces;
 mod fit;
+mod following;
 mod freedom;
 mod hypotheses;
 mod labels;
@@ -29,6 +30,7 @@ mod wording;
 
 pub use change::{Aspect, Change, ChangedFeature, Difference, Status};
 pub use comparison::{Comparison, PartChange, RequirementChange};
+pub use following::{Fate, Followed, follow};
 pub use freedom::Constraint;
 pub use measures::BodyMeasures;
 pub use pose::Pose;

@@ -247,7 +247,7 @@ impl Kind {
         matches!(self.cutting(), Cutting::Chamfered | Cutting::Blended)
     }
 
-    pub(crate) fn is_hole(&self) -> bool {
+    pub fn is_hole(&self) -> bool {
         self.row().is_hole
     }
 

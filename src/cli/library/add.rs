@@ -12,8 +12,8 @@ use crate::cli::client::{Access, Client};
 use crate::cli::options::Options;
 use crate::cli::print::counted;
 use crate::cli::refusal::{Outcome, Refusal};
-use crate::cli::{files, print};
-use crate::server::proto::{AddPartsRequest, AddPartsResponse};
+use crate::cli::{callouts, files, print};
+use crate::server::proto::{AddPartsRequest, AddPartsResponse, AddRevisionResponse};
 
 #[derive(clap::Args)]
 pub struct Add {
@@ -26,9 +26,18 @@ pub struct Add {
     /// Metadata for each new part; may be repeated
     #[arg(long = "meta", value_name = "KEY=VALUE", value_parser = key_and_value)]
     metadata: Vec<(String, String)>,
-    /// The design revision of each new part [default: the file's own]
+    /// The design revision of each new part [default: its drawing's, or the file's own]
     #[arg(long)]
     revision: Option<String>,
+    /// The number of the one part [default: its drawing's, or the file's own if that has a revision]
+    #[arg(long)]
+    number: Option<String>,
+    /// The drawing of the one part [default: the PDF beside each file that has its name]
+    #[arg(long, value_name = "FILE.pdf")]
+    drawing: Option<PathBuf>,
+    /// Read no drawings
+    #[arg(long, conflicts_with = "drawing")]
+    no_drawings: bool,
 }
 
 /// What came of one file. Its refusal does not keep the others from being added.
@@ -41,13 +50,17 @@ impl Add {
         if total == 0 {
             return Err(Refusal("there is no STEP file (.step, .stp, .p21, .stpZ, .step.gz, .stp.gz) to add".into()));
         }
+        if total > 1 && (self.number.is_some() || self.drawing.is_some()) {
+            return Err(Refusal(format!("--number and --drawing are for one file, and there are {total}")));
+        }
         let client = Client::connect(options, Access::KeepUploads).await?;
         let client = if options.server.is_some() { client.batch() } else { client };
         let mut all = AddPartsResponse::default();
         let mut unread = 0;
         for outcome in self.add_all(&client, files).await? {
             match outcome {
-                Ok(AddPartsResponse { added, skipped, diagnostics }) => {
+                Ok(AddPartsResponse { added, skipped, diagnostics, records }) => {
+                    all.records.extend(records);
                     all.added.extend(added);
                     all.skipped.extend(skipped);
                     all.diagnostics.extend(diagnostics);
@@ -95,22 +108,45 @@ impl Add {
             design_revision: self.revision.clone().unwrap_or_default(),
             tags: self.tags.clone(),
             metadata: self.metadata.iter().cloned().collect(),
+            record: files::as_model_id(file).is_none(),
+            number: self.number.clone().unwrap_or_default(),
             ..AddPartsRequest::default()
         };
         if files::as_model_id(file).is_none() {
             request.name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
             request.source = std::path::absolute(file).unwrap_or_else(|_| file.into()).display().to_string();
         }
-        match client.library().add_parts(request).await {
-            Ok(reply) => {
-                print::warn(file, &reply.get_ref().diagnostics);
-                Ok(Ok(reply.into_inner()))
-            }
-            Err(status) if matches!(status.code(), Code::Internal | Code::NotFound | Code::OutOfRange) => {
-                Ok(Err(Refusal::about(file.display(), status.message())))
-            }
-            Err(status) => Err(Refusal::about(file.display(), status.message())),
+        (request.drawing_name, request.drawing) = files::load_drawing(self.drawing.as_deref())?;
+        if let Some(pdf) = files::drawing_beside(file).filter(|_| self.drawing.is_none() && !self.no_drawings) {
+            // A drawing that was not asked for does not keep its part out of the library.
+            let cause = match files::load_drawing(Some(&pdf)) {
+                Ok((drawing_name, drawing)) => {
+                    match client.library().add_parts(AddPartsRequest { drawing_name, drawing, ..request.clone() }).await
+                    {
+                        Err(status) if matches!(status.code(), Code::InvalidArgument | Code::OutOfRange) => {
+                            Refusal::about(pdf.display(), status.message())
+                        }
+                        reply => return outcome(file, reply),
+                    }
+                }
+                Err(refusal) => refusal,
+            };
+            print::note(format_args!("warning: {}", cause.0));
         }
+        outcome(file, client.library().add_parts(request).await)
+    }
+}
+
+fn outcome(file: &Path, reply: tonic::Result<tonic::Response<AddPartsResponse>>) -> Outcome<FileOutcome> {
+    match reply {
+        Ok(reply) => {
+            print::warn(file, &reply.get_ref().diagnostics);
+            Ok(Ok(reply.into_inner()))
+        }
+        Err(status) if matches!(status.code(), Code::Internal | Code::NotFound | Code::OutOfRange) => {
+            Ok(Err(Refusal::about(file.display(), status.message())))
+        }
+        Err(status) => Err(Refusal::about(file.display(), status.message())),
     }
 }
 
@@ -122,5 +158,32 @@ fn summary(all: &AddPartsResponse, unread: usize) -> String {
     if unread > 0 {
         text += &format!(" {} could not be read.", counted(unread, "file"));
     }
-    text
+    match &all.records[..] {
+        [] => text,
+        [only] => {
+            let heading = only.revision.as_ref().map(|it| print::printable(&format!("{}: {}", it.name, state(only))));
+            Vec::from_iter([text].into_iter().chain(heading).chain(only.set.iter().flat_map(callouts::describe)))
+                .join("\n")
+        }
+        several => {
+            let row = |it: &AddRevisionResponse| {
+                let drawing = it.set.as_ref().and_then(|set| set.drawing.as_ref());
+                [
+                    it.revision.as_ref().map(|revision| revision.name.clone()).unwrap_or_default(),
+                    state(it).into(),
+                    drawing.map(|drawing| drawing.name.clone()).unwrap_or_default(),
+                    it.set.as_ref().map_or(0, callouts::open_count).to_string(),
+                ]
+            };
+            format!("{text}\n{}", print::table(["Revision", "Is", "Drawing", "Open callouts"], several.iter().map(row)))
+        }
+    }
+}
+
+fn state(record: &AddRevisionResponse) -> &'static str {
+    match (&record.revision, record.added) {
+        (None, _) => "not recorded",
+        (Some(_), true) => "new",
+        (Some(_), false) => "known, with this shape",
+    }
 }

@@ -20,7 +20,7 @@ use crate::server::proto::{
 
 #[derive(clap::Args)]
 pub struct Search {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     file: PathBuf,
     /// The body to search for [default: the one with the most faces]
     #[arg(long, value_name = "INDEX")]

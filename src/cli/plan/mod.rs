@@ -1,5 +1,6 @@
-//! `sidecad plan`, and the commands for approved plans.
+//! `sidecad plan`.
 
+mod approved;
 mod fields;
 mod fit_times;
 mod import_tools;
@@ -21,8 +22,8 @@ use crate::server::proto::*;
 pub enum Command {
     /// Plan how to make a part: set-ups, operations, tools, time and cost
     Plan(Box<Plan>),
-    /// Show or withdraw a part's approved plan
-    Approved(Approved),
+    /// Show or withdraw a part's approved plan, or list all
+    Approved(approved::Approved),
     /// Print, store, tune and delete the shops that plans are made for
     #[command(subcommand)]
     Shops(shops::Shops),
@@ -30,7 +31,7 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Plan {
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     file: PathBuf,
     /// The body to plan, where there are several parts
     #[arg(long, value_name = "INDEX")]
@@ -62,6 +63,9 @@ pub struct Plan {
     /// Tolerances, finishes and threads for this plan alone
     #[arg(long, value_name = "FILE.csv|FILE.json")]
     annotations: Option<PathBuf>,
+    /// Plan for what this drawing asks; with --approve, it is stored too
+    #[arg(long, value_name = "FILE.pdf")]
+    drawing: Option<PathBuf>,
     #[command(flatten)]
     allowances: AllowanceFlags,
     /// Search this long for a cheaper route, unless one is proven sooner
@@ -85,10 +89,10 @@ pub struct Plan {
     /// Refuse to approve if the stored plan is no longer at this revision; 0 for none
     #[arg(long, value_name = "N", requires = "approve")]
     if_revision: Option<u64>,
-    /// In place of the file's part number
+    /// In place of the part's own number
     #[arg(long, value_name = "TEXT")]
     part_number: Option<String>,
-    /// In place of the file's revision
+    /// In place of the part's own revision
     #[arg(long, value_name = "TEXT")]
     revision: Option<String>,
     /// Print the reason for each operation with its speeds and its path, and each set-up's charges
@@ -109,27 +113,6 @@ pub struct Plan {
     /// Write the stock after each machining set-up, and its fixture, as STL files
     #[arg(long, value_name = "DIR")]
     stock_models: Option<PathBuf>,
-}
-
-#[derive(clap::Args)]
-pub struct Approved {
-    /// A STEP file, or the id of a stored model
-    file: PathBuf,
-    /// The body, where there are several parts
-    #[arg(long, value_name = "INDEX")]
-    body: Option<u32>,
-    /// Withdraw the plan
-    #[arg(long, conflicts_with_all = ["csv", "html", "estimate"])]
-    withdraw: bool,
-    /// Write its operations as they were approved
-    #[arg(long, value_name = "OUT.csv")]
-    csv: Option<PathBuf>,
-    /// Likewise its set-up sheets
-    #[arg(long, value_name = "OUT.html")]
-    html: Option<PathBuf>,
-    /// Likewise its estimate
-    #[arg(long, value_name = "OUT.html")]
-    estimate: Option<PathBuf>,
 }
 
 impl Command {
@@ -168,8 +151,22 @@ impl Plan {
             .as_deref()
             .filter(|shop| shop.is_file() || shop.extension().is_some_and(|ending| ending == "toml"));
         let shop = shop_file.and_then(|file| file.file_stem()).or(self.shop.as_ref().map(|name| name.as_os_str()));
+        let model_id = client.model_id(&self.file).await?;
+        let (drawing_name, mut drawing) = files::load_drawing(self.drawing.as_deref())?;
+        if self.approve.is_some() && !drawing.is_empty() {
+            let (model_id, drawing) = (model_id.clone(), std::mem::take(&mut drawing));
+            let request = SetAnnotationsRequest {
+                model_id,
+                drawing,
+                drawing_name,
+                drawing_body: self.body,
+                ..Default::default()
+            };
+            client.annotations().set_annotations(request).await?;
+        }
         let request = PlanRequest {
-            model_id: client.model_id(&self.file).await?,
+            model_id,
+            drawing,
             body: self.body,
             shop: shop.unwrap_or_default().to_string_lossy().into(),
             shop_file: shop_file.map(files::load_non_empty).transpose()?.unwrap_or_default(),
@@ -222,37 +219,5 @@ impl Plan {
             client.plans().approve_plan(ApprovePlanRequest { plan, note, revision: self.if_revision, request }).await?;
         }
         print::reply(options, &reply, |reply, units| routing_sheet::describe(reply, units, self.why))
-    }
-}
-
-impl Approved {
-    async fn run(self, options: &Options) -> Outcome {
-        let client = Client::connect(options, Access::Read).await?;
-        let model_id = client.model_id(&self.file).await?;
-        let body = self.body;
-        if self.withdraw {
-            let reply = client
-                .plans()
-                .delete_approved_plan(DeleteApprovedPlanRequest { model_id, body, revision: None })
-                .await?;
-            return print::reply(options, reply.get_ref(), |_, _| String::new());
-        }
-        let paths = [&self.csv, &self.html, &self.estimate];
-        let [csv, traveller, estimate] = paths.map(Option::is_some);
-        let request = GetApprovedPlanRequest { model_id, body, csv, traveller, estimate };
-        let reply = client.plans().get_approved_plan(request).await?;
-        if let Some(plan) = reply.get_ref().approved.as_ref().and_then(|approved| approved.plan.as_ref()) {
-            for (path, text) in paths.into_iter().zip([&plan.csv, &plan.traveller, &plan.estimate]) {
-                files::save_if_named(path.as_deref(), text)?;
-            }
-        }
-        print::reply(options, reply.get_ref(), |reply, units| {
-            let ApprovedPlan { plan, note, approve_time, revision, changed_since, .. } =
-                reply.approved.clone().unwrap_or_default();
-            let note = if note.is_empty() { note } else { format!(": {}", print::printable(&note)) };
-            let changes = String::from_iter(changed_since.iter().map(|what| format!("\nCHANGED SINCE: the {what}")));
-            let heading = format!("Approved {}, revision {revision}{note}{changes}", approve_time.unwrap_or_default());
-            format!("{heading}\n{}", routing_sheet::describe(&plan.unwrap_or_default(), units, false))
-        })
     }
 }

@@ -26,7 +26,7 @@ pub enum Command {
 pub struct Run {
     /// A query file, or the name of a saved query
     query: PathBuf,
-    /// A STEP file, or the id of a stored model
+    /// A STEP file, NUMBER@REVISION, or the id of a stored model
     #[arg(required_unless_present = "library")]
     file: Option<PathBuf>,
     /// Run it on every part of the library; with --json, one reply a part

@@ -101,6 +101,9 @@ pub struct Operations {
     /// Delete an entry of the audit log at this age; 0 keeps it [default: 400, sparing a log that an older sidecad began]
     #[arg(long, env = "SIDECAD_KEEP_AUDIT", value_name = "DAYS", value_parser = days)]
     keep_audit: Option<Duration>,
+    /// Delete an event at this age; 0 keeps it
+    #[arg(long, env = "SIDECAD_KEEP_EVENTS", default_value = "90", value_name = "DAYS", value_parser = days)]
+    keep_events: Duration,
     /// Keep the name of a deleted part, template or other record at least this long; 0 keeps it
     #[arg(long, env = "SIDECAD_KEEP_DELETIONS", default_value = "7", value_name = "DAYS", value_parser = days)]
     keep_deletions: Duration,
@@ -171,6 +174,7 @@ impl Operations {
         Retention {
             audit: Keep::new(self.keep_audit, KEEP_AUDIT),
             jobs: Keep::new(self.keep_jobs, KEEP_JOBS),
+            events: Some(self.keep_events).filter(|age| !age.is_zero()),
             deletions: Some(self.keep_deletions).filter(|age| !age.is_zero()),
         }
     }

@@ -77,7 +77,7 @@ fn callouts(message: &proto::Annotation) -> std::result::Result<Vec<Callout>, Ca
     fields.map(|(text, topic)| Callout::read(text, Some(topic))).chain(frames).chain(typed).collect()
 }
 
-pub fn set(model_id: String, Annotated { model, revision, layer, requirements }: &Annotated) -> AnnotationSet {
+pub fn set(model_id: String, Annotated { model, revision, layer, requirements, sources }: &Annotated) -> AnnotationSet {
     let missing: std::collections::BTreeSet<_> =
         requirements.iter().flat_map(|required| required.missing_datums()).collect();
     let warning = |label| proto::Diagnostic {
@@ -88,6 +88,8 @@ pub fn set(model_id: String, Annotated { model, revision, layer, requirements }:
     AnnotationSet {
         model_id,
         revision: *revision,
+        drawing: super::sources::drawing(sources, layer),
+        following: super::sources::following(sources, layer),
         annotations: layer.groups().into_iter().map(message).collect(),
         requirements: (0..)
             .zip(&model.bodies)

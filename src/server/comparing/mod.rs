@@ -10,7 +10,6 @@ use tokio_stream::StreamExt;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response};
 
-use super::convert::model_id;
 use super::handlers::{Handlers, Reply};
 use super::proto::compare_many_response::Result as Answer;
 use super::proto::compare_service_server::CompareService;
@@ -22,8 +21,13 @@ use crate::store::ModelId;
 impl CompareService for Handlers {
     async fn register(&self, request: Request<RegisterRequest>) -> Reply<RegisterResponse> {
         let RegisterRequest { reference_id, target_id, options } = request.into_inner();
-        let compared =
-            self.service.compare_shapes([model_id(&reference_id)?, model_id(&target_id)?], settings(options)?).await?;
+        let compared = self
+            .service
+            .compare_shapes(
+                [self.service.resolve(&reference_id).await?, self.service.resolve(&target_id).await?],
+                settings(options)?,
+            )
+            .await?;
         Ok(Response::new(RegisterResponse {
             registration: Some(reply::registration(&compared)),
             diagnostics: reply::diagnostics(&compared),
@@ -34,7 +38,7 @@ impl CompareService for Handlers {
         let CompareRequest { reference_id, target_id, options, report } = request.into_inner();
         let shape_only = options.as_ref().is_some_and(|options| options.shape_only);
         let settings = settings(options)?;
-        let ids = [model_id(&reference_id)?, model_id(&target_id)?];
+        let ids = [self.service.resolve(&reference_id).await?, self.service.resolve(&target_id).await?];
         let (compared, mut reply) = self.compared(ids, settings, shape_only).await?;
         if let Some(ReportOptions { reference_name, target_name }) = report {
             reply.report_html = self.service.change_report(compared, [reference_name, target_name]).await?;
@@ -52,7 +56,7 @@ impl CompareService for Handlers {
         }
         let shape_only = options.as_ref().is_some_and(|options| options.shape_only);
         let handlers = self.clone();
-        let reference = model_id(&reference_id)?;
+        let reference = self.service.resolve(&reference_id).await?;
         let settings = settings(options)?;
         settings.check()?;
         self.service.model(reference).await?;
@@ -60,8 +64,12 @@ impl CompareService for Handlers {
         let answers = tokio_stream::iter(target_ids).then(move |target_id| {
             let (handlers, settings) = (handlers.clone(), settings.clone());
             handlers.service.workers.clone().unattended(async move {
-                let compared =
-                    async { handlers.compared([reference, model_id(&target_id)?], settings, shape_only).await }.await;
+                let compared = async {
+                    handlers
+                        .compared([reference, handlers.service.resolve(&target_id).await?], settings, shape_only)
+                        .await
+                }
+                .await;
                 let result = compared
                     .map_or_else(|error| Answer::Failure(error.to_string()), |(_, reply)| Answer::Comparison(reply));
                 Ok(CompareManyResponse { target_id, result: Some(result) })

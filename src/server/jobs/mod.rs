@@ -4,6 +4,8 @@ mod call;
 mod runner;
 mod size;
 
+use std::time::Duration;
+
 pub use runner::run;
 pub use size::check as check_size;
 use tonic::{Request, Response};
@@ -33,6 +35,17 @@ impl JobService for Handlers {
 
     async fn get_job(&self, request: Request<GetJobRequest>) -> Reply<GetJobResponse> {
         Ok(Response::new(GetJobResponse { job: Some(self.service.job(&request.get_ref().job_id).await?.into()) }))
+    }
+
+    async fn wait_for_job(&self, request: Request<WaitForJobRequest>) -> Reply<WaitForJobResponse> {
+        const USUAL_SECONDS: f64 = 60.0;
+        const MOST_SECONDS: f64 = 300.0;
+        let WaitForJobRequest { job_id, seconds } = request.into_inner();
+        if !(0.0..=MOST_SECONDS).contains(&seconds) {
+            return Err(Error::BadRequest(format!("the wait is from 0 to {MOST_SECONDS} seconds")).into());
+        }
+        let longest = Duration::from_secs_f64(if seconds == 0.0 { USUAL_SECONDS } else { seconds });
+        Ok(Response::new(WaitForJobResponse { job: Some(self.service.wait_for_job(&job_id, longest).await?.into()) }))
     }
 
     async fn list_jobs(&self, request: Request<ListJobsRequest>) -> Reply<ListJobsResponse> {

@@ -10,10 +10,10 @@ use sidecad_planning::Precedent;
 
 use super::{edits, for_plan_alone, reply};
 use crate::server::allowances;
-use crate::server::convert::{model_id, timestamp};
+use crate::server::convert::timestamp;
 use crate::server::handlers::Handlers;
 use crate::server::proto::*;
-use crate::service::planning::{Approval, Documents};
+use crate::service::planning::{Approval, Documents, Origin, Standing};
 use crate::service::{Error, Result};
 
 impl Handlers {
@@ -24,6 +24,13 @@ impl Handlers {
             .ok_or_else(|| Error::BadRequest("there is no plan to approve".into()))?;
         let mut request = request.map(for_plan_alone);
         if let Some(request) = &mut request {
+            if !request.drawing.is_empty() {
+                return Err(Error::bad_request(
+                    "store the drawing with `SetAnnotations`, and approve a plan that is made from that",
+                ));
+            }
+            // `latest` may come to name another.
+            request.model_id = self.service.resolve(&request.model_id).await?.to_string();
             plan = self.with_documents(request.clone(), plan.fingerprint).await?;
             // From now on the most similar approved plan is this one, so the request must name what it started from.
             (request.reuse, request.reuse_from) = (plan.reused_from.is_some(), plan.reused_from.clone());
@@ -50,9 +57,14 @@ impl Handlers {
             request: request.as_ref().map(encoded),
             ..Approval::default()
         };
-        let shop = request.is_none_or(|it| it.shop_file.is_empty()).then_some(&*plan.shop);
-        let approved =
-            self.service.approve_plan(model_id(&plan.model_id)?, plan.body, shop, approval, revision).await?;
+        let origin = Origin {
+            model: self.service.resolve(&plan.model_id).await?,
+            body: plan.body,
+            revision: plan.revision,
+            shop: request.is_none_or(|it| it.shop_file.is_empty()).then_some(plan.shop),
+            basis: plan.basis,
+        };
+        let approved = self.service.approve_plan(origin, approval, revision).await?;
         message(approved, Documents::default())
     }
 
@@ -68,17 +80,23 @@ impl Handlers {
 }
 
 pub fn message(approval: Approval, wanted: Documents<bool>) -> Result<ApprovedPlan> {
-    let Approval { note, approved, reply, revision, request, documents, .. } = approval;
+    let Approval { note, approved, reply, revision, request, documents, stale_causes, .. } = approval;
     if wanted.is_any() && request.is_none() {
         return Err(Error::NotPossible("this plan was approved without its documents".into()));
     }
     let if_wanted = |is_wanted: bool, text: String| if is_wanted { text } else { String::new() };
-    let plan = PlanResponse {
+    let mut plan = PlanResponse {
         csv: if_wanted(wanted.csv, documents.csv),
         traveller: if_wanted(wanted.traveller, documents.traveller),
         estimate: if_wanted(wanted.estimate, documents.estimate),
         ..decoded(&reply)?
     };
+    if !stale_causes.is_empty() {
+        plan.verified = false;
+        plan.verdict = format!("STALE, not to be run: {}.", stale_causes.join("; "));
+        plan.warnings
+            .insert(0, PlanWarning { kind: "stale".into(), message: plan.verdict.clone(), ..Default::default() });
+    }
     let request = request.as_deref().map(decoded).transpose()?;
     Ok(ApprovedPlan {
         plan: Some(plan),
@@ -86,8 +104,13 @@ pub fn message(approval: Approval, wanted: Documents<bool>) -> Result<ApprovedPl
         approve_time: Some(timestamp(approved)),
         revision,
         request,
-        changed_since: Vec::new(),
+        stale_causes,
     })
+}
+
+pub fn summary(Standing { model, body, number, revision, approved, stale_causes, .. }: Standing) -> ApprovalSummary {
+    let approve_time = Some(timestamp(approved));
+    ApprovalSummary { model_id: model.to_string(), body: body as u32, number, revision, approve_time, stale_causes }
 }
 
 fn encoded(message: &impl Message) -> String {

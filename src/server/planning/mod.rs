@@ -14,12 +14,13 @@ use tonic::codegen::BoxStream;
 use tonic::{Request, Response};
 
 use super::allowances;
-use super::convert::{model_id, process};
+use super::convert::process;
 use super::handlers::{Handlers, Reply};
 use super::proto::plan_service_server::PlanService;
 use super::proto::*;
-use crate::service::Result;
 use crate::service::planning::{Documents, PlanParams, Planned, StockChoice};
+use crate::service::{Error, Result};
+use crate::store::ModelId;
 
 #[tonic::async_trait]
 impl PlanService for Handlers {
@@ -67,12 +68,25 @@ impl PlanService for Handlers {
     }
 
     async fn get_approved_plan(&self, request: Request<GetApprovedPlanRequest>) -> Reply<GetApprovedPlanResponse> {
-        let GetApprovedPlanRequest { model_id: id, body, csv, traveller, estimate } = request.into_inner();
-        let approval = self.service.approved_plan(model_id(&id)?, body).await?;
-        let changed_since = self.service.changes_since(model_id(&id)?, body, &approval).await?;
+        let GetApprovedPlanRequest { model_id, body, csv, traveller, estimate, accept_stale } = request.into_inner();
+        let approval = self.service.approved_plan(self.service.resolve(&model_id).await?, body).await?;
         let wanted = Documents { csv, traveller, estimate, dot: false };
-        let approved = ApprovedPlan { changed_since, ..approvals::message(approval, wanted)? };
-        Ok(Response::new(GetApprovedPlanResponse { approved: Some(approved) }))
+        // A program from before plans could be stale gets its plan, marked in the fields that it knows.
+        let may_be_old = model_id.parse::<ModelId>().is_ok() && !wanted.is_any();
+        if !approval.stale_causes.is_empty() && !accept_stale.unwrap_or(may_be_old) {
+            return Err(Error::Stale(approval.stale_causes.join("; ")).into());
+        }
+        Ok(Response::new(GetApprovedPlanResponse { approved: Some(approvals::message(approval, wanted)?) }))
+    }
+
+    async fn list_approved_plans(
+        &self,
+        request: Request<ListApprovedPlansRequest>,
+    ) -> Reply<ListApprovedPlansResponse> {
+        let ListApprovedPlansRequest { page_size, page_token, only_stale } = request.into_inner();
+        let (found, next) = self.service.approvals(&page_token, page_size, only_stale).await?;
+        let approvals = found.into_iter().map(approvals::summary).collect();
+        Ok(Response::new(ListApprovedPlansResponse { approvals, next_page_token: next.unwrap_or_default() }))
     }
 
     async fn delete_approved_plan(
@@ -80,7 +94,7 @@ impl PlanService for Handlers {
         request: Request<DeleteApprovedPlanRequest>,
     ) -> Reply<DeleteApprovedPlanResponse> {
         let DeleteApprovedPlanRequest { model_id: id, body, revision } = request.into_inner();
-        self.service.withdraw_plan(model_id(&id)?, body, revision).await?;
+        self.service.withdraw_plan(self.service.resolve(&id).await?, body, revision).await?;
         Ok(Response::new(DeleteApprovedPlanResponse {}))
     }
 }
@@ -88,17 +102,19 @@ impl PlanService for Handlers {
 impl Handlers {
     /// With the remarks on its annotation file.
     async fn plan_params(&self, request: PlanRequest) -> Result<(PlanParams, Vec<sidecad_brep::model::Diagnostic>)> {
+        let model = self.service.resolve(&request.model_id).await?;
+        let request = PlanRequest { model_id: model.to_string(), ..request };
         let hash = blake3::hash(&for_plan_alone(request.clone()).encode_to_vec());
         let process = process(request.process)?;
         let stock = match request.stock.and_then(|stock| stock.form) {
             None => None,
             Some(given_stock::Form::Block(Vector3 { x, y, z })) => Some(StockChoice::Block([x, y, z])),
             Some(given_stock::Form::Bar(GivenBar { diameter, length })) => Some(StockChoice::Bar { diameter, length }),
-            Some(given_stock::Form::ModelId(id)) => Some(StockChoice::Casting(model_id(&id)?)),
+            Some(given_stock::Form::ModelId(id)) => Some(StockChoice::Casting(self.service.resolve(&id).await?)),
         };
         let (annotations, remarks) = self.annotations(request.annotations, request.annotation_file).await?;
         let params = PlanParams {
-            model: model_id(&request.model_id)?,
+            model,
             body: request.body,
             shop: request.shop,
             shop_file: request.shop_file,
@@ -129,10 +145,11 @@ impl Handlers {
             )?,
             annotations,
             reuse: request.reuse,
-            reuse_from: request
-                .reuse_from
-                .map(|it| model_id(&it.model_id).map(|id| (id, it.body as usize)))
-                .transpose()?,
+            reuse_from: match request.reuse_from {
+                Some(source) => Some((self.service.resolve_name(&source.model_id).await?, source.body as usize)),
+                None => None,
+            },
+            drawing: request.drawing,
             part_number: request.part_number,
             revision: request.revision,
             models: Models::None,

@@ -12,7 +12,7 @@ use crate::server::proto::*;
 use crate::service::planning::Planned;
 
 pub fn of(
-    Planned { model, body, heading, source, mut plan, fingerprint, documents }: Planned,
+    Planned { model, body, heading, source, mut plan, fingerprint, basis, documents }: Planned,
     remarks: &[Diagnostic],
 ) -> PlanResponse {
     for remark in remarks {
@@ -22,6 +22,7 @@ pub fn of(
     let ledger = Ledger::of(&plan);
     PlanResponse {
         fingerprint,
+        basis,
         rounded_material_cost: Some(ledger.material.amount()),
         verified: plan.is_verified(),
         verdict: plan.verdict(),

@@ -8,9 +8,7 @@ use sidecad_query::{Instance, Program};
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Status};
 
-use super::convert::model_id;
 use super::handlers::{Handlers, Reply};
-use super::library::filter;
 use super::proto::query_service_server::QueryService;
 use super::proto::*;
 use crate::service::queries::{Checked, QueryResult, Source, StoredQuery};
@@ -40,14 +38,14 @@ impl QueryService for Handlers {
 
     async fn run_query(&self, request: Request<RunQueryRequest>) -> Reply<RunQueryResponse> {
         let RunQueryRequest { model_id: id, query, body, survivors_of } = request.into_inner();
-        let id = model_id(&id)?;
+        let id = self.service.resolve(&id).await?;
         let program = self.service.compile_query(Source::read(query)?).await?;
         Ok(Response::new(self.service.run_query(id, body, program, &survivors_of).await?.into()))
     }
 
     async fn query_library(&self, request: Request<QueryLibraryRequest>) -> Reply<Self::QueryLibraryStream> {
         let QueryLibraryRequest { query, with_empty, filter: wanted } = request.into_inner();
-        let filter = filter(wanted)?;
+        let filter = self.filter(wanted).await?;
         let program = self.service.compile_query(Source::read(query)?).await?;
         let replies =
             self.service.clone().query_library(filter, program).map_err(Status::from).map_ok(|(listed, answer)| {

@@ -4,6 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sidecad_base::stored::Envelope;
 
+use crate::service::events::{Event, EventKind};
 use crate::service::{Error, Result};
 use crate::store::{Collection, Document, Expect, Store, StoreError, Write, now};
 
@@ -103,6 +104,7 @@ impl Job {
         self.updated = now();
         if self.has_ended() {
             writes.push(Write::delete(QUEUE, self.queue_name(), Expect::Anything));
+            writes.push(Event { id: self.id.clone(), ..Event::new(EventKind::JobEnded) }.write()?);
         }
         let expect = Expect::from_revision(Some(self.revision));
         writes.push(Write::put(JOBS, &self.id, encode(self)?, expect));

@@ -101,6 +101,17 @@ impl Service {
         Job::from_document(&document.ok_or_else(|| Error::NotFound(format!("there is no job `{id}`")))?)
     }
 
+    /// The job once it has ended, or as it is when the time is up or the daemon stops.
+    pub async fn wait_for_job(&self, id: &str, longest: Duration) -> Result<Job> {
+        let started = tokio::time::Instant::now();
+        loop {
+            let job = self.job(id).await?;
+            if job.has_ended() || started.elapsed() >= longest || !self.pause().await {
+                return Ok(job);
+            }
+        }
+    }
+
     /// A page of jobs, and where the next one starts.
     pub async fn jobs(&self, after: &str, size: u32) -> Result<(Vec<Job>, Option<String>)> {
         let Some(store) = &self.store else { return Ok(Default::default()) };

@@ -10,7 +10,9 @@ use super::index::ListedPart;
 use super::limits::IN_FLIGHT;
 use super::part::{Edit, Filter, LONGEST_TEXT, Labels, Part, PartId, RECORDS};
 use super::stamp::{SHAPES, SIGNATURES, StampedSignature};
+use crate::service::events::{Event, EventKind};
 use crate::service::paging::page_size;
+use crate::service::records::plain;
 use crate::service::{Error, Result, Service};
 use crate::store::{self, Expect, ModelId, StoreError, Write};
 
@@ -113,10 +115,14 @@ impl Service {
             created: store::now(),
             labels: labels.clone(),
         };
+        let recorded = self.revision(id).await?;
         if labels.design_revision.is_empty() {
-            part.labels.design_revision = short(&product.revision);
+            part.labels.design_revision =
+                recorded.as_ref().map_or_else(|| short(&plain(&product.revision)), |it| it.label.clone());
         }
+        let event = recorded.map_or_else(|| Event::new(EventKind::PartAdded), |it| it.event(EventKind::PartAdded));
         let mut writes = data.writes(part.id, stamp, Expect::Anything)?;
+        writes.push(Event { model: Some(id), body: Some(body), id: part.id.to_string(), ..event }.write()?);
         writes.push(part.write(Expect::Absent)?);
         Ok((ListedPart { part: Arc::new(part), signature: Some(Arc::new(data.signature)) }, writes))
     }

@@ -142,7 +142,7 @@ impl Service {
         match written.await {
             // A conflict means that the part has been removed.
             Ok(_) | Err(Error::Store(StoreError::Conflict(_))) => Ok(()),
-            Err(Error::NotFound(_)) if self.store()?.model(part.model).await?.is_none() => {
+            Err(Error::NotFound(_)) if matches!(self.record(part.model).await, Err(Error::NotFound(_))) => {
                 self.remove_parts_of(part.model).await
             }
             Err(error) if is_transient(&error) => Err(error),

@@ -88,7 +88,6 @@ pub struct Part {
     /// Of its document.
     #[serde(skip)]
     pub revision: u64,
-    #[serde(with = "as_text")]
     pub model: ModelId,
     pub body: usize,
     pub body_count: usize,
@@ -112,20 +111,6 @@ impl Part {
     /// The order in which people see parts.
     pub(super) fn sort_key(&self) -> (&str, PartId) {
         (&self.labels.name, self.id)
-    }
-}
-
-mod as_text {
-    use serde::{Deserialize, Deserializer, Serializer, de};
-
-    use crate::store::ModelId;
-
-    pub fn serialize<S: Serializer>(id: &ModelId, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(id)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<ModelId, D::Error> {
-        <&str>::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }
 

@@ -6,7 +6,7 @@ use sidecad_features::Options;
 use sidecad_picture::{Colour, Subject};
 
 use crate::service::artefact::Artefact;
-use crate::service::drawing::viewing_frame;
+use crate::service::pictures::viewing_frame;
 use crate::service::{Error, MeshQuality, RecogniseParams, Recognised, Result, Service};
 use crate::store::{ModelId, Weigh};
 

@@ -4,23 +4,23 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
+use sidecad_annotations::Layer;
 use sidecad_base::stored::Envelope;
-use sidecad_base::units::Units;
-use sidecad_compare::{Status, Tolerances};
+use sidecad_compare::Status;
 use sidecad_features::flat::BendRule;
 use sidecad_planning::{Edit, Precedent, Precedents};
 use sidecad_search::Scale;
 
 use super::Documents;
-use super::basis::Basis;
+use super::basis::ShopOfPlan;
 use super::main_body::main_body;
+use super::standing::{MARKS, Standing, plan_name};
+use crate::service::events::EventKind;
 use crate::service::library::SearchParams;
 use crate::service::{CompareSettings, Compared, Error, Result, Service};
-use crate::store::{self, Collection, Expect, ModelId, StoreError, Write};
+use crate::store::{self, Collection, Document, Expect, ModelId, StoreError, Write};
 
 const PLANS: Collection = Collection("approved-plans");
-/// An empty document for each plan, so that the parts that have one can be listed without reading the plans.
-const MARKS: Collection = Collection("approved-plan-marks");
 const ENVELOPE: Envelope = Envelope::flat(1);
 const LONGEST_NOTE: usize = 4096;
 /// How many of the most similar parts are tried, since the first may still be too unlike to register.
@@ -55,11 +55,23 @@ pub struct Approval {
     /// Empty unless there is a request.
     #[serde(default)]
     pub documents: Documents<String>,
-    /// None in a plan that was approved before this was noted.
-    #[serde(default)]
-    pub basis: Option<Basis>,
     #[serde(skip)]
     pub revision: u64,
+    /// What has changed since it was approved.
+    #[serde(skip)]
+    pub stale_causes: Vec<String>,
+}
+
+/// What a plan says of where it came from.
+pub struct Origin {
+    pub model: ModelId,
+    pub body: u32,
+    /// Of the part.
+    pub revision: String,
+    /// None if it came as a file.
+    pub shop: Option<String>,
+    /// The hash of its basis; empty from a client that drops it.
+    pub basis: String,
 }
 
 /// The part whose approved plan a new one starts from.
@@ -71,31 +83,31 @@ pub struct ReusedPlan {
     pub similarity: f64,
 }
 
-fn plan_name(model: ModelId, body: usize) -> String {
-    format!("{model}/{body}")
+/// What a plan takes from an approved one.
+pub(super) struct Reuse {
+    pub source: ReusedPlan,
+    pub precedents: Precedents,
+    /// Those of a part of the very same shape, for one that has none.
+    pub annotations: Layer,
+    pub remarks: Vec<String>,
 }
 
 fn unknown() -> Error {
     Error::NotFound("this part has no approved plan".into())
 }
 
-fn overtaken(error: StoreError) -> Error {
+fn overtaken(error: Error) -> Error {
     match error {
-        StoreError::Conflict(_) => Error::Outdated("someone else has changed this part's approved plan".into()),
-        other => other.into(),
+        Error::Store(StoreError::Conflict(_)) => {
+            Error::Outdated("someone else has changed this part's approved plan".into())
+        }
+        other => other,
     }
 }
 
 impl Service {
-    /// `shop` is the stored one that the plan is for, if any.
-    pub async fn approve_plan(
-        &self,
-        id: ModelId,
-        body: u32,
-        shop: Option<&str>,
-        approval: Approval,
-        revision: Option<u64>,
-    ) -> Result<Approval> {
+    pub async fn approve_plan(&self, origin: Origin, approval: Approval, revision: Option<u64>) -> Result<Approval> {
+        let Origin { model: id, body, .. } = origin;
         if approval.note.len() > LONGEST_NOTE {
             return Err(Error::PastLimit(format!("the note is longer than the limit of {LONGEST_NOTE} bytes")));
         }
@@ -108,21 +120,54 @@ impl Service {
         {
             return Err(Error::BadRequest(format!("the plan is for another part: this one has no face #{stray}")));
         }
+        let basis = self.basis_of_plan(id, body, origin).await?;
         // Reuse finds a plan through the library.
         self.add_parts(id, Default::default()).await?;
-        let approval = Approval { approved: store::now(), basis: Some(self.basis(id, body, shop).await?), ..approval };
+        let approval = Approval { approved: store::now(), ..approval };
+        let standing = Standing { approved: approval.approved, number: approval.part_number.clone(), ..basis };
         let content = ENVELOPE.write(&approval).map_err(Error::internal)?;
-        let name = plan_name(id, body);
         let writes = vec![
-            Write::put(MARKS, &name, "", Expect::Anything),
-            Write::put(PLANS, &name, content, Expect::from_revision(revision)),
+            standing.write(Expect::Anything)?,
+            self.plan_event(EventKind::PlanApproved, &standing).await?,
+            Write::put(PLANS, plan_name(id, body), content, Expect::from_revision(revision)),
         ];
-        Ok(Approval { revision: self.store()?.write(writes).await.map_err(overtaken)?, ..approval })
+        Ok(Approval { revision: self.write_and_review(writes).await.map_err(overtaken)?, ..approval })
+    }
+
+    /// A plan that does not say whether its shop was stored or a file has the basis of one of the two.
+    async fn basis_of_plan(&self, model: ModelId, body: usize, origin: Origin) -> Result<Standing> {
+        for shop in origin.shop.map(ShopOfPlan::Stored).into_iter().chain([ShopOfPlan::File]) {
+            let basis = self.basis(model, body, shop).await?;
+            if origin.basis.is_empty() || origin.basis == basis.hash() {
+                let (number, stale_causes) = Default::default();
+                return Ok(Standing {
+                    model,
+                    body,
+                    number,
+                    revision: origin.revision,
+                    approved: 0,
+                    basis,
+                    stale_causes,
+                });
+            }
+        }
+        Err(Error::Outdated("the annotations or the shop have changed since this plan was made; plan it again".into()))
     }
 
     pub async fn approved_plan(&self, id: ModelId, body: Option<u32>) -> Result<Approval> {
-        let name = plan_name(id, main_body(&*self.model(id).await?, body)?);
-        let document = self.store.as_ref().ok_or_else(unknown)?.document(PLANS, &name).await?.ok_or_else(unknown)?;
+        let body = main_body(&*self.model(id).await?, body)?;
+        let mark = self.document(MARKS, &plan_name(id, body)).await?.ok_or_else(unknown)?;
+        let stale_causes = self.stale_causes(id, body, &self.standing(&mark).await?.basis).await?;
+        let approval = self.stored_approval(id, body).await?;
+        // Another plan may have been approved between the two reads.
+        if self.document(MARKS, &mark.name).await?.is_some_and(|now| now.revision != mark.revision) {
+            return Box::pin(self.approved_plan(id, Some(body as u32))).await;
+        }
+        Ok(Approval { stale_causes, ..approval })
+    }
+
+    pub(super) async fn stored_approval(&self, id: ModelId, body: usize) -> Result<Approval> {
+        let document = self.document(PLANS, &plan_name(id, body)).await?.ok_or_else(unknown)?;
         let unreadable = |_| Error::NotPossible("the approved plan was stored by a newer sidecad".into());
         let approval = ENVELOPE.read(&document.content.unwrap_or_default()).map_err(unreadable)?;
         Ok(Approval { revision: document.revision, ..approval })
@@ -130,34 +175,34 @@ impl Service {
 
     pub async fn withdraw_plan(&self, id: ModelId, body: Option<u32>, revision: Option<u64>) -> Result<()> {
         let name = plan_name(id, main_body(&*self.model(id).await?, body)?);
+        match self.document(MARKS, &name).await? {
+            Some(mark) => self.withdraw(&mark, revision).await,
+            None if revision.is_some() => Err(overtaken(StoreError::Conflict(name).into())),
+            None => Err(unknown()),
+        }
+    }
+
+    async fn withdraw(&self, mark: &Document, revision: Option<u64>) -> Result<()> {
         let writes = vec![
-            Write::delete(MARKS, &name, Expect::Anything),
-            Write::delete(PLANS, &name, revision.map_or(Expect::Present, Expect::Revision)),
+            Write::delete(MARKS, &mark.name, Expect::Anything),
+            self.plan_event(EventKind::PlanWithdrawn, &self.standing(mark).await?).await?,
+            Write::delete(PLANS, &mark.name, revision.map_or(Expect::Present, Expect::Revision)),
         ];
-        match self.store.as_ref().ok_or_else(unknown)?.write(writes).await {
+        match self.store()?.write(writes).await {
             Err(StoreError::Conflict(_)) if revision.is_none() => Err(unknown()),
-            deleted => deleted.map(drop).map_err(overtaken),
+            deleted => deleted.map(drop).map_err(|error| overtaken(error.into())),
         }
     }
 
     /// Withdraws the plans of all of a model's bodies.
     pub(in crate::service) async fn withdraw_plans_of(&self, id: ModelId) -> Result<()> {
-        const PAGE: u32 = 1000;
-        let store = self.store()?;
-        let prefix = format!("{id}/");
-        loop {
-            let marks = store.documents(MARKS, &prefix, PAGE).await?;
-            let own = marks.iter().filter(|mark| mark.name.starts_with(&prefix));
-            let writes: Vec<_> = own
-                .flat_map(|mark| {
-                    [MARKS, PLANS].map(|collection| Write::delete(collection, &mark.name, Expect::Anything))
-                })
-                .collect();
-            if writes.is_empty() {
-                return Ok(());
+        for mark in self.documents_under(MARKS, id).await? {
+            match self.withdraw(&mark, None).await {
+                Ok(()) | Err(Error::NotFound(_)) => {}
+                Err(error) => return Err(error),
             }
-            store.write(writes).await?;
         }
+        Ok(())
     }
 
     /// The nearest part that has an approved plan, and what that plan did to the counterparts of this one's faces.
@@ -166,7 +211,7 @@ impl Service {
         id: ModelId,
         body: usize,
         only: Option<(ModelId, usize)>,
-    ) -> Result<Option<(ReusedPlan, Precedents)>> {
+    ) -> Result<Option<Reuse>> {
         let Some(store) = &self.store else { return Ok(None) };
         let mut marks: HashSet<_> =
             store.documents(MARKS, "", u32::MAX).await?.into_iter().map(|mark| mark.name).collect();
@@ -186,15 +231,10 @@ impl Service {
         let nearest = self.nearest_parts(search, move |part| marks.contains(&plan_name(part.model, part.body))).await?;
         for found in nearest.matches {
             let part = &found.listed.part;
-            let Approval { part_number, operations, material, bends, process, edits, sharp_corners, .. } =
-                self.approved_plan(part.model, Some(part.body as u32)).await?;
-            let settings = CompareSettings {
-                tolerances: Tolerances::default(),
-                keep_coordinates: false,
-                pins: Vec::new(),
-                bodies: [Some(part.body as u32), Some(body as u32)],
-                units: Units::new(false),
-            };
+            let Approval {
+                part_number, operations, material, bends, process, edits, sharp_corners, stale_causes, ..
+            } = self.approved_plan(part.model, Some(part.body as u32)).await?;
+            let settings = CompareSettings::usual([Some(part.body as u32), Some(body as u32)]);
             let compared = self.compare_shapes([part.model, id], settings).await?;
             let processes = process.map_or_else(|| Precedents::processes_of(&operations), |process| vec![process]);
             let precedents = Precedents {
@@ -207,13 +247,36 @@ impl Service {
             // A plan that cuts no face, as that of a sawn length, has only its route and its edits to pass on.
             if !precedents.common.is_empty() || operations.is_empty() && compared.comparison.registration.comparable {
                 let similarity = found.likeness.similarity;
-                return Ok(Some((
-                    ReusedPlan { model: part.model, body: part.body, part_number, similarity },
-                    precedents,
-                )));
+                let source = ReusedPlan { model: part.model, body: part.body, part_number, similarity };
+                let stale =
+                    stale_causes.iter().map(|cause| format!("the plan that this starts from is stale: {cause}"));
+                let (annotations, remark) = self.borrowed_annotations(&source, id, compared).await?;
+                return Ok(Some(Reuse { source, precedents, annotations, remarks: stale.chain(remark).collect() }));
             }
         }
         Ok(None)
+    }
+
+    /// For a part with no annotations, those of the source if it has the same shape. The remark says what was done.
+    async fn borrowed_annotations(
+        &self,
+        source: &ReusedPlan,
+        id: ModelId,
+        compared: Arc<Compared>,
+    ) -> Result<(Layer, Option<String>)> {
+        let theirs = self.layer(source.model).await?;
+        if theirs.is_empty() || !self.layer(id).await?.is_empty() {
+            return Ok(Default::default());
+        }
+        let name = &source.part_number;
+        if !compared.comparison.is_identical() {
+            let remark =
+                format!("{name} has annotations, and this part has none; add it as a revision of that, or annotate it");
+            return Ok((Layer::default(), Some(remark)));
+        }
+        let remark =
+            format!("this part has no annotations, so it is planned with those of {name}, which has the same shape");
+        Ok((self.carry_annotations(compared, theirs).await?.0, Some(remark)))
     }
 }
 

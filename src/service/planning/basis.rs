@@ -1,41 +1,95 @@
-//! What stood when a plan was approved, by which it is seen to be out of date.
+//! What a plan was made from, by which it is seen to be stale.
 
-use futures_util::future::OptionFuture;
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Approval, main_body};
-use crate::service::{Error, Result, Service};
+use super::shops::SHOPS;
+use crate::service::{Result, Service};
 use crate::store::ModelId;
 
-#[derive(Serialize, Deserialize)]
+/// How many callouts a cause names.
+const MOST_NAMED: usize = 6;
+
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Basis {
-    /// A hash of the body's stored annotations.
-    annotations: String,
-    /// Its name and revision. None where the plan was given a file.
-    shop: Option<(String, u64)>,
+    /// Each callout of the body, with a hash of the faces that have it.
+    annotations: BTreeMap<String, String>,
+    shop: ShopOfPlan,
+    /// A hash of what the shop says, whatever its comments and layout.
+    shop_content: String,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ShopOfPlan {
+    Stored(String),
+    /// It came with the request, and cannot change.
+    File,
+    /// It was not noted, so a change to any counts.
+    Unknown,
+}
+
+impl Basis {
+    pub fn hash(&self) -> String {
+        blake3::hash(serde_json::json!(self).to_string().as_bytes()).to_hex()[..32].into()
+    }
+
+    fn causes(&self, now: &Self) -> Vec<String> {
+        let [before, after] = [&self.annotations, &now.annotations];
+        let added = after.keys().filter(|text| !before.contains_key(*text)).map(|text| format!("`{text}` was added"));
+        let changed = before.iter().filter_map(|(text, faces)| match after.get(text) {
+            None => Some(format!("`{text}` was removed")),
+            Some(own) => (own != faces).then(|| format!("`{text}` is on other faces")),
+        });
+        let mut changes = Vec::from_iter(changed.chain(added));
+        if let more @ 1.. = changes.len().saturating_sub(MOST_NAMED) {
+            changes.splice(MOST_NAMED.., [format!("and {more} more")]);
+        }
+        let mut causes = Vec::new();
+        if !changes.is_empty() {
+            causes.push(format!("the annotations have changed: {}", changes.join(", ")));
+        }
+        if self.shop_content != now.shop_content {
+            causes.push(match &self.shop {
+                ShopOfPlan::Stored(name) => format!("the shop `{name}` has changed"),
+                ShopOfPlan::File | ShopOfPlan::Unknown => "a shop has changed, which may be this plan's".into(),
+            });
+        }
+        causes
+    }
 }
 
 impl Service {
-    pub(super) async fn basis(&self, id: ModelId, body: usize, shop: Option<&str>) -> Result<Basis> {
-        let mut hasher = blake3::Hasher::new();
+    pub(super) async fn basis(&self, id: ModelId, body: usize, shop: ShopOfPlan) -> Result<Basis> {
+        let mut faces = BTreeMap::<_, Vec<_>>::new();
         for group in self.layer(id).await?.groups().iter().filter(|group| group.body.is_none_or(|own| own == body)) {
-            let texts = Vec::from_iter(group.callouts.iter().map(ToString::to_string));
-            hasher.update(serde_json::json!([group.faces, texts]).to_string().as_bytes());
+            for callout in group.callouts {
+                faces.entry(callout.to_string()).or_default().extend(&group.faces);
+            }
         }
-        let shop = match OptionFuture::from(shop.map(|name| self.shop(name))).await {
-            Some(Err(Error::NotFound(_) | Error::BadRequest(_))) => None,
-            stored => stored.transpose()?.map(|it| (it.name, it.revision)),
+        let hashed = |(text, mut faces): (String, Vec<u64>)| {
+            faces.sort_unstable();
+            (text, blake3::hash(format!("{faces:?}").as_bytes()).to_hex()[..16].into())
         };
-        Ok(Basis { annotations: hasher.finalize().to_string(), shop })
+        let shops = match &shop {
+            ShopOfPlan::Stored(name) => Vec::from_iter(self.document(SHOPS, name).await?),
+            ShopOfPlan::File => Vec::new(),
+            ShopOfPlan::Unknown => self.store()?.documents(SHOPS, "", u32::MAX).await?,
+        };
+        let mut content = blake3::Hasher::new();
+        for file in shops.into_iter().filter_map(|shop| shop.content) {
+            content.update(self.shop_content(file).await?.as_bytes());
+        }
+        Ok(Basis {
+            annotations: faces.into_iter().map(hashed).collect(),
+            shop,
+            shop_content: content.finalize().to_string(),
+        })
     }
 
-    /// As in `ApprovedPlan.changed_since`.
-    pub async fn changes_since(&self, id: ModelId, body: Option<u32>, approval: &Approval) -> Result<Vec<String>> {
-        let Some(then) = &approval.basis else { return Ok(Vec::new()) };
-        let now = self
-            .basis(id, main_body(&*self.model(id).await?, body)?, then.shop.as_ref().map(|(name, _)| &**name))
-            .await?;
-        let changes = [("annotations", now.annotations != then.annotations), ("shop", now.shop != then.shop)];
-        Ok(changes.into_iter().filter(|&(_, has_changed)| has_changed).map(|(what, _)| what.into()).collect())
+    /// Empty if the plan is good.
+    pub(super) async fn stale_causes(&self, id: ModelId, body: usize, then: &Basis) -> Result<Vec<String>> {
+        Ok(then.causes(&self.basis(id, body, then.shop.clone()).await?))
     }
 }

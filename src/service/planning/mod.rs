@@ -5,20 +5,26 @@ mod basis;
 mod main_body;
 mod params;
 mod shops;
+mod standing;
 mod task;
 
 use std::sync::Arc;
 
-pub use approved::Approval;
-use main_body::main_body;
+pub use approved::{Approval, Origin};
+use basis::ShopOfPlan;
+pub use main_body::main_body;
 pub use params::{Documents, PlanParams, StockChoice};
-pub use shops::StoredShop;
+pub use shops::{StoredShop, built_in_shop};
+use sidecad_brep::model::Product;
 use sidecad_features::{Options, PartClass, Process};
 use sidecad_planning::Models;
+pub use standing::Standing;
 use task::PlanTask;
 pub use task::{Planned, Progress};
 
+use super::annotations::{DrawingFile, Sources};
 use super::artefact::{Artefact, hash_requirements};
+use super::records::{Revision, plain};
 use super::{Error, MeshQuality, RecogniseParams, Result, Service};
 
 impl Service {
@@ -54,6 +60,10 @@ impl Service {
         let id = params.model;
         let model = self.model(id).await?;
         let body = main_body(&model, params.body)?;
+        // Taken first, so that a change from here on makes the plan stale.
+        let stored = params.shop_file.is_empty().then(|| shops::checked_name(&params.shop)).transpose()?;
+        let basis =
+            self.basis(id, body, stored.map_or(ShopOfPlan::File, |name| ShopOfPlan::Stored(name.into()))).await?.hash();
         let StoredShop { name: shop_name, shop, text, .. } =
             self.shop_for(&params.shop, params.shop_file.clone()).await?;
         let options = Options { process: params.process, ..Options::default() };
@@ -70,14 +80,21 @@ impl Service {
         } else {
             None
         };
-        let requirements = self.requirements_with(id, &model, body, &params.annotations).await?;
         let casting = match params.stock {
             Some(StockChoice::Casting(id)) => Some(self.model(id).await?),
             Some(StockChoice::Block(_) | StockChoice::Bar { .. }) | None => None,
         };
         let reused = if params.reuse { self.precedents(id, body, params.reuse_from).await? } else { None };
-        let (source, precedents) = reused.unzip();
-        params.choices.precedents = precedents.unwrap_or_default();
+        let (mut source, mut borrowed, mut remarks) = (None, Default::default(), Vec::new());
+        if let Some(reuse) = reused {
+            (source, borrowed, remarks) = (Some(reuse.source), reuse.annotations, reuse.remarks);
+            params.choices.precedents = reuse.precedents;
+        }
+        let drawing = DrawingFile::given(String::new(), params.drawing.clone(), Some(body as u32));
+        let (requirements, layer, sources) =
+            self.requirements_with(id, body, borrowed, drawing, params.annotations.clone()).await?;
+        let open_callouts = sources.open(&layer, body);
+        remarks.extend(self.name_part(&mut params, &model.part_of(body).product, &sources).await?);
         params.choices.keeps_sharp_corners |= params.choices.precedents.sharp_corners;
         let mesh = if params.documents.traveller {
             Some(self.mesh(id, &model, body, MeshQuality::FOR_PICTURES).await?)
@@ -87,7 +104,13 @@ impl Service {
         let mut inputs = blake3::Hasher::new();
         inputs.update(params.hash.as_bytes()).update(text.as_bytes()).update(self.definitions_hash().await?.as_bytes());
         hash_requirements(&mut inputs, Some(&requirements));
+        inputs.update(
+            format!("{:?}", (&open_callouts, &remarks, &basis, &params.part_number, &params.revision)).as_bytes(),
+        );
         Ok(PlanTask {
+            basis,
+            open_callouts,
+            remarks,
             inputs,
             params,
             model,
@@ -101,5 +124,36 @@ impl Service {
             source,
             mesh,
         })
+    }
+
+    /// Fills in the number and the revision that a request leaves out. It remarks on a record that may have been meant.
+    async fn name_part(&self, params: &mut PlanParams, product: &Product, sources: &Sources) -> Result<Option<String>> {
+        let own = self.revision(params.model).await?;
+        let drawn =
+            sources.drawing.as_ref().map(|it| &it.reading).filter(|it| it.body.is_some() && !it.number.is_empty());
+        let mut others = self.revisions_of_file(params.model).await?;
+        others.retain(|other| other.id != params.model);
+        // An assembly's number is not that of each of its parts.
+        let is_of_part = self.model(params.model).await?.parts.len() == 1;
+        let (number, revision) = match (&own, drawn) {
+            (Some(own), _) if is_of_part => (own.number.clone(), own.label.clone()),
+            (_, Some(drawn)) => (drawn.number.clone(), drawn.revision.clone()),
+            _ => (product.number.clone(), plain(&product.revision)),
+        };
+        if own.is_none()
+            && others.is_empty()
+            && let Ok(record) = self.part_record(&number).await
+        {
+            let remark = format!(
+                "{} has a record, and this file is none of its revisions; add it, so that it has their tolerances",
+                record.number
+            );
+            params.name_if_unnamed(number, revision);
+            return Ok(Some(remark));
+        }
+        params.name_if_unnamed(number, revision);
+        let names = Vec::from_iter(others.iter().map(Revision::name)).join(", ");
+        Ok((!others.is_empty())
+            .then(|| format!("this file is also {names}, whose annotations are not used; to plan that, name it")))
     }
 }

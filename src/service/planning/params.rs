@@ -37,11 +37,13 @@ pub struct PlanParams {
     pub allowances: GivenAllowances,
     /// Over the stored ones, for this plan alone.
     pub annotations: Vec<Annotation>,
+    /// Likewise, under those, unless it is empty.
+    pub drawing: Bytes,
     /// Whether to start from the approved plan of a similar part.
     pub reuse: bool,
     /// The only model and body to start from.
     pub reuse_from: Option<(ModelId, usize)>,
-    /// Empty for the file's own.
+    /// Empty for the part's own.
     pub part_number: String,
     pub revision: String,
     pub documents: Documents<bool>,
@@ -76,6 +78,14 @@ impl Documents<bool> {
 }
 
 impl PlanParams {
+    pub(super) fn name_if_unnamed(&mut self, number: String, revision: String) {
+        for (given, own) in [(&mut self.part_number, number), (&mut self.revision, revision)] {
+            if given.is_empty() {
+                *given = own;
+            }
+        }
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let is_size = |size: &f64| (0.01..1e6).contains(size);
         let sound_stock = match self.stock {

@@ -8,10 +8,11 @@ use sidecad_planning::shop::fit::Fit;
 use sidecad_planning::shop::import::{ImportError, ImportOptions, ImportReport, LibraryFile, import};
 use sidecad_planning::shop::{Edited, JOB_SHOP, Shop};
 
+use crate::service::artefact::Artefact;
 use crate::service::{Error, Result, Service};
-use crate::store::{Collection, Document, Expect, StoreError, Write};
+use crate::store::{Collection, Document, Expect, ModelId, StoreError, Weigh, Write};
 
-const SHOPS: Collection = Collection("shops");
+pub(super) const SHOPS: Collection = Collection("shops");
 const DEFAULT: &str = "default";
 const LONGEST_NAME: usize = 100;
 
@@ -25,11 +26,15 @@ pub struct StoredShop {
     pub shop: Arc<Shop>,
 }
 
+pub fn built_in_shop() -> &'static Shop {
+    &BUILT_IN
+}
+
 fn built_in() -> StoredShop {
     StoredShop { name: DEFAULT.into(), text: JOB_SHOP.into(), revision: 0, shop: BUILT_IN.clone() }
 }
 
-fn checked_name(name: &str) -> Result<&str> {
+pub(super) fn checked_name(name: &str) -> Result<&str> {
     match name.trim() {
         "" => Ok(DEFAULT),
         name if name.len() <= LONGEST_NAME && !name.contains(char::is_control) => Ok(name),
@@ -70,11 +75,7 @@ impl Service {
 
     pub async fn shop(&self, name: &str) -> Result<StoredShop> {
         let name = checked_name(name)?;
-        let stored = match &self.store {
-            Some(store) => store.document(SHOPS, name).await?,
-            None => None,
-        };
-        match stored {
+        match self.document(SHOPS, name).await? {
             Some(document) => self.open_shop(document).await,
             None if name == DEFAULT => Ok(built_in()),
             None => Err(unknown(name)),
@@ -99,7 +100,7 @@ impl Service {
         let shop = self.read_shop(file.clone()).await?;
         let text = typed::text(&file);
         let revision =
-            self.store()?.write(vec![Write::put(SHOPS, name, text.clone(), Expect::from_revision(revision))]).await?;
+            self.write_and_review(vec![Write::put(SHOPS, name, text.clone(), Expect::from_revision(revision))]).await?;
         Ok(StoredShop { name: name.into(), text, revision, shop })
     }
 
@@ -143,16 +144,36 @@ impl Service {
             return Ok(old);
         }
         let write = Write::put(SHOPS, &old.name, edited.text.clone(), Expect::from_revision(Some(old.revision)));
-        let revision = self.store()?.write(vec![write]).await?;
+        let revision = self.write_and_review(vec![write]).await?;
         Ok(StoredShop { name: old.name, text: edited.text, revision, shop: edited.shop.into() })
     }
 
     pub async fn delete_shop(&self, name: &str) -> Result<()> {
         let name = checked_name(name)?;
-        let store = self.store.as_ref().ok_or_else(|| unknown(name))?;
-        match store.write(vec![Write::delete(SHOPS, name, Expect::Present)]).await {
-            Err(StoreError::Conflict(_)) => Err(unknown(name)),
-            deleted => Ok(deleted.map(drop)?),
+        self.store.as_ref().ok_or_else(|| unknown(name))?;
+        match self.write_and_review(vec![Write::delete(SHOPS, name, Expect::Present)]).await {
+            Err(Error::Store(StoreError::Conflict(_))) => Err(unknown(name)),
+            deleted => deleted.map(drop),
         }
+    }
+
+    /// A hash of what a shop's file says. A review asks for it once for each plan.
+    pub(super) async fn shop_content(&self, file: Bytes) -> Result<blake3::Hash> {
+        let own = ModelId::of(&file);
+        let work = self.workers.run(move |_| {
+            let table = typed::text(&file).parse::<toml::Table>();
+            Ok(ShopContent(blake3::hash(
+                &table.map_or_else(|_| file.to_vec(), |it| serde_json::json!(it).to_string().into()),
+            )))
+        });
+        Ok(self.cache.get_or((own, Artefact::derived::<ShopContent>(0, blake3::hash(&[]))), work).await?.0)
+    }
+}
+
+struct ShopContent(blake3::Hash);
+
+impl Weigh for ShopContent {
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
     }
 }

@@ -8,6 +8,7 @@ use sidecad_base::cancel::Cancel;
 use sidecad_brep::model::{Mesh, Model};
 use sidecad_features::{Process, Recognition};
 use sidecad_planning::documents::{self, Heading};
+use sidecad_planning::plan::{Warning, WarningKind};
 use sidecad_planning::shop::Shop;
 use sidecad_planning::{Failure, Models, Plan, PlanInput, SuppliedStock, USUAL_SEARCH};
 use sidecad_route::Limits;
@@ -15,7 +16,7 @@ use sidecad_route::Limits;
 use super::approved::ReusedPlan;
 use super::main_body::main_body;
 use super::params::{Documents, PlanParams, StockChoice};
-use crate::service::drawing::viewing_frame;
+use crate::service::pictures::viewing_frame;
 use crate::service::{Error, Result};
 use crate::store::{ModelId, Weigh};
 
@@ -28,6 +29,8 @@ pub struct Planned {
     pub source: Option<ReusedPlan>,
     pub plan: Plan,
     pub fingerprint: String,
+    /// A hash of the stored annotations and shop that it was made from.
+    pub basis: String,
     pub documents: Documents<String>,
 }
 
@@ -64,6 +67,11 @@ pub struct PlanTask {
     pub requirements: Arc<Requirements>,
     pub casting: Option<Arc<Model>>,
     pub source: Option<ReusedPlan>,
+    pub basis: String,
+    /// Warnings, with their faces.
+    pub open_callouts: Vec<(String, Vec<u64>)>,
+    /// About where it starts from, which leave the plan itself as it is.
+    pub remarks: Vec<String>,
     /// Only for a traveller.
     pub mesh: Option<Arc<Mesh>>,
     /// Has been given the request, and what is stored of the shop and the part.
@@ -126,10 +134,17 @@ impl PlanTask {
         for remark in model.omissions.iter().cloned().chain(model.pmi.unplaced()) {
             plan.notes.assume(remark.message);
         }
-        let given_or = |given: &String, own: &String| if given.is_empty() { own.clone() } else { given.clone() };
+        let open = |(message, faces): &(String, Vec<u64>)| Warning {
+            kind: WarningKind::OpenCallout,
+            message: message.clone(),
+            without_price: None,
+            features: Vec::new(),
+            faces: faces.clone(),
+        };
+        plan.notes.warnings.splice(..0, self.open_callouts.iter().map(open));
         let heading = Heading {
-            part_number: given_or(&params.part_number, &part.product.number),
-            revision: given_or(&params.revision, &part.product.revision),
+            part_number: params.part_number.clone(),
+            revision: params.revision.clone(),
             part_name: part.product.name.clone(),
             shop: self.shop_name.clone(),
         };
@@ -140,7 +155,11 @@ impl PlanTask {
         if params.reuse && source.is_none() {
             plan.notes.assume("no part like this one has an approved plan, so all of it is planned anew".into());
         }
-        Planned { model: params.model, body: *body, heading, source: source.clone(), plan, fingerprint, documents }
+        for remark in &self.remarks {
+            plan.notes.assume(remark.clone());
+        }
+        let (source, basis) = (source.clone(), self.basis.clone());
+        Planned { model: params.model, body: *body, heading, source, plan, fingerprint, basis, documents }
     }
 
     pub fn documents(&self, Planned { heading, plan, .. }: &Planned, cancel: &Cancel) -> Result<Documents<String>> {

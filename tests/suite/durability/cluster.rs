@@ -94,9 +94,18 @@ async fn a_store_moves_to_replicas_which_share_it_and_outlive_each_other() {
     assert_eq!(matches(&second), 1);
     let model_id = first.upload(&fixture("slots")).await;
     second.recognise(&model_id).await.unwrap();
-    first.models().delete_model(DeleteModelRequest { model_id: model_id.clone() }).await.unwrap();
+    first.models().delete_model(DeleteModelRequest { model_id: model_id.clone(), force: false }).await.unwrap();
     assert_eq!(second.recognise(&model_id).await.unwrap_err().code(), tonic::Code::NotFound);
     assert_eq!(matches(&second), 0);
+
+    // Events that the two write at once are all given by either, in one order.
+    std::thread::scope(|scope| {
+        for (replica, name) in [(&first, "holes"), (&second, "pockets")] {
+            scope.spawn(move || ask(replica, &["add", &fixture(name), "--number", "P-1", "--revision", &name[..1]]));
+        }
+    });
+    let events = [&first, &second].map(|replica| desk.text(&["events", "--server", &replica.url]));
+    assert_eq!((events[0].matches("revision added: P-1").count(), &events[0]), (2, &events[1]));
 
     // The first replica takes a job while it is alone.
     second.stop().await;

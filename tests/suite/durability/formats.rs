@@ -97,6 +97,36 @@ async fn what_the_second_format_holds_still_does_its_work() {
 }
 
 #[tokio::test]
+async fn a_plan_of_the_second_format_is_good_until_something_changes_after_the_upgrade() {
+    let desk = Desk::new();
+    unpack(&desk, "format-2/data");
+    let ask = |words: &[&str]| desk.json(&[words, &["--project", "pumps"]].concat());
+    let parts = ask(&["library", "list"]);
+    let mount = list(&parts["parts"]).iter().find(|part| part["name"] == "motor-mount.stpZ").unwrap()["modelId"]
+        .as_str()
+        .unwrap();
+    let before = ask(&["approved", mount])["approved"].take();
+    assert_eq!(before["staleCauses"], json!([]));
+    // The last byte of `user_version` in SQLite's header, once the daemon has closed the catalogue.
+    Daemon::start(&desk, &[]).stop().await;
+    assert_eq!(fs::read(desk.path("data/catalogue.sqlite")).unwrap()[63], 3);
+
+    // It becomes the plan of a revision, with its annotations.
+    let annotations = ask(&["annotate", mount])["set"]["annotations"].take();
+    ask(&["add", mount, "--number", "P-7", "--revision", "C"]);
+    assert_eq!(ask(&["approved", "P-7@C"])["approved"], before);
+    assert_eq!(ask(&["annotate", "P-7@C"])["set"]["annotations"], annotations);
+
+    ask(&["annotate", mount, "coating: passivate"]);
+    let stale = ask(&["approved", "--stale"]);
+    assert_eq!(stale["approvals"][0]["number"], "P-7");
+    assert_eq!(
+        stale["approvals"][0]["staleCauses"],
+        json!(["the annotations have changed: `coating: passivate` was added"])
+    );
+}
+
+#[tokio::test]
 async fn the_first_format_opens_whole_as_the_default_project() {
     let desk = Desk::new();
     unpack(&desk, "format-1");
@@ -117,7 +147,7 @@ async fn the_first_format_opens_whole_as_the_default_project() {
     assert_eq!(desk.json(&["verify"]), copied);
     assert!(!leftover.exists());
 
-    daemon.models().delete_model(DeleteModelRequest { model_id: models[0].id.clone() }).await.unwrap();
+    daemon.models().delete_model(DeleteModelRequest { model_id: models[0].id.clone(), force: false }).await.unwrap();
     assert_eq!(files_under(&desk.path("data/blobs")).len(), 1);
 }
 

@@ -77,7 +77,8 @@ async fn deleting_models_makes_room_for_others() {
         }
     };
     assert!(refusal.message().contains("disk is full") && ids.len() > 40, "{refusal}");
-    let delete = async |model_id| daemon.models().delete_model(DeleteModelRequest { model_id }).await.unwrap();
+    let delete =
+        async |model_id| daemon.models().delete_model(DeleteModelRequest { model_id, force: false }).await.unwrap();
     // Another program takes whatever each of these frees.
     for id in ids.split_off(10) {
         disk.fill();

@@ -111,7 +111,7 @@ async fn round(channel: &Channel, ledger: &Mutex<Ledger>) -> Result<(), Status> 
 
     if number % 3 == 0 {
         ledger.lock().unwrap().maybe_deleted.insert(id.clone());
-        models.delete_model(DeleteModelRequest { model_id: id.clone() }).await?;
+        models.delete_model(DeleteModelRequest { model_id: id.clone(), force: false }).await?;
         ledger.lock().unwrap().deleted.insert(id);
     }
     Ok(())

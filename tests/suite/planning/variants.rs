@@ -50,7 +50,11 @@ async fn a_deleted_model_takes_its_plan_with_it() {
     let (desk, file) = (Desk::new(), example("drive-shaft"));
     let daemon = Daemon::start(&desk, &[]);
     desk.text(&["plan", &file, "--approve", "--server", &daemon.url]);
-    daemon.models().delete_model(DeleteModelRequest { model_id: daemon.upload(&file).await }).await.unwrap();
+    daemon
+        .models()
+        .delete_model(DeleteModelRequest { model_id: daemon.upload(&file).await, force: false })
+        .await
+        .unwrap();
     desk.refuses(&["approved", &file, "--server", &daemon.url], "no approved plan");
 }
 

@@ -18,6 +18,10 @@ pub fn example(name: &str) -> String {
     format!("{}/examples/{name}.step", env!("CARGO_MANIFEST_DIR"))
 }
 
+pub fn example_drawing() -> String {
+    format!("{}/examples/drawings/MM-140-A.pdf", env!("CARGO_MANIFEST_DIR"))
+}
+
 pub fn fixture_text(name: &str) -> String {
     let mut text = String::new();
     flate2::read::GzDecoder::new(std::fs::File::open(fixture(name)).unwrap()).read_to_string(&mut text).unwrap();

@@ -21,6 +21,14 @@ namespace Sidecad
         /// <summary>Removes some annotations or all.</summary>
         public Task<V1.ClearAnnotationsResponse> ClearAnnotationsAsync(V1.ClearAnnotationsRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.ClearAnnotationsResponse>("AnnotationService/ClearAnnotations", request, cancel);
+
+        /// <summary>Accepts or dismisses a drawing's callout that is open, or a tolerance that needs review.</summary>
+        public Task<V1.SettleCalloutResponse> SettleCalloutAsync(V1.SettleCalloutRequest request, CancellationToken cancel = default) =>
+            CallAsync<V1.SettleCalloutResponse>("AnnotationService/SettleCallout", request, cancel);
+
+        /// <summary>Gives a stored drawing's file, or one page as a picture. The reply may have up to 16 MiB.</summary>
+        public Task<V1.GetDrawingResponse> GetDrawingAsync(V1.GetDrawingRequest request, CancellationToken cancel = default) =>
+            CallAsync<V1.GetDrawingResponse>("AnnotationService/GetDrawing", request, cancel);
     }
 }
 
@@ -53,7 +61,7 @@ namespace Sidecad.V1
         public string HeatTreatment { get; set; } = "";
         /// <summary>Of the whole part, such as "anodise black, 20 µm".</summary>
         public string Coating { get; set; } = "";
-        /// <summary>Of the whole part: a class of ISO 2768, such as "m" or "ISO 2768-mK".</summary>
+        /// <summary>Of the whole part: a class of ISO 2768, such as "m" or "ISO 2768-mK"; or one figure, such as "±0.1".</summary>
         public string GeneralTolerance { get; set; } = "";
         /// <summary>In replies: all of the above for people, each in a form that `callouts` takes. Ignored in requests.</summary>
         public List<string> Texts { get; set; } = new();
@@ -87,6 +95,10 @@ namespace Sidecad.V1
         public List<BodyRequirements> Requirements { get; set; } = new();
         /// <summary>What is amiss though allowed, such as a tolerance to a datum that nothing defines.</summary>
         public List<Diagnostic> Diagnostics { get; set; } = new();
+        /// <summary>Unset if it has none.</summary>
+        public Drawing? Drawing { get; set; }
+        /// <summary>Unset unless it is a revision that took over annotations.</summary>
+        public Following? Following { get; set; }
     }
 
     /// <summary>All that is asked of one body.</summary>
@@ -136,6 +148,12 @@ namespace Sidecad.V1
         public bool Replace { get; set; }
         /// <summary>Fails with ABORTED unless this is still the set's revision.</summary>
         public ulong? Revision { get; set; }
+        /// <summary>A PDF of up to 16 MiB and 20 pages. It is kept, and what it surely asks is stored under the other annotations of this call. It takes the place of an earlier drawing, and of the callouts that came from that one.</summary>
+        public byte[] Drawing { get; set; } = [];
+        /// <summary>Its name, for people.</summary>
+        public string DrawingName { get; set; } = "";
+        /// <summary>The body that it shows, where the model has several parts.</summary>
+        public uint? DrawingBody { get; set; }
     }
 
     /// <summary>The result of storing.</summary>
@@ -178,6 +196,8 @@ namespace Sidecad.V1
         public uint? Body { get; set; }
         /// <summary>Only these, as in `Annotation.texts`.</summary>
         public List<string> Texts { get; set; } = new();
+        /// <summary>Instead, the drawing and the callouts that came from it. Otherwise a drawing stays.</summary>
+        public bool Drawing { get; set; }
     }
 
     /// <summary>The result of removing.</summary>
@@ -185,6 +205,44 @@ namespace Sidecad.V1
     {
         /// <summary>As it now is.</summary>
         public AnnotationSet? Set { get; set; }
+    }
+
+    /// <summary>Says what to do with an open callout.</summary>
+    public sealed class SettleCalloutRequest
+    {
+        /// <summary>As in `Model.id`.</summary>
+        public string ModelId { get; set; } = "";
+        /// <summary>As in `DrawingCallout.id` or `FollowedCallout.id`.</summary>
+        public string CalloutId { get; set; } = "";
+        /// <summary>The places in `DrawingCallout.candidates` to store it on, from 0. It may be empty where there is only one.</summary>
+        public List<uint> Candidates { get; set; } = new();
+        /// <summary>Stores nothing, and ends the warning.</summary>
+        public bool Dismiss { get; set; }
+    }
+
+    /// <summary>The result of settling.</summary>
+    public sealed class SettleCalloutResponse
+    {
+        /// <summary>As it now is.</summary>
+        public AnnotationSet? Set { get; set; }
+    }
+
+    /// <summary>Asks for a stored drawing.</summary>
+    public sealed class GetDrawingRequest
+    {
+        /// <summary>As in `Model.id`.</summary>
+        public string ModelId { get; set; } = "";
+        /// <summary>The page to draw, from 0. Unset for the file.</summary>
+        public uint? Page { get; set; }
+    }
+
+    /// <summary>A stored drawing.</summary>
+    public sealed class GetDrawingResponse
+    {
+        /// <summary>The file, if no page was asked for.</summary>
+        public byte[] Pdf { get; set; } = [];
+        /// <summary>The page, with its letters as outlines.</summary>
+        public string Svg { get; set; } = "";
     }
 
     /// <summary>The kinds of thing that can be asked.</summary>

@@ -80,7 +80,7 @@ namespace Sidecad.V1
         [EnumMember(Value = "ERROR_REASON_NOT_STEP")] NotStep = 3,
         /// <summary>INVALID_ARGUMENT: the file ends early.</summary>
         [EnumMember(Value = "ERROR_REASON_TRUNCATED_FILE")] TruncatedFile = 4,
-        /// <summary>INVALID_ARGUMENT: the file's compression is broken.</summary>
+        /// <summary>INVALID_ARGUMENT: the file's compression is broken, or a drawing cannot be opened.</summary>
         [EnumMember(Value = "ERROR_REASON_DAMAGED_FILE")] DamagedFile = 5,
         /// <summary>INVALID_ARGUMENT: the file has no solid or surface.</summary>
         [EnumMember(Value = "ERROR_REASON_NO_GEOMETRY")] NoGeometry = 6,
@@ -118,6 +118,10 @@ namespace Sidecad.V1
         [EnumMember(Value = "ERROR_REASON_TOO_SLOW")] TooSlow = 22,
         /// <summary>UNAVAILABLE: something else that the daemon relies on failed, such as the issuer of tokens.</summary>
         [EnumMember(Value = "ERROR_REASON_UNAVAILABLE")] Unavailable = 23,
+        /// <summary>INVALID_ARGUMENT: the drawing is a scan, or its letters are drawn as lines.</summary>
+        [EnumMember(Value = "ERROR_REASON_NO_TEXT")] NoText = 24,
+        /// <summary>FAILED_PRECONDITION: the annotations or the shop have changed since the plan was approved.</summary>
+        [EnumMember(Value = "ERROR_REASON_STALE_PLAN")] StalePlan = 25,
     }
 
     /// <summary>What a figure counts.</summary>

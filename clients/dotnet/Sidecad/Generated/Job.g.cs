@@ -18,6 +18,10 @@ namespace Sidecad
         public Task<V1.GetJobResponse> GetJobAsync(V1.GetJobRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.GetJobResponse>("JobService/GetJob", request, cancel);
 
+        /// <summary>The same, as soon as the job has ended or the time is up.</summary>
+        public Task<V1.WaitForJobResponse> WaitForJobAsync(V1.WaitForJobRequest request, CancellationToken cancel = default) =>
+            CallAsync<V1.WaitForJobResponse>("JobService/WaitForJob", request, cancel);
+
         /// <summary>The project's jobs, in the order of their ids.</summary>
         public Task<V1.ListJobsResponse> ListJobsAsync(V1.ListJobsRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.ListJobsResponse>("JobService/ListJobs", request, cancel);
@@ -182,6 +186,22 @@ namespace Sidecad.V1
 
     /// <summary>The job is gone.</summary>
     public sealed class DeleteJobResponse { }
+
+    /// <summary>Names the job to wait for.</summary>
+    public sealed class WaitForJobRequest
+    {
+        /// <summary>As in `Job.id`.</summary>
+        public string JobId { get; set; } = "";
+        /// <summary>How long to wait at most: 60 if 0, and up to 300.</summary>
+        public double Seconds { get; set; }
+    }
+
+    /// <summary>A job.</summary>
+    public sealed class WaitForJobResponse
+    {
+        /// <summary>If it has not ended, call again.</summary>
+        public Job? Job { get; set; }
+    }
 
     /// <summary>Where a job stands.</summary>
     public enum JobState

@@ -127,6 +127,14 @@ namespace Sidecad.V1
         public Dictionary<string, string> Metadata { get; set; } = new();
         /// <summary>Where the file came from, such as its path.</summary>
         public string Source { get; set; } = "";
+        /// <summary>Whether to record it first as `AddRevision` does, with `design_revision`. A number that is not given here is the drawing's, or the file's if that also has a revision or is known; and if its revision has another shape, the model is added with a warning and no record.</summary>
+        public bool Record { get; set; }
+        /// <summary>As in `AddRevisionRequest`. It implies `record`.</summary>
+        public string Number { get; set; } = "";
+        /// <summary>Likewise. With no number, it is stored with the model.</summary>
+        public byte[] Drawing { get; set; } = [];
+        /// <summary>As in `AddRevisionRequest`.</summary>
+        public string DrawingName { get; set; } = "";
     }
 
     /// <summary>The model's parts.</summary>
@@ -136,8 +144,10 @@ namespace Sidecad.V1
         public List<LibraryPart> Added { get; set; } = new();
         /// <summary>The ids of those that the library had already.</summary>
         public List<string> Skipped { get; set; } = new();
-        /// <summary>Where any part is new: the components and holes of the file that have no solid, each with its cause.</summary>
+        /// <summary>Where any part is new: the components and holes of the file that have no solid, each with its cause. Also what kept it from being recorded.</summary>
         public List<Diagnostic> Diagnostics { get; set; } = new();
+        /// <summary>One, if it was recorded or has a drawing. Its `revision` is unset if it has only a drawing.</summary>
+        public List<AddRevisionResponse> Records { get; set; } = new();
     }
 
     /// <summary>Asks for a page of parts.</summary>

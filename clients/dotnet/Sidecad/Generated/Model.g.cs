@@ -18,7 +18,7 @@ namespace Sidecad
         public Task<V1.ListModelsResponse> ListModelsAsync(V1.ListModelsRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.ListModelsResponse>("ModelService/ListModels", request, cancel);
 
-        /// <summary>Removes a model and its file.</summary>
+        /// <summary>Removes a model and its file, with its annotations, drawing, library parts and revisions.</summary>
         public Task<V1.DeleteModelResponse> DeleteModelAsync(V1.DeleteModelRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.DeleteModelResponse>("ModelService/DeleteModel", request, cancel);
 
@@ -41,7 +41,7 @@ namespace Sidecad.V1
     /// <summary>The record of an uploaded file.</summary>
     public sealed class Model
     {
-        /// <summary>The BLAKE3 hash of the uploaded bytes, as 64 lower-case hexadecimal digits.</summary>
+        /// <summary>The BLAKE3 hash of the uploaded bytes, as 64 lower-case hexadecimal digits. A request may give a revision's name or id instead, as in `PartRevision`.</summary>
         public string Id { get; set; } = "";
         /// <summary>The name under which it was first uploaded.</summary>
         public string Name { get; set; } = "";
@@ -87,6 +87,8 @@ namespace Sidecad.V1
     {
         /// <summary>The record.</summary>
         public Model? Model { get; set; }
+        /// <summary>The revision that calls with this id are about, if any.</summary>
+        public PartRevision? Revision { get; set; }
     }
 
     /// <summary>Asks for a page of records.</summary>
@@ -112,6 +114,8 @@ namespace Sidecad.V1
     {
         /// <summary>As in `Model.id`.</summary>
         public string ModelId { get; set; } = "";
+        /// <summary>Without this, a model that has an approved plan, or is that of several revisions, is FAILED_PRECONDITION.</summary>
+        public bool Force { get; set; }
     }
 
     /// <summary>Says that the model is gone.</summary>

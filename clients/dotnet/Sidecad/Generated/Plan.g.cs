@@ -26,9 +26,13 @@ namespace Sidecad
         public Task<V1.ApprovePlanResponse> ApprovePlanAsync(V1.ApprovePlanRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.ApprovePlanResponse>("PlanService/ApprovePlan", request, cancel);
 
-        /// <summary>A part's approved plan.</summary>
+        /// <summary>A part's approved plan. One that is stale is refused or marked: see `GetApprovedPlanRequest.accept_stale`.</summary>
         public Task<V1.GetApprovedPlanResponse> GetApprovedPlanAsync(V1.GetApprovedPlanRequest request, CancellationToken cancel = default) =>
             CallAsync<V1.GetApprovedPlanResponse>("PlanService/GetApprovedPlan", request, cancel);
+
+        /// <summary>The project's approved plans, or only the stale ones, without their operations.</summary>
+        public Task<V1.ListApprovedPlansResponse> ListApprovedPlansAsync(V1.ListApprovedPlansRequest request, CancellationToken cancel = default) =>
+            CallAsync<V1.ListApprovedPlansResponse>("PlanService/ListApprovedPlans", request, cancel);
 
         /// <summary>Withdraws a part's approved plan.</summary>
         public Task<V1.DeleteApprovedPlanResponse> DeleteApprovedPlanAsync(V1.DeleteApprovedPlanRequest request, CancellationToken cancel = default) =>
@@ -69,9 +73,9 @@ namespace Sidecad.V1
         public byte[] AnnotationFile { get; set; } = [];
         /// <summary>Whether to start from the approved plan of the most similar part in the library, which is its own if it has one.</summary>
         public bool Reuse { get; set; }
-        /// <summary>In place of the file's part number.</summary>
+        /// <summary>In place of the number of the part's record, or else of its drawing or its file.</summary>
         public string PartNumber { get; set; } = "";
-        /// <summary>In place of the file's revision.</summary>
+        /// <summary>Likewise its revision.</summary>
         public string Revision { get; set; } = "";
         /// <summary>Whether to fill `PlanResponse.csv`.</summary>
         public bool Csv { get; set; }
@@ -101,6 +105,8 @@ namespace Sidecad.V1
         public string Fingerprint { get; set; } = "";
         /// <summary>With `reuse`, the only part to start from, by its model and body.</summary>
         public PlanSource? ReuseFrom { get; set; }
+        /// <summary>A PDF drawing for this plan alone, as in `SetAnnotationsRequest`. To approve the plan, store it there instead.</summary>
+        public byte[] Drawing { get; set; } = [];
     }
 
     /// <summary>One change to a plan. Numbers are those of the plan as the earlier edits have left it. An operation that is moved or added gets a number between its neighbours'.</summary>
@@ -215,9 +221,9 @@ namespace Sidecad.V1
         public string ModelId { get; set; } = "";
         /// <summary>The body that was planned.</summary>
         public uint Body { get; set; }
-        /// <summary>From the request or the file.</summary>
+        /// <summary>From the request, the part's record, its drawing or its file.</summary>
         public string PartNumber { get; set; } = "";
-        /// <summary>From the request or the file.</summary>
+        /// <summary>Likewise.</summary>
         public string Revision { get; set; } = "";
         /// <summary>From the file.</summary>
         public string PartName { get; set; } = "";
@@ -289,6 +295,8 @@ namespace Sidecad.V1
         public string Fingerprint { get; set; } = "";
         /// <summary>`material_cost` in whole cents. With those of the charges and the operations it adds up to the cost in whole cents, as in the documents. All are unset in a plan that was approved before there were such figures.</summary>
         public double? RoundedMaterialCost { get; set; }
+        /// <summary>Stands for the stored annotations and shop that it was made from. `ApprovePlan` is ABORTED if those have changed.</summary>
+        public string Basis { get; set; } = "";
     }
 
     /// <summary>The route, cut out of its stock. Volumes are mm³ for one part, and places are in the part's coordinates.</summary>
@@ -533,7 +541,7 @@ namespace Sidecad.V1
     /// <summary>Something for the planner or the designer to look at.</summary>
     public sealed class PlanWarning
     {
-        /// <summary>`deep_hole`, `sharp_corner`, `unreachable_face`, `thin_wall`, `hole_near_bend`, `possible_thread`, `holding`, `edm`, `cycle` or `assumption`. More may come.</summary>
+        /// <summary>`deep_hole`, `sharp_corner`, `unreachable_face`, `thin_wall`, `hole_near_bend`, `possible_thread`, `holding`, `edm`, `cycle`, `open_callout`, `stale` or `assumption`. More may come.</summary>
         public string Kind { get; set; } = "";
         /// <summary>In words.</summary>
         public string Message { get; set; } = "";
@@ -653,8 +661,8 @@ namespace Sidecad.V1
         public ulong Revision { get; set; }
         /// <summary>What gave the plan, if that was approved with it. Only then are its documents kept.</summary>
         public PlanRequest? Request { get; set; }
-        /// <summary>What has changed since it was approved: `annotations`, `shop`, or nothing that is known of.</summary>
-        public List<string> ChangedSince { get; set; } = new();
+        /// <summary>What has changed since it was approved, in words. If there is any, it is stale and must not be run.</summary>
+        public List<string> StaleCauses { get; set; } = new();
     }
 
     /// <summary>Approves a plan, in place of any that the part has.</summary>
@@ -690,6 +698,8 @@ namespace Sidecad.V1
         public bool Traveller { get; set; }
         /// <summary>Likewise the estimate.</summary>
         public bool Estimate { get; set; }
+        /// <summary>If true, a stale plan is given, as not verified and with a warning `stale` first. If false, it is FAILED_PRECONDITION. If unset, it is given so only for a model's id, and without documents.</summary>
+        public bool? AcceptStale { get; set; }
     }
 
     /// <summary>An approved plan.</summary>
@@ -712,4 +722,41 @@ namespace Sidecad.V1
 
     /// <summary>It is gone.</summary>
     public sealed class DeleteApprovedPlanResponse { }
+
+    /// <summary>Asks for a page of approved plans.</summary>
+    public sealed class ListApprovedPlansRequest
+    {
+        /// <summary>How many at most: 100 if 0, and never more than 1000.</summary>
+        public uint PageSize { get; set; }
+        /// <summary>The last page's `next_page_token`; empty for the first page.</summary>
+        public string PageToken { get; set; } = "";
+        /// <summary>Leaves out those that are good.</summary>
+        public bool OnlyStale { get; set; }
+    }
+
+    /// <summary>A page of approved plans.</summary>
+    public sealed class ListApprovedPlansResponse
+    {
+        /// <summary>In the order of their models' ids.</summary>
+        public List<ApprovalSummary> Approvals { get; set; } = new();
+        /// <summary>Empty on the last page.</summary>
+        public string NextPageToken { get; set; } = "";
+    }
+
+    /// <summary>Where an approved plan stands.</summary>
+    public sealed class ApprovalSummary
+    {
+        /// <summary>Its model or revision.</summary>
+        public string ModelId { get; set; } = "";
+        /// <summary>Its body.</summary>
+        public uint Body { get; set; }
+        /// <summary>As in `Event`.</summary>
+        public string Number { get; set; } = "";
+        /// <summary>Likewise.</summary>
+        public string Revision { get; set; } = "";
+        /// <summary>When it was approved.</summary>
+        public global::System.DateTimeOffset? ApproveTime { get; set; }
+        /// <summary>As in `ApprovedPlan`.</summary>
+        public List<string> StaleCauses { get; set; } = new();
+    }
 }

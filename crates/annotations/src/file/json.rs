@@ -37,8 +37,8 @@ fn add_rows(rows: &mut Vec<Row>, value: &Value, count: &mut usize) -> Result<(),
     let mut row = Row { source, can_name_faces: is_outer, ..Row::default() };
     let first_held = rows.len();
     for (key, value) in object {
-        // A reply's `requirements` follow from its annotations and the file's PMI, so they are not read back.
-        let is_derived = is_outer && key == "requirements";
+        // These fields of a reply say what follows from its annotations and where those came from, and are not read back.
+        let is_derived = is_outer && ["requirements", "drawing", "following"].contains(&key.as_str());
         if holds_annotations(key, value) {
             add_rows(rows, value, count)?;
         } else if !is_derived {

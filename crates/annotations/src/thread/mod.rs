@@ -122,6 +122,10 @@ impl Thread {
         }
     }
 
+    pub fn with_depth(self, depth: Option<f64>) -> Self {
+        Self { depth, ..self }
+    }
+
     /// The usual drill for tapping it, in millimetres.
     pub fn tap_drill(&self) -> f64 {
         self.diameter - self.pitch * if self.is_j_form { TAP_DRILL_OF_J_FORM } else { TAP_DRILL }
@@ -162,7 +166,7 @@ impl Thread {
     }
 
     /// Its class, if that is only for the other of a nut and a bolt. A pair such as `6H/6g` has one for each.
-    pub(crate) fn class_unfit_for(&self, is_internal: bool) -> Option<&str> {
+    pub fn class_unfit_for(&self, is_internal: bool) -> Option<&str> {
         let is_fit = |class: &String| class.ends_with(['E', 'F', 'G', 'H', 'B']) == is_internal;
         self.classes.first().filter(|_| !self.classes.iter().any(is_fit)).map(String::as_str)
     }

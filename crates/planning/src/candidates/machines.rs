@@ -27,7 +27,7 @@ pub fn sides_up(part: &FinishedPart, pass: &Pass, machine: &Machine, tool: ToolK
 /// A plain hole or its countersink, square to a side of the part, whose place may be found by a rule or a stop.
 fn is_for_drill_press(part: &FinishedPart, Pass { cut, approach, requirement, .. }: &Pass, machine: &Machine) -> bool {
     let is_hole = matches!(approach.geometry, Geometry::Round(_)) || cut.countersink(&part.work).is_some();
-    let is_fine = part.requirements.general_tolerance == Some(GeneralTolerance::Fine);
+    let is_fine = part.requirements.general_tolerance.is_some_and(GeneralTolerance::is_fine);
     let is_square = part.turning_axis.is_some() || part.sides().iter().any(|side| aligned(side, &approach.direction));
     is_hole && is_square && !is_fine && !requirement.has_zone_below(machine.holds)
 }

@@ -31,7 +31,7 @@ pub fn finish(
     let area = |later: &Machining| later.faces.iter().map(|&node| work.area(node)).sum::<f64>();
     let whole: f64 = flat.machining.iter().map(area).sum();
     let volume = |later: &Machining| flat.machined_volume * area(later) / whole;
-    let is_fine = job.part.requirements.general_tolerance == Some(GeneralTolerance::Fine);
+    let is_fine = job.part.requirements.general_tolerance.is_some_and(GeneralTolerance::is_fine);
     let can_be_ground = |later: &&Machining| {
         let is_sliver = area(later) < SLIVER_AREA * flat.thickness.powi(2) && volume(later) < SLIVER_VOLUME;
         let is_open = |&node| work.curvature(node) >= -1.0 / ROOM_TO_GRIND && !is_hemmed_in(job, node);

@@ -1,13 +1,19 @@
 //! Laying annotations over a model.
 
+mod drawings;
+mod sources;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytes::Bytes;
+pub use drawings::{DrawingFile, ReadDrawing, followed_annotation};
 use sidecad_annotations::{Annotation, Binder, Features, Layer, Requirements, Scope, Topic, body_of_feature};
 use sidecad_base::cancel::Cancel;
+use sidecad_base::stored::Envelope;
 use sidecad_brep::model::{Diagnostic, Model};
 use sidecad_features::{Options, Process};
+pub use sources::{Sources, Standing, StoredDrawing, callout_id, is_stored, read_callout};
 
 use super::artefact::Artefact;
 use super::{Error, RecogniseParams, Recognised, Result, Service};
@@ -15,6 +21,12 @@ use crate::store::{Collection, Expect, ModelId, StoreError, Weigh, Write};
 
 /// One document a model, named by its id.
 pub const ANNOTATIONS: Collection = Collection("annotations");
+/// Named likewise: the files of drawings, and `Sources`.
+const DRAWINGS: Collection = Collection("drawings");
+const SOURCES: Collection = Collection("annotation-sources");
+const SOURCES_ENVELOPE: Envelope = Envelope::flat(1);
+
+type Change = dyn Fn(&mut Layer, &mut Sources) + Send + Sync;
 
 const MOST_ANNOTATIONS: usize = 10_000;
 const LARGEST_FILE: usize = 1 << 20;
@@ -32,7 +44,7 @@ impl Weigh for Requirements {
 }
 
 /// A layer at one moment.
-struct LayerVersion {
+pub(super) struct LayerVersion {
     layer: Arc<Layer>,
     /// 0 if nothing was ever stored.
     revision: u64,
@@ -46,6 +58,7 @@ pub struct Annotated {
     pub revision: u64,
     pub layer: Arc<Layer>,
     pub requirements: Vec<Arc<Requirements>>,
+    pub sources: Sources,
 }
 
 /// The callouts to remove. Whatever is empty stands for all.
@@ -68,27 +81,28 @@ impl Service {
         self.requirements_under(id, model, body, &self.stored_layer(id).await?).await
     }
 
-    /// The same, with more annotations over those, which are not stored.
+    /// The stored annotations and their sources, with more that are not stored: `below` them, then a drawing, and then
+    /// `above` all. Also what those together ask of a body.
     pub async fn requirements_with(
         &self,
         id: ModelId,
-        model: &Arc<Model>,
         body: usize,
-        extra: &[Annotation],
-    ) -> Result<Arc<Requirements>> {
-        let mut version = self.stored_layer(id).await?;
-        if !extra.is_empty() {
-            let inputs = format!("{}{}{extra:?}", version.hash, self.definitions_hash().await?);
-            let hash = blake3::hash(inputs.as_bytes());
-            let stored = version.layer;
-            let merged = async {
-                let mut layer = Layer::clone(&stored);
-                layer.merge(&self.bind(id, model, extra.to_vec()).await?);
-                Ok::<_, Error>(layer)
-            };
-            version = LayerVersion { layer: self.cache.get_or(layer_key(id, hash), merged).await?, hash, ..version };
+        below: Layer,
+        drawing: Option<DrawingFile>,
+        above: Vec<Annotation>,
+    ) -> Result<(Arc<Requirements>, Arc<Layer>, Sources)> {
+        let (model, mut version, (mut sources, _)) =
+            tokio::try_join!(self.model(id), self.stored_layer(id), self.sources(id))?;
+        if !below.is_empty() || drawing.is_some() || !above.is_empty() {
+            let mut layer = below;
+            layer.merge(&version.layer);
+            if let Some(drawing) = drawing {
+                self.read_drawing(id, drawing).await?.lay(&mut layer, &mut sources);
+            }
+            layer.merge(&self.bind(id, &model, above).await?);
+            version = LayerVersion { hash: blake3::hash(&layer.to_json()), layer: layer.into(), ..version };
         }
-        self.requirements_under(id, model, body, &version).await
+        Ok((self.requirements_under(id, &model, body, &version).await?, version.layer, sources))
     }
 
     /// The stored annotations alone.
@@ -124,26 +138,31 @@ impl Service {
         Ok((all, warnings))
     }
 
-    /// Stores annotations over those that are there, or with `replace` in their place.
+    /// Stores annotations over those that are there, or with `replace` in their place. A drawing goes between the two.
     pub async fn annotate(
         &self,
         id: ModelId,
         annotations: Vec<Annotation>,
+        drawing: Option<ReadDrawing>,
         replace: bool,
         revision: Option<u64>,
     ) -> Result<Annotated> {
         let model = self.model(id).await?;
         let above = self.bind(id, &model, annotations).await?;
-        if above.is_empty() {
+        if above.is_empty() && drawing.is_none() {
             return Err(Error::BadRequest("the annotations ask for nothing".into()));
         }
-        let change = move |layer: &mut Layer| {
+        let writes = Vec::from_iter(drawing.as_ref().map(|drawing| drawing.write(id)));
+        let change = move |layer: &mut Layer, sources: &mut Sources| {
             if replace {
                 *layer = Layer::default();
             }
+            if let Some(drawing) = &drawing {
+                drawing.lay(layer, sources);
+            }
             layer.merge(&above);
         };
-        self.edit(id, model, revision, change).await
+        self.edit(id, model, revision, writes, change).await
     }
 
     pub async fn clear_annotations(&self, id: ModelId, unwanted: Unwanted, revision: Option<u64>) -> Result<Annotated> {
@@ -160,14 +179,21 @@ impl Service {
             scopes.map_err(Error::bad_request)
         };
         let scopes = BTreeSet::from_iter(self.workers.run(find).await?.into_iter().chain(whole));
-        let change = move |layer: &mut Layer| {
+        let change = move |layer: &mut Layer, _: &mut Sources| {
             layer.remove(|scope, callout| {
                 (scopes.is_empty() || scopes.contains(&scope))
                     && (topics.is_empty() || topics.contains(&callout.topic()))
                     && (texts.is_empty() || texts.contains(&callout.to_string()))
             })
         };
-        self.edit(id, model, revision, change).await
+        self.edit(id, model, revision, Vec::new(), change).await
+    }
+
+    pub(super) async fn remove_annotations(&self, id: ModelId) -> Result<()> {
+        for collection in [ANNOTATIONS, SOURCES, DRAWINGS] {
+            self.delete_if_there(collection, id).await?;
+        }
+        Ok(())
     }
 
     /// If another writer comes first, the change is made again on top of theirs, unless a revision is expected.
@@ -176,45 +202,67 @@ impl Service {
         id: ModelId,
         model: Arc<Model>,
         expected: Option<u64>,
-        change: impl Fn(&mut Layer) + Send + Sync + 'static,
+        writes: Vec<Write>,
+        change: impl Fn(&mut Layer, &mut Sources) + Send + Sync + 'static,
     ) -> Result<Annotated> {
-        let change = Arc::new(change);
+        let change: Arc<Change> = Arc::new(change);
         loop {
-            let old = self.stored_layer(id).await?;
-            if expected.is_some_and(|expected| expected != old.revision) {
-                return Err(StoreError::Conflict(format!("the annotations of {id}")).into());
-            }
-            let (before, change) = (old.layer.clone(), change.clone());
-            let changed = self.workers.run(move |_| {
-                let mut layer = Layer::clone(&before);
-                change(&mut layer);
-                if layer == *before {
-                    return Ok(None);
-                }
-                // It is read back first, since a document that cannot be read would block every later edit.
-                let json = layer.to_json();
-                let layer = Layer::from_json(&json).map_err(Error::bad_request)?;
-                Ok(Some((json, layer)))
-            });
-            let Some((json, layer)) = changed.await? else { return self.annotated(id, model, old).await };
-            let expect = Expect::from_revision(Some(old.revision));
-            let hash = blake3::hash(&json);
-            match self.store()?.write(vec![Write::put(ANNOTATIONS, id.to_string(), json, expect)]).await {
-                Err(StoreError::Conflict(_)) => {}
-                written => {
-                    return self
-                        .annotated(id, model, LayerVersion { layer: layer.into(), revision: written?, hash })
-                        .await;
-                }
+            match self.try_edit(id, expected, writes.clone(), change.clone()).await {
+                Err(Error::Store(StoreError::Conflict(_))) => {}
+                version => return self.annotated(id, model, version?).await,
             }
         }
     }
 
-    async fn stored_layer(&self, id: ModelId) -> Result<LayerVersion> {
-        let stored = match &self.store {
-            Some(store) => store.document(ANNOTATIONS, &id.to_string()).await?,
-            None => None,
+    /// Stores a change together with other writes. It is a conflict if another writer comes first.
+    pub(super) async fn try_edit(
+        &self,
+        id: ModelId,
+        expected: Option<u64>,
+        mut writes: Vec<Write>,
+        change: Arc<Change>,
+    ) -> Result<LayerVersion> {
+        let (old, (mut sources, sources_revision)) = tokio::try_join!(self.stored_layer(id), self.sources(id))?;
+        if expected.is_some_and(|expected| expected != old.revision) {
+            return Err(Error::Outdated(StoreError::Conflict(format!("the annotations of {id}")).to_string()));
+        }
+        let before = old.layer.clone();
+        let changed = self.workers.run(move |_| {
+            let encode = |sources: &Sources| SOURCES_ENVELOPE.write(sources).map_err(Error::internal);
+            let (mut layer, old_sources) = (Layer::clone(&before), encode(&sources)?);
+            change(&mut layer, &mut sources);
+            let sources = Some(encode(&sources)?).filter(|sources| *sources != old_sources);
+            if layer == *before {
+                return Ok((None, sources));
+            }
+            // It is read back first, since a document that cannot be read would block every later edit.
+            let json = layer.to_json();
+            let layer = Layer::from_json(&json).map_err(Error::bad_request)?;
+            Ok((Some((json, layer)), sources))
+        });
+        let (layer, sources) = changed.await?;
+        let put = |collection, json, revision| {
+            Write::put(collection, id.to_string(), json, Expect::from_revision(Some(revision)))
         };
+        writes.extend(sources.map(|json| put(SOURCES, json, sources_revision)));
+        let Some((json, layer)) = layer else {
+            self.store()?.write(writes).await?;
+            return Ok(old);
+        };
+        let hash = blake3::hash(&json);
+        writes.push(put(ANNOTATIONS, json, old.revision));
+        Ok(LayerVersion { layer: layer.into(), revision: self.write_and_review(writes).await?, hash })
+    }
+
+    /// With the revision of their document.
+    pub(super) async fn sources(&self, id: ModelId) -> Result<(Sources, u64)> {
+        let Some(document) = self.document(SOURCES, &id.to_string()).await? else { return Ok(Default::default()) };
+        let unreadable = |cause| Error::NotPossible(format!("what the drawing asks cannot be read: {cause}"));
+        Ok((SOURCES_ENVELOPE.read(&document.content.unwrap_or_default()).map_err(unreadable)?, document.revision))
+    }
+
+    async fn stored_layer(&self, id: ModelId) -> Result<LayerVersion> {
+        let stored = self.document(ANNOTATIONS, &id.to_string()).await?;
         let Some((json, revision)) = stored.and_then(|stored| Some((stored.content?, stored.revision))) else {
             return Ok(LayerVersion { layer: Arc::default(), revision: 0, hash: blake3::hash(&[]) });
         };
@@ -246,7 +294,13 @@ impl Service {
         for body in 0..model.bodies.len() {
             requirements.push(self.requirements_under(id, &model, body, &version).await?);
         }
-        Ok(Annotated { model, revision: version.revision, layer: version.layer, requirements })
+        Ok(Annotated {
+            model,
+            revision: version.revision,
+            layer: version.layer,
+            requirements,
+            sources: self.sources(id).await?.0,
+        })
     }
 
     /// Finds the faces that annotations name.
