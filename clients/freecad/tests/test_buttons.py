@@ -10,7 +10,7 @@ from freecad.sidecad.export import Export, Model
 from freecad.sidecad.gateway import Gateway
 from freecad.sidecad.subject import Subject
 from PySide import QtCore, QtWidgets
-from window import ASKEW, WindowTest, cylinders, diameter_of, in_next_dialog
+from window import ASKEW, EXAMPLES, WindowTest, cylinders, diameter_of, in_next_dialog
 
 
 class Buttons(WindowTest):
@@ -143,6 +143,37 @@ class Buttons(WindowTest):
         self.document.recompute()
         self.press("Add to library")
         self.assertIn("“H7, Ra 3.2 on Plate” has lost a face", self.said())
+
+    def test_a_part_keeps_its_number_and_is_planned_by_its_drawing(self):
+        preferences.STORE.SetString("Project", "numbered")
+        self.select(self.example("motor-mount", "Mount"))
+        self.press("Part number", "MM-140", "A", str(EXAMPLES / "drawings/MM-140-A.pdf"))
+        path = str(self.folder / "mount.FCStd")
+        self.document.saveAs(path)
+        App.closeDocument(self.document.Name)
+        self.document = App.openDocument(path)
+        self.select(mount := self.document.Imported)
+        self.press("Add to library")
+        self.assertIn("It is now MM-140@A", self.said())
+        self.assertEqual([diameter_of(face) for face in self.click(self.row("2X M6 DEEP 10 | stored"))], [5, 5])
+
+        # Another label and an annotation make another file of the same shape.
+        mount.Label = "Renamed"
+        self.select(mount, *cylinders(mount.Shape, 24))
+        self.press("Annotate", "", "H7")
+        self.press("Plan")
+        self.assertEqual({diameter_of(face) for face in self.click(self.row("Tap M6"))}, {5})
+        stored = Gateway(preferences.account()).call("AnnotationService/GetAnnotations", modelId="MM-140@A")
+        self.assertNotIn("Ø24 H7", str(stored))
+
+        mount.Shape = mount.Shape.cut(Part.makeCylinder(20, 3, App.Vector(-30, 0, -3)))
+        self.select(mount)
+        self.press("Add to library")
+        self.assertIn("MM-140@A has another shape", self.said())
+        self.press("Part number", "MM-140", "B")
+        mount.SidecadDrawing = ""
+        self.press("Add to library")
+        self.assertEqual([diameter_of(face) for face in self.click(self.row("Ø38.1 H7 | needs review"))], [40])
 
     def test_find_similar(self):
         for name in ("bearing-flange", "drive-shaft", "motor-mount"):

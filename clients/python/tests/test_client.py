@@ -176,3 +176,24 @@ def test_the_mes_example_collects_a_folders_routings(tmp_path):
     assert done.returncode == 1
     assert re.search(r"^broken\.step: .*NOT_STEP", done.stderr, re.MULTILINE)
     assert "notes.txt" not in done.stderr
+
+
+def test_the_mes_example_releases_approved_routings_and_takes_stale_ones_back(tmp_path, monkeypatch):
+    monkeypatch.setenv("SIDECAD_PROJECT", "released")
+
+    def released():
+        command = [sys.executable, ROOT / "clients/python/examples/release.py", tmp_path, "--once"]
+        said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        return said, [path.read_text(encoding="utf-8") for path in tmp_path.glob("MM-140@A.*.csv")]
+
+    with sidecad.Client() as client:
+        drawing = (ROOT / "examples/drawings/MM-140-A.pdf").read_bytes()
+        added = client.add_revision(model_id=client.upload(ROOT / "examples/motor-mount.step").id, drawing=drawing)
+        request = sidecad.v1.PlanRequest(model_id=added.revision.name)
+        client.approve_plan(plan=client.plan(request), request=request)
+        said, (routing,) = released()
+        assert said == "MM-140 A: released\n"
+        assert "Tap M6" in routing
+        assert released() == ("", [routing])
+        client.set_annotations(model_id="MM-140@A", annotations=[sidecad.v1.Annotation(material="C45")])
+        assert released() == ("", [])

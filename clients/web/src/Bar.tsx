@@ -2,7 +2,7 @@
 import { useEffect } from "react";
 import { Access } from "./Access";
 import { call } from "./api/gateway";
-import { useAction, useCall, useModel } from "./api/hooks";
+import { useAction, useCall, useModel, useRevision } from "./api/hooks";
 import { openFiles } from "./intake/batches";
 import { placeOf, type Subject, useParts, useTitle } from "./part";
 import { go, Link } from "./place";
@@ -52,7 +52,13 @@ function Crumbs({ part, view }: { part: Subject; view: View }) {
   useEffect(() => {
     document.title = joined([title, view.label, "sidecad"]);
   }, [title, view]);
-  const file = <strong>{stem(part.name) || "Unnamed"}</strong>;
+  const own = useRevision(part.model);
+  const file = (
+    <>
+      <strong>{stem(part.name) || "Unnamed"}</strong>
+      {own && <span className="detail">{joined([own.number, own.revision && `rev. ${own.revision}`])}</span>}
+    </>
+  );
   if (!several) return file;
   const choose = (body: string) => go({ ...placeOf(part), body, view: body || !view.suits ? view.name : "assembly" });
   return (
@@ -80,7 +86,7 @@ function Tabs({ part, view }: { part: Subject; view: View }) {
 function Shelving({ model: modelId, body, name }: Subject) {
   const bodyCount = useModel(modelId)?.bodyCount ?? 1;
   const listed = useCall("LibraryService/ListParts", { filter: { modelId, text: name }, pageSize: 1000 }).data;
-  const adding = useAction(() => call("LibraryService/AddParts", { modelId, name }));
+  const adding = useAction(() => call("LibraryService/AddParts", { modelId, name, record: true }));
   const own = listed?.parts.filter((part) => part.name === name && part.body === (body ?? part.body));
   if (!own || listed?.nextPageToken || own.length >= (body === undefined ? bodyCount : 1)) return null;
   return (

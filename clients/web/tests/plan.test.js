@@ -141,7 +141,7 @@ test("an approved plan opens as it was, with its documents, whatever has changed
   const later = await open(t, { view: "plan", model: modelId });
   assert.equal(await fact(later, "Cost of 25").textContent(), cost);
   assert.equal(await downloaded(later, "Set-up sheets"), sheets);
-  await later.getByText("out of date: the shop changed").waitFor();
+  await later.getByText(/It is stale.*the shop “.*” has changed/).waitFor();
   await button(later, "Revise it").click();
   await fact(later, "Cost of 25").getByText("USD").waitFor();
   await later.getByText(`Another plan is the approved one: 25 for ${cost}`).waitFor();

@@ -16,6 +16,7 @@ from . import (
     features,
     icon,
     planning,
+    record,
     searching,
     stock,
 )
@@ -62,7 +63,13 @@ def _plan(subject: Subject, faces: list[int]) -> None:
 
     def work(gateway: Gateway, exports: list[Export]) -> _Planned:
         model = Model(gateway, exports[0])
-        request: Json = {"modelId": model.annotate().id, "body": model.body_of(faces), **options}
+        request: Json = {**options, "partNumber": model.naming.number, "revision": model.naming.revision}
+        # A recorded revision is everyone's, so a plan leaves it as it is.
+        if model.naming.number and model.become_revision(model.naming.name):
+            request["annotations"] = model.asked()
+        else:
+            model.annotate()
+        request |= {"modelId": model.id, "body": model.body_of(faces)}
         reply = gateway.call("PlanService/Plan", **request)
         request["fingerprint"] = reply.get("fingerprint")
         return _Planned(subject, faces, request, planning.report(reply, model, units.inches), stock.setups(reply))
@@ -135,7 +142,13 @@ def find_region() -> None:
 def add_to_library() -> None:
     subject = _subject()
     source = subject.root.Document.FileName
-    _ask("Adding", subject, lambda gateway, model: searching.add(gateway, model.annotate(), source))
+    _ask("Adding", subject, lambda gateway, model: searching.add(gateway, model, source))
+
+
+def part_number() -> None:
+    subject = _subject()
+    if naming := dialogs.naming(subject.label, record.read(subject.object)):
+        record.write(subject.object, naming)
 
 
 def teach() -> None:
@@ -224,6 +237,7 @@ GROUPS = [
     [
         Command(find_similar, "Find similar", "Finds the parts in the library that are most like this one"),
         Command(find_region, "Find this region", "Finds the selected faces again, in this part and in the library"),
+        Command(part_number, "Part number…", "Keeps the part's number, revision and drawing in the document"),
         Command(add_to_library, "Add to library", "Lets everyone in the project find this part"),
     ],
     [

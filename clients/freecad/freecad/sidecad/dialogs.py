@@ -9,6 +9,7 @@ from PySide import QtCore, QtWidgets
 from . import Refusal, annotations
 from .gateway import Json
 from .preferences import STORE
+from .record import Naming
 from .report import WARNING
 
 T = TypeVar("T")
@@ -37,6 +38,24 @@ def template(faces: str) -> Json | None:
         return {"kind": kind.text().strip(), "description": description.text(), "replace": replace.isChecked()}
 
     return _ask(f"Teach {faces} as a feature", {"Name": kind, "Description": description, "": replace}, answer)
+
+
+def naming(label: str, known: Naming) -> Naming | None:
+    number, revision, drawing = (QtWidgets.QLineEdit(text) for text in (known.number, known.revision, known.drawing))
+    browse = QtWidgets.QPushButton("Choose a PDF…", autoDefault=False)
+
+    def choose() -> None:
+        path = QtWidgets.QFileDialog.getOpenFileName(browse, "The drawing", drawing.text(), "*.pdf *.PDF")[0]
+        drawing.setText(path or drawing.text())
+
+    def answer() -> Naming:
+        given = Naming(*(edit.text().strip() for edit in (number, revision, drawing)))
+        if not given.number and given != Naming():
+            raise Refusal("Give the part's number.")
+        return given
+
+    browse.clicked.connect(choose)
+    return _ask(f"Number {label}", {"Number": number, "Revision": revision, "Drawing": drawing, "": browse}, answer)
 
 
 def plan_options() -> Json:

@@ -12,7 +12,8 @@ import numpy
 import Part
 
 from . import Refusal, annotations
-from .gateway import Gateway, Json
+from .gateway import CallError, Gateway, Json
+from .record import read as read_naming
 from .subject import Subject
 from .writer import Writer
 
@@ -75,6 +76,7 @@ class Export:
         if self.geometry not in _recent:
             _recent.append(self.geometry)
         self.label = subject.label
+        self.naming = read_naming(subject.object)
         self.asked, self.notes = annotations.read(subject)
 
     def step(self, gateway: Gateway) -> bytes:
@@ -96,19 +98,42 @@ class Model:
 
     def __init__(self, gateway: Gateway, export: Export) -> None:
         upload = gateway.upload(export.step(gateway), export.label)
-        self.id: str = upload["model"]["id"]
-        self.label = export.label
+        self.label, self.naming = export.label, export.naming
         self._gateway, self._export = gateway, export
-        records = gateway.call("ModelService/Inspect", modelId=self.id)["faces"]
-        self._faces: dict[str, list[int]] = {}
-        self._refs: dict[int, list[Json]] = {}
-        for record, face in zip(records, export.geometry.match(records, gateway), strict=True):
-            if face is not None:
-                self._faces.setdefault(record["id"], []).append(face)
-                self._refs.setdefault(face, []).append({"id": record["id"], "body": record["body"]})
+        self._use(upload["model"]["id"])
         self.notes = [f"{self.label}: {diagnostic['message']}" for diagnostic in upload["diagnostics"]]
         if lost := len(export.geometry.whole.Faces) - len(self._refs):
             self.notes.append(f"{lost} of the faces of {self.label} did not reach the daemon, and are left out.")
+
+    def _use(self, model_id: str) -> None:
+        self.id = model_id
+        records = self._gateway.call("ModelService/Inspect", modelId=model_id)["faces"]
+        self._faces: dict[str, list[int]] = {}
+        self._refs: dict[int, list[Json]] = {}
+        for own, face in zip(records, self._export.geometry.match(records, self._gateway), strict=True):
+            if face is not None:
+                self._faces.setdefault(own["id"], []).append(face)
+                self._refs.setdefault(face, []).append({"id": own["id"], "body": own["body"]})
+
+    def become_revision(self, name: str) -> bool:
+        """Stands for a recorded revision from now on, if that has this shape in this place. A note says why not."""
+        try:
+            recorded = self._gateway.call("ModelService/GetModel", modelId=name)["model"]["id"]
+        except CallError as error:
+            if error.code != "NOT_FOUND":
+                raise
+            self.notes.append(f"{name} is not recorded yet. “Add to library” records it, and reads its drawing.")
+            return False
+        if recorded != self.id:
+            options = {"shapeOnly": True, "keepCoordinates": True}
+            compared = self._gateway.call(
+                "CompareService/Compare", referenceId=recorded, targetId=self.id, options=options
+            )
+            if not compared["identical"]:
+                self.notes.append(f"{name} has another shape or place, so its drawing and annotations are not used.")
+                return False
+            self._use(recorded)
+        return True
 
     def faces(self, ids: Iterable[str]) -> list[int]:
         """FreeCAD's faces for the ids in a reply."""
@@ -125,11 +150,14 @@ class Model:
         """The body of the first face, if there is one."""
         return self.refs(faces[:1])[0]["body"] if faces else None
 
-    def annotate(self) -> "Model":
-        """Sends the document's annotations, which plans, comparisons and searches for a region then use."""
+    def asked(self) -> list[Json]:
+        """The document's annotations, for a request."""
         self.notes += self._export.notes
-        if self._export.asked:
-            asked = [{"faces": self.refs(faces), field: value} for (field, value), faces in self._export.asked]
+        return [{"faces": self.refs(faces), field: value} for (field, value), faces in self._export.asked]
+
+    def annotate(self) -> "Model":
+        """Stores the document's annotations, which plans, comparisons and searches for a region then use."""
+        if asked := self.asked():
             self._gateway.call("AnnotationService/SetAnnotations", modelId=self.id, annotations=asked)
         return self
 

@@ -13,9 +13,37 @@ PICTURES = 20
 
 
 def add(gateway: Gateway, model: Model, source: str) -> Report:
-    added = gateway.call("LibraryService/AddParts", modelId=model.id, name=model.label, source=source)["added"]
-    summary = f"Added as {count(len(added), 'part')}." if added else "The library has it already."
-    return Report(f"{model.label} in the library", summary, notes=model.notes)
+    request = {"modelId": model.id, "name": model.label, "source": source, **model.naming.request(source)}
+    if not model.naming.number:
+        model.annotate()
+    reply = gateway.call("LibraryService/AddParts", **request)
+    summary = f"Added as {count(len(reply['added']), 'part')}." if reply["added"] else "The library has it already."
+    rows = []
+    for record in reply.get("records", []):
+        name = record["revision"]["name"]
+        summary += f" It is {'now' if record['added'] else 'still'} {name}."
+        if model.become_revision(name):
+            model.annotate()
+            rows = _callouts(gateway.call("AnnotationService/GetAnnotations", modelId=name)["set"], model)
+    return Report(f"{model.label} in the library", summary, ("Callout", "Is"), rows, model.notes + messages(reply))
+
+
+def _callouts(annotations: Json, model: Model) -> list[Row]:
+    """What the drawing asks, and what became of the tolerances of the revision before."""
+
+    def row(text: str, state: str, why: str, faces: list[str], *, is_open: bool) -> Row:
+        detail = ": ".join(filter(None, [state.replace("_", " ").lower(), why]))
+        return Row(text.replace("\n", " "), detail, model.faces(faces), colour=NEAR if is_open else "")
+
+    rows = []
+    for callout in annotations.get("drawing", {}).get("callouts", []):
+        faces = [face for one in callout["candidates"] if one["stored"] or callout["open"] for face in one["faces"]]
+        state = callout["status"].removeprefix("CALLOUT_STATUS_")
+        rows.append(row(callout["words"], state, callout["remark"], faces, is_open=callout["open"]))
+    for callout in annotations.get("following", {}).get("callouts", []):
+        state = callout["fate"].removeprefix("FATE_")
+        rows.append(row(callout["text"], state, callout["cause"], callout["faces"], is_open=callout["open"]))
+    return rows
 
 
 def similar(gateway: Gateway, model: Model, faces: list[int], units: Units) -> Report:

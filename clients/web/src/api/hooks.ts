@@ -102,3 +102,10 @@ export function useAction<Given = void, Result = unknown>(
 
 export const useModel = (modelId: string | undefined) =>
   useCall("ModelService/GetModel", modelId ? { modelId } : undefined, { lasting: true }).data?.model;
+
+/** Unlike the model, this may change, so it is kept apart from that. */
+export const useRevision = (modelId: string) =>
+  useQuery({
+    queryKey: [useProject(), "RecordService", modelId],
+    queryFn: ({ signal }) => call("ModelService/GetModel", { modelId }, signal),
+  }).data?.revision;

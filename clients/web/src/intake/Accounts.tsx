@@ -93,6 +93,14 @@ function Account({ id, project, entries }: Batch) {
           </p>
         )}
       </Rows>
+      <Rows of={entries.filter(({ notes }) => notes?.length)} first={5}>
+        {({ name, model = "", notes = [] }) => (
+          <p className="notice warning">
+            <Link to={{ project, view: "drawing", ...placeOf({ model, name }) }}>{name}</Link>:{" "}
+            {notes.map(sentence).join(" ")}
+          </p>
+        )}
+      </Rows>
       <div className="actions">
         {isRunning && entries.length > 1 && (
           <button type="button" onClick={() => stop(id, "not sent, as you stopped the batch")}>

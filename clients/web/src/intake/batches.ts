@@ -3,6 +3,8 @@ import { type Caller, call, codeOf, presentCaller, upload } from "../api/gateway
 import { replies } from "../api/hooks";
 import { keep, kept, useKept } from "../kept";
 import { go, here, type Place } from "../place";
+import { counted } from "../words";
+import { drawingFields, isDrawing, paired } from "./drawings";
 
 export interface Entry {
   name: string;
@@ -10,6 +12,8 @@ export interface Entry {
   state: "waiting" | "added" | "known" | "stored" | "failed";
   model?: string;
   cause?: string;
+  /** What to look into, although it was taken. */
+  notes?: string[];
 }
 
 export interface Batch {
@@ -73,29 +77,39 @@ export function retry(id: number): void {
   senders.get(id)?.();
 }
 
+type Outcome = Omit<Entry, "name">;
+
 /** `finish` is what becomes of a file once it is stored. */
-function begin(files: File[], finish: (model: string, name: string, caller: Caller) => Promise<Entry["state"]>) {
+function begin(
+  given: File[],
+  finish: (model: string, name: string, caller: Caller, drawing?: File) => Promise<Outcome>,
+) {
+  const files = paired(given);
   const id = Math.max(Date.now(), ...batches().map((batch) => batch.id + 1));
   const { project } = presentCaller();
-  const entries = files.map(({ name }): Entry => ({ name, state: "waiting" }));
+  const entries = files.map(({ file: { name } }): Entry => ({ name, state: "waiting" }));
   keep("batches", [...batches(), { id, project, entries }]);
   const sendAll = async (caller: Caller) => {
-    for (const [at, file] of files.entries()) {
+    for (const [at, { file, drawing }] of files.entries()) {
       if (entriesOf(id)[at]?.state !== "waiting") continue;
-      const settle = (outcome: Omit<Entry, "name">) =>
+      const settle = (outcome: Outcome) =>
         revise(id, (entry, place) => (place === at ? { name: file.name, ...outcome } : entry));
       const tell = (share: number) => keep<Sending>("sending", { batch: id, at, share });
       try {
+        if (isDrawing(file))
+          throw new Error("no STEP file has its name; open its part, and read it in the Drawing view");
         tell(0);
         const model = (await upload(file, caller, tell)).model?.id ?? "";
-        settle({ state: await finish(model, file.name, caller), model });
+        settle({ model, ...(await finish(model, file.name, caller, drawing)) });
       } catch (error) {
         settle({ state: "failed", cause: (error as Error).message });
         if (HOPELESS.includes(codeOf(error))) stop(id, "not sent, after that failure");
       }
       keep("sending", undefined);
     }
-    replies.invalidateQueries({ predicate: ({ queryKey }) => /^LibraryService|ListModels/.test(String(queryKey[1])) });
+    replies.invalidateQueries({
+      predicate: ({ queryKey }) => /^(Library|Annotation|Record|Plan)Service|ListModels/.test(String(queryKey[1])),
+    });
   };
   senders.set(id, () => {
     const caller = { ...presentCaller(), project };
@@ -105,13 +119,28 @@ function begin(files: File[], finish: (model: string, name: string, caller: Call
   return id;
 }
 
+/** A drawing that is refused does not keep its part out. */
+async function shelve(modelId: string, name: string, caller: Caller, drawing?: File): Promise<Outcome> {
+  const add = (more = {}) =>
+    call("LibraryService/AddParts", { modelId, name, record: true, ...more }, undefined, caller);
+  const notes: string[] = [];
+  const without = (error: Error) => {
+    if (!["INVALID_ARGUMENT", "OUT_OF_RANGE"].includes(codeOf(error)) && drawing?.size) throw error;
+    notes.push(error.message);
+    return add();
+  };
+  const { added, records, diagnostics } = await (drawing ? drawingFields(drawing).then(add).catch(without) : add());
+  const { set, revision } = records[0] ?? {};
+  const open = [...(set?.drawing?.callouts ?? []), ...(set?.following?.callouts ?? [])].filter(({ open }) => open);
+  if (open.length > 0) notes.push(`${counted(open.length, "callout")} to look at`);
+  notes.push(...diagnostics.slice(0, 3).map(({ message }) => message));
+  return { state: added.length > 0 ? "added" : "known", model: revision?.modelId ?? modelId, notes };
+}
+
 export function addFiles(files: File[]): void {
   if (files.length === 0) return;
   if (here().model) go({});
-  begin(files, async (modelId, name, caller) => {
-    const { added } = await call("LibraryService/AddParts", { modelId, name }, undefined, caller);
-    return added.length > 0 ? "added" : "known";
-  });
+  begin(files, shelve);
 }
 
 const viewOf = ({ project, view, model, body, target, as }: Place): string =>
@@ -135,7 +164,7 @@ export function openFiles(files: File[]): void {
       );
       dismiss(id);
     }
-    return "stored";
+    return { state: "stored" };
   });
 }
 

@@ -47,7 +47,7 @@ export function PartTile({ part, to, note }: { part: LibraryPart; to: Destinatio
 }
 
 /** Pages through a list, by the tokens in the URL under `name`. `buttons` takes the shown page's `nextPageToken`. */
-function usePages(name: string) {
+export function usePages(name: string) {
   const tokens = usePlace()[name]?.split(" ").map(decodeURIComponent) ?? [];
   const turn = (to: string[]) => amend({ [name]: to.map(encodeURIComponent).join(" ") });
   const buttons = (next: string | undefined) =>

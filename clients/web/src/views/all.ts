@@ -4,6 +4,7 @@ import type { BodyReport } from "../api/protocol";
 import type { Subject } from "../part";
 import { Assembly } from "./assembly/Assembly";
 import { Compare } from "./compare/Compare";
+import { Drawing } from "./drawing/Drawing";
 import { Features } from "./features/Features";
 import { Flat } from "./flat/Flat";
 import { Regions } from "./library/Regions";
@@ -27,6 +28,7 @@ export const FEATURES: View = { name: "features", label: "Features", Page: Featu
 export const VIEWS: View[] = [
   { name: "assembly", label: "Assembly", Page: Assembly },
   FEATURES,
+  { name: "drawing", label: "Drawing", Page: Drawing },
   { name: "compare", label: "Compare", Page: Compare },
   { name: "plan", label: "Plan", Page: Plan, suits: any },
   { name: "flat", label: "Flat pattern", Page: Flat, suits: ({ partClass }) => partClass === "PART_CLASS_SHEET" },

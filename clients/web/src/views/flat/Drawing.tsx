@@ -1,6 +1,7 @@
 // A flat pattern that can be panned and zoomed. The daemon's y runs up, and SVG's down.
-import { type PointerEvent, useMemo, useState, type WheelEvent } from "react";
+import { useMemo } from "react";
 import type { Segment, UnfoldResponse, Vector2 } from "../../api/protocol";
+import { usePanning } from "../../ui/usePanning";
 import { figure, useUnits } from "../../words";
 
 const ORIGIN = { x: 0, y: 0 };
@@ -42,29 +43,11 @@ export function Drawing({ flat, selected, onSelect }: Props) {
   const { material, cut, formed, front, back } = useMemo(() => paths(flat), [flat]);
   const { x: length, y: width } = flat.blankSize ?? ORIGIN;
   const margin = Math.max(length, width) / 10;
-  const whole = { x: -margin, y: -width - margin, scale: 1 };
-  const [view, setView] = useState(whole);
-  const letter = (margin / 3.6) * view.scale;
-
-  const pan = ({ currentTarget, buttons, movementX, movementY }: PointerEvent<SVGSVGElement>) => {
-    const pixels = currentTarget.getScreenCTM()?.a;
-    if (buttons && pixels) setView({ ...view, x: view.x - movementX / pixels, y: view.y - movementY / pixels });
-  };
-  const zoom = ({ currentTarget, clientX, clientY, deltaY }: WheelEvent<SVGSVGElement>) => {
-    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(currentTarget.getScreenCTM()?.inverse());
-    const factor = 1.15 ** Math.sign(deltaY);
-    setView({ x: x + (view.x - x) * factor, y: y + (view.y - y) * factor, scale: view.scale * factor });
-  };
-  const size = [length, width].map((side) => (side + 2 * margin) * view.scale);
+  const { svg, scale, fit } = usePanning(-margin, -width - margin, length + 2 * margin, width + 2 * margin);
+  const letter = (margin / 3.6) * scale;
   return (
     <div className="viewer">
-      <svg
-        className="flat"
-        viewBox={[view.x, view.y, ...size].join(" ")}
-        fontSize={letter}
-        onPointerMove={pan}
-        onWheel={zoom}
-      >
+      <svg className="flat" fontSize={letter} {...svg}>
         <title>The flat pattern</title>
         <path className="material" d={material} />
         <path className="cut" d={cut} />
@@ -102,7 +85,7 @@ export function Drawing({ flat, selected, onSelect }: Props) {
         ))}
       </svg>
       <div className="segments camera">
-        <button type="button" onClick={() => setView(whole)}>
+        <button type="button" onClick={fit}>
           Fit
         </button>
       </div>

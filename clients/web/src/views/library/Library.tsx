@@ -11,6 +11,7 @@ import { type Destination, FileChooser, PartChooser, PartTile } from "../../ui/P
 import { Progress } from "../../ui/Progress";
 import { Rows } from "../../ui/Rows";
 import { counted, percent, stem } from "../../words";
+import { Approvals } from "./Approvals";
 
 const open: Destination = (part) => ({ view: "features", ...placeOf(part) });
 
@@ -24,6 +25,7 @@ export function Library() {
   const lists: Record<string, ReactNode> = {
     families: <Families />,
     duplicates: <Duplicates />,
+    approved: <Approvals />,
     files: <FileChooser to={open} />,
   };
   return (
@@ -32,7 +34,13 @@ export function Library() {
         <h1>Library</h1>
         <Segments
           name="as"
-          of={{ parts: "Parts", families: "Families", duplicates: "Duplicates", files: "All files" }}
+          of={{
+            parts: "Parts",
+            families: "Families",
+            duplicates: "Duplicates",
+            approved: "Approved plans",
+            files: "All files",
+          }}
         />
         <FileButton multiple onFiles={addFiles}>
           Add parts…
@@ -72,7 +80,7 @@ function Welcome() {
       <h2>Drop a STEP file here</h2>
       <p className="detail">
         See its features, what changed since another revision, how to make it and what it resembles. Drop several to
-        start a library.
+        start a library, each with the PDF drawing of its name.
       </p>
       <div className="actions">
         <FileButton onFiles={openFiles}>Choose a file…</FileButton>

@@ -5,7 +5,7 @@ import type { ApprovedPlan, PlanResponse } from "../../api/protocol";
 import type { Subject } from "../../part";
 import { amend, amendLater, type Place, usePlace } from "../../place";
 import { Progress } from "../../ui/Progress";
-import { joined } from "../../words";
+import { joined, sentence } from "../../words";
 import { dropRevisedAllowances } from "../flat/useAllowances";
 import { type Document, Downloads } from "./Downloads";
 import { approvedOn } from "./figures";
@@ -16,20 +16,25 @@ import { select } from "./selection";
 
 export function Approved({ part, approved, plan }: { part: Subject; approved: ApprovedPlan; plan: PlanResponse }) {
   const place = usePlace();
+  const isStale = approved.staleCauses.length > 0;
   const withStock = place.as === "stock";
   const which = { modelId: part.model, body: part.body };
   const request = approved.request && { ...approved.request, fingerprint: plan.fingerprint };
   const cut = useStream("PlanService/PlanWithStock", withStock && request ? { request, byOperation: true } : undefined);
   const isLost = withStock && (!request || codeOf(cut.error) === "ABORTED");
 
-  /** Someone may have replaced or withdrawn it since it was shown. */
+  /** Someone may have replaced or withdrawn it since it was shown, or made it stale. */
   const write = async (kind: Document) => {
-    const { approved: present } = await call("PlanService/GetApprovedPlan", { ...which, [kind]: true }).catch(
-      (error) => (codeOf(error) === "NOT_FOUND" ? { approved: undefined } : Promise.reject(error)),
+    const { approved: present } = await call("PlanService/GetApprovedPlan", {
+      ...which,
+      [kind]: true,
+      acceptStale: isStale,
+    }).catch((error) =>
+      ["NOT_FOUND", "FAILED_PRECONDITION"].includes(codeOf(error)) ? { approved: undefined } : Promise.reject(error),
     );
     if (present?.plan && present.revision === approved.revision) return present.plan;
     replies.invalidateQueries();
-    throw new Error("that plan is no longer the approved one, so nothing was downloaded");
+    throw new Error("that plan is no longer the approved one, or is stale, so nothing was downloaded");
   };
   const revision = revisionOf(approved, plan);
   const names = Object.keys(revision).filter((name) => name !== "plan");
@@ -63,9 +68,9 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
       head={
         <>
           <p className="notice approved">{joined([`Approved on ${approvedOn(approved)}`, approved.note], ": ")}</p>
-          {approved.changedSince.length > 0 && (
-            <p className="notice warning">
-              It may be out of date: the {approved.changedSince.join(" and the ")} changed since.
+          {isStale && (
+            <p className="notice error">
+              {sentence(`it is stale, and must not be run: ${approved.staleCauses.join("; ")}.`)}
             </p>
           )}
           {request ? (

@@ -35,7 +35,7 @@ export function Concerns({ plan: { unmade, warnings, simulation } }: { plan: Pla
         key={name}
         className={`notice ${tone}`}
         summary={summary}
-        startsOpen={name === "unmade"}
+        startsOpen={name === "unmade" || (name === "warning" && warnings.some(({ kind }) => kind === "open_callout"))}
         holds={place[name]}
       >
         <Rows of={[...texts.entries()]} keep={([index]) => index === numeric(place[name])}>
