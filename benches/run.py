@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import drawings
 import plans
 import real
 import sizes
@@ -24,7 +25,9 @@ def calls() -> Iterator[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("only", nargs="*", metavar="GROUP", help="real, stages, large, calls, planning or commands")
+    parser.add_argument(
+        "only", nargs="*", metavar="GROUP", help="real, stages, large, calls, drawings, planning or commands"
+    )
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="the folder of the acceptance sets")
     options = parser.parse_args()
     score = options.shared / "score"
@@ -36,6 +39,7 @@ def main() -> None:
             "stages": sizes.stages_by_size(folder),
             "large": sizes.large_files(folder),
             "calls": calls(),
+            "drawings": drawings.rows(folder, sets) if sets else iter([]),
             "planning": plans.rows(folder, sets),
             "commands": sizes.commands(folder),
         }
