@@ -74,7 +74,7 @@ sidecad parts remove MM-140@A --force
 
 [events]
 sidecad events
-sidecad events --after 1041 --follow --json
+sidecad events --after 1041-9f27c3 --follow --json
 
 [shops]
 sidecad shops show > shop.toml

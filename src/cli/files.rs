@@ -1,5 +1,6 @@
 //! The files that a command is given, and those that it writes.
 
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -83,14 +84,26 @@ pub fn load_drawing(path: Option<&Path>) -> Outcome<(String, bytes::Bytes)> {
     Ok((path.file_name().unwrap_or_default().to_string_lossy().into(), bytes.into()))
 }
 
-/// The PDF beside a STEP file that has its name.
-pub fn drawing_beside(file: &Path) -> Option<PathBuf> {
-    let is_packed = file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
-    let unpacked = if is_packed { file.with_extension("") } else { file.into() };
-    ["pdf", "PDF", "Pdf"]
-        .map(|ending| unpacked.with_extension(ending))
-        .into_iter()
-        .find(|it| it.is_file() && it != file)
+/// The PDF of each STEP file that has one of its name beside it, in any case; and the other PDFs of those folders.
+pub fn drawings_beside<'a>(files: impl Iterator<Item = &'a PathBuf>) -> (HashMap<PathBuf, PathBuf>, Vec<PathBuf>) {
+    let ends_in = |file: &Path, ending: &str| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+    let name = |file: &Path| {
+        let unpacked = if ends_in(file, "gz") { file.with_extension("") } else { file.into() };
+        unpacked.file_stem().unwrap_or_default().to_string_lossy().to_lowercase()
+    };
+    let (mut folders, mut pairs) = (BTreeMap::new(), HashMap::new());
+    for file in files.filter(|file| as_model_id(file).is_none()) {
+        let folder = file.parent().unwrap_or(Path::new(""));
+        let pdfs = folders.entry(folder).or_insert_with(|| {
+            let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+            let pdfs = entries.map(|entry| folder.join(entry.file_name())).filter(|it| ends_in(it, "pdf"));
+            pdfs.map(|pdf| (name(&pdf), pdf)).collect::<BTreeMap<_, _>>()
+        });
+        pairs.extend(pdfs.get(&name(file)).filter(|pdf| *pdf != file).map(|pdf| (file.clone(), pdf.clone())));
+    }
+    let paired: HashSet<_> = pairs.values().collect();
+    let others = folders.into_values().flat_map(BTreeMap::into_values).filter(|pdf| !paired.contains(pdf)).collect();
+    (pairs, others)
 }
 
 /// The id that a file's model has, or would have.

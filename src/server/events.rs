@@ -12,8 +12,8 @@ use super::convert::timestamp;
 use super::handlers::{Handlers, Reply};
 use super::proto::event_service_server::EventService;
 use super::proto::{self, WatchEventsRequest, WatchEventsResponse};
-use crate::service::events::{Event, EventKind};
-use crate::service::{Error, Result, Service};
+use crate::service::events::{Cursor, Event, EventKind};
+use crate::service::{Result, Service};
 
 /// Well within the minute for which proxies let a stream be silent.
 const HEARTBEAT: Duration = Duration::from_secs(15);
@@ -22,7 +22,9 @@ const LONGEST_WATCH: Duration = Duration::from_mins(5);
 
 struct Watch {
     service: Arc<Service>,
-    cursor: u64,
+    /// That of the last event that was sent, and the place up to which the store has been read.
+    cursor: Cursor,
+    place: u64,
     waits: bool,
     began: Instant,
     is_first: bool,
@@ -34,11 +36,16 @@ impl EventService for Handlers {
 
     async fn watch_events(&self, request: Request<WatchEventsRequest>) -> Reply<Self::WatchEventsStream> {
         let WatchEventsRequest { cursor, from_now, no_wait } = request.into_inner();
-        let given = (!cursor.is_empty()).then(|| cursor.trim().parse()).transpose();
-        let given = given.map_err(|_| Error::bad_request("the cursor is not one that WatchEvents gave"))?;
+        let given = (!cursor.is_empty()).then(|| cursor.parse()).transpose()?;
         let cursor = self.service.event_cursor(given, from_now).await?;
-        let watch =
-            Watch { service: self.service.clone(), cursor, waits: !no_wait, began: Instant::now(), is_first: true };
+        let watch = Watch {
+            service: self.service.clone(),
+            place: cursor.place,
+            cursor,
+            waits: !no_wait,
+            began: Instant::now(),
+            is_first: true,
+        };
         let next = async |mut watch: Watch| Ok(watch.next().await?.map(|message| (message, watch)));
         Ok(Response::new(Box::pin(stream::try_unfold(watch, next))))
     }
@@ -52,12 +59,13 @@ impl Watch {
         }
         self.service.review_approvals().await?;
         loop {
-            let (events, cursor) = self.service.events_after(self.cursor).await?;
-            if cursor != self.cursor || is_first || silent_since.elapsed() > HEARTBEAT {
-                self.cursor = cursor;
+            let (events, place) = self.service.events_after(self.place).await?;
+            if place != self.place || is_first || silent_since.elapsed() > HEARTBEAT {
+                self.place = place;
+                self.cursor = events.last().map_or(&self.cursor, |(last, _)| last).clone();
                 return Ok(Some(WatchEventsResponse {
                     events: events.into_iter().map(message).collect(),
-                    cursor: cursor.to_string(),
+                    cursor: self.cursor.to_string(),
                 }));
             }
             if !self.waits || !self.service.pause().await {
@@ -67,7 +75,7 @@ impl Watch {
     }
 }
 
-fn message((place, Event { kind, time, model, body, number, revision, id, causes }): (u64, Event)) -> proto::Event {
+fn message((place, Event { kind, time, model, body, number, revision, id, causes }): (Cursor, Event)) -> proto::Event {
     let is_of_job = matches!(kind, EventKind::JobEnded);
     let (job_id, part_id) = if is_of_job { (id, String::new()) } else { (String::new(), id) };
     let kind = match kind {

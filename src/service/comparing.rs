@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use sidecad_annotations::{Layer, Requirements};
 use sidecad_base::cancel::Cancel;
 use sidecad_base::units::Units;
 use sidecad_brep::model::{FaceSelector, Model, select_faces};
@@ -116,6 +117,16 @@ impl Service {
     /// Compares shape alone.
     pub async fn compare_shapes(&self, ids: [ModelId; 2], settings: CompareSettings) -> Result<Arc<Compared>> {
         self.compare_with(ids, settings, None).await
+    }
+
+    /// Compares shape, and the files' own PMI.
+    pub async fn compare_files(&self, ids: [ModelId; 2], settings: CompareSettings) -> Result<Arc<Compared>> {
+        let models = <[_; 2]>::from(tokio::try_join!(self.model(ids[0]), self.model(ids[1]))?);
+        let asked = |model: Arc<Model>| {
+            (0..model.bodies.len()).map(|body| Requirements::of(&model, body, &Layer::default()).into()).collect()
+        };
+        let requirements = self.workers.run(move |_| Ok(models.map(asked))).await?;
+        self.compare_with(ids, settings, Some(requirements)).await
     }
 
     /// Compares shape, and the requirements of the files and their annotations.

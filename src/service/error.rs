@@ -26,7 +26,7 @@ pub enum Error {
     /// What the caller has seen has changed since.
     #[error("{0}")]
     Outdated(String),
-    #[error("the approved plan is stale: {0}")]
+    #[error("the approved plan is stale: {0}; to see it all the same, give `--stale`, or `accept_stale` in a request")]
     Stale(String),
     /// The caller is not known.
     #[error("{0}")]

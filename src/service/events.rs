@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use sidecad_base::stored::Envelope;
 
 use super::{Error, Result, Service};
-use crate::store::{Collection, Expect, ModelId, Store, Write, now};
+use crate::store::{Collection, Document, Expect, ModelId, Store, Write, now};
 
 const EVENTS: Collection = Collection("events");
 /// One document: the place of the last event that was deleted for its age.
@@ -55,6 +55,37 @@ impl Event {
     }
 }
 
+/// Where to go on from: an event's place, and the end of its name. After a restore another event may have that place.
+#[derive(Clone, Default)]
+pub struct Cursor {
+    pub place: u64,
+    /// Empty if no event that is kept has the place.
+    tag: String,
+}
+
+impl Cursor {
+    fn at(event: &Document) -> Self {
+        let tag = event.name.get(event.name.len().saturating_sub(6)..).filter(|_| event.content.is_some());
+        Self { place: event.revision, tag: tag.unwrap_or_default().into() }
+    }
+}
+
+impl std::fmt::Display for Cursor {
+    fn fmt(&self, text: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(text, "{}-{}", self.place, if self.tag.is_empty() { "0" } else { &self.tag })
+    }
+}
+
+impl std::str::FromStr for Cursor {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parts = text.trim().split_once('-').and_then(|(place, tag)| Some((place.parse().ok()?, tag)));
+        let (place, tag) = parts.ok_or_else(|| Error::bad_request("the cursor is not one that WatchEvents gave"))?;
+        Ok(Self { place, tag: if tag == "0" { "" } else { tag }.into() })
+    }
+}
+
 async fn horizon(store: &dyn Store) -> Result<u64> {
     let content = store.document(HORIZON, "").await?.and_then(|document| document.content);
     content.map_or(Ok(0), |content| serde_json::from_slice(&content).map_err(Error::internal))
@@ -62,21 +93,25 @@ async fn horizon(store: &dyn Store) -> Result<u64> {
 
 impl Service {
     /// The place to go on from: a caller's own, or else that before the next event or the oldest.
-    pub async fn event_cursor(&self, given: Option<u64>, is_from_now: bool) -> Result<u64> {
+    pub async fn event_cursor(&self, given: Option<Cursor>, is_from_now: bool) -> Result<Cursor> {
         let store = self.store()?;
         let latest = store.latest_revision(EVENTS).await?;
-        match given {
-            Some(cursor) if cursor > latest => Err(Error::PastLimit(
-                "the cursor is past the last event: it is another project's, or the store was restored".into(),
-            )),
-            Some(cursor) => Ok(cursor),
-            None if is_from_now => Ok(latest),
-            None => horizon(store).await,
-        }
+        let at = async |place: u64| {
+            let found = store.changes(EVENTS, place.saturating_sub(1), 1).await?;
+            let own = found.first().filter(|event| event.revision == place);
+            Ok::<_, Error>(own.map_or_else(|| Cursor { place, ..Cursor::default() }, Cursor::at))
+        };
+        let Some(given) = given else { return at(if is_from_now { latest } else { horizon(store).await? }).await };
+        let is_known = given.place <= latest
+            && (given.tag.is_empty()
+                || at(given.place).await?.tag == given.tag
+                || given.place <= horizon(store).await?);
+        let cause = "the cursor is of no event here: it is another project's, or the store was restored";
+        is_known.then_some(given).ok_or_else(|| Error::PastLimit(cause.into()))
     }
 
-    /// The next events with their places, and the cursor after them. It stays as it was if there are no more.
-    pub async fn events_after(&self, cursor: u64) -> Result<(Vec<(u64, Event)>, u64)> {
+    /// The next events after a place, and the last place that was looked at. That stays as it was if there are no more.
+    pub async fn events_after(&self, cursor: u64) -> Result<(Vec<(Cursor, Event)>, u64)> {
         let store = self.store()?;
         let documents = store.changes(EVENTS, cursor, PAGE).await?;
         // Read after the events, so that it is past any that were missing from them.
@@ -88,7 +123,7 @@ impl Service {
         for document in &documents {
             if let Some(content) = &document.content {
                 let unreadable = |_| Error::NotPossible("an event was stored by a newer sidecad".into());
-                events.push((document.revision, ENVELOPE.read(content).map_err(unreadable)?));
+                events.push((Cursor::at(document), ENVELOPE.read(content).map_err(unreadable)?));
             }
         }
         Ok((events, documents.last().map_or(cursor, |last| last.revision)))
@@ -145,9 +180,14 @@ mod tests {
         let settings = Settings { limits: Default::default(), cache_bytes: 0, keep_uploads: true };
         let service = Service::in_project(Shared::new(settings, 0, None), "a", Some(store));
         assert!(matches!(service.events_after(1).await, Err(Error::PastLimit(_))));
-        let (events, last) = service.events_after(service.event_cursor(None, false).await.unwrap()).await.unwrap();
+        let (events, last) =
+            service.events_after(service.event_cursor(None, false).await.unwrap().place).await.unwrap();
         assert_eq!(Vec::from_iter(events.iter().map(|(_, event)| event.time)), [30, 40]);
-        assert_eq!(service.event_cursor(None, true).await.unwrap(), last);
-        assert!(service.event_cursor(Some(last + 1), false).await.is_err());
+        assert_eq!(service.event_cursor(None, true).await.unwrap().to_string(), events[1].0.to_string());
+        assert!(service.event_cursor(events[0].0.to_string().parse().ok(), false).await.is_ok());
+        // As after a restore: past the last event, or at another in its place.
+        for foreign in [format!("{}-0", last + 1), format!("{last}-other")] {
+            assert!(service.event_cursor(foreign.parse().ok(), false).await.is_err());
+        }
     }
 }

@@ -26,11 +26,17 @@ pub fn warnings_of(plan: &Value, kind: &str) -> Vec<String> {
 /// A PDF with no table of its objects, which readers then look for. The first stream is each page's content.
 fn pdf(pages: usize, streams: &[(&str, &[u8])]) -> Vec<u8> {
     let font = "/Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>";
-    let page = format!(
-        "3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 842 595]/Contents 4 0 R/Resources<<{font}/XObject<</X 5 0 R>>>>>>endobj\n"
+    let page = |number| {
+        format!(
+            "{number} 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 842 595]/Contents 4 0 R/Resources<<{font}/XObject<</X 5 0 R>>>>>>endobj\n"
+        )
+    };
+    let numbers = 10..10 + pages;
+    let kids = String::from_iter(numbers.clone().map(|number| format!("{number} 0 R ")));
+    let head = format!(
+        "%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n2 0 obj<</Type/Pages/Count {pages}/Kids[{kids}]>>endobj\n"
     );
-    let kids = "3 0 R ".repeat(pages);
-    let mut file = format!("%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n2 0 obj<</Type/Pages/Count {pages}/Kids[{kids}]>>endobj\n{page}").into_bytes();
+    let mut file = String::from_iter([head].into_iter().chain(numbers.map(page))).into_bytes();
     for (&(entries, content), number) in streams.iter().zip(4..) {
         write!(file, "{number} 0 obj<<{entries}/Length {}>>stream\n", content.len()).unwrap();
         file.extend([content, b"\nendstream endobj\n"].concat());
@@ -46,12 +52,8 @@ fn deflated(pieces: impl Iterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
 
 /// A drawing of the motor mount that has only notes, and its overall sizes.
 pub fn notes(lines: &[&str]) -> Vec<u8> {
-    let lines = ["140", "80"]
-        .iter()
-        .chain(lines)
-        .zip(1..)
-        .map(|(line, row)| format!("BT /F 10 Tf 60 {} Td ({line}) Tj ET\n", 40 * row));
-    pdf(1, &[("", String::from_iter(lines).as_bytes())])
+    let text = |(line, row)| format!("BT /F 10 Tf 60 {} Td ({line}) Tj ET\n", 40 * row);
+    pdf(1, &[("", String::from_iter(["140", "80"].iter().chain(lines).zip(1..).map(text)).as_bytes())])
 }
 
 #[test]
@@ -79,19 +81,20 @@ fn what_is_sure_is_stored_and_the_rest_is_accepted_or_dismissed() {
     let tapped = list(&accepted["annotations"]).iter().find(|it| it["thread"] == "M5x0.8").unwrap();
     assert_eq!(tapped["faces"][0]["id"], open["candidates"][1]["faces"][0]);
     assert!(warnings_of(&desk.json(&["plan", &mount]), "open_callout").is_empty());
-    // What was accepted outlives a second reading, and the reply reads back as a file.
+    // What was accepted outlives a second reading.
     let again = desk.json(&["annotate", &mount, "--drawing", &example_drawing(), "Ra 6.3"]);
     assert_eq!(again["set"], accepted);
-    assert_eq!(
-        desk.json(&["annotate", &mount, "--from", desk.write("set.json", again.to_string())])["set"]["annotations"],
-        accepted["annotations"]
-    );
 
     // A sure callout that is removed is open again, until it is dismissed.
     let cleared = desk.json(&["annotate", &mount, "--clear=coating"])["set"].take();
     let dismissed = desk.json(&["annotate", &mount, "--dismiss", open_callout(&cleared)["id"].as_str().unwrap()]);
     assert!(list(&dismissed["set"]["drawing"]["callouts"]).iter().all(|it| it["open"] == false));
     assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["Ra 6.3"]);
+    // A reply reads back as a file.
+    assert_eq!(
+        desk.json(&["annotate", &mount, "--from", desk.write("set.json", again.to_string())])["set"]["annotations"],
+        accepted["annotations"]
+    );
 }
 
 #[test]
@@ -103,11 +106,25 @@ fn a_new_drawing_replaces_what_the_last_one_asked() {
 }
 
 #[test]
+fn what_was_typed_holds_over_a_drawing_and_outlives_it() {
+    let (desk, mount) = (Desk::new(), example("motor-mount"));
+    desk.text(&["annotate", &mount, "material: 7075"]);
+    desk.text(&["annotate", &mount, "--faces", "764,781", "M5"]);
+    let set = desk.json(&["annotate", &mount, "--drawing", &example_drawing()])["set"].take();
+    assert_eq!(texts(&set)[0], "material: 7075");
+    assert_eq!(open_callout(&set)["remark"], "`material: 7075` was typed there, and holds");
+    // To type it again, with the drawing in sight, settles it.
+    desk.text(&["annotate", &mount, "material: 7075"]);
+    assert!(warnings_of(&desk.json(&["plan", &mount]), "open_callout").is_empty());
+    assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["material: 7075", "M5x0.8"]);
+}
+
+#[test]
 fn a_plan_takes_a_drawing_without_storing_it() {
     let (desk, mount) = (Desk::new(), example("motor-mount"));
     let plan = desk.json(&["plan", &mount, "--drawing", &example_drawing()]);
     assert_eq!([&plan["partNumber"], &plan["revision"], &plan["givenMaterial"]], ["MM-140", "A", "EN AW-6082"]);
-    assert!(plan["setups"].to_string().contains("Tap M6"));
+    assert!(plan["setups"].to_string().contains("tap M6"));
     assert_eq!(warnings_of(&plan, "open_callout").len(), 1);
     assert!(!desk.path("data").exists());
 }
@@ -144,18 +161,22 @@ async fn a_bad_pdf_is_refused_by_its_cause_and_harms_nothing() {
     let picture = "/Subtype/Image/Width 1/Height 1/ColorSpace/DeviceGray/BitsPerComponent 8";
     let spaces = vec![b' '; 1 << 20];
     let bomb = deflated(deflated(std::iter::repeat_n(&spaces, 700)).chunks(1 << 20));
-    let endless = "/Subtype/Form/BBox[0 0 9 9]/Resources<</XObject<</X 5 0 R>>>>";
+    let form = |next| format!("/Subtype/Form/BBox[0 0 9 9]/Resources<</XObject<</X {next} 0 R>>>>");
+    let (forms, fan) = ([6, 7, 8, 9].map(form), "/X Do ".repeat(1000));
+    let endless =
+        Vec::from_iter([""].into_iter().chain(forms.iter().map(String::as_str)).map(|it| (it, fan.as_bytes())));
     let cases = [
         (b"ISO-10303-21;".to_vec(), "not a PDF"),
         (good[..good.len() / 2].to_vec(), "damaged"),
         (b"%PDF-1.7\n%%EOF".to_vec(), "damaged"),
         (pdf(1, &[("", b"842 0 0 595 0 0 cm /X Do"), (picture, b"x")]), "a scan"),
-        (pdf(1, &[("", b"/X Do BT 3 Tr /F 10 Tf 9 9 Td (4X M6) Tj ET"), (picture, b"x")]), "a scan"),
+        (pdf(1, &[("", b"q 842 0 0 595 0 0 cm /X Do Q BT /F 10 Tf 9 9 Td (4X M6) Tj ET"), (picture, b"x")]), "a scan"),
         (pdf(1, &[("", b"0 0 m 99 99 l S")]), "no text"),
         (pdf(21, &[("", b"")]), "20 pages"),
         ([&good[..], &vec![0; 16 << 20]].concat(), "16 MiB"),
         (pdf(1, &[("/Filter[/FlateDecode/FlateDecode]", &bomb)]), "past the limit"),
-        (pdf(1, &[("", b"/X Do"), (endless, b"/X Do /X Do")]), "seconds to open"),
+        (pdf(1, &[("", b"/X Do"), (&form(5), b"/X Do /X Do")]), "damaged"),
+        (pdf(1, &endless), "seconds to open"),
     ];
     for (file, cause) in cases {
         desk.refuses(&annotate(desk.write("bad.pdf", file)).each_ref().map(String::as_str), cause);

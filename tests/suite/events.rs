@@ -38,7 +38,7 @@ async fn a_watcher_hears_of_another_process_s_writes_and_goes_on_after_a_restart
     let part = desk.json(&["add", &fixture("sharp")])["added"][0]["id"].take();
     let daemon = Daemon::start(&desk, &[]);
     assert_eq!(json!(next(&mut watch(&daemon, &first.cursor).await).await.part_id), part);
-    desk.refuses(&["events", "--after", "99"], "past the last event");
+    desk.refuses(&["events", "--after", "99-abcdef"], "of no event here");
     desk.refuses(&["events", "--after", "yesterday"], "not one that");
 }
 

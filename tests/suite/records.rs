@@ -65,7 +65,7 @@ async fn a_drawing_becomes_an_approved_plan_and_its_next_revision_reaches_the_me
     let routing = mes.call("PlanService/GetApprovedPlan", request).await.reply()["approved"]["plan"].take();
     assert!(warnings_of(&routing, "open_callout").is_empty());
     let csv = routing["csv"].as_str().unwrap();
-    assert!(csv.contains("MM-140,B") && csv.contains("Tap M6") && csv.contains("Tap M5"), "{csv}");
+    assert!(csv.contains("MM-140,B") && csv.contains("tap M6") && csv.contains("tap M5"), "{csv}");
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_re_export_keeps_all_that_its_revision_has() {
     // Before it is added, a plan that reuses the approved one takes its annotations too.
     let later = desk.write("later.step", text.replacen("FILE_NAME('", "FILE_NAME('later ", 1));
     let reused = desk.json(&["plan", later, "--reuse"]);
-    assert!(reused["material"] == "aluminium" && reused["setups"].to_string().contains("Tap M6"));
+    assert!(reused["material"] == "aluminium" && reused["setups"].to_string().contains("tap M6"));
     assert_eq!(desk.json(&["add", later, "--number", "MM-140"])["records"][0]["added"], false);
     assert_eq!(desk.json(&["approved", later]), approved);
 
@@ -155,6 +155,58 @@ fn a_revision_s_own_drawing_holds_over_what_the_last_one_asked() {
     let set = desk.json(&["add", &example("motor-mount-b"), "--drawing", drawing])["records"][0]["set"].take();
     assert_eq!(texts(&set), ["material: 7075", "datum A"]);
     assert!(fates(&set).iter().all(|fate| fate == "datum A carried" || fate.ends_with("lost")), "{:?}", fates(&set));
+}
+
+#[test]
+fn what_a_new_drawing_displaces_is_said() {
+    let desk = Desk::new();
+    desk.text(&["add", &example("motor-mount"), "--number", "MM-140", "--revision", "A"]);
+    desk.text(&["annotate", "MM-140@A", "material: brass"]);
+    let drawing = desk.write("b.pdf", notes(&["Part no.: MM-140", "Rev: B", "Material: 7075"]));
+    desk.refuses(&["annotate", "MM-140@A", "--drawing", drawing], "of MM-140 revision B, and this is MM-140@A");
+    let set = desk.json(&["add", &example("motor-mount"), "--drawing", drawing])["records"][0]["set"].take();
+    assert_eq!((texts(&set), fates(&set)), (vec!["material: 7075"], vec!["material: brass needs_review".into()]));
+}
+
+#[test]
+fn a_drawing_that_only_opens_a_callout_makes_a_plan_stale_and_dismissing_one_does_not() {
+    let (desk, mount) = (Desk::new(), example("motor-mount"));
+    desk.text(&["plan", &mount, "--approve"]);
+    let set = desk.json(&["annotate", &mount, "--drawing", desk.write("a.pdf", notes(&["G1/4"]))])["set"].take();
+    assert!(desk.text(&["approved", "--stale"]).contains("the drawing's `G1/4` is open"));
+    desk.text(&["plan", &mount, "--approve", "--csv", "routing.csv"]);
+    assert!(std::fs::read_to_string(desk.path("routing.csv")).unwrap().contains("CHECK: the drawing's `G1/4`"));
+    desk.text(&["annotate", &mount, "--dismiss", open_callout(&set)["id"].as_str().unwrap()]);
+    desk.text(&["shops", "save", "default", desk.write("shop.toml", desk.text(&["shops", "show"]))]);
+    assert_eq!(desk.json(&["approved", "--stale"])["approvals"], json!([]));
+}
+
+#[test]
+fn a_revision_that_came_before_its_tolerances_gets_them_when_it_is_added_again() {
+    let desk = Desk::new();
+    let holes = [[20.0, 20.0, 2.5, 9.0], [70.0, 25.0, 4.0, 9.0]];
+    add_block(&desk, "A", &holes[..1]);
+    add_block(&desk, "B", &holes);
+    desk.text(&["annotate", "P-1@A", "--from", desk.write("a.csv", "x,y,z,thread\n22.5,20,8,M6\n")]);
+    assert_eq!(fates(&add_block(&desk, "B", &holes)["set"]), ["M6x1 carried"]);
+}
+
+#[test]
+fn a_file_stands_for_a_revision_only_while_it_says_the_same() {
+    let desk = Desk::new();
+    add_block(&desk, "A", &[[20.0, 20.0, 5.0, 9.0]]);
+    let diameter = |file| desk.json(&["features", file])["features"][0]["parameters"]["diameter"].take();
+    let wider = desk.write("wider.step", drilled_block(&[[20.0, 20.0, 5.004, 9.0]]).step());
+    let before = diameter(wider);
+    assert_eq!(desk.json(&["add", wider, "--number", "P-1", "--revision", "A"])["records"][0]["added"], false);
+    assert!(diameter(wider) == before && before != diameter("P-1@A"));
+
+    let text = std::fs::read_to_string(desk.path("block.step")).unwrap();
+    let later = desk.write("later.step", text + "\n");
+    for revision in ["A", "B"] {
+        desk.text(&["add", later, "--number", "P-1", "--revision", revision]);
+        assert_eq!(desk.json(&["plan", later])["revision"], revision);
+    }
 }
 
 #[tokio::test]

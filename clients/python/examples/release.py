@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 import sidecad
-from sidecad.v1 import Event, EventKind
+from sidecad.v1 import ApprovalSummary, Event, EventKind
 
 OF_PLANS = (
     EventKind.EVENT_KIND_PLAN_APPROVED,
@@ -29,7 +29,7 @@ def replace(path: Path, text: str) -> None:
     unfinished.replace(path)
 
 
-def routing(client: sidecad.Client, event: Event) -> str | None:
+def routing(client: sidecad.Client, event: Event | ApprovalSummary) -> str | None:
     """As it stands now, which may be later than the event. None unless it may be run."""
     try:
         reply = client.get_approved_plan(model_id=event.model_id, body=event.body, csv=True, accept_stale=False)
@@ -42,7 +42,7 @@ def routing(client: sidecad.Client, event: Event) -> str | None:
     return str(reply.approved.plan.csv)
 
 
-def handle(client: sidecad.Client, event: Event, folder: Path) -> None:
+def handle(client: sidecad.Client, event: Event | ApprovalSummary, folder: Path) -> None:
     """Doing it twice does no harm, so the cursor can be saved afterwards."""
     # A plan's number may change, as when its model gets a record. Its id and its body do not.
     ending = f".{event.model_id[:12]}.{event.body}.csv"
@@ -56,13 +56,35 @@ def handle(client: sidecad.Client, event: Event, folder: Path) -> None:
             known.unlink()
 
 
+def start_afresh(client: sidecad.Client, folder: Path) -> str:
+    """Makes the folder hold what may be run now, and gives the cursor from which that changes."""
+    (now, *_) = client.watch_events(from_now=True, no_wait=True)
+    for known in folder.glob("*@*.csv"):
+        known.unlink()
+    token = ""
+    while True:
+        page = client.list_approved_plans(page_token=token)
+        for approval in page.approvals:
+            handle(client, approval, folder)
+        if not (token := page.next_page_token):
+            return str(now.cursor)
+
+
 def follow(client: sidecad.Client, folder: Path, *, once: bool) -> None:
     saved = folder / "cursor"
-    for reply in client.watch_events(cursor=saved.read_text() if saved.exists() else "", no_wait=once):
-        for event in reply.events:
-            if event.kind in OF_PLANS:
-                handle(client, event, folder)
-        replace(saved, reply.cursor)
+    if not saved.exists():
+        replace(saved, start_afresh(client, folder))
+    try:
+        for reply in client.watch_events(cursor=saved.read_text(), no_wait=once):
+            for event in reply.events:
+                if event.kind in OF_PLANS:
+                    handle(client, event, folder)
+            replace(saved, reply.cursor)
+    except sidecad.Error as error:
+        # Events were missed: they are too old to be kept, or the store was restored.
+        if error.code != "OUT_OF_RANGE":
+            raise
+        replace(saved, start_afresh(client, folder))
 
 
 def main() -> None:

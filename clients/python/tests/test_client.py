@@ -193,7 +193,11 @@ def test_the_mes_example_releases_approved_routings_and_takes_stale_ones_back(tm
         client.approve_plan(plan=client.plan(request), request=request)
         said, (routing,) = released()
         assert said == "MM-140 A: released\n"
-        assert "Tap M6" in routing
+        assert "tap M6" in routing
+        assert "CHECK: the drawing's `" in routing
         assert released() == ("", [routing])
+        (tmp_path / "cursor").write_text("9000-abcdef")
+        (tmp_path / "MM-140@A.withdrawn.0.csv").write_text("from before a restore")
+        assert released() == (said, [routing])
         client.set_annotations(model_id="MM-140@A", annotations=[sidecad.v1.Annotation(material="C45")])
         assert released() == ("", [])

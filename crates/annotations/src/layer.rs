@@ -18,7 +18,8 @@ pub enum Scope {
 }
 
 /// The callouts in each scope. No list is empty, and each is sorted by key.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Stored", try_from = "Stored")]
 pub struct Layer(BTreeMap<Scope, Vec<Callout>>);
 
 /// Faces of one body that have the same callouts; with no faces, the body; with no body either, the whole model.
@@ -110,17 +111,34 @@ impl Layer {
     }
 
     pub fn to_json(&self) -> Vec<u8> {
+        ENVELOPE.write(self).expect("numbers and strings are valid JSON")
+    }
+
+    pub fn from_json(bytes: &[u8]) -> Result<Self, LayerError> {
+        Ok(ENVELOPE.read::<Stored>(bytes)?.try_into()?)
+    }
+
+    /// An estimate, which counts each callout twice to allow for its strings.
+    pub fn heap_bytes(&self) -> usize {
+        self.0.values().map(|callouts| size_of::<(Scope, Vec<Callout>)>() + 2 * size_of_val(&**callouts)).sum()
+    }
+}
+
+impl From<Layer> for Stored {
+    fn from(layer: Layer) -> Self {
         let group = |Group { body, faces, callouts }| StoredGroup {
             body,
             faces,
             callouts: callouts.iter().map(|callout| (callout.topic(), callout.value())).collect(),
         };
-        let stored = Stored { groups: self.groups().into_iter().map(group).collect() };
-        ENVELOPE.write(&stored).expect("numbers and strings are valid JSON")
+        Self { groups: layer.groups().into_iter().map(group).collect() }
     }
+}
 
-    pub fn from_json(bytes: &[u8]) -> Result<Self, LayerError> {
-        let Stored { groups } = ENVELOPE.read(bytes)?;
+impl TryFrom<Stored> for Layer {
+    type Error = CalloutError;
+
+    fn try_from(Stored { groups }: Stored) -> Result<Self, CalloutError> {
         let mut layer = Self::default();
         for StoredGroup { body, faces, callouts } in groups {
             let callouts = callouts.iter().map(|(topic, text)| Callout::read(text, Some(*topic)));
@@ -135,11 +153,6 @@ impl Layer {
             }
         }
         Ok(layer)
-    }
-
-    /// An estimate, which counts each callout twice to allow for its strings.
-    pub fn heap_bytes(&self) -> usize {
-        self.0.values().map(|callouts| size_of::<(Scope, Vec<Callout>)>() + 2 * size_of_val(&**callouts)).sum()
     }
 }
 

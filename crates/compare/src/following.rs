@@ -15,20 +15,24 @@ use crate::comparison::Comparison;
 use crate::subject::BodyFace;
 
 /// Millimetres by which a size may differ and be the same. The finest fits are a few times as wide.
-const SAME_SIZE: f64 = 0.002;
+pub const SAME_SIZE: f64 = 0.002;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Fate {
+    #[default]
     NeedsReview,
     Lost,
     Carried,
 }
 
 /// What became of a callout on some faces, or with none on the whole part. It is stored, so fields may only be added.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Followed {
-    pub callout: (Topic, String),
+    /// As people read it.
+    pub text: String,
+    /// As a layer stores it. None for what was on no faces, and is known only by its words.
+    pub callout: Option<(Topic, String)>,
     pub fate: Fate,
     pub former_faces: Vec<u64>,
     /// Of the new model, as are `faces`.
@@ -82,7 +86,8 @@ pub fn follow(
 fn joined(all: Vec<Followed>) -> Vec<Followed> {
     let mut joined = BTreeMap::<_, Followed>::new();
     for one in all {
-        let key = (one.fate, one.callout.clone(), one.body, one.cause.clone(), one.former_faces.is_empty());
+        let key =
+            (one.fate, one.callout.clone(), one.text.clone(), one.body, one.cause.clone(), one.former_faces.is_empty());
         let known = joined.entry(key).or_insert_with(|| Followed {
             former_faces: Vec::new(),
             faces: Vec::new(),
@@ -145,7 +150,8 @@ impl Follower<'_> {
             (Fate::NeedsReview, "the new shape is not comparable with the old")
         };
         Followed {
-            callout: stored(callout),
+            text: callout.to_string(),
+            callout: Some(stored(callout)),
             fate,
             former_faces: Vec::new(),
             body: new_body,
@@ -157,19 +163,17 @@ impl Follower<'_> {
 
     fn on_face(&self, old: BodyFace, callout: &Callout) -> Vec<Followed> {
         let lost = Followed {
-            callout: stored(callout),
+            text: callout.to_string(),
+            callout: Some(stored(callout)),
             fate: Fate::Lost,
             former_faces: self.entities(0, old),
-            body: None,
-            faces: Vec::new(),
-            cause: if self.comparison.registration.comparable {
-                "its face is gone"
-            } else {
-                "the new shape is not comparable with the old"
-            }
-            .into(),
-            proposal: None,
+            cause: "its face is gone".into(),
+            ..Followed::default()
         };
+        if !self.comparison.registration.comparable {
+            let cause = "the new shape is not comparable with the old; annotate its faces, and dismiss this".into();
+            return vec![Followed { fate: Fate::NeedsReview, callout: None, cause, ..lost }];
+        }
         let Some(counterparts) = self.became.get(&old) else { return vec![lost] };
         let follow = |&new: &BodyFace| {
             let (fate, cause, proposal) = match self.doubt([old, new], callout) {
@@ -253,7 +257,9 @@ impl Follower<'_> {
         let added = self.comparison.changes.iter().filter(|change| change.status == Status::Added);
         let ends = added.filter_map(|change| change.ends[1].as_ref()).filter(|end| end.kind.is_hole());
         let mut tapped = Vec::new();
-        for like in followed.iter().filter(|it| it.fate == Fate::Carried && it.callout.0 == Topic::Thread) {
+        for like in
+            followed.iter().filter(|it| it.fate == Fate::Carried && matches!(it.callout, Some((Topic::Thread, _))))
+        {
             let faces = like.body.into_iter().flat_map(|body| self.models[1].bodies[body].faces.iter());
             let own = faces.filter(|face| face.flipped).find(|face| like.faces.first() == Some(&face.origin.entity));
             tapped.extend(own.and_then(diameter).map(|size| (size, like)));

@@ -30,7 +30,7 @@ mod wording;
 
 pub use change::{Aspect, Change, ChangedFeature, Difference, Status};
 pub use comparison::{Comparison, PartChange, RequirementChange};
-pub use following::{Fate, Followed, follow};
+pub use following::{Fate, Followed, SAME_SIZE, follow};
 pub use freedom::Constraint;
 pub use measures::BodyMeasures;
 pub use pose::Pose;

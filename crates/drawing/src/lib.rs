@@ -5,6 +5,7 @@
 //! callout is for, and whether that is sure.
 
 mod callouts;
+mod identity;
 mod model;
 mod page;
 mod paper;

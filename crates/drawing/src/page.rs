@@ -9,6 +9,8 @@ pub struct Page {
     /// In the order in which they are painted, as are the strokes.
     pub glyphs: Vec<Glyph>,
     pub strokes: Vec<Stroke>,
+    /// Such a page has no letters and no lines here, whatever is stamped on it.
+    pub is_scan: bool,
 }
 
 #[derive(Serialize, Deserialize)]

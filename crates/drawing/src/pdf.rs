@@ -10,7 +10,7 @@ use hayro_interpret::{
     BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageDrawProps, InterpreterCache,
     InterpreterSettings, Paint, SoftMask, TransformExt, interpret_page,
 };
-use kurbo::{Affine, BezPath, PathEl, Point, Size, Vec2};
+use kurbo::{Affine, BezPath, PathEl, Point, Shape, Size, Vec2};
 use serde::{Deserialize, Serialize};
 
 use crate::page::{Glyph, Page, Stroke};
@@ -20,6 +20,10 @@ pub const MOST_PAGES: usize = 20;
 /// In all pages together.
 const MOST_POINTS: usize = 1_000_000;
 const MOST_GLYPHS: usize = 50_000;
+
+/// A scan is a picture over this share of its page, with at most a stamp or a frame.
+const SCANNED_SHARE: f64 = 0.4;
+const MOST_STROKES_OF_A_STAMP: usize = 30;
 
 const MILLIMETRES_A_POINT: f64 = 25.4 / 72.0;
 /// Millimetres between a curve and the lines that stand for it.
@@ -90,11 +94,14 @@ pub fn pages(file: Vec<u8>) -> Result<Vec<Page>, PdfError> {
         if plotter.points > MOST_POINTS || plotter.glyphs > MOST_GLYPHS {
             return Err(PdfError::PastLimit(format!("{MOST_POINTS} points of lines and {MOST_GLYPHS} letters")));
         }
-        pages.push(std::mem::take(&mut plotter.page));
+        let page = std::mem::take(&mut plotter.page);
+        let is_scan = std::mem::take(&mut plotter.pictured) > SCANNED_SHARE * page.size.area()
+            && page.strokes.len() < MOST_STROKES_OF_A_STAMP;
+        pages.push(if is_scan { Page { size: page.size, is_scan, ..Page::default() } } else { page });
     }
     if pages.iter().flat_map(|page| &page.glyphs).any(|glyph| glyph.letter.is_alphanumeric()) {
         Ok(pages)
-    } else if plotter.has_picture {
+    } else if pages.iter().any(|page| page.is_scan) {
         Err(PdfError::Scan)
     } else if plotter.points > 0 {
         Err(PdfError::NoText)
@@ -133,7 +140,8 @@ struct Plotter {
     page: Page,
     points: usize,
     glyphs: usize,
-    has_picture: bool,
+    /// The area of this page's pictures.
+    pictured: f64,
 }
 
 impl Plotter {
@@ -155,6 +163,14 @@ impl<'a> Device<'a> for Plotter {
             PathEl::CurveTo(first, second, end) => [first, second, end].iter().all(|&it| self.is_near_paper(it)),
             PathEl::ClosePath => true,
         });
+        if is_white && is_filled && is_sane {
+            // Text is struck out by painting over it.
+            let bounds = path.bounding_box();
+            let middle = |glyph: &Glyph| {
+                glyph.origin + glyph.advance / 2.0 + glyph.advance.normalize().turn_90() * glyph.em / 3.0
+            };
+            self.page.glyphs.retain(|glyph| !bounds.contains(middle(glyph)) || !path.contains(middle(glyph)));
+        }
         if is_white || !is_sane || self.points > MOST_POINTS {
             return;
         }
@@ -170,19 +186,15 @@ impl<'a> Device<'a> for Plotter {
         });
     }
 
-    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
-        // What a scanner's software has guessed at lies unseen over the picture, and is not to be trusted.
-        if matches!(mode, DrawMode::Invisible) && self.has_picture && self.page.strokes.is_empty() {
-            return;
-        }
+    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, _: &DrawMode) {
         for glyph in run.glyphs() {
-            self.glyphs += 1;
             let letters = match glyph.as_unicode() {
                 Some(BfString::Char(letter)) => letter.to_string(),
                 Some(BfString::String(letters)) => letters,
                 None => char::REPLACEMENT_CHARACTER.to_string(),
             };
             let letters = symbol(glyph).map_or(letters, String::from);
+            self.glyphs += letters.chars().count().max(1);
             let width = match &**glyph {
                 FontGlyph::Outline(outline) => outline.advance_width(),
                 FontGlyph::Type3(drawn) => drawn.advance_width(),
@@ -206,8 +218,8 @@ impl<'a> Device<'a> for Plotter {
         }
     }
 
-    fn draw_image(&mut self, _: Image<'a, '_>, _: ImageDrawProps<'a>) {
-        self.has_picture = true;
+    fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {
+        self.pictured += props.transform.determinant().abs() * f64::from(image.width()) * f64::from(image.height());
     }
 
     fn push_clip_path(&mut self, _: &ClipPath) {}

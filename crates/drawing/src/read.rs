@@ -11,13 +11,14 @@ use sidecad_features::Recognition;
 use sidecad_space::Workpiece;
 
 use crate::callouts::{self, Place};
-use crate::model::{Sites, View, find_views};
+use crate::identity::{self, Evidence, Figure, is_among};
+use crate::model::{Sites, find_views};
 use crate::page::Page;
 use crate::paper::Paper;
 use crate::reading::{Item, Reading, Target, Verdict};
 use crate::tie::{Scene, Tie};
-use crate::title::{self, Statement};
-use crate::words::pattern;
+use crate::title::{self, Statement, Title};
+use crate::words::{INCH, pattern};
 
 /// The body that a drawing is of.
 pub struct Part<'a> {
@@ -28,7 +29,6 @@ pub struct Part<'a> {
 
 /// Callouts beyond this many are not read, and a warning says so.
 const MOST_CALLOUTS: usize = 2000;
-const INCH: f64 = 25.4;
 
 /// With no part, only the number and the revision are read. `is_material` tells a material's name from other words.
 pub fn read(
@@ -38,32 +38,53 @@ pub fn read(
     cancel: &Cancel,
 ) -> Result<Reading, Cancelled> {
     let sizes = pages.iter().map(|page| [page.size.width, page.size.height]).collect();
-    let papers = pages.into_iter().map(|page| Paper::new(page, cancel)).collect::<Result<Vec<_>, _>>()?;
-    let sites =
-        part.as_ref().map(|it| Sites::new(Workpiece::new(&it.model.bodies[it.body], cancel), it.features, cancel));
-    let sites = sites.transpose()?;
-    let figures = Vec::from_iter(papers.iter().flat_map(callouts::figures));
-    let unit = sites.as_ref().map_or(1.0, |sites| unit(&papers, &figures, sites));
-    let title = title::read(&papers, is_material, unit, cancel)?;
-    let mut reading = Reading { number: title.number, revision: title.revision, pages: sizes, ..Reading::default() };
-    let (Some(part), Some(sites)) = (part, sites) else {
-        reading.warnings.push("the model has several parts, so only the drawing's number and revision are read".into());
-        return Ok(reading);
+    let mut warnings = Vec::from_iter(
+        pages
+            .iter()
+            .zip(1..)
+            .filter(|(page, _)| page.is_scan)
+            .map(|(_, it)| format!("page {it} is a scan, and is not read")),
+    );
+    let mut papers = pages.into_iter().map(|page| Paper::new(page, cancel)).collect::<Result<Vec<_>, _>>()?;
+    let Some(part) = part else {
+        let Title { number, revision, .. } = title::read(&papers, is_material, 1.0, cancel)?;
+        warnings.push("the model has several parts, so only the drawing's number and revision are read".into());
+        return Ok(Reading { number, revision, pages: sizes, warnings, ..Reading::default() });
     };
-    reading.body = Some(part.body);
+    let sites = Sites::new(Workpiece::new(&part.model.bodies[part.body], cancel), part.features, cancel)?;
+    let figures = papers.iter().map(|paper| identity::figures(paper, cancel)).collect::<Result<Vec<_>, _>>()?;
+    let unit = unit(&papers, &figures, &sites);
+    let views = find_views(&papers, &sites, cancel)?;
+    let of_pages = figures.iter().zip(&views).map(|(figures, views)| identity::evidence(figures, views, unit, &sites));
+    let (own_page, evidence) = of_pages.enumerate().rev().max_by_key(|&(_, it)| it).unwrap_or_default();
+    warnings.extend(drop_other_parts(&mut papers, own_page, is_material, cancel)?);
+    let title = title::read(&papers, is_material, unit, cancel)?;
 
     let mut found = Vec::new();
     for (page, paper) in papers.iter().enumerate() {
-        let is_taken = |line: Rect| title.taken.iter().any(|it| it.page == page && it.bounds.contains(line.center()));
-        found.extend(callouts::find(paper, page, unit, is_taken, cancel)?);
+        let is_taken = |line: Rect| title.taken.iter().any(|(own, it)| *own == page && it.contains(line.center()));
+        found.extend(callouts::find(paper, page, unit, is_taken, MOST_CALLOUTS.saturating_sub(found.len()), cancel)?);
     }
     if found.len() > MOST_CALLOUTS {
-        reading.warnings.push(format!("only the first {MOST_CALLOUTS} of its {} callouts are read", found.len()));
+        warnings.push(format!("only its first {MOST_CALLOUTS} callouts are read"));
         found.truncate(MOST_CALLOUTS);
     }
-    let views = find_views(&papers, &sites, cancel)?;
+    if found.is_empty() && figures.iter().all(Vec::is_empty) {
+        warnings.push("none of its sizes is text; if they are drawn as lines, export it with TrueType fonts".into());
+    }
     let ties = Scene { papers: &papers, sites: &sites, views: &views, cancel }.tie(&found)?;
-
+    let count = |verdicts: &[Verdict]| ties.iter().flatten().filter(|tie| verdicts.contains(&tie.verdict)).count();
+    let is_at_odds = count(&[Verdict::NoFace, Verdict::Contradicts]) > count(&[Verdict::Sure, Verdict::Proposed]);
+    let is_in_doubt = evidence == Evidence::Nothing || evidence == Evidence::Sizes && is_at_odds;
+    let mut reading = Reading {
+        body: Some(part.body),
+        number: title.number,
+        revision: title.revision,
+        pages: sizes,
+        items: Vec::new(),
+        warnings,
+        is_in_doubt,
+    };
     for Statement { place, callout, doubt } in title.statements {
         let tie = match (callout, doubt) {
             (Ok(callout), None) => Tie::sure(callout, Target::default()),
@@ -75,7 +96,7 @@ pub fn read(
     for (found, ties) in found.iter().zip(ties) {
         reading.items.extend(ties.into_iter().map(|tie| item(&found.place, tie, &papers)));
     }
-    if !shows_part(&views, &figures, unit, &sites) {
+    if reading.is_in_doubt {
         reading
             .warnings
             .push("neither a view nor the overall sizes match the model; it may be another part's drawing".into());
@@ -101,27 +122,38 @@ fn item(place: &Place, Tie { callout, verdict, targets, wanted, remark }: Tie, p
     }
 }
 
-fn is_among(figures: &[f64], unit: f64, size: f64) -> bool {
-    figures.iter().any(|figure| (figure * unit - size).abs() < 0.06 + 0.002 * size)
+/// Blanks the sheets that have another number than this part's own sheet, with a warning for each.
+fn drop_other_parts(
+    papers: &mut [Paper],
+    own: usize,
+    is_material: &dyn Fn(&str) -> bool,
+    cancel: &Cancel,
+) -> Result<Vec<String>, Cancelled> {
+    let mut warnings = Vec::new();
+    if papers.len() > 1 {
+        let number = |paper| Ok(title::read(std::slice::from_ref(paper), is_material, 1.0, cancel)?.number);
+        let numbers = papers.iter().map(number).collect::<Result<Vec<_>, _>>()?;
+        // A further sheet may have the number with an ending.
+        let is_other = |it: &String| !it.starts_with(&numbers[own]) && !numbers[own].starts_with(it);
+        for (page, number) in numbers.iter().enumerate().filter(|(_, it)| is_other(it)) {
+            warnings.push(format!("page {} is of {number}, and is not read", page + 1));
+            papers[page] = Paper::new(Page { size: papers[page].bounds.size(), ..Page::default() }, cancel)?;
+        }
+    }
+    Ok(warnings)
 }
 
 /// The millimetres in the unit in which more of the part's sizes are found among the figures, or else that a note names.
-fn unit(papers: &[Paper], figures: &[f64], sites: &Sites) -> f64 {
+fn unit(papers: &[Paper], figures: &[Vec<Figure>], sites: &Sites) -> f64 {
     static INCHES: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"(?i)\bin inches|\bunits?:? in(?:ch|ches)?\b|^inch(?:es)?$"));
     let mut sizes = Vec::from_iter(sites.overall_sizes().chain(sites.rounds.iter().map(|round| round.diameter)));
     sizes.sort_by(f64::total_cmp);
     sizes.dedup_by(|a, b| *a - *b < 0.01);
     let [in_millimetres, in_inches] =
-        [1.0, INCH].map(|unit| sizes.iter().filter(|&&size| is_among(figures, unit, size)).count());
+        [1.0, INCH].map(|unit| sizes.iter().filter(|&&size| is_among(figures.iter().flatten(), unit, size)).count());
     let is_noted = papers.iter().flat_map(|paper| &paper.lines).any(|line| INCHES.is_match(&line.words));
     if in_inches + usize::from(is_noted) > in_millimetres { INCH } else { 1.0 }
-}
-
-fn shows_part(views: &[Vec<Vec<View>>], figures: &[f64], unit: f64, sites: &Sites) -> bool {
-    let overall = sites.overall_sizes().filter(|&size| is_among(figures, unit, size)).count();
-    let has_view = views.iter().flatten().flatten().any(|view| view.is_more_than_a_box);
-    has_view || overall >= 2
 }
 
 /// What is sure must go on the model as a typed annotation would, and all of it together.
@@ -159,18 +191,22 @@ fn yield_to_one(items: &mut [Item], rivals: &[usize]) {
     let is_of_lengths = first.topic() == Topic::Dimension
         && items[rivals[0]].targets[0].faces.len() > 1
         && callouts.iter().any(|(index, _)| items[*index].targets != items[rivals[0]].targets);
-    let is_same_thread =
-        |other: &Callout| matches!((first, other), (Callout::Thread(a), Callout::Thread(b)) if a.has_size_of(b));
     let kept = if is_of_lengths {
         callouts.iter().min_by_key(|(_, callout)| grade(callout))
-    } else if callouts.iter().all(|(_, other)| is_same_thread(other)) {
-        callouts.iter().max_by_key(|(_, callout)| callout.value().len())
     } else {
-        callouts.first().filter(|_| callouts.iter().all(|(_, other)| other == first))
+        callouts.iter().find(|(_, own)| callouts.iter().all(|(_, other)| says_all_of(own, other)))
     };
     for (index, callout) in callouts.iter().filter(|(_, own)| kept.is_none_or(|(_, kept)| own != kept)) {
         let other = kept.or(callouts.iter().find(|(_, other)| other != callout)).map(|(_, other)| other.to_string());
-        items[*index].verdict = Verdict::Proposed;
+        items[*index].verdict = if kept.is_some() { Verdict::Covered } else { Verdict::Proposed };
         items[*index].remark = format!("the drawing also asks {} there", other.unwrap_or_default());
     }
+}
+
+/// As `M6x1-6H depth 8` does of `M6x1`.
+fn says_all_of(own: &Callout, other: &Callout) -> bool {
+    let (Callout::Thread(own), Callout::Thread(other)) = (own, other) else { return own == other };
+    let ending = own.designation.strip_prefix(&other.designation);
+    ending.is_some_and(|it| !it.contains("LH") && own.has_size_of(other))
+        && (other.depth.is_none() || other.depth == own.depth)
 }

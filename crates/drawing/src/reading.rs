@@ -16,6 +16,8 @@ pub struct Reading {
     pub items: Vec<Item>,
     /// About the drawing as a whole.
     pub warnings: Vec<String>,
+    /// Whether it may be another part's, so that its number is not this one's either.
+    pub is_in_doubt: bool,
 }
 
 /// One callout of a drawing.
@@ -46,6 +48,8 @@ pub enum Verdict {
     NoFace,
     Contradicts,
     Unread,
+    /// Its faces have another callout, which asks as much.
+    Covered,
 }
 
 /// With no faces, the whole part.
@@ -59,9 +63,13 @@ impl Item {
         self.callout.as_ref().and_then(|(topic, value)| Callout::read(value, Some(*topic)).ok())
     }
 
+    pub fn one_line(&self) -> String {
+        self.words.replace('\n', " ")
+    }
+
     /// What puts it on one of its targets.
     pub fn annotation(&self, target: &Target, body: Option<usize>) -> Annotation {
-        let source = format!("`{}` on page {}", self.words.replace('\n', " "), self.page + 1);
+        let source = format!("`{}` on page {}", self.one_line(), self.page + 1);
         Annotation::on_entities(source, body, &target.faces, Vec::from_iter(self.callout()))
     }
 }

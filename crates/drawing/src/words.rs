@@ -8,6 +8,29 @@ pub const NUMBER: &str = r"(?:\d+(?:\.\d+)?|\.\d+)";
 /// A tolerance class of ISO 286. `x` is left out, as it nearly always means "times".
 pub const FIT: &str = r"(?:(?:JS|Js|js|Z[ABC]|z[abc]|CD|EF|FG|cd|ef|fg|[A-HJKMNPR-Va-hjkmnpr-v]) ?(?:1[0-8]|[3-9]))";
 
+/// With its own unit, if it has one.
+pub const LENGTH: &str = r#"(?:(?:\d )?\d{1,2}/(?:2|4|8|16|32|64)\b|\d+(?:\.\d+)?|\.\d+)(?: ?(?:mm|MM|"))?"#;
+pub const INCH: f64 = 25.4;
+
+/// The millimetres in a unit that is written after a figure.
+pub fn written_unit(text: &str) -> Option<f64> {
+    [("mm", 1.0), ("MM", 1.0), ("\"", INCH), ("µm", 1e-3)]
+        .into_iter()
+        .find(|(name, _)| text.ends_with(name))
+        .map(|it| it.1)
+}
+
+/// Millimetres, of what `LENGTH` matches. `unit` is the drawing's own.
+pub fn length(text: &str, unit: f64) -> Option<f64> {
+    let figure = text.trim_end_matches(|letter: char| !letter.is_ascii_digit());
+    let term = |term: &str| match term.split_once('/') {
+        Some((above, below)) => Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?),
+        None => term.parse().ok(),
+    };
+    let unit = written_unit(text).unwrap_or(if figure.contains('/') { INCH } else { unit });
+    Some((figure.split(' ').map(term).sum::<Option<f64>>()? * unit * 1e3).round() / 1e3)
+}
+
 pub fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the patterns for drawings are sound")
 }

@@ -160,6 +160,11 @@ impl Submit {
     ) -> Outcome<(Vec<JobCall>, usize)> {
         const AT_ONCE: usize = 4;
         let files = files::step_files(&self.flags().paths);
+        if let drawn @ 1.. = files::drawings_beside(files.iter().flatten()).0.len() {
+            print::note(format_args!(
+                "warning: a job reads no drawings, and {drawn} of the files have one; `sidecad add` stores them"
+            ));
+        }
         let bar = ProgressBar::new(files.len() as u64);
         let mut calls = Vec::new();
         let mut refused = 0;

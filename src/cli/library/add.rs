@@ -13,7 +13,7 @@ use crate::cli::options::Options;
 use crate::cli::print::counted;
 use crate::cli::refusal::{Outcome, Refusal};
 use crate::cli::{callouts, files, print};
-use crate::server::proto::{AddPartsRequest, AddPartsResponse, AddRevisionResponse};
+use crate::server::proto::{AddPartsRequest, AddPartsResponse, AddRevisionResponse, Fate};
 
 #[derive(clap::Args)]
 pub struct Add {
@@ -83,8 +83,13 @@ impl Add {
         let bar = print::progress("Adding", files.len() as u64);
         // Two a core, so that a core has work while a file is being read or sent.
         let at_once = (2 * std::thread::available_parallelism().map_or(1, NonZero::get)).clamp(4, 32);
+        let is_pairing = self.drawing.is_none() && !self.no_drawings;
+        let (pairs, others) = files::drawings_beside(files.iter().flatten().filter(|_| is_pairing));
+        for pdf in others.iter().filter(|_| self.paths.iter().all(|path| path.is_dir())) {
+            print::note(format_args!("warning: {} is not read, since no STEP file has its name", pdf.display()));
+        }
         let add = async |(index, file): (usize, Outcome<PathBuf>)| match file {
-            Ok(file) => (index, self.add(client, &file).await),
+            Ok(file) => (index, self.add(client, &file, pairs.get(&file)).await),
             Err(unreadable) => (index, Ok(Err(unreadable))),
         };
         let mut under_way = stream::iter(files.into_iter().enumerate()).map(add).buffer_unordered(at_once);
@@ -98,7 +103,7 @@ impl Add {
     }
 
     /// The outer refusal stops the command.
-    async fn add(&self, client: &Client, file: &Path) -> Outcome<FileOutcome> {
+    async fn add(&self, client: &Client, file: &Path, beside: Option<&PathBuf>) -> Outcome<FileOutcome> {
         let model_id = match client.stored_model(file).await? {
             Ok(model) => model.id,
             Err(refusal) => return Ok(Err(refusal)),
@@ -117,9 +122,9 @@ impl Add {
             request.source = std::path::absolute(file).unwrap_or_else(|_| file.into()).display().to_string();
         }
         (request.drawing_name, request.drawing) = files::load_drawing(self.drawing.as_deref())?;
-        if let Some(pdf) = files::drawing_beside(file).filter(|_| self.drawing.is_none() && !self.no_drawings) {
+        if let Some(pdf) = beside {
             // A drawing that was not asked for does not keep its part out of the library.
-            let cause = match files::load_drawing(Some(&pdf)) {
+            let cause = match files::load_drawing(Some(pdf)) {
                 Ok((drawing_name, drawing)) => {
                     match client.library().add_parts(AddPartsRequest { drawing_name, drawing, ..request.clone() }).await
                     {
@@ -131,7 +136,7 @@ impl Add {
                 }
                 Err(refusal) => refusal,
             };
-            print::note(format_args!("warning: {}", cause.0));
+            print::note(format_args!("warning: {}; its part is added with no drawing", cause.0));
         }
         outcome(file, client.library().add_parts(request).await)
     }
@@ -167,22 +172,27 @@ fn summary(all: &AddPartsResponse, unread: usize) -> String {
         }
         several => {
             let row = |it: &AddRevisionResponse| {
+                let followed = it.set.iter().flat_map(|set| &set.following).flat_map(|it| &it.callouts);
                 let drawing = it.set.as_ref().and_then(|set| set.drawing.as_ref());
                 [
                     it.revision.as_ref().map(|revision| revision.name.clone()).unwrap_or_default(),
                     state(it).into(),
                     drawing.map(|drawing| drawing.name.clone()).unwrap_or_default(),
                     it.set.as_ref().map_or(0, callouts::open_count).to_string(),
+                    followed.filter(|it| it.fate() == Fate::Lost).count().to_string(),
                 ]
             };
-            format!("{text}\n{}", print::table(["Revision", "Is", "Drawing", "Open callouts"], several.iter().map(row)))
+            format!(
+                "{text}\n{}",
+                print::table(["Revision", "Is", "Drawing", "Open callouts", "Lost"], several.iter().map(row))
+            )
         }
     }
 }
 
 fn state(record: &AddRevisionResponse) -> &'static str {
     match (&record.revision, record.added) {
-        (None, _) => "not recorded",
+        (None, _) => "not recorded; give its --number",
         (Some(_), true) => "new",
         (Some(_), false) => "known, with this shape",
     }

@@ -88,8 +88,11 @@ async fn list(client: &Client, options: &Options, only_stale: bool) -> Outcome {
         }
     }
     let row = |it: &ApprovalSummary| {
-        let state =
-            if it.stale_causes.is_empty() { "good".into() } else { format!("STALE: {}", it.stale_causes.join("; ")) };
+        let state = match (&it.stale_causes[..], it.verified) {
+            ([], Some(false)) => "current, but NOT VERIFIED".into(),
+            ([], _) => "good".into(),
+            (causes, _) => format!("STALE: {}", causes.join("; ")),
+        };
         let number = if it.number.is_empty() { &it.model_id } else { &it.number };
         [
             number.clone(),

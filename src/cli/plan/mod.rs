@@ -212,12 +212,14 @@ impl Plan {
         ] {
             files::save_if_named(path.as_deref(), text)?;
         }
+        let mut ending = "";
         if let Some(note) = self.approve {
             // An older daemon gives no fingerprint, and keeps no documents.
             let request = Some(request).filter(|_| !reply.fingerprint.is_empty());
             let plan = Some(reply.clone());
             client.plans().approve_plan(ApprovePlanRequest { plan, note, revision: self.if_revision, request }).await?;
+            ending = "\nApproved.";
         }
-        print::reply(options, &reply, |reply, units| routing_sheet::describe(reply, units, self.why))
+        print::reply(options, &reply, |reply, units| routing_sheet::describe(reply, units, self.why) + ending)
     }
 }

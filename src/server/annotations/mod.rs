@@ -51,7 +51,7 @@ impl AnnotationService for Handlers {
         let id = self.service.resolve(&model_id).await?;
         let (annotations, warnings) = self.annotations(annotations, file).await?;
         let drawing = match DrawingFile::given(drawing_name, drawing, drawing_body) {
-            Some(file) => Some(self.service.read_drawing(id, file).await?),
+            Some(file) => Some(self.service.read_own_drawing(id, file).await?),
             None => None,
         };
         let mut set =

@@ -13,7 +13,7 @@ pub fn drawing(sources: &Sources, layer: &Layer) -> Option<Drawing> {
         let (callout, standing) = (item.callout(), sources.standing(item, layer));
         let status = match standing {
             Standing::Stored => CalloutStatus::Stored,
-            Standing::Settled => CalloutStatus::Settled,
+            Standing::Settled | Standing::Open(Verdict::Covered) => CalloutStatus::Settled,
             Standing::Open(Verdict::Sure | Verdict::Proposed) => CalloutStatus::Proposed,
             Standing::Open(Verdict::NoFace) => CalloutStatus::NoFace,
             Standing::Open(Verdict::Contradicts) => CalloutStatus::Contradicts,
@@ -30,7 +30,7 @@ pub fn drawing(sources: &Sources, layer: &Layer) -> Option<Drawing> {
             status: status.into(),
             candidates: item.targets.iter().map(candidate).collect(),
             wanted: item.wanted as u32,
-            remark: standing.remark(item).into(),
+            remark: sources.remark(item, layer),
             page: item.page as u32,
             r#box: item.bounds.into(),
             open: matches!(standing, Standing::Open(_)),
@@ -48,13 +48,12 @@ pub fn drawing(sources: &Sources, layer: &Layer) -> Option<Drawing> {
     })
 }
 
-pub fn following(sources: &Sources, layer: &Layer) -> Option<Following> {
-    let text = |stored: &_| read_callout(stored).map(|callout| callout.to_string()).unwrap_or_default();
+pub fn following(sources: &Sources) -> Option<Following> {
     let message = |followed: &Followed| {
-        let Followed { callout, fate, former_faces, body, faces, cause, proposal } = followed;
+        let Followed { text, fate, former_faces, body, faces, cause, proposal, .. } = followed;
         FollowedCallout {
             id: callout_id(followed),
-            text: text(callout),
+            text: text.clone(),
             fate: match fate {
                 sidecad_compare::Fate::Carried => Fate::Carried,
                 sidecad_compare::Fate::NeedsReview => Fate::NeedsReview,
@@ -65,10 +64,10 @@ pub fn following(sources: &Sources, layer: &Layer) -> Option<Following> {
             faces: faces.clone(),
             body: body.map(|body| body as u32),
             cause: cause.clone(),
-            proposal: proposal.as_ref().map(text).unwrap_or_default(),
-            open: sources.needs_review(followed, layer),
+            proposal: proposal.as_ref().and_then(read_callout).map(|it| it.to_string()).unwrap_or_default(),
+            open: sources.needs_review(followed),
         }
     };
-    let callouts = Vec::from_iter(sources.followed.iter().map(message));
-    (!callouts.is_empty()).then(|| Following { from: sources.followed_from.clone(), callouts })
+    let callouts = Vec::from_iter(sources.inherited.iter().map(|it| message(&it.followed)));
+    (!callouts.is_empty()).then(|| Following { from: sources.inherited_from.clone(), callouts })
 }

@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use prost::Message;
 use sidecad_features::flat::Conventions;
-use sidecad_planning::Precedent;
+use sidecad_planning::{Precedent, documents};
 
 use super::{edits, for_plan_alone, reply};
 use crate::server::allowances;
@@ -60,6 +60,7 @@ impl Handlers {
         let origin = Origin {
             model: self.service.resolve(&plan.model_id).await?,
             body: plan.body,
+            is_verified: plan.verified,
             revision: plan.revision,
             shop: request.is_none_or(|it| it.shop_file.is_empty()).then_some(plan.shop),
             basis: plan.basis,
@@ -94,6 +95,10 @@ pub fn message(approval: Approval, wanted: Documents<bool>) -> Result<ApprovedPl
     if !stale_causes.is_empty() {
         plan.verified = false;
         plan.verdict = format!("STALE, not to be run: {}.", stale_causes.join("; "));
+        plan.csv = documents::csv_with_notice(&plan.csv, &plan.verdict);
+        for page in [&mut plan.traveller, &mut plan.estimate] {
+            *page = documents::page_with_notice(page, &plan.verdict);
+        }
         plan.warnings
             .insert(0, PlanWarning { kind: "stale".into(), message: plan.verdict.clone(), ..Default::default() });
     }
@@ -108,9 +113,19 @@ pub fn message(approval: Approval, wanted: Documents<bool>) -> Result<ApprovedPl
     })
 }
 
-pub fn summary(Standing { model, body, number, revision, approved, stale_causes, .. }: Standing) -> ApprovalSummary {
+pub fn summary(
+    Standing { model, body, number, revision, approved, is_verified, stale_causes, .. }: Standing,
+) -> ApprovalSummary {
     let approve_time = Some(timestamp(approved));
-    ApprovalSummary { model_id: model.to_string(), body: body as u32, number, revision, approve_time, stale_causes }
+    ApprovalSummary {
+        model_id: model.to_string(),
+        body: body as u32,
+        number,
+        revision,
+        approve_time,
+        stale_causes,
+        verified: is_verified,
+    }
 }
 
 fn encoded(message: &impl Message) -> String {

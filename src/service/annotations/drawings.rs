@@ -10,7 +10,7 @@ use sidecad_compare::Followed;
 use sidecad_drawing::Part;
 use sidecad_features::Options;
 
-use super::sources::{Sources, StoredDrawing, callout_id, read_callout};
+use super::sources::{Inherited, Sources, StoredDrawing, callout_id, read_callout};
 use super::{Annotated, DRAWINGS};
 use crate::service::planning::{built_in_shop, main_body};
 use crate::service::{Error, RecogniseParams, Result, Service, pdf_reader};
@@ -45,7 +45,7 @@ pub struct ReadDrawing {
 
 impl ReadDrawing {
     pub fn lay(&self, layer: &mut Layer, sources: &mut Sources) {
-        sources.lay_drawing(layer, Some(self.stored.clone()), &self.sure);
+        sources.lay_drawing(layer, Some(self.stored.clone()), self.sure.clone());
     }
 
     pub fn write(&self, id: ModelId) -> Write {
@@ -56,7 +56,7 @@ impl ReadDrawing {
 /// What puts a callout of the revision before on the faces that its own became.
 pub fn followed_annotation(followed: &Followed) -> Annotation {
     let callouts = Vec::from_iter(followed.proposal.as_ref().and_then(read_callout));
-    Annotation::on_entities(format!("`{}`", followed.callout.1), followed.body, &followed.faces, callouts)
+    Annotation::on_entities(format!("`{}`", followed.text), followed.body, &followed.faces, callouts)
 }
 
 impl Service {
@@ -89,11 +89,18 @@ impl Service {
         Ok(ReadDrawing { sure: self.bind(id, &model, sure).await?, stored, pdf })
     }
 
+    /// The same, but not for a revision whose title block says that it is another's.
+    pub async fn read_own_drawing(&self, id: ModelId, file: DrawingFile) -> Result<ReadDrawing> {
+        let drawing = self.read_drawing(id, file).await?;
+        self.check_title(id, &drawing.stored.reading).await?;
+        Ok(drawing)
+    }
+
     pub async fn remove_drawing(&self, id: ModelId, revision: Option<u64>) -> Result<Annotated> {
         let model = self.model(id).await?;
         self.drawing_file(id).await?;
         let deletion = vec![Write::delete(DRAWINGS, id.to_string(), Expect::Anything)];
-        self.edit(id, model, revision, deletion, |layer, sources| sources.lay_drawing(layer, None, &Layer::default()))
+        self.edit(id, model, revision, deletion, |layer, sources| sources.lay_drawing(layer, None, Layer::default()))
             .await
     }
 
@@ -108,7 +115,7 @@ impl Service {
 
     /// Stores a callout on some of its candidates, by their places.
     pub async fn accept_callout(&self, id: ModelId, callout: &str, candidates: &[u32]) -> Result<Annotated> {
-        let options = self.candidates(id, callout).await?;
+        let (options, is_drawn) = self.candidates(id, callout).await?;
         let chosen = match (candidates, options.len()) {
             (_, 0) => {
                 return Err(Error::NotPossible(
@@ -123,27 +130,36 @@ impl Service {
                 places.iter().take(count + 1).map(one).collect::<Option<_>>().ok_or_else(missing)?
             }
         };
-        self.annotate(id, chosen, None, false, None).await
+        let model = self.model(id).await?;
+        let accepted = self.bind(id, &model, chosen).await?;
+        let change = move |layer: &mut Layer, sources: &mut Sources| {
+            sources.lay_typed(layer, &accepted);
+            if is_drawn {
+                sources.drawn.merge(&accepted);
+            }
+        };
+        self.edit(id, model, None, Vec::new(), change).await
     }
 
     pub async fn dismiss_callout(&self, id: ModelId, callout: String) -> Result<Annotated> {
         self.candidates(id, &callout).await?;
         let model = self.model(id).await?;
-        self.edit(id, model, None, Vec::new(), move |_, sources| _ = sources.dismissed.insert(callout.clone())).await
+        self.edit(id, model, None, Vec::new(), move |_, sources| _ = sources.settled.insert(callout.clone())).await
     }
 
-    async fn candidates(&self, id: ModelId, callout: &str) -> Result<Vec<Annotation>> {
+    /// And whether it came from a drawing.
+    async fn candidates(&self, id: ModelId, callout: &str) -> Result<(Vec<Annotation>, bool)> {
         let (model, (sources, _)) = tokio::try_join!(self.model(id), self.sources(id))?;
         if let Some(StoredDrawing { reading, .. }) = &sources.drawing
             && let Some(item) = reading.items.iter().find(|item| callout_id(item) == callout)
         {
             let body = reading.body.filter(|_| model.bodies.len() > 1);
-            return Ok(item.targets.iter().map(|target| item.annotation(target, body)).collect());
+            return Ok((item.targets.iter().map(|target| item.annotation(target, body)).collect(), true));
         }
-        let followed = sources.followed.iter().find(|followed| callout_id(followed) == callout);
-        let followed = followed.ok_or_else(|| {
+        let inherited = sources.inherited.iter().find(|it| callout_id(&it.followed) == callout);
+        let Inherited { followed, is_drawn } = inherited.ok_or_else(|| {
             Error::NotFound(format!("there is no callout `{callout}`; the drawing may have been replaced"))
         })?;
-        Ok(Vec::from_iter(followed.proposal.is_some().then(|| followed_annotation(followed))))
+        Ok((Vec::from_iter(followed.proposal.is_some().then(|| followed_annotation(followed))), *is_drawn))
     }
 }

@@ -13,7 +13,7 @@ use sidecad_base::cancel::Cancel;
 use sidecad_base::stored::Envelope;
 use sidecad_brep::model::{Diagnostic, Model};
 use sidecad_features::{Options, Process};
-pub use sources::{Sources, Standing, StoredDrawing, callout_id, is_stored, read_callout};
+pub use sources::{Inherited, Sources, Standing, StoredDrawing, callout_id, is_stored, read_callout};
 
 use super::artefact::Artefact;
 use super::{Error, RecogniseParams, Recognised, Result, Service};
@@ -23,10 +23,10 @@ use crate::store::{Collection, Expect, ModelId, StoreError, Weigh, Write};
 pub const ANNOTATIONS: Collection = Collection("annotations");
 /// Named likewise: the files of drawings, and `Sources`.
 const DRAWINGS: Collection = Collection("drawings");
-const SOURCES: Collection = Collection("annotation-sources");
+pub const SOURCES: Collection = Collection("annotation-sources");
 const SOURCES_ENVELOPE: Envelope = Envelope::flat(1);
 
-type Change = dyn Fn(&mut Layer, &mut Sources) + Send + Sync;
+pub type Change = dyn Fn(&mut Layer, &mut Sources) + Send + Sync;
 
 const MOST_ANNOTATIONS: usize = 10_000;
 const LARGEST_FILE: usize = 1 << 20;
@@ -97,9 +97,9 @@ impl Service {
             let mut layer = below;
             layer.merge(&version.layer);
             if let Some(drawing) = drawing {
-                self.read_drawing(id, drawing).await?.lay(&mut layer, &mut sources);
+                self.read_own_drawing(id, drawing).await?.lay(&mut layer, &mut sources);
             }
-            layer.merge(&self.bind(id, &model, above).await?);
+            sources.lay_typed(&mut layer, &self.bind(id, &model, above).await?);
             version = LayerVersion { hash: blake3::hash(&layer.to_json()), layer: layer.into(), ..version };
         }
         Ok((self.requirements_under(id, &model, body, &version).await?, version.layer, sources))
@@ -160,7 +160,7 @@ impl Service {
             if let Some(drawing) = &drawing {
                 drawing.lay(layer, sources);
             }
-            layer.merge(&above);
+            sources.lay_typed(layer, &above);
         };
         self.edit(id, model, revision, writes, change).await
     }
@@ -246,7 +246,9 @@ impl Service {
         };
         writes.extend(sources.map(|json| put(SOURCES, json, sources_revision)));
         let Some((json, layer)) = layer else {
-            self.store()?.write(writes).await?;
+            if !writes.is_empty() {
+                self.write_and_review(writes).await?;
+            }
             return Ok(old);
         };
         let hash = blake3::hash(&json);

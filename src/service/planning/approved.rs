@@ -68,6 +68,7 @@ pub struct Origin {
     pub body: u32,
     /// Of the part.
     pub revision: String,
+    pub is_verified: bool,
     /// None if it came as a file.
     pub shop: Option<String>,
     /// The hash of its basis; empty from a client that drops it.
@@ -83,12 +84,14 @@ pub struct ReusedPlan {
     pub similarity: f64,
 }
 
+/// The annotations of a part of the very same shape, and the warnings of what is open there.
+type Borrowed = (Layer, Vec<(String, Vec<u64>)>);
+
 /// What a plan takes from an approved one.
 pub(super) struct Reuse {
     pub source: ReusedPlan,
     pub precedents: Precedents,
-    /// Those of a part of the very same shape, for one that has none.
-    pub annotations: Layer,
+    pub borrowed: Borrowed,
     pub remarks: Vec<String>,
 }
 
@@ -146,6 +149,7 @@ impl Service {
                     number,
                     revision: origin.revision,
                     approved: 0,
+                    is_verified: Some(origin.is_verified),
                     basis,
                     stale_causes,
                 });
@@ -250,33 +254,36 @@ impl Service {
                 let source = ReusedPlan { model: part.model, body: part.body, part_number, similarity };
                 let stale =
                     stale_causes.iter().map(|cause| format!("the plan that this starts from is stale: {cause}"));
-                let (annotations, remark) = self.borrowed_annotations(&source, id, compared).await?;
-                return Ok(Some(Reuse { source, precedents, annotations, remarks: stale.chain(remark).collect() }));
+                let (borrowed, remark) = self.borrowed_annotations(&source, id, compared).await?;
+                return Ok(Some(Reuse { source, precedents, borrowed, remarks: stale.chain(remark).collect() }));
             }
         }
         Ok(None)
     }
 
-    /// For a part with no annotations, those of the source if it has the same shape. The remark says what was done.
+    /// For a part that has no record and no drawing, if the source has the same shape. The remark says what was done.
     async fn borrowed_annotations(
         &self,
         source: &ReusedPlan,
         id: ModelId,
         compared: Arc<Compared>,
-    ) -> Result<(Layer, Option<String>)> {
-        let theirs = self.layer(source.model).await?;
-        if theirs.is_empty() || !self.layer(id).await?.is_empty() {
+    ) -> Result<(Borrowed, Option<String>)> {
+        let (theirs, own) = tokio::try_join!(self.layer(source.model), self.layer(id))?;
+        let has_its_own = self.sources(id).await?.0.drawing.is_some() || self.revision(id).await?.is_some();
+        if theirs.is_empty() || source.model == id || has_its_own && !own.is_empty() {
             return Ok(Default::default());
         }
         let name = &source.part_number;
         if !compared.comparison.is_identical() {
             let remark =
                 format!("{name} has annotations, and this part has none; add it as a revision of that, or annotate it");
-            return Ok((Layer::default(), Some(remark)));
+            return Ok((Borrowed::default(), own.is_empty().then_some(remark)));
         }
+        let open = self.sources(source.model).await?.0.warnings(&theirs, source.body);
+        let open = open.into_iter().map(|(warning, _)| (warning, Vec::new())).collect();
         let remark =
-            format!("this part has no annotations, so it is planned with those of {name}, which has the same shape");
-        Ok((self.carry_annotations(compared, theirs).await?.0, Some(remark)))
+            format!("it is planned with the annotations of {name}, which has the same shape, under any of its own");
+        Ok(((self.carry_annotations(compared, theirs).await?.0, open), Some(remark)))
     }
 }
 

@@ -1,11 +1,12 @@
 //! What a plan was made from, by which it is seen to be stale.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
+use sidecad_planning::shop::JOB_SHOP;
 
-use super::shops::SHOPS;
-use crate::service::{Result, Service};
+use super::shops::{DEFAULT, SHOPS};
+use crate::service::{Error, Result, Service};
 use crate::store::ModelId;
 
 /// How many callouts a cause names.
@@ -15,6 +16,8 @@ const MOST_NAMED: usize = 6;
 pub struct Basis {
     /// Each callout of the body, with a hash of the faces that have it.
     annotations: BTreeMap<String, String>,
+    /// The callouts that the plan warned of. To dismiss one changes nothing, but a new one does.
+    open: BTreeSet<String>,
     shop: ShopOfPlan,
     /// A hash of what the shop says, whatever its comments and layout.
     shop_content: String,
@@ -42,7 +45,8 @@ impl Basis {
             None => Some(format!("`{text}` was removed")),
             Some(own) => (own != faces).then(|| format!("`{text}` is on other faces")),
         });
-        let mut changes = Vec::from_iter(changed.chain(added));
+        let open = now.open.difference(&self.open).map(|subject| format!("{subject} is open"));
+        let mut changes = Vec::from_iter(changed.chain(added).chain(open));
         if let more @ 1.. = changes.len().saturating_sub(MOST_NAMED) {
             changes.splice(MOST_NAMED.., [format!("and {more} more")]);
         }
@@ -63,7 +67,8 @@ impl Basis {
 impl Service {
     pub(super) async fn basis(&self, id: ModelId, body: usize, shop: ShopOfPlan) -> Result<Basis> {
         let mut faces = BTreeMap::<_, Vec<_>>::new();
-        for group in self.layer(id).await?.groups().iter().filter(|group| group.body.is_none_or(|own| own == body)) {
+        let (layer, (sources, _)) = tokio::try_join!(self.layer(id), self.sources(id))?;
+        for group in layer.groups().iter().filter(|group| group.body.is_none_or(|own| own == body)) {
             for callout in group.callouts {
                 faces.entry(callout.to_string()).or_default().extend(&group.faces);
             }
@@ -77,12 +82,20 @@ impl Service {
             ShopOfPlan::File => Vec::new(),
             ShopOfPlan::Unknown => self.store()?.documents(SHOPS, "", u32::MAX).await?,
         };
+        let is_of_default = match &shop {
+            ShopOfPlan::Stored(name) => name == DEFAULT,
+            ShopOfPlan::File => false,
+            ShopOfPlan::Unknown => true,
+        };
+        let mut files = BTreeMap::from_iter(is_of_default.then(|| (DEFAULT.to_owned(), JOB_SHOP.into())));
+        files.extend(shops.into_iter().filter_map(|shop| Some((shop.name, shop.content?))));
         let mut content = blake3::Hasher::new();
-        for file in shops.into_iter().filter_map(|shop| shop.content) {
+        for file in files.into_values() {
             content.update(self.shop_content(file).await?.as_bytes());
         }
         Ok(Basis {
             annotations: faces.into_iter().map(hashed).collect(),
+            open: sources.open(&layer, body).into_iter().map(|it| it.subject).collect(),
             shop,
             shop_content: content.finalize().to_string(),
         })
@@ -90,6 +103,10 @@ impl Service {
 
     /// Empty if the plan is good.
     pub(super) async fn stale_causes(&self, id: ModelId, body: usize, then: &Basis) -> Result<Vec<String>> {
-        Ok(then.causes(&self.basis(id, body, then.shop.clone()).await?))
+        match self.basis(id, body, then.shop.clone()).await {
+            // What is damaged, or from a newer replica, holds up this plan alone.
+            Err(Error::NotPossible(cause) | Error::BadRequest(cause)) => Ok(vec![cause]),
+            now => Ok(then.causes(&now?)),
+        }
     }
 }

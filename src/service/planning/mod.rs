@@ -15,6 +15,7 @@ use basis::ShopOfPlan;
 pub use main_body::main_body;
 pub use params::{Documents, PlanParams, StockChoice};
 pub use shops::{StoredShop, built_in_shop};
+use sidecad_annotations::Layer;
 use sidecad_brep::model::Product;
 use sidecad_features::{Options, PartClass, Process};
 use sidecad_planning::Models;
@@ -26,6 +27,7 @@ use super::annotations::{DrawingFile, Sources};
 use super::artefact::{Artefact, hash_requirements};
 use super::records::{Revision, plain};
 use super::{Error, MeshQuality, RecogniseParams, Result, Service};
+use crate::store::ModelId;
 
 impl Service {
     /// `progress` sees each better plan on the way to the best.
@@ -85,16 +87,19 @@ impl Service {
             Some(StockChoice::Block(_) | StockChoice::Bar { .. }) | None => None,
         };
         let reused = if params.reuse { self.precedents(id, body, params.reuse_from).await? } else { None };
-        let (mut source, mut borrowed, mut remarks) = (None, Default::default(), Vec::new());
+        let (mut source, mut borrowed, mut remarks, mut open_callouts) =
+            (None, Layer::default(), Vec::new(), Vec::new());
         if let Some(reuse) = reused {
-            (source, borrowed, remarks) = (Some(reuse.source), reuse.annotations, reuse.remarks);
+            (source, remarks) = (Some(reuse.source), reuse.remarks);
+            (borrowed, open_callouts) = reuse.borrowed;
             params.choices.precedents = reuse.precedents;
         }
+        let lender = source.as_ref().filter(|_| !borrowed.is_empty()).map(|source| source.model);
         let drawing = DrawingFile::given(String::new(), params.drawing.clone(), Some(body as u32));
         let (requirements, layer, sources) =
             self.requirements_with(id, body, borrowed, drawing, params.annotations.clone()).await?;
-        let open_callouts = sources.open(&layer, body);
-        remarks.extend(self.name_part(&mut params, &model.part_of(body).product, &sources).await?);
+        open_callouts.extend(sources.warnings(&layer, body));
+        remarks.extend(self.name_part(&mut params, &model.part_of(body).product, &sources, lender).await?);
         params.choices.keeps_sharp_corners |= params.choices.precedents.sharp_corners;
         let mesh = if params.documents.traveller {
             Some(self.mesh(id, &model, body, MeshQuality::FOR_PICTURES).await?)
@@ -127,10 +132,19 @@ impl Service {
     }
 
     /// Fills in the number and the revision that a request leaves out. It remarks on a record that may have been meant.
-    async fn name_part(&self, params: &mut PlanParams, product: &Product, sources: &Sources) -> Result<Option<String>> {
+    async fn name_part(
+        &self,
+        params: &mut PlanParams,
+        product: &Product,
+        sources: &Sources,
+        lender: Option<ModelId>,
+    ) -> Result<Option<String>> {
         let own = self.revision(params.model).await?;
-        let drawn =
-            sources.drawing.as_ref().map(|it| &it.reading).filter(|it| it.body.is_some() && !it.number.is_empty());
+        let drawn = sources
+            .drawing
+            .as_ref()
+            .map(|it| &it.reading)
+            .filter(|it| it.body.is_some() && !it.is_in_doubt && !it.number.is_empty());
         let mut others = self.revisions_of_file(params.model).await?;
         others.retain(|other| other.id != params.model);
         // An assembly's number is not that of each of its parts.
@@ -152,6 +166,7 @@ impl Service {
             return Ok(Some(remark));
         }
         params.name_if_unnamed(number, revision);
+        others.retain(|other| Some(other.id) != lender);
         let names = Vec::from_iter(others.iter().map(Revision::name)).join(", ");
         Ok((!others.is_empty())
             .then(|| format!("this file is also {names}, whose annotations are not used; to plan that, name it")))

@@ -13,7 +13,7 @@ use crate::service::{Error, Result, Service};
 use crate::store::{Collection, Document, Expect, ModelId, StoreError, Weigh, Write};
 
 pub(super) const SHOPS: Collection = Collection("shops");
-const DEFAULT: &str = "default";
+pub(super) const DEFAULT: &str = "default";
 const LONGEST_NAME: usize = 100;
 
 static BUILT_IN: LazyLock<Arc<Shop>> =

@@ -10,7 +10,7 @@ use sidecad_base::stored::Envelope;
 
 use super::basis::{Basis, ShopOfPlan};
 use super::shops::SHOPS;
-use crate::service::annotations::ANNOTATIONS;
+use crate::service::annotations::{ANNOTATIONS, SOURCES};
 use crate::service::events::{Event, EventKind};
 use crate::service::paging::{cut_to_page, page_size};
 use crate::service::{Error, Result, Service};
@@ -18,7 +18,7 @@ use crate::store::{Collection, Document, Expect, ModelId, StoreError, Write};
 
 /// Named as the plans are. In the store's format 2 they were empty.
 pub(super) const MARKS: Collection = Collection("approved-plan-marks");
-/// One document: for annotations, shops and marks, the revision up to which they are reviewed.
+/// One document: for annotations, shops, marks and sources, the revision up to which they are reviewed.
 const REVIEWED: Collection = Collection("approved-plans-reviewed");
 const ENVELOPE: Envelope = Envelope::flat(1);
 const PAGE: u32 = 256;
@@ -32,6 +32,8 @@ pub struct Standing {
     pub revision: String,
     /// Seconds since 1970.
     pub approved: i64,
+    /// None for a plan of format 2.
+    pub is_verified: Option<bool>,
     pub(super) basis: Basis,
     /// As of the last review.
     pub stale_causes: Vec<String>,
@@ -64,6 +66,7 @@ impl Service {
             number: approval.part_number,
             revision: String::new(),
             approved: approval.approved,
+            is_verified: None,
             basis: self.basis(model, body, ShopOfPlan::Unknown).await?,
             stale_causes: Vec::new(),
         })
@@ -124,18 +127,18 @@ impl Service {
         if store.documents(MARKS, "", 1).await?.is_empty() {
             return Ok(());
         }
-        let noted: Option<[u64; 3]> =
+        let noted: Option<[u64; 4]> =
             store.document(REVIEWED, "").await?.and_then(|it| serde_json::from_slice(&it.content?).ok());
-        let mut reached = [0; 3];
-        for (latest, collection) in reached.iter_mut().zip([ANNOTATIONS, SHOPS, MARKS]) {
+        let mut reached = [0; 4];
+        for (latest, collection) in reached.iter_mut().zip([ANNOTATIONS, SHOPS, MARKS, SOURCES]) {
             *latest = store.latest_revision(collection).await?;
         }
         let mut marks = Vec::new();
         match noted {
             Some(noted) if noted == reached => return Ok(()),
-            Some([annotations, shops, own]) if shops == reached[1] => {
+            Some([annotations, shops, own, sources]) if shops == reached[1] => {
                 let mut models = BTreeSet::new();
-                for (collection, since) in [(ANNOTATIONS, annotations), (MARKS, own)] {
+                for (collection, since) in [(ANNOTATIONS, annotations), (MARKS, own), (SOURCES, sources)] {
                     let changed = store.changes(collection, since, u32::MAX).await?;
                     models.extend(changed.into_iter().filter_map(|it| Some(it.name.split('/').next()?.to_owned())));
                 }

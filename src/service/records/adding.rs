@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use sidecad_annotations::Layer;
 use sidecad_brep::model::{Model, NodeId};
-use sidecad_compare::{Fate, Followed};
+use sidecad_compare::{SAME_SIZE, Tolerances};
 
-use super::stored::{FILES, LINKS, Link, Record, Revision, key, put};
+use super::inheriting::Inheritance;
+use super::stored::{FILES, LINKS, Link, Record, Revision, decode, key, put};
 use super::{LATEST, plain};
-use crate::service::annotations::{DrawingFile, ReadDrawing, Sources, followed_annotation};
+use crate::service::annotations::{DrawingFile, ReadDrawing, Sources};
 use crate::service::events::EventKind;
 use crate::service::{CompareSettings, Compared, Error, Result, Service};
 use crate::store::{Expect, ModelId, StoreError, now};
@@ -32,13 +33,6 @@ pub struct Added {
     pub revision: Option<Revision>,
     pub is_new: bool,
     pub warnings: Vec<String>,
-}
-
-/// The annotations of the revision before, on the faces of the new one.
-#[derive(Default)]
-struct Inheritance {
-    carried: Layer,
-    sources: Sources,
 }
 
 fn check(number: &str, label: &str) -> Result<()> {
@@ -99,7 +93,11 @@ impl Service {
             }
         };
         let (revision, is_new) = recorded.unzip();
-        let (id, own_file) = revision.as_ref().map_or((given, file), |revision| (revision.id, revision.file));
+        let id = match &revision {
+            Some(revision) => revision.id,
+            None => self.resolve(&given.to_string()).await?,
+        };
+        let own_file = self.file_of(id).await?;
         if let Some((mut drawing, pdf)) = drawing.zip(naming.drawing)
             && self.sources(id).await?.0.drawing.is_none_or(|stored| stored.id != drawing.stored.id)
         {
@@ -112,7 +110,7 @@ impl Service {
             && self.resolve(&file.to_string()).await? != id
         {
             let name = revision.name();
-            warnings.push(format!("{name} has this shape, and keeps its own file, whose faces have other numbers or places; name {name} in calls"));
+            warnings.push(format!("{name} has this shape, and keeps its own file, whose faces have other numbers, places or PMI; name {name} in calls"));
         }
         Ok(Added { id, revision, is_new: is_new == Some(true), warnings })
     }
@@ -131,6 +129,7 @@ impl Service {
             Default::default()
         };
         let drawn = drawing
+            .filter(|it| !it.stored.reading.is_in_doubt)
             .map(|it| [plain(&it.stored.reading.number), plain(&it.stored.reading.revision)])
             .unwrap_or_default();
         let given = [plain(&naming.number), plain(&naming.label)];
@@ -166,6 +165,7 @@ impl Service {
         };
         for revision in &rivals {
             if self.is_export_of(file, revision).await? {
+                self.inherit_late(&record, revision).await?;
                 return Ok(((*revision).clone(), false));
             }
         }
@@ -189,8 +189,14 @@ impl Service {
         let compared = self.compare_shapes([revision.file, file], CompareSettings::usual([None; 2])).await?;
         let is_same = compared.comparison.is_identical();
         if is_same && link.is_none() {
-            let has_own = !self.layer(file).await?.is_empty() || self.has_approval(file).await?;
-            let link = Link::Export { of: revision.id, has_same_faces: !has_own && has_same_faces(&compared) };
+            // Only then does a call get the same answer of either: its PMI, its material and its finest sizes too.
+            let tolerances = Tolerances { length: SAME_SIZE, ..Tolerances::default() };
+            let closely = CompareSettings { tolerances, ..CompareSettings::usual([None; 2]) };
+            let stands_for_it = has_same_faces(&compared)
+                && self.layer(file).await?.is_empty()
+                && !self.has_approval(file).await?
+                && self.compare_files([revision.file, file], closely).await?.comparison.is_identical();
+            let link = Link::Export { of: revision.id, stands_for_it };
             self.store()?.write(vec![put(LINKS, file.to_string(), &link, Expect::Absent)?]).await?;
         }
         Ok(is_same)
@@ -204,7 +210,10 @@ impl Service {
         label: &str,
         drawing: Option<&ReadDrawing>,
     ) -> Result<Revision> {
-        let is_taken = self.link(file).await?.is_some();
+        let link = self.document(LINKS, &file.to_string()).await?;
+        let is_taken = matches!(link.as_ref().map(decode).transpose()?, Some(Link::Revision(_)));
+        // A file that was only another revision's re-export is this one's from now on.
+        let expected = link.filter(|_| !is_taken).map_or(Expect::Absent, |link| Expect::Revision(link.revision));
         let id = if is_taken {
             ModelId::of(serde_json::json!([file, key(&record.number), key(label)]).to_string().as_bytes())
         } else {
@@ -219,23 +228,14 @@ impl Service {
         record.revisions.insert(place, revision.clone());
         let mut writes = vec![
             record.write(read_at)?,
-            put(LINKS, id.to_string(), &Link::Revision(revision.clone()), Expect::Absent)?,
+            put(LINKS, id.to_string(), &Link::Revision(revision.clone()), expected)?,
             put(FILES, revision.name_by_file(), &revision, Expect::Anything)?,
             revision.event(EventKind::RevisionAdded).write()?,
         ];
         let drawing = drawing.cloned();
         writes.extend(drawing.as_ref().map(|drawing| drawing.write(id)));
         let change = move |layer: &mut Layer, sources: &mut Sources| {
-            // What the file had already holds over what it inherits, and so does its own drawing.
-            let own = std::mem::replace(layer, inheritance.carried.clone());
-            let before = std::mem::replace(
-                sources,
-                Sources { dismissed: sources.dismissed.clone(), ..inheritance.sources.clone() },
-            );
-            if let Some(stored) = before.drawing {
-                sources.lay_drawing(layer, Some(stored), &own);
-            }
-            layer.merge(&own);
+            inheritance.lay(layer, sources);
             if let Some(drawing) =
                 drawing.as_ref().filter(|it| sources.drawing.as_ref().is_none_or(|own| own.id != it.stored.id))
             {
@@ -250,44 +250,22 @@ impl Service {
         Ok(revision)
     }
 
-    async fn inheritance(&self, from: &Revision, file: ModelId) -> Result<Inheritance> {
-        let (layer, (theirs, _)) = tokio::try_join!(self.layer(from.id), self.sources(from.id))?;
-        let unsettled = theirs.unsettled(&layer, &from.name());
-        let (mut carried, mut followed) = (Layer::default(), Vec::new());
-        if !layer.is_empty() {
-            let compared = self.compare_shapes([from.file, file], CompareSettings::usual([None; 2])).await?;
-            (carried, followed) = self.carry_annotations(compared, layer).await?;
+    /// For a revision that was added before the one before it had any annotations.
+    async fn inherit_late(&self, record: &Record, revision: &Revision) -> Result<()> {
+        let before = record.revisions.iter().take_while(|it| it.id != revision.id).last();
+        if let Some(before) = before
+            && self.sources(revision.id).await?.0.inherited.is_empty()
+            && let inheritance = self.inheritance(before, revision.file).await?
+            && !inheritance.is_empty()
+        {
+            self.try_edit(
+                revision.id,
+                None,
+                Vec::new(),
+                Arc::new(move |layer, sources| inheritance.lay(layer, sources)),
+            )
+            .await?;
         }
-        followed.splice(..0, unsettled);
-        Ok(Inheritance {
-            carried,
-            sources: Sources { followed_from: from.name(), followed, drawn: theirs.drawn, ..Sources::default() },
-        })
-    }
-
-    /// What becomes of the reference's annotations on the target, and those of them that are carried.
-    pub(in crate::service) async fn carry_annotations(
-        &self,
-        compared: Arc<Compared>,
-        layer: Arc<Layer>,
-    ) -> Result<(Layer, Vec<Followed>)> {
-        let follow = move |cancel: &_| {
-            let models = compared.subjects.each_ref().map(|subject| &*subject.model);
-            let mut followed = sidecad_compare::follow(models, &compared.comparison, &layer, cancel)?;
-            let (mut carried, features) = (Layer::default(), Vec::new());
-            for one in followed.iter_mut().filter(|one| one.fate == Fate::Carried) {
-                let annotation = followed_annotation(one);
-                let mut binder = sidecad_annotations::Binder::new(models[1], &features, cancel);
-                match binder.add(&annotation) {
-                    Ok(()) => carried.merge(&binder.finish()),
-                    Err(error) => {
-                        (one.fate, one.cause, one.proposal) = (Fate::NeedsReview, error.fault.to_string(), None)
-                    }
-                }
-                cancel.check()?;
-            }
-            Ok((carried, followed))
-        };
-        self.workers.run(follow).await
+        Ok(())
     }
 }

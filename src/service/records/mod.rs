@@ -5,11 +5,13 @@
 //! of the same file gets an id of its own, which leads to that file.
 
 mod adding;
+mod inheriting;
 mod removing;
 mod stored;
 
 pub use adding::{Added, Naming};
 use sidecad_base::naming::is_placeholder;
+use sidecad_drawing::Reading;
 use stored::{FILES, LINKS, Link, RECORDS, decode, key};
 pub use stored::{Record, Revision};
 
@@ -26,7 +28,7 @@ impl Service {
     pub async fn resolve(&self, text: &str) -> Result<ModelId> {
         let id = self.resolve_name(text).await?;
         Ok(match self.link(id).await? {
-            Some(Link::Export { of, has_same_faces: true }) if self.revision(of).await?.is_some() => of,
+            Some(Link::Export { of, stands_for_it: true }) if self.revision(of).await?.is_some() => of,
             _ => id,
         })
     }
@@ -79,6 +81,23 @@ impl Service {
     /// The revision that has this id.
     pub async fn revision(&self, id: ModelId) -> Result<Option<Revision>> {
         Ok(if let Some(Link::Revision(revision)) = self.link(id).await? { Some(revision) } else { None })
+    }
+
+    /// A drawing of the next revision would otherwise replace this one's tolerances under its old name.
+    pub(super) async fn check_title(&self, id: ModelId, title: &Reading) -> Result<()> {
+        let Some(own) = self.revision(id).await? else { return Ok(()) };
+        let [number, label] = [&title.number, &title.revision].map(|text| key(&plain(text)));
+        let is_other_revision = !label.is_empty() && !own.label.is_empty() && label != key(&own.label);
+        let is_other_part =
+            !number.is_empty() && number != key(&own.number) && self.stored_record(&number).await?.1 != 0;
+        if is_other_revision || is_other_part {
+            return Err(Error::NotPossible(format!(
+                "the drawing is of {}, and this is {}; add the model with it, and give a number and a revision if its own are wrong",
+                format!("{} revision {}", title.number, title.revision).trim().trim_end_matches(" revision"),
+                own.name()
+            )));
+        }
+        Ok(())
     }
 
     /// The revisions that a file is the model of, or a re-export of.

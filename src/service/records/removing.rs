@@ -6,7 +6,7 @@ use crate::service::models::unknown;
 use crate::service::{Error, Result, Service};
 use crate::store::{Expect, ModelId, StoreError, Write};
 
-const ASK: &str = "to delete it all the same, set `force`";
+const ASK: &str = "to delete it all the same, give `--force`, or `force` in a request";
 
 impl Service {
     pub async fn delete_revision(&self, id: ModelId, is_forced: bool) -> Result<()> {

@@ -43,8 +43,8 @@ pub enum Link {
     /// Another file of a revision's shape.
     Export {
         of: ModelId,
-        /// Whether its faces have the same numbers and places, and it had nothing stored of its own.
-        has_same_faces: bool,
+        /// Whether its faces have the same numbers, places and PMI, and it had nothing stored of its own.
+        stands_for_it: bool,
     },
 }
 

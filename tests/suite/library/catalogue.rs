@@ -21,7 +21,7 @@ fn add_takes_folders_skips_what_it_has_and_lists_what_it_cannot_read() {
     desk.text(&["add", "parts/plate.step"]);
     let output = desk.command(&["add", "parts", "missing.step"]).output().unwrap();
     let [said, warned] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
-    assert_eq!(said.trim(), "Added 1 part. The library had 1 already. 2 files could not be read.");
+    assert_eq!(said.lines().next(), Some("Added 1 part. The library had 1 already. 2 files could not be read."));
     assert!(output.status.success() && warned.contains("broken.step") && warned.contains("missing.step"), "{warned}");
     let parts = &desk.json(&["library", "list"])["parts"];
     assert_eq!(names(parts), ["PLATE-A.STP", "plate.step"]);

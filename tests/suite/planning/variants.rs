@@ -52,7 +52,7 @@ async fn a_deleted_model_takes_its_plan_with_it() {
     desk.text(&["plan", &file, "--approve", "--server", &daemon.url]);
     daemon
         .models()
-        .delete_model(DeleteModelRequest { model_id: daemon.upload(&file).await, force: false })
+        .delete_model(DeleteModelRequest { model_id: daemon.upload(&file).await, force: true })
         .await
         .unwrap();
     desk.refuses(&["approved", &file, "--server", &daemon.url], "no approved plan");
@@ -62,10 +62,14 @@ async fn a_deleted_model_takes_its_plan_with_it() {
 fn an_approved_plan_gives_its_documents_as_they_were() {
     let (desk, file) = (Desk::new(), example("drive-shaft"));
     desk.text(&["plan", &file, "-n", "9", "--time-limit", "0.5", "--approve", "--html", "then.html"]);
-    desk.text(&["annotate", &file, "material: brass"]);
-    assert!(desk.text(&["approved", &file, "--html", "now.html"]).contains("CHANGED SINCE: the annotations"));
-    let [then, now] = ["then.html", "now.html"].map(|name| std::fs::read_to_string(desk.path(name)).unwrap());
+    desk.text(&["approved", &file, "--html", "now.html"]);
+    desk.text(&["annotate", &file, "material: <b>brass"]);
+    desk.text(&["approved", &file, "--stale", "--html", "stale.html", "--csv", "stale.csv"]);
+    let [then, now, stale, table] = ["then.html", "now.html", "stale.html", "stale.csv"]
+        .map(|name| std::fs::read_to_string(desk.path(name)).unwrap());
     assert!(then == now && now.contains("data:image/png"));
+    assert!(stale.contains("STALE, not to be run") && !stale.contains("<b>brass"));
+    assert!(table.lines().nth(1).unwrap().starts_with(",,,,,,\"STALE, not to be run"), "{table}");
 }
 
 #[tokio::test]
@@ -88,9 +92,9 @@ async fn a_fingerprint_holds_a_call_to_the_plan_that_was_seen() {
         "CONFLICT"
     );
 
-    // Without its request a plan is taken as it comes, but for the pages in it.
+    // Without its request and its basis a plan is taken as it comes, but for the pages in it.
     let mut forged = plan.clone();
-    forged["traveller"] = "<script>".into();
+    (forged["traveller"], forged["basis"]) = ("<script>".into(), "".into());
     wire.call("PlanService/ApprovePlan", json!({"plan": forged})).await.reply();
     let sheets = wire.call("PlanService/GetApprovedPlan", json!({"modelId": model, "traveller": true})).await;
     assert_eq!(sheets.reason, "NOT_POSSIBLE");

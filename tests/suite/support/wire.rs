@@ -103,7 +103,9 @@ impl Wire<'_> {
     }
 
     pub async fn reason(&self, method: &str) -> String {
-        self.call(method, json!({})).await.reason
+        self.call(method, if method.ends_with("WatchEvents") { json!({"noWait": true}) } else { json!({}) })
+            .await
+            .reason
     }
 
     pub async fn call(&self, name: &str, request: Value) -> Answer {

@@ -148,7 +148,7 @@ namespace Sidecad.V1
         public bool Replace { get; set; }
         /// <summary>Fails with ABORTED unless this is still the set's revision.</summary>
         public ulong? Revision { get; set; }
-        /// <summary>A PDF of up to 16 MiB and 20 pages. It is kept, and what it surely asks is stored under the other annotations of this call. It takes the place of an earlier drawing, and of the callouts that came from that one.</summary>
+        /// <summary>A PDF of up to 16 MiB and 20 pages. It is kept, and what it surely asks is stored under the annotations that were typed. It takes the place of an earlier drawing, and of the callouts that came from that one.</summary>
         public byte[] Drawing { get; set; } = [];
         /// <summary>Its name, for people.</summary>
         public string DrawingName { get; set; } = "";

@@ -117,9 +117,9 @@ namespace Sidecad.V1
         [EnumMember(Value = "CALLOUT_STATUS_NO_FACE")] NoFace = 3,
         /// <summary>The model has another size or count.</summary>
         [EnumMember(Value = "CALLOUT_STATUS_CONTRADICTS")] Contradicts = 4,
-        /// <summary>It is of a kind that is not read, such as a pipe thread.</summary>
+        /// <summary>It is not understood, or is of a kind that is not read, such as a pipe thread.</summary>
         [EnumMember(Value = "CALLOUT_STATUS_UNREAD")] Unread = 5,
-        /// <summary>It was dismissed, or its faces were given another callout of its kind.</summary>
+        /// <summary>It was dismissed, or another callout of its kind was typed on its faces or says all that it does.</summary>
         [EnumMember(Value = "CALLOUT_STATUS_SETTLED")] Settled = 6,
     }
 

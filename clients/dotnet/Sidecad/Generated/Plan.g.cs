@@ -758,5 +758,7 @@ namespace Sidecad.V1
         public global::System.DateTimeOffset? ApproveTime { get; set; }
         /// <summary>As in `ApprovedPlan`.</summary>
         public List<string> StaleCauses { get; set; } = new();
+        /// <summary>As in the plan when it was approved. Unset for one from before the store's format 3.</summary>
+        public bool? Verified { get; set; }
     }
 }

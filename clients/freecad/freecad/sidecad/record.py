@@ -25,7 +25,8 @@ class Naming:
 
     @property
     def name(self) -> str:
-        return f"{self.number}@{self.revision or '-'}"
+        """With no revision here, the daemon may have taken one from the drawing."""
+        return f"{self.number}@{self.revision or 'latest'}"
 
     def request(self, document: str) -> Json:
         """The fields of `AddParts`. `document` is the path of FreeCAD's file."""

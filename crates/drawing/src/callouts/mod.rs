@@ -3,6 +3,7 @@
 mod roughness;
 mod sizes;
 mod threads;
+mod vocabulary;
 
 use std::sync::LazyLock;
 
@@ -10,8 +11,9 @@ use kurbo::Rect;
 use regex_lite::Regex;
 use sidecad_annotations::Callout;
 use sidecad_base::cancel::{Cancel, Cancelled};
-pub use sizes::{Size, figures};
+pub use sizes::{Size, figure};
 pub use threads::Tapping;
+use vocabulary::{ASKS_SOMETHING, LEFT_HAND, OF_A_CHANGE, count, is_prose};
 
 use crate::paper::{Arrow, Block, Paper, Pointer};
 use crate::words::pattern;
@@ -44,91 +46,107 @@ pub enum Ask {
     Unread(String),
 }
 
-/// As in `4X M6`, `4-Ø5`, `M6 (4x)`, `4 PLACES` and `4处`.
-static COUNT: LazyLock<Regex> = LazyLock::new(|| {
-    let after = "(?:PLCS|PLACES|PL|POSNS?|HOLES|OFF|STK|STÜCK|MAL|BOHRUNGEN|GEWINDE)";
-    pattern(&format!(
-        r"(?im)^(\d{{1,3}}) ?(?:[x*] ?-? ?(?:[MØR#�⌴⌵]|\d|\.\d|[A-Z]{{3}})|- ?[MØ�])|\( ?(\d{{1,3}}) ?x ?\)|\( ?x ?(\d{{1,3}}) ?\)|(?:^|[ (,])(\d{{1,3}}) ?(?:x ?$|{after}\b|[处个孔])|\bTYP\.? ?\(?(\d{{1,3}})\b"
-    ))
-});
-/// Holes round a circle, as in `(12 x 30°)`.
-static SPACING: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i)(\d{1,3}) ?x ?(\d+(?:\.\d+)?)"));
-/// As a table of revisions says of what no longer holds.
-static OF_A_CHANGE: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"(?i)\b(?:was|were|war|statt|changed|removed|deleted|geändert|entfällt|entfernt)\b|原为|改为|取消")
-});
-static FRAME: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[^\dA-Za-z]{0,4}0?\.\d+(?: ?[^\d\s]{1,3}){0,5}$"));
-static WORD: LazyLock<Regex> = LazyLock::new(|| pattern(r"[A-Za-zäöüß]{3,}|[\u{4e00}-\u{9fff}]{2}"));
-/// What a callout may say beside its figures.
-static USUAL_WORD: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(
-        r"(?i)^(?:thru|through|all|deep|depth|min|max|typ|tap(?:ped)?|thread(?:s|ed)?|thd|holes?|places|plcs|un[a-z]*|tief|durch\w*|gewinde\w*|通孔|贯穿|贯通|均布|孔深|螺纹|完全)$",
-    )
-});
-
-fn count(words: &str) -> Option<usize> {
-    let stated = COUNT.captures(words).and_then(|found| found.iter().skip(1).flatten().next()?.as_str().parse().ok());
-    let round = SPACING.captures_iter(words).find_map(|found| {
-        let (count, angle) = (found[1].parse::<u16>().ok()?, found[2].parse::<f64>().ok()?);
-        ((f64::from(count) * angle - 360.0).abs() < 1.0).then_some(count.into())
-    });
-    round.or(stated).filter(|&count| count > 0)
+impl Ask {
+    /// Why its words may have been misread, whichever faces it is for.
+    pub fn doubt(&self) -> Option<&str> {
+        match self {
+            Self::Thread(Tapping { doubt, .. }) | Self::Size(Size { doubt, .. }) => doubt.as_deref(),
+            Self::Roughness(..) | Self::Unread(_) => None,
+        }
+    }
 }
 
-/// `unit` is the millimetres in the drawing's own. `is_taken` tells the lines that belong to the title block.
+static FRAME: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[^\dA-Za-z]{0,4}0?\.\d+(?: ?[^\d\s]{1,3}){0,5}$"));
+/// Letters. No callout is longer, so more are not looked at.
+const LONGEST: usize = 600;
+
+fn shortened(words: &str) -> String {
+    words.chars().take(LONGEST).collect()
+}
+
+/// Stops once it has more than `most`. `unit` is the millimetres in the drawing's own. `is_taken` tells the lines that
+/// have been read as the whole part's.
 pub fn find(
     paper: &Paper,
     page: usize,
     unit: f64,
     is_taken: impl Fn(Rect) -> bool,
+    most: usize,
     cancel: &Cancel,
 ) -> Result<Vec<Found>, Cancelled> {
     let mut all = Vec::new();
     for block in &paper.blocks {
         cancel.check()?;
         let block = Block(block.0.iter().filter(|line| !is_taken(line.bounds())).cloned().collect());
-        let words = block.words();
-        if !words.contains(|letter: char| letter.is_ascii_digit()) {
-            continue;
+        if !block.0.is_empty() && all.len() <= most {
+            all.extend(in_block(&block, paper, page, unit, cancel)?);
         }
-        let pointer = paper.tagged_holes(&block).unwrap_or_else(|| paper.pointer(&block));
-        let is_prose = |words: &str| WORD.find_iter(words).any(|word| !USUAL_WORD.is_match(word.as_str()));
-        let is_note = pointer.tips.is_empty() && is_prose(&words);
-        if is_note && OF_A_CHANGE.is_match(&words) && block.0.len() < 3 {
-            continue;
-        }
-        let mut asks = Vec::new();
-        for (index, line) in block.0.iter().enumerate() {
-            if let Some((callout, tick)) = roughness::read(line, paper, unit) {
-                asks.push((index, Ask::Roughness(callout, tick)));
-                if tick.is_some() && !line.words.contains('Ø') {
-                    continue;
-                }
+    }
+    // A note may say of all threads what their callouts leave out.
+    let is_of_hand =
+        |it: &Found| matches!(it.ask, Ask::Unread(_)) && it.is_in_note && LEFT_HAND.is_match(&it.place.words);
+    if all.iter().any(is_of_hand) {
+        for found in all.iter_mut().filter(|it| !LEFT_HAND.is_match(&it.place.words)) {
+            if let Ask::Thread(tapping) = &mut found.ask {
+                tapping.doubt = Some("a note speaks of a left hand".into());
             }
-            if FRAME.is_match(&line.words) && paper.is_boxed(line) {
-                asks.push((index, Ask::Unread("geometric tolerances are not read; type it in".into())));
-                continue;
-            }
-            let (threads, rest) = threads::read(&line.words, if is_note { &line.words } else { &words }, unit);
-            asks.extend(threads.into_iter().chain(sizes::read(&rest, unit, &pointer)).map(|ask| (index, ask)));
-        }
-        // A plain size only says that its hole is not tapped, which it does not say beside a thread.
-        let is_plain = |ask: &Ask| matches!(ask, Ask::Size(Size { callout: None, .. }));
-        let is_telling = |ask: &Ask| matches!(ask, Ask::Thread(_) | Ask::Size(_)) && !is_plain(ask);
-        let has_more = asks.iter().any(|(_, ask)| is_telling(ask));
-        asks.retain(|(index, ask)| !is_plain(ask) || *index == 0 && !has_more && !is_note);
-        for (index, ask) in asks {
-            let line = &block.0[index];
-            let (bounds, words) =
-                if is_note { (line.bounds(), line.words.clone()) } else { (block.bounds(), words.clone()) };
-            all.push(Found {
-                count: count(&line.words).or_else(|| count(&words)),
-                is_in_note: is_note && is_prose(&line.words),
-                place: Place { page, bounds, words },
-                ask,
-                pointer: pointer.clone(),
-            });
         }
     }
     Ok(all)
+}
+
+fn in_block(block: &Block, paper: &Paper, page: usize, unit: f64, cancel: &Cancel) -> Result<Vec<Found>, Cancelled> {
+    let lines = Vec::from_iter(block.0.iter().map(|line| shortened(&line.words)));
+    let words = shortened(&block.words());
+    if !lines.iter().any(|line| line.contains(|letter: char| letter.is_ascii_digit()) || ASKS_SOMETHING.is_match(line))
+    {
+        return Ok(Vec::new());
+    }
+    let pointer = paper.tagged_holes(block).unwrap_or_else(|| paper.pointer(block));
+    let is_note = pointer.tips.is_empty() && is_prose(&words);
+    if is_note && OF_A_CHANGE.is_match(&words) && lines.len() < 3 {
+        return Ok(Vec::new());
+    }
+    // A plain size only says that its hole is not tapped, which it does not say beside a thread.
+    let is_plain = |ask: &Ask| matches!(ask, Ask::Size(Size { callout: None, .. }));
+    let mut asks = Vec::new();
+    for (index, (line, text)) in lines.iter().zip(&block.0).enumerate() {
+        cancel.check()?;
+        let rough = roughness::read(text, paper, unit);
+        let is_only_rough = rough.as_ref().is_some_and(|(_, tick)| tick.is_some() && !line.contains('Ø'));
+        let mut own = Vec::from_iter(rough.map(|(callout, tick)| Ask::Roughness(callout, tick)));
+        if !is_only_rough && FRAME.is_match(line) && paper.is_boxed(text) {
+            own.push(Ask::Unread("geometric tolerances are not read; type it in".into()));
+        } else if !is_only_rough {
+            let setting = threads::Setting {
+                whole: if is_note { line } else { &words },
+                next_line: lines.get(index + 1).filter(|_| !is_note).map_or("", String::as_str),
+                has_leader: !pointer.tips.is_empty(),
+                unit,
+            };
+            let (threads, rest) = threads::read(line, &setting);
+            own.extend(threads.into_iter().chain(sizes::read(rest, unit, &pointer)));
+        }
+        let is_of_a_thread =
+            !is_note && asks.iter().any(|(_, ask)| matches!(ask, Ask::Thread(_))) && LEFT_HAND.is_match(line);
+        if own.iter().all(is_plain) && !is_of_a_thread && ASKS_SOMETHING.is_match(line) {
+            own.push(Ask::Unread("it is not understood; type in what it asks, or dismiss it".into()));
+        }
+        asks.extend(own.into_iter().map(|ask| (index, ask)));
+    }
+    let has_more = asks.iter().any(|(_, ask)| matches!(ask, Ask::Thread(_) | Ask::Size(_)) && !is_plain(ask));
+    asks.retain(|(index, ask)| !is_plain(ask) || *index == 0 && !has_more && !is_note);
+    let joint_count = count(&words);
+    let found = |(index, ask): (usize, Ask)| {
+        let line = &lines[index];
+        let (bounds, words) = if is_note { (block.0[index].bounds(), line) } else { (block.bounds(), &words) };
+        Found {
+            count: count(line).or(joint_count),
+            is_in_note: is_note && is_prose(line),
+            place: Place { page, bounds, words: words.clone() },
+            ask,
+            pointer: pointer.clone(),
+        }
+    };
+    Ok(asks.into_iter().map(found).collect())
 }

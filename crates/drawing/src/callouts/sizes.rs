@@ -8,8 +8,9 @@ use sidecad_base::units::number;
 use sidecad_brep::model::pmi::{Dimension, DimensionKind};
 
 use super::Ask;
-use crate::paper::{Paper, Pointer};
-use crate::words::{FIT, NUMBER, pattern};
+use super::vocabulary::SET_OFF;
+use crate::paper::Pointer;
+use crate::words::{FIT, NUMBER, pattern, written_unit};
 
 #[derive(Clone, Debug)]
 pub struct Size {
@@ -21,6 +22,7 @@ pub struct Size {
     pub is_round: bool,
     /// None if it has no tolerance.
     pub callout: Option<Callout>,
+    pub doubt: Option<String>,
 }
 
 impl Size {
@@ -49,33 +51,44 @@ const LARGEST_SHARE: f64 = 0.2;
 const LARGEST_DEVIATION: f64 = 3.0;
 /// Likewise where its sign is missing.
 const LARGEST_UNSIGNED_SHARE: f64 = 0.06;
+/// Millimetres. After a diameter, such a figure with no sign may as well be a depth.
+const LEAST_DEPTH: f64 = 0.3;
 
 static SIZE: LazyLock<Regex> = LazyLock::new(|| {
     let deviation = format!(r"(?: ?/? ?[-+±�] ?{NUMBER}|[ /]+(?:0?\.\d+|0\b))");
     pattern(&format!(
-        r#"(?P<sign>[Ø�R⌴↧]*) ?(?P<size>{NUMBER})(?: ?/ ?Ø?(?P<limit>\d*\.\d+))?(?: ?(?:mm|MM|"))?(?: ?(?P<fit>{FIT})(?P<tail>[\d.]?))?(?P<deviations>(?: ?\()?{deviation}{{0,2}})(?P<angle> ?°)?"#
+        r#"(?P<sign>[Ø�R⌴↧]*) ?(?P<size>{NUMBER})(?: ?/ ?Ø?(?P<limit>\d*\.\d+))?(?P<unit> ?(?:mm|MM|"))?(?: (?:THRU|REAM|DURCH))?(?: ?\(?(?P<fit>{FIT})(?P<tail>\d|\.\d)?)?(?P<deviations>(?: ?\()?{deviation}{{0,2}})(?P<their_unit> ?(?:mm|MM|"|µm))?(?P<angle> ?°)?"#
     ))
 });
 static COUNT_FIRST: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\d{1,3} ?(?:[xX*] ?-?|- ?([Ø�]))"));
+/// A size again in the other unit, and two limits with a dash between them.
+static DUAL: LazyLock<Regex> = LazyLock::new(|| pattern(r" ?\[[^\]]*\]"));
+static RANGE: LazyLock<Regex> = LazyLock::new(|| pattern(r"(\d*\.\d+) ?[-~] ?(\d*\.\d+)"));
 static DEVIATION: LazyLock<Regex> = LazyLock::new(|| pattern(&format!(r"([-+±�]?) ?({NUMBER})")));
 static HOLE_WORD: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?i)THRU|THROUGH|DEEP|DIA|DRILL|REAM|DURCH|TIEF|[↧通深孔]"));
 static DEPTH_BEFORE: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i)(?:depth|tiefe|深度?|\d ?x)[ :]*$"));
 static DEPTH_AFTER: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i)^ ?(?:deep|dp|tief|深)"));
 
-/// The figures that stand alone or first in a line, as sizes do.
-pub fn figures(paper: &Paper) -> impl Iterator<Item = f64> {
-    paper.lines.iter().filter_map(|line| {
-        let words = COUNT_FIRST.replace(&line.words, "$1");
-        let found = SIZE.captures(&words).filter(|found| found.get(0).is_some_and(|all| all.start() == 0))?;
-        found["size"].parse().ok()
-    })
+/// The figure that stands alone or first in a line, as a size does.
+pub fn figure(line: &str) -> Option<f64> {
+    let words = COUNT_FIRST.replace(line, "$1");
+    SIZE.captures(&words).filter(|found| found.get(0).is_some_and(|all| all.start() == 0))?["size"].parse().ok()
 }
 
-/// Those with a tolerance, or else the first if it may be a hole's.
+/// Without what would be misread as a deviation.
+fn plain(line: &str) -> String {
+    let as_limits = |found: &Captures| {
+        let [first, second] = [1, 2].map(|index| found[index].parse::<f64>().unwrap_or_default());
+        if (first / second - 1.0).abs() < 0.05 { format!("{}/{}", &found[1], &found[2]) } else { found[0].into() }
+    };
+    let line = RANGE.replace(&DUAL.replace_all(&COUNT_FIRST.replace(line, "$1"), ""), as_limits).trim().to_owned();
+    if line.starts_with(['Ø', '⌴', '�']) { SET_OFF.replace_all(&line, " ↧").into() } else { line }
+}
+
+/// Those with a tolerance, or else the first if it may be a hole's. `unit` is the millimetres in the drawing's own.
 pub fn read(line: &str, unit: f64, pointer: &Pointer) -> Vec<Ask> {
-    let line = COUNT_FIRST.replace(line, "$1");
-    let line = line.trim();
+    let line = &plain(line);
     let mut asks = Vec::new();
     for found in SIZE.captures_iter(line) {
         let (Some(all), Ok(figure)) = (found.get(0), found["size"].parse::<f64>()) else { continue };
@@ -91,11 +104,12 @@ pub fn read(line: &str, unit: f64, pointer: &Pointer) -> Vec<Ask> {
         let is_depth = sign.contains('↧')
             || !is_round && (DEPTH_BEFORE.is_match(&line[..all.start()]) || DEPTH_AFTER.is_match(&line[all.end()..]));
         let is_radius = sign.contains('R');
+        let unit = found.name("unit").and_then(|it| written_unit(it.as_str())).unwrap_or(unit);
         let nominal = figure * unit;
         let factor = if is_radius { 2.0 } else { 1.0 };
         let decimals = found["size"].split_once('.').map_or(0, |(_, decimals)| decimals.len());
         let rounding = 0.5 * 0.1_f64.powi(decimals.min(9) as i32) * unit * factor;
-        let mut size = Size { nominal: nominal * factor, rounding, is_round, callout: None };
+        let mut size = Size { nominal: nominal * factor, rounding, is_round, callout: None, doubt: None };
         match tolerance(&found, nominal, unit) {
             Some(_) if is_depth => {
                 asks.push(Ask::Unread("the tolerance of a hole's depth is not read".into()));
@@ -105,6 +119,9 @@ pub fn read(line: &str, unit: f64, pointer: &Pointer) -> Vec<Ask> {
                 size.callout = Callout::read(&text, Some(Topic::Dimension)).ok();
                 if let Some(Callout::Dimension(dimension)) = &size.callout {
                     size.nominal = dimension.nominal.unwrap_or(nominal) * factor;
+                    let is_unsigned = !found["deviations"].contains(['±', '+', '-']) && tolerance.contains('±');
+                    let may_be_depth = is_round && is_unsigned && dimension.deviations()[1] >= Some(LEAST_DEPTH);
+                    size.doubt = may_be_depth.then(|| "its second figure has no sign, and may be a depth".into());
                     asks.push(Ask::Size(size));
                 }
             }
@@ -118,7 +135,7 @@ pub fn read(line: &str, unit: f64, pointer: &Pointer) -> Vec<Ask> {
 /// As it would be typed after the size, in millimetres. A fit stands for the deviations that are written beside it.
 fn tolerance(found: &Captures, nominal: f64, unit: f64) -> Option<String> {
     let is_small = |deviation: f64| deviation.abs() <= (LARGEST_SHARE * nominal).min(LARGEST_DEVIATION);
-    if let Some(fit) = found.name("fit").filter(|_| found["tail"].is_empty()) {
+    if let Some(fit) = found.name("fit").filter(|_| found.name("tail").is_none()) {
         // With no Ø, `2 R5` and `2 C3` are two radii and two chamfers, and `1 A4` is a sheet.
         let is_something_else = found["sign"].is_empty() && fit.as_str().starts_with(['A', 'B', 'C', 'R']);
         return (!is_something_else).then(|| format!(" {}", fit.as_str().replace(' ', "")));
@@ -127,6 +144,7 @@ fn tolerance(found: &Captures, nominal: f64, unit: f64) -> Option<String> {
         let limit = limit.as_str().parse::<f64>().ok()? * unit;
         return is_small(limit - nominal).then(|| format!("/{}", number(limit, 5)));
     }
+    let unit = found.name("their_unit").and_then(|it| written_unit(it.as_str())).unwrap_or(unit);
     let deviations = DEVIATION.captures_iter(&found["deviations"]);
     let deviations =
         Vec::from_iter(deviations.filter_map(|it| Some((it.get(1)?.as_str(), it[2].parse::<f64>().ok()? * unit))));

@@ -56,6 +56,10 @@ impl Round {
     pub fn is_through(&self) -> bool {
         self.is_open == [true; 2]
     }
+
+    pub fn is_blind(&self) -> bool {
+        self.is_internal && !self.is_through()
+    }
 }
 
 impl<'a> Sites<'a> {

@@ -45,7 +45,7 @@ impl Paper {
         self.ink.lines.iter().copied().filter(move |line| !is_frame(line))
     }
 
-    pub fn new(Page { size, mut glyphs, mut strokes }: Page, cancel: &Cancel) -> Result<Self, Cancelled> {
+    pub fn new(Page { size, mut glyphs, mut strokes, .. }: Page, cancel: &Cancel) -> Result<Self, Cancelled> {
         // What was left beside the sheet in the CAD system is in the file, but nobody sees it.
         glyphs.retain(|glyph| size.to_rect().contains(glyph.origin));
         let ways = [Vec2::new(0.0, -1.0), Vec2::new(-1.0, 0.0), Vec2::new(0.0, 1.0), Vec2::new(1.0, 0.0)];

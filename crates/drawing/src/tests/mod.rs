@@ -36,12 +36,52 @@ fn threads_are_read_as_each_country_and_program_writes_them() {
         ("M6x8", "M6x1 depth 8 [0]"),
         ("M6\n8 tief", "M6x1 depth 8 [0]"),
         ("M6 LH", "M6x1-LH [0]"),
+        ("LH M6 ↧8", "M6x1-LH depth 8 [0]"),
+        ("M6 Linksgewinde", "M6x1-LH [0]"),
+        ("M6 ↧1.5D", "M6x1 depth 9 [0]"),
+        ("M6x1 ISO - H TAP ↧ 6.000\n5 DRILL (5.000) ↧ 9.500 -(1) HOLE", "M6x1 depth 6 [0]"),
+        ("M6深6孔9", "M6x1 depth 6 [0]"),
+        ("M6\nC'BORE Ø10\n3 DEEP", "M6x1 [0]"),
+        ("M6 (not shown in the model)", "M6x1 [0]"),
+        ("M6 FOR SET SCREW", "M6x1 [0]"),
         ("1-M6深8", "M6x1 depth 8 [0]"),
         ("1/4-20 UNC - 2B", "1/4-20 UNC-2B [0]"),
         ("G1/8", "Unread: G1/8 []"),
     ] {
         check_words(5.0, words, expected);
     }
+}
+
+#[test]
+fn words_and_figures_that_are_not_understood_leave_a_callout_open() {
+    for words in ["M6 HELICOIL", "DO NOT TAP M6", "M6 钢丝螺套", "M6 ↧ 0.1", "M6 THRU"] {
+        check_words(5.0, words, "Proposed: M6x1 [0]");
+    }
+    check_words(20.0, "Ø20 \u{fffd}0.5", "Proposed: Ø20 ±0.5 [0]");
+    for words in ["Ø20 MAX", "Ø20 IT7", "Ø1/2 ±.001"] {
+        check_words(20.0, words, &format!("Unread: {words} []"));
+    }
+    let mut noted = Sheet::of_plate(&four(5.0));
+    noted.leader(0, "4X M6").text(20.0, 30.0, "THREADS ARE LEFT HAND");
+    check(&mut noted, &["Proposed: M6x1 [0 1 2 3]", "Unread: THREADS ARE LEFT HAND []"]);
+}
+
+#[test]
+fn a_count_is_no_depth_and_holds_however_it_is_written() {
+    for words in ["M6 (2)", "M6 THRU X2", "2 M6", "M6 2 LOCATIONS", "M6\nQTY 2"] {
+        check(Sheet::of_plate(&four(4.917)).leader(0, words), &["M6x1 [0 1]"]);
+    }
+    let mut both_ends = Sheet::of_plate(&[[50.0, 30.0, 2.5, 10.0]]);
+    check(both_ends.leader(0, "2X M3 ↧3"), &["M3x0.5 depth 3 [0]", "Unread: 2X M3 ↧3 []"]);
+    check(Sheet::of_plate(&four(5.0)).leader(0, "2X M6 ↧6"), &["M6x1 depth 6 [0 1]"]);
+}
+
+#[test]
+fn two_callouts_of_one_hole_stand_together_only_if_one_says_all() {
+    let read = |first, second| Sheet::of_plate(&[[50.0, 30.0, 5.0, 9.5]]).leader(0, first).leader(0, second).read().1;
+    assert_eq!(read("M6", "M6-6H ↧8"), ["Covered: M6x1 [0]", "M6x1-6H depth 8 [0]"]);
+    assert_eq!(read("M6 ↧4.5", "M6 ↧8"), ["Proposed: M6x1 depth 4.5 [0]", "Proposed: M6x1 depth 8 [0]"]);
+    assert_eq!(read("M6", "M6 LH"), ["Proposed: M6x1 [0]", "Proposed: M6x1-LH [0]"]);
 }
 
 #[test]
@@ -75,7 +115,11 @@ fn sizes_are_read_with_their_signs_or_without() {
         ("Ø20 +0.1", "Ø20 +0.1/0 [0]"),
         ("Ø20.02/19.98", "Ø20 ±0.02 [0]"),
         ("R10 H7", "R10 H7 [0]"),
-        ("Ø20 -9,5 DEEP", ""),
+        ("Ø20 -2,00 DEEP", ""),
+        ("Ø19.98 - 20.02", "Ø20 ±0.02 [0]"),
+        ("Ø20 [.787] +21µm", "Ø20 +0.021/0 [0]"),
+        ("Ø20 ±.001\"", "Ø20 ±0.0254 [0]"),
+        ("Ø20 REAM (H7)", "Ø20 H7 [0]"),
     ] {
         check_words(20.0, words, expected);
     }
@@ -130,7 +174,7 @@ fn what_the_model_lacks_or_contradicts_is_said() {
     check(Sheet::of_plate(&four(5.0)).leader(0, "6X M6"), &["Contradicts: M6x1 [0 1 2 3]"]);
     check(Sheet::of_plate(&four(5.0)).leader(4, "M6"), &["Contradicts: M6x1 [4]"]);
     check(Sheet::of_plate(&four(5.0)).text(200.0, 150.0, "M20"), &["NoFace: M20x2.5 []"]);
-    check(Sheet::of_plate(&[]).length("102 ±0.1"), &["Contradicts: 102 ±0.1 [x=0 x=100]"]);
+    check(Sheet::of_plate(&[]).length("100.4 ±0.1"), &["Contradicts: 100.4 ±0.1 [x=0 x=100]"]);
 }
 
 #[test]
@@ -139,7 +183,11 @@ fn nothing_of_another_part_s_drawing_is_sure() {
     sheet.frame(60.0, 120.0, 70.0, 70.0).text(200.0, 150.0, "4X M6").cell(0, 0, "Material", "Brass");
     let (reading, lines) = sheet.modelled_with(&four(5.0)).read();
     assert_eq!(lines, ["Proposed: material: Brass []", "Proposed: M6x1 [0 1 2 3]"]);
-    assert!(reading.warnings[0].contains("another part"));
+    assert!(reading.is_in_doubt && reading.warnings[0].contains("another part"));
+
+    // The views are the plate's, but its dimension says that they are of one of half the size.
+    assert!(Sheet::of_plate(&four(5.0)).length("50").read().0.is_in_doubt);
+    assert!(!Sheet::of_plate(&four(5.0)).length("100").read().0.is_in_doubt);
 }
 
 #[test]
@@ -202,4 +250,33 @@ fn an_empty_field_does_not_take_its_neighbour_s_words() {
         .cell(1, 0, "REV", "ANY")
         .cell(0, 0, "SIZE", "A4");
     check_title(&mut sheet, ["", ""], &[]);
+}
+
+#[test]
+fn a_note_that_only_mentions_something_is_never_sure() {
+    for note in [
+        "USE WITH HARDENED DOWEL PINS",
+        "THREADS MUST NOT BE PAINTED",
+        "不得镀锌",
+        "MATERIAL MUST NOT BE BRASS",
+        "HOLE POSITION TOLERANCE ±0.05",
+        "SEALING FACE FINISH Ra 0.4",
+        "CONCENTRIC WITHIN 0.01 TIR",
+    ] {
+        let (reading, lines) = Sheet::of_plate(&[]).text(20.0, 30.0, note).read();
+        assert!(lines.len() == 1 && reading.sure().count() == 0, "{note}: {lines:?}");
+    }
+    for note in ["Precision Plating Ltd", "ALL DIMENSIONS APPLY AFTER ANODIZING"] {
+        check(Sheet::of_plate(&[]).text(20.0, 30.0, note), &[]);
+    }
+}
+
+#[test]
+fn lists_of_parts_and_of_changes_are_not_the_part_s_own() {
+    let mut listed = Sheet::of_plate(&[]);
+    listed.table(&[["NO.", "PART NUMBER", "MATERIAL"], ["1", "INS-44", "Brass"]]).cell(1, 0, "DWG NO", "P-1");
+    check_title(&mut listed, ["P-1", ""], &["Proposed: material: Brass"]);
+    let mut changed = Sheet::of_plate(&[]);
+    changed.table(&[["REV", "DESCRIPTION"], ["B", "ANODIZE BLACK"], ["A", "ISO 2768-c"], ["01", "M6"]]);
+    check_title(&mut changed, ["", "B"], &[]);
 }

@@ -119,6 +119,17 @@ impl Sheet {
         )
     }
 
+    /// In the upper right corner, from the top down.
+    pub fn table<const COLUMNS: usize>(&mut self, rows: &[[&str; COLUMNS]]) -> &mut Self {
+        for (cells, row) in rows.iter().zip(0..) {
+            for (words, column) in cells.iter().zip(0..) {
+                let (x, y) = (180.0 + 35.0 * f64::from(column), 190.0 - 7.0 * f64::from(row));
+                self.frame(x, y, 35.0, 7.0).text_of_size(x + 1.0, y + 2.0, 2.5, words);
+            }
+        }
+        self
+    }
+
     /// As when a landscape sheet is saved on an upright page.
     pub fn turned(&mut self) -> &mut Self {
         let turn = Affine::new([0.0, 1.0, -1.0, 0.0, 210.0, 0.0]);

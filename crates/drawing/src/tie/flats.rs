@@ -79,9 +79,11 @@ impl Scene<'_> {
             }
             ([], 0) if found.is_in_note => None,
             ([], 0) => match self.by_distance(size) {
-                none if none.is_empty() => {
-                    open(Verdict::NoFace, none, "it is not between two faces, as a distance to an axis is not")
-                }
+                none if none.is_empty() => open(
+                    Verdict::NoFace,
+                    none,
+                    "no two faces are so far apart; it may be to an axis, or the model may differ",
+                ),
                 some => open(Verdict::Proposed, some, "only its size ties it to these faces"),
             },
         }

@@ -69,6 +69,11 @@ impl Scene<'_> {
         for (index, own) in of_rounds.into_iter().zip(settled) {
             ties[index] = own;
         }
+        for (found, own) in all.iter().zip(&mut ties) {
+            for (tie, doubt) in own.iter_mut().filter(|tie| tie.verdict == Verdict::Sure).zip(found.ask.doubt()) {
+                (tie.verdict, tie.remark) = (Verdict::Proposed, doubt.into());
+            }
+        }
         Ok(ties)
     }
 

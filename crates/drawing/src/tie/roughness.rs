@@ -16,7 +16,7 @@ use crate::words::pattern;
 
 static ALL_OVER: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"(?i)all over|all (?:machined )?surfaces|unless|finish|roughness|rundum|allseitig|alle flächen|oberfläche|rauheit|其余|全部|未注",
+        r"(?i)all over|all (?:machined )?surfaces|unless|rundum|allseitig|alle flächen|其余|全部|未注|^(?:\d\. ?)?(?:general |machined |surface )*(?:finish|roughness|oberflächen?(?:güte|rauheit)?|rauheit)[ :]*(?:R[a-z]|\d)",
     )
 });
 /// Millimetres on paper between a face and the start of its extension line.

@@ -51,7 +51,7 @@ pub fn values(paper: &Paper, page: usize, cancel: &Cancel) -> Result<Vec<Value>,
                 let beside = Point::new(cell.x1 + 1.0, line.centre().y);
                 let below = Point::new(line.centre().x, cell.y0 - 1.0);
                 let mut next = [beside, below].into_iter().filter_map(|point| value_around(paper, point));
-                if label.field == Field::Revision && value_around(paper, beside).is_none() {
+                if matches!(label.field, Field::Revision | Field::Version) && value_around(paper, beside).is_none() {
                     for (bounds, words) in column(paper, cell) {
                         add(Standing::Loose, bounds, &words);
                     }
@@ -70,13 +70,30 @@ pub fn values(paper: &Paper, page: usize, cancel: &Cancel) -> Result<Vec<Value>,
     Ok(values)
 }
 
-/// The rows of a parts list are of other parts.
-fn heads_parts_list(paper: &Paper, label: &Text) -> bool {
+/// Whether a line to its left, in its row, is one of some words.
+fn follows(paper: &Paper, label: &Text, words: &[&str]) -> bool {
     let row = Rect::new(label.origin.x - 180.0, label.origin.y - 0.5, label.origin.x, label.origin.y + label.em);
-    let is_first_column = |line: &Text| {
-        ["序号", "item", "itemno.", "pos", "pos."].contains(&&*line.words.to_lowercase().replace(' ', ""))
-    };
-    paper.lines_in(row).into_iter().any(is_first_column)
+    paper.lines_in(row).iter().any(|line| words.contains(&line.words.to_lowercase().replace([' ', '.'], "").as_str()))
+}
+
+fn heads_parts_list(paper: &Paper, label: &Text) -> bool {
+    follows(paper, label, &["序号", "item", "itemno", "no", "pos"])
+}
+
+/// The rows of parts lists, which are of other parts, and of tables of changes, which tell what no longer holds.
+pub fn rows_of_lists(paper: &Paper, cancel: &Cancel) -> Result<Vec<Rect>, Cancelled> {
+    const CHANGES: [&str; 7] = ["description", "change", "changes", "änderung", "beschreibung", "更改内容", "变更内容"];
+    let mut rows = Vec::new();
+    for line in &paper.lines {
+        cancel.check()?;
+        let is_heading = CHANGES.contains(&&*line.words.to_lowercase())
+            && follows(paper, line, &["rev", "revision", "index", "zust", "版本"])
+            || is_label(line) && heads_parts_list(paper, line);
+        if let Some(cell) = is_heading.then(|| paper.cell_around(line.centre())).flatten() {
+            rows.extend(column(paper, cell).into_iter().map(|(bounds, _)| bounds));
+        }
+    }
+    Ok(rows)
 }
 
 fn is_label(line: &Text) -> bool {

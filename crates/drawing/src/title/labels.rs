@@ -16,6 +16,8 @@ pub enum Field {
     PartNumber,
     DrawingNumber,
     Revision,
+    /// Of the part, if nothing gives a revision; or else of the template or the program.
+    Version,
     Title,
     /// One that is known only so that it is not taken for a value.
     Other,
@@ -31,7 +33,8 @@ static LABELS: LazyLock<Vec<(Field, Regex)>> = LazyLock::new(|| {
         (Field::Treatment, "heat[ -]?treat(?:ment)?|treatment|hardness|wärmebehandlung|härte|热处理|硬度".into()),
         (Field::Finish, "surface (?:finish|treatment|protection)|finish|coating|plating|oberflächen(?:behandlung|schutz|güte)|oberfläche|beschichtung|表面处理|表处".into()),
         (Field::Other, "revision (?:history|table)|revisions|do not scale.*|date of issue|general tolerances?|allgemeintoleranz(?:en)?".into()),
-        (Field::Revision, "revision|rev|issue|version|änderungs(?:index|stand)|änd(?:erung)?|index|zust(?:and)?|版 ?本号?|版 ?次".into()),
+        (Field::Revision, "revision|rev|issue|änderungs(?:index|stand)|änd(?:erung)?|index|zust(?:and)?|版 ?本号?|版 ?次".into()),
+        (Field::Version, "version".into()),
         (Field::Title, "title|description|part name|benennung|bezeichnung|titel|(?:图样|零件)?名 ?称".into()),
         (Field::Other, "date|name|scale|sheet|size|weight|mass|drawn|checked|approved|zone|by|qty|quantity|units?|halbzeug|datum|maßstab|massstab|blatt|format|gewicht|masse|bearb|gepr|norm|spr|比 ?例|重 ?量|质 ?量|数 ?量|件 ?数|日 ?期|设 ?计|审 ?核|制 ?图|校 ?对|批 ?准|工 ?艺|标记|处数|签名|阶段标记|共.*张.*|第.*张".into()),
     ];

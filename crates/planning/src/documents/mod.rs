@@ -16,5 +16,6 @@ pub use estimate::estimate;
 pub use graphviz::dot;
 pub use heading::Heading;
 pub use ledger::{Ledger, Money, SetupAccount};
-pub use table::csv;
+pub use page::page_with_notice;
+pub use table::{csv, csv_with_notice};
 pub use traveller::traveller;

@@ -32,6 +32,14 @@ pub fn render(title: &str, template: &str, heading: &Heading, plan: &Plan, conte
         .expect("the template suits every plan")
 }
 
+/// With a notice above its heading. No text stays none.
+pub fn page_with_notice(page: &str, notice: &str) -> String {
+    let alarm = Environment::new()
+        .render_named_str("notice.html", r#"<h1 class="alarm">{{ notice }}</h1>"#, context! { notice })
+        .expect("the template suits every text");
+    page.replacen("<h1>", &format!("{alarm}\n<h1>"), 1)
+}
+
 fn part_title(Heading { part_number, revision, .. }: &Heading) -> String {
     let part = if part_number.is_empty() { "Unnamed part" } else { part_number };
     if revision.is_empty() { part.into() } else { format!("{part}, revision {revision}") }

@@ -5,7 +5,7 @@ use sidecad_base::units::number;
 
 use super::heading::Heading;
 use super::ledger::{Ledger, Money, SetupAccount};
-use crate::plan::{Plan, Setup};
+use crate::plan::{Plan, Setup, WarningKind};
 
 /// After the part's number and revision. Programs read these by their places, so a new one goes at the end.
 const COLUMNS: [&str; 16] = [
@@ -30,8 +30,8 @@ const COLUMNS: [&str; 16] = [
 type Row = [String; COLUMNS.len()];
 
 /// One row an operation and one for the stock, whose costs add up to the plan's. A set-up's charges are on its first
-/// row. Then comes one for each thing that is not made, or else one if the plan is not verified. A doubt about a
-/// material that was named comes before them all.
+/// row. Then comes one for each thing that is not made, or else one if the plan is not verified, and one for each
+/// open callout. A doubt about a material that was named comes before them all.
 pub fn csv(heading: &Heading, plan: &Plan) -> String {
     let notice = plan.material.notice.as_ref().filter(|_| plan.material.given.is_some());
     let mut rows = Vec::from_iter(notice.map(|notice| remark_row("MATERIAL", notice, "")));
@@ -44,6 +44,8 @@ pub fn csv(heading: &Heading, plan: &Plan) -> String {
     if !plan.is_verified() && plan.notes.unmade.is_empty() {
         rows.push(remark_row("CHECK", &plan.verdict(), ""));
     }
+    let open = plan.notes.warnings.iter().filter(|warning| warning.kind == WarningKind::OpenCallout);
+    rows.extend(open.map(|warning| remark_row("CHECK", &warning.message, "")));
     let part = [escape_cell(&heading.part_number), escape_cell(&heading.revision)];
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer
@@ -51,6 +53,17 @@ pub fn csv(heading: &Heading, plan: &Plan) -> String {
         .and_then(|()| rows.iter().try_for_each(|row| writer.write_record(part.iter().chain(row))))
         .expect("rows of one length go into memory");
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+}
+
+/// With one more row, straight after the header. No text stays none.
+pub fn csv_with_notice(table: &str, notice: &str) -> String {
+    let Some((header, rows)) = table.split_once('\n') else { return table.into() };
+    // A table that was stored long ago may have fewer columns.
+    let cells =
+        header.split(',').map(|column| if column == "description" { escape_cell(notice) } else { String::new() });
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(cells).expect("a row goes into memory");
+    format!("{header}\n{}{rows}", String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()))
 }
 
 fn operation_row(plan: &Plan, setup_number: u32, setup: &Setup, account: &SetupAccount, place: usize) -> Row {

@@ -122,6 +122,10 @@ impl Chooser<'_> {
         let suits = |suits: Suits| chosen.iter().any(|index| question.suited[index] == suits);
         if chosen.iter().any(|&index| !is_long_enough(question, &self.rounds[index])) {
             Some("the thread is longer than the model has room for")
+        } else if question.tapping().is_some_and(|it| it.is_through)
+            && chosen.iter().any(|&it| self.rounds[it].is_blind())
+        {
+            Some("it is to go through, and its hole is blind")
         } else if !self.hits.is_empty() {
             None
         } else if question.aim.is_in_view {
@@ -147,11 +151,14 @@ impl Chooser<'_> {
         group.len() == count
             || Alike::InLine.groups(group, self.rounds).len() == count
             || is_from_both_ends(self.question, group, self.rounds)
+                && Alike::InDepth.spread(group, &self.pool, self.rounds).len() < count
     }
 
     fn counted(&self, count: usize) -> Choice {
         let mut groups = BTreeSet::from_iter(Alike::ALL.iter().flat_map(|alike| alike.groups(&self.pool, self.rounds)));
-        groups.extend(singly(&self.hits).into_iter().chain([self.hits.clone()]));
+        // One leader touches several holes where the view may show the part either way round.
+        let are_all_touched = self.hits.len() <= self.question.found.pointer.tips.len();
+        groups.extend(singly(&self.hits).into_iter().chain(are_all_touched.then(|| self.hits.clone())));
         let marked = &self.pool & &self.question.with_arc;
         if marked.len() == count {
             groups = [marked].into();

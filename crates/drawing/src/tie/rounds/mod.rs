@@ -6,7 +6,7 @@ mod question;
 
 use choice::{Choice, Others, choose, is_from_both_ends};
 use question::{Question, Suits};
-use sidecad_annotations::Callout;
+use sidecad_annotations::{Callout, Thread};
 use sidecad_base::cancel::Cancelled;
 use sidecad_brep::model::pmi::{Dimension, DimensionKind};
 
@@ -45,10 +45,13 @@ fn others(own: usize, questions: &[Question], choices: &[Choice]) -> Others {
     let question = &questions[own];
     let has_counts = questions.iter().any(|other| other.found.count.is_some_and(|count| count > 1));
     let mut others = Others { taken: Group::new(), contested: Group::new(), copies: 0, joint_count: 0, has_counts };
+    let mut touched = Group::new();
     for (other, choice) in questions.iter().zip(choices) {
         if other.callout == question.callout
             && other.suited == question.suited
             && other.found.is_in_note == question.found.is_in_note
+            // One hole may be called out in two views.
+            && (other.aim.hits.len() != 1 || other.aim.hits.iter().all(|&hit| touched.insert(hit)))
         {
             others.copies += 1;
             others.joint_count += other.found.count.unwrap_or(1);
@@ -99,18 +102,25 @@ fn ties(scene: &Scene, own: usize, questions: &[Question], choices: &[Choice]) -
                 }
             }
             let mut first = Tie::sure(callout.clone(), target(&chosen));
-            if let Callout::Thread(thread) = &callout
+            let mut other_end = None;
+            if let Callout::Thread(thread @ Thread { depth: Some(depth), .. }) = &callout
                 && is_from_both_ends(question, &chosen, &scene.sites.rounds)
             {
-                first.callout = Some(Callout::Thread(thread.clone().with_depth(None)));
-                first.remark = "it is tapped from both ends, which is stored as a thread all through".into();
+                // One pass of a tap makes both, and the little between them.
+                if chosen.iter().all(|&it| scene.sites.rounds[it].length() <= 2.0 * depth + thread.diameter) {
+                    first.callout = Some(Callout::Thread(thread.clone().with_depth(None)));
+                    first.remark = "it is tapped from both ends, which is stored as a thread all through".into();
+                } else {
+                    let remark = "it is tapped from both ends, and only one is stored; add the other to the routing";
+                    other_end = Some(Tie::open(None, Verdict::Unread, Vec::new(), remark));
+                }
             }
             let left: Group =
                 perhaps.iter().copied().filter(|index| sure().all(|(_, theirs)| !theirs.contains(index))).collect();
             let more = (!left.is_empty()).then(|| {
                 open(Verdict::Proposed, vec![target(&left)], "these have the same size, and no callout of their own")
             });
-            [first].into_iter().chain(more).collect()
+            [first].into_iter().chain(other_end).chain(more).collect()
         }
         Choice::Open(groups, wanted, remark) => {
             vec![Tie { wanted: *wanted, ..open(Verdict::Proposed, groups.iter().map(target).collect(), remark) }]
