@@ -38,7 +38,7 @@ fn pdf(pages: usize, streams: &[(&str, &[u8])]) -> Vec<u8> {
     );
     let mut file = String::from_iter([head].into_iter().chain(numbers.map(page))).into_bytes();
     for (&(entries, content), number) in streams.iter().zip(4..) {
-        write!(file, "{number} 0 obj<<{entries}/Length {}>>stream\n", content.len()).unwrap();
+        writeln!(file, "{number} 0 obj<<{entries}/Length {}>>stream", content.len()).unwrap();
         file.extend([content, b"\nendstream endobj\n"].concat());
     }
     [&file[..], b"trailer<</Root 1 0 R>>\n%%EOF\n"].concat()

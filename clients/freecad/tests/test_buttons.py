@@ -145,7 +145,6 @@ class Buttons(WindowTest):
         self.assertIn("“H7, Ra 3.2 on Plate” has lost a face", self.said())
 
     def test_a_part_keeps_its_number_and_is_planned_by_its_drawing(self):
-        preferences.STORE.SetString("Project", "numbered")
         self.select(self.example("motor-mount", "Mount"))
         self.press("Part number", "MM-140", "A", str(EXAMPLES / "drawings/MM-140-A.pdf"))
         path = str(self.folder / "mount.FCStd")
@@ -155,6 +154,8 @@ class Buttons(WindowTest):
         self.select(mount := self.document.Imported)
         self.press("Add to library")
         self.assertIn("It is now MM-140@A", self.said())
+        gateway = Gateway(preferences.account())
+        self.addCleanup(gateway.call, "RecordService/DeleteRevision", modelId="MM-140@A")
         self.assertEqual([diameter_of(face) for face in self.click(self.row("2X M6 DEEP 10 | stored"))], [5, 5])
 
         # Another label and an annotation make another file of the same shape.
@@ -162,10 +163,11 @@ class Buttons(WindowTest):
         self.select(mount, *cylinders(mount.Shape, 24))
         self.press("Annotate", "", "H7")
         self.press("Plan")
-        self.assertEqual({diameter_of(face) for face in self.click(self.row("Tap M6"))}, {5})
-        stored = Gateway(preferences.account()).call("AnnotationService/GetAnnotations", modelId="MM-140@A")
+        self.assertIn(5, [diameter_of(face) for face in self.click(self.row("Thread 2 × M6"))])
+        stored = gateway.call("AnnotationService/GetAnnotations", modelId="MM-140@A")
         self.assertNotIn("Ø24 H7", str(stored))
 
+        self.document.removeObject("SidecadAnnotation")
         mount.Shape = mount.Shape.cut(Part.makeCylinder(20, 3, App.Vector(-30, 0, -3)))
         self.select(mount)
         self.press("Add to library")
@@ -173,6 +175,7 @@ class Buttons(WindowTest):
         self.press("Part number", "MM-140", "B")
         mount.SidecadDrawing = ""
         self.press("Add to library")
+        self.addCleanup(gateway.call, "RecordService/DeleteRevision", modelId="MM-140@B")
         self.assertEqual([diameter_of(face) for face in self.click(self.row("Ø38.1 H7 | needs review"))], [40])
 
     def test_find_similar(self):

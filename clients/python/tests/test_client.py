@@ -178,9 +178,7 @@ def test_the_mes_example_collects_a_folders_routings(tmp_path):
     assert "notes.txt" not in done.stderr
 
 
-def test_the_mes_example_releases_approved_routings_and_takes_stale_ones_back(tmp_path, monkeypatch):
-    monkeypatch.setenv("SIDECAD_PROJECT", "released")
-
+def test_the_mes_example_releases_approved_routings_and_takes_stale_ones_back(tmp_path):
     def released():
         command = [sys.executable, ROOT / "clients/python/examples/release.py", tmp_path, "--once"]
         said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
@@ -188,7 +186,9 @@ def test_the_mes_example_releases_approved_routings_and_takes_stale_ones_back(tm
 
     with sidecad.Client() as client:
         drawing = (ROOT / "examples/drawings/MM-140-A.pdf").read_bytes()
-        added = client.add_revision(model_id=client.upload(ROOT / "examples/motor-mount.step").id, drawing=drawing)
+        # A file of its own, since other tests annotate the mount.
+        model = client.upload(MOUNT.read_bytes() + b"\n")
+        added = client.add_revision(model_id=model.id, drawing=drawing)
         request = sidecad.v1.PlanRequest(model_id=added.revision.name)
         client.approve_plan(plan=client.plan(request), request=request)
         said, (routing,) = released()

@@ -140,7 +140,8 @@ test("an approved plan opens as it was, with its documents, whatever has changed
   await saveShop(toml.replace('"EUR"', '"USD"'));
   const later = await open(t, { view: "plan", model: modelId });
   assert.equal(await fact(later, "Cost of 25").textContent(), cost);
-  assert.equal(await downloaded(later, "Set-up sheets"), sheets);
+  const [before, after] = (await downloaded(later, "Set-up sheets")).split(/<h1 class="alarm">STALE.*\n/);
+  assert.ok(after && before + after === sheets);
   await later.getByText(/It is stale.*the shop “.*” has changed/).waitFor();
   await button(later, "Revise it").click();
   await fact(later, "Cost of 25").getByText("USD").waitFor();

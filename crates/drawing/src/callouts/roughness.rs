@@ -16,6 +16,8 @@ static NAMED: LazyLock<Regex> = LazyLock::new(|| {
 static IN_WORDS: LazyLock<Regex> = LazyLock::new(|| {
     pattern(&format!(r"(?i)(?:surface finish|roughness)[ :]+({NUMBER}) ?(?:(microinch|µin|uin|µm)|Ra\b|$)"))
 });
+static FIGURE_FIRST: LazyLock<Regex> =
+    LazyLock::new(|| pattern(&format!(r"(?i)(?:^| )({NUMBER}) ?(microinch|µin|uin|µm)? Ra\b")));
 static BARE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^(?:其余|全部)? ?(0\.[1248]|1\.6|3\.2|6\.3|12\.5|25|8|16|32|63|125|250|N\d{1,2})$"));
 /// Where the point of a tick may be, in ems: of a named figure, and of a bare one, which may stand over it.
@@ -31,7 +33,7 @@ pub fn read(line: &Text, paper: &Paper, unit: f64) -> Option<(Callout, Option<Ar
     };
     let (parameter, figure, written, tick) = match NAMED.captures(&line.words) {
         Some(found) => (found[1].to_lowercase(), found.get(2)?.as_str(), found.get(3), tick(AROUND_NAMED)),
-        None if let Some(found) = IN_WORDS.captures(&line.words) => {
+        None if let Some(found) = IN_WORDS.captures(&line.words).or_else(|| FIGURE_FIRST.captures(&line.words)) => {
             ("a".into(), found.get(1)?.as_str(), found.get(2), None)
         }
         None => {

@@ -109,6 +109,8 @@ pub fn read(line: &str, unit: f64, pointer: &Pointer) -> Vec<Ask> {
         let factor = if is_radius { 2.0 } else { 1.0 };
         let decimals = found["size"].split_once('.').map_or(0, |(_, decimals)| decimals.len());
         let rounding = 0.5 * 0.1_f64.powi(decimals.min(9) as i32) * unit * factor;
+        // Both limits may lie to one side of the round size that is modelled.
+        let rounding = if found.name("limit").is_some() { rounding.max(0.05) } else { rounding };
         let mut size = Size { nominal: nominal * factor, rounding, is_round, callout: None, doubt: None };
         match tolerance(&found, nominal, unit) {
             Some(_) if is_depth => {

@@ -33,7 +33,7 @@ pub static OF_A_CHANGE: LazyLock<Regex> = LazyLock::new(|| {
 });
 /// Text that asks for something, whether or not that can be read.
 pub static ASKS_SOMETHING: LazyLock<Regex> = LazyLock::new(|| {
-    let figures = r"± ?[\d.]+(?:$|[^\d.°])|(?:\d ?| )\+ ?[\d.]*[1-9]|(?:Ø.*[ (]|\d |HOLES )[B-HJKNPb-hjkmnp](?:1[0-3]|[4-9])\b|\bIT\d|\bUN[CF]\b|\bR(?:max|[azqt]) ?\d|Ø ?[\d.]+ (?:MAX|MIN)\b|^Ø?0\.\d+(?: [A-Z]){1,3}$";
+    let figures = r"± ?[\d.]+(?:$|[^\d.°])|(?:\d ?| )\+ ?[\d.]*[1-9]|(?:Ø.*[ (]|\d |HOLES )[B-HJKNPb-hjkmnp](?:1[0-3]|[4-9])\b|^[-+] ?0?\.\d*[1-9]|\bIT\d|\bUN[CF]\b|\bR(?:max|[azqt]) ?\d|Ø ?[\d.]+ (?:MAX|MIN)\b|^Ø?0\.\d+(?: [A-Z]){1,3}$";
     let words = r"concentric|\bTIR\b|run-?out|flatness|perpendicular|parallel (?:to|within)|left[ -]hand|linksgewinde|blast|polish|knurl|engrav|\blap\b|\bgrind|ISO ?22081|rundlauf|ebenheit|strahl|polier|rändel|gravier|schleifen|同轴度|跳动|平面度|左旋|喷砂|抛光|滚花|刻字";
     pattern(&format!("{figures}|(?i:{words})"))
 });
@@ -42,7 +42,7 @@ static WORD: LazyLock<Regex> = LazyLock::new(|| pattern(r"[A-Za-zÄÖÜäöüß]
 /// What a callout may say beside its figures, even with no leader.
 static USUAL: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"(?i)^(?:thru|through|all|deep|depth|min|max|typ|tap(?:ped)?|thread(?:s|ed)?|thd|holes?|places|plcs|un[jr]?(?:c|f|ef|s)?|tief|durch\w*|gewinde\w*|(?:通孔?|贯穿|贯通|均布|孔深?|螺纹|完全|有效|深度?|底孔|攻[丝牙]?|钻|[处个])+)$",
+        r"(?i)^(?:thru|through|all|deep|depth|min|max|typ|tap(?:ped)?|thread(?:s|ed)?|thd|holes?|places|plcs|un[jr]?(?:c|f|ef|s)?|tief|durch\w*|alles|gewinde\w*|(?:通孔?|贯穿|贯通|均布|孔深?|螺纹|完全|有效|深度?|底孔|攻[丝牙]?|钻|[处个])+)$",
     )
 });
 /// What says where a hole is, or what else it has, and leaves its thread as it is.

@@ -66,7 +66,9 @@ pub fn fold(mut lines: Vec<Text>, ink: &Ink, cancel: &Cancel) -> Result<Vec<Text
 fn offset(size: &Text, piece: &Text, ink: &Ink) -> Option<f64> {
     let Point { x, y } = size.local(piece.origin);
     let is_placed = (0.4..size.width() + BEYOND).contains(&x) && (-BELOW..ABOVE).contains(&y);
-    (is_placed && HAS_SIZE.is_match(&size.words) && !is_ruled_off(size, piece, ink))
+    // A centre line may run between two deviations.
+    let is_close = piece.em < 0.85 * size.em && (x - size.width()).abs() < 0.6;
+    (is_placed && HAS_SIZE.is_match(&size.words) && (is_close || !is_ruled_off(size, piece, ink)))
         .then(|| (x - size.width()).max(0.0) + (y - CAPITAL / 2.0).abs())
 }
 

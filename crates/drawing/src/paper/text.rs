@@ -104,7 +104,7 @@ pub fn lines(glyphs: &[Glyph], ink: &Ink, cancel: &Cancel) -> Result<Vec<Text>, 
         let near = index.near(run.at(run.width(), 0.0), WIDEST_GAP * run.em).filter(|&&it| !is_continuation[it]);
         let following = near.filter_map(|&other| Some((other, run.gap_to(&runs[other])?)));
         next[own] = least(following, |&(_, gap)| gap)
-            .filter(|&(other, gap)| gap < WIDEST_GAP && !are_in_two_cells(run, &runs[other], ink));
+            .filter(|&(other, gap)| gap < WIDEST_GAP && !are_apart(run, &runs[other], gap, ink));
         if let Some((other, _)) = next[own] {
             is_continuation[other] = true;
         }
@@ -121,9 +121,13 @@ pub fn lines(glyphs: &[Glyph], ink: &Ink, cancel: &Cancel) -> Result<Vec<Text>, 
     Ok(lines)
 }
 
-fn are_in_two_cells(first: &Text, second: &Text, ink: &Ink) -> bool {
-    let gap = Line::new(first.at(first.width() - SPACE, CAPITAL / 2.0), second.at(0.0, CAPITAL / 2.0));
-    ink.first_crossing(gap, 1.2 * first.em).is_some()
+/// Whether they are in two cells, or the second is a figure of another callout. No cell starts with a depth.
+fn are_apart(first: &Text, second: &Text, gap: f64, ink: &Ink) -> bool {
+    let between = Line::new(first.at(first.width() - SPACE, CAPITAL / 2.0), second.at(0.0, CAPITAL / 2.0));
+    let is_in_other_letters = (second.em / first.em - 1.0).abs() > 0.05;
+    let is_whole_figure = second.words.bytes().all(|letter| letter.is_ascii_digit()) && second.words != "0";
+    gap > WIDE_SPACE && is_in_other_letters && is_whole_figure
+        || !second.words.starts_with('↧') && ink.first_crossing(between, 1.2 * first.em).is_some()
 }
 
 /// Letters that were painted one after the other, with no room for a sign between them.

@@ -134,6 +134,15 @@ fn deviations_and_limits_may_stand_one_above_the_other() {
 }
 
 #[test]
+fn a_line_through_a_callout_does_not_part_it_and_a_figure_beside_it_is_not_its_own() {
+    let plate = || Sheet::of_plate(&[[50.0, 30.0, 5.0, 9.5]]);
+    let mut crossed = plate();
+    crossed.leader(0, "M6").text(193.0, 186.0, "↧8").line(&[(191.5, 186.0), (191.5, 195.0)]);
+    check(&mut crossed, &["M6x1 depth 8 [0]"]);
+    check(plate().leader(0, "M6").text_of_size(193.5, 186.0, 3.0, "8"), &["M6x1 [0]"]);
+}
+
+#[test]
 fn a_sign_may_be_drawn_as_lines() {
     let mut sheet = Sheet::of_plate(&[]);
     sheet.length("100  2").line(&[(107.0, 71.0), (109.0, 71.0)]).line(&[(107.0, 72.6), (109.0, 72.6)]);
@@ -195,6 +204,7 @@ fn a_roughness_is_for_the_face_under_its_tick_or_else_for_all() {
     let mut sheet = Sheet::of_plate(&four(5.0));
     sheet.tick(100.0, 180.0, "Ra 0,8").tick(200.0, 60.0, "Ra 3.2").text(222.0, 62.0, "(").tick(230.0, 60.0, "Ra 0,8");
     check(&mut sheet, &["Ra 0.8 [y=60]", "Ra 3.2 []"]);
+    check(Sheet::of_plate(&[]).text(20.0, 30.0, "ALL SURFACES 1.6 RA UNLESS NOTED"), &["Ra 1.6 []"]);
 }
 
 #[test]

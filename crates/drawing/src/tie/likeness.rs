@@ -8,33 +8,33 @@ pub type Group = BTreeSet<usize>;
 
 /// Each takes in the diameter.
 #[derive(Clone, Copy)]
-pub enum Alike {
+pub enum AlikeIn {
     /// On one axis.
-    InLine,
+    Line,
     /// Side by side in one face.
-    InRow,
-    InPattern,
-    InDirection,
-    InDirectionAndDepth,
-    InDepth,
+    Row,
+    Pattern,
+    Direction,
+    DirectionAndDepth,
+    Depth,
     /// All through, or all blind.
-    InOpening,
-    InDiameter,
+    Opening,
+    Diameter,
 }
 
 /// Millimetres to which sizes are compared. It is no round figure, so that no usual size lies at the edge of a step.
 const GRAIN: f64 = 0.013_7;
 
-impl Alike {
+impl AlikeIn {
     pub const ALL: [Self; 8] = [
-        Self::InLine,
-        Self::InRow,
-        Self::InPattern,
-        Self::InDirection,
-        Self::InDirectionAndDepth,
-        Self::InDepth,
-        Self::InOpening,
-        Self::InDiameter,
+        Self::Line,
+        Self::Row,
+        Self::Pattern,
+        Self::Direction,
+        Self::DirectionAndDepth,
+        Self::Depth,
+        Self::Opening,
+        Self::Diameter,
     ];
 
     /// The same for faces that are alike.
@@ -45,14 +45,14 @@ impl Alike {
         let opening = [f64::from(u8::from(round.is_through())), round.mouth_radius];
         let depth = [round.length(), opening[0], opening[1]];
         let own = match self {
-            Self::InLine => [direction, foot].concat(),
-            Self::InRow => [&direction[..], &depth, &[height]].concat(),
-            Self::InPattern => vec![round.pattern.map_or(-1.0 - index as f64, |pattern| pattern as f64)],
-            Self::InDirection => direction.into(),
-            Self::InDirectionAndDepth => [direction, depth].concat(),
-            Self::InDepth => depth.into(),
-            Self::InOpening => opening.into(),
-            Self::InDiameter => Vec::new(),
+            Self::Line => [direction, foot].concat(),
+            Self::Row => [&direction[..], &depth, &[height]].concat(),
+            Self::Pattern => vec![round.pattern.map_or(-1.0 - index as f64, |pattern| pattern as f64)],
+            Self::Direction => direction.into(),
+            Self::DirectionAndDepth => [direction, depth].concat(),
+            Self::Depth => depth.into(),
+            Self::Opening => opening.into(),
+            Self::Diameter => Vec::new(),
         };
         let all = [round.diameter, f64::from(u8::from(round.is_internal))].into_iter().chain(own);
         all.map(|value| (value / GRAIN).round() as i64).collect()

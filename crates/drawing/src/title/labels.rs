@@ -32,7 +32,7 @@ static LABELS: LazyLock<Vec<(Field, Regex)>> = LazyLock::new(|| {
         (Field::Material, "material|mat'?l|werkstoff|材 ?料(?:标记|牌号|名称)?|材 ?质".into()),
         (Field::Treatment, "heat[ -]?treat(?:ment)?|treatment|hardness|wärmebehandlung|härte|热处理|硬度".into()),
         (Field::Finish, "surface (?:finish|treatment|protection)|finish|coating|plating|oberflächen(?:behandlung|schutz|güte)|oberfläche|beschichtung|表面处理|表处".into()),
-        (Field::Other, "revision (?:history|table)|revisions|do not scale.*|date of issue|general tolerances?|allgemeintoleranz(?:en)?".into()),
+        (Field::Other, "revision (?:history|table)|revisions|do not scale.*|date of issue|(?:general )?tolerances?|allgemeintoleranz(?:en)?".into()),
         (Field::Revision, "revision|rev|issue|änderungs(?:index|stand)|änd(?:erung)?|index|zust(?:and)?|版 ?本号?|版 ?次".into()),
         (Field::Version, "version".into()),
         (Field::Title, "title|description|part name|benennung|bezeichnung|titel|(?:图样|零件)?名 ?称".into()),

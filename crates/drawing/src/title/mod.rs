@@ -49,8 +49,9 @@ static REFERENCE: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i)^(?:see|siehe
 static ALTERNATIVES: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i) (?:or|oder) .*\d|或"));
 static REVISION: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^(?:[A-Za-z]{1,2}|[A-Za-z]?[./]?\d{1,3}(?:\.\d{1,2}){0,2}[A-Za-z]?)$"));
-/// A sheet's format, which is also a grade of stainless steel; initials, which may be a plastic's; a fit or a thread.
-static NO_MATERIAL: LazyLock<Regex> = LazyLock::new(|| pattern(r"\bA[0-4]\b|^[A-Z]{2}$|^[A-Z]\d$|^M\d"));
+/// A sheet's format, which is also a grade of stainless steel; initials, which may be a plastic's; a fit, a thread or a number.
+static NO_MATERIAL: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"\bA[0-4]\b|^[A-Z]{2}$|^[A-Z]\d$|^M\d|^[A-Z]+-\d+-\d+$"));
 static WORD: LazyLock<Regex> = LazyLock::new(|| pattern(r"\b[A-Za-z]{3,}\b"));
 static STOCK_WORD: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
@@ -187,7 +188,7 @@ impl<'a> Reader<'a> {
             .iter()
             .copied()
             .filter(|&(page, line)| page == 0 && is_code(&line.words) && self.is_in_title_block(page, line));
-        match largest(unlabelled.filter(|(_, line)| !(self.is_material)(&line.words)))[..] {
+        match largest(unlabelled.filter(|&(page, line)| !self.names_material(page, line)))[..] {
             [(_, only)] => only.words.clone(),
             _ => String::new(),
         }

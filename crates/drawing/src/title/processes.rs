@@ -18,7 +18,7 @@ static TREATMENT: LazyLock<Regex> = LazyLock::new(|| {
 });
 pub static COATING: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"(?i)anodi[sz]|\bplat(?:ed|ing)\b|(?:zinc|nickel|chrome|tin|silver|gold) plate|electroless|galvani[sz]|black oxid|blacken|passiv|phosphat|powder[ -]?coat|\bpaint|alodine|chromate|chem film|elox|verzink|vernickel|verchrom|brünier|pulverbesch|lackier|阳极|氧化(?:[^皮]|$)|镀|发黑|发蓝|磷化|钝化|喷[塑粉漆]|涂.{0,4}漆|electropoli",
+        r"(?i)anodi[sz]|\bplat(?:ed|ing)\b|(?:zinc|nickel|chrome|tin|silver|gold) plate|electroless|galvani[sz]|black oxid|blacken|passiv|phosphat|powder[ -]?coat|\bpaint|alodine|chromate|chem film|elox|verzink|vernickel|verchrom|brünier|pulverbesch|lackier|阳极|氧化(?:[^皮]|$)|镀|发黑|发蓝|磷化|钝化|喷[塑粉漆]|涂.{0,4}漆|ele[ck]tropoli",
     )
 });
 static BARE_FINISH: LazyLock<Regex> = LazyLock::new(|| {
@@ -34,7 +34,7 @@ static IN_PASSING: LazyLock<Regex> = LazyLock::new(|| {
 });
 static DENIAL: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"(?i)\b(?:not|no|never|without|nicht|kein\w*|ohne)\b|\bun(?:ge|harden|plated|paint)|不得|不准|不可|不需|无需|禁止",
+        r"(?i)\b(?:not|no|never|free of|without|nicht|kein\w*|ohne)\b|\bun(?:ge|harden|plated|paint)|不得|不准|不可|不需|无需|禁止",
     )
 });
 /// What may stand before the name of a process in a note that asks for it, of the whole part.

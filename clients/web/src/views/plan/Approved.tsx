@@ -1,4 +1,5 @@
 // The approved plan as it is stored. The callouts beside it are today's.
+import { useMemo } from "react";
 import { call, codeOf } from "../../api/gateway";
 import { replies, useAction, useStream } from "../../api/hooks";
 import type { ApprovedPlan, PlanResponse } from "../../api/protocol";
@@ -17,6 +18,11 @@ import { select } from "./selection";
 export function Approved({ part, approved, plan }: { part: Subject; approved: ApprovedPlan; plan: PlanResponse }) {
   const place = usePlace();
   const isStale = approved.staleCauses.length > 0;
+  // Its causes stand at the head, and need not be said twice more.
+  const shown = useMemo(
+    () => (isStale ? { ...plan, verdict: "", warnings: plan.warnings.filter(({ kind }) => kind !== "stale") } : plan),
+    [plan, isStale],
+  );
   const withStock = place.as === "stock";
   const which = { modelId: part.model, body: part.body };
   const request = approved.request && { ...approved.request, fingerprint: plan.fingerprint };
@@ -61,7 +67,7 @@ export function Approved({ part, approved, plan }: { part: Subject; approved: Ap
   return (
     <Layout
       part={part}
-      plan={plan}
+      plan={shown}
       title="Approved plan"
       afterAnnotating={() => (hasDraft ? { plan: "new" } : revision)}
       stock={cut.isFetching || cut.error ? undefined : cut.data}

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::question::{Question, Suits};
 use crate::model::Round;
-use crate::tie::likeness::{Alike, Group};
+use crate::tie::likeness::{AlikeIn, Group};
 
 pub enum Choice {
     Sure {
@@ -60,7 +60,7 @@ pub fn choose(question: &Question, others: &Others, rounds: &[Round]) -> Choice 
         let least = best(&pool);
         pool.retain(|index| Some(question.suited[index]) == least);
     } else {
-        pool = Alike::InDiameter.spread(&hits, &pool, rounds);
+        pool = AlikeIn::Diameter.spread(&hits, &pool, rounds);
     }
     let mut chooser = Chooser { question, others, rounds, pool, hits };
     chooser.narrow();
@@ -149,13 +149,14 @@ impl Chooser<'_> {
     /// A hole that is tapped from both ends is counted twice, and one that another crosses may be in pieces.
     fn has_count(&self, group: &Group, count: usize) -> bool {
         group.len() == count
-            || Alike::InLine.groups(group, self.rounds).len() == count
+            || AlikeIn::Line.groups(group, self.rounds).len() == count
             || is_from_both_ends(self.question, group, self.rounds)
-                && Alike::InDepth.spread(group, &self.pool, self.rounds).len() < count
+                && AlikeIn::Depth.spread(group, &self.pool, self.rounds).len() < count
     }
 
     fn counted(&self, count: usize) -> Choice {
-        let mut groups = BTreeSet::from_iter(Alike::ALL.iter().flat_map(|alike| alike.groups(&self.pool, self.rounds)));
+        let mut groups =
+            BTreeSet::from_iter(AlikeIn::ALL.iter().flat_map(|alike| alike.groups(&self.pool, self.rounds)));
         // One leader touches several holes where the view may show the part either way round.
         let are_all_touched = self.hits.len() <= self.question.found.pointer.tips.len();
         groups.extend(singly(&self.hits).into_iter().chain(are_all_touched.then(|| self.hits.clone())));
@@ -167,7 +168,7 @@ impl Chooser<'_> {
         if groups.iter().any(|group| group.len() == count) {
             groups.retain(|group| group.len() == count);
         }
-        let is_one_size = Alike::InDiameter.groups(&self.pool, self.rounds).len() == 1;
+        let is_one_size = AlikeIn::Diameter.groups(&self.pool, self.rounds).len() == 1;
         let are_all_meant = self.others.copies > 1 && is_one_size && self.others.joint_count == self.pool.len();
         let have = self.pool.len();
         match Vec::from_iter(groups) {
@@ -188,7 +189,7 @@ impl Chooser<'_> {
             let is_left = |index: &usize| rounds[*index].is_internal && !self.others.contested.contains(index);
             Choice::Sure { perhaps: pool.difference(&chosen).copied().filter(is_left).collect(), chosen }
         };
-        let is_one_size = Alike::InDiameter.groups(pool, rounds).len() == 1;
+        let is_one_size = AlikeIn::Diameter.groups(pool, rounds).len() == 1;
         let is_plainly_thread = |index: &usize| {
             rounds[*index].is_internal
                 && (question.suited[index] == Suits::OnlyThis || question.with_arc.contains(index))
@@ -201,7 +202,7 @@ impl Chooser<'_> {
             return sure(pool.clone());
         }
         if self.hits.is_empty() {
-            let groups = Alike::InDepth.groups(pool, rounds);
+            let groups = AlikeIn::Depth.groups(pool, rounds);
             let is_for_all =
                 groups.len() == 1 && rounds[*pool.first().unwrap_or(&0)].is_internal && !self.others.has_counts;
             return match groups.len() {
@@ -211,13 +212,13 @@ impl Chooser<'_> {
             };
         }
         // One callout stands for all like holes, where a drawing gives no counts.
-        let like = Alike::InOpening.spread(&self.hits, pool, rounds);
+        let like = AlikeIn::Opening.spread(&self.hits, pool, rounds);
         let is_for_all = !self.others.has_counts
             && like.is_disjoint(&self.others.contested)
             && like.iter().all(|&it| rounds[it].is_internal);
-        let pointed = Alike::InLine.groups(&self.hits, rounds).len();
-        if is_for_all && Alike::InOpening.groups(&like, rounds).len() == 1 {
-            sure(Alike::InDepth.spread(&self.hits, pool, rounds))
+        let pointed = AlikeIn::Line.groups(&self.hits, rounds).len();
+        if is_for_all && AlikeIn::Opening.groups(&like, rounds).len() == 1 {
+            sure(AlikeIn::Depth.spread(&self.hits, pool, rounds))
         } else if self.hits.len() <= question.found.pointer.tips.len() && question.found.pointer.dimension.is_none()
             || pointed == 1
                 && (self.hits.len() == 1

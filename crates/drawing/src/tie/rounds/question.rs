@@ -38,10 +38,15 @@ const USUAL_DRILL: f64 = 0.06;
 impl<'a> Question<'a> {
     pub fn new(scene: &Scene, found: &'a Found) -> Self {
         let rounds = &scene.sites.rounds;
-        let (callout, suits): (_, &dyn Fn(&Round) -> Option<Suits>) = match &found.ask {
-            Ask::Thread(tapping) => (Some(Callout::Thread(tapping.thread.clone())), &|it| suits_thread(tapping, it)),
-            Ask::Size(size) => (size.callout.clone(), &|round| suits_size(size, round)),
-            Ask::Roughness(..) | Ask::Unread(_) => (None, &|_| None),
+        let callout = match &found.ask {
+            Ask::Thread(tapping) => Some(Callout::Thread(tapping.thread.clone())),
+            Ask::Size(size) => size.callout.clone(),
+            Ask::Roughness(..) | Ask::Unread(_) => None,
+        };
+        let suits = |round| match &found.ask {
+            Ask::Thread(tapping) => suits_thread(tapping, round),
+            Ask::Size(size) => suits_size(size, round),
+            Ask::Roughness(..) | Ask::Unread(_) => None,
         };
         let suited: std::collections::BTreeMap<_, _> =
             rounds.iter().enumerate().filter_map(|(index, round)| Some((index, suits(round)?))).collect();
