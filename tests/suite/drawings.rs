@@ -77,24 +77,30 @@ fn what_is_sure_is_stored_and_the_rest_is_accepted_or_dismissed() {
 
     desk.refuses(&["annotate", &mount, "--accept", id], "4 candidates");
     desk.refuses(&["annotate", &mount, "--accept", &format!("{id}:5")], "only 4");
+    desk.text(&["annotate", &mount, "--accept", &format!("{id}:1")]);
     let accepted = desk.json(&["annotate", &mount, "--accept", &format!("{id}:2")])["set"].take();
     let tapped = list(&accepted["annotations"]).iter().find(|it| it["thread"] == "M5x0.8").unwrap();
-    assert_eq!(tapped["faces"][0]["id"], open["candidates"][1]["faces"][0]);
+    assert_eq!(
+        json!(Vec::from_iter(list(&tapped["faces"]).iter().map(|it| &it["id"]))),
+        open["candidates"][1]["faces"]
+    );
     assert!(warnings_of(&desk.json(&["plan", &mount]), "open_callout").is_empty());
     // What was accepted outlives a second reading.
     let again = desk.json(&["annotate", &mount, "--drawing", &example_drawing(), "Ra 6.3"]);
     assert_eq!(again["set"], accepted);
-
-    // A sure callout that is removed is open again, until it is dismissed.
-    let cleared = desk.json(&["annotate", &mount, "--clear=coating"])["set"].take();
-    let dismissed = desk.json(&["annotate", &mount, "--dismiss", open_callout(&cleared)["id"].as_str().unwrap()]);
-    assert!(list(&dismissed["set"]["drawing"]["callouts"]).iter().all(|it| it["open"] == false));
-    assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["Ra 6.3"]);
     // A reply reads back as a file.
     assert_eq!(
         desk.json(&["annotate", &mount, "--from", desk.write("set.json", again.to_string())])["set"]["annotations"],
         accepted["annotations"]
     );
+
+    // A sure callout that is removed is open again, until it is dismissed.
+    let cleared = desk.json(&["annotate", &mount, "--clear=coating"])["set"].take();
+    let dismissed = desk.json(&["annotate", &mount, "--dismiss", open_callout(&cleared)["id"].as_str().unwrap()]);
+    assert!(list(&dismissed["set"]["drawing"]["callouts"]).iter().all(|it| it["open"] == false));
+    let again = desk.json(&["annotate", &mount, "--drawing", &example_drawing()]);
+    assert_eq!(texts(&again["set"]), texts(&dismissed["set"]));
+    assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["Ra 6.3"]);
 }
 
 #[test]
@@ -103,6 +109,9 @@ fn a_new_drawing_replaces_what_the_last_one_asked() {
     desk.text(&["annotate", &mount, "--drawing", &example_drawing(), "--face", "415", "datum A"]);
     let set = desk.json(&["annotate", &mount, "--drawing", desk.write("new.pdf", notes(&["Material: C45"]))]);
     assert_eq!(texts(&set["set"]), ["material: C45", "datum A"]);
+    let foreign = desk.write("foreign.pdf", pdf(1, &[("", b"BT /F 10 Tf 60 60 Td (Material: Brass) Tj ET")]));
+    desk.refuses(&["annotate", &mount, "--drawing", foreign], "does not match the model, and `new.pdf` does");
+    assert_eq!(desk.json(&["add", &mount, "--drawing", foreign])["records"][0]["set"], set["set"]);
 }
 
 #[test]
@@ -116,7 +125,8 @@ fn what_was_typed_holds_over_a_drawing_and_outlives_it() {
     // To type it again, with the drawing in sight, settles it.
     desk.text(&["annotate", &mount, "material: 7075"]);
     assert!(warnings_of(&desk.json(&["plan", &mount]), "open_callout").is_empty());
-    assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["material: 7075", "M5x0.8"]);
+    assert_eq!(open_callout(&desk.json(&["annotate", &mount, "--clear=material"])["set"])["words"], "EN AW-6082");
+    assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["M5x0.8"]);
 }
 
 #[test]

@@ -155,6 +155,10 @@ fn a_revision_s_own_drawing_holds_over_what_the_last_one_asked() {
     let set = desk.json(&["add", &example("motor-mount-b"), "--drawing", drawing])["records"][0]["set"].take();
     assert_eq!(texts(&set), ["material: 7075", "datum A"]);
     assert!(fates(&set).iter().all(|fate| fate == "datum A carried" || fate.ends_with("lost")), "{:?}", fates(&set));
+    let without = desk.json(&["annotate", "MM-140@B", "--remove-drawing"])["set"].take();
+    assert!(
+        texts(&without).contains(&"material: EN AW-6082") && fates(&without).contains(&"M6x1 depth 10 carried".into())
+    );
 }
 
 #[test]
@@ -166,6 +170,30 @@ fn what_a_new_drawing_displaces_is_said() {
     desk.refuses(&["annotate", "MM-140@A", "--drawing", drawing], "of MM-140 revision B, and this is MM-140@A");
     let set = desk.json(&["add", &example("motor-mount"), "--drawing", drawing])["records"][0]["set"].take();
     assert_eq!((texts(&set), fates(&set)), (vec!["material: 7075"], vec!["material: brass needs_review".into()]));
+}
+
+#[test]
+fn an_old_thread_does_not_stay_beside_a_new_drawing_s() {
+    let (desk, mount) = (Desk::new(), example("motor-mount"));
+    desk.text(&["add", &mount, "--drawing", &example_drawing()]);
+    desk.text(&["plan", "MM-140@A", "--approve"]);
+    desk.refuses(
+        &["annotate", &mount, "--drawing", desk.write("other.pdf", notes(&["Part no.: MM-9"]))],
+        "of MM-9, and",
+    );
+    let drawing = desk.write("b.pdf", notes(&["Part no.: MM-140", "Rev: B", "Tap one hole M6"]));
+    let set = desk.json(&["add", &mount, "--drawing", drawing])["records"][0]["set"].take();
+    assert!(!texts(&set).iter().any(|text| text.starts_with("M6")), "{:?}", texts(&set));
+    assert!(!desk.json(&["plan", "MM-140@B", "--reuse"])["setups"].to_string().contains("tap M6"));
+}
+
+#[test]
+fn what_was_asked_of_one_face_makes_a_plan_stale_when_it_is_asked_of_all() {
+    let (desk, mount) = (Desk::new(), example("motor-mount"));
+    desk.text(&["annotate", &mount, "--face", "891", "Ra 1.6"]);
+    desk.text(&["plan", &mount, "--approve"]);
+    desk.text(&["annotate", &mount, "Ra 1.6"]);
+    assert!(desk.text(&["approved", "--stale"]).contains("`Ra 1.6` is on other faces"));
 }
 
 #[test]

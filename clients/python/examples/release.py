@@ -39,6 +39,9 @@ def routing(client: sidecad.Client, event: Event | ApprovalSummary) -> str | Non
             raise
         print(f"{event.number} {event.revision}: not released: {error}", file=sys.stderr)
         return None
+    if not reply.approved.plan.verified:
+        print(f"{event.number} {event.revision}: not released: {reply.approved.plan.verdict}", file=sys.stderr)
+        return None
     return str(reply.approved.plan.csv)
 
 

@@ -89,7 +89,7 @@ pub fn set(model_id: String, Annotated { model, revision, layer, requirements, s
         model_id,
         revision: *revision,
         drawing: super::sources::drawing(sources, layer),
-        following: super::sources::following(sources),
+        following: super::sources::following(sources, layer),
         annotations: layer.groups().into_iter().map(message).collect(),
         requirements: (0..)
             .zip(&model.bodies)

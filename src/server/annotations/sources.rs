@@ -5,10 +5,10 @@ use sidecad_compare::Followed;
 use sidecad_drawing::{Item, Target, Verdict};
 
 use crate::server::proto::*;
-use crate::service::annotations::{Sources, Standing, StoredDrawing, callout_id, is_stored, read_callout};
+use crate::service::annotations::{Inherited, Sources, Standing, StoredDrawing, callout_id, is_stored, read_callout};
 
 pub fn drawing(sources: &Sources, layer: &Layer) -> Option<Drawing> {
-    let StoredDrawing { name, id, reading } = sources.drawing.as_ref()?;
+    let StoredDrawing { name, id, reading, .. } = sources.drawing.as_ref()?;
     let message = |item: &Item| {
         let (callout, standing) = (item.callout(), sources.standing(item, layer));
         let status = match standing {
@@ -48,8 +48,9 @@ pub fn drawing(sources: &Sources, layer: &Layer) -> Option<Drawing> {
     })
 }
 
-pub fn following(sources: &Sources) -> Option<Following> {
-    let message = |followed: &Followed| {
+pub fn following(sources: &Sources, layer: &Layer) -> Option<Following> {
+    let message = |inherited: &Inherited| {
+        let followed = &inherited.followed;
         let Followed { text, fate, former_faces, body, faces, cause, proposal, .. } = followed;
         FollowedCallout {
             id: callout_id(followed),
@@ -65,9 +66,9 @@ pub fn following(sources: &Sources) -> Option<Following> {
             body: body.map(|body| body as u32),
             cause: cause.clone(),
             proposal: proposal.as_ref().and_then(read_callout).map(|it| it.to_string()).unwrap_or_default(),
-            open: sources.needs_review(followed),
+            open: sources.needs_review(inherited, layer),
         }
     };
-    let callouts = Vec::from_iter(sources.inherited.iter().map(|it| message(&it.followed)));
+    let callouts = Vec::from_iter(sources.followed().iter().map(message));
     (!callouts.is_empty()).then(|| Following { from: sources.inherited_from.clone(), callouts })
 }

@@ -7,7 +7,7 @@ use bytes::Bytes;
 use sidecad_annotations::{Annotation, Layer};
 use sidecad_base::cancel::Cancel;
 use sidecad_compare::Followed;
-use sidecad_drawing::Part;
+use sidecad_drawing::{Part, Reading};
 use sidecad_features::Options;
 
 use super::sources::{Inherited, Sources, StoredDrawing, callout_id, read_callout};
@@ -39,13 +39,12 @@ impl DrawingFile {
 #[derive(Clone)]
 pub struct ReadDrawing {
     pub stored: StoredDrawing,
-    pub sure: Layer,
     pdf: Bytes,
 }
 
 impl ReadDrawing {
     pub fn lay(&self, layer: &mut Layer, sources: &mut Sources) {
-        sources.lay_drawing(layer, Some(self.stored.clone()), self.sure.clone());
+        sources.lay_drawing(layer, Some(self.stored.clone()));
     }
 
     pub fn write(&self, id: ModelId) -> Write {
@@ -78,7 +77,7 @@ impl Service {
         let work = self.workers.run(move |cancel: &Cancel| {
             let part = features.as_ref().map(|(body, features)| Part { model: &read, body: *body, features });
             let reading = sidecad_drawing::read(pages, part, &|words| built_in_shop().material(words).is_ok(), cancel)?;
-            Ok(StoredDrawing { name, id: blake3::hash(&file).to_string(), reading })
+            Ok(StoredDrawing { name, id: blake3::hash(&file).to_string(), reading, sure: Layer::default() })
         });
         let too_long = |_| {
             Error::PastLimit(format!("the drawing is past the limit of {} seconds to read", LONGEST_READING.as_secs()))
@@ -86,22 +85,33 @@ impl Service {
         let stored = tokio::time::timeout(LONGEST_READING, work).await.map_err(too_long)??;
         let body = body.filter(|_| model.bodies.len() > 1);
         let sure = stored.reading.sure().map(|(item, target)| item.annotation(target, body)).collect();
-        Ok(ReadDrawing { sure: self.bind(id, &model, sure).await?, stored, pdf })
+        Ok(ReadDrawing { stored: StoredDrawing { sure: self.bind(id, &model, sure).await?, ..stored }, pdf })
     }
 
-    /// The same, but not for a revision whose title block says that it is another's.
+    /// The same, but refused if it is plainly not the model's own.
     pub async fn read_own_drawing(&self, id: ModelId, file: DrawingFile) -> Result<ReadDrawing> {
         let drawing = self.read_drawing(id, file).await?;
         self.check_title(id, &drawing.stored.reading).await?;
+        self.check_doubt(id, &drawing.stored.reading).await?;
         Ok(drawing)
+    }
+
+    /// A drawing that may be another part's does not replace one that is this part's.
+    pub async fn check_doubt(&self, id: ModelId, new: &Reading) -> Result<()> {
+        match self.sources(id).await?.0.drawing {
+            Some(own) if new.is_in_doubt && !own.reading.is_in_doubt => Err(Error::NotPossible(format!(
+                "the drawing does not match the model, and `{}` does; to replace that all the same, remove it first",
+                own.name
+            ))),
+            _ => Ok(()),
+        }
     }
 
     pub async fn remove_drawing(&self, id: ModelId, revision: Option<u64>) -> Result<Annotated> {
         let model = self.model(id).await?;
         self.drawing_file(id).await?;
         let deletion = vec![Write::delete(DRAWINGS, id.to_string(), Expect::Anything)];
-        self.edit(id, model, revision, deletion, |layer, sources| sources.lay_drawing(layer, None, Layer::default()))
-            .await
+        self.edit(id, model, revision, deletion, |layer, sources| sources.lay_drawing(layer, None)).await
     }
 
     pub async fn drawing_file(&self, id: ModelId) -> Result<Bytes> {
@@ -132,19 +142,16 @@ impl Service {
         };
         let model = self.model(id).await?;
         let accepted = self.bind(id, &model, chosen).await?;
-        let change = move |layer: &mut Layer, sources: &mut Sources| {
-            sources.lay_typed(layer, &accepted);
-            if is_drawn {
-                sources.drawn.merge(&accepted);
-            }
-        };
+        let callout = callout.to_owned();
+        let change =
+            move |layer: &mut Layer, sources: &mut Sources| sources.lay_accepted(layer, &accepted, &callout, is_drawn);
         self.edit(id, model, None, Vec::new(), change).await
     }
 
     pub async fn dismiss_callout(&self, id: ModelId, callout: String) -> Result<Annotated> {
         self.candidates(id, &callout).await?;
         let model = self.model(id).await?;
-        self.edit(id, model, None, Vec::new(), move |_, sources| _ = sources.settled.insert(callout.clone())).await
+        self.edit(id, model, None, Vec::new(), move |_, sources| _ = sources.dismissed.insert(callout.clone())).await
     }
 
     /// And whether it came from a drawing.
@@ -156,10 +163,10 @@ impl Service {
             let body = reading.body.filter(|_| model.bodies.len() > 1);
             return Ok((item.targets.iter().map(|target| item.annotation(target, body)).collect(), true));
         }
-        let inherited = sources.inherited.iter().find(|it| callout_id(&it.followed) == callout);
+        let inherited = sources.followed().into_iter().find(|it| callout_id(&it.followed) == callout);
         let Inherited { followed, is_drawn } = inherited.ok_or_else(|| {
             Error::NotFound(format!("there is no callout `{callout}`; the drawing may have been replaced"))
         })?;
-        Ok((Vec::from_iter(followed.proposal.is_some().then(|| followed_annotation(followed))), *is_drawn))
+        Ok((Vec::from_iter(followed.proposal.is_some().then(|| followed_annotation(&followed))), is_drawn))
     }
 }

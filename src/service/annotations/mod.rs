@@ -1,6 +1,7 @@
 //! Laying annotations over a model.
 
 mod drawings;
+mod laying;
 mod sources;
 
 use std::collections::BTreeSet;

@@ -215,6 +215,7 @@ impl Service {
         id: ModelId,
         body: usize,
         only: Option<(ModelId, usize)>,
+        may_borrow: bool,
     ) -> Result<Option<Reuse>> {
         let Some(store) = &self.store else { return Ok(None) };
         let mut marks: HashSet<_> =
@@ -254,7 +255,11 @@ impl Service {
                 let source = ReusedPlan { model: part.model, body: part.body, part_number, similarity };
                 let stale =
                     stale_causes.iter().map(|cause| format!("the plan that this starts from is stale: {cause}"));
-                let (borrowed, remark) = self.borrowed_annotations(&source, id, compared).await?;
+                let (borrowed, remark) = if may_borrow {
+                    self.borrowed_annotations(&source, id, compared).await?
+                } else {
+                    Default::default()
+                };
                 return Ok(Some(Reuse { source, precedents, borrowed, remarks: stale.chain(remark).collect() }));
             }
         }
@@ -270,7 +275,7 @@ impl Service {
     ) -> Result<(Borrowed, Option<String>)> {
         let (theirs, own) = tokio::try_join!(self.layer(source.model), self.layer(id))?;
         let has_its_own = self.sources(id).await?.0.drawing.is_some() || self.revision(id).await?.is_some();
-        if theirs.is_empty() || source.model == id || has_its_own && !own.is_empty() {
+        if theirs.is_empty() || source.model == id || has_its_own {
             return Ok(Default::default());
         }
         let name = &source.part_number;

@@ -1,6 +1,6 @@
 //! What a plan was made from, by which it is seen to be stale.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use sidecad_planning::shop::JOB_SHOP;
@@ -16,8 +16,8 @@ const MOST_NAMED: usize = 6;
 pub struct Basis {
     /// Each callout of the body, with a hash of the faces that have it.
     annotations: BTreeMap<String, String>,
-    /// The callouts that the plan warned of. To dismiss one changes nothing, but a new one does.
-    open: BTreeSet<String>,
+    /// The callouts that the plan warned of, with their counts. To dismiss one changes nothing, but a new one does.
+    open: BTreeMap<String, usize>,
     shop: ShopOfPlan,
     /// A hash of what the shop says, whatever its comments and layout.
     shop_content: String,
@@ -45,7 +45,8 @@ impl Basis {
             None => Some(format!("`{text}` was removed")),
             Some(own) => (own != faces).then(|| format!("`{text}` is on other faces")),
         });
-        let open = now.open.difference(&self.open).map(|subject| format!("{subject} is open"));
+        let open = now.open.iter().filter(|&(subject, count)| self.open.get(subject) < Some(count));
+        let open = open.map(|(subject, _)| format!("{subject} is open"));
         let mut changes = Vec::from_iter(changed.chain(added).chain(open));
         if let more @ 1.. = changes.len().saturating_sub(MOST_NAMED) {
             changes.splice(MOST_NAMED.., [format!("and {more} more")]);
@@ -70,8 +71,19 @@ impl Service {
         let (layer, (sources, _)) = tokio::try_join!(self.layer(id), self.sources(id))?;
         for group in layer.groups().iter().filter(|group| group.body.is_none_or(|own| own == body)) {
             for callout in group.callouts {
-                faces.entry(callout.to_string()).or_default().extend(&group.faces);
+                // No face has the number 0, which so stands for the whole part.
+                faces.entry(callout.to_string()).or_default().extend(if group.faces.is_empty() {
+                    &[0]
+                } else {
+                    &group.faces[..]
+                });
             }
+        }
+        let mut open = BTreeMap::new();
+        let of_drawing =
+            sources.drawing.iter().flat_map(|it| &it.reading.warnings).map(|it| format!("the warning `{it}`"));
+        for subject in sources.open(&layer, body).into_iter().map(|it| it.subject).chain(of_drawing) {
+            *open.entry(subject).or_default() += 1;
         }
         let hashed = |(text, mut faces): (String, Vec<u64>)| {
             faces.sort_unstable();
@@ -95,7 +107,7 @@ impl Service {
         }
         Ok(Basis {
             annotations: faces.into_iter().map(hashed).collect(),
-            open: sources.open(&layer, body).into_iter().map(|it| it.subject).collect(),
+            open,
             shop,
             shop_content: content.finalize().to_string(),
         })

@@ -86,7 +86,11 @@ impl Service {
             Some(StockChoice::Casting(id)) => Some(self.model(id).await?),
             Some(StockChoice::Block(_) | StockChoice::Bar { .. }) | None => None,
         };
-        let reused = if params.reuse { self.precedents(id, body, params.reuse_from).await? } else { None };
+        let reused = if params.reuse {
+            self.precedents(id, body, params.reuse_from, params.drawing.is_empty()).await?
+        } else {
+            None
+        };
         let (mut source, mut borrowed, mut remarks, mut open_callouts) =
             (None, Layer::default(), Vec::new(), Vec::new());
         if let Some(reuse) = reused {

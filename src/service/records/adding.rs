@@ -104,7 +104,16 @@ impl Service {
             if own_file != file {
                 drawing = self.read_drawing(id, pdf).await?;
             }
-            self.annotate(id, Vec::new(), Some(drawing), false, None).await?;
+            // A caller who names the revision overrules the title block.
+            let reading = &drawing.stored.reading;
+            let titled = if naming.label.is_empty() { self.check_title(id, reading).await } else { Ok(()) };
+            match titled.and(self.check_doubt(id, reading).await) {
+                Err(Error::NotPossible(cause)) => warnings.push(format!("its drawing is not stored: {cause}")),
+                checked => {
+                    checked?;
+                    self.annotate(id, Vec::new(), Some(drawing), false, None).await?;
+                }
+            }
         }
         if let Some(revision) = revision.as_ref().filter(|_| own_file != file)
             && self.resolve(&file.to_string()).await? != id

@@ -14,8 +14,6 @@ use crate::store::ModelId;
 #[derive(Default)]
 pub struct Inheritance {
     carried: Layer,
-    /// Those of them that came from a drawing.
-    drawn: Layer,
     from: String,
     inherited: Vec<Inherited>,
 }
@@ -25,16 +23,8 @@ impl Inheritance {
         self.inherited.is_empty()
     }
 
-    /// Under all that the model has of its own.
     pub fn lay(&self, layer: &mut Layer, sources: &mut Sources) {
-        let mut typed = std::mem::replace(layer, self.carried.clone());
-        let drawn = std::mem::replace(&mut sources.drawn, self.drawn.clone());
-        typed.remove(|scope, callout| drawn.at(scope).contains(callout));
-        (sources.inherited_from, sources.inherited) = (self.from.clone(), self.inherited.clone());
-        if let Some(drawing) = sources.drawing.take() {
-            sources.lay_drawing(layer, Some(drawing), drawn);
-        }
-        sources.lay_typed(layer, &typed);
+        sources.lay_inherited(layer, self.from.clone(), self.inherited.clone(), self.carried.clone());
     }
 }
 
@@ -43,27 +33,28 @@ impl Service {
         let (layer, (theirs, _)) = tokio::try_join!(self.layer(from.id), self.sources(from.id))?;
         let mut all =
             Inheritance { from: from.name(), inherited: theirs.unsettled(&layer, &from.name()), ..Default::default() };
+        let drawn = theirs.of_drawings(&layer);
         for is_drawn in [true, false] {
             let mut part = Layer::clone(&layer);
-            part.remove(|scope, callout| theirs.drawn.at(scope).contains(callout) != is_drawn);
+            part.remove(|scope, callout| drawn.at(scope).contains(callout) != is_drawn);
             if !part.is_empty() {
                 let compared = self.compare_shapes([from.file, file], CompareSettings::usual([None; 2])).await?;
                 let (carried, followed) = self.carry_annotations(compared, part.into()).await?;
                 all.inherited.extend(followed.into_iter().map(|followed| Inherited { followed, is_drawn }));
                 all.carried.merge(&carried);
-                if is_drawn {
-                    all.drawn = carried;
-                }
             }
         }
         let (old, new) = tokio::try_join!(self.model(from.file), self.model(file))?;
         let cause = || format!("the file of {} has it, and this one has none", from.name());
         if old.pmi.is_semantic() && !new.pmi.is_semantic() {
-            all.inherited.push(Inherited::loose("PMI".into(), cause()));
+            all.inherited.push(Inherited::loose("PMI".into(), cause(), false));
         }
         let is_annotated = layer.groups().iter().flat_map(|it| it.callouts).any(|it| it.topic() == Topic::Material);
         if let Some(material) = old.pmi.materials.first().filter(|_| new.pmi.materials.is_empty() && !is_annotated) {
-            all.inherited.push(Inherited::loose(format!("material: {}", material.what), cause()));
+            let mut row = Inherited::loose(format!("material: {}", material.what), cause(), false);
+            row.followed.callout = Some((Topic::Material, material.what.clone()));
+            row.followed.proposal.clone_from(&row.followed.callout);
+            all.inherited.push(row);
         }
         all.inherited.sort_by_key(|it| it.followed.fate);
         Ok(all)

@@ -88,8 +88,11 @@ impl Service {
         let Some(own) = self.revision(id).await? else { return Ok(()) };
         let [number, label] = [&title.number, &title.revision].map(|text| key(&plain(text)));
         let is_other_revision = !label.is_empty() && !own.label.is_empty() && label != key(&own.label);
-        let is_other_part =
-            !number.is_empty() && number != key(&own.number) && self.stored_record(&number).await?.1 != 0;
+        // A drawing may have a number of its own, beside the part's.
+        let last = self.sources(id).await?.0.drawing.map(|it| key(&it.reading.number)).unwrap_or_default();
+        let is_other_part = !number.is_empty()
+            && ![key(&own.number), last.clone()].contains(&number)
+            && (!last.is_empty() || self.stored_record(&number).await?.1 != 0);
         if is_other_revision || is_other_part {
             return Err(Error::NotPossible(format!(
                 "the drawing is of {}, and this is {}; add the model with it, and give a number and a revision if its own are wrong",
