@@ -8,7 +8,7 @@ const MOST_PAIRED_FACES: usize = 64;
 
 /// How far a model may be from a nominal size: millimetres, and a share of the size. It may be drawn anywhere within
 /// its limits, and those of a loose fit lie well off the nominal size.
-const SIZE_SLACK: f64 = 0.25;
+pub const SIZE_SLACK: f64 = 0.25;
 const RELATIVE_SIZE_SLACK: f64 = 0.01;
 
 pub fn matches_nominal(nominal: f64, measured: f64) -> bool {

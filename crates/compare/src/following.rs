@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use sidecad_annotations::{Callout, Layer, Thread, Topic};
+use sidecad_annotations::{Callout, Layer, SIZE_SLACK, Thread, Topic, diameter, first_face};
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_base::units::number;
 use sidecad_brep::geometry::{Axis, Span, Surface, parallel};
@@ -107,30 +107,22 @@ fn stored(callout: &Callout) -> (Topic, String) {
     (callout.topic(), callout.value())
 }
 
-fn face(body: &Body, node: NodeId) -> &Face {
-    &body.faces[body.graph.nodes[node].faces[0]]
-}
-
-fn diameter(face: &Face) -> Option<f64> {
-    if let Surface::Cylinder { radius, .. } | Surface::Sphere { radius, .. } = face.surface {
-        Some(2.0 * radius)
-    } else {
-        None
-    }
-}
-
 fn plane(face: &Face) -> Option<Axis> {
     if let Surface::Plane(frame) = &face.surface { Some(frame.axis()) } else { None }
 }
 
 fn wall_length(body: &Body, node: NodeId) -> Option<f64> {
-    let (direction, solid) = (face(body, node).surface.axis()?.direction, Solid::new(body));
+    let (direction, solid) = (first_face(body, node).surface.axis()?.direction, Solid::new(body));
     Some(body.graph.faces_of([node]).map(|id| solid.extent(id, &direction)).fold(Span::EMPTY, Span::join).length())
 }
 
 impl Follower<'_> {
     fn face(&self, side: usize, (body, node): BodyFace) -> &Face {
-        face(&self.models[side].bodies[body], node)
+        first_face(&self.models[side].bodies[body], node)
+    }
+
+    fn diameter(&self, side: usize, (body, node): BodyFace) -> Option<f64> {
+        diameter(&self.models[side].bodies[body], node)
     }
 
     fn entities(&self, side: usize, (body, node): BodyFace) -> Vec<u64> {
@@ -200,7 +192,7 @@ impl Follower<'_> {
         if std::mem::discriminant(&faces[0].surface) != std::mem::discriminant(&faces[1].surface) {
             return Some(("its face has another form".into(), None));
         }
-        match (callout, faces.map(diameter)) {
+        match (callout, [self.diameter(0, old), self.diameter(1, new)]) {
             (Callout::Dimension(_) | Callout::Thread(_), [Some(was), Some(is)]) if (was - is).abs() > SAME_SIZE => {
                 return Some((format!("Ø{} became Ø{}", number(was, 3), number(is, 3)), resized(is)));
             }
@@ -236,8 +228,8 @@ impl Follower<'_> {
         };
         // A model may be drawn anywhere within its limits.
         let others = self.models[0].bodies[old.0].graph.nodes.ids().map(|node| (old.0, node));
-        let ends =
-            others.filter_map(|other| Some((other, apart(0, old, other).filter(|was| (was - size).abs() < 0.25)?)));
+        let ends = others
+            .filter_map(|other| Some((other, apart(0, old, other).filter(|was| (was - size).abs() < SIZE_SLACK)?)));
         let ends = Some(Vec::from_iter(ends)).filter(|ends| !ends.is_empty())?;
         let lengths = ends.iter().flat_map(|(other, was)| {
             self.became.get(other).into_iter().flatten().filter_map(move |&end| Some(size + apart(1, new, end)? - was))
@@ -260,13 +252,13 @@ impl Follower<'_> {
         for like in
             followed.iter().filter(|it| it.fate == Fate::Carried && matches!(it.callout, Some((Topic::Thread, _))))
         {
-            let faces = like.body.into_iter().flat_map(|body| self.models[1].bodies[body].faces.iter());
-            let own = faces.filter(|face| face.flipped).find(|face| like.faces.first() == Some(&face.origin.entity));
-            tapped.extend(own.and_then(diameter).map(|size| (size, like)));
+            let Some(body) = like.body.map(|body| &self.models[1].bodies[body]) else { continue };
+            let own = body.faces.entries().find(|(_, it)| it.flipped && like.faces.first() == Some(&it.origin.entity));
+            tapped.extend(own.and_then(|(id, _)| diameter(body, body.graph.node_of[id])).map(|size| (size, like)));
         }
         let walls = ends.flat_map(|end| end.nodes.iter().map(|&node| (end.body, node)));
         let like = |wall: BodyFace| {
-            let own = diameter(self.face(1, wall))?;
+            let own = self.diameter(1, wall)?;
             let (_, like) = tapped.iter().find(|(size, _)| (size - own).abs() < SAME_SIZE)?;
             Some(Followed {
                 fate: Fate::NeedsReview,

@@ -25,7 +25,7 @@ const MOST_GLYPHS: usize = 50_000;
 const SCANNED_SHARE: f64 = 0.4;
 const MOST_STROKES_OF_A_STAMP: usize = 30;
 
-const MILLIMETRES_A_POINT: f64 = 25.4 / 72.0;
+const MILLIMETRES_A_POINT: f64 = sidecad_annotations::INCH / 72.0;
 /// Millimetres between a curve and the lines that stand for it.
 const FLATNESS: f64 = 0.01;
 /// The library gives every font this many units to its em.

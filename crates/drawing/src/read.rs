@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use kurbo::Rect;
 use regex_lite::Regex;
-use sidecad_annotations::{Binder, Callout, Features, Topic};
+use sidecad_annotations::{Binder, Callout, Features, INCH, Topic};
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::model::Model;
 use sidecad_features::Recognition;
@@ -18,7 +18,7 @@ use crate::paper::Paper;
 use crate::reading::{Item, Reading, Target, Verdict};
 use crate::tie::{Scene, Tie};
 use crate::title::{self, Statement, Title};
-use crate::words::{INCH, pattern};
+use crate::words::pattern;
 
 /// The body that a drawing is of.
 pub struct Part<'a> {

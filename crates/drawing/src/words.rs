@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
+use sidecad_annotations::INCH;
 
 pub const NUMBER: &str = r"(?:\d+(?:\.\d+)?|\.\d+)";
 /// A tolerance class of ISO 286. `x` is left out, as it nearly always means "times".
@@ -10,7 +11,6 @@ pub const FIT: &str = r"(?:(?:JS|Js|js|Z[ABC]|z[abc]|CD|EF|FG|cd|ef|fg|[A-HJKMNP
 
 /// With its own unit, if it has one.
 pub const LENGTH: &str = r#"(?:(?:\d )?\d{1,2}/(?:2|4|8|16|32|64)\b|\d+(?:\.\d+)?|\.\d+)(?: ?(?:mm|MM|"))?"#;
-pub const INCH: f64 = 25.4;
 
 /// The millimetres in a unit that is written after a figure.
 pub fn written_unit(text: &str) -> Option<f64> {

@@ -8,7 +8,7 @@ use sidecad_annotations::{Callout, Layer, Scope, Topic};
 use sidecad_compare::{Fate, Followed};
 use sidecad_drawing::{Item, Verdict};
 
-use super::sources::{Inherited, Sources, StoredDrawing, all_have, callout_id, read_callout, rival, scopes};
+use super::sources::{Inherited, Sources, StoredDrawing, callout_id, is_stored, read_callout, rival, scopes};
 
 /// Of the inherited callouts that a drawing has a say on.
 enum Clash<'a> {
@@ -114,7 +114,7 @@ impl Sources {
                 Some(Clash::Elsewhere) if is_typed => {
                     (Fate::NeedsReview, "it was typed, and the new drawing asks it of other faces".into())
                 }
-                _ if is_drawn && !all_have(asked, followed.body, &followed.faces, |it| *it == own) => {
+                _ if is_drawn && !is_stored(asked, followed.body, &followed.faces, &own) => {
                     (Fate::Lost, "the new drawing does not surely ask it there".into())
                 }
                 _ => return Some(inherited.clone()),

@@ -79,12 +79,13 @@ impl Scene<'_> {
 
     /// Without its sign, a diameter is told from a width by what its arrows touch, or by what the part has.
     fn is_of_round(&self, found: &Found, size: &Size) -> bool {
+        if size.is_round {
+            return true;
+        }
         let is_its_size =
             |index: &usize| self.sites.rounds[*index].is_whole && size.admits(self.sites.rounds[*index].diameter);
         let of_size = Vec::from_iter((0..self.sites.rounds.len()).filter(is_its_size));
-        let is_aimed_at = !self.aim(found, &of_size).hits.is_empty();
-        size.is_round
-            || is_aimed_at && found.pointer.dimension.is_none()
+        found.pointer.dimension.is_none() && !self.aim(found, &of_size).hits.is_empty()
             || !of_size.is_empty() && self.flats_at_ends(found).is_empty()
     }
 

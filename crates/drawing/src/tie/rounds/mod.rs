@@ -24,13 +24,13 @@ pub fn settle(scene: &Scene, all: &[&Found]) -> Result<Vec<Vec<Tie>>, Cancelled>
         scene.cancel.check()?;
         questions.push(Question::new(scene, found));
     }
-    let mut choices = Vec::from_iter(questions.iter().map(|_| Choice::NoFace));
     // Before any is heard, each may have all that it touches, or else all that suits it.
-    for (question, choice) in questions.iter().zip(&mut choices) {
+    let claim = |question: &Question| {
         let suited = question.suited.iter().filter(|&(_, &suits)| suits < Suits::Loosely).map(|(&index, _)| index);
         let claimed = if question.aim.hits.is_empty() { suited.collect() } else { question.aim.hits.clone() };
-        *choice = Choice::Open(vec![claimed], 1, String::new());
-    }
+        Choice::Open(vec![claimed], 1, String::new())
+    };
+    let mut choices = Vec::from_iter(questions.iter().map(claim));
     // Counts and leaders are the better evidence, so those callouts choose first.
     let mut order = Vec::from_iter(0..questions.len());
     order.sort_by_key(|&own| (questions[own].aim.hits.is_empty(), questions[own].found.count.is_none()));
@@ -87,16 +87,15 @@ fn ties(scene: &Scene, own: usize, questions: &[Question], choices: &[Choice]) -
     match &choices[own] {
         Choice::Sure { chosen, perhaps } => {
             // Where a like callout points at some of them, or counts them, its depth holds there.
-            let is_surer = |other: &Question, theirs: &Group| {
-                other.agrees_with(question)
-                    && other.callout != question.callout
-                    && theirs.is_disjoint(&question.aim.hits)
-            };
             let mut chosen = chosen.clone();
             for (other, theirs) in
                 sure().filter(|(other, _)| other.agrees_with(question) && other.callout != question.callout)
             {
-                let yielded = if is_surer(other, theirs) { theirs } else { &(&other.aim.hits - &question.aim.hits) };
+                let yielded = if theirs.is_disjoint(&question.aim.hits) {
+                    theirs
+                } else {
+                    &(&other.aim.hits - &question.aim.hits)
+                };
                 if question.found.count.is_none() && !chosen.is_subset(yielded) {
                     chosen = &chosen - yielded;
                 }
