@@ -36,6 +36,8 @@ impl LibraryService for Handlers {
         let mut reply = AddPartsResponse::default();
         let drawing = DrawingFile::given(drawing_name, drawing, None);
         if record || !number.is_empty() || drawing.is_some() {
+            // What would be refused afterwards must leave no record.
+            self.service.checked_labels(id, labels.clone()).await?;
             let has_drawing = drawing.is_some();
             let naming = Naming { number, label: labels.design_revision.clone(), drawing, is_optional: true };
             let mut added = self.service.add_revision(id, naming).await?;
@@ -50,7 +52,6 @@ impl LibraryService for Handlers {
             }
         }
         let parts = self.service.add_parts(id, labels).await?;
-        // A file that the library has already is not read again just for these.
         if !parts.added.is_empty() {
             reply.diagnostics.extend(self.omissions(id).await?);
         }

@@ -112,6 +112,8 @@ fn a_new_drawing_replaces_what_the_last_one_asked() {
     let foreign = desk.write("foreign.pdf", pdf(1, &[("", b"BT /F 10 Tf 60 60 Td (Material: Brass) Tj ET")]));
     desk.refuses(&["annotate", &mount, "--drawing", foreign], "does not match the model, and `new.pdf` does");
     assert_eq!(desk.json(&["add", &mount, "--drawing", foreign])["records"][0]["set"], set["set"]);
+    let recorded = desk.json(&["add", &mount, "--drawing", foreign, "--number", "P-1"]);
+    assert_eq!(recorded["records"][0]["set"], set["set"]);
 }
 
 #[test]
@@ -127,6 +129,17 @@ fn what_was_typed_holds_over_a_drawing_and_outlives_it() {
     assert!(warnings_of(&desk.json(&["plan", &mount]), "open_callout").is_empty());
     assert_eq!(open_callout(&desk.json(&["annotate", &mount, "--clear=material"])["set"])["words"], "EN AW-6082");
     assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["M5x0.8"]);
+}
+
+#[test]
+fn a_typed_fit_keeps_a_drawing_s_thread_out_and_what_is_typed_anew_is_not_the_drawing_s() {
+    let (desk, mount) = (Desk::new(), example("motor-mount"));
+    desk.text(&["annotate", &mount, "--faces", "1389,1414", "H7"]);
+    let read = desk.text(&["annotate", &mount, "--drawing", &example_drawing()]);
+    assert!(read.contains("`Ø5 H7` was typed there") && !read.contains("M6x1"), "{read}");
+    desk.text(&["annotate", &mount, "--clear"]);
+    desk.text(&["annotate", &mount, "Ra 3.2"]);
+    assert_eq!(texts(&desk.json(&["annotate", &mount, "--remove-drawing"])["set"]), ["Ra 3.2"]);
 }
 
 #[test]

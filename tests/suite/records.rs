@@ -125,6 +125,8 @@ fn revisions_keep_their_order_and_their_shapes() {
     desk.refuses(&["add", &example("drive-shaft"), "--number", "P-1"], "new revision");
     desk.refuses(&["features", "P-1@B"], "only P-1@1.9, P-1@1.10, P-1@A");
     desk.refuses(&["add", "block.step", "--number", "P-2", "--revision", "latest"], "is not `latest`");
+    desk.refuses(&["add", "block.step", "--number", "P-2", "--tag", &"x".repeat(2000)], "1024");
+    desk.refuses(&["parts", "show", "P-2"], "no part");
 }
 
 #[test]
@@ -170,6 +172,8 @@ fn what_a_new_drawing_displaces_is_said() {
     desk.refuses(&["annotate", "MM-140@A", "--drawing", drawing], "of MM-140 revision B, and this is MM-140@A");
     let set = desk.json(&["add", &example("motor-mount"), "--drawing", drawing])["records"][0]["set"].take();
     assert_eq!((texts(&set), fates(&set)), (vec!["material: 7075"], vec!["material: brass needs_review".into()]));
+    desk.text(&["annotate", "MM-140@B", "--accept", set["following"]["callouts"][0]["id"].as_str().unwrap()]);
+    assert_eq!(texts(&desk.json(&["annotate", "MM-140@B", "--drawing", drawing])["set"]), ["material: brass"]);
 }
 
 #[test]
@@ -204,6 +208,8 @@ fn a_drawing_that_only_opens_a_callout_makes_a_plan_stale_and_dismissing_one_doe
     assert!(desk.text(&["approved", "--stale"]).contains("the drawing's `G1/4` is open"));
     desk.text(&["plan", &mount, "--approve", "--csv", "routing.csv"]);
     assert!(std::fs::read_to_string(desk.path("routing.csv")).unwrap().contains("CHECK: the drawing's `G1/4`"));
+    let later = desk.write("later.step", std::fs::read_to_string(&mount).unwrap() + "\n");
+    assert!(warnings_of(&desk.json(&["plan", later, "--reuse"]), "open_callout")[0].contains("G1/4"));
     desk.text(&["annotate", &mount, "--dismiss", open_callout(&set)["id"].as_str().unwrap()]);
     desk.text(&["shops", "save", "default", desk.write("shop.toml", desk.text(&["shops", "show"]))]);
     assert_eq!(desk.json(&["approved", "--stale"])["approvals"], json!([]));

@@ -5,11 +5,11 @@ import { call } from "./api/gateway";
 import { useAction, useCall, useModel, useRevision } from "./api/hooks";
 import { openFiles } from "./intake/batches";
 import { placeOf, type Subject, useParts, useTitle } from "./part";
-import { go, Link } from "./place";
+import { go, here, Link } from "./place";
 import mark from "./style/mark.svg";
 import { BodyChooser } from "./ui/BodyChooser";
 import { FileButton, Segments } from "./ui/controls";
-import { Progress } from "./ui/Progress";
+import { Diagnostics, Progress } from "./ui/Progress";
 import { VIEWS, type View } from "./views/all";
 import { joined, stem } from "./words";
 
@@ -86,9 +86,16 @@ function Tabs({ part, view }: { part: Subject; view: View }) {
 function Shelving({ model: modelId, body, name }: Subject) {
   const bodyCount = useModel(modelId)?.bodyCount ?? 1;
   const listed = useCall("LibraryService/ListParts", { filter: { modelId, text: name }, pageSize: 1000 }).data;
-  const adding = useAction(() => call("LibraryService/AddParts", { modelId, name, record: true }));
+  const adding = useAction(async () => {
+    const { records, diagnostics } = await call("LibraryService/AddParts", { modelId, name, record: true });
+    // A re-export is stored as its revision.
+    const model = records[0]?.revision?.modelId;
+    if (model && model !== modelId && here().model === modelId) go({ model, name });
+    return diagnostics;
+  });
   const own = listed?.parts.filter((part) => part.name === name && part.body === (body ?? part.body));
-  if (!own || listed?.nextPageToken || own.length >= (body === undefined ? bodyCount : 1)) return null;
+  if (!own || listed?.nextPageToken || own.length >= (body === undefined ? bodyCount : 1))
+    return <Diagnostics of={adding.data} />;
   return (
     <>
       <Progress of={adding} doing="Adding it" />

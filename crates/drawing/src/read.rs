@@ -122,6 +122,12 @@ fn item(place: &Place, Tie { callout, verdict, targets, wanted, remark }: Tie, p
     }
 }
 
+/// A further sheet may have the number with an ending, but not with one more digit.
+pub(crate) fn is_sheet_of(sheet: &str, number: &str) -> bool {
+    let is_longer_figure = |ending: &str| number.ends_with(char::is_numeric) && ending.starts_with(char::is_numeric);
+    sheet.strip_prefix(number).is_some_and(|ending| !is_longer_figure(ending))
+}
+
 /// Blanks the sheets that have another number than this part's own sheet, with a warning for each.
 fn drop_other_parts(
     papers: &mut [Paper],
@@ -133,8 +139,7 @@ fn drop_other_parts(
     if papers.len() > 1 {
         let number = |paper| Ok(title::read(std::slice::from_ref(paper), is_material, 1.0, cancel)?.number);
         let numbers = papers.iter().map(number).collect::<Result<Vec<_>, _>>()?;
-        // A further sheet may have the number with an ending.
-        let is_other = |it: &String| !it.starts_with(&numbers[own]) && !numbers[own].starts_with(it);
+        let is_other = |it: &String| !is_sheet_of(it, &numbers[own]) && !is_sheet_of(&numbers[own], it);
         for (page, number) in numbers.iter().enumerate().filter(|(_, it)| is_other(it)) {
             warnings.push(format!("page {} is of {number}, and is not read", page + 1));
             papers[page] = Paper::new(Page { size: papers[page].bounds.size(), ..Page::default() }, cancel)?;

@@ -166,9 +166,12 @@ fn summary(all: &AddPartsResponse, unread: usize) -> String {
     match &all.records[..] {
         [] => text,
         [only] => {
-            let heading = only.revision.as_ref().map(|it| print::printable(&format!("{}: {}", it.name, state(only))));
-            Vec::from_iter([text].into_iter().chain(heading).chain(only.set.iter().flat_map(callouts::describe)))
-                .join("\n")
+            let heading = print::printable(&format!(
+                "{}: {}",
+                only.revision.as_ref().map_or("Its part", |it| &it.name),
+                state(only)
+            ));
+            Vec::from_iter([text, heading].into_iter().chain(only.set.iter().flat_map(callouts::describe))).join("\n")
         }
         several => {
             let row = |it: &AddRevisionResponse| {

@@ -90,7 +90,8 @@ async fn list(client: &Client, options: &Options, only_stale: bool) -> Outcome {
     let row = |it: &ApprovalSummary| {
         let state = match (&it.stale_causes[..], it.verified) {
             ([], Some(false)) => "current, but NOT VERIFIED".into(),
-            ([], _) => "good".into(),
+            ([], Some(true)) => "good".into(),
+            ([], None) => "current".into(),
             (causes, _) => format!("STALE: {}", causes.join("; ")),
         };
         let number = if it.number.is_empty() { &it.model_id } else { &it.number };

@@ -8,7 +8,9 @@ use sidecad_annotations::{Callout, Layer, Scope, Topic};
 use sidecad_compare::{Fate, Followed};
 use sidecad_drawing::{Item, Verdict};
 
-use super::sources::{Inherited, Sources, StoredDrawing, callout_id, is_stored, read_callout, rival, scopes};
+use super::sources::{
+    Inherited, Sources, StoredDrawing, callout_id, contender, is_stored, read_callout, rival, scopes,
+};
 
 /// Of the inherited callouts that a drawing has a say on.
 enum Clash<'a> {
@@ -67,7 +69,16 @@ impl Sources {
         accepted.remove(|scope, own| !again.contains(&(scope, own.to_string())));
 
         if let Some(asked) = self.asked() {
-            let (carried, mut sure, mut displaced) = (self.carried(), asked.clone(), layer.clone());
+            let (mut carried, mut sure, mut displaced) = (self.carried(), asked.clone(), layer.clone());
+            // What a person has put back over this very demand is theirs.
+            let reviews = self.followed().into_iter().map(|it| it.followed);
+            for review in reviews.filter(|it| self.answered.contains(&callout_id(it))) {
+                for scope in scopes(review.body, &review.faces) {
+                    if above.at(scope).iter().any(|own| own.to_string() == review.text) {
+                        carried.remove(&(scope, review.text.clone()));
+                    }
+                }
+            }
             displaced.remove(|scope, own| {
                 let is_drawn = carried.get(&(scope, own.to_string()));
                 !is_drawn.is_some_and(|&is_drawn| is_drawn || clash(asked, &[scope], own).is_some())
@@ -77,7 +88,7 @@ impl Sources {
             let dismissed = BTreeSet::from_iter(dismissed.flat_map(|item| self.places(item)));
             sure.remove(|scope, own| {
                 let rivals = if matches!(scope, Scope::Face(..)) { vec![scope] } else { scopes(self.body(), &[]) };
-                rival(layer, &rivals, own).is_some() || dismissed.contains(&(scope, own.to_string()))
+                contender(layer, &rivals, own).is_some() || dismissed.contains(&(scope, own.to_string()))
             });
             accepted.merge(&sure);
             self.displaced = displaced;
@@ -152,18 +163,11 @@ impl Sources {
 
 fn clash<'a>(asked: &'a Layer, scopes: &[Scope], own: &Callout) -> Option<Clash<'a>> {
     let is_thread = own.topic() == Topic::Thread;
-    let unasked = || scopes.iter().filter(|&&scope| !asked.at(scope).contains(own));
-    let is_rival = |it: &&Callout| {
-        it.key() == own.key()
-            || matches!(
-                (it.topic(), own.topic()),
-                (Topic::Thread, Topic::Dimension) | (Topic::Dimension, Topic::Thread)
-            )
-    };
+    let unasked = Vec::from_iter(scopes.iter().copied().filter(|&scope| !asked.at(scope).contains(own)));
     let has_size = |it: &Callout| matches!((it, own), (Callout::Thread(a), Callout::Thread(b)) if a.has_size_of(b));
-    match unasked().flat_map(|&scope| asked.at(scope)).find(is_rival) {
+    match contender(asked, &unasked, own) {
         Some(other) => Some(Clash::With(other)),
-        None if is_thread && unasked().next().is_some() => {
+        None if is_thread && !unasked.is_empty() => {
             asked.groups().iter().flat_map(|it| it.callouts).any(has_size).then_some(Clash::Elsewhere)
         }
         None => None,

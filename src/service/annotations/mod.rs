@@ -180,12 +180,13 @@ impl Service {
             scopes.map_err(Error::bad_request)
         };
         let scopes = BTreeSet::from_iter(self.workers.run(find).await?.into_iter().chain(whole));
-        let change = move |layer: &mut Layer, _: &mut Sources| {
+        let change = move |layer: &mut Layer, sources: &mut Sources| {
             layer.remove(|scope, callout| {
                 (scopes.is_empty() || scopes.contains(&scope))
                     && (topics.is_empty() || topics.contains(&callout.topic()))
                     && (texts.is_empty() || texts.contains(&callout.to_string()))
-            })
+            });
+            sources.drawn.remove(|scope, own| !layer.at(scope).contains(own));
         };
         self.edit(id, model, revision, Vec::new(), change).await
     }

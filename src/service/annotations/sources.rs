@@ -82,6 +82,17 @@ pub(super) fn rival<'a>(layer: &'a Layer, scopes: &[Scope], callout: &Callout) -
     scopes.iter().flat_map(|&scope| layer.at(scope)).find(|own| own.key() == callout.key())
 }
 
+/// Likewise, or a fit where it is a thread, or a thread where it is a fit.
+pub(super) fn contender<'a>(layer: &'a Layer, scopes: &[Scope], callout: &Callout) -> Option<&'a Callout> {
+    scopes.iter().flat_map(|&scope| layer.at(scope)).find(|own| {
+        own.key() == callout.key()
+            || matches!(
+                (own.topic(), callout.topic()),
+                (Topic::Thread, Topic::Dimension) | (Topic::Dimension, Topic::Thread)
+            )
+    })
+}
+
 impl Inherited {
     /// One that has no faces on the new revision, and nothing to accept.
     pub fn loose(text: String, cause: String, is_drawn: bool) -> Self {
@@ -141,7 +152,7 @@ impl Sources {
         match (self.standing(item, layer), item.verdict) {
             (Standing::Open(_), Verdict::Sure) => {
                 let scopes = scopes(self.body(), &item.targets[0].faces);
-                match item.callout().and_then(|own| rival(layer, &scopes, &own).filter(|typed| **typed != own)) {
+                match item.callout().and_then(|own| contender(layer, &scopes, &own).filter(|typed| **typed != own)) {
                     Some(typed) => format!("`{typed}` was typed there, and holds"),
                     None => "it was stored, and has been removed".into(),
                 }
@@ -186,10 +197,15 @@ impl Sources {
         drawn.chain(unreviewed).collect()
     }
 
+    /// Those about the drawing as a whole, if it is this body's.
+    pub fn drawing_warnings(&self, body: usize) -> impl Iterator<Item = &String> {
+        let own = self.drawing.iter().filter(move |it| it.reading.body.is_none_or(|own| own == body));
+        own.flat_map(|it| &it.reading.warnings)
+    }
+
     /// What a plan of a body must warn of, each with the faces that it may be about.
     pub fn warnings(&self, layer: &Layer, body: usize) -> Vec<(String, Vec<u64>)> {
-        let own = self.drawing.iter().filter(|it| it.reading.body.is_none_or(|own| own == body));
-        let of_drawing = own.flat_map(|it| &it.reading.warnings).map(|it| (format!("the drawing: {it}"), Vec::new()));
+        let of_drawing = self.drawing_warnings(body).map(|it| (format!("the drawing: {it}"), Vec::new()));
         let warning = |Open { subject, cause, faces }| (format!("{subject} is not planned for: {cause}"), faces);
         of_drawing.chain(self.open(layer, body).into_iter().map(warning)).collect()
     }

@@ -62,13 +62,20 @@ fn removal(id: PartId, expect: Expect) -> [Write; 3] {
 }
 
 impl Service {
+    /// Within their limits, and with the model's name if they have none.
+    pub async fn checked_labels(&self, model: ModelId, mut labels: Labels) -> Result<Labels> {
+        if labels.name.trim().is_empty() {
+            let own = self.record(model).await?.name;
+            labels.name = if own.trim().is_empty() { model.to_string() } else { own };
+        }
+        labels.checked()
+    }
+
     /// Adds those of a stored model's bodies that the library lacks under this name, each in a write of its own.
-    pub async fn add_parts(&self, model: ModelId, mut labels: Labels) -> Result<Added> {
+    pub async fn add_parts(&self, model: ModelId, labels: Labels) -> Result<Added> {
         let store = self.store()?;
         let record = self.record(model).await?;
-        let names = [&labels.name, &record.name].into_iter().find(|name| !name.trim().is_empty());
-        labels.name = names.cloned().unwrap_or_else(|| model.to_string());
-        let labels = &labels.checked()?;
+        let labels = &self.checked_labels(model, labels).await?;
         let add = |body: usize| async move {
             let id = PartId::of(model, body, &labels.name);
             if store.document(RECORDS, &id.to_string()).await?.is_some() {

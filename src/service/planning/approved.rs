@@ -275,17 +275,20 @@ impl Service {
     ) -> Result<(Borrowed, Option<String>)> {
         let (theirs, own) = tokio::try_join!(self.layer(source.model), self.layer(id))?;
         let has_its_own = self.sources(id).await?.0.drawing.is_some() || self.revision(id).await?.is_some();
-        if theirs.is_empty() || source.model == id || has_its_own {
+        if source.model == id || has_its_own {
             return Ok(Default::default());
         }
         let name = &source.part_number;
         if !compared.comparison.is_identical() {
             let remark =
                 format!("{name} has annotations, and this part has none; add it as a revision of that, or annotate it");
-            return Ok((Borrowed::default(), own.is_empty().then_some(remark)));
+            return Ok((Borrowed::default(), (own.is_empty() && !theirs.is_empty()).then_some(remark)));
         }
         let open = self.sources(source.model).await?.0.warnings(&theirs, source.body);
         let open = open.into_iter().map(|(warning, _)| (warning, Vec::new())).collect();
+        if theirs.is_empty() {
+            return Ok(((Layer::default(), open), None));
+        }
         let remark =
             format!("it is planned with the annotations of {name}, which has the same shape, under any of its own");
         Ok(((self.carry_annotations(compared, theirs).await?.0, open), Some(remark)))

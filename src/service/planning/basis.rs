@@ -80,8 +80,7 @@ impl Service {
             }
         }
         let mut open = BTreeMap::new();
-        let of_drawing =
-            sources.drawing.iter().flat_map(|it| &it.reading.warnings).map(|it| format!("the warning `{it}`"));
+        let of_drawing = sources.drawing_warnings(body).map(|it| format!("the warning `{it}`"));
         for subject in sources.open(&layer, body).into_iter().map(|it| it.subject).chain(of_drawing) {
             *open.entry(subject).or_default() += 1;
         }

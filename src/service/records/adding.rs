@@ -241,7 +241,14 @@ impl Service {
             put(FILES, revision.name_by_file(), &revision, Expect::Anything)?,
             revision.event(EventKind::RevisionAdded).write()?,
         ];
-        let drawing = drawing.cloned();
+        let mut drawing = drawing.cloned();
+        if let Some(new) = &drawing {
+            match self.check_doubt(id, &new.stored.reading).await {
+                // `add_revision` then warns that it is not stored.
+                Err(Error::NotPossible(_)) => drawing = None,
+                checked => checked?,
+            }
+        }
         writes.extend(drawing.as_ref().map(|drawing| drawing.write(id)));
         let change = move |layer: &mut Layer, sources: &mut Sources| {
             inheritance.lay(layer, sources);

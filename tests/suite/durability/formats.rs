@@ -107,6 +107,7 @@ async fn a_plan_of_the_second_format_is_good_until_something_changes_after_the_u
         .unwrap();
     let before = ask(&["approved", mount])["approved"].take();
     assert_eq!(before["staleCauses"], json!([]));
+    assert!(desk.text(&["approved", "--project", "pumps"]).trim_end().ends_with("current"));
     // The last byte of `user_version` in SQLite's header, once the daemon has closed the catalogue.
     Daemon::start(&desk, &[]).stop().await;
     assert_eq!(fs::read(desk.path("data/catalogue.sqlite")).unwrap()[63], 3);

@@ -65,7 +65,7 @@ namespace Sidecad.V1
         public string Number { get; set; } = "";
         /// <summary>Up to 40 bytes, with no `@`. If empty, likewise; and with none there, the revision that has this shape. A placeholder such as `ANY` is none.</summary>
         public string Revision { get; set; } = "";
-        /// <summary>As in `SetAnnotationsRequest`. The drawing that the revision has already is not read again.</summary>
+        /// <summary>As in `SetAnnotationsRequest`. The drawing that the revision has already changes nothing.</summary>
         public byte[] Drawing { get; set; } = [];
         /// <summary>As in `SetAnnotationsRequest`.</summary>
         public string DrawingName { get; set; } = "";

@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 
 use kurbo::Rect;
 use regex_lite::Regex;
+pub use roughness::names_roughness;
 use sidecad_annotations::Callout;
 use sidecad_base::cancel::{Cancel, Cancelled};
 pub use sizes::{Size, figure};

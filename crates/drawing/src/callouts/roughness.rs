@@ -26,6 +26,10 @@ const AROUND_BARE: Rect = Rect::new(-2.5, -2.2, 3.0, -0.3);
 /// With no unit, a whole figure of this or more is in microinches: in a drawing in inches, and in any.
 const LEAST_MICROINCHES: [f64; 2] = [2.0, 63.0];
 
+pub fn names_roughness(words: &str) -> bool {
+    [&NAMED, &IN_WORDS, &FIGURE_FIRST].iter().any(|form| form.is_match(words))
+}
+
 pub fn read(line: &Text, paper: &Paper, unit: f64) -> Option<(Callout, Option<Arrow>)> {
     let tick = |area: Rect| {
         let near = ticks(line.on_page(area), line.em, &paper.ink).filter(|tick| area.contains(line.local(tick.tip)));

@@ -122,7 +122,7 @@ pub fn read<'a>(line: &'a str, setting: &Setting) -> (Vec<Ask>, &'a str) {
         let maybe_count =
             all.as_str().split_once(" X").filter(|(_, it)| thread.depth.is_some() && !it.starts_with(' '));
         let maybe_count = maybe_count.map(|(_, figure)| format!("X{figure}"));
-        let left_over = take_depth(&mut thread, after, is_through, setting);
+        let left_over = take_depth(&mut thread, after, is_through, is_metric, setting);
         let doubt = unknown_word(whole).or(left_over).or(maybe_count).map(|it| format!("`{it}` is not understood"));
         let mut drills = DRILL.captures_iter(whole).filter_map(|drill| drill[1].parse::<f64>().ok());
         let drill = drills.find(|&it| thread.suits(it * unit) && it * unit < thread.diameter).map(|it| it * unit);
@@ -152,7 +152,13 @@ fn designation(found: &Captures, is_metric: bool, is_left: bool, unit: f64) -> O
 }
 
 /// Gives a thread the depth that follows its designation. A figure there that is no depth and no count is returned.
-fn take_depth(thread: &mut Thread, after: &str, is_through: bool, setting: &Setting) -> Option<String> {
+fn take_depth(
+    thread: &mut Thread,
+    after: &str,
+    is_through: bool,
+    is_metric: bool,
+    setting: &Setting,
+) -> Option<String> {
     let own = END.find(after).map_or(after, |end| &after[..end.start()]);
     // A count's pattern may need the start of a line, which this is not.
     let own = COUNT.replace_all(&ASIDE.replace_all(&format!("_{own}"), " "), " ")[1..].to_owned();
@@ -170,7 +176,7 @@ fn take_depth(thread: &mut Thread, after: &str, is_through: bool, setting: &Sett
     };
     let depth = depth.filter(|&depth| depth >= 2.0 * thread.pitch);
     // On a sheet in inches, a metric thread's depth may still be in millimetres.
-    let is_in_millimetres = |it: f64| setting.unit > 1.0 && it > LONGEST_IN_DIAMETERS * thread.diameter;
+    let is_in_millimetres = |it: f64| is_metric && setting.unit > 1.0 && it > LONGEST_IN_DIAMETERS * thread.diameter;
     thread.depth = thread
         .depth
         .or(depth)

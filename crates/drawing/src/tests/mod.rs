@@ -290,3 +290,25 @@ fn lists_of_parts_and_of_changes_are_not_the_part_s_own() {
     changed.table(&[["REV", "DESCRIPTION"], ["B", "ANODIZE BLACK"], ["A", "ISO 2768-c"], ["01", "M6"]]);
     check_title(&mut changed, ["", "B"], &[]);
 }
+
+#[test]
+fn only_a_metric_thread_s_depth_may_be_in_millimetres_on_a_sheet_in_inches() {
+    let read = |words| Sheet::of_plate(&[[50.0, 30.0, 5.105, 9.5]]).length("3.937").leader(0, words).read().1;
+    assert_eq!(read("M6 ↧8"), ["M6x1 depth 8 [0]"]);
+    assert_eq!(read("1/4-20 UNC ↧3.00"), ["Proposed: 1/4-20 UNC depth 76.2 mm [0]"]);
+}
+
+#[test]
+fn a_general_tolerance_is_of_lengths_and_hides_nothing_beside_it() {
+    let check_note = |note, expected: &[&str]| check(Sheet::of_plate(&[]).text(20.0, 30.0, note), expected);
+    check_note("TOLERANCES: LINEAR ±0.1 ANGULAR ±1", &["general tolerance ±0.1 []"]);
+    check_note("ISO 2768-m, Rz 16 ALL OVER", &["ISO 2768-m []", "Rz 16 µm []"]);
+    let mut both = Sheet::of_plate(&[]);
+    both.text(20.0, 30.0, "MACHINED FACES ISO 2768-f").cell(0, 0, "Tolerances", "ISO 2768-m");
+    check(&mut both, &["Proposed: ISO 2768-f []", "Proposed: ISO 2768-m []"]);
+}
+
+#[test]
+fn a_longer_number_is_another_part_s() {
+    assert_eq!(["MM-140", "MM-140/2", "MM-1401"].map(|it| crate::read::is_sheet_of(it, "MM-140")), [true, true, false]);
+}

@@ -17,7 +17,7 @@ use sidecad_annotations::{Callout, Topic};
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_base::naming::{is_placeholder, revision_order};
 
-use crate::callouts::Place;
+use crate::callouts::{Place, names_roughness};
 use crate::paper::{Block, Paper, Text};
 use crate::words::pattern;
 
@@ -85,7 +85,7 @@ pub fn read(
             .take()
             .iter()
             .chain(statements.iter().map(|it| &it.place))
-            .filter(|it| !it.words.contains("Ra"))
+            .filter(|it| !names_roughness(&it.words))
             .map(|it| (it.page, it.bounds)),
     );
     taken.extend(&reader.listed);

@@ -23,16 +23,21 @@ static GENERAL: LazyLock<Regex> = LazyLock::new(|| {
     )
 });
 static GRADE: LazyLock<Regex> = LazyLock::new(|| pattern(r"IT\d{1,2}"));
-static DEVIATION: LazyLock<Regex> = LazyLock::new(|| pattern(&format!(r"± ?({LENGTH}) ?(°|deg)?")));
+static DEVIATION: LazyLock<Regex> =
+    LazyLock::new(|| pattern(&format!(r"(?i:(angles?|angular|winkel|角度)[ :]*)?± ?({LENGTH}) ?(°|deg)?")));
 
 impl Reader<'_> {
-    /// `unit` is the millimetres in the drawing's own.
-    pub(super) fn general_tolerance(&self, unit: f64) -> Option<Statement> {
+    /// Each class that is named, or else a figure. `unit` is the millimetres in the drawing's own.
+    pub(super) fn general_tolerance(&self, unit: f64) -> Vec<Statement> {
         let all =
             self.papers.iter().enumerate().flat_map(|(page, it)| it.blocks.iter().map(move |block| (page, block)));
         let blocks = all.filter(|&(page, block)| !self.is_listed(page, &block.0[0]));
-        let by_class = blocks.clone().find_map(|(page, block)| by_class(page, block));
-        by_class.or_else(|| blocks.clone().find_map(|(page, block)| self.by_figure(page, block, unit)))
+        let mut all = Vec::from_iter(blocks.clone().filter_map(|(page, block)| by_class(page, block)));
+        all.dedup_by(|a, b| a.callout == b.callout);
+        if all.is_empty() {
+            all.extend(blocks.clone().find_map(|(page, block)| self.by_figure(page, block, unit)));
+        }
+        all
     }
 
     fn by_figure(&self, page: usize, block: &Block, unit: f64) -> Option<Statement> {
@@ -47,9 +52,9 @@ impl Reader<'_> {
         };
         let mut lines = paper.cell_around(block.0[first].centre()).map_or_else(below, |cell| paper.lines_in(cell));
         let words = Vec::from_iter(lines.iter().map(|line| line.words.as_str())).join(" ");
-        let lengths = DEVIATION.captures_iter(&words).filter(|found| found.get(2).is_none());
+        let lengths = DEVIATION.captures_iter(&words).filter(|found| found.get(1).or(found.get(3)).is_none());
         let own = place(page, &block.0[first]);
-        let found = match Vec::from_iter(lengths.filter_map(|found| length(&found[1], unit)))[..] {
+        let found = match Vec::from_iter(lengths.filter_map(|found| length(&found[2], unit)))[..] {
             [] => statement(own, Topic::Dimension, GRADE.find(&words)?.as_str(), None),
             [only] => statement(own, Topic::GeneralTolerance, &format!("±{only}"), None),
             _ => {
