@@ -1,12 +1,14 @@
 //! A body's triangles, which share their vertices along every edge and know their faces.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 use sidecad_base::cancel::{Cancel, Cancelled};
 
 use super::domain::{Domain, Pole, UvPoint};
 use super::polyline::Polyline;
 use super::triangulate::{FaceMesh, triangulate};
-use super::{Body, EdgeId, FaceId, Fineness, Table, VertexId};
+use super::{Body, Coedge, EdgeId, FaceId, Fineness, VertexId};
 use crate::geometry::{Point, Uv};
 
 /// How often the chords around a tangled face are halved. If they cross even then, the edges themselves do.
@@ -24,19 +26,36 @@ pub struct Mesh {
 }
 
 pub fn mesh(body: &Body, fineness: Fineness, cancel: &Cancel) -> Result<Mesh, Cancelled> {
-    let mut polylines: Table<EdgeId, _> = body.edges.ids().map(|edge| Polyline::of(body, edge, fineness)).collect();
-    let mut meshed = body.faces.map(|_| None::<(Domain, FaceMesh)>);
+    mesh_faces(body, body.faces.ids(), fineness, cancel)
+}
+
+/// The triangles of some of a body's faces, in rising order of id. The other faces and their edges cost nothing.
+pub fn mesh_faces(
+    body: &Body,
+    faces: impl IntoIterator<Item = FaceId>,
+    fineness: Fineness,
+    cancel: &Cancel,
+) -> Result<Mesh, Cancelled> {
+    let mut faces: Vec<_> = faces.into_iter().collect();
+    faces.sort_unstable();
+    faces.dedup();
+    let mut polylines = HashMap::default();
+    let mut meshed = HashMap::default();
     for round in 1.. {
         let mut tangled = Vec::new();
-        for (id, face) in body.faces.entries() {
-            if meshed[id].is_none() {
+        for &id in &faces {
+            if let Entry::Vacant(entry) = meshed.entry(id) {
                 cancel.check()?;
-                let domain = Domain::of_face(body, face, |edge| &polylines[edge], false);
+                let face = &body.faces[id];
+                for Coedge { edge, .. } in face.coedges() {
+                    polylines.entry(edge).or_insert_with(|| Polyline::of(body, edge, fineness));
+                }
+                let domain = Domain::of_face(body, face, |edge| &polylines[&edge], false);
                 let face_mesh = triangulate(&face.surface, &domain, fineness);
                 if face_mesh.tangled {
                     tangled.extend(face.coedges().map(|coedge| coedge.edge));
                 }
-                meshed[id] = Some((domain, face_mesh));
+                entry.insert((domain, face_mesh));
             }
         }
         if tangled.is_empty() || round > MAX_REFINEMENTS {
@@ -44,17 +63,16 @@ pub fn mesh(body: &Body, fineness: Fineness, cancel: &Cancel) -> Result<Mesh, Ca
         }
         // Chords of edges that run close together cross; shorter ones do not. Both faces of an edge must use the new ones.
         for edge in tangled {
-            polylines[edge] = Polyline::of(body, edge, fineness.halved(round));
+            polylines.insert(edge, Polyline::of(body, edge, fineness.halved(round)));
             for face in body.edges[edge].faces() {
-                meshed[face] = None;
+                meshed.remove(&face);
             }
         }
     }
     let mut welder = Welder { body, polylines: &polylines, mesh: Mesh::default(), known: HashMap::default() };
-    for (face, entry) in meshed.entries() {
-        if let Some((domain, face_mesh)) = entry {
-            welder.add_face(face, domain, face_mesh);
-        }
+    for face in faces {
+        let (domain, face_mesh) = &meshed[&face];
+        welder.add_face(face, domain, face_mesh);
     }
     Ok(Mesh { watertight: is_watertight(&welder.mesh.triangles), ..welder.mesh })
 }
@@ -71,7 +89,7 @@ enum Identity {
 /// Joins the faces' meshes into one.
 struct Welder<'a> {
     body: &'a Body,
-    polylines: &'a Table<EdgeId, Polyline>,
+    polylines: &'a HashMap<EdgeId, Polyline>,
     mesh: Mesh,
     known: HashMap<Identity, u32>,
 }
@@ -98,7 +116,7 @@ impl Welder<'_> {
     }
 
     fn vertex_on_edge(&mut self, edge: EdgeId, index: u32) -> u32 {
-        let points = &self.polylines[edge].points;
+        let points = &self.polylines[&edge].points;
         let [first, last] = self.body.edges[edge].vertices;
         let identity = match index as usize {
             0 => Identity::Vertex(first),

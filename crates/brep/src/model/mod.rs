@@ -32,7 +32,7 @@ pub use chain::chain;
 pub use diagnostic::Diagnostic;
 pub use graph::{Convexity, Loop, Side};
 pub use id::{EdgeId, FaceId, Id, NodeId, Table, VertexId};
-pub use mesh::{Mesh, mesh};
+pub use mesh::{Mesh, mesh, mesh_faces};
 pub use polyline::Fineness;
 pub use properties::{BodyProperties, body_properties};
 pub use scene::{PlacedHit, Scene};
