@@ -1,16 +1,15 @@
 //! Makes a tidy body from faces as exporters write them: no seams, analytic where possible, sewn, right side out.
 
+use foldhash::HashMap;
 use sidecad_base::cancel::{Cancel, Cancelled};
 
 use super::adjacency::face_graph;
 use super::graph::FaceGraph;
+use super::open_loops::{close_loops, is_chained};
 use super::orient::{orient_loops, orient_surfaces, orient_voids};
 use super::sew::sew;
 use super::{Body, Coedge, Edge, EdgeId, Face, FaceId, FaceOrigin, Table, VertexId, chain};
 use crate::geometry::{Axis, Frame, Point, Span, Surface, TrimmedCurve, Vector, least, recover_curve, recover_surface};
-
-/// The widest gap between one edge of a loop and the next, in tolerances. Past it, the edges are taken to be out of order.
-const MAX_LOOP_GAP: f64 = 10.0;
 
 /// A face as it was written.
 pub struct RawFace {
@@ -28,6 +27,8 @@ pub struct BodyBuilder {
     vertices: Table<VertexId, Point>,
     /// A point inside each torus face that had a seam.
     seam_points: Vec<(FaceId, Point)>,
+    /// The file's own curve of each edge that was recovered.
+    written_curves: HashMap<EdgeId, TrimmedCurve>,
 }
 
 impl BodyBuilder {
@@ -38,6 +39,7 @@ impl BodyBuilder {
             edges: Table::default(),
             vertices: Table::default(),
             seam_points: Vec::new(),
+            written_curves: HashMap::default(),
         }
     }
 
@@ -54,8 +56,12 @@ impl BodyBuilder {
     }
 
     pub fn add_edge(&mut self, entity: u64, curve: TrimmedCurve, vertices: [VertexId; 2]) -> EdgeId {
-        let curve = recover_curve(&curve, self.tolerance).unwrap_or(curve);
-        self.edges.push(Edge { entity, curve, vertices, uses: [None; 2] })
+        let recovered = recover_curve(&curve, self.tolerance);
+        let id = self.edges.push(Edge { entity, curve, vertices, uses: [None; 2] });
+        if let Some(recovered) = recovered {
+            self.written_curves.insert(id, std::mem::replace(&mut self.edges[id].curve, recovered));
+        }
+        id
     }
 
     pub fn add_face(&mut self, RawFace { origin, surface, flipped, loops }: RawFace) {
@@ -102,11 +108,12 @@ impl BodyBuilder {
         if self.faces.is_empty() {
             return Ok(None);
         }
-        let Self { tolerance, mut faces, mut edges, mut vertices, seam_points } = self;
+        let Self { tolerance, mut faces, mut edges, mut vertices, seam_points, written_curves } = self;
         faces.shrink_to_fit();
         edges.shrink_to_fit();
         vertices.shrink_to_fit();
         let mut body = Body { entity, name, tolerance, faces, edges, vertices, graph: FaceGraph::default() };
+        close_loops(&mut body, &written_curves);
         sew(&mut body);
         if is_solid {
             orient_loops(&mut body, &seam_points);
@@ -175,11 +182,7 @@ impl BodyBuilder {
     }
 
     fn is_chained(&self, coedges: &[Coedge]) -> bool {
-        let meet = |(a, b): (&Coedge, &Coedge)| {
-            let (end, start) = (a.ends(&self.edges)[1], b.ends(&self.edges)[0]);
-            end == start || (self.vertices[end] - self.vertices[start]).norm() < MAX_LOOP_GAP * self.tolerance
-        };
-        coedges.iter().zip(coedges.iter().cycle().skip(1)).all(meet)
+        is_chained(coedges, &self.edges, &self.vertices, self.tolerance)
     }
 }
 

@@ -14,6 +14,7 @@ mod id;
 mod integrate;
 mod measure;
 mod mesh;
+mod open_loops;
 mod orient;
 pub mod pmi;
 mod polyline;
