@@ -7,11 +7,12 @@ use sidecad_base::cancel::{Cancel, Cancelled};
 
 use super::domain::{Domain, Pole, UvPoint};
 use super::polyline::Polyline;
+use super::slits::fill_slits;
 use super::triangulate::{FaceMesh, triangulate};
 use super::{Body, Coedge, EdgeId, FaceId, Fineness, VertexId};
-use crate::geometry::{Point, Uv};
+use crate::geometry::{Point, Uv, tolerance};
 
-/// How often the chords around a tangled face are halved. If they cross even then, the edges themselves do.
+/// How often the chords of tangled edges are halved. If they cross even then, the edges themselves touch or cross.
 const MAX_REFINEMENTS: u8 = 4;
 
 #[derive(Debug, Default)]
@@ -52,9 +53,7 @@ pub fn mesh_faces(
                 }
                 let domain = Domain::of_face(body, face, |edge| &polylines[&edge], false);
                 let face_mesh = triangulate(&face.surface, &domain, fineness);
-                if face_mesh.tangled {
-                    tangled.extend(face.coedges().map(|coedge| coedge.edge));
-                }
+                tangled.extend_from_slice(&face_mesh.tangled);
                 entry.insert((domain, face_mesh));
             }
         }
@@ -62,6 +61,8 @@ pub fn mesh_faces(
             break;
         }
         // Chords of edges that run close together cross; shorter ones do not. Both faces of an edge must use the new ones.
+        tangled.sort_unstable();
+        tangled.dedup();
         for edge in tangled {
             polylines.insert(edge, Polyline::of(body, edge, fineness.halved(round)));
             for face in body.edges[edge].faces() {
@@ -70,11 +71,17 @@ pub fn mesh_faces(
         }
     }
     let mut welder = Welder { body, polylines: &polylines, mesh: Mesh::default(), known: HashMap::default() };
-    for face in faces {
+    for &face in &faces {
         let (domain, face_mesh) = &meshed[&face];
         welder.add_face(face, domain, face_mesh);
     }
-    Ok(Mesh { watertight: is_watertight(&welder.mesh.triangles), ..welder.mesh })
+    // A slit is as wide as a chord is from its edge, and that from its face.
+    let max_slit = fineness.sag + tolerance::VERTEX_GAP;
+    let mut watertight = is_watertight(&welder.mesh.triangles);
+    if !watertight && welder.close_slits(&faces, max_slit) {
+        watertight = is_watertight(&welder.mesh.triangles);
+    }
+    Ok(Mesh { watertight, ..welder.mesh })
 }
 
 /// What makes two points of the faces' meshes one vertex of the body's.
@@ -113,6 +120,32 @@ impl Welder<'_> {
                 self.mesh.faces.push(id);
             }
         }
+    }
+
+    /// Adds to each face what its triangles lack to reach its edges' chords. Says whether anything was added.
+    fn close_slits(&mut self, faces: &[FaceId], max_width: f64) -> bool {
+        let triangles = std::mem::take(&mut self.mesh.triangles);
+        let owners = std::mem::take(&mut self.mesh.faces);
+        for &face in faces {
+            let [first, end] = [owners.partition_point(|&it| it < face), owners.partition_point(|&it| it <= face)];
+            let own = &triangles[first..end];
+            let chords = self.chords_around(face);
+            self.mesh.triangles.extend_from_slice(own);
+            self.mesh.triangles.extend(fill_slits(&self.mesh.points, own, chords, max_width));
+            self.mesh.faces.resize(self.mesh.triangles.len(), face);
+        }
+        self.mesh.triangles.len() > triangles.len()
+    }
+
+    /// Each with the face on its left, as seen from the air.
+    fn chords_around(&mut self, face: FaceId) -> Vec<[u32; 2]> {
+        let mut chords = Vec::new();
+        for Coedge { edge, forward } in self.body.faces[face].coedges() {
+            let count = self.polylines[&edge].points.len() as u32;
+            let vertices: Vec<_> = (0..count).map(|index| self.vertex_on_edge(edge, index)).collect();
+            chords.extend(vertices.array_windows().map(|&[from, to]| if forward { [from, to] } else { [to, from] }));
+        }
+        chords
     }
 
     fn vertex_on_edge(&mut self, edge: EdgeId, index: u32) -> u32 {
