@@ -11,6 +11,10 @@ const SAMPLE_LEVELS: [f64; 4] = [0.02, 0.35, 0.65, 0.98];
 /// The bounds on how many cells a piece asks for. A flat one asks for a little, so that the total is never zero.
 const MIN_PIECE_CELLS: f64 = 1e-3;
 const MAX_PIECE_CELLS: f64 = 256.0;
+/// The fractions of each parameter's cells at which the twist is sampled.
+const WARP_LEVELS: [f64; 3] = [0.1, 0.5, 0.9];
+/// How many times as many cells a twist may ask of each parameter. It bounds the cost of a surface that is crumpled.
+const MAX_TWIST_FACTOR: f64 = 8.0;
 /// Of a whole parameter.
 const MAX_CELLS: f64 = 1024.0;
 /// How far a point keeps from the boundary, as a fraction of the two cells around it. A nearer one would make a sliver.
@@ -23,7 +27,35 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(surface: &Surface, extent: [Span; 2], fineness: Fineness) -> Self {
-        Self { lines: [0, 1].map(|axis| grid_lines(surface, axis, extent, fineness)) }
+        let needs = [0, 1].map(|axis| piece_needs(surface, axis, extent, fineness));
+        let min_cells = if surface.is_analytic() { 1.0 } else { 2.0 };
+        let cells = [0, 1].map(|axis| needs[axis].iter().map(|(_, need)| need).sum::<f64>().ceil().max(min_cells));
+        let finer_by = |factor: f64| Self {
+            lines: [0, 1].map(|axis| grid_lines(extent[axis], &needs[axis], (factor * cells[axis]).ceil())),
+        };
+        let grid = finer_by(1.0);
+        if !matches!(surface, Surface::Spline(_) | Surface::Offset { .. }) {
+            return grid;
+        }
+        // A twisted surface may be straight along both parameters. Its warp shrinks with a cell's area.
+        let factor = (grid.warp(surface) / fineness.sag).sqrt();
+        if factor > 1.0 { finer_by(factor.min(MAX_TWIST_FACTOR)) } else { grid }
+    }
+
+    /// How far a cell's diagonal is from its middle because its corners are not in one plane: the most of a few cells.
+    fn warp(&self, surface: &Surface) -> f64 {
+        let [us, vs] = self.lines.each_ref().map(|lines| {
+            let mut cells = WARP_LEVELS.map(|level| (level * (lines.len() - 1) as f64) as usize).to_vec();
+            cells.dedup();
+            Vec::from_iter(cells.into_iter().filter_map(|cell| Some([*lines.get(cell)?, *lines.get(cell + 1)?])))
+        });
+        let of_cell = |[left, right]: [f64; 2], [low, high]: [f64; 2]| {
+            let corners = [(left, low), (right, low), (right, high), (left, high)];
+            let [a, b, c, d] = corners.map(|(u, v)| surface.point(Uv::new(u, v)));
+            // The surface passes half-way between the two diagonals.
+            unit((c - a).cross(&(d - b))).map_or(0.0, |normal| (b - a).dot(&normal).abs() / 2.0)
+        };
+        us.iter().flat_map(|&u| vs.iter().map(move |&v| of_cell(u, v))).fold(0.0, f64::max)
     }
 
     /// The points on a segment of the boundary, if it runs along a cut. Both sides of a cut get the same ones.
@@ -83,11 +115,11 @@ impl Grid {
     }
 }
 
-/// Spreads the lines so that each cell gets an equal part of what all the pieces ask for.
-fn grid_lines(surface: &Surface, axis: usize, extent: [Span; 2], fineness: Fineness) -> Vec<f64> {
+/// The pieces of one parameter, each with how many cells it needs. None if the surface is straight along it.
+fn piece_needs(surface: &Surface, axis: usize, extent: [Span; 2], fineness: Fineness) -> Vec<(Span, f64)> {
     let span = extent[axis];
     if surface.is_ruled_along(axis) {
-        return vec![span.low, span.high];
+        return Vec::new();
     }
     let breaks = surface.breaks(axis, span);
     let starts = breaks[..breaks.len() - 1].iter().step_by(breaks.len().div_ceil(MAX_PIECES));
@@ -97,12 +129,16 @@ fn grid_lines(surface: &Surface, axis: usize, extent: [Span; 2], fineness: Finen
         let needs = SAMPLE_LEVELS.map(|level| cells_needed(surface, axis, piece, extent[1 - axis].at(level), fineness));
         (piece, Span::of(needs).high.clamp(MIN_PIECE_CELLS, MAX_PIECE_CELLS))
     };
-    let pieces: Vec<_> = breaks.windows(2).map(with_need).collect();
+    breaks.windows(2).map(with_need).collect()
+}
+
+/// Spreads the lines so that each cell gets an equal part of what all the pieces ask for.
+fn grid_lines(span: Span, pieces: &[(Span, f64)], cells: f64) -> Vec<f64> {
     let total: f64 = pieces.iter().map(|(_, need)| need).sum();
-    let cells = total.ceil().clamp(if surface.is_analytic() { 1.0 } else { 2.0 }, MAX_CELLS);
+    let cells = cells.min(MAX_CELLS);
     let mut lines = vec![span.low];
     let mut passed = 0.0;
-    for (piece, need) in pieces {
+    for &(piece, need) in pieces {
         while let next = lines.len() as f64 * total / cells
             && next < passed + need
             && (lines.len() as f64) < cells
@@ -128,4 +164,24 @@ fn cells_needed(surface: &Surface, axis: usize, piece: Span, level: f64, finenes
     let angle = normal_angle.max(8.0 * sag / (end - start).norm());
     // Each parameter may use half of the allowed sag, since a cell's diagonal has the sag of both.
     (2.0 * sag / fineness.sag).sqrt().max(angle / fineness.angle)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::geometry::{Knots, Point, SplineSurface};
+
+    #[test]
+    fn a_twisted_surface_gets_cells_although_it_is_straight_both_ways() {
+        let corners = [(0.0, 0.0, 0.0), (0.0, 50.0, 0.0), (50.0, 0.0, 0.0), (50.0, 50.0, 8.0)];
+        let knots = [0, 1].map(|_| Knots::new(1, vec![0.0, 0.0, 1.0, 1.0], 2).unwrap());
+        let spline = SplineSurface::new(knots, &corners.map(|(x, y, z)| Point::new(x, y, z)), None, 1e-3).unwrap();
+        let fineness = Fineness { sag: 0.03, angle: 0.5 };
+        let grid = Grid::new(&Surface::Spline(Arc::new(spline)), [Span::new(0.0, 1.0); 2], fineness);
+        // As one cell it is 2 mm from its diagonal.
+        let cells: usize = grid.lines.iter().map(|lines| lines.len() - 1).product();
+        assert!(Span::new(0.015, 0.03).holds(2.0 / cells as f64), "{cells}");
+    }
 }
