@@ -100,6 +100,9 @@ fn describe_pose(reply: &RegisterResponse, units: Units) -> String {
     });
     let method = match found.method() {
         RegistrationMethod::Semantic => "the contact features".into(),
+        RegistrationMethod::Overlap => {
+            format!("the {}% of material in common", (100.0 * found.overlap.unwrap_or_default()).round())
+        }
         other => enum_words(other.as_str_name(), "REGISTRATION_METHOD_"),
     };
     format!(
@@ -107,7 +110,7 @@ fn describe_pose(reply: &RegisterResponse, units: Units) -> String {
         method,
         (100.0 * found.commonality).floor(),
         if found.mirrored { " The target is a mirror image." } else { "" },
-        if found.symmetric { " Other poses fit as well." } else { "" },
+        if found.symmetric || found.doubtful { " Other poses fit as well." } else { "" },
         table(["x", "y", "z", &format!("Shift {}", units.name)], found.transform.chunks_exact(4).take(3).map(row)),
         table(["Reference feature", "Target feature", "Translations fixed", "Rotations fixed"], constraints),
     )
@@ -122,6 +125,9 @@ pub struct Diff {
     targets: Vec<PathBuf>,
     #[command(flatten)]
     flags: CompareFlags,
+    /// List what follows from each edit under its line
+    #[arg(long)]
+    details: bool,
     /// Write a change report with pictures
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
@@ -165,7 +171,7 @@ impl Diff {
                 return Err(Refusal("a report is of one target".into()));
             }
             let request = CompareManyRequest { reference_id, target_ids: Vec::new(), options: settings };
-            return compare_many(&client, options, request, targets).await;
+            return compare_many(&client, options, request, targets, self.details).await;
         };
         let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let names = ReportOptions { reference_name: name(reference), target_name: name(target) };
@@ -180,7 +186,7 @@ impl Diff {
         // It is taken out, so that --json does not print it too.
         let report = std::mem::take(&mut reply.report_html);
         files::save_if_named(self.report.as_deref(), &report)?;
-        print::reply(options, &reply, |reply, _| summary(reply, ""))?;
+        print::reply(options, &reply, |reply, _| summary(reply, self.details, ""))?;
         Ok(!reply.identical)
     }
 }
@@ -191,6 +197,7 @@ async fn compare_many(
     options: &Options,
     mut request: CompareManyRequest,
     targets: &[PathBuf],
+    has_details: bool,
 ) -> Outcome<bool> {
     let mut sent = Vec::new();
     let mut failures = Vec::new();
@@ -211,7 +218,7 @@ async fn compare_many(
             Some(Answer::Comparison(found)) => {
                 differs |= !found.identical;
                 print::warn(target, &found.diagnostics);
-                print::reply(options, &reply, |_, _| score_line(target, found) + &summary(found, "  "))?;
+                print::reply(options, &reply, |_, _| score_line(target, found) + &summary(found, has_details, "  "))?;
             }
             Some(Answer::Failure(cause)) => failures.push(format!("{}: {cause}", target.display())),
             None => {}
@@ -226,6 +233,17 @@ fn score_line(target: &Path, reply: &CompareResponse) -> String {
     format!("{name}: {score}% in common{}\n", if reply.identical { ", no change" } else { "" })
 }
 
-fn summary(reply: &CompareResponse, indent: &str) -> String {
-    reply.summary.iter().map(|line| format!("{indent}{}\n", print::printable(line))).collect()
+/// The lines have the numbers of the report's balloons.
+fn summary(reply: &CompareResponse, has_details: bool, indent: &str) -> String {
+    let mut rows = Vec::from_iter(reply.overall.iter().map(|it| it.text.clone()).chain(reply.cautions.iter().cloned()));
+    let sentences = &reply.summary[reply.summary.len().saturating_sub(reply.lines.len())..];
+    for (number, (line, sentence)) in (1..).zip(reply.lines.iter().zip(sentences)) {
+        rows.push(format!("{number}. {sentence}"));
+        if has_details {
+            rows.extend(line.details.iter().map(|detail| format!("   - {detail}")));
+        }
+    }
+    // A daemon of an earlier release sends the summary alone.
+    let rows = if rows.is_empty() { &reply.summary } else { &rows };
+    rows.iter().map(|row| format!("{indent}{}\n", print::printable(row))).collect()
 }

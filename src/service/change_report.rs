@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::model::{Mesh, NodeId, Table};
-use sidecad_compare::{Pose, Status, colour_of};
+use sidecad_compare::{Account, Pose, Status, colour_of};
 
 use super::pictures::{USUAL_WIDTH, viewing_frame};
 use super::{Compared, MeshQuality, Result, Service};
@@ -15,20 +15,27 @@ const TARGET: usize = 1;
 
 impl Service {
     /// In HTML. `names` are those of the reference and the target.
-    pub async fn change_report(&self, compared: Arc<Compared>, names: [String; 2]) -> Result<String> {
+    pub async fn change_report(&self, compared: Arc<Compared>, account: Account, names: [String; 2]) -> Result<String> {
         let mut meshes = Vec::new();
         for (side, subject) in compared.subjects.iter().enumerate() {
             let body = compared.bodies.map(|bodies| bodies[side] as u32);
             meshes.push(self.meshes(compared.ids[side], &subject.model, body, MeshQuality::FOR_PICTURES).await?);
         }
         let write = self.workers.run(move |cancel| {
-            let Compared { ids, comparison, summary, tolerances, units, .. } = &*compared;
+            let Compared { ids, comparison, tolerances, units, .. } = &*compared;
             let draw = |side: usize| picture(&compared, side, &meshes[side], cancel);
             let pictures = [draw(REFERENCE)?, draw(TARGET)?];
             let ids = ids.map(|id| id.to_string());
             let files = [REFERENCE, TARGET].map(|side| (&*names[side], &*ids[side], &*pictures[side]));
             let omissions = [REFERENCE, TARGET].map(|side| &compared.subjects[side].model.omissions[..]);
-            Ok(sidecad_compare::report(files, comparison, summary, omissions, *tolerances, *units))
+            Ok(sidecad_compare::report(
+                files,
+                comparison,
+                &Vec::from_iter(account.lines.iter().map(|it| (it.status, it.sentence()))),
+                omissions,
+                *tolerances,
+                *units,
+            ))
         });
         write.await
     }

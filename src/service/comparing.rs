@@ -6,7 +6,7 @@ use sidecad_annotations::{Layer, Requirements};
 use sidecad_base::cancel::Cancel;
 use sidecad_base::units::Units;
 use sidecad_brep::model::{FaceSelector, Model, select_faces};
-use sidecad_compare::{BodyFace, BodyMeasures, Comparison, RequirementsByBody, Settings, Status, Subject, Tolerances};
+use sidecad_compare::{Account, BodyFace, BodyMeasures, Comparison, RequirementsByBody, Settings, Subject, Tolerances};
 use sidecad_features::{Options, PartClass, Process};
 
 use super::artefact::Artefact;
@@ -27,6 +27,8 @@ impl Weigh for BodyMeasures {
 pub struct CompareSettings {
     pub tolerances: Tolerances,
     pub keep_coordinates: bool,
+    /// As in [`Settings`]. What follows faces from one part to another leaves it off.
+    pub takes_redesigns: bool,
     /// Faces that must lie on each other, the primary datum first.
     pub pins: Vec<[FaceSelector; 2]>,
     /// Those to compare by themselves, if any.
@@ -42,7 +44,8 @@ pub struct Compared {
     pub comparison: Comparison,
     pub tolerances: Tolerances,
     pub units: Units,
-    pub summary: Vec<(Status, String)>,
+    /// What each side is made of, where one body is compared and that is asked of it.
+    materials: [Option<String>; 2],
 }
 
 impl CompareSettings {
@@ -50,6 +53,7 @@ impl CompareSettings {
         Self {
             tolerances: Tolerances::default(),
             keep_coordinates: false,
+            takes_redesigns: false,
             pins: Vec::new(),
             bodies,
             units: Units::MILLIMETRES,
@@ -84,7 +88,8 @@ impl CompareSettings {
             let [old, new] = [0, 1].map(|side| pin(models[side], &faces[side], bodies.map(|it| it[side])));
             pins.push([old.map_err(reference)?, new.map_err(target)?]);
         }
-        Ok(Settings { bodies, tolerances: self.tolerances, keep_coordinates: self.keep_coordinates, pins })
+        let Self { tolerances, keep_coordinates, takes_redesigns, .. } = *self;
+        Ok(Settings { bodies, tolerances, keep_coordinates, takes_redesigns, pins })
     }
 }
 
@@ -138,6 +143,20 @@ impl Service {
         self.compare_with(ids, settings, has_any.then_some(requirements)).await
     }
 
+    /// The material that came and went, and the edits in a designer's words.
+    pub async fn account(&self, compared: Arc<Compared>) -> Result<Account> {
+        let mut densities = [None; 2];
+        if compared.materials.iter().any(Option::is_some) {
+            let shop = self.shop("").await?.shop;
+            densities = compared.materials.each_ref().map(|name| Some(shop.material(name.as_ref()?).ok()?.density));
+        }
+        let account = move |cancel: &Cancel| {
+            let Compared { subjects, comparison, tolerances, units, .. } = &*compared;
+            Ok(sidecad_compare::account(subjects.each_ref(), comparison, densities, *tolerances, *units, cancel)?)
+        };
+        self.workers.run(account).await
+    }
+
     async fn compare_with(
         &self,
         ids: [ModelId; 2],
@@ -167,8 +186,11 @@ impl Service {
                     cancel,
                 )?;
             }
-            let summary = sidecad_compare::summary(sides, &comparison, units);
-            Ok(Arc::new(Compared { ids, bodies: resolved.bodies, subjects, comparison, tolerances, units, summary }))
+            let materials = [0, 1].map(|side| {
+                let body = resolved.bodies.map(|bodies| bodies[side]).or_else(|| sides[side].lone_solid())?;
+                requirements.as_ref()?[side][body].material.clone()
+            });
+            Ok(Arc::new(Compared { ids, bodies: resolved.bodies, subjects, comparison, tolerances, units, materials }))
         };
         self.workers.run(compare).await
     }

@@ -9,7 +9,7 @@ use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Point, Vector, least};
 
 use crate::change::Status;
-use crate::comparison::{Comparison, PartChange};
+use crate::comparison::{Alignment, Comparison, PartChange};
 use crate::faces::{FaceMatches, Overlay};
 use crate::measures::{BodyMeasures, FaceMeasures};
 use crate::pose::{Pose, inverse};
@@ -130,7 +130,7 @@ struct Candidate {
 }
 
 /// How the bodies of two instances lie on each other.
-struct Alignment {
+struct Seating {
     pose: Pose,
     matches: FaceMatches,
     /// How far the instance went, if the bodies fit better in another pose than where they stand.
@@ -154,9 +154,18 @@ impl<'a> Assemblies<'a> {
         SIDES.map(|side| self.subjects[side].body(indices[side]))
     }
 
+    /// Among other solids, one that has nothing but its bulk in common with another has replaced it.
+    fn has_lone_solids(&self, indices: [usize; 2]) -> bool {
+        self.settings.takes_redesigns && self.subjects.map(Subject::lone_solid) == indices.map(Some)
+    }
+
     fn register_bodies(&mut self, indices: [usize; 2]) -> Result<&(Registration, FaceMatches), Cancelled> {
         if !self.registered.contains_key(&indices) {
-            let settings = Settings { keep_coordinates: false, ..self.settings.clone() };
+            let settings = Settings {
+                keep_coordinates: false,
+                takes_redesigns: self.has_lone_solids(indices),
+                ..self.settings.clone()
+            };
             let found = register::register(&self.bodies(indices), &settings, self.cancel)?;
             self.registered.insert(indices, found);
         }
@@ -184,6 +193,7 @@ impl<'a> Assemblies<'a> {
             equals: Vec::new(),
             free: 0,
             commonality: 0.0,
+            overlap: None,
         };
         if self.settings.keep_coordinates {
             return Ok(at_rest(Method::FileCoordinates));
@@ -308,7 +318,7 @@ impl<'a> Assemblies<'a> {
         [old, new]: &[BodyInstance; 2],
         bodies: &[ComparedBody; 2],
         pose: &Pose,
-    ) -> Result<Option<Alignment>, Cancelled> {
+    ) -> Result<Option<Seating>, Cancelled> {
         let standing = pose_between_bodies(old, new, pose);
         let matches = Overlay::new(bodies, &standing, self.settings.tolerances.length).match_faces(self.cancel)?;
         if matches.changed_count() > 0 {
@@ -317,7 +327,7 @@ impl<'a> Assemblies<'a> {
                 return Ok(None);
             }
             if best_matches.changed_count() < matches.changed_count() {
-                return Ok(Some(Alignment {
+                return Ok(Some(Seating {
                     pose: best.pose,
                     matches: best_matches.clone(),
                     moved: Some((pose * new.centre - old.centre).norm()),
@@ -325,7 +335,7 @@ impl<'a> Assemblies<'a> {
                 }));
             }
         }
-        Ok(Some(Alignment { pose: standing, matches, moved: None, is_reflected: false }))
+        Ok(Some(Seating { pose: standing, matches, moved: None, is_reflected: false }))
     }
 
     fn label(&mut self, registration: Registration) -> Result<Comparison, Cancelled> {
@@ -333,26 +343,31 @@ impl<'a> Assemblies<'a> {
         let mut all = Comparison::new(registration);
         let mut is_paired = self.instances.each_ref().map(|instances| vec![false; instances.len()]);
         // The features of two bodies are listed once, however many instances they have.
-        let mut bodies_differ = BTreeMap::new();
+        let mut labelled = BTreeMap::new();
         let mut stayed = 0.0;
         for pair in self.pair_instances(&pose)? {
             let instances = SIDES.map(|side| self.instances[side][pair[side]]);
             let indices = instances.map(|instance| instance.body);
             let bodies = self.bodies(indices);
             let Some(aligned) = self.align(&instances, &bodies, &pose)? else { continue };
-            if let Entry::Vacant(entry) = bodies_differ.entry(indices) {
+            if let Entry::Vacant(entry) = labelled.entry(indices) {
                 let (changes, face_map) =
                     labels::label(&bodies, &aligned.pose, &aligned.matches, self.settings.tolerances, self.cancel)?;
-                entry.insert(changes.iter().any(|change| change.status != Status::Common));
+                entry.insert((changes.iter().any(|change| change.status != Status::Common), all.alignments.len()));
+                let (pose, matches) = (aligned.pose, aligned.matches.clone());
+                all.alignments.push(Alignment { bodies: indices, pose, matches, instances: 0 });
                 all.changes.extend(changes);
                 all.face_map.extend(face_map);
             }
-            let changed = bodies_differ[&indices] || aligned.is_reflected;
+            let (differ, alignment) = labelled[&indices];
+            all.alignments[alignment].instances += 1;
+            let changed = differ || aligned.is_reflected;
             all.parts.push(PartChange {
                 status: if changed || aligned.moved.is_some() { Status::Differed } else { Status::Common },
                 ends: instances.map(|instance| Some((instance.body, instance.place))),
                 moved: aligned.moved,
                 changed,
+                is_mirrored: aligned.is_reflected,
             });
             for side in SIDES {
                 is_paired[side][pair[side]] = true;
@@ -376,7 +391,7 @@ impl<'a> Assemblies<'a> {
         self.instances[side].iter().zip(is_paired).filter(|&(_, &is_paired)| !is_paired).map(move |(instance, _)| {
             let mut ends = [None; 2];
             ends[side] = Some((instance.body, instance.place));
-            PartChange { status: Status::only_on(side), ends, moved: None, changed: false }
+            PartChange { status: Status::only_on(side), ends, moved: None, changed: false, is_mirrored: false }
         })
     }
 }

@@ -4,6 +4,8 @@ use sidecad_annotations::Callout;
 use sidecad_brep::model::NodeId;
 
 use crate::change::{Change, Status};
+use crate::faces::FaceMatches;
+use crate::pose::Pose;
 use crate::registration::Registration;
 use crate::subject::BodyFace;
 
@@ -19,11 +21,28 @@ pub struct Comparison {
     pub parts: Vec<PartChange>,
     /// Empty until `compare_requirements` has run.
     pub requirements: Vec<RequirementChange>,
+    pub(crate) alignments: Vec<Alignment>,
+}
+
+/// A pair of bodies whose features were labelled, and how they lay on each other for that.
+pub(crate) struct Alignment {
+    pub bodies: [usize; 2],
+    pub pose: Pose,
+    pub matches: FaceMatches,
+    /// How many instances of the one became instances of the other.
+    pub instances: usize,
 }
 
 impl Comparison {
     pub(crate) fn new(registration: Registration) -> Self {
-        Self { registration, changes: Vec::new(), face_map: Vec::new(), parts: Vec::new(), requirements: Vec::new() }
+        Self {
+            registration,
+            changes: Vec::new(),
+            face_map: Vec::new(),
+            parts: Vec::new(),
+            requirements: Vec::new(),
+            alignments: Vec::new(),
+        }
     }
 
     pub fn is_identical(&self) -> bool {
@@ -49,6 +68,7 @@ pub struct PartChange {
     pub moved: Option<f64>,
     /// Whether the body itself differs.
     pub changed: bool,
+    pub is_mirrored: bool,
 }
 
 /// One difference in requirements, on all faces of a pair of bodies that have it.

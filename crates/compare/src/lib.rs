@@ -1,10 +1,12 @@
 //! Lines two parts up by their meaning, and says what changed.
 //!
 //! [`register`] finds the pose, [`faces`] says which faces stayed in it, [`pairing`] which feature became which, and
-//! [`labels`] how each differs. [`assembly`] does all that for each pair of instances.
+//! [`labels`] how each differs. [`assembly`] does all that for each pair of instances. [`account`] then finds the material
+//! that came and went, and puts it all in a designer's words.
 //!
 //! Wherever two things come in an array, the reference's is first and the target's second. A `side` is such an index.
 
+mod account;
 mod assembly;
 mod change;
 mod comparison;
@@ -15,6 +17,7 @@ mod freedom;
 mod hypotheses;
 mod labels;
 mod measures;
+mod overlap;
 mod pairing;
 mod pose;
 mod register;
@@ -28,20 +31,21 @@ mod subject;
 mod tests;
 mod wording;
 
+pub use account::{Account, Line, LineFaces, Material, MaterialRegion, Overall, account};
 pub use change::{Aspect, Change, ChangedFeature, Difference, Status};
+use comparison::Alignment;
 pub use comparison::{Comparison, PartChange, RequirementChange};
 pub use following::{Fate, Followed, SAME_SIZE, follow};
 pub use freedom::Constraint;
 pub use measures::BodyMeasures;
 pub use pose::Pose;
-pub use registration::{Method, Registration, Verdict};
+pub use registration::{Method, Overlap, Registration, Verdict};
 pub use report::{colour_of, report};
 pub use requirements::{RequirementsByBody, can_carry_pmi, compare_requirements};
 pub use settings::{Settings, Tolerances};
 use sidecad_base::cancel::{Cancel, Cancelled};
 use subject::SIDES;
 pub use subject::{BodyFace, Subject};
-pub use wording::summary;
 
 /// Compares shape alone. [`compare_requirements`] adds tolerances, finishes and the like.
 pub fn compare(subjects: [&Subject; 2], settings: &Settings, cancel: &Cancel) -> Result<Comparison, Cancelled> {
@@ -54,5 +58,6 @@ pub fn compare(subjects: [&Subject; 2], settings: &Settings, cancel: &Cancel) ->
         return Ok(Comparison::new(registration));
     }
     let (changes, face_map) = labels::label(&bodies, &registration.pose, &matches, settings.tolerances, cancel)?;
-    Ok(Comparison { changes, face_map, ..Comparison::new(registration) })
+    let alignment = Alignment { bodies: bodies.map(|body| body.index), pose: registration.pose, matches, instances: 1 };
+    Ok(Comparison { changes, face_map, alignments: vec![alignment], ..Comparison::new(registration) })
 }

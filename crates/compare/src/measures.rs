@@ -1,8 +1,10 @@
 //! What a comparison needs of a body, worked out once: numbers that no re-export, split or conversion alters.
 
+use std::sync::OnceLock;
+
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Aabb, BoxTree, Point, Surface, Vector};
-use sidecad_brep::model::{Body, NodeId, Table};
+use sidecad_brep::model::{Body, NodeId, Side, Solid, Table};
 use sidecad_space::{Sample, Workpiece};
 
 /// How many datums are kept. A pose is scored by trying each of one body's against each of the other's.
@@ -25,11 +27,14 @@ pub struct BodyMeasures {
     /// Of the box around the body.
     pub(crate) diagonal: f64,
     centres: BoxTree<NodeId>,
+    volume: OnceLock<Option<f64>>,
 }
 
 /// A logical face, by its outer boundary, which holes in it leave alone.
 pub struct FaceMeasures {
     pub outer_perimeter: f64,
+    /// Of its holes and islands.
+    pub inner_perimeter: f64,
     /// Of the boundary as a wire.
     pub centre: Point,
     pub datum: Datum,
@@ -75,7 +80,13 @@ impl BodyMeasures {
             diagonal: faces.iter().fold(Aabb::EMPTY, |all, face| all.join(&face.bounds)).diagonal(),
             centres: BoxTree::new(faces.entries().map(|(node, face)| (Aabb::around(face.centre, 0.0), node))),
             faces,
+            volume: OnceLock::new(),
         })
+    }
+
+    /// Of the body that these are the measures of; none if that is open. Only parts that differ are asked for it.
+    pub(crate) fn volume(&self, solid: &Solid) -> Option<f64> {
+        *self.volume.get_or_init(|| solid.body.is_closed().then(|| solid.volume()).filter(|volume| *volume > 0.0))
     }
 
     /// The faces whose outer perimeter is that of a face of another body.
@@ -112,7 +123,7 @@ fn largest_datums(work: &Workpiece, faces: &Table<NodeId, FaceMeasures>) -> Vec<
     datums.into_iter().take(MOST_DATUMS).map(|(node, _)| node).collect()
 }
 
-/// Integrals along a face's outer boundary, about some point.
+/// Integrals along some of a face's edges, about some point.
 #[derive(Default)]
 struct Boundary {
     length: f64,
@@ -121,9 +132,9 @@ struct Boundary {
 }
 
 impl Boundary {
-    fn of(body: &Body, node: NodeId, about: Point) -> Self {
+    fn of<'a>(body: &Body, sides: impl Iterator<Item = &'a Side>, about: Point) -> Self {
         let mut sums = Self::default();
-        for side in body.graph.nodes[node].outer_sides() {
+        for side in sides {
             let sense = if side.coedge.forward { 1.0 } else { -1.0 };
             for (point, step) in body.edges[side.coedge.edge].curve.quadrature_points() {
                 sums.length += step.norm();
@@ -139,7 +150,9 @@ impl FaceMeasures {
     fn of(work: &Workpiece, node: NodeId) -> Self {
         let surface = work.surface(node);
         let inner = work.inner_sample(node);
-        let Boundary { length, moment, twice_vector_area } = Boundary::of(work.body, node, inner.point);
+        let face = &work.body.graph.nodes[node];
+        let Boundary { length, moment, twice_vector_area } = Boundary::of(work.body, face.outer_sides(), inner.point);
+        let openings = face.loops.iter().filter(|ring| !ring.outer).flat_map(|ring| &ring.sides);
         let samples = samples(work, node, inner);
         let datum = match (work.plane(node), work.own_axis(node).filter(|_| surface.is_analytic())) {
             (Some(plane), _) => Datum::Plane(plane.direction),
@@ -155,12 +168,12 @@ impl FaceMeasures {
             surface.frame().map_or(bounds.centre(), |frame| frame.origin)
         };
         // The band of a cylinder has no vector area either, but it has two loops.
-        let is_sliver =
-            twice_vector_area.norm() / 2.0 < SLIVER * length && work.body.graph.nodes[node].loops.len() == 1;
+        let is_sliver = twice_vector_area.norm() / 2.0 < SLIVER * length && face.loops.len() == 1;
         // The trees that hold these measures need finite numbers, which a broken face may not give.
         let is_finite = centre.iter().all(|value| value.is_finite());
         Self {
             outer_perimeter: if is_finite { length } else { 0.0 },
+            inner_perimeter: Boundary::of(work.body, openings, inner.point).length,
             centre: if is_finite { centre } else { Point::origin() },
             datum,
             samples,
@@ -175,7 +188,7 @@ impl FaceMeasures {
     }
 
     /// A rectangle whose length and width are both out by the tolerance has a perimeter that is out by four times that.
-    fn perimeter_slack(&self, tolerance: f64) -> f64 {
+    pub fn perimeter_slack(&self, tolerance: f64) -> f64 {
         4.0 * tolerance + PERIMETER_NOISE * self.outer_perimeter
     }
 }

@@ -13,7 +13,7 @@ use crate::pose::{Pose, is_mirrored};
 use crate::registration::{Method, Registration};
 use crate::settings::Settings;
 use crate::subject::{ComparedBody, REFERENCE, SIDES, TARGET};
-use crate::{fit, semantic};
+use crate::{fit, overlap, semantic};
 
 /// Millimetres: the least and the most within which things count as lined up while searching, however strict or lax
 /// the caller is. With less, the noise of an export hides the right pose; with more, wrong ones score as well.
@@ -86,6 +86,15 @@ pub fn register<'a>(
         verdict = Some(found.verdict);
         contacts = search.defer_to_contacts(found.poses, &mut trials)?;
     }
+    let mut overlap = None;
+    if settings.takes_redesigns
+        && matches!(trials[0].method, Method::Faces | Method::BestFit)
+        && !is_best_comparable(&trials)
+        && let Some((pose, found)) = overlap::register(bodies, trials.iter().map(|it| it.pose), search.slack(), cancel)?
+    {
+        trials = vec![search.trial(pose, Method::Overlap)?];
+        overlap = Some(found);
+    }
     let Trial { mut pose, matches, method } = trials.remove(0);
     if matches!(method, Method::Faces | Method::Semantic) && pose != Pose::identity() {
         pose = fit::polish(bodies, &pose, &matches);
@@ -96,7 +105,7 @@ pub fn register<'a>(
     let constraints = contacts.unwrap_or_else(|| search.constraints(&matches));
     let registration = Registration {
         comparable: is_comparable(&matches)
-            || matches!(method, Method::Semantic | Method::Pinned | Method::FileCoordinates),
+            || matches!(method, Method::Semantic | Method::Overlap | Method::Pinned | Method::FileCoordinates),
         equals: trials.iter().filter(is_as_good).map(|trial| trial.pose).collect(),
         free: freedom::degrees_left(&constraints),
         commonality: matches.commonality(),
@@ -104,6 +113,7 @@ pub fn register<'a>(
         method,
         verdict,
         constraints,
+        overlap,
     };
     Ok((registration, matches))
 }

@@ -18,6 +18,17 @@ pub struct Registration {
     pub free: usize,
     /// The share of all faces that stayed.
     pub commonality: f64,
+    /// Where that is what found the pose.
+    pub overlap: Option<Overlap>,
+}
+
+/// How well a redesign lies on its reference.
+#[derive(Clone, Copy, Debug)]
+pub struct Overlap {
+    /// The share of their joint volume that both have.
+    pub share: f64,
+    /// Whether no other pose comes near to that.
+    pub is_sure: bool,
 }
 
 impl Registration {
@@ -33,6 +44,8 @@ pub enum Method {
     /// Features and datum faces that did not change.
     Faces,
     BestFit,
+    /// The most material in common.
+    Overlap,
     Pinned,
     FileCoordinates,
 }

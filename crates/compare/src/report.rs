@@ -64,6 +64,7 @@ pub fn report(
         Method::Semantic => "by the web, the attachment flanges and the attachment holes",
         Method::Faces => "on the faces that did not change",
         Method::BestFit => "by a best fit",
+        Method::Overlap => "by the material that they have in common",
         Method::Pinned => "on the pinned faces",
         Method::FileCoordinates => "in the files' own coordinates",
     };

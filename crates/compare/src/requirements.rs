@@ -8,7 +8,7 @@ use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::model::{Model, NodeId};
 
 use crate::change::{Change, Status};
-use crate::comparison::{Comparison, RequirementChange};
+use crate::comparison::{Alignment, Comparison, RequirementChange};
 use crate::faces::Overlay;
 use crate::registration::{Method, Registration};
 use crate::settings::Tolerances;
@@ -50,6 +50,8 @@ pub fn compare_requirements(
             comparison.registration.pose = pose;
             comparison.registration.equals = vec![first_pose];
             move_constraints(&mut comparison.registration, &face_map);
+            comparison.alignments =
+                vec![Alignment { bodies: faces.map(|(body, _)| body), pose, matches, instances: 1 }];
             comparison.changes = changes;
             comparison.face_map = face_map;
             comparison.requirements = requirements;

@@ -11,6 +11,8 @@ pub struct Settings {
     pub tolerances: Tolerances,
     /// Takes the files' own coordinates instead of registering.
     pub keep_coordinates: bool,
+    /// Lines parts with too few faces in common up by their overlap. No face can be followed through such a pose.
+    pub takes_redesigns: bool,
     /// Faces of the reference and the target that must lie on each other, the primary datum first.
     pub pins: Vec<[BodyFace; 2]>,
 }

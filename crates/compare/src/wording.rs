@@ -1,65 +1,22 @@
-//! A comparison in words, with like changes counted, so that a pattern's change is one line.
+//! The labels of a comparison in words.
 
-use foldhash::HashMap;
 use sidecad_base::units::Units;
 use sidecad_features::SizeName;
 
 use crate::change::{Aspect, Change, ChangedFeature, Difference, Status};
-use crate::comparison::{Comparison, PartChange, RequirementChange};
+use crate::comparison::{PartChange, RequirementChange};
+use crate::registration::{Overlap, Registration};
 use crate::subject::{REFERENCE, Subject, TARGET};
 
-/// A line for each change. Nothing where nothing changed.
-pub fn summary(subjects: [&Subject; 2], comparison: &Comparison, units: Units) -> Vec<(Status, String)> {
-    if !comparison.registration.comparable {
-        return vec![(Status::Differed, "not comparable: the two have too little in common".into())];
+/// What a reader must know of the pose, unless faces hold it.
+pub fn doubt(registration: &Registration) -> Option<String> {
+    if !registration.comparable {
+        return Some("Not comparable: the two have too little in common".into());
     }
-    let in_assembly = comparison.is_of_assemblies();
-    let mut lines = Vec::new();
-    if comparison.registration.mirrored() {
-        lines.push((Status::Differed, "the target is a mirror image of the reference".to_owned()));
-    }
-    for part in comparison.parts.iter().filter(|part| part.status != Status::Common) {
-        lines.push((part.status, part_line(subjects, part, units)));
-    }
-    for change in comparison.changes.iter().filter(|change| change.status != Status::Common) {
-        lines.push((change.status, feature_line(subjects, change, in_assembly, units)));
-    }
-    let mut lines = count_repeats(&lines);
-    for change in &comparison.requirements {
-        lines.push((change.status(), requirement_line(subjects, change, in_assembly, units)));
-    }
-    lines
-}
-
-/// Each text once, where it first stands, and after its count if it has several.
-fn count_repeats(lines: &[(Status, String)]) -> Vec<(Status, String)> {
-    let mut counts = HashMap::<&str, usize>::default();
-    for (_, text) in lines {
-        *counts.entry(text).or_default() += 1;
-    }
-    let mut counted = Vec::new();
-    for (status, text) in lines {
-        match counts.remove(text.as_str()) {
-            Some(1) => counted.push((*status, text.clone())),
-            Some(count) => counted.push((*status, format!("{count} × {text}"))),
-            None => {}
-        }
-    }
-    counted
-}
-
-fn feature_line(subjects: [&Subject; 2], change: &Change, in_assembly: bool, units: Units) -> String {
-    let line = format!("{}: {}", change.title(subjects, units), change.text(units));
-    let latest = [TARGET, REFERENCE].into_iter().find_map(|side| Some((side, change.ends[side].as_ref()?.body)));
-    match latest {
-        Some((side, body)) if in_assembly => format!("{line}, in {}", part_name(subjects[side], body)),
-        _ => line,
-    }
-}
-
-fn requirement_line(subjects: [&Subject; 2], change: &RequirementChange, in_assembly: bool, units: Units) -> String {
-    let (line, side) = (format!("{}: {}", change.title(subjects), change.text(units)), change.latest_side());
-    if in_assembly { format!("{line}, in {}", part_name(subjects[side], change.bodies[side])) } else { line }
+    let Overlap { share, is_sure } = registration.overlap?;
+    let doubt =
+        if is_sure { "no other pose comes close" } else { "other poses fit nearly as well, so check the pictures" };
+    Some(format!("Redesigned: lined up by the {}% of material in common; {doubt}", (100.0 * share).round()))
 }
 
 impl RequirementChange {
@@ -93,12 +50,13 @@ impl RequirementChange {
     }
 }
 
-fn part_name(subject: &Subject, body: usize) -> String {
+pub fn part_name(subject: &Subject, body: usize) -> String {
     let name = &subject.model.part_of(body).product.name;
     if name.is_empty() { format!("body {body}") } else { name.clone() }
 }
 
-fn part_line(subjects: [&Subject; 2], part: &PartChange, units: Units) -> String {
+/// None for an instance that is where it was.
+pub fn part_line(subjects: [&Subject; 2], part: &PartChange, units: Units) -> Option<String> {
     let name = |side: usize| {
         let subject = subjects[side];
         let (body, _) = part.ends[side]?;
@@ -109,15 +67,13 @@ fn part_line(subjects: [&Subject; 2], part: &PartChange, units: Units) -> String
     let moved = part.moved.map(|distance| {
         if units.length(distance) == "0" { "turned".into() } else { format!("moved by {}", units.length(distance)) }
     });
-    let what = match (part.status, moved) {
-        (Status::Added, _) => "added".into(),
-        (Status::Removed, _) => "removed".into(),
-        (Status::Differed, Some(moved)) if part.changed => format!("changed and {moved}"),
-        (Status::Differed, Some(moved)) => moved,
-        (Status::Differed, None) => "changed".into(),
-        (Status::Common, _) => String::new(),
+    let what = match part.status {
+        Status::Added => "added".into(),
+        Status::Removed => "removed".into(),
+        Status::Differed if part.is_mirrored => "mirrored".into(),
+        Status::Differed | Status::Common => moved?,
     };
-    format!("{}: {what}", name(TARGET).or_else(|| name(REFERENCE)).unwrap_or_default())
+    Some(format!("{} {what}", name(TARGET).or_else(|| name(REFERENCE))?))
 }
 
 fn title(subject: &Subject, changed: &ChangedFeature, units: Units) -> String {

@@ -1,7 +1,7 @@
 //! The version of the rules, and the test that it is raised when their answers change.
 
 /// Raised whenever a change to the rules changes what they find, so that what was stored from them is made again.
-pub const VERSION: u32 = 6;
+pub const VERSION: u32 = 7;
 
 #[cfg(test)]
 mod tests {

@@ -1,11 +1,12 @@
 //! `CompareService`.
 
+mod account;
 mod reply;
 
 use std::sync::Arc;
 
 use sidecad_base::units::Units;
-use sidecad_compare::Tolerances;
+use sidecad_compare::{Account, Tolerances};
 use tokio_stream::StreamExt;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response};
@@ -39,9 +40,9 @@ impl CompareService for Handlers {
         let shape_only = options.as_ref().is_some_and(|options| options.shape_only);
         let settings = settings(options)?;
         let ids = [self.service.resolve(&reference_id).await?, self.service.resolve(&target_id).await?];
-        let (compared, mut reply) = self.compared(ids, settings, shape_only).await?;
+        let (compared, account, mut reply) = self.compared(ids, settings, shape_only).await?;
         if let Some(ReportOptions { reference_name, target_name }) = report {
-            reply.report_html = self.service.change_report(compared, [reference_name, target_name]).await?;
+            reply.report_html = self.service.change_report(compared, account, [reference_name, target_name]).await?;
         }
         Ok(Response::new(reply))
     }
@@ -71,7 +72,7 @@ impl CompareService for Handlers {
                 }
                 .await;
                 let result = compared
-                    .map_or_else(|error| Answer::Failure(error.to_string()), |(_, reply)| Answer::Comparison(reply));
+                    .map_or_else(|error| Answer::Failure(error.to_string()), |(.., reply)| Answer::Comparison(reply));
                 Ok(CompareManyResponse { target_id, result: Some(result) })
             })
         });
@@ -85,18 +86,19 @@ impl Handlers {
         ids: [ModelId; 2],
         settings: CompareSettings,
         shape_only: bool,
-    ) -> Result<(Arc<Compared>, CompareResponse)> {
+    ) -> Result<(Arc<Compared>, Account, CompareResponse)> {
         // These futures are large. Unless they are boxed, each future that holds one is copied on a thread's stack.
         let compared = if shape_only {
             Box::pin(self.service.compare_shapes(ids, settings)).await
         } else {
             Box::pin(self.service.compare(ids, settings)).await
         }?;
-        let mut reply = reply::of(&compared);
+        let account = Box::pin(self.service.account(compared.clone())).await?;
+        let mut reply = reply::of(&compared, &account);
         if !shape_only {
             reply.diagnostics.extend(reply::uncompared_pmi(&compared));
         }
-        Ok((compared, reply))
+        Ok((compared, account, reply))
     }
 }
 
@@ -119,6 +121,7 @@ fn settings(options: Option<CompareOptions>) -> Result<CompareSettings> {
     Ok(CompareSettings {
         tolerances,
         keep_coordinates,
+        takes_redesigns: true,
         pins: pins.into_iter().map(pin).collect::<Result<_>>()?,
         bodies: [reference_body, target_body],
         units: Units::new(inches),

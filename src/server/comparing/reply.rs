@@ -1,10 +1,10 @@
 //! A comparison as the protocol has it.
 
 use sidecad_base::units::Units;
-use sidecad_brep::model::NodeId;
-use sidecad_compare::{BodyFace, Difference, Method, Subject, Verdict};
+use sidecad_compare::{Account, BodyFace, Difference, Method, Subject, Verdict};
 use sidecad_features::{Feature, FeatureId, Kind};
 
+use super::account::{self, faces};
 use crate::server::convert::{matrix, tidy};
 use crate::server::proto::{self, *};
 use crate::service::{Compared, ROLES};
@@ -18,14 +18,18 @@ pub fn diagnostics(Compared { subjects, .. }: &Compared) -> Vec<Diagnostic> {
     diagnostics.collect()
 }
 
-pub fn of(compared @ Compared { subjects, comparison, summary, units, .. }: &Compared) -> CompareResponse {
+pub fn of(compared @ Compared { subjects, comparison, units, .. }: &Compared, found: &Account) -> CompareResponse {
     CompareResponse {
         registration: Some(registration(compared)),
-        identical: comparison.is_identical(),
+        identical: comparison.is_identical() && found.lines.is_empty(),
         changes: comparison.changes.iter().map(|change| feature_change(subjects, change, *units)).collect(),
         parts: comparison.parts.iter().map(|part| part_change(subjects, part)).collect(),
         face_map: comparison.face_map.iter().map(|&pair| face_pair(subjects, pair)).collect(),
-        summary: summary.iter().map(|(_, line)| line.clone()).collect(),
+        summary: found.summary(),
+        material: found.material.as_ref().map(|material| account::material(subjects, material)),
+        overall: found.overall.as_ref().map(account::overall),
+        lines: found.lines.iter().map(|line| account::line(subjects, line)).collect(),
+        cautions: found.warnings.clone(),
         report_html: String::new(),
         diagnostics: diagnostics(compared),
         requirement_changes: comparison
@@ -46,11 +50,6 @@ pub fn uncompared_pmi(Compared { subjects, .. }: &Compared) -> Vec<Diagnostic> {
         }
     }
     warnings
-}
-
-fn faces(subject: &Subject, body: usize, nodes: &[NodeId]) -> Vec<u64> {
-    let body = &subject.model.bodies[body];
-    body.entities(body.graph.faces_of(nodes.iter().copied()))
 }
 
 fn feature_id(subject: &Subject, body: usize, feature: Option<FeatureId>) -> String {
@@ -85,6 +84,7 @@ pub fn registration(Compared { subjects, comparison, .. }: &Compared) -> Registr
         Method::Semantic => RegistrationMethod::Semantic,
         Method::Faces => RegistrationMethod::Faces,
         Method::BestFit => RegistrationMethod::BestFit,
+        Method::Overlap => RegistrationMethod::Overlap,
         Method::Pinned => RegistrationMethod::Pinned,
         Method::FileCoordinates => RegistrationMethod::FileCoordinates,
     };
@@ -107,6 +107,8 @@ pub fn registration(Compared { subjects, comparison, .. }: &Compared) -> Registr
         symmetric: found.comparable && (!found.equals.is_empty() || found.free > 0),
         free_degrees: found.free as u32,
         commonality: tidy(found.commonality),
+        overlap: found.overlap.map(|overlap| tidy(overlap.share)),
+        doubtful: found.overlap.is_some_and(|overlap| !overlap.is_sure),
     }
 }
 

@@ -3,6 +3,7 @@
 mod dexels;
 mod lumps;
 mod mesh;
+mod occupancy;
 mod outside;
 
 use std::cell::RefCell;
@@ -12,6 +13,7 @@ pub use dexels::Layout;
 use dexels::{Dexels, Grid, Line, subtract};
 pub use lumps::Lump;
 pub use mesh::{FRESHLY_CUT, UNTOUCHED};
+pub use occupancy::Occupancy;
 pub use outside::Chord;
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Aabb, BoxTree, Frame, Point, Span, Vector};

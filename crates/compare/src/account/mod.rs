@@ -1,0 +1,156 @@
+//! A comparison as a designer would put it in a change order: the overall change, and a line for each edit.
+//!
+//! Every face that did not stay is given to one edit, the surest kinds of edit first, and every region of material to
+//! the edits whose faces border it. So nothing that changed is without a line, and no line is without a change.
+
+mod condense;
+mod edit;
+mod features;
+mod groups;
+mod holes;
+mod line;
+mod material;
+mod moves;
+mod overall;
+mod patches;
+mod phrases;
+mod scene;
+mod sizes;
+mod successors;
+
+use edit::{Edit, Ledger};
+pub use line::{Line, LineFaces};
+pub use material::{Material, MaterialRegion};
+pub use overall::Overall;
+use scene::Scene;
+use sidecad_base::cancel::{Cancel, Cancelled};
+use sidecad_base::units::Units;
+use sizes::End;
+use successors::Successors;
+
+use crate::change::Status;
+use crate::comparison::{Alignment, Comparison};
+use crate::registration::Method;
+use crate::settings::Tolerances;
+use crate::subject::{SIDES, Subject, TARGET};
+use crate::wording;
+
+pub struct Account {
+    /// None where no shape changed.
+    pub overall: Option<Overall>,
+    /// None where it is not known: the two are not comparable, or a body that changed is not sound.
+    pub material: Option<Material>,
+    pub lines: Vec<Line>,
+    /// What a reader must know before trusting the lines.
+    pub warnings: Vec<String>,
+}
+
+impl Account {
+    /// The whole of it but the details, a line to each entry. Nothing where nothing changed.
+    pub fn summary(&self) -> Vec<String> {
+        let overall = self.overall.iter().map(|overall| overall.text.clone());
+        overall.chain(self.warnings.iter().cloned()).chain(self.lines.iter().map(Line::sentence)).collect()
+    }
+}
+
+/// `densities` are in g/cm³, for each side whose material is known.
+pub fn account(
+    subjects: [&Subject; 2],
+    comparison: &Comparison,
+    densities: [Option<f64>; 2],
+    tolerances: Tolerances,
+    units: Units,
+    cancel: &Cancel,
+) -> Result<Account, Cancelled> {
+    let registration = &comparison.registration;
+    let mut account = Account { overall: None, material: None, lines: Vec::new(), warnings: Vec::new() };
+    account.warnings.extend(wording::doubt(registration));
+    if !registration.comparable {
+        return Ok(account);
+    }
+    if registration.mirrored() {
+        account.lines.push(Line::plain(Status::Differed, "The target is a mirror image of the reference".into()));
+    }
+    account.lines.extend(line::of_parts(subjects, comparison, units));
+    let mut material = Some(Material::of_parts(subjects, comparison));
+    let names_parts = comparison.is_of_assemblies() && subjects.iter().any(|it| it.lone_solid().is_none());
+    for alignment @ Alignment { pose, matches, .. } in &comparison.alignments {
+        let bodies = SIDES.map(|side| subjects[side].body(alignment.bodies[side]));
+        let found = material::measure(&bodies, pose, matches, tolerances.length, cancel)?;
+        let is_of_these = |change: &&crate::Change| {
+            SIDES
+                .into_iter()
+                .all(|side| change.ends[side].as_ref().is_none_or(|end| end.body == alignment.bodies[side]))
+        };
+        let changes = Vec::from_iter(comparison.changes.iter().filter(is_of_these));
+        let is_labelled = changes.iter().any(|change| change.status != Status::Common);
+        if !is_labelled && found.as_ref().is_none_or(|found| found.regions.is_empty()) {
+            continue;
+        }
+        let regions = found.as_ref().map(|found| &found.regions[..]);
+        let scene = Scene::new(&bodies, (*pose, matches), changes, regions, tolerances, units);
+        let edits = edits(&scene, registration.method == Method::Overlap, cancel)?;
+        let part = names_parts.then(|| wording::part_name(subjects[TARGET], alignment.bodies[TARGET]));
+        let first_region = material.as_ref().map_or(0, |it| it.regions.len());
+        account.lines.extend(line::of_edits(&scene, edits, first_region, part.as_deref()));
+        match (&mut material, &found) {
+            (Some(material), Some(found)) => material.add(&scene, found, alignment.instances),
+            (_, None) if bodies.iter().all(|body| body.brep.is_closed()) => {
+                material = None;
+                account
+                    .warnings
+                    .push("The material could not be measured, since a body's faces do not enclose it soundly".into());
+            }
+            _ if comparison.is_of_assemblies() => {}
+            _ => material = None,
+        }
+    }
+    if material.is_none() {
+        for line in &mut account.lines {
+            line.regions.clear();
+        }
+    }
+    if !account.lines.is_empty() || densities[0].zip(densities[1]).is_some_and(|(old, new)| old != new) {
+        account.overall = Overall::of(subjects, comparison, densities, tolerances, units);
+    }
+    account.lines.extend(line::of_requirements(subjects, comparison, names_parts, units));
+    Ok(Account { material, ..account })
+}
+
+/// Of a redesign, faces that are alike are so by chance, and only holes and material are told.
+fn edits(scene: &Scene, is_redesign: bool, cancel: &Cancel) -> Result<Vec<Edit>, Cancelled> {
+    let mut ledger = Ledger::default();
+    let ends = End::all(scene);
+    let stretches = Vec::from_iter(ends.iter().map(End::motion));
+    let successors = if is_redesign { Successors::default() } else { Successors::find(scene, &stretches, cancel)? };
+    features::lettering(scene, &mut ledger);
+    if !is_redesign {
+        sizes::thickness(scene, &mut ledger);
+        features::resized(scene, &successors, &mut ledger);
+        sizes::stretches(scene, &ends, &successors, &mut ledger);
+        features::moved(scene, &mut ledger);
+    }
+    holes::find(scene, &mut ledger);
+    cancel.check()?;
+    features::followers(scene, &mut ledger);
+    moves::find(scene, &successors, &mut ledger);
+    features::followers(scene, &mut ledger);
+    cancel.check()?;
+    patches::find(scene, &mut ledger);
+    let mut edits = condense::merge_tangles(scene, ledger.edits);
+    if let Some(regions) = scene.regions {
+        edits.retain(|edit| !scene.regions_of(&edit.faces).is_empty());
+        for (index, region) in regions.iter().enumerate() {
+            let faces = Vec::from_iter(region.borders.iter().map(|border| (border.side, border.node)));
+            if !faces.iter().any(|&face| scene.has_changed(face)) {
+                let mut volumes = [0.0; 2];
+                volumes[region.side] = region.volume;
+                edits.push(Edit {
+                    region: Some(index),
+                    ..patches::by_material(scene, Vec::new(), &[index], Some(region.side), volumes)
+                });
+            }
+        }
+    }
+    Ok(edits)
+}

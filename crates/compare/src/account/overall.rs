@@ -1,0 +1,99 @@
+//! The size and the mass of the whole, before and after.
+
+use sidecad_base::units::{Units, number};
+use sidecad_brep::geometry::Span;
+use sidecad_features::Stock;
+
+use super::phrases::{signed, significant, volume};
+use crate::comparison::Comparison;
+use crate::pose::Pose;
+use crate::settings::Tolerances;
+use crate::subject::{REFERENCE, SIDES, Subject};
+
+const GRAMS_A_POUND: f64 = 453.592_37;
+
+pub struct Overall {
+    /// Along the axes of the reference's stock. None for an assembly.
+    pub sizes: Option<[[f64; 3]; 2]>,
+    /// None unless each side has a solid.
+    pub volumes: Option<[f64; 2]>,
+    /// Kilograms. None unless the material is known.
+    pub masses: Option<[f64; 2]>,
+    pub text: String,
+}
+
+impl Overall {
+    pub(super) fn of(
+        subjects: [&Subject; 2],
+        comparison: &Comparison,
+        densities: [Option<f64>; 2],
+        tolerances: Tolerances,
+        units: Units,
+    ) -> Option<Self> {
+        let lone = subjects.map(Subject::lone_solid);
+        let is_whole = |bodies: [usize; 2]| !comparison.is_of_assemblies() || bodies.map(Some) == lone;
+        let (mut sizes, mut clauses) = (None, Vec::new());
+        let volumes = match comparison.alignments.iter().find(|it| is_whole(it.bodies)) {
+            Some(alignment) => {
+                let bodies = SIDES.map(|side| subjects[side].body(alignment.bodies[side]));
+                let places = [Pose::identity(), alignment.pose];
+                let both =
+                    SIDES.map(|side| bodies[side].spans(&places[side], &bodies[REFERENCE].axes()).map(Span::length));
+                let are_bars = bodies.iter().all(|body| matches!(body.recognition.stock, Stock::Bar { .. }));
+                clauses.push(size_text(both, are_bars, tolerances, units));
+                sizes = Some(both);
+                bodies.map(|body| body.volume())
+            }
+            None => subjects.map(|subject| Some(subject.volume()).filter(|&volume| volume > 0.0)),
+        };
+        let volumes = volumes[0].zip(volumes[1]).map(<[f64; 2]>::from);
+        // A material that only one side names is taken for both. An assembly is not of one.
+        let densities = SIDES.map(|side| densities[side].or(densities[1 - side]).filter(|_| sizes.is_some()));
+        let masses = volumes
+            .zip(densities[0].zip(densities[1]))
+            .map(|([old, new], (before, after))| [old * before * 1e-6, new * after * 1e-6]);
+        clauses.extend(volumes.map(|volumes| mass_text(volumes, masses, sizes.is_some(), units)));
+        let text = super::phrases::capital(&clauses.join("; "));
+        (!clauses.is_empty()).then_some(Self { sizes, volumes, masses, text })
+    }
+}
+
+fn size_text(sizes @ [old, new]: [[f64; 3]; 2], are_bars: bool, tolerances: Tolerances, units: Units) -> String {
+    let is_same = |a: f64, b: f64| (a - b).abs() <= tolerances.length;
+    let are_round = are_bars && sizes.iter().all(|size| is_same(size[1], size[2]));
+    let text =
+        |size: [f64; 3]| if are_round { format!("Ø{}", units.size([size[1], size[0]])) } else { units.size(size) };
+    if old.into_iter().zip(new).all(|(a, b)| is_same(a, b)) {
+        format!("size {} {}, unchanged", text(old), units.name)
+    } else {
+        format!("size {} → {} {}", text(old), text(new), units.name)
+    }
+}
+
+fn mass_text(
+    volumes @ [old, new]: [f64; 2],
+    masses: Option<[f64; 2]>,
+    is_of_one_material: bool,
+    units: Units,
+) -> String {
+    /// A share of the whole. Two exports of one shape differ by about this.
+    const NOISE: f64 = 1e-6;
+    let [before, after] = masses.unwrap_or(volumes);
+    let share = after / before - 1.0;
+    let noun = if is_of_one_material { "mass" } else { "volume" };
+    let percent = signed(100.0 * share, |it| if it < 0.1 { significant(it, 1) } else { number(it, 1) });
+    match masses {
+        Some([before, _]) if share.abs() <= NOISE => format!("mass {}, unchanged", mass(before, units)),
+        None if share.abs() <= NOISE => format!("{noun} unchanged"),
+        Some([before, after]) => format!("mass {} → {} ({percent}%)", mass(before, units), mass(after, units)),
+        None => format!("{noun} {percent}% ({})", signed(new - old, |it| volume(it, units))),
+    }
+}
+
+fn mass(kilograms: f64, units: Units) -> String {
+    match kilograms {
+        _ if units == Units::INCHES => format!("{} lb", significant(1000.0 * kilograms / GRAMS_A_POUND, 4)),
+        ..1.0 => format!("{} g", significant(1000.0 * kilograms, 4)),
+        _ => format!("{} kg", significant(kilograms, 4)),
+    }
+}
