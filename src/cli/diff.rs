@@ -180,6 +180,7 @@ impl Diff {
             target_id: client.model_id(target).await?,
             options: settings,
             report: self.report.is_some().then_some(names),
+            routing: None,
         };
         let mut reply = client.comparisons().compare(request).await?.into_inner();
         print::warn(target, &reply.diagnostics);

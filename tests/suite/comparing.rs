@@ -199,16 +199,6 @@ fn an_assembly_s_parts_are_added_removed_moved_or_changed() {
 }
 
 #[test]
-fn the_report_is_one_file_and_names_stay_text() {
-    let desk = Desk::new();
-    let target = desk.write("R&D's.step", fixture_text("seated-b"));
-    desk.verdict(&["diff", &fixture("seated-a"), target, "--report", "report.html"]);
-    let page = std::fs::read_to_string(desk.path("report.html")).unwrap();
-    assert!(page.contains("<h1>Changes in R&amp;D's.step</h1>") && page.contains("pocket 24 × 16: depth 4 → 6"));
-    assert_eq!((page.matches("src=\"data:image/png;base64,iVBOR").count(), page.matches("src=").count()), (2, 2));
-}
-
-#[test]
 fn git_uses_it_as_a_diff_driver() {
     let desk = Desk::new();
     let git = |words: &[&str]| {

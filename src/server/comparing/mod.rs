@@ -36,7 +36,7 @@ impl CompareService for Handlers {
     }
 
     async fn compare(&self, request: Request<CompareRequest>) -> Reply<CompareResponse> {
-        let CompareRequest { reference_id, target_id, options, report } = request.into_inner();
+        let CompareRequest { reference_id, target_id, options, report, .. } = request.into_inner();
         let shape_only = options.as_ref().is_some_and(|options| options.shape_only);
         let settings = settings(options)?;
         let ids = [self.service.resolve(&reference_id).await?, self.service.resolve(&target_id).await?];

@@ -20,6 +20,7 @@ pub fn diagnostics(Compared { subjects, .. }: &Compared) -> Vec<Diagnostic> {
 
 pub fn of(compared @ Compared { subjects, comparison, units, .. }: &Compared, found: &Account) -> CompareResponse {
     CompareResponse {
+        routing: None,
         registration: Some(registration(compared)),
         identical: comparison.is_identical() && found.lines.is_empty(),
         changes: comparison.changes.iter().map(|change| feature_change(subjects, change, *units)).collect(),
