@@ -5,6 +5,7 @@
 #include <grpcpp/server_builder.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <fstream>
 #include <future>
@@ -132,6 +133,22 @@ TEST_F(Daemon, StreamsReplies) {
   EXPECT_EQ(faces.size(), 50U);
   const auto give_up = [](const v1::MeshResponse&) { throw std::range_error("enough"); };
   EXPECT_THROW(client.Stream(&v1::ModelService::Stub::Mesh, request, give_up), std::range_error);
+}
+
+TEST_F(Daemon, ReadsAComparisonsLinesAndTheChangeInRouting) {
+  v1::CompareRequest request;
+  request.set_reference_id(client.Upload(mount).model().id());
+  request.set_target_id(client.Upload("examples/motor-mount-b.step").model().id());
+  request.mutable_routing()->set_quantity(25);
+  const auto reply = client.Call(&v1::CompareService::Stub::Compare, request);
+  const auto pocket = std::find_if(reply.lines().begin(), reply.lines().end(), [](const v1::ChangeLine& line) {
+    return line.text().find("depth 10 → 12") != std::string::npos;
+  });
+  ASSERT_NE(pocket, reply.lines().end());
+  EXPECT_GT(pocket->target().removed_faces_size(), 0);
+  EXPECT_GT(reply.material().removed(), reply.material().added());
+  EXPECT_EQ(reply.routing().quantity(), 25U);
+  EXPECT_GT(reply.routing().target().cost(), 0);
 }
 
 TEST_F(Daemon, ReportsTheReasonOfARefusal) {

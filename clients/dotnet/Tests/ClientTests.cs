@@ -132,6 +132,19 @@ internal static class ClientTests
         Equal("NOT_FOUND", (await Fails<SidecadException>(() => Client.MeshAsync(new() { ModelId = new('0', 64) }, _ => { }))).Reason);
     }
 
+    public static async Task AComparisonHasLinesMaterialAndTheChangeInRouting()
+    {
+        var (old, revised) = (await Upload(Mount), await Upload("examples/motor-mount-b.step"));
+        var reply = await Client.CompareAsync(new() { ReferenceId = old, TargetId = revised, Routing = new() { Quantity = 25 } });
+        var pocket = reply.Lines.Single(line => line.Text.Contains("depth 10 → 12", StringComparison.Ordinal));
+        Equal(true, pocket.Target!.RemovedFaces.Count > 0);
+        Equal(-10, Math.Round(pocket.Reference!.Balloon!.Z));
+        Equal(Status.Removed, reply.Material!.Regions[(int)pocket.Regions[0]].Status);
+        Equal(true, reply.Overall!.Target!.Volume < reply.Overall.Reference!.Volume);
+        Equal(25u, reply.Routing!.Quantity);
+        Equal(true, reply.Routing.Target!.Cost > 0);
+    }
+
     public static async Task ARefusalHasTheDaemonsReason()
     {
         var error = await Fails<SidecadException>(() => Client.UploadModelAsync("README.md"));

@@ -3,23 +3,16 @@
 from unittest import mock
 
 import FreeCAD as App
-import FreeCADGui as Gui
 import Part
 from freecad.sidecad import preferences
 from freecad.sidecad.export import Export, Model
 from freecad.sidecad.gateway import Gateway
 from freecad.sidecad.subject import Subject
 from PySide import QtCore, QtWidgets
-from window import ASKEW, EXAMPLES, WindowTest, cylinders, diameter_of, in_next_dialog
+from window import EXAMPLES, WindowTest, cylinders, diameter_of, in_next_dialog
 
 
 class Buttons(WindowTest):
-    def compare(self, reference, target):
-        self.document.recompute()
-        self.select(reference)
-        Gui.Selection.addSelection(target)
-        self.press("Compare")
-
     def asked_of(self, item):
         """What the daemon holds for the part as it now is, by the diameters of the faces."""
         gateway = Gateway(preferences.account())
@@ -30,56 +23,6 @@ class Buttons(WindowTest):
             (diameter_of(faces[model.faces(face["faces"])[0]]), face.get("grade"), face.get("roughness"))
             for face in body["faces"]
         ]
-
-    def test_compare(self):
-        reference, target = self.example("motor-mount", "Mount A"), self.document.addObject("Part::Feature", "Target")
-        shape = reference.Shape.cut(Part.makeCylinder(4, 40, App.Vector(0, 20, -20)))
-        shape = shape.cut(Part.makeCylinder(14, 40, App.Vector(-30, 0, -20)))
-        shape = shape.fuse(Part.makeCylinder(2.25, 16, App.Vector(-53.57, -23.57, -16))).removeSplitter()
-        target.Shape, target.Label = Part.makeCompound([shape.transformed(ASKEW.toMatrix(), copy=True)]), "Mount B"
-        reference.Placement = App.Placement(App.Vector(5, 300, 0), App.Rotation(90, 0, 0))
-        target.Placement.Base = App.Vector(0, -40, 7)
-        where = target.Placement
-
-        for _ in range(2):
-            self.compare(reference, target)
-        (copy,) = self.document.getObjectsByLabel("Mount B on Mount A")
-        self.assertEqual((len(self.document.Objects), target.Placement), (3, where))
-        self.assertLess((copy.Shape.CenterOfGravity - reference.Placement.multVec(shape.CenterOfGravity)).Length, 1e-3)
-
-        (removed,) = self.click(self.row("Removed | 1 feature"))
-        self.assertEqual((diameter_of(removed), reference.Visibility, copy.Visibility), (4.5, True, False))
-        (added,) = self.click(self.row("Through hole Ø8 | depth 16"))
-        self.assertEqual((diameter_of(added), reference.Visibility, copy.Visibility), (8, False, True))
-        self.assertLess((added.CenterOfGravity - reference.Placement.multVec(App.Vector(0, 20, -8))).Length, 1e-3)
-        self.assertIn(28, map(diameter_of, self.click(self.row("Ø24 → Ø28"))))
-
-        self.press("Clear colours")
-        self.assertEqual((reference.Visibility, target.Visibility, copy.Visibility), (True, True, False))
-        self.compare(reference, target)
-
-    def test_changes_are_worded_by_the_daemon_in_freecads_units(self):
-        self.addCleanup(App.Units.setSchema, App.Units.getSchema())
-        reference, target = self.example("motor-mount"), self.example("motor-mount-b")
-        self.compare(reference, target)
-        self.row("Pocket 44 × 30 | depth 10 → 12")
-        App.Units.setSchema(App.Units.listSchemas().index("ImperialDecimal"))
-        self.compare(reference, target)
-        self.row("Pocket 1.7323 × 1.1811 | depth 0.3937 → 0.4724")
-        self.row("Blind hole Ø0.1969 | depth 0.4724, point angle 118°")
-
-    def test_compare_says_what_is_mirrored_or_unlike(self):
-        body, mirror = self.plate(), self.document.addObject("Part::Feature", "Mirror")
-        body.Tip.Placement.Base.z = 5
-        self.document.recompute()
-        mirror.Shape = body.Shape.mirror(App.Vector(), App.Vector(1, 0, 0))
-        self.compare(body, mirror)
-        self.assertIn("mirror image", self.said())
-        (copy,) = self.document.getObjectsByLabel("Mirror on Plate")
-        self.assertLess((copy.Shape.CenterOfGravity - body.Shape.CenterOfGravity).Length, 1e-3)
-        self.assertAlmostEqual(copy.Shape.Volume, body.Shape.Volume, 3)
-        self.compare(body, self.example("drive-shaft"))
-        self.assertIn("too little in common", self.said())
 
     def test_plan(self):
         mount = self.example("motor-mount")

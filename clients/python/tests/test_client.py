@@ -103,6 +103,18 @@ def test_a_stream_is_an_iterator(client):
     assert failure(list, client.mesh(model_id="0" * 64)).reason == "NOT_FOUND"
 
 
+def test_a_comparison_has_lines_material_and_the_change_in_routing(client):
+    old, new = client.upload(MOUNT).id, client.upload(ROOT / "examples/motor-mount-b.step").id
+    reply = client.compare(reference_id=old, target_id=new, routing=v1.RoutingOptions(quantity=25))
+    (pocket,) = (line for line in reply.lines if "depth 10 → 12" in line.text)
+    assert pocket.target.removed_faces
+    assert pocket.reference.balloon.z == pytest.approx(-10)
+    assert reply.material.regions[pocket.regions[0]].status == v1.STATUS_REMOVED
+    assert reply.overall.target.volume < reply.overall.reference.volume
+    assert reply.routing.quantity == 25
+    assert reply.routing.target.cost > 0
+
+
 def test_a_refusal_has_the_daemons_reason(client):
     error = pickle.loads(pickle.dumps(failure(client.upload, ROOT / "README.md")))
     assert (error.code, error.reason) == ("INVALID_ARGUMENT", "NOT_STEP")

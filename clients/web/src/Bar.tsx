@@ -4,7 +4,7 @@ import { Access } from "./Access";
 import { call } from "./api/gateway";
 import { useAction, useCall, useModel, useRevision } from "./api/hooks";
 import { openFiles } from "./intake/batches";
-import { placeOf, type Subject, useParts, useTitle } from "./part";
+import { numberOf, placeOf, type Subject, useParts, useTitle } from "./part";
 import { go, here, Link } from "./place";
 import mark from "./style/mark.svg";
 import { BodyChooser } from "./ui/BodyChooser";
@@ -56,7 +56,7 @@ function Crumbs({ part, view }: { part: Subject; view: View }) {
   const file = (
     <>
       <strong>{stem(part.name) || "Unnamed"}</strong>
-      {own && <span className="detail">{joined([own.number, own.revision && `rev. ${own.revision}`])}</span>}
+      {own && <span className="detail">{numberOf(own)}</span>}
     </>
   );
   if (!several) return file;

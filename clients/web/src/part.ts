@@ -1,7 +1,7 @@
 // The part that a view is about: a model and, where that has several bodies, perhaps one of them.
 import { useMemo } from "react";
 import { useCall, useModel } from "./api/hooks";
-import type { LibraryPart, Part } from "./api/protocol";
+import type { LibraryPart, Part, PartRevision } from "./api/protocol";
 import type { Place } from "./place";
 import { joined, stem } from "./words";
 
@@ -22,6 +22,9 @@ export function subjectOf({ modelId, body, bodyCount, name }: LibraryPart): Subj
 /** The product comes first, since an assembly's parts all have one file. */
 export const labelOf = ({ name, product, bodyCount }: LibraryPart): string =>
   joined([bodyCount > 1 && product, stem(name)], ", in ");
+
+export const numberOf = ({ number, revision }: PartRevision): string =>
+  joined([number, revision && `rev. ${revision}`]);
 
 const bodyName = ({ name, bodies }: Part, body: number): string =>
   name && bodies.length === 1 ? name : joined([name, `body ${body}`], ", ");

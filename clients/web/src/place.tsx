@@ -15,7 +15,11 @@ const LASTING = ["project", "units"];
 const SETTINGS = [
   { of: ["model"], names: ["k", "convention", "angles", "deductions", "r2000"] },
   { of: ["model"], names: ["quantity", "shop", "seconds", "down", "sharp"] },
-  { of: ["model"], names: ["target", "targetBody", "targetName", "length", "angle", "unmoved"], isStep: true },
+  {
+    of: ["model"],
+    names: ["target", "targetBody", "targetName", "length", "angle", "unmoved", "routing"],
+    isStep: true,
+  },
   { of: ["model", "body"], names: ["plan", "revising", "reuse", "route", "edits"] },
   { of: ["model", "body"], names: ["newk", "newconvention", "newangles", "newdeductions"] },
   { of: ["model", "body"], names: ["faces"], isStep: true },

@@ -94,7 +94,7 @@ test("a file's tile shows the whole assembly, and not its first body", async (t)
 
 test("a moved instance is lit, and its twin is not", async (t) => {
   const page = await open(t, { view: "compare", model, target });
-  await page.getByRole("heading", { name: "1 of 4 parts changed" }).waitFor();
+  await page.getByRole("heading", { name: "1 change" }).waitFor();
   await button(page, /Part spacer.*moved by 15/).click();
   const at = await onJig(page);
   await isLit(page, at(70, 30), at(90, 10));

@@ -1,4 +1,4 @@
-// Opening a part, its features, comparing it, and its flat pattern.
+// Opening a part, its features, and its flat pattern.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -146,34 +146,6 @@ test("5,000 holes take four draw calls, and a click finds the right one", async 
   assert.equal(await fact(page, "Position").textContent(), position);
 });
 
-test("a revision from another coordinate system is lined up, and its changes are listed", async (t) => {
-  const page = await open(t, { view: "compare", model: await daemon.upload(example("motor-mount")) });
-  await page.getByText("Compare it with which part?").waitFor();
-  await page.getByLabel("Open…").setInputFiles(example("motor-mount-b"));
-  await button(page, /Pocket 44 × 30/).waitFor();
-  assert.deepEqual(await page.locator(".row").allTextContents(), [
-    "ΔCounterbore hole Ø24counterbore diameter 38.1 → 40was Ø24, depth 16, counterbore depth 3, counterbore Ø38.1",
-    "ΔPocket 44 × 30depth 10 → 12was length 44, width 30, depth 10, corner radius 5",
-    "+Blind hole Ø6addedØ6, depth 9, point angle 118°× 2",
-    "−Blind hole Ø5removedØ5, depth 12, point angle 118°",
-  ]);
-
-  // Turning one view turns the other.
-  const at = await fromAbove(page, 140);
-  const [reference, target] = [(await drawn(page, 0)).part, (await drawn(page, 1)).part];
-  for (const side of ["top", "bottom", "right"]) assert.ok(Math.abs(reference[side] - target[side]) < 3, side);
-  await pick(page, at(30, 0));
-  await selectedRow(page, "depth 10 → 12").waitFor();
-
-  await button(page, "Overlay").click();
-  const overlaid = await fromAbove(page, 140);
-  await isLit(page, overlaid(8, 15), overlaid(52, -15));
-  assert.match(await downloaded(page, "Download report"), /depth 10 → 12/);
-
-  await button(page, "in").click();
-  await selectedRow(page, "Pocket 1.7323 × 1.1811depth 0.3937 → 0.4724").waitFor();
-});
-
 test("a flat pattern follows the K-factor, and downloads as DXF", async (t) => {
   const page = await open(t, { view: "flat", model: await daemon.upload(example("sensor-bracket")), k: "0.5" });
   // 40 + 60 + 15 of straight wall, and two quarter turns on a neutral radius of 4.
@@ -229,39 +201,6 @@ test("a DXF is for the K-factor that was just typed, which stays through other v
   await set(page, "K-factor", "soft");
   assert.match(await page.getByRole("alert").textContent(), /“soft” is no number/);
   assert.equal(await button(page, "Download DXF").count(), 0);
-});
-
-test("a changed tolerance is a change, and lights its face", async (t) => {
-  const [model, target] = [
-    await daemon.upload(fixture("blind_steps")),
-    await daemon.upload(fixture("blind_steps-nurbs")),
-  ];
-  const { faceMap } = await daemon.call("CompareService/Compare", { referenceId: model, targetId: target });
-  const ask = (modelId, [id], callout) =>
-    daemon.call("AnnotationService/SetAnnotations", {
-      modelId,
-      annotations: [{ faces: [{ id }], callouts: [callout] }],
-    });
-  await ask(model, faceMap[0].referenceFaces, "flatness 0.2");
-  await ask(target, faceMap[0].targetFaces, "flatness 0.01");
-  const page = await open(t, { view: "compare", model, target });
-  await page.getByRole("heading", { name: "1 requirement changed" }).waitFor();
-  await button(page, /flatness 0\.2 → flatness 0\.01/).click();
-  await drawn(page, 1);
-  await eventually(async () => assert.equal(await page.locator("canvas[data-draw-calls='4']").count(), 2));
-});
-
-test("changes to features of unlike sizes are not one row", async (t) => {
-  const [model, target] = [await daemon.upload(example("motor-mount")), await daemon.upload(example("motor-mount-b"))];
-  const page = await open(t);
-  await page.route(/CompareService\/Compare$/, async (route) => {
-    const reply = await (await route.fetch()).json();
-    reply.changes.find(({ text }) => text === "added").sizes = "Ø6, depth 3";
-    await route.fulfill({ json: reply });
-  });
-  await page.goto(`${daemon.url}/#view=compare&model=${model}&target=${target}`);
-  await button(page, /added.*depth 3$/).waitFor();
-  assert.equal(await button(page, /Blind hole Ø6/).count(), 2);
 });
 
 test("a guess looks like one", async (t) => {

@@ -146,7 +146,7 @@ export async function eventually(check) {
   }
 }
 
-/** What a viewer has drawn, from a screenshot: the box of its dark edges, and those of the selection's orange and of red. */
+/** What a viewer has drawn, from a screenshot: the box of its dark edges, and those of some colours. */
 export async function drawn(page, index = 0) {
   const canvas = page.locator("canvas").nth(index);
   await page.locator("canvas[data-draw-calls]:not([data-draw-calls='0'])").nth(index).waitFor();
@@ -177,6 +177,7 @@ export async function drawn(page, index = 0) {
       part: box((red) => red < 200),
       orange: box((red, blue) => red > 120 && blue < 40),
       red: box((red, blue, green) => red > 120 && green < 70 && blue < 40),
+      blue: box((red, blue) => red < 40 && blue > 120),
       purple: box((red, blue, green) => red === 0xaa && green === 0x33 && blue === 0x77),
     };
   }, png.toString("base64"));
@@ -210,9 +211,9 @@ export const fact = (page, name) => page.locator(`dt:text-is("${name}") + dd`);
 export const pick = (page, position, modifiers) => page.locator("canvas").first().click({ position, modifiers });
 
 /** Asserts that the selection is drawn between two corners, to within a few pixels. */
-export function isLit(page, topLeft, bottomRight) {
+export function isLit(page, topLeft, bottomRight, colour = "orange") {
   return eventually(async () => {
-    const { left, top, right, bottom } = (await drawn(page)).orange;
+    const { left, top, right, bottom } = (await drawn(page))[colour];
     const errors = [left - topLeft.x, top - topLeft.y, right - bottomRight.x, bottom - bottomRight.y];
     assert.ok(
       errors.every((error) => Math.abs(error) < 5),

@@ -97,6 +97,10 @@ namespace Sidecad.V1
         public uint FreeDegrees { get; set; }
         /// <summary>The share of both models' faces that are in common, from 0 to 1.</summary>
         public double Commonality { get; set; }
+        /// <summary>For a redesign, whose method is OVERLAP: the share of the two's joint volume that both have, from 0 to 1.</summary>
+        public double? Overlap { get; set; }
+        /// <summary>For a redesign: whether another pose fits nearly as well, so that someone should look at the pictures.</summary>
+        public bool Doubtful { get; set; }
     }
 
     /// <summary>What one pair of features fixes that those before it left free.</summary>
@@ -125,6 +129,19 @@ namespace Sidecad.V1
         public CompareOptions? Options { get; set; }
         /// <summary>Asks for `CompareResponse.report_html` too.</summary>
         public ReportOptions? Report { get; set; }
+        /// <summary>Asks for `CompareResponse.routing` too, which the report then shows.</summary>
+        public RoutingOptions? Routing { get; set; }
+    }
+
+    /// <summary>How both sides are planned.</summary>
+    public sealed class RoutingOptions
+    {
+        /// <summary>As in `PlanRequest.shop`.</summary>
+        public string Shop { get; set; } = "";
+        /// <summary>The parts in the batch; 1 by default.</summary>
+        public uint Quantity { get; set; }
+        /// <summary>As in `PlanRequest.material`, for both sides. By default each has its own, or else the other's.</summary>
+        public string Material { get; set; } = "";
     }
 
     /// <summary>What a change report calls the two models.</summary>
@@ -149,7 +166,7 @@ namespace Sidecad.V1
         public List<PartChange> Parts { get; set; } = new();
         /// <summary>Each logical face of the reference with one that it became. A face that was removed is not listed.</summary>
         public List<FacePair> FaceMap { get; set; } = new();
-        /// <summary>The changes for people, with like ones counted. Empty where nothing changed.</summary>
+        /// <summary>The changes for people: the text of `overall`, the `cautions`, and each of `lines` with its place. Empty where nothing changed.</summary>
         public List<string> Summary { get; set; } = new();
         /// <summary>One self-contained page, with pictures of both models.</summary>
         public string ReportHtml { get; set; } = "";
@@ -157,6 +174,142 @@ namespace Sidecad.V1
         public List<Diagnostic> Diagnostics { get; set; } = new();
         /// <summary>Where the files' PMI, with the stored annotations over it, differs.</summary>
         public List<RequirementChange> RequirementChanges { get; set; } = new();
+        /// <summary>Absent where it is not known: the two are not comparable, or a body that changed encloses no volume.</summary>
+        public MaterialChange? Material { get; set; }
+        /// <summary>Absent where no shape changed.</summary>
+        public OverallChange? Overall { get; set; }
+        /// <summary>One for each edit of the design, with like ones counted. A report numbers them from 1, in this order.</summary>
+        public List<ChangeLine> Lines { get; set; } = new();
+        /// <summary>What a reader must know before trusting the lines, such as that the pose is doubtful.</summary>
+        public List<string> Cautions { get; set; } = new();
+        /// <summary>Present if it was asked for.</summary>
+        public RoutingChange? Routing { get; set; }
+    }
+
+    /// <summary>What the revision does to the making of the part. Both sides are planned in one shop, for one quantity.</summary>
+    public sealed class RoutingChange
+    {
+        /// <summary>For people: cost and time, the stock, set-ups and operations; or why there is no difference to give.</summary>
+        public List<string> Summary { get; set; } = new();
+        /// <summary>The reference's.</summary>
+        public RoutingSide? Reference { get; set; }
+        /// <summary>The target's.</summary>
+        public RoutingSide? Target { get; set; }
+        /// <summary>As the shop names it.</summary>
+        public string Currency { get; set; } = "";
+        /// <summary>The shop's name.</summary>
+        public string Shop { get; set; } = "";
+        /// <summary>The parts in the batch.</summary>
+        public uint Quantity { get; set; }
+    }
+
+    /// <summary>The plan of one side. It has either figures or a cause.</summary>
+    public sealed class RoutingSide
+    {
+        /// <summary>For one part, with its material and its share of the set-ups.</summary>
+        public double? Cost { get; set; }
+        /// <summary>Likewise.</summary>
+        public double? Minutes { get; set; }
+        /// <summary>How many, as in `PlanResponse.setups`.</summary>
+        public uint? Setups { get; set; }
+        /// <summary>The shop's name for the material; empty where there is no plan.</summary>
+        public string Material { get; set; } = "";
+        /// <summary>As in `PlanStock.title`; empty where there is no plan.</summary>
+        public string Stock { get; set; } = "";
+        /// <summary>Why it has no figures: it cannot be planned, or its route does not make the whole part.</summary>
+        public string Cause { get; set; } = "";
+    }
+
+    /// <summary>The size and the mass of the whole.</summary>
+    public sealed class OverallChange
+    {
+        /// <summary>For people: "Size 100 × 60 × 20 → 100 × 60 × 22 mm; mass +9.6% (+11500 mm³)".</summary>
+        public string Text { get; set; } = "";
+        /// <summary>The reference's.</summary>
+        public OverallFigures? Reference { get; set; }
+        /// <summary>The target's.</summary>
+        public OverallFigures? Target { get; set; }
+    }
+
+    /// <summary>Those of one side.</summary>
+    public sealed class OverallFigures
+    {
+        /// <summary>Along the axes of the reference's stock, in millimetres, the reference's longest first. Absent for an assembly.</summary>
+        public Vector3? Size { get; set; }
+        /// <summary>In cubic millimetres; absent unless both sides have a solid.</summary>
+        public double? Volume { get; set; }
+        /// <summary>In kilograms; absent unless a file or an annotation names a material that the default shop knows.</summary>
+        public double? Mass { get; set; }
+    }
+
+    /// <summary>The material that came and went.</summary>
+    public sealed class MaterialChange
+    {
+        /// <summary>In cubic millimetres. It counts each instance of a body, whole parts that are new, and the films between faces that are within the tolerance of each other, which are in no region.</summary>
+        public double Added { get; set; }
+        /// <summary>Likewise.</summary>
+        public double Removed { get; set; }
+        /// <summary>For each pair of bodies, the largest first. Each is in some line.</summary>
+        public List<MaterialRegion> Regions { get; set; } = new();
+    }
+
+    /// <summary>One connected piece of material that only one side has.</summary>
+    public sealed class MaterialRegion
+    {
+        /// <summary>Added or removed.</summary>
+        public Status Status { get; set; }
+        /// <summary>In cubic millimetres.</summary>
+        public double Volume { get; set; }
+        /// <summary>In the reference's coordinates.</summary>
+        public Vector3? Centroid { get; set; }
+        /// <summary>Likewise.</summary>
+        public Bounds? Bounds { get; set; }
+        /// <summary>The body's index in the reference.</summary>
+        public uint ReferenceBody { get; set; }
+        /// <summary>The body's index in the target.</summary>
+        public uint TargetBody { get; set; }
+        /// <summary>The ids of the reference's faces that border it and are not in the target.</summary>
+        public List<ulong> ReferenceFaces { get; set; } = new();
+        /// <summary>Likewise of the target.</summary>
+        public List<ulong> TargetFaces { get; set; } = new();
+    }
+
+    /// <summary>One edit of the design, or several like ones, as a change order would have it.</summary>
+    public sealed class ChangeLine
+    {
+        /// <summary>Differed, added or removed.</summary>
+        public Status Status { get; set; }
+        /// <summary>What changed, and which way: "Length 339 → 337: the +X end moved in by 2".</summary>
+        public string Text { get; set; } = "";
+        /// <summary>Where, in the reference's coordinates: "on the +Z side at (20, 30, 10)". Empty for the whole part.</summary>
+        public string Place { get; set; } = "";
+        /// <summary>What follows from it, or is part of it.</summary>
+        public List<string> Details { get; set; } = new();
+        /// <summary>Where it is on the reference.</summary>
+        public LineSide? Reference { get; set; }
+        /// <summary>Where it is on the target.</summary>
+        public LineSide? Target { get; set; }
+        /// <summary>Places in `MaterialChange.regions`. Edits that run into each other share a region.</summary>
+        public List<uint> Regions { get; set; } = new();
+        /// <summary>For a line about whole instances: their places in `CompareResponse.parts`.</summary>
+        public List<uint> Parts { get; set; } = new();
+        /// <summary>For a line about a requirement: its place in `CompareResponse.requirement_changes`.</summary>
+        public uint? Requirement { get; set; }
+    }
+
+    /// <summary>A line's faces on one side, by the colour that they are drawn in. No face is in two lines but for a requirement's.</summary>
+    public sealed class LineSide
+    {
+        /// <summary>The body's index; absent where the line has no face on this side.</summary>
+        public uint? Body { get; set; }
+        /// <summary>The ids of the faces that border added material.</summary>
+        public List<ulong> AddedFaces { get; set; } = new();
+        /// <summary>Of those that border removed material.</summary>
+        public List<ulong> RemovedFaces { get; set; } = new();
+        /// <summary>Of those that border both, or neither.</summary>
+        public List<ulong> DifferedFaces { get; set; } = new();
+        /// <summary>Where the line's number points, in this side's own coordinates.</summary>
+        public Vector3? Balloon { get; set; }
     }
 
     /// <summary>One difference in what is asked of some faces, or of a whole body.</summary>
@@ -178,9 +331,9 @@ namespace Sidecad.V1
         public uint ReferenceBody { get; set; }
         /// <summary>The body's index in the target.</summary>
         public uint TargetBody { get; set; }
-        /// <summary>Where it is, for people, as its line of the summary begins: "face #12" or "the part".</summary>
+        /// <summary>Where it is, for people: "face #12" or "the part".</summary>
         public string Title { get; set; } = "";
-        /// <summary>What became of it, as that line goes on: "Ra 3.2 → Ra 1.6".</summary>
+        /// <summary>What became of it: "Ra 3.2 → Ra 1.6".</summary>
         public string Text { get; set; } = "";
     }
 
@@ -209,9 +362,9 @@ namespace Sidecad.V1
         public uint? ReferenceBody { get; set; }
         /// <summary>Its body's index in the target.</summary>
         public uint? TargetBody { get; set; }
-        /// <summary>The feature for people, as its line of the summary begins: "pocket 44 × 30".</summary>
+        /// <summary>The feature for people: "pocket 44 × 30".</summary>
         public string Title { get; set; } = "";
-        /// <summary>What became of it, as that line goes on: "depth 10 → 12" or "removed". Empty for a common feature.</summary>
+        /// <summary>What became of it: "depth 10 → 12" or "removed". Empty for a common feature.</summary>
         public string Text { get; set; } = "";
         /// <summary>All sizes of the feature that `title` names, for people: "length 44, width 30, depth 10".</summary>
         public string Sizes { get; set; } = "";
@@ -308,6 +461,8 @@ namespace Sidecad.V1
         [EnumMember(Value = "REGISTRATION_METHOD_PINNED")] Pinned = 4,
         /// <summary>Nothing: the files' own coordinates were kept.</summary>
         [EnumMember(Value = "REGISTRATION_METHOD_FILE_COORDINATES")] FileCoordinates = 5,
+        /// <summary>The most material in common, for a redesign in which too few faces stayed.</summary>
+        [EnumMember(Value = "REGISTRATION_METHOD_OVERLAP")] Overlap = 6,
     }
 
     /// <summary>What settles the pose of two sheet-metal parts whose webs lie on each other.</summary>

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import FreeCAD as App
 import FreeCADGui as Gui
@@ -38,19 +39,61 @@ def compare() -> None:
         raise Refusal("Select two parts: the reference first and then, with Ctrl, the target.")
     reference, target = subjects
 
-    def work(gateway: Gateway, exports: list[Export]) -> tuple[Report, list[float] | None, Export]:
-        before, after = (Model(gateway, export).annotate() for export in exports)
-        return *comparing.compare(gateway, before, after, units), exports[1]
+    def work(gateway: Gateway, exports: list[Export]) -> _Compared:
+        comparison = comparing.ask(gateway, [Model(gateway, export).annotate() for export in exports], units)
+        return _Compared(reference, target, exports[1].geometry.whole, comparison)
 
-    def then(outcome: tuple[Report, list[float] | None, Export]) -> None:
-        report, transform, export = outcome
+    session().start(f"Comparing {reference.label} with {target.label}", subjects, work, _Compared.show)
+
+
+@dataclass
+class _Compared:
+    """The comparison in the panel. A button that asks again shows the new answer, so the panel has what was saved."""
+
+    reference: Subject
+    target: Subject
+    target_shape: Any
+    comparison: comparing.Comparison
+    copy: Subject | None = None
+    # How the routing in the panel was planned, if there is one.
+    routing: Json | None = None
+
+    def show(self) -> None:
+        report, transform = self.comparison.report(), self.comparison.transform
         if transform is None:
-            session().show(report, reference)
-        else:
-            copy = comparing.aligned_copy(reference, target, export.geometry.whole, transform)
-            session().show_comparison(report, reference, target, copy)
+            session().show(report, self.reference)
+            return
+        if not (self.copy and self.copy.is_current()):
+            self.copy = comparing.aligned_copy(self.reference, self.target, self.target_shape, transform)
+        actions = {"Copy lines": self._copy_lines, "Routing": self._add_routing, "Report…": self._save}
+        session().show_comparison(report, self.reference, self.target, self.copy, actions)
 
-    session().start(f"Comparing {reference.label} with {target.label}", subjects, work, then)
+    def _copy_lines(self) -> None:
+        QtWidgets.QApplication.clipboard().setText(self.comparison.change_order())
+
+    def _add_routing(self) -> None:
+        self.routing = dialogs.plan_options()
+        session().start("Planning both parts", [self.reference, self.target], lambda it, _: self._ask(it), self._renew)
+
+    def _save(self) -> None:
+        if not (path := dialogs.page_to_save("Save the change report", "changes.html")):
+            return
+        names = dict(zip(("referenceName", "targetName"), self.comparison.names, strict=True))
+
+        def work(gateway: Gateway, _: list[Export]) -> comparing.Comparison:
+            comparison = self._ask(gateway, report=names)
+            _write(path, comparison.reply["reportHtml"])
+            return comparison
+
+        session().start("Writing the change report", [self.reference, self.target], work, self._renew)
+
+    def _ask(self, gateway: Gateway, report: Json | None = None) -> comparing.Comparison:
+        known = self.comparison
+        return comparing.ask(gateway, known.models, known.units, routing=self.routing, report=report)
+
+    def _renew(self, comparison: comparing.Comparison) -> None:
+        self.comparison = comparison
+        self.show()
 
 
 def plan() -> None:
@@ -102,15 +145,11 @@ class _Planned:
             _plan(self.subject, self.faces)
 
     def _save(self, document: str, title: str, name: str) -> None:
-        if not (path := QtWidgets.QFileDialog.getSaveFileName(Gui.getMainWindow(), title, name, "*.html")[0]):
+        if not (path := dialogs.page_to_save(title, name)):
             return
 
         def work(gateway: Gateway, _: list[Export]) -> None:
-            text = gateway.call("PlanService/Plan", **self.request, **{document: True})[document]
-            try:
-                Path(path).write_text(text, encoding="utf-8")
-            except OSError as error:
-                raise Refusal(f"{path} cannot be written: {error.strerror}") from error
+            _write(path, gateway.call("PlanService/Plan", **self.request, **{document: True})[document])
 
         session().start(f"Writing {name}", [self.subject], work, lambda _: self.show())
 
@@ -193,6 +232,13 @@ def _ask(doing: str, subject: Subject, work: Callable[[Gateway, Model], Report])
     )
 
 
+def _write(path: str, text: str) -> None:
+    try:
+        Path(path).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise Refusal(f"{path} cannot be written: {error.strerror}") from error
+
+
 def _subject() -> Subject:
     """The selected part; else that of the last answer, or the only one in sight."""
     subjects, last = selected(), session().last
@@ -244,7 +290,7 @@ GROUPS = [
         Command(teach, "Teach…", "Makes the selected faces the example of a new kind of feature"),
         Command(annotate, "Annotate…", "Gives the selected faces a roughness or a fit"),
         Command(plan_options, "Plan options…", "Sets the batch size, the material and the shop"),
-        Command(clear_colours, "Clear colours", "Gives the faces their own colours back"),
+        Command(clear_colours, "Clear colours", "Gives the faces their own colours back, and removes any balloons"),
     ],
 ]
 

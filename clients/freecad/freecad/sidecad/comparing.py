@@ -1,72 +1,108 @@
 """Compare."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import FreeCAD as App
 import Part
 
 from .export import Model
-from .features import other_sizes
 from .gateway import Gateway, Json
-from .report import Report, Row, Units, count, messages, percent, sentence, words
+from .report import Report, Row, Units, messages
 from .subject import Subject
 
-STATUSES = {
-    "STATUS_DIFFERED": ("Changed", "#ee9900"),
-    "STATUS_ADDED": ("Added", "#0077bb"),
-    "STATUS_REMOVED": ("Removed", "#cc3311"),
-    "STATUS_COMMON": ("Unchanged", "#dddddd"),
+SIDES = ("reference", "target")
+# For each list of a line's faces: what the legend calls it, its colour in the daemon's report, and the status of
+# a whole body that has that colour.
+MATERIAL = {
+    "addedFaces": ("Material added", "#0077bb", "STATUS_ADDED"),
+    "removedFaces": ("Material removed", "#cc3311", "STATUS_REMOVED"),
+    "differedFaces": ("Both, or another change", "#ee9900", "STATUS_DIFFERED"),
 }
-REQUIREMENTS = "#aa4499"
 
 
-def compare(gateway: Gateway, reference: Model, target: Model, units: Units) -> tuple[Report, list[float] | None]:
-    """The changes, and the matrix from the target's own coordinates to the reference's, if there is one."""
-    options = {"inches": units.inches}
-    reply = gateway.call("CompareService/Compare", referenceId=reference.id, targetId=target.id, options=options)
-    pose = reply["registration"]
-    title, notes = f"{reference.label} → {target.label}", reference.notes + target.notes + messages(reply)
-    if not pose["comparable"]:
-        summary = f"The two have too little in common to be compared: {percent(pose['commonality'])} of their faces."
-        return Report(title, summary, notes=notes), None
+def ask(gateway: Gateway, models: list[Model], units: Units, **more: Json | None) -> "Comparison":
+    """`models` are the reference and the target, and `more` is further fields of the request, or None."""
+    reference, target = models
+    request = {"referenceId": reference.id, "targetId": target.id, "options": {"inches": units.inches}}
+    request |= {name: value for name, value in more.items() if value is not None}
+    return Comparison(models, units, gateway.call("CompareService/Compare", **request))
 
-    def row(name: str, detail: str, change: Json) -> Row:
-        faces = reference.faces(change["referenceFaces"]), target.faces(change["targetFaces"])
-        return Row(sentence(name), detail, *faces)
 
-    before, after = (_features_by_id(gateway, model, units) for model in (reference, target))
+@dataclass
+class Comparison:
+    models: list[Model]
+    units: Units
+    reply: Json
 
-    def feature_row(change: Json) -> Row:
-        feature = after.get(change["targetFeature"]) or before.get(change["referenceFeature"])
-        return row(change["title"], _detail(change, feature), change)
+    @property
+    def transform(self) -> list[float] | None:
+        """From the target's own coordinates to the reference's, if the two are comparable."""
+        pose = self.reply["registration"]
+        return pose["transform"] if pose["comparable"] else None
 
-    rows = []
-    for status, (name, colour) in STATUSES.items():
-        changes = [change for change in reply["changes"] if change["status"] == status]
-        if children := [feature_row(change) for change in changes]:
-            expanded = status != "STATUS_COMMON"
-            rows.append(Row(name, count(len(children), "feature"), colour=colour, children=children, expanded=expanded))
-    asked = [
-        row(words(change["kind"], "REQUIREMENT_KIND_"), _arrow(change["reference"], change["target"]), change)
-        for change in reply["requirementChanges"]
-    ]
-    if asked:
-        rows.insert(
-            0, Row("Requirements", count(len(asked), "change"), colour=REQUIREMENTS, children=asked, expanded=True)
-        )
-    for part in reply["parts"]:
-        if "moved" in part:
-            notes.append(f"A body moved or turned; its middle went {units.length(part['moved'])} {units.name}.")
-        elif part["status"] in ("STATUS_ADDED", "STATUS_REMOVED"):
-            notes.append(f"A whole body was {words(part['status'], 'STATUS_')}.")
-    if pose["mirrored"]:
-        notes.append("The target is a mirror image, so its copy is shown mirrored.")
-    summary = (
-        "The two are identical."
-        if reply["identical"]
-        else f"{percent(pose['commonality'])} of the faces are in common."
-    )
-    return Report(title, summary, ("Change", f"Sizes in {units.name}"), rows, notes), pose["transform"]
+    @property
+    def names(self) -> list[str]:
+        return [model.naming.title(model.label) for model in self.models]
+
+    def report(self) -> Report:
+        notes = [*self.reply["cautions"], *(note for model in self.models for note in model.notes)]
+        notes += messages(self.reply)
+        if self.reply["registration"]["mirrored"]:
+            notes.append("The target's copy is reflected to line up.")
+        rows = [self._row(number, line) for number, line in enumerate(self.reply["lines"], 1)]
+        summary = _paragraphs(self._overall(), self._routing())
+        return Report(" → ".join(self.names), summary, ("Change", "Where"), rows + self._legend(), notes)
+
+    def change_order(self) -> str:
+        """The lines as plain text."""
+        lines = [
+            f"{number}. {', '.join(filter(None, [line['text'], line['place']]))}"
+            for number, line in enumerate(self.reply["lines"], 1)
+        ]
+        changes = [" → ".join(self.names), *self._overall(), *self.reply["cautions"], *lines]
+        return _paragraphs(changes, self._routing()) + "\n"
+
+    def _overall(self) -> list[str]:
+        if overall := self.reply.get("overall"):
+            return [overall["text"]]
+        return ["No changes"] if self.reply["identical"] else []
+
+    def _routing(self) -> list[str]:
+        routing = self.reply.get("routing")
+        return ["Routing and cost", *routing["summary"]] if routing else []
+
+    def _row(self, number: int, line: Json) -> Row:
+        before, after = ([face for kind in MATERIAL for face in self._faces(line, side, kind)] for side in (0, 1))
+        # A point is not to wrap between its coordinates.
+        place = line["place"].replace(", ", ",\N{NO-BREAK SPACE}")
+        row = Row(f"{number}. {line['text']}", place, before, after, number=number)
+        row.children = [Row(detail, "", before, after, number=number) for detail in line["details"]]
+        for side, matrix in enumerate((App.Matrix(), App.Matrix(*self.reply["registration"]["transform"]))):
+            if point := line[SIDES[side]].get("balloon"):
+                row.balloons[side] = matrix.multVec(App.Vector(*(point[axis] for axis in "xyz")))
+        return row
+
+    def _legend(self) -> list[Row]:
+        """The rows that colour the faces, one for each colour that is used."""
+        rows = []
+        for kind, (name, colour, _) in MATERIAL.items():
+            before, after = (
+                [face for line in self.reply["lines"] for face in self._faces(line, side, kind)] for side in (0, 1)
+            )
+            if before or after:
+                rows.append(Row(name, "", before, after, colour))
+        return rows
+
+    def _faces(self, line: Json, side: int, kind: str) -> list[int]:
+        """Those of a line's faces that have one colour, with all those of the whole bodies that it is about."""
+        model = self.models[side]
+        faces = model.faces(line[SIDES[side]][kind])
+        if line["status"] == MATERIAL[kind][2]:
+            for part in line["parts"]:
+                if instance := self.reply["parts"][part].get(SIDES[side]):
+                    faces += model.faces_of_body(instance["body"])
+        return faces
 
 
 def aligned_copy(reference: Subject, target: Subject, shape: Any, transform: list[float]) -> Subject:
@@ -86,21 +122,5 @@ def aligned_copy(reference: Subject, target: Subject, shape: Any, transform: lis
     return Subject(copy)
 
 
-def _features_by_id(gateway: Gateway, model: Model, units: Units) -> dict[str, Json]:
-    reply = gateway.call("FeatureService/Recognise", modelId=model.id, inches=units.inches)
-    return {feature["id"]: feature for feature in reply["features"]}
-
-
-def _detail(change: Json, feature: Json | None) -> str:
-    """What differs. Of any other change the heading above it says all, so it shows the feature's sizes."""
-    if change["status"] == "STATUS_DIFFERED":
-        return str(change["text"])
-    # A comparison may read a part's faces otherwise than Recognise does.
-    faces = change["targetFaces"] or change["referenceFaces"]
-    if feature and (feature["kind"], set(feature["faces"])) == (change["kind"], set(faces)):
-        return other_sizes(feature)
-    return ""
-
-
-def _arrow(before: str, after: str) -> str:
-    return f"{before or 'none'} → {after or 'none'}"
+def _paragraphs(*paragraphs: list[str]) -> str:
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)

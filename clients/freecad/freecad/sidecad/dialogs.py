@@ -88,6 +88,11 @@ def setup(numbers: dict[str, int]) -> int | None:
     return _ask("Put the stock into the document", {"After set-up": choice}, lambda: numbers[choice.currentText()])
 
 
+def page_to_save(title: str, name: str) -> str:
+    """Its path; empty if the user cancels."""
+    return str(QtWidgets.QFileDialog.getSaveFileName(Gui.getMainWindow(), title, name, "*.html")[0])
+
+
 def _choices(usual: list[str]) -> QtWidgets.QComboBox:
     box = QtWidgets.QComboBox(editable=True)
     # Completion ignores case, and would turn a shaft's h7 into a hole's H7.

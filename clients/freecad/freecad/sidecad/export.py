@@ -139,6 +139,9 @@ class Model:
         """FreeCAD's faces for the ids in a reply."""
         return list(dict.fromkeys(face for id in ids for face in self._faces.get(id, ())))
 
+    def faces_of_body(self, body: int) -> list[int]:
+        return [face for face, refs in self._refs.items() if refs[0]["body"] == body]
+
     def refs(self, faces: Iterable[int]) -> list[Json]:
         """Names FreeCAD's faces for a request."""
         try:

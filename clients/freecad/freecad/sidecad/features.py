@@ -27,7 +27,7 @@ def recognise(gateway: Gateway, model: Model, units: Units) -> Report:
     return Report(f"Features of {model.label}", summary, ("Feature", f"Sizes in {units.name}"), rows, notes)
 
 
-def other_sizes(feature: Json) -> str:
+def _other_sizes(feature: Json) -> str:
     """The sizes that its title does not give."""
     return listed(size["text"] for size in feature["sizes"] if not size["inTitle"])
 
@@ -39,7 +39,7 @@ def _rows(reply: Json, model: Model, units: Units) -> list[Row]:
     for feature in reply["features"]:
         kind = (feature["kind"], feature["custom"])
         # The stock's faces are one row, whatever their sizes.
-        sizes = "" if kind == STOCK_FACE else other_sizes(feature)
+        sizes = "" if kind == STOCK_FACE else _other_sizes(feature)
         alike.setdefault((kind, feature["title"], sizes), []).append(feature)
 
     rows = []

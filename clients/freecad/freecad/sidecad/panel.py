@@ -92,7 +92,8 @@ class Panel(QtWidgets.QDockWidget):  # type: ignore[misc]
     def _share_width(self) -> None:
         """The column with more to say gets more room."""
         longest = max((len(row.detail) for row in self._rows), default=0)
-        self.tree.setColumnWidth(0, int(self.width() * (0.47 if longest > 8 else 0.76)))
+        has_sentences = any(row.number for row in self._rows)
+        self.tree.setColumnWidth(0, int(self.width() * (0.76 if longest <= 8 else 0.6 if has_sentences else 0.47)))
 
     def _add(self, row: Row, parent: QtWidgets.QTreeWidgetItem) -> None:
         item = QtWidgets.QTreeWidgetItem(parent, [row.name, row.detail])
@@ -107,7 +108,12 @@ class Panel(QtWidgets.QDockWidget):  # type: ignore[misc]
         item.setExpanded(row.expanded)
 
     def _pick(self) -> None:
-        self.picked.emit([self._rows[item.data(0, QtCore.Qt.UserRole)] for item in self.tree.selectedItems()])
+        items = self.tree.selectedItems()
+        rows = [self._rows[item.data(0, QtCore.Qt.UserRole)] for item in items]
+        for item, row in zip(items, rows, strict=True):
+            if row.number:
+                item.setExpanded(True)
+        self.picked.emit(rows)
 
 
 class _Wrapping(QtWidgets.QStyledItemDelegate):  # type: ignore[misc]

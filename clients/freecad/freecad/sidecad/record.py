@@ -28,6 +28,11 @@ class Naming:
         """With no revision here, the daemon may have taken one from the drawing."""
         return f"{self.number}@{self.revision or 'latest'}"
 
+    def title(self, label: str) -> str:
+        """What people call the part that has this label."""
+        revision = f" · rev. {self.revision}" if self.revision else ""
+        return f"{self.number}{revision} ({label})" if self.number else label
+
     def request(self, document: str) -> Json:
         """The fields of `AddParts`. `document` is the path of FreeCAD's file."""
         fields: Json = {"number": self.number, "designRevision": self.revision}

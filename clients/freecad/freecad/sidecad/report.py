@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import FreeCAD as App
 
@@ -24,6 +25,9 @@ class Row:
     # A PNG file.
     picture: bytes = b""
     tip: str = ""
+    # Of a comparison's line: its number, and where that points on the reference (0) and on the target's copy (1).
+    number: int = 0
+    balloons: dict[int, Any] = field(default_factory=dict)
 
     def walk(self, colour: str = "") -> Iterator[tuple["Row", str]]:
         """This row and all below it, each with its colour."""

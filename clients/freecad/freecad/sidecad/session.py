@@ -9,6 +9,7 @@ import FreeCAD as App
 import FreeCADGui as Gui
 
 from . import Refusal, annotations, preferences
+from .balloons import Balloons
 from .export import Export
 from .gateway import CallError, Gateway
 from .paint import Paint
@@ -35,6 +36,10 @@ class Session:
         # What the call in flight is about.
         self._awaited: list[Subject] = []
         self._paint = Paint()
+        self._balloons = Balloons()
+        # A comparison's lines, and the numbers of those that the user has picked.
+        self._lines: list[Row] = []
+        self._picked: set[int] = set()
         # What a comparison has shown or hidden, with the visibility to give back.
         self._visibility: list[tuple[Any, bool]] = []
         App.addDocumentObserver(self)
@@ -72,9 +77,12 @@ class Session:
     def show(self, report: Report, subject: Subject, actions: Actions | None = None) -> None:
         self._present(report, [subject], actions or {})
 
-    def show_comparison(self, report: Report, reference: Subject, target: Subject, copy: Subject) -> None:
+    def show_comparison(
+        self, report: Report, reference: Subject, target: Subject, copy: Subject, actions: Actions
+    ) -> None:
         """The two stand in one place, so one is shown at a time. The target itself may stand there too."""
-        self._present(report, [reference, copy], {})
+        self._present(report, [reference, copy], actions)
+        self._lines = [row for row in report.rows if row.number]
         self._visibility = [(item, item.Visibility) for item in (reference.object, target.object)]
         self._visibility.append((copy.object, False))
         target.object.Visibility = False
@@ -83,6 +91,8 @@ class Session:
 
     def clear_colours(self) -> None:
         self._paint.clear()
+        self._balloons.clear()
+        self._lines, self._picked = [], set()
         for item, visible in self._visibility:
             if _exists(item):
                 item.Visibility = visible
@@ -94,6 +104,9 @@ class Session:
     def slotChangedObject(self, item: Any, name: str) -> None:
         if name in ("Shape", "Tip", "LinkedObject"):
             self._drop_if_stale()
+        elif name == "Placement" and self._lines:
+            self._drop_if_stale()
+            self._draw_balloons()
         elif name in ("Roughness", "Fit") and annotations.is_annotation(item) and not item.Document.Restoring:
             annotations.relabel(item)
 
@@ -131,6 +144,8 @@ class Session:
         if len(faces) > 1 and not faces[side] and faces[1 - side]:
             side = 1 - side
             self.panel.sides.setCurrentIndex(side)
+        self._picked = {row.number for row in chosen}
+        self._draw_balloons()
         Gui.Selection.clearSelection()
         if faces:
             self._subjects[side].select(dict.fromkeys(faces[side]))
@@ -139,6 +154,14 @@ class Session:
         if len(self._subjects) > 1:
             reference, copy = self._subjects
             reference.object.Visibility, copy.object.Visibility = not to_target, to_target
+            self._draw_balloons()
+
+    def _draw_balloons(self) -> None:
+        """Those of the side that is shown."""
+        if self._lines:
+            side = self.panel.sides.currentIndex()
+            points = {row.number: row.balloons[side] for row in self._lines if side in row.balloons}
+            self._balloons.show(self._subjects[side], points, self._picked)
 
     def _drop_if_stale(self) -> None:
         if not all(subject.is_current() for subject in self._subjects):

@@ -1,6 +1,7 @@
 import { type PointerEvent, type ReactNode, useEffect, useRef, useState } from "react";
 import { Quaternion, Vector3 } from "three";
 import type { Vector3 as Direction } from "../api/protocol";
+import { type Balloon, Balloons } from "./Balloons";
 import type { Layer } from "./figure";
 import { ISOMETRIC, type Linkage, type Pick, Stage } from "./stage";
 
@@ -11,6 +12,8 @@ interface Props {
   side?: Direction;
   /** Nothing is picked where the user clicks the background. `adding` is true with Shift, Ctrl or ⌘. */
   onPick?: (pick: Pick | undefined, adding: boolean) => void;
+  balloons?: Balloon[];
+  onBalloon?: (number: number, selected: boolean) => void;
   /** Shown over the canvas. */
   children?: ReactNode;
 }
@@ -26,7 +29,7 @@ const VIEWS = {
 /** A press that moves further, in pixels, turns the part and picks nothing. */
 const CLICK = 4;
 
-export function Viewer({ layers, linkage, side, onPick, children }: Props) {
+export function Viewer({ layers, linkage, side, onPick, balloons, onBalloon, children }: Props) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const triad = useRef<SVGSVGElement>(null);
   const pressed = useRef({ x: 0, y: 0 });
@@ -36,9 +39,8 @@ export function Viewer({ layers, linkage, side, onPick, children }: Props) {
   useEffect(() => {
     if (!canvas.current) return;
     try {
-      const made = new Stage(canvas.current, linkage ?? new Set(), ({ camera }) =>
-        turn(triad.current, camera.quaternion),
-      );
+      const made = new Stage(canvas.current, linkage ?? new Set());
+      made.watch(() => turn(triad.current, made.camera.quaternion));
       setStage(made);
       return () => made.release();
     } catch {
@@ -68,6 +70,7 @@ export function Viewer({ layers, linkage, side, onPick, children }: Props) {
         onPointerMove={({ buttons, nativeEvent }) => onPick && ready?.point(buttons ? undefined : nativeEvent)}
         onPointerLeave={() => ready?.point()}
       />
+      {ready && balloons && layers.length > 0 && <Balloons of={balloons} stage={ready} onSelect={onBalloon} />}
       <svg ref={triad} className="triad" viewBox="-40 -40 80 80" aria-hidden="true">
         {[..."XYZ"].map((axis) => (
           <g key={axis} className={axis}>

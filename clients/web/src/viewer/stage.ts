@@ -1,5 +1,5 @@
 // One canvas with its camera. It draws only when something has changed.
-import { Box3, OrthographicCamera, Raycaster, Scene, Vector2, Vector3, WebGLRenderer } from "three";
+import { Box3, OrthographicCamera, Ray, Raycaster, Scene, Vector2, Vector3, WebGLRenderer } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { Figure, type Layer } from "./figure";
 import type { Face } from "./shape";
@@ -13,10 +13,19 @@ export interface Pick {
   layer: number;
 }
 
+/** From the top left of a canvas. */
+export interface Pixel {
+  x: number;
+  y: number;
+}
+
 export const ISOMETRIC = new Vector3(0.55, -0.85, 0.72);
 
 /** The share of the canvas that a fitted part fills. */
 const FILL = 0.86;
+
+/** Triangles stand a little proud of a hollow face. Within this share of the part's size, they hide none of its points. */
+const PROUD = 0.005;
 
 export class Stage {
   readonly camera = new OrthographicCamera();
@@ -24,6 +33,7 @@ export class Stage {
   private readonly renderer: WebGLRenderer;
   private readonly controls: OrbitControls;
   private readonly sizes = new ResizeObserver(() => this.resize());
+  private readonly watchers = new Set<() => void>();
   private figures: Figure[] = [];
   private frame = 0;
   /** Until the user moves the camera, it keeps the part fitted as the canvas changes size. */
@@ -33,7 +43,6 @@ export class Stage {
   constructor(
     readonly canvas: HTMLCanvasElement,
     private readonly linkage: Linkage,
-    private readonly onDrawn: (stage: Stage) => void,
   ) {
     this.renderer = new WebGLRenderer({ canvas, antialias: true, alpha: true });
     this.camera.up.set(0, 0, 1);
@@ -108,6 +117,27 @@ export class Stage {
     return nearest;
   }
 
+  /** Calls `watcher` after each frame, of which one follows at once. Gives the function that ends this. */
+  watch(watcher: () => void): () => void {
+    this.watchers.add(watcher);
+    this.redraw();
+    return () => this.watchers.delete(watcher);
+  }
+
+  pixelOf(point: Vector3): Pixel {
+    const { x, y } = point.clone().project(this.camera);
+    return { x: ((1 + x) * this.canvas.clientWidth) / 2, y: ((1 - y) * this.canvas.clientHeight) / 2 };
+  }
+
+  /** Whether a face lies between a point and the user. */
+  hides(point: Vector3): boolean {
+    const toUser = this.camera.getWorldDirection(new Vector3()).negate();
+    return this.figures.some((figure) => {
+      const size = figure.shape.surface.boundingBox?.getSize(new Vector3()).length() ?? 0;
+      return figure.cast(new Ray(point.clone().addScaledVector(toUser, PROUD * size), toUser)).length > 0;
+    });
+  }
+
   release(): void {
     this.linkage.delete(this);
     cancelAnimationFrame(this.frame);
@@ -150,7 +180,7 @@ export class Stage {
       this.frame = 0;
       this.renderer.render(this.scene, this.camera);
       this.canvas.dataset.drawCalls = String(this.renderer.info.render.calls);
-      this.onDrawn(this);
+      for (const watcher of this.watchers) watcher();
     });
   }
 }

@@ -1,18 +1,19 @@
-import { useMemo } from "react";
 import { call } from "../../api/gateway";
-import { useAction, useCall } from "../../api/hooks";
-import type { CompareResponse, Status } from "../../api/protocol";
-import { type Subject, useParts, useTitle } from "../../part";
+import { useAction, useCall, useRevision } from "../../api/hooks";
+import type { ChangeLine } from "../../api/protocol";
+import { numberOf, type Subject, useParts, useTitle } from "../../part";
 import { amend, go, numeric, usePlace } from "../../place";
 import { BodyChooser } from "../../ui/BodyChooser";
+import { CopyButton } from "../../ui/CopyButton";
 import { download, Facts, Segments, Setting, Switch, useMistake } from "../../ui/controls";
 import { FileChooser, PartChooser } from "../../ui/PartChooser";
 import { Diagnostics, Failure, Progress } from "../../ui/Progress";
-import { Row, Rows } from "../../ui/Rows";
-import { capital, counted, joined, percent, plain, useUnits } from "../../words";
-import { linesOf, STATUSES } from "./changes";
+import { joined, useUnits } from "../../words";
+import { Lines, Verdict } from "./Changes";
+import { changeOrder } from "./order";
 import { Overlay, SideBySide } from "./Pictures";
 import { comparing } from "./sides";
+import { useRouting } from "./useRouting";
 
 export function Compare(reference: Subject) {
   const { target: model, targetBody, targetName, as } = usePlace();
@@ -42,6 +43,8 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
   const place = usePlace();
   const units = useUnits();
   const [referenceName, targetName] = [useTitle(reference), useTitle(target)];
+  const numbers = [useRevision(reference.model), useRevision(target.model)].map((own) => own && numberOf(own));
+  const names = [referenceName, targetName].map((name, side) => (numbers[side] ? `${numbers[side]} (${name})` : name));
   const [ours, theirs] = [useParts(reference.model), useParts(target.model)];
   const mistake = useMistake({ length: "tolerance of length", angle: "tolerance of angle" });
   const lacksOurs = ours.several && reference.body === undefined && target.body !== undefined;
@@ -55,28 +58,34 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
     targetBody: target.body,
   };
   const request = { referenceId: reference.model, targetId: target.model, options };
-  const comparison = useCall("CompareService/Compare", mistake || lacksOurs || lacksTheirs ? undefined : request);
+  const isReady = !(mistake || lacksOurs || lacksTheirs);
+  const comparison = useCall("CompareService/Compare", isReady ? request : undefined);
   const reply = comparison.error ? undefined : comparison.data;
+  const routing = useRouting(isReady ? request : undefined);
   const report = useAction(
     async () => {
-      const { reportHtml, summary } = await call("CompareService/Compare", {
+      const written = await call("CompareService/Compare", {
         ...request,
+        routing: routing.options,
         report: { referenceName, targetName },
       });
-      if (reply && String(summary) !== String(reply.summary)) {
+      if (reply && String(written.summary) !== String(reply.summary)) {
         comparison.refetch();
         throw new Error("someone has annotated one of the parts; look at the list again, and then download it");
       }
-      download(`${targetName}-changes.html`, reportHtml);
+      if (routing.change && String(written.routing?.summary) !== String(routing.change.summary)) {
+        routing.refetch();
+        throw new Error("the routing is not the one that was shown; look at it again, and then download the report");
+      }
+      download(`${targetName}-changes.html`, written.reportHtml);
     },
     { reads: true },
   );
-  const lines = useMemo(
-    () => (reply ? linesOf(reply, [ours.names, theirs.names], units) : []),
-    [reply, ours.names, theirs.names, units],
-  );
+  const lines = reply?.lines ?? [];
   const selected = lines[numeric(place.change) ?? -1];
+  const select = (line?: ChangeLine) => amend({ change: line && String(lines.indexOf(line)) });
   const { as, length, angle, unmoved } = place;
+  const swap = () => go({ ...comparing(target, reference), as, length, angle, unmoved, routing: place.routing });
   const Pictures = as === "overlay" ? Overlay : SideBySide;
 
   return (
@@ -89,8 +98,8 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
         <section>
           <Facts
             of={[
-              ["Reference", referenceName],
-              ["Target", targetName],
+              ["Reference", names[0]],
+              ["Target", names[1]],
             ]}
           />
           {theirs.several && (
@@ -101,13 +110,18 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
             />
           )}
           <div className="actions">
-            <button type="button" onClick={() => go({ ...comparing(target, reference), as, length, angle, unmoved })}>
+            <button type="button" onClick={swap}>
               Swap
             </button>
             <button type="button" onClick={() => go(comparing(reference))}>
               Another target
             </button>
-            <button type="button" disabled={!reply && !comparison.isFetching} onClick={() => report.run()}>
+            <CopyButton label="Copy lines" text={reply && changeOrder(names, reply, routing.change)} />
+            <button
+              type="button"
+              disabled={(!reply && !comparison.isFetching) || !!routing.mistake}
+              onClick={() => report.run()}
+            >
               Download report
             </button>
           </div>
@@ -127,23 +141,8 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
           </p>
         )}
         <Diagnostics of={reply?.diagnostics} />
-        <Rows of={lines} keep={(line) => line === selected}>
-          {(line, index) => (
-            <Row
-              mark={<Sign status={line.status} />}
-              title={line.title}
-              detail={
-                <>
-                  {line.detail}
-                  {line.about && <small>{line.about}</small>}
-                </>
-              }
-              aside={line.count > 1 ? `× ${line.count}` : undefined}
-              selected={line === selected}
-              onSelect={(on) => amend({ change: on ? String(index) : undefined })}
-            />
-          )}
-        </Rows>
+        <Lines of={lines} selected={selected} onSelect={select} />
+        {routing.section}
         <details className="fold">
           <summary>Tolerances and pose</summary>
           <div className="fields">
@@ -153,55 +152,7 @@ function Comparison({ reference, target }: { reference: Subject; target: Subject
           <Switch label="Keep the files' own coordinates" name="unmoved" />
         </details>
       </aside>
-      <Pictures
-        parts={[reference, target]}
-        transform={reply?.registration?.transform}
-        mirrored={reply?.registration?.mirrored}
-        lines={lines}
-        selected={selected}
-        onFace={(side, face) => {
-          const own = lines.findIndex(({ faces }) => face && faces[side]?.includes(face.id));
-          const index =
-            own < 0 ? lines.findIndex(({ instances }) => face && instances?.[side]?.includes(face.instance)) : own;
-          amend({ change: index < 0 ? undefined : String(index) });
-        }}
-      />
+      <Pictures parts={{ reference, target }} reply={reply} selected={selected} onSelect={select} />
     </>
-  );
-}
-
-function Verdict({
-  reply: { registration, identical, changes, parts, requirementChanges },
-}: {
-  reply: CompareResponse;
-}) {
-  if (!registration?.comparable) {
-    return <p className="notice warning">Not comparable: the two parts have too little in common.</p>;
-  }
-  const changed = (all: { status: Status }[], noun: string) => {
-    const { length } = all.filter(({ status }) => status !== "STATUS_COMMON");
-    return length > 0 && `${length} of ${counted(all.length, noun)}`;
-  };
-  const requirements = requirementChanges.length > 0 && counted(requirementChanges.length, "requirement");
-  const tally = joined([changed(parts, "part"), changed(changes, "feature"), requirements], " and ");
-  const method = plain(registration.method, "REGISTRATION_METHOD_").replace("semantic", "web, flanges and holes");
-  return (
-    <section>
-      <h2>{identical ? "No changes" : `${tally || "No feature"} changed`}</h2>
-      {registration.mirrored && <p className="notice warning">The target is a mirror image of the reference.</p>}
-      <p className="detail">
-        {percent(registration.commonality)} in common. Lined up by {method}.
-        {registration.symmetric && " Other poses fit as well."}
-      </p>
-    </section>
-  );
-}
-
-function Sign({ status }: { status: Status }) {
-  const { colour, sign } = STATUSES[status];
-  return (
-    <span className="sign" style={{ background: colour }} title={capital(plain(status, "STATUS_"))}>
-      {sign}
-    </span>
   );
 }

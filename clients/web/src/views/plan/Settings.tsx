@@ -1,8 +1,9 @@
 import type { ReactNode } from "react";
 import { useCall } from "../../api/hooks";
 import type { PlanResponse } from "../../api/protocol";
-import { amend, usePlace } from "../../place";
-import { Field, Fold, Setting, Switch } from "../../ui/controls";
+import { usePlace } from "../../place";
+import { ShopChooser } from "../../ui/batch";
+import { Fold, Setting, Switch } from "../../ui/controls";
 import { Progress } from "../../ui/Progress";
 import { joined } from "../../words";
 import { useMachinesDown } from "./request";
@@ -29,13 +30,7 @@ export function Settings({
       <Fold summary={joined(["Batch, shop and search", set], ": ")}>
         <div className="fields">
           <Setting label="Quantity" name="quantity" placeholder="1" />
-          <Field label="Shop">
-            <select value={shop} onChange={({ target }) => amend({ shop: target.value })}>
-              {[...new Set(["default", shop, ...shops.map(({ name }) => name)])].map((name) => (
-                <option key={name}>{name}</option>
-              ))}
-            </select>
-          </Field>
+          <ShopChooser />
           <Setting label="Search, seconds" name="seconds" placeholder="brief" />
         </div>
         <Progress of={listing} doing="Listing the shops" />

@@ -3,6 +3,7 @@ import type { Request, Sparse } from "../../api/gateway";
 import type { ApprovedPlan, PlanEdit } from "../../api/protocol";
 import type { Subject } from "../../part";
 import { numeric, useJsonList, usePlace } from "../../place";
+import { useQuantity } from "../../ui/batch";
 import { useMistake } from "../../ui/controls";
 import { useAllowances } from "../flat/useAllowances";
 
@@ -21,7 +22,7 @@ export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan
     mistake: inAllowances,
   } = useAllowances(!!revised?.plan?.bends.length, approved);
   const [[edits], [machinesDown]] = [useEdits(), useMachinesDown()];
-  const quantity = numeric(place.quantity);
+  const { quantity, mistake: inQuantity } = useQuantity();
   const request: Request<"PlanService/Plan"> = {
     // What the page has no control for, such as pins and given stock, stays as it was approved.
     ...revised?.request,
@@ -39,10 +40,7 @@ export function usePlanRequest({ model, body }: Subject, approved?: ApprovedPlan
     machinesDown,
     edits,
   };
-  const isCount = quantity === undefined || (Number.isInteger(quantity) && quantity > 0 && quantity < 2 ** 32);
-  const mistake =
-    useMistake({ quantity: "quantity", seconds: "time of the search" }) ??
-    inAllowances ??
-    (isCount ? undefined : new Error(`“${place.quantity}” is no count of parts.`));
+  const inSeconds = useMistake({ seconds: "time of the search" });
+  const mistake = inQuantity ?? inSeconds ?? inAllowances;
   return { request, mistake, allowances: { controls, summary }, isRevision: !!revised };
 }
