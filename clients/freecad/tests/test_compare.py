@@ -148,11 +148,11 @@ class Compare(WindowTest):
 
         self.press("Plan options", "25")
         self.press("Routing")
-        routing = self.panel.summary.text().partition("Routing and cost\n")[2]
-        self.assertIn("25", routing)
+        _, _, heading, cost, *_ = self.panel.summary.text().splitlines()
+        self.assertIn("a batch of 25", heading)
         self.press("Report")
-        self.assertNotIn(routing.splitlines()[0], without)
-        self.assertIn(routing.splitlines()[0], path.read_text(encoding="utf-8"))
+        self.assertNotIn(cost, without)
+        self.assertIn(cost, path.read_text(encoding="utf-8"))
         self.assertEqual((len(balloon_points()), self.document.UndoCount), (3, steps))
 
     def test_a_requirement_and_a_whole_body_are_lines(self):

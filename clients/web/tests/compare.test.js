@@ -134,7 +134,7 @@ test("the change in routing and cost is shown, copied and downloaded on request"
   const { summary } = (await compare({ routing: { quantity: 25 } })).routing;
   const page = await open(t, { view: "compare", model, target });
   await page.getByText(overall.text).waitFor();
-  assert.ok(!(await downloaded(page, "Download report")).includes("Routing"));
+  assert.ok(!(await downloaded(page, "Download report")).includes("Routing and cost"));
   await page.getByLabel("routing and cost").check();
   await set(page, "Quantity", "some");
   assert.match(await page.getByRole("alert").textContent(), /“some” is no number/);

@@ -69,8 +69,10 @@ class Comparison:
         return ["No changes"] if self.reply["identical"] else []
 
     def _routing(self) -> list[str]:
-        routing = self.reply.get("routing")
-        return ["Routing and cost", *routing["summary"]] if routing else []
+        if not (routing := self.reply.get("routing")):
+            return []
+        heading = f"Routing and cost for a batch of {routing['quantity']}, in the shop “{routing['shop']}”"
+        return [heading, *routing["summary"]]
 
     def _row(self, number: int, line: Json) -> Row:
         before, after = ([face for kind in MATERIAL for face in self._faces(line, side, kind)] for side in (0, 1))

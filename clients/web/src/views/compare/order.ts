@@ -10,6 +10,10 @@ export function changeOrder(names: string[], reply: CompareResponse, routing?: R
     ...reply.cautions,
     ...reply.lines.map(({ text, place }, index) => `${index + 1}. ${joined([text, place], ", ")}`),
   ];
-  const paragraphs = [joined(rows, "\n"), routing && ["Routing and cost", ...routing.summary].join("\n")];
+  const paragraphs = [joined(rows, "\n"), routing && routingText(routing)];
   return `${joined(paragraphs, "\n\n")}\n`;
+}
+
+function routingText({ quantity, shop, summary }: RoutingChange): string {
+  return [`Routing and cost for a batch of ${quantity}, in the shop “${shop}”`, ...summary].join("\n");
 }
