@@ -13,7 +13,7 @@ use super::values::{self, entity};
 use crate::server::proto::compare_many_response::Result as Answer;
 use crate::server::proto::{
     CompareManyRequest, CompareOptions, CompareRequest, CompareResponse, FacePin, RegisterRequest, RegisterResponse,
-    RegistrationMethod, ReportOptions,
+    RegistrationMethod, ReportOptions, RoutingChange, RoutingOptions,
 };
 
 #[derive(clap::Args)]
@@ -117,6 +117,32 @@ fn describe_pose(reply: &RegisterResponse, units: Units) -> String {
 }
 
 #[derive(clap::Args)]
+struct RoutingFlags {
+    /// Plan both parts, and give the change in routing and cost
+    #[arg(long)]
+    routing: bool,
+    /// The stored shop to plan them for
+    #[arg(long, value_name = "NAME", requires = "routing")]
+    shop: Option<String>,
+    /// The parts in the batch [default: 1]
+    #[arg(long, short = 'n', value_name = "N", requires = "routing", value_parser = clap::value_parser!(u32).range(1..))]
+    quantity: Option<u32>,
+    /// Plan both in this, in place of their own materials
+    #[arg(long, value_name = "NAME", requires = "routing")]
+    material: Option<String>,
+}
+
+impl RoutingFlags {
+    fn to_options(&self) -> Option<RoutingOptions> {
+        self.routing.then(|| RoutingOptions {
+            shop: self.shop.clone().unwrap_or_default(),
+            quantity: self.quantity.unwrap_or_default(),
+            material: self.material.clone().unwrap_or_default(),
+        })
+    }
+}
+
+#[derive(clap::Args)]
 pub struct Diff {
     /// A STEP file, NUMBER@REVISION, or the id of a stored model
     reference: PathBuf,
@@ -131,6 +157,8 @@ pub struct Diff {
     /// Write a change report with pictures
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
+    #[command(flatten)]
+    routing: RoutingFlags,
     /// Take the arguments that git gives a diff driver, and never fail
     #[arg(long)]
     git: bool,
@@ -170,6 +198,9 @@ impl Diff {
             if self.report.is_some() {
                 return Err(Refusal("a report is of one target".into()));
             }
+            if self.routing.routing {
+                return Err(Refusal("the change in routing is of one target".into()));
+            }
             let request = CompareManyRequest { reference_id, target_ids: Vec::new(), options: settings };
             return compare_many(&client, options, request, targets, self.details).await;
         };
@@ -180,14 +211,24 @@ impl Diff {
             target_id: client.model_id(target).await?,
             options: settings,
             report: self.report.is_some().then_some(names),
-            routing: None,
+            routing: self.routing.to_options(),
         };
         let mut reply = client.comparisons().compare(request).await?.into_inner();
         print::warn(target, &reply.diagnostics);
         // It is taken out, so that --json does not print it too.
         let report = std::mem::take(&mut reply.report_html);
         files::save_if_named(self.report.as_deref(), &report)?;
-        print::reply(options, &reply, |reply, _| summary(reply, self.details, ""))?;
+        print::reply(options, &reply, |reply, _| {
+            let lines = summary(reply, self.details, "");
+            match &reply.routing {
+                Some(routing) if lines.is_empty() => routing_summary(routing),
+                Some(routing) => format!("{lines}\n{}", routing_summary(routing)),
+                None => lines,
+            }
+        })?;
+        if self.routing.routing && reply.routing.is_none() {
+            return Err(Refusal("the daemon is of an earlier release, which gives no change in routing".into()));
+        }
         Ok(!reply.identical)
     }
 }
@@ -247,4 +288,9 @@ fn summary(reply: &CompareResponse, has_details: bool, indent: &str) -> String {
     // A daemon of an earlier release sends the summary alone.
     let rows = if rows.is_empty() { &reply.summary } else { &rows };
     rows.iter().map(|row| format!("{indent}{}\n", print::printable(row))).collect()
+}
+
+fn routing_summary(RoutingChange { summary, shop, quantity, .. }: &RoutingChange) -> String {
+    let rows: String = summary.iter().map(|row| format!("  {}\n", print::printable(row))).collect();
+    format!("Routing for a batch of {quantity}, in the shop `{}`:\n{rows}", print::printable(shop))
 }

@@ -32,6 +32,7 @@ sidecad unfold bracket.step --bend-table bends.csv --svg flat.svg
 
 [diff]
 sidecad diff examples/motor-mount.step examples/motor-mount-b.step --report changes.html
+sidecad diff examples/motor-mount.step examples/motor-mount-b.step --routing --quantity 50
 sidecad diff master.step supplier-a.step supplier-b.step --length-tolerance 0.05
 git config diff.step.command 'sidecad diff --git --'
 

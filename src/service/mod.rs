@@ -14,6 +14,7 @@ pub mod jobs;
 pub mod library;
 mod models;
 pub mod paging;
+mod part_number;
 pub mod pdf_reader;
 mod pictures;
 pub mod planning;

@@ -8,7 +8,7 @@ use sidecad_picture::Subject;
 use super::{Error, MeshQuality, RecogniseParams, Recognised, Result, Service};
 
 /// In pixels.
-pub(super) const USUAL_WIDTH: u32 = 1400;
+const USUAL_WIDTH: u32 = 1400;
 
 pub struct Picture {
     pub png: Vec<u8>,

@@ -3,6 +3,7 @@
 mod access;
 mod annotations;
 mod bending;
+mod change_report;
 mod command_line;
 mod comparing;
 mod daemon;

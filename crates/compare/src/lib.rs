@@ -40,7 +40,7 @@ pub use freedom::Constraint;
 pub use measures::BodyMeasures;
 pub use pose::Pose;
 pub use registration::{Method, Overlap, Registration, Verdict};
-pub use report::{colour_of, report};
+pub use report::{Report, ReportSide, RoutingSection};
 pub use requirements::{RequirementsByBody, can_carry_pmi, compare_requirements};
 pub use settings::{Settings, Tolerances};
 use sidecad_base::cancel::{Cancel, Cancelled};

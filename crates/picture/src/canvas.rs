@@ -8,7 +8,7 @@ use sidecad_brep::geometry::{Aabb, Point, Span, Uv};
 use crate::image::{Colour, INK, Image, PAPER};
 
 /// Samples to a pixel, across and down.
-const SUPERSAMPLING: usize = 2;
+pub const SUPERSAMPLING: usize = 2;
 /// The fraction of its column's width or height that a view fills. The rest is its margin.
 const VIEW_FILL: f64 = 0.92;
 /// In samples: the width of the band round a stressed face, and the radius of a work zero's sign.
@@ -106,6 +106,15 @@ impl Canvas {
             let paint = Paint { colour, region: u32::MAX, is_stressed: false };
             self.fill([centre, on_rim(sector), on_rim(sector + 1)], paint);
         }
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The region that shows at each sample, row by row.
+    pub fn regions(&self) -> Vec<u32> {
+        self.samples.iter().map(|sample| sample.paint.region).collect()
     }
 
     pub fn to_image(&self) -> Image {

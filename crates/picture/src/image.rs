@@ -85,6 +85,13 @@ impl Image {
         }
     }
 
+    /// Lets what is drawn in another image of the same size show faintly through this one.
+    pub fn show_through(&mut self, behind: &Self) {
+        for (pixel, hidden) in self.pixels.iter_mut().zip(&behind.pixels).filter(|(_, hidden)| **hidden != PAPER) {
+            *pixel = [0, 1, 2].map(|channel| pixel[channel].midpoint(hidden[channel]));
+        }
+    }
+
     pub fn to_png(&self) -> Vec<u8> {
         self.encode().expect("a picture of a stated size encodes into memory")
     }

@@ -16,6 +16,7 @@ mod access;
 mod assembly;
 mod blank;
 mod candidates;
+pub mod change;
 mod charges;
 mod choices;
 mod coating;

@@ -177,6 +177,9 @@ pub struct Operation {
     pub step: String,
     pub scheme: String,
     pub description: String,
+    /// How many like features the description counts; 0 where it counts none.
+    #[serde(skip)]
+    pub count: usize,
     pub stage: u8,
     pub features: Vec<String>,
     pub faces: Vec<u64>,

@@ -39,6 +39,11 @@ pub fn count_prefix(count: usize) -> String {
     if count > 1 { format!("{count} × ") } else { String::new() }
 }
 
+/// A difference, with its sign and this many decimals.
+pub fn signed(value: f64, decimals: usize) -> String {
+    format!("{value:+.decimals$}").replace('-', "−")
+}
+
 /// `size` says what a hole's diameter is to a thread.
 pub fn possible_thread_message(diameter: f64, size: &str) -> String {
     format!("Ø{} is {size}; if a thread is meant, annotate it", number(diameter, 3))

@@ -2,6 +2,7 @@
 
 mod account;
 mod reply;
+mod routing;
 
 use std::sync::Arc;
 
@@ -36,13 +37,19 @@ impl CompareService for Handlers {
     }
 
     async fn compare(&self, request: Request<CompareRequest>) -> Reply<CompareResponse> {
-        let CompareRequest { reference_id, target_id, options, report, .. } = request.into_inner();
+        let CompareRequest { reference_id, target_id, options, report, routing } = request.into_inner();
         let shape_only = options.as_ref().is_some_and(|options| options.shape_only);
         let settings = settings(options)?;
         let ids = [self.service.resolve(&reference_id).await?, self.service.resolve(&target_id).await?];
         let (compared, account, mut reply) = self.compared(ids, settings, shape_only).await?;
+        let routing = match routing {
+            Some(options) => Some(Box::pin(self.service.routing(compared.clone(), options.into())).await?),
+            None => None,
+        };
+        reply.routing = routing.as_ref().map(Into::into);
         if let Some(ReportOptions { reference_name, target_name }) = report {
-            reply.report_html = self.service.change_report(compared, account, [reference_name, target_name]).await?;
+            let names = [reference_name, target_name];
+            reply.report_html = Box::pin(self.service.change_report(compared, account, routing, names)).await?;
         }
         Ok(Response::new(reply))
     }

@@ -2,6 +2,7 @@
 
 mod approved;
 mod basis;
+mod change;
 mod main_body;
 mod params;
 mod shops;
@@ -12,11 +13,11 @@ use std::sync::Arc;
 
 pub use approved::{Approval, Origin};
 use basis::ShopOfPlan;
+pub use change::{Routing, RoutingParams};
 pub use main_body::main_body;
 pub use params::{Documents, PlanParams, StockChoice};
 pub use shops::{StoredShop, built_in_shop};
 use sidecad_annotations::Layer;
-use sidecad_brep::model::Product;
 use sidecad_features::{Options, PartClass, Process};
 use sidecad_planning::Models;
 pub use standing::Standing;
@@ -25,7 +26,7 @@ pub use task::{Planned, Progress};
 
 use super::annotations::{DrawingFile, Sources};
 use super::artefact::{Artefact, hash_requirements};
-use super::records::{Revision, plain};
+use super::records::Revision;
 use super::{Error, MeshQuality, RecogniseParams, Result, Service};
 use crate::store::ModelId;
 
@@ -103,7 +104,7 @@ impl Service {
         let (requirements, layer, sources) =
             self.requirements_with(id, body, borrowed, drawing, params.annotations.clone()).await?;
         open_callouts.extend(sources.warnings(&layer, body));
-        remarks.extend(self.name_part(&mut params, &model.part_of(body).product, &sources, lender).await?);
+        remarks.extend(self.name_part(&mut params, body, &sources, lender).await?);
         params.choices.keeps_sharp_corners |= params.choices.precedents.sharp_corners;
         let mesh = if params.documents.traveller {
             Some(self.mesh(id, &model, body, MeshQuality::FOR_PICTURES).await?)
@@ -139,25 +140,14 @@ impl Service {
     async fn name_part(
         &self,
         params: &mut PlanParams,
-        product: &Product,
+        body: usize,
         sources: &Sources,
         lender: Option<ModelId>,
     ) -> Result<Option<String>> {
         let own = self.revision(params.model).await?;
-        let drawn = sources
-            .drawing
-            .as_ref()
-            .map(|it| &it.reading)
-            .filter(|it| it.body.is_some() && !it.is_in_doubt && !it.number.is_empty());
         let mut others = self.revisions_of_file(params.model).await?;
         others.retain(|other| other.id != params.model);
-        // An assembly's number is not that of each of its parts.
-        let is_of_part = self.model(params.model).await?.parts.len() == 1;
-        let (number, revision) = match (&own, drawn) {
-            (Some(own), _) if is_of_part => (own.number.clone(), own.label.clone()),
-            (_, Some(drawn)) => (drawn.number.clone(), drawn.revision.clone()),
-            _ => (product.number.clone(), plain(&product.revision)),
-        };
+        let (number, revision) = self.number_and_revision(params.model, Some(body), sources).await?;
         if own.is_none()
             && others.is_empty()
             && let Ok(record) = self.part_record(&number).await

@@ -78,6 +78,34 @@ impl Documents<bool> {
 }
 
 impl PlanParams {
+    /// One part in the default shop, with nothing chosen for it.
+    pub(super) fn usual(model: ModelId) -> Self {
+        Self {
+            model,
+            body: None,
+            shop: String::new(),
+            shop_file: Bytes::new(),
+            quantity: 1,
+            material: None,
+            stock: None,
+            process: None,
+            time_limit: 0.0,
+            choices: Choices::default(),
+            allowances: GivenAllowances::default(),
+            annotations: Vec::new(),
+            drawing: Bytes::new(),
+            reuse: false,
+            reuse_from: None,
+            part_number: String::new(),
+            revision: String::new(),
+            documents: Documents::default(),
+            models: Models::None,
+            fingerprint: String::new(),
+            // Only a plan with a time limit is kept by its hash.
+            hash: blake3::hash(&[]),
+        }
+    }
+
     pub(super) fn name_if_unnamed(&mut self, number: String, revision: String) {
         for (given, own) in [(&mut self.part_number, number), (&mut self.revision, revision)] {
             if given.is_empty() {
@@ -93,13 +121,12 @@ impl PlanParams {
             Some(StockChoice::Bar { diameter, length }) => [diameter, length].iter().all(is_size),
             Some(StockChoice::Casting(_)) | None => true,
         };
+        check_quantity(self.quantity)?;
         let Choices { pins, forbidden, machines_down, edits, .. } = &self.choices;
         if !(0.0..=MOST_SECONDS).contains(&self.time_limit) {
             Err(Error::BadRequest(format!("the time limit is from 0 to {MOST_SECONDS} seconds")))
         } else if !sound_stock {
             Err(Error::BadRequest("the stock's sizes must be from 0.01 to 1,000,000 mm".into()))
-        } else if self.quantity > MOST_PARTS {
-            Err(Error::PastLimit(format!("the batch is larger than the limit of {MOST_PARTS} parts")))
         } else if pins.len() + forbidden.len() + machines_down.len() > MOST_CHOICES {
             Err(Error::PastLimit(format!("there are more choices than the limit of {MOST_CHOICES}")))
         } else if self.time_limit > 0.0 && !edits.is_empty() {
@@ -110,6 +137,13 @@ impl PlanParams {
             check_edits(edits)
         }
     }
+}
+
+pub(super) fn check_quantity(quantity: u32) -> Result<()> {
+    if quantity > MOST_PARTS {
+        return Err(Error::PastLimit(format!("the batch is larger than the limit of {MOST_PARTS} parts")));
+    }
+    Ok(())
 }
 
 pub(super) fn check_edits(edits: &[Edit]) -> Result<()> {

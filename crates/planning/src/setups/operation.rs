@@ -29,6 +29,7 @@ pub fn operation(job: &Job, line: &[Assignment]) -> Operation {
         step: element.step().name.clone(),
         scheme: element.method().scheme.name.clone(),
         description: description(job, line[0], plans.len()),
+        count: plans.len(),
         stage: element.step().stage,
         features: job.ids_of(plans.iter().flat_map(|plan| plan.all_ids())),
         faces: job.face_numbers(line.iter().flat_map(|assignment| assignment.element.nodes())),

@@ -176,7 +176,11 @@ fn pressing(job: &Job, features: &[FeatureId], remarks: &mut Remarks) -> Option<
         let features: Vec<_> = alike.iter().map(|&(_, id)| id).collect();
         let description = format!("Form {}{}", count_prefix(alike.len()), alike[0].0);
         let reason = "A die needs the sheet flat around it, so forms come before bends.";
-        operations::on_features(job, &features, "form", description, press.minutes * alike.len() as f64, reason)
+        let minutes = press.minutes * alike.len() as f64;
+        Operation {
+            count: alike.len(),
+            ..operations::on_features(job, &features, "form", description, minutes, reason)
+        }
     };
     let forms: Vec<_> = named.chunk_by(|(a, _), (b, _)| a == b).map(form).collect();
     Some(work_centres::set_up(job, press, forms.len(), forms))

@@ -1,0 +1,85 @@
+//! Planning both sides of a comparison, like for like.
+
+use std::sync::Arc;
+
+use sidecad_brep::model::NodeId;
+use sidecad_planning::Plan;
+use sidecad_planning::change::{FaceSuccessors, Footing, RoutingChange};
+
+use super::params::check_quantity;
+use super::{PlanParams, StoredShop, main_body};
+use crate::service::{Compared, Error, Result, Service};
+
+pub struct RoutingParams {
+    pub shop: String,
+    /// Zero stands for one.
+    pub quantity: u32,
+    /// For both sides, in place of their own.
+    pub material: Option<String>,
+}
+
+/// A change in routing, with what both sides were planned for.
+pub struct Routing {
+    pub shop: String,
+    pub currency: String,
+    pub quantity: u32,
+    pub change: RoutingChange,
+}
+
+impl Service {
+    /// It fails for what is wrong with `params`, but not for a side that cannot be planned.
+    pub async fn routing(self: &Arc<Self>, compared: Arc<Compared>, params: RoutingParams) -> Result<Routing> {
+        check_quantity(params.quantity)?;
+        let quantity = params.quantity.max(1);
+        let StoredShop { name, shop, .. } = self.shop(&params.shop).await?;
+        if let Some(material) = &params.material {
+            shop.material(material).map_err(Error::bad_request)?;
+        }
+        let bodies = [0, 1].map(|side| compared.bodies.map(|bodies| bodies[side] as u32));
+        let (old, new) =
+            tokio::try_join!(Box::pin(self.annotations(compared.ids[0])), Box::pin(self.annotations(compared.ids[1])))?;
+        let asked = [(&old, bodies[0]), (&new, bodies[1])]
+            .map(|(annotated, body)| Some(&*annotated.requirements[main_body(&annotated.model, body).ok()?]));
+        let footing = Footing::of(&shop, params.material.as_deref(), asked);
+        let plan = |side: usize| {
+            Box::pin(self.plan_or_cause(PlanParams {
+                body: bodies[side],
+                shop: name.clone(),
+                quantity,
+                material: footing.materials[side].clone(),
+                ..PlanParams::usual(compared.ids[side])
+            }))
+        };
+        let plans: [_; 2] = tokio::try_join!(plan(0), plan(1))?.into();
+        let compare = move |_: &_| Ok(RoutingChange::between(&plans, &footing, &successors(&compared), compared.units));
+        Ok(Routing { shop: name, currency: shop.currency.clone(), quantity, change: self.workers.run(compare).await? })
+    }
+
+    async fn plan_or_cause(self: &Arc<Self>, params: PlanParams) -> Result<std::result::Result<Plan, String>> {
+        match self.plan(params, None).await {
+            Ok(planned) => Ok(Ok(planned.plan)),
+            Err(
+                cause @ (Error::BadRequest(_)
+                | Error::PastLimit(_)
+                | Error::NotPossible(_)
+                | Error::NotSheet(_)
+                | Error::Internal(_)),
+            ) => Ok(Err(cause.to_string())),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+fn successors(Compared { subjects, comparison, .. }: &Compared) -> FaceSuccessors {
+    let faces = |side: usize, (body, node): (usize, NodeId)| {
+        let body = &subjects[side].model.bodies[body];
+        body.entities(body.graph.faces_of([node]))
+    };
+    let mut successors = FaceSuccessors::default();
+    for &[old, new] in &comparison.face_map {
+        for face in faces(0, old) {
+            successors.entry(face).or_default().extend(faces(1, new));
+        }
+    }
+    successors
+}
