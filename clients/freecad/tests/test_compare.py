@@ -148,8 +148,7 @@ class Compare(WindowTest):
 
         self.press("Plan options", "25")
         self.press("Routing")
-        _, _, heading, cost, *_ = self.panel.summary.text().splitlines()
-        self.assertIn("a batch of 25", heading)
+        cost = self.row("a batch of 25").child(0).text(0)
         self.press("Report")
         self.assertNotIn(cost, without)
         self.assertIn(cost, path.read_text(encoding="utf-8"))

@@ -51,8 +51,11 @@ class Comparison:
         if self.reply["registration"]["mirrored"]:
             notes.append("The target's copy is reflected to line up.")
         rows = [self._row(number, line) for number, line in enumerate(self.reply["lines"], 1)]
-        summary = _paragraphs(self._overall(), self._routing())
-        return Report(" → ".join(self.names), summary, ("Change", "Where"), rows + self._legend(), notes)
+        rows += self._legend()
+        if routing := self._routing():
+            sentences = [Row(sentence, wide=True) for sentence in routing[1:]]
+            rows.append(Row(routing[0], children=sentences, expanded=True, wide=True))
+        return Report(" → ".join(self.names), self._overall(), ("Change", "Where"), rows, notes)
 
     def change_order(self) -> str:
         """The lines as plain text."""
@@ -60,15 +63,16 @@ class Comparison:
             f"{number}. {', '.join(filter(None, [line['text'], line['place']]))}"
             for number, line in enumerate(self.reply["lines"], 1)
         ]
-        changes = [" → ".join(self.names), *self._overall(), *self.reply["cautions"], *lines]
-        return _paragraphs(changes, self._routing()) + "\n"
+        changes = [" → ".join(self.names), self._overall(), *self.reply["cautions"], *lines]
+        return "\n\n".join("\n".join(filter(None, rows)) for rows in (changes, self._routing()) if rows) + "\n"
 
-    def _overall(self) -> list[str]:
+    def _overall(self) -> str:
         if overall := self.reply.get("overall"):
-            return [overall["text"]]
-        return ["No changes"] if self.reply["identical"] else []
+            return str(overall["text"])
+        return "No changes" if self.reply["identical"] else ""
 
     def _routing(self) -> list[str]:
+        """A heading, and the sentences under it."""
         if not (routing := self.reply.get("routing")):
             return []
         heading = f"Routing and cost for a batch of {routing['quantity']}, in the shop “{routing['shop']}”"
@@ -122,7 +126,3 @@ def aligned_copy(reference: Subject, target: Subject, shape: Any, transform: lis
     copy.purgeTouched()
     document.commitTransaction()
     return Subject(copy)
-
-
-def _paragraphs(*paragraphs: list[str]) -> str:
-    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)

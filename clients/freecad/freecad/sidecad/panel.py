@@ -106,6 +106,7 @@ class Panel(QtWidgets.QDockWidget):  # type: ignore[misc]
         for child in row.children:
             self._add(child, item)
         item.setExpanded(row.expanded)
+        item.setFirstColumnSpanned(row.wide)
 
     def _pick(self) -> None:
         items = self.tree.selectedItems()
@@ -121,7 +122,8 @@ class _Wrapping(QtWidgets.QStyledItemDelegate):  # type: ignore[misc]
 
     def sizeHint(self, option: QtWidgets.QStyleOptionViewItem, index: QtCore.QModelIndex) -> QtCore.QSize:
         tree, above = self.parent(), index
-        width = tree.columnWidth(index.column())
+        is_wide = tree.isFirstColumnSpanned(index.row(), index.parent())
+        width = tree.header().length() if is_wide else tree.columnWidth(index.column())
         while index.column() == 0 and above.isValid():
             width, above = width - tree.indentation(), above.parent()
         picture = index.data(QtCore.Qt.DecorationRole)

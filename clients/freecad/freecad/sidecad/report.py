@@ -22,6 +22,8 @@ class Row:
     colour: str = ""
     children: list["Row"] = field(default_factory=list)
     expanded: bool = False
+    # Whether its name runs across both columns.
+    wide: bool = False
     # A PNG file.
     picture: bytes = b""
     tip: str = ""
