@@ -22,8 +22,14 @@ const DATUM_BONUS: f64 = 0.02;
 /// The files' own pose has so many datums in line by no chance, and is then preferred by this much.
 const FEWEST_DATUMS: usize = 2;
 const AT_REST_BONUS: f64 = 0.15;
-/// The least overlap of a redesign. In the files' own pose, that is a share of the smaller body.
+/// A redesign has this much overlap, and more datums in line than the three of a corner, which any two parts can have.
 const LEAST_OVERLAP: f64 = 0.5;
+const SOME_DATUMS: usize = 4;
+/// This little will do for a part that has grown: if half of the smaller body is in the larger where both were drawn,
+/// or else this share of it, with so many datums in line.
+const LEAST_GROWN_OVERLAP: f64 = 0.25;
+const KEPT: f64 = 0.9;
+const MANY_DATUMS: usize = 7;
 /// A pose is sure if it scores this much more than any that turns the part otherwise.
 const CLEAR_LEAD: f64 = 0.08;
 
@@ -62,18 +68,10 @@ pub fn register(
         |other: &Pose| [Vector::x(), Vector::z()].iter().any(|axis| !aligned(&(other * axis), &(pose * axis)));
     let is_sure = scored.iter().all(|(score, other)| !is_turned(other) || best - score >= CLEAR_LEAD);
     let share = search.share(&pose);
-    let of_smaller = search.common(&pose) / old_volume.min(new_volume);
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "OV share {share:.2} smaller {of_smaller:.2} datums {} rest {} id: {:.2} {} all {:.2?}",
-            search.datums_in_line(&pose),
-            pose == Pose::identity(),
-            search.share(&Pose::identity()),
-            search.datums_in_line(&Pose::identity()),
-            scored.iter().map(|it| it.0).collect::<Vec<_>>()
-        );
-    }
-    let is_kin = share >= LEAST_OVERLAP || is_drawn_in_place && pose == Pose::identity() && of_smaller >= LEAST_OVERLAP;
+    let (of_smaller, datums) = (search.common(&pose) / old_volume.min(new_volume), search.datums_in_line(&pose));
+    let is_in_place = is_drawn_in_place && pose == Pose::identity() && of_smaller >= LEAST_OVERLAP;
+    let has_grown = share >= LEAST_GROWN_OVERLAP && (is_in_place || of_smaller >= KEPT && datums >= MANY_DATUMS);
+    let is_kin = share >= LEAST_OVERLAP && datums >= SOME_DATUMS || has_grown;
     Ok(is_kin.then_some((pose, Overlap { share, is_sure })))
 }
 

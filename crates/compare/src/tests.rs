@@ -1,4 +1,4 @@
-//! Edits of built parts, and the lines in which they are reported.
+//! Edits of built parts, and the labels that they get.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use sidecad_builder::{Outline, Part, entities};
 use super::*;
 
 /// A model with a body for each part.
-fn subject(parts: &[Part]) -> Subject {
+pub fn subject(parts: &[Part]) -> Subject {
     let cancel = Cancel::default();
     let text = entities::part(Vec::from_iter(parts.iter().map(Part::solid)).join(","));
     let model = sidecad_step::read(text.as_bytes(), &Default::default(), &cancel).unwrap();
@@ -23,12 +23,14 @@ fn compared(reference: &[Part], target: &[Part], settings: &Settings) -> Compari
     compare([&subject(reference), &subject(target)], settings, &Cancel::default()).unwrap()
 }
 
+/// Each changed feature's label, in words.
 #[track_caller]
 fn check(reference: Plate, target: Plate, expected: &[&str]) {
-    let subjects = [reference, target].map(|plate| subject(&[plate.build()]));
+    let (subjects, units) = ([reference, target].map(|plate| subject(&[plate.build()])), Units::MILLIMETRES);
     let comparison = compare(subjects.each_ref(), &Settings::default(), &Cancel::default()).unwrap();
-    let lines = summary(subjects.each_ref(), &comparison, Units::new(false));
-    assert_eq!(Vec::from_iter(lines.iter().map(|(_, line)| line)), expected);
+    let changed = comparison.changes.iter().filter(|change| change.status != Status::Common);
+    let labels = changed.map(|change| format!("{}: {}", change.title(subjects.each_ref(), units), change.text(units)));
+    assert_eq!(Vec::from_iter(labels), expected);
     assert_eq!(comparison.is_identical(), expected.is_empty());
 }
 
@@ -86,7 +88,9 @@ fn a_copy_is_identical_wherever_it_lies() {
 
 #[test]
 fn a_mirror_image_is_named() {
-    check(PLATE, Plate { place: |[x, y]| [-x, y], ..PLATE }, &["the target is a mirror image of the reference"]);
+    let mirrored = Plate { place: |[x, y]| [-x, y], ..PLATE };
+    let comparison = compared(&[PLATE.build()], &[mirrored.build()], &Settings::default());
+    assert!(comparison.registration.mirrored() && !comparison.is_identical());
 }
 
 #[test]
@@ -117,7 +121,7 @@ fn a_hole_is_widened() {
 fn holes_are_added_and_removed() {
     let small = |x| Hole { at: [x, 45.0], diameter: 4.0, depth: None };
     check(PLATE, with_holes(&[HOLE, small(70.0)]), &["through hole Ø4: added"]);
-    check(PLATE, with_holes(&[HOLE, small(70.0), small(85.0)]), &["2 × through hole Ø4: added"]);
+    check(PLATE, with_holes(&[HOLE, small(70.0), small(85.0)]), &["through hole Ø4: added"; 2]);
     check(PLATE, with_holes(&[]), &["through hole Ø6: removed"]);
 }
 

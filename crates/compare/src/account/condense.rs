@@ -1,26 +1,86 @@
 //! Fewer lines: the many nameless edits of one spot become one, and like edits are counted.
 
 use foldhash::HashMap;
-use sidecad_brep::geometry::{Aabb, Point};
+use sidecad_brep::geometry::least;
 
-use super::edit::{Edit, Topic};
-use super::groups::connected;
-use super::patches::{by_material, holder};
-use super::phrases::{axis_name, listed, point};
+use super::edit::{Edit, Ledger, Topic};
+use super::groups::{alike, connected};
+use super::naming::remainder;
+use super::phrases::volume;
+use super::places::places;
 use super::scene::Scene;
+use crate::subject::SIDES;
 
-/// So many nameless edits that touch each other are one reshaping.
+/// A move is slight beside an edit of which it has less than this share of the volume.
+const SLIGHT: f64 = 0.2;
+/// A nameless edit gets no line of its own under this many cubic millimetres, if that is under this share of them all.
+const SPECK: f64 = 1.0;
+const SPECK_SHARE: f64 = 2e-4;
+/// So many kinds of nameless edit that touch each other are a tangle.
 const FEWEST_MERGED: usize = 4;
-/// A line lists the places of so many edits. Of more it gives the corners of the box around them.
-const MOST_PLACES: usize = 4;
+/// An edit with this share of a tangle's volume keeps its line.
+const OWN_LINE: f64 = 0.2;
 
-pub fn merge_tangles(scene: &Scene, edits: Vec<Edit>) -> Vec<Edit> {
+pub fn condense(scene: &Scene, mut ledger: Ledger) -> Vec<Edit> {
+    fold_slight_moves(scene, &mut ledger);
+    ledger.edits.retain(|edit| !edit.faces.is_empty());
+    let whole: f64 = ledger.edits.iter().map(|edit| total(scene, edit)).sum();
+    let is_speck = |edit: &Edit| {
+        edit.topic == Topic::Shape && !edit.is_move && total(scene, edit) < SPECK.min(SPECK_SHARE * whole)
+    };
+    let (specks, mut edits): (Vec<_>, Vec<_>) = ledger.edits.into_iter().partition(is_speck);
+    edits.push(as_one(scene, specks));
+    let (remainders, mut edits): (Vec<_>, Vec<_>) =
+        merge_tangles(scene, edits).into_iter().partition(|it| it.topic == Topic::Remainder);
+    let (faces, details): (Vec<_>, Vec<_>) = remainders.into_iter().map(|it| (it.faces, it.details)).unzip();
+    let faces = faces.concat();
+    if !faces.is_empty() {
+        let count =
+            SIDES.map(|side| faces.iter().filter(|face| face.0 == side).count()).into_iter().fold(0, usize::max);
+        let amounts = scene.volumes_of(&faces).into_iter().zip(["removed", "added"]).rev().filter(|&(it, _)| it > 0.0);
+        let amounts = Vec::from_iter(amounts.map(|(it, verb)| format!("{} {verb}", volume(it, scene.units))));
+        let amounts = if amounts.is_empty() { String::new() } else { format!(" (about {})", amounts.join(", ")) };
+        let subject = format!("smaller changes to {count} other face{}{amounts}", if count == 1 { "" } else { "s" });
+        edits.push(Edit { subject, details: details.concat(), ..remainder(faces) });
+    }
+    edits
+}
+
+fn total(scene: &Scene, edit: &Edit) -> f64 {
+    scene.volumes_of(&edit.faces).iter().sum()
+}
+
+fn detail(scene: &Scene, edit: &Edit) -> String {
+    format!("{}, {}", edit.text(scene.units), places(scene, std::slice::from_ref(edit)))
+}
+
+/// A face that moved a little with a larger edit beside it goes under that. Material that is new or gone never does.
+fn fold_slight_moves(scene: &Scene, ledger: &mut Ledger) {
+    let volumes = Vec::from_iter(ledger.edits.iter().map(|edit| total(scene, edit)));
+    let mut order = Vec::from_iter((0..volumes.len()).filter(|&index| ledger.edits[index].is_move));
+    order.sort_by(|&a, &b| volumes[a].total_cmp(&volumes[b]));
+    for index in order {
+        let beside = ledger.edits[index]
+            .faces
+            .iter()
+            .flat_map(|&face| scene.neighbours(face))
+            .filter_map(|next| ledger.edit_of(next));
+        let is_cause = |&other: &usize| {
+            matches!(ledger.edits[other].topic, Topic::Feature | Topic::Shape)
+                && volumes[index] < SLIGHT * volumes[other]
+        };
+        if let Some(cause) = least(beside.filter(is_cause), |&other| -volumes[other]) {
+            let detail = detail(scene, &ledger.edits[index]);
+            ledger.edits[cause].details.push(detail);
+            ledger.hand_over(index, cause);
+        }
+    }
+}
+
+fn merge_tangles(scene: &Scene, edits: Vec<Edit>) -> Vec<Edit> {
     let (nameless, mut merged): (Vec<_>, Vec<_>) = edits.into_iter().partition(|edit| edit.topic == Topic::Shape);
-    let edit_of: HashMap<_, _> = nameless
-        .iter()
-        .enumerate()
-        .flat_map(|(index, edit)| edit.faces.iter().map(move |&face| (face, index)))
-        .collect();
+    let edit_of: HashMap<_, _> =
+        (0..).zip(&nameless).flat_map(|(index, edit)| edit.faces.iter().map(move |&face| (face, index))).collect();
     let (mut joints, mut first_in) = (Vec::new(), HashMap::default());
     for (index, edit) in nameless.iter().enumerate() {
         let beside = edit.faces.iter().flat_map(|&face| scene.neighbours(face));
@@ -29,53 +89,24 @@ pub fn merge_tangles(scene: &Scene, edits: Vec<Edit>) -> Vec<Edit> {
             joints.push([index, *first_in.entry(region).or_insert(index)]);
         }
     }
+    let volume = |edits: &[Edit]| edits.iter().map(|edit| total(scene, edit)).sum::<f64>();
     for group in connected(nameless, joints) {
-        if like_ones(group.clone()).len() < FEWEST_MERGED {
-            merged.extend(group);
-            continue;
+        let whole = volume(&group);
+        let kinds = alike(group, |edit| edit.gist(scene.units));
+        let is_tangle = kinds.len() >= FEWEST_MERGED;
+        let (weighty, slight): (Vec<_>, Vec<_>) =
+            kinds.into_iter().partition(|kind| !is_tangle || volume(kind) > OWN_LINE * whole);
+        merged.extend(weighty.into_iter().flatten());
+        if slight.len() > 1 {
+            merged.push(as_one(scene, slight.concat()));
+        } else {
+            merged.extend(slight.concat());
         }
-        let faces = Vec::from_iter(group.iter().flat_map(|edit| edit.faces.iter().copied()));
-        let details = Vec::from_iter(
-            group.iter().map(|edit| format!("{}, {}", edit.text(), places(scene, std::slice::from_ref(edit)))),
-        );
-        let volumes = scene.volumes_of(&faces);
-        merged.push(Edit { details, ..by_material(scene, faces, &[], holder(volumes), volumes) });
     }
     merged
 }
 
-/// In groups that differ only in their places.
-pub fn like_ones(edits: Vec<Edit>) -> Vec<Vec<Edit>> {
-    let mut first_with = HashMap::default();
-    let joints = Vec::from_iter(
-        edits.iter().enumerate().map(|(index, edit)| [index, *first_with.entry(edit.text()).or_insert(index)]),
-    );
-    connected(edits, joints)
-}
-
-/// Where like edits are: `on the +Z side at (20, 30, 10) and (60, 30, 10)`. Nothing, for those of the whole part.
-pub fn places(scene: &Scene, edits: &[Edit]) -> String {
-    let mut points: Vec<Point> = edits.iter().filter_map(|edit| edit.place).collect();
-    points.sort_by(|a, b| {
-        a.iter()
-            .zip(b.iter())
-            .map(|(a, b)| a.round().total_cmp(&b.round()))
-            .find(|it| it.is_ne())
-            .unwrap_or(std::cmp::Ordering::Equal)
-    });
-    let sides = Vec::from_iter(edits.iter().map(|edit| edit.side.as_ref().and_then(axis_name)));
-    let side = match &sides[..] {
-        [Some(first), others @ ..] if others.iter().all(|it| it.as_ref() == Some(first)) => {
-            format!("on the {first} side ")
-        }
-        _ => String::new(),
-    };
-    let Aabb { min, max } = Aabb::of(points.iter().copied());
-    let mut texts = Vec::from_iter(points.iter().map(|it| point(it, scene.units)));
-    texts.dedup();
-    match texts.len() {
-        0 => String::new(),
-        1..=MOST_PLACES => format!("{side}at {}", listed(&texts)),
-        _ => format!("{side}between {} and {}", point(&min, scene.units), point(&max, scene.units)),
-    }
+fn as_one(scene: &Scene, edits: Vec<Edit>) -> Edit {
+    let faces = edits.iter().flat_map(|edit| edit.faces.iter().copied()).collect();
+    Edit { details: edits.iter().map(|edit| detail(scene, edit)).collect(), ..remainder(faces) }
 }

@@ -1,8 +1,10 @@
 //! One edit of the design, and the ledger of the changed faces that edits have accounted for.
 
 use foldhash::HashMap;
+use sidecad_base::units::Units;
 use sidecad_brep::geometry::{Point, Vector};
 
+use super::phrases::motion;
 use super::scene::SideFace;
 use crate::change::Status;
 
@@ -13,11 +15,24 @@ pub enum Topic {
     Size,
     /// A feature with a name.
     Feature,
+    /// A thick part of a large change of shape.
+    Bulk,
     /// Material, or faces that make no feature.
     Shape,
     Hole,
     Edge,
     Lettering,
+    /// Next to no material.
+    Refitting,
+    /// What large changes have beside their main parts. It is worded when all of it is known.
+    Remainder,
+}
+
+impl Topic {
+    /// Whether its edits leave the bulk of a region that they border to another edit.
+    pub fn only_dents(self) -> bool {
+        self >= Self::Hole
+    }
 }
 
 #[derive(Clone)]
@@ -28,6 +43,12 @@ pub struct Edit {
     pub subject: String,
     /// What became of that, with what joins it to the subject: `: depth 10 → 12`, or ` added`.
     pub predicate: String,
+    /// How far it moved, which ends its text. Like edits may have gone different ways.
+    pub shift: Option<Vector>,
+    /// Whether its words leave so much unsaid that its volume is worth giving.
+    pub shows_volume: bool,
+    /// Whether it is of faces that are on both sides, and make no feature.
+    pub is_move: bool,
     /// None for one of the whole part.
     pub place: Option<Point>,
     /// Toward the side of the part that it opens to or stands on.
@@ -40,15 +61,48 @@ pub struct Edit {
 
 impl Edit {
     pub fn new(topic: Topic, status: Status, subject: String, predicate: String, faces: Vec<SideFace>) -> Self {
-        Self { topic, status, subject, predicate, place: None, side: None, details: Vec::new(), faces, region: None }
+        let (place, side, shift, region) = (None, None, None, None);
+        Self {
+            topic,
+            status,
+            subject,
+            predicate,
+            shift,
+            shows_volume: false,
+            is_move: false,
+            place,
+            side,
+            details: Vec::new(),
+            faces,
+            region,
+        }
     }
 
     pub fn at(self, place: Point) -> Self {
         Self { place: Some(place), ..self }
     }
 
-    pub fn text(&self) -> String {
-        format!("{}{}", self.subject, self.predicate)
+    /// Adds how far it moved, unless that is within the tolerance.
+    pub fn moved(mut self, shift: Option<Vector>, tolerance: f64) -> Self {
+        self.shift = shift.filter(|shift| shift.norm() > tolerance);
+        if self.shift.is_some() {
+            self.predicate += if self.predicate.is_empty() { " moved " } else { ", moved " };
+        }
+        self
+    }
+
+    /// What like edits have in common.
+    pub fn gist(&self, units: Units) -> String {
+        format!(
+            "{}{}{}",
+            self.subject,
+            self.predicate,
+            self.shift.map(|it| units.length(it.norm())).unwrap_or_default()
+        )
+    }
+
+    pub fn text(&self, units: Units) -> String {
+        format!("{}{}{}", self.subject, self.predicate, self.shift.map(|it| motion(&it, units)).unwrap_or_default())
     }
 }
 
@@ -80,6 +134,15 @@ impl Ledger {
             self.edits.push(edit);
             self.extend(self.edits.len() - 1, faces);
         }
+    }
+
+    /// Leaves one edit with no faces.
+    pub fn hand_over(&mut self, from: usize, to: usize) {
+        let (faces, details) =
+            (std::mem::take(&mut self.edits[from].faces), std::mem::take(&mut self.edits[from].details));
+        self.edit_of.extend(faces.iter().map(|&face| (face, to)));
+        self.edits[to].faces.extend(faces);
+        self.edits[to].details.extend(details);
     }
 
     pub fn extend(&mut self, edit: usize, faces: impl IntoIterator<Item = SideFace>) {

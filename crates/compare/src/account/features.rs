@@ -3,12 +3,13 @@
 //! The two sides may be read differently where they are the same metal, and a size says nothing of a lug on a wall. So
 //! a feature's line takes only the faces that its sizes explain, and leaves the others to lines of their own.
 
+use foldhash::HashSet;
 use sidecad_base::units::{Unit, Units};
-use sidecad_brep::geometry::Vector;
+use sidecad_brep::geometry::{Frame, Vector, tolerance};
 use sidecad_features::{Cutting, Evidence, Feature, Kind, Profile, Role, SizeName};
 
 use super::edit::{Edit, Ledger, Topic};
-use super::phrases::{motion, rough};
+use super::phrases::rough;
 use super::scene::{Scene, SideFace};
 use super::successors::{Step, Successor, Successors};
 use crate::change::{Aspect, Change, Difference, Status};
@@ -19,45 +20,69 @@ const EDGE_SIZES: [SizeName; 3] = [SizeName::Size, SizeName::SecondSize, SizeNam
 
 /// Whether a designer would know it by its kind. Outlines and lone planes are only where the other features end.
 pub fn has_name(feature: &Feature) -> bool {
-    let is_outline = matches!(feature.kind, Kind::Face | Kind::Flat | Kind::Contour | Kind::Web | Kind::Unexplained);
-    !is_outline && feature.evidence != Evidence::Guessed
+    is_bounded(feature) && feature.evidence != Evidence::Guessed
 }
 
-/// With the sizes by which it is found on the part.
-pub fn name(feature: &Feature, units: Units) -> String {
-    let figure = |name| feature.size(name).map(|size| units.length(size));
-    let sides = [SizeName::Length, SizeName::Width].map(|name| feature.size(name));
-    match (&feature.kind, figure(SizeName::Size), figure(SizeName::SecondSize), sides) {
-        (Kind::Chamfer, Some(size), Some(second), _) if size != second => format!("chamfer {size} × {second}"),
-        (Kind::Chamfer, Some(size), ..) => format!("chamfer {size}"),
-        (kind, .., [_, Some(width)]) if feature.profile == Profile::Hexagonal => {
-            format!("hexagonal {kind} {} across flats", units.length(width))
-        }
-        (kind, .., [Some(length), Some(width)]) if feature.size(SizeName::Diameter).is_none() => {
-            format!("{kind} {} × {}", rough(length, units), rough(width, units))
-        }
-        _ => feature.mention(units),
+fn is_bounded(feature: &Feature) -> bool {
+    !matches!(feature.kind, Kind::Face | Kind::Flat | Kind::Contour | Kind::Web | Kind::Unexplained)
+}
+
+/// As a drawing would call it. A guess is called no more than it surely is.
+fn noun(feature: &Feature) -> String {
+    match (&feature.kind, feature.profile) {
+        (Kind::Boss | Kind::Rib, _) if feature.evidence == Evidence::Guessed => "lug".into(),
+        _ if feature.evidence == Evidence::Guessed => "recess".into(),
+        (Kind::AttachmentHole | Kind::ToolingHole, _) => "hole".into(),
+        (Kind::AttachmentFlange | Kind::StiffeningFlange, _) => "flange".into(),
+        (Kind::CounterboreHole, Profile::Stepped) => "stepped hole".into(),
+        (Kind::CounterboreHole, _) => "counterbored hole".into(),
+        (Kind::CountersinkHole, _) => "countersunk hole".into(),
+        (kind, Profile::Hexagonal) => format!("hexagonal {kind}"),
+        (kind, _) => kind.to_string(),
     }
+}
+
+/// The sizes by which it is found on the part.
+fn figures(feature: &Feature, units: Units) -> String {
+    use SizeName::{AcrossFlats, Diameter, Length, OuterDiameter, Radius, SecondSize, Size, Teeth, Width};
+    let exact = |name| feature.size(name).map(|size| units.length(size));
+    let sides = feature.size(Length).zip(feature.size(Width));
+    let figures = match (&feature.kind, feature.profile) {
+        (Kind::Chamfer, _) => exact(Size).map(|size| match exact(SecondSize).filter(|second| *second != size) {
+            Some(second) => format!("{size} × {second}"),
+            None => size,
+        }),
+        (Kind::Gear | Kind::Teeth, _) => feature.size(Teeth).map(|teeth| format!("z{teeth}")),
+        (_, Profile::Hexagonal) => exact(Width).map(|width| format!("{width} across flats")),
+        _ => None,
+    };
+    let round = || exact(Diameter).or_else(|| exact(OuterDiameter)).map(|diameter| format!("Ø{diameter}"));
+    let square = || sides.map(|(length, width)| format!("{} × {}", rough(length, units), rough(width, units)));
+    let other = || {
+        exact(Radius).map(|it| format!("R{it}")).or_else(|| exact(AcrossFlats).map(|it| format!("{it} across flats")))
+    };
+    figures.or_else(round).or_else(square).or_else(other).unwrap_or_default()
+}
+
+pub fn name(feature: &Feature, units: Units) -> String {
+    format!("{} {}", noun(feature), figures(feature, units)).trim_end().into()
 }
 
 /// Puts an edit at a feature's mouth.
 pub fn placed(edit: Edit, scene: &Scene, side: usize, feature: &Feature) -> Edit {
     let place = scene.places[side];
-    let is_one_sided = !feature.through || feature.approaches.len() == 1;
-    let opens_to = (is_one_sided && !feature.kind.is_edge_break()).then(|| place * feature.frame.z);
-    let middle =
-        if feature.kind.is_edge_break() { scene.bounds(&edit.faces).centre() } else { place * feature.frame.origin };
-    Edit {
-        side: opens_to.filter(|_| feature.is_hole() || matches!(feature.kind, Kind::Pocket | Kind::Boss)),
-        ..edit.at(middle)
+    if feature.kind.is_edge_break() {
+        let middle = scene.bounds(&edit.faces).centre();
+        return edit.at(middle);
     }
+    let has_mouth = feature.is_hole() || matches!(feature.kind, Kind::Pocket | Kind::Boss);
+    let is_one_sided = !feature.through || feature.approaches.len() == 1;
+    Edit { side: (has_mouth && is_one_sided).then(|| place * feature.frame.z), ..edit.at(place * feature.frame.origin) }
 }
 
-/// How a feature moved and turned, given its shift.
-pub fn travel(scene: &Scene, change: &Change, shift: Option<Vector>) -> Vec<String> {
-    let moved = shift.filter(|shift| shift.norm() > scene.tolerances.length);
-    let tilts = change.differences.iter().filter(|it| it.aspect == Aspect::Tilt).map(|it| it.text(scene.units));
-    moved.map(|shift| format!("moved {}", motion(&shift, scene.units))).into_iter().chain(tilts).collect()
+/// How a feature turned.
+pub fn tilt(change: &Change) -> Option<&Difference> {
+    change.differences.iter().find(|it| it.aspect == Aspect::Tilt)
 }
 
 /// Letters are many small faces that pair by chance, so they go first, and as a whole.
@@ -72,12 +97,12 @@ pub fn lettering(scene: &Scene, ledger: &mut Ledger) {
         };
         let mut faces = scene.changed_faces_of(change);
         faces.retain(|&(side, _)| is_text(side));
-        let verb = change
-            .displacement
-            .filter(|_| change.differences.len() == 1)
-            .map_or(verb.into(), |shift| format!(" moved {}", motion(&shift, scene.units)));
-        let middle = scene.bounds(&faces).centre();
-        ledger.add(Edit::new(Topic::Lettering, status, "lettering".into(), verb, faces).at(middle));
+        let shift = change.displacement.filter(|_| change.differences.len() == 1);
+        let (middle, verb) = (scene.bounds(&faces).centre(), if shift.is_some() { "" } else { verb });
+        let edit = Edit::new(Topic::Lettering, status, "lettering".into(), verb.into(), faces);
+        let side =
+            SIDES.into_iter().find_map(|side| Some(scene.places[side] * scene.feature_of(change, side)?.frame.z));
+        ledger.add(Edit { side, ..edit }.at(middle).moved(shift, scene.tolerances.length));
     }
 }
 
@@ -85,117 +110,154 @@ pub fn lettering(scene: &Scene, ledger: &mut Ledger) {
 fn pairs<'a>(scene: &Scene<'a>) -> impl Iterator<Item = (&'a Change, [&'a Feature; 2])> {
     scene.changes.iter().filter(|change| change.status == Status::Differed).filter_map(|&change| {
         let features @ [old, new] = [scene.feature_of(change, REFERENCE)?, scene.feature_of(change, TARGET)?];
-        let are_alike = old.family() == new.family() && features.iter().all(|it| has_name(it) && !it.is_hole());
-        are_alike.then_some((change, features))
+        let are_alike = old.family() == new.family() && features.iter().all(|it| is_bounded(it) && !it.is_hole());
+        let are_whole = SIDES.into_iter().all(|side| scene.is_in_one_piece(side, features[side]));
+        (are_alike && are_whole).then_some((change, features))
     })
 }
 
 /// Features with another size.
 pub fn resized(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
     for (change, features @ [old, new]) in pairs(scene) {
-        let sizes = change.differences.iter().filter(|it| matches!(it.aspect, Aspect::Size(_)));
         let mut faces = ledger.open(scene.changed_faces_of(change));
-        let mut said = Vec::from_iter(sizes.clone());
-        let mut shift = change.displacement;
+        let mut said = Vec::from_iter(change.differences.iter().filter(|it| matches!(it.aspect, Aspect::Size(_))));
+        // Frames that are at odds say how the two were read, and not how one moved.
+        let went_as_far = |shift: &Vector| {
+            let mut steps = old.nodes().filter_map(|node| successors.of((REFERENCE, node)));
+            is_given_by_sizes(old)
+                || steps.any(|it| matches!(it.step, Step::Shifted(own) if own.norm() >= shift.norm() / 2.0))
+        };
+        let shift =
+            change.displacement.filter(|it| tilt(change).is_none() && !old.kind.is_edge_break() && went_as_far(it));
         if old.kind.is_edge_break() {
             said.retain(|it| matches!(&it.aspect, Aspect::Size(name) if EDGE_SIZES.contains(name)));
-            shift = None;
-        } else if has_free_walls(old) || old.faces.len() != new.faces.len() {
-            let is_within = |it: &&Successor| it.faces.iter().all(|face| faces.contains(face));
-            let steps =
-                Vec::from_iter(old.nodes().filter_map(|node| successors.of((REFERENCE, node))).filter(is_within));
-            said.retain(|difference| is_borne_out(scene, difference, &steps, features));
-            let is_blend = |&(side, node): &SideFace| features[side].faces.contains(&(node, Role::Blend));
-            let has_same_blends = old.faces.len() == new.faces.len();
-            faces = steps
-                .iter()
-                .flat_map(|it| it.faces)
-                .chain(faces.iter().copied().filter(|it| has_same_blends && is_blend(it)))
-                .collect();
-            shift = shift.filter(|_| !change.differences.iter().any(|it| it.aspect == Aspect::Tilt));
+        } else if !is_given_by_sizes(old) {
+            (said, faces) = borne_out(scene, successors, features, said, shift, &faces);
         }
         if said.is_empty() {
             continue;
         }
-        let mut clauses = Vec::from_iter(said.iter().map(|difference| clause(difference, old, scene.units)));
-        clauses.dedup();
-        clauses.retain(|clause| !clause.is_empty());
-        clauses.extend(travel(scene, change, shift).into_iter().filter(|it| it.starts_with("moved")));
-        let topic = if old.kind.is_edge_break() { Topic::Edge } else { Topic::Feature };
-        let edit = match (&old.kind, old.kind == new.kind) {
-            (Kind::Chamfer | Kind::Fillet, _) => {
-                let after = name(new, scene.units).replacen(&format!("{} ", old.kind), "", 1);
-                Edit::new(topic, Status::Differed, name(old, scene.units), format!(" → {after}"), faces)
-            }
-            (_, is_same_kind) => {
-                let became = (!is_same_kind).then(|| format!("now a {}", new.kind));
-                let clauses = Vec::from_iter(became.into_iter().chain(clauses));
-                Edit::new(topic, Status::Differed, name(old, scene.units), format!(": {}", clauses.join(", ")), faces)
-            }
+        let is_said = |name: SizeName| said.iter().any(|it| it.aspect == Aspect::Size(name.clone()));
+        // Where the figures of its name changed, they stand before and after an arrow, and need no clause.
+        let in_name: &[SizeName] = match old.profile {
+            _ if old.kind.is_edge_break() => &EDGE_SIZES,
+            Profile::Hexagonal if is_said(SizeName::Width) => &[SizeName::Length, SizeName::Width],
+            _ if is_said(SizeName::Diameter) && new.size(SizeName::Diameter).is_some() => &[SizeName::Diameter],
+            _ => &[],
         };
-        ledger.add(placed(edit, scene, REFERENCE, old));
+        let arrow = if in_name.is_empty() { String::new() } else { format!(" → {}", figures(new, scene.units)) };
+        let became = (noun(old) != noun(new) && has_name(old) && has_name(new)).then(|| format!("now a {}", noun(new)));
+        let others = said.iter().filter(|it| !matches!(&it.aspect, Aspect::Size(name) if in_name.contains(name)));
+        let clauses = Vec::from_iter(became.into_iter().chain(others.map(|it| it.text(scene.units))));
+        let predicate = if clauses.is_empty() { arrow } else { format!("{arrow}: {}", clauses.join(", ")) };
+        // Words after the figures stand once, at the end.
+        let subject = name(old, scene.units);
+        let subject = if in_name.is_empty() { &subject } else { subject.trim_end_matches(" across flats") };
+        let topic = if old.kind.is_edge_break() { Topic::Edge } else { Topic::Feature };
+        let edit = Edit::new(topic, Status::Differed, subject.into(), predicate, faces);
+        ledger.add(placed(edit.moved(shift, scene.tolerances.length), scene, REFERENCE, old));
     }
 }
 
-/// Whether its walls may be drawn anyhow, so that its sizes are only those of a box around them.
-fn has_free_walls(feature: &Feature) -> bool {
-    matches!(feature.kind.cutting(), Cutting::Pocketed | Cutting::Slotted | Cutting::Pierced)
-        || matches!(feature.kind, Kind::ThroughStep | Kind::BlindStep | Kind::Boss | Kind::Rib)
+/// Whether its sizes say all of its shape. The walls of the others may be drawn anyhow, in a box of those sizes.
+fn is_given_by_sizes(feature: &Feature) -> bool {
+    let is_formed =
+        matches!(feature.kind.cutting(), Cutting::Bent | Cutting::Joggled | Cutting::Pressed | Cutting::Lanced);
+    is_formed || matches!(feature.kind, Kind::Gear | Kind::Teeth | Kind::Thread | Kind::Taper | Kind::Corner)
 }
 
-fn clause(difference: &Difference, old: &Feature, units: Units) -> String {
-    match (&difference.aspect, old.profile) {
-        (Aspect::Size(SizeName::Length), Profile::Hexagonal) => String::new(),
-        (Aspect::Size(SizeName::Width), Profile::Hexagonal) => {
-            difference.text(units).replacen("width", "across flats", 1)
+/// The sizes that differ by as much as one of the open faces went, or two; and the faces that those sizes explain.
+fn borne_out<'a>(
+    scene: &Scene,
+    successors: &Successors,
+    features @ [old, new]: [&Feature; 2],
+    mut sizes: Vec<&'a Difference>,
+    shift: Option<Vector>,
+    open: &[SideFace],
+) -> (Vec<&'a Difference>, Vec<SideFace>) {
+    /// More amounts than this are not each tried with each.
+    const MOST_AMOUNTS: usize = 128;
+    let open: HashSet<_> = open.iter().copied().collect();
+    let is_within = |it: &&Successor| it.faces.iter().all(|face| open.contains(face));
+    let steps = Vec::from_iter(old.nodes().filter_map(|node| successors.of((REFERENCE, node))).filter(is_within));
+    let amounts = (0..)
+        .zip(&steps)
+        .flat_map(|(index, it)| amounts(it, &old.frame).into_iter().map(move |amount| (index, amount)));
+    let amounts: Vec<(usize, f64)> =
+        amounts.filter(|&(_, it)| it > scene.tolerances.length).take(MOST_AMOUNTS).collect();
+    let has_same_faces = old.faces.len() == new.faces.len();
+    let mut is_used =
+        Vec::from_iter(steps.iter().map(|it| shift.is_some_and(|shift| it.moves_by(&shift, scene.tolerances.length))));
+    sizes.retain(|difference| {
+        let Some(length) = difference.length() else {
+            let tilted = Vec::from_iter((0..steps.len()).filter(|&it| matches!(steps[it].step, Step::Tilted(_))));
+            let is_borne_out = difference.unit == Unit::Degree && !tilted.is_empty();
+            for index in tilted {
+                is_used[index] |= is_borne_out;
+            }
+            return is_borne_out;
+        };
+        let mut is_borne_out =
+            has_same_faces && matches!(difference.aspect, Aspect::Size(SizeName::CornerRadius | SizeName::FloorRadius));
+        for &(index, a) in &amounts {
+            let is_with = |&(other, b): &(usize, f64)| {
+                other != index && (scene.is_same(length, a + b) || scene.is_same(length, (a - b).abs()))
+            };
+            if scene.is_same(length, a) || amounts.iter().any(is_with) {
+                (is_used[index], is_borne_out) = (true, true);
+            }
         }
-        _ => difference.text(units),
-    }
+        is_borne_out
+    });
+    let used = steps.iter().zip(is_used).filter(|&(_, is_used)| is_used).flat_map(|(it, _)| it.faces);
+    let blends = SIDES
+        .into_iter()
+        .flat_map(|side| features[side].faces.iter().filter(|it| it.1 == Role::Blend).map(move |it| (side, it.0)));
+    (sizes, used.chain(blends.filter(|face| has_same_faces && open.contains(face))).collect())
 }
 
-/// Whether a size differs by as much as one face went, or two.
-fn is_borne_out(scene: &Scene, difference: &Difference, steps: &[&Successor], [old, new]: [&Feature; 2]) -> bool {
-    /// More walls than this are not each tried with each.
-    const MOST_STEPS: usize = 32;
-    let is_radius =
-        matches!(difference.aspect, Aspect::Size(SizeName::CornerRadius | SizeName::FloorRadius | SizeName::Radius));
-    let Some(length) = difference.length() else {
-        let is_tilted = steps.iter().any(|it| matches!(it.step, Step::Tilted(_)));
-        return difference.unit == Unit::Degree && is_tilted
-            || is_radius && old.faces.len() == new.faces.len() && !difference.values.contains(&None);
-    };
-    let amounts = Vec::from_iter(steps.iter().take(MOST_STEPS).flat_map(|it| match it.step {
-        Step::Shifted(shift) => vec![shift.norm()],
+/// By how much a face's step may have altered a size of its feature.
+fn amounts(successor: &Successor, frame: &Frame) -> Vec<f64> {
+    /// The cosine under which a plane is too nearly along an axis to end a size along it.
+    const LEAST_COSINE: f64 = 0.3;
+    match successor.step {
+        Step::Shifted(shift) => {
+            let along = |axis: Vector| match axis.dot(&successor.form.direction).abs() {
+                _ if !successor.form.is_flat => shift.dot(&axis).abs(),
+                cosine if cosine > LEAST_COSINE => shift.norm() / cosine,
+                _ => 0.0,
+            };
+            let mut amounts = vec![shift.norm(), along(frame.x), along(frame.y), along(frame.z)];
+            amounts.sort_by(f64::total_cmp);
+            amounts.dedup_by(|a, b| (*a - *b).abs() < tolerance::MIN_LENGTH);
+            amounts
+        }
         Step::Resized([old, new]) => vec![(new - old).abs(), 2.0 * (new - old).abs()],
         Step::Tilted(_) => Vec::new(),
-    }));
-    let by_two = |(index, a): (usize, &f64)| {
-        amounts[..index].iter().any(|b| scene.is_same(length, a + b) || scene.is_same(length, (a - b).abs()))
-    };
-    amounts.iter().any(|&amount| scene.is_same(length, amount)) || amounts.iter().enumerate().any(by_two)
+    }
 }
 
 /// Features that kept their shape, and moved or turned as a whole.
 pub fn moved(scene: &Scene, ledger: &mut Ledger) {
     for (change, [old, new]) in pairs(scene).filter(|(_, [old, _])| !old.kind.is_edge_break()) {
-        let clauses = travel(scene, change, change.displacement);
-        let perimeter = |side: usize, feature: &Feature| -> f64 {
-            feature.nodes().map(|node| scene.bodies[side].face(node).outer_perimeter).sum()
+        let perimeter = |side: usize, it: &Feature| -> f64 {
+            it.nodes().map(|node| scene.bodies[side].face(node).outer_perimeter).sum()
         };
-        let slack = old.faces.len() as f64 * scene.tolerances.length;
-        if !clauses.is_empty()
-            && clauses.len() == change.differences.len()
-            && (perimeter(REFERENCE, old) - perimeter(TARGET, new)).abs() <= slack
-        {
-            let predicate = format!(" {}", clauses.join(", "));
+        let has_same_faces = (perimeter(REFERENCE, old) - perimeter(TARGET, new)).abs()
+            <= old.faces.len() as f64 * scene.tolerances.length;
+        if has_same_faces && change.differences.iter().all(|it| matches!(it.aspect, Aspect::Position | Aspect::Tilt)) {
+            let turn = tilt(change).map(|it| format!(" {}", it.text(scene.units))).unwrap_or_default();
             let edit = Edit::new(
                 Topic::Feature,
                 Status::Differed,
                 name(old, scene.units),
-                predicate,
+                turn,
                 scene.changed_faces_of(change),
             );
-            ledger.add(placed(edit, scene, REFERENCE, old));
+            let edit = edit.moved(change.displacement, scene.tolerances.length);
+            if !edit.predicate.is_empty() {
+                ledger.add(placed(edit, scene, REFERENCE, old));
+            }
         }
     }
 }

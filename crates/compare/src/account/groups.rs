@@ -30,3 +30,11 @@ pub fn meeting(boxes: &[Aabb]) -> Vec<[usize; 2]> {
     };
     boxes.iter().enumerate().flat_map(met).collect()
 }
+
+/// The groups of items with one key.
+pub fn alike<T>(items: Vec<T>, key: impl Fn(&T) -> String) -> Vec<Vec<T>> {
+    let mut first_with = BTreeMap::new();
+    let joints =
+        Vec::from_iter((0..).zip(&items).map(|(index, item)| [index, *first_with.entry(key(item)).or_insert(index)]));
+    connected(items, joints)
+}

@@ -5,38 +5,68 @@ use sidecad_brep::geometry::Surface;
 use sidecad_features::{Feature, Kind, Role, SizeName};
 
 use super::edit::{Edit, Ledger, Topic};
-use super::features::{placed, travel};
+use super::features::{name, placed, tilt};
+use super::naming::holder;
 use super::scene::Scene;
 use crate::change::{Aspect, Change, Status};
 use crate::subject::{REFERENCE, SIDES, TARGET};
 
+/// Degrees. A hole that is turned by more is another hole.
+const MOST_TILT: f64 = 20.0;
+
 pub fn find(scene: &Scene, ledger: &mut Ledger) {
     for change in &scene.changes {
-        let faces = ledger.open(scene.changed_faces_of(change));
-        let (side, hole, status, predicate) = match SIDES
-            .map(|side| scene.feature_of(change, side).filter(|it| it.is_hole()))
-        {
-            [Some(old), Some(new)] => {
-                let clauses = clauses(scene, change, [old, new]);
-                if clauses.is_empty() {
-                    continue;
-                }
-                (REFERENCE, old, Status::Differed, format!(": {}", clauses.join(", ")))
+        let holes = SIDES.map(|side| scene.feature_of(change, side).filter(|it| it.is_hole()));
+        let is_turned = tilt(change).and_then(|it| it.values[TARGET]).is_some_and(|degrees| degrees > MOST_TILT);
+        if let ([Some(old), Some(new)], false) = (holes, is_turned) {
+            if let Some(edit) = edited(scene, change, [old, new], ledger) {
+                ledger.add(placed(edit, scene, REFERENCE, old));
             }
-            [Some(old), None] if is_own(scene, REFERENCE, old, ledger) => {
-                (REFERENCE, old, Status::Removed, " removed".into())
+            continue;
+        }
+        for (side, verb) in SIDES.into_iter().zip([" removed", " added"]) {
+            if let Some(hole) = holes[side].filter(|hole| is_own(scene, side, hole, ledger)) {
+                let faces = hole.nodes().map(|node| (side, node)).filter(|&face| scene.has_changed(face)).collect();
+                let edit =
+                    Edit::new(Topic::Hole, Status::only_on(side), callout(hole, scene.units), verb.into(), faces);
+                ledger.add(placed(edit, scene, side, hole));
             }
-            [None, Some(new)] if is_own(scene, TARGET, new, ledger) => (TARGET, new, Status::Added, " added".into()),
-            _ => continue,
-        };
-        let subject = if status == Status::Differed { hole.mention(scene.units) } else { callout(hole, scene.units) };
-        let faces = if status == Status::Differed {
-            faces
-        } else {
-            hole.nodes().map(|node| (side, node)).filter(|&it| scene.has_changed(it)).collect()
-        };
-        ledger.add(placed(Edit::new(Topic::Hole, status, subject, predicate, faces), scene, side, hole));
+        }
     }
+}
+
+/// None where no open face of its own makes it differ.
+fn edited(scene: &Scene, change: &Change, holes @ [old, _]: [&Feature; 2], ledger: &Ledger) -> Option<Edit> {
+    let faces = ledger.open(scene.changed_faces_of(change));
+    let in_role = |side: usize, role: Role| {
+        let own = holes[side].faces.iter().filter(|it| it.1 == role).map(|it| (side, it.0));
+        Vec::from_iter(own.filter(|face| faces.contains(face)))
+    };
+    let mut clauses = step_clauses(scene, holes);
+    if SIDES.into_iter().any(|side| !in_role(side, Role::Floor).is_empty()) {
+        clauses.extend(depth_clause(scene, holes));
+    }
+    // A cone in material that was added is part of that, and no chamfer that was cut.
+    let is_recut = |side: usize| holder(scene.volumes_of(&in_role(side, Role::Mouth))) != Some(side);
+    if !clauses.is_empty()
+        || SIDES.into_iter().all(|side| !in_role(side, Role::Mouth).is_empty())
+        || SIDES.into_iter().all(is_recut)
+    {
+        clauses.extend(seat_clauses(scene, change, holes));
+    }
+    // A hole that gains a seat at its other end is read from there, and has not moved for that.
+    let shift = change
+        .displacement
+        .map(|shift| if clauses.is_empty() { shift } else { shift - old.frame.z * old.frame.z.dot(&shift) });
+    clauses.extend(tilt(change).map(|it| it.text(scene.units)));
+    let subject = name(old, scene.units);
+    let own_diameter = format!("Ø{} →", scene.units.length(old.size(SizeName::Diameter)?));
+    let arrow = clauses.iter().position(|it| it.starts_with(&own_diameter)).map(|index| clauses.remove(index));
+    let arrow = arrow.map(|it| it.replacen(&own_diameter, " →", 1)).unwrap_or_default();
+    let predicate = if clauses.is_empty() { arrow } else { format!("{arrow}: {}", clauses.join(", ")) };
+    let edit =
+        Edit::new(Topic::Hole, Status::Differed, subject, predicate, faces).moved(shift, scene.tolerances.length);
+    Some(edit).filter(|edit| !edit.predicate.is_empty())
 }
 
 /// Whether a hole that the other side lacks has a bore of its own. If not, it is only read otherwise there.
@@ -47,19 +77,18 @@ fn is_own(scene: &Scene, side: usize, hole: &Feature, ledger: &Ledger) -> bool {
 
 /// With all that is needed to make it: `blind hole Ø6 × 12 deep`.
 fn callout(hole: &Feature, units: Units) -> String {
-    let figure = |name| hole.size(name).map(|size| units.length(size));
+    let figure = |size| hole.size(size).map(|size| units.length(size));
     let depth = figure(SizeName::Depth).filter(|_| is_blind(hole)).map(|depth| format!(" × {depth} deep"));
     let steps = steps(hole).into_iter().filter(|step| Some(step.diameter) != hole.size(SizeName::Diameter));
     let steps = steps.map(|step| format!("Ø{} × {} deep", units.length(step.diameter), units.length(step.depth)));
-    let seats =
-        Vec::from_iter(steps.chain(figure(SizeName::CountersinkDiameter).map(|it| format!("countersunk Ø{it}"))));
+    let seats = Vec::from_iter(steps.chain(figure(SizeName::CountersinkDiameter).map(|it| format!("to Ø{it}"))));
     let seats = if seats.is_empty() { String::new() } else { format!(" ({})", seats.join(", ")) };
-    format!("{}{}{seats}", hole.mention(units), depth.unwrap_or_default())
+    format!("{}{}{seats}", name(hole, units), depth.unwrap_or_default())
 }
 
+/// A sheet's holes are through by their kinds.
 fn is_blind(hole: &Feature) -> bool {
-    hole.kind == Kind::BlindHole
-        || hole.kind.is_hole() && matches!(hole.kind, Kind::CounterboreHole | Kind::CountersinkHole) && !hole.through
+    matches!(hole.kind, Kind::BlindHole | Kind::CounterboreHole | Kind::CountersinkHole) && !hole.through
 }
 
 /// One cylinder of a hole, and how far below the mouth it ends.
@@ -81,18 +110,21 @@ fn steps(hole: &Feature) -> Vec<Stage> {
     counterbore.into_iter().chain(stage(SizeName::Diameter, SizeName::Depth)).collect()
 }
 
-fn clauses(scene: &Scene, change: &Change, holes @ [old, new]: [&Feature; 2]) -> Vec<String> {
-    let units = scene.units;
-    let mut clauses = step_clauses(scene, holes);
-    let depths = holes.map(|hole| hole.size(SizeName::Depth).unwrap_or_default());
+fn depth_clause(scene: &Scene, holes: [&Feature; 2]) -> Option<String> {
+    let depths @ [old, new] = holes.map(|hole| hole.size(SizeName::Depth).unwrap_or_default());
+    let [before, after] = depths.map(|depth| scene.units.length(depth));
     match holes.map(is_blind) {
-        [true, false] => clauses.push("now through".into()),
-        [false, true] => clauses.push(format!("now blind, {} deep", units.length(depths[TARGET]))),
-        [true, true] if !scene.is_same(depths[REFERENCE], depths[TARGET]) => {
-            clauses.push(format!("depth {} → {}", units.length(depths[REFERENCE]), units.length(depths[TARGET])));
-        }
-        _ => {}
+        [true, false] => Some("now through".into()),
+        [false, true] => Some(format!("now blind, {after} deep")),
+        [true, true] => (!scene.is_same(old, new)).then(|| format!("depth {before} → {after}")),
+        [false, false] => None,
     }
+}
+
+/// Of its cones.
+fn seat_clauses(scene: &Scene, change: &Change, [old, new]: [&Feature; 2]) -> Vec<String> {
+    let units = scene.units;
+    let mut clauses = Vec::new();
     for difference in &change.differences {
         let Aspect::Size(name) = &difference.aspect else { continue };
         let (noun, sign) = match name {
@@ -114,21 +146,16 @@ fn clauses(scene: &Scene, change: &Change, holes @ [old, new]: [&Feature; 2]) ->
             [None, after] => clauses.push(format!("{noun} {} added", after.unwrap_or_default())),
         }
     }
-    // A hole that gains a seat at its other end is read from there, and has not moved for that.
-    let along = scene.places[REFERENCE] * old.frame.z;
-    let across =
-        change.displacement.map(|shift| if clauses.is_empty() { shift } else { shift - along * along.dot(&shift) });
-    clauses.extend(travel(scene, change, across));
     clauses
 }
 
-/// Steps of one diameter are the same step. The others pair in their order, if both holes have as many.
+/// Steps of one diameter are the same step. The others pair by size if both holes have as many, and else only the bores.
 fn step_clauses(scene: &Scene, holes: [&Feature; 2]) -> Vec<String> {
     let units = scene.units;
     let all = holes.map(steps);
     let twin =
         |side: usize, step: &Stage| all[1 - side].iter().find(|it| scene.is_same(it.diameter, step.diameter)).copied();
-    let [gone, come] = SIDES.map(|side| {
+    let [mut gone, mut come] = SIDES.map(|side| {
         let unmatched = all[side].iter().filter(|step| twin(side, step).is_none());
         Vec::from_iter(unmatched.filter(|step| has_changed_wall(scene, side, holes[side], step)).copied())
     });
@@ -144,22 +171,26 @@ fn step_clauses(scene: &Scene, holes: [&Feature; 2]) -> Vec<String> {
     };
     let mut clauses = Vec::new();
     let mut pairs = Vec::from_iter(all[REFERENCE].iter().filter_map(|step| Some([*step, twin(REFERENCE, step)?])));
-    if gone.len() == come.len() {
-        for (old, new) in gone.iter().zip(&come) {
-            clauses.push(format!(
-                "{}Ø{} → Ø{}",
-                noun(REFERENCE, old),
-                units.length(old.diameter),
-                units.length(new.diameter)
-            ));
-            pairs.push([*old, *new]);
-        }
-    } else {
-        clauses.extend(gone.iter().map(|step| format!("{} removed", called(REFERENCE, step))));
-        clauses.extend(
-            come.iter().map(|step| format!("{} added, to {} deep", called(TARGET, step), units.length(step.depth))),
-        );
+    for step in [&mut gone, &mut come] {
+        step.sort_by(|a, b| a.diameter.total_cmp(&b.diameter));
     }
+    let is_bore =
+        |side: usize, step: Option<&Stage>| step.map(|it| it.diameter) == holes[side].size(SizeName::Diameter);
+    let paired = match is_bore(REFERENCE, gone.first()) && is_bore(TARGET, come.first()) {
+        _ if gone.len() == come.len() => gone.len(),
+        are_bores => usize::from(are_bores),
+    };
+    for (old, new) in gone.iter().zip(&come).take(paired) {
+        let noun = if is_bore(REFERENCE, Some(old)) { "" } else { noun(REFERENCE, old) };
+        clauses.push(format!("{noun}Ø{} → Ø{}", units.length(old.diameter), units.length(new.diameter)));
+        pairs.push([*old, *new]);
+    }
+    clauses.extend(gone[paired..].iter().map(|step| format!("{} removed", called(REFERENCE, step))));
+    clauses.extend(
+        come[paired..]
+            .iter()
+            .map(|step| format!("{} added, to {} deep", called(TARGET, step), units.length(step.depth))),
+    );
     // The last step ends with the hole, and depths from opposite mouths say nothing of each other.
     let has_same_mouth = holes[REFERENCE].frame.z.dot(&(scene.places[TARGET] * holes[TARGET].frame.z)) > 0.0;
     let is_last = |side: usize, step: &Stage| all[side].last().is_some_and(|last| last.depth == step.depth);

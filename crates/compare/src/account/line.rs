@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use sidecad_base::units::Units;
-use sidecad_brep::geometry::{Point, least};
+use sidecad_brep::geometry::{Point, Vector, least};
 use sidecad_brep::model::NodeId;
 
-use super::condense::{like_ones, places};
-use super::edit::Edit;
-use super::groups::connected;
-use super::phrases::{capital, counted, times};
+use super::edit::{Edit, Topic};
+use super::groups::alike;
+use super::naming::holder;
+use super::phrases::{capital, counted, motion, point, times, volume};
+use super::places::places;
 use super::scene::{Scene, SideFace};
 use crate::change::Status;
 use crate::comparison::Comparison;
@@ -27,7 +28,7 @@ pub struct Line {
     pub place: String,
     pub details: Vec<String>,
     pub faces: Vec<LineFaces>,
-    /// On each side that has any of the faces, a point of the largest, in that side's own coordinates.
+    /// On each side that has any of its faces or instances, a point on them, in that side's own coordinates.
     pub balloons: [Option<Point>; 2],
     /// Places in `Material::regions`.
     pub regions: Vec<usize>,
@@ -68,17 +69,32 @@ impl Line {
 /// `first_region` is the place of the scene's first region among those of all bodies, and `part` the name of the
 /// body's part where there are others.
 pub(super) fn of_edits(scene: &Scene, edits: Vec<Edit>, first_region: usize, part: Option<&str>) -> Vec<Line> {
+    let groups = alike(edits, |edit| edit.gist(scene.units));
+    let regions_of = |edits: &[Edit]| {
+        let faces = Vec::from_iter(edits.iter().flat_map(|edit| edit.faces.iter().copied()));
+        Vec::from_iter(scene.regions_of(&faces).into_iter().chain(edits.iter().filter_map(|edit| edit.region)))
+    };
+    let mut sharers = BTreeMap::<usize, usize>::new();
+    for region in groups.iter().filter(|it| !it[0].topic.only_dents()).flat_map(|it| regions_of(it)) {
+        *sharers.entry(region).or_default() += 1;
+    }
     let mut ranked = Vec::new();
-    for alike in like_ones(edits) {
+    for alike in groups {
         let faces = Vec::from_iter(alike.iter().flat_map(|edit| edit.faces.iter().copied()));
-        let regions = scene.regions_of(&faces).into_iter().chain(alike.iter().filter_map(|edit| edit.region));
+        let regions = regions_of(&alike);
+        let (mut text, mut details) = wording_of(scene, &alike);
+        // Where edits run into each other, which of them the material is of is a matter of taste.
+        if alike[0].shows_volume && regions.iter().all(|region| sharers.get(region) == Some(&1)) {
+            text += &amounts(scene, &regions, alike.len());
+        }
+        details.extend(counted(alike.iter().flat_map(|edit| edit.details.iter().cloned())));
         let mut line = Line {
             place: places(scene, &alike),
-            details: counted(alike.iter().flat_map(|edit| edit.details.iter().cloned())),
+            details,
             faces: by_material(scene, &faces),
-            balloons: SIDES.map(|side| balloon(scene, side, &faces)),
-            regions: regions.map(|region| first_region + region).collect(),
-            ..Line::plain(alike[0].status, capital(&times(alike.len(), &alike[0].text())))
+            balloons: SIDES.map(|side| balloon(scene, side, &alike[0])),
+            regions: regions.iter().map(|region| first_region + region).collect(),
+            ..Line::plain(alike[0].status, capital(&times(alike.len(), &text)))
         };
         if faces.is_empty() {
             line.balloons[REFERENCE] = alike[0].place;
@@ -102,6 +118,39 @@ pub(super) fn of_edits(scene: &Scene, edits: Vec<Edit>, first_region: usize, par
     lines
 }
 
+/// What like edits are, and for those that went different ways, which way each did.
+fn wording_of(scene: &Scene, alike: &[Edit]) -> (String, Vec<String>) {
+    let (first, units) = (&alike[0], scene.units);
+    if alike.iter().all(|edit| edit.text(units) == first.text(units)) {
+        return (first.text(units), Vec::new());
+    }
+    let moves = Vec::from_iter(alike.iter().filter_map(|edit| edit.place.zip(edit.shift)));
+    let middle = moves.iter().map(|(place, _)| place.coords).sum::<Vector>() / moves.len() as f64;
+    let outward = moves.iter().filter(|(place, shift)| (place.coords - middle).dot(shift) > 0.0).count();
+    let way = match outward {
+        0 => "toward each other",
+        count if count == moves.len() => "away from each other",
+        _ => "in different directions",
+    };
+    let each = moves.iter().map(|(place, shift)| format!("at {}: {}", point(place, units), motion(shift, units)));
+    (format!("{} {way}", first.gist(units)), each.collect())
+}
+
+/// ` (428 mm³)`, or ` (12 mm³ added, 9 mm³ removed each)`.
+fn amounts(scene: &Scene, regions: &[usize], count: usize) -> String {
+    let mut volumes = [0.0; 2];
+    for region in regions.iter().map(|&it| scene.region(it)) {
+        volumes[region.side] += region.volume / count as f64;
+    }
+    let [removed, added] = volumes.map(|it| volume(it, scene.units));
+    let each = if count > 1 { " each" } else { "" };
+    match holder(volumes) {
+        _ if regions.is_empty() => String::new(),
+        Some(side) => format!(" ({}{each})", [removed, added][side]),
+        None => format!(" ({added} added, {removed} removed{each})"),
+    }
+}
+
 fn by_material(scene: &Scene, faces: &[SideFace]) -> Vec<LineFaces> {
     let mut sorted = BTreeMap::<_, Vec<_>>::new();
     for &face @ (side, node) in faces {
@@ -119,9 +168,16 @@ fn by_material(scene: &Scene, faces: &[SideFace]) -> Vec<LineFaces> {
         .collect()
 }
 
-fn balloon(scene: &Scene, side: usize, faces: &[SideFace]) -> Option<Point> {
-    let own = faces.iter().filter(|face| face.0 == side).map(|&(_, node)| scene.bodies[side].face(node));
-    least(own, |face| -face.outer_perimeter).map(|face| face.inner().point)
+/// Inside the largest face, but at the rim of a hole, whose wall is seen from few sides.
+fn balloon(scene: &Scene, side: usize, edit: &Edit) -> Option<Point> {
+    let own = edit.faces.iter().filter(|face| face.0 == side).map(|&(_, node)| scene.bodies[side].face(node));
+    match edit.place.filter(|_| edit.topic == Topic::Hole) {
+        Some(mouth) => {
+            let points = own.flat_map(|face| &face.samples).map(|sample| sample.point);
+            least(points, |point| (scene.places[side] * point - mouth).norm())
+        }
+        None => least(own, |face| -face.outer_perimeter).map(|face| face.inner().point),
+    }
 }
 
 /// For instances that were added, removed or moved. What changed in one is told by its edits.
@@ -131,19 +187,21 @@ pub(super) fn of_parts(subjects: [&Subject; 2], comparison: &Comparison, units: 
         .iter()
         .enumerate()
         .filter_map(|(index, part)| Some((index, wording::part_line(subjects, part, units)?)));
-    let worded = Vec::from_iter(worded);
-    let mut first_with = BTreeMap::new();
-    let joints = Vec::from_iter(
-        worded.iter().enumerate().map(|(place, (_, text))| [place, *first_with.entry(text.clone()).or_insert(place)]),
-    );
     let line = |alike: Vec<(usize, String)>| {
         let (first, text) = &alike[0];
+        let balloon = |side: usize| {
+            let (body, instance) = comparison.parts[*first].ends[side]?;
+            let measures = subjects[side].measures_of(body);
+            let largest = &measures.faces[*measures.by_perimeter.last()?];
+            Some(subjects[side].model.part_of(body).instances[instance].transform * largest.inner().point)
+        };
         Line {
+            balloons: SIDES.map(balloon),
             parts: alike.iter().map(|&(index, _)| index).collect(),
             ..Line::plain(comparison.parts[*first].status, capital(&times(alike.len(), text)))
         }
     };
-    connected(worded, joints).into_iter().map(line).collect()
+    alike(worded.collect(), |(_, text)| text.clone()).into_iter().map(line).collect()
 }
 
 pub(super) fn of_requirements(

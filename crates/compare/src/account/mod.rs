@@ -9,14 +9,19 @@ mod features;
 mod groups;
 mod holes;
 mod line;
+mod lump;
 mod material;
 mod moves;
+mod naming;
 mod overall;
 mod patches;
 mod phrases;
+mod places;
 mod scene;
 mod sizes;
 mod successors;
+#[cfg(test)]
+mod tests;
 
 use edit::{Edit, Ledger};
 pub use line::{Line, LineFaces};
@@ -124,6 +129,7 @@ fn edits(scene: &Scene, is_redesign: bool, cancel: &Cancel) -> Result<Vec<Edit>,
     let stretches = Vec::from_iter(ends.iter().map(End::motion));
     let successors = if is_redesign { Successors::default() } else { Successors::find(scene, &stretches, cancel)? };
     features::lettering(scene, &mut ledger);
+    patches::refitted(scene, &mut ledger);
     if !is_redesign {
         sizes::thickness(scene, &mut ledger);
         features::resized(scene, &successors, &mut ledger);
@@ -137,18 +143,12 @@ fn edits(scene: &Scene, is_redesign: bool, cancel: &Cancel) -> Result<Vec<Edit>,
     features::followers(scene, &mut ledger);
     cancel.check()?;
     patches::find(scene, &mut ledger);
-    let mut edits = condense::merge_tangles(scene, ledger.edits);
+    let mut edits = condense::condense(scene, ledger);
     if let Some(regions) = scene.regions {
         edits.retain(|edit| !scene.regions_of(&edit.faces).is_empty());
-        for (index, region) in regions.iter().enumerate() {
-            let faces = Vec::from_iter(region.borders.iter().map(|border| (border.side, border.node)));
-            if !faces.iter().any(|&face| scene.has_changed(face)) {
-                let mut volumes = [0.0; 2];
-                volumes[region.side] = region.volume;
-                edits.push(Edit {
-                    region: Some(index),
-                    ..patches::by_material(scene, Vec::new(), &[index], Some(region.side), volumes)
-                });
+        for index in 0..regions.len() {
+            if scene.changed_borders(index).next().is_none() {
+                edits.push(Edit { region: Some(index), ..naming::by_material(scene, Vec::new(), &[index]) });
             }
         }
     }

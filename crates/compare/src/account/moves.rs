@@ -6,8 +6,8 @@ use sidecad_brep::geometry::{Axis, Vector, aligned, least};
 use super::edit::{Edit, Ledger, Topic};
 use super::features::{has_name, name};
 use super::groups::{connected, meeting};
-use super::patches::Lump;
-use super::phrases::{axis_name, motion, rough};
+use super::lump::Lump;
+use super::phrases::{axis_name, rough};
 use super::scene::{Scene, SideFace};
 use super::successors::{Form, Step, Successor, Successors};
 use crate::change::Status;
@@ -23,9 +23,7 @@ const NEAR: f64 = 0.25;
 const BALANCED: f64 = 0.6;
 
 pub fn find(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
-    let open = |ledger: &Ledger| {
-        Vec::from_iter(successors.all.iter().filter(|it| it.faces.iter().all(|&face| ledger.is_open(face))))
-    };
+    let open = |ledger: &Ledger| Vec::from_iter(successors.all.iter().filter(|it| ledger.is_open(it.faces[REFERENCE])));
     for group in offset_together(scene, open(ledger)) {
         ledger.add(offset(scene, &group));
     }
@@ -57,7 +55,8 @@ fn faces_of(group: &[&Successor]) -> Vec<SideFace> {
 
 fn shape_edit(scene: &Scene, subject: String, predicate: String, faces: Vec<SideFace>) -> Edit {
     let olds = Vec::from_iter(faces.iter().copied().filter(|&(side, _)| side == REFERENCE));
-    Edit::new(Topic::Shape, Status::Differed, subject, predicate, faces).at(scene.bounds(&olds).centre())
+    let edit = Edit::new(Topic::Shape, Status::Differed, subject, predicate, faces);
+    Edit { is_move: true, ..edit.at(scene.bounds(&olds).centre()) }
 }
 
 fn offset_together<'a>(scene: &Scene, mut open: Vec<&'a Successor>) -> Vec<Vec<&'a Successor>> {
@@ -114,28 +113,31 @@ fn commonest_motion<'a>(scene: &Scene, open: &[&'a Successor]) -> Option<(Vector
 
 fn shifted(scene: &Scene, successors: &Successors, shift: &Vector, group: &[&Successor], ledger: &mut Ledger) {
     let mut faces = faces_of(group);
-    let how = format!("moved {}", motion(shift, scene.units));
     let [removed, added] = scene.volumes_of(&faces);
     let area = |it: &&&Successor| -scene.areas_of(&it.faces).iter().sum::<f64>();
-    let main = least(group.iter().filter(|it| it.form.is_flat), area);
+    let main = least(
+        group.iter().filter(|it| it.form.is_flat && !it.moves_by(&Vector::zeros(), scene.tolerances.length)),
+        area,
+    );
     let olds = Vec::from_iter(group.iter().map(|it| it.faces[REFERENCE]));
-    let (subject, predicate) = match main {
-        Some(main) if removed.min(added) <= BALANCED * removed.max(added) => match span_across(scene, successors, main)
-        {
-            Some(Across { noun, lengths: [old, new], opposite }) => {
-                let both =
-                    opposite.filter(|it| it.faces.iter().all(|&face| ledger.is_open(face) && !faces.contains(&face)));
-                let how = if both.is_some() { "both sides moved".into() } else { format!("one side {how}") };
-                faces.extend(both.into_iter().flat_map(|it| it.faces));
-                (format!("{noun} {} → {}", scene.units.length(old), scene.units.length(new)), format!(": {how}"))
-            }
-            None => (face_name(scene, main), format!(" {how}")),
-        },
-        _ => (thing_name(scene, &olds), format!(" {how}")),
+    let plane = main.filter(|_| removed.min(added) <= BALANCED * removed.max(added));
+    let Some(plane) = plane else {
+        let edit = shape_edit(scene, thing_name(scene, &olds), String::new(), faces);
+        return ledger.add(edit.moved(Some(*shift), scene.tolerances.length));
     };
-    if faces.iter().any(|&face| ledger.is_open(face)) {
-        ledger.add(shape_edit(scene, subject, predicate, faces));
-    }
+    let (face, offset) = (face_name(scene, plane), plane.offset().unwrap_or_default());
+    let how = format!("moved {} by {}", if offset > 0.0 { "out" } else { "in" }, scene.units.length(offset.abs()));
+    let (subject, predicate) = match span_across(scene, successors, plane) {
+        Some(Across { noun, lengths: [old, new], opposite }) => {
+            let both =
+                opposite.filter(|it| it.faces.iter().all(|&face| ledger.is_open(face) && !faces.contains(&face)));
+            let how = if both.is_some() { "both sides moved".into() } else { format!("{face} {how}") };
+            faces.extend(both.into_iter().flat_map(|it| it.faces));
+            (format!("{noun} {} → {}", scene.units.length(old), scene.units.length(new)), format!(": {how}"))
+        }
+        None => (face, format!(" {how}")),
+    };
+    ledger.add(shape_edit(scene, subject, predicate, faces));
 }
 
 /// The size of the wall behind a plane or of the gap before it, on each side.

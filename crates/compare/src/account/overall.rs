@@ -1,25 +1,48 @@
 //! The size and the mass of the whole, before and after.
 
 use sidecad_base::units::{Units, number};
-use sidecad_brep::geometry::Span;
+use sidecad_brep::geometry::{Frame, Span};
 use sidecad_features::Stock;
 
 use super::phrases::{signed, significant, volume};
 use crate::comparison::Comparison;
 use crate::pose::Pose;
 use crate::settings::Tolerances;
-use crate::subject::{REFERENCE, SIDES, Subject};
+use crate::subject::{ComparedBody, REFERENCE, SIDES, Subject, TARGET};
 
 const GRAMS_A_POUND: f64 = 453.592_37;
 
 pub struct Overall {
-    /// Along the axes of the reference's stock. None for an assembly.
+    /// The reference's longest first, or a round part's length. None for an assembly.
     pub sizes: Option<[[f64; 3]; 2]>,
     /// None unless each side has a solid.
     pub volumes: Option<[f64; 2]>,
     /// Kilograms. None unless the material is known.
     pub masses: Option<[f64; 2]>,
     pub text: String,
+}
+
+/// The axes in which a change of size is plainest, and what each body spans along them. They are the reference's
+/// stock's, unless more sizes are unchanged along the file's. The longest is first, but a round part's own axis is.
+pub(super) fn measure(bodies: &[ComparedBody; 2], pose: &Pose, tolerance: f64) -> (Frame, [[Span; 3]; 2]) {
+    let spans = |axes: &Frame| [bodies[REFERENCE].spans(&Pose::identity(), axes), bodies[TARGET].spans(pose, axes)];
+    let is_same = |a: &Span, b: &Span| (a.length() - b.length()).abs() <= tolerance;
+    let kept = |[old, new]: &[[Span; 3]; 2]| old.iter().zip(new).filter(|(a, b)| is_same(a, b)).count();
+    let mut frame = bodies[REFERENCE].axes();
+    let mut both @ [[_, width, height], _] = spans(&frame);
+    if matches!(bodies[REFERENCE].recognition.stock, Stock::Bar { .. }) && is_same(&width, &height) {
+        return (frame, both);
+    }
+    if kept(&both) < 2
+        && let of_file = spans(&Frame::WORLD)
+        && kept(&of_file) > kept(&both)
+    {
+        (frame, both) = (Frame::WORLD, of_file);
+    }
+    let mut order = [0, 1, 2];
+    order.sort_by(|&a, &b| both[REFERENCE][b].length().total_cmp(&both[REFERENCE][a].length()));
+    let [x, y, z] = order.map(|axis| [frame.x, frame.y, frame.z][axis]);
+    (Frame { x, y, z, ..frame }, both.map(|spans| order.map(|axis| spans[axis])))
 }
 
 impl Overall {
@@ -36,9 +59,7 @@ impl Overall {
         let volumes = match comparison.alignments.iter().find(|it| is_whole(it.bodies)) {
             Some(alignment) => {
                 let bodies = SIDES.map(|side| subjects[side].body(alignment.bodies[side]));
-                let places = [Pose::identity(), alignment.pose];
-                let both =
-                    SIDES.map(|side| bodies[side].spans(&places[side], &bodies[REFERENCE].axes()).map(Span::length));
+                let both = measure(&bodies, &alignment.pose, tolerances.length).1.map(|spans| spans.map(Span::length));
                 let are_bars = bodies.iter().all(|body| matches!(body.recognition.stock, Stock::Bar { .. }));
                 clauses.push(size_text(both, are_bars, tolerances, units));
                 sizes = Some(both);

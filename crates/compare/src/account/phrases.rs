@@ -2,24 +2,25 @@
 
 use foldhash::HashMap;
 use sidecad_base::units::{Units, number};
-use sidecad_brep::geometry::{Point, Vector, parallel};
+use sidecad_brep::geometry::{Point, Vector};
 
 const AXES: [&str; 3] = ["X", "Y", "Z"];
 
-/// `+X` or `−Z`; none for a direction along no axis.
+/// `+X` or `−Z`; none for a direction that is not about along an axis.
 pub fn axis_name(direction: &Vector) -> Option<String> {
+    /// The cosine of five degrees.
+    const ABOUT_ALONG: f64 = 0.996;
     let axis = direction.iamax();
     let sign = if direction[axis] < 0.0 { '−' } else { '+' };
-    parallel(&direction.normalize(), &Vector::ith(axis, 1.0)).then(|| format!("{sign}{}", AXES[axis]))
+    (direction[axis].abs() >= ABOUT_ALONG * direction.norm()).then(|| format!("{sign}{}", AXES[axis]))
 }
 
 /// `2 toward +X`, or `5 (X +3, Y −4)`.
 pub fn motion(shift: &Vector, units: Units) -> String {
     let distance = units.length(shift.norm());
     let parts = Vec::from_iter(AXES.iter().zip(shift).filter(|(_, part)| units.length(**part) != "0"));
-    match (axis_name(shift), &parts[..]) {
-        (Some(axis), _) => format!("{distance} toward {axis}"),
-        (None, [(axis, part)]) => format!("{distance} toward {}{axis}", if **part < 0.0 { '−' } else { '+' }),
+    match &parts[..] {
+        [(axis, part)] => format!("{distance} toward {}{axis}", if **part < 0.0 { '−' } else { '+' }),
         _ => {
             let parts = parts.iter().map(|(axis, part)| format!("{axis} {}", signed(**part, |it| units.length(it))));
             format!("{distance} ({})", Vec::from_iter(parts).join(", "))
@@ -49,10 +50,12 @@ pub fn volume(cubic_millimetres: f64, units: Units) -> String {
     )
 }
 
-/// A length by which something is found on the part, and not made: to a tenth of a millimetre, or two digits.
+/// A length by which something is found on the part, and not made: to a tenth of a millimetre, or one digit.
 pub fn rough(millimetres: f64, units: Units) -> String {
-    let value = units.convert(millimetres);
-    if millimetres.abs() < 1.0 { significant(value, 2) } else { number(value, rough_decimals(units)) }
+    /// Drawn sizes such as 0.95 lie on a step of the rounding, where noise would tell like ones apart.
+    const OFF_THE_STEP: f64 = 1.0001;
+    let value = units.convert(millimetres * OFF_THE_STEP);
+    if millimetres.abs() < 1.0 { significant(value, 1) } else { number(value, rough_decimals(units)) }
 }
 
 fn rough_decimals(units: Units) -> usize {

@@ -1,12 +1,13 @@
 //! Two bodies that have been lined up, with all that is known of what changed between them.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use sidecad_base::units::Units;
 use sidecad_brep::geometry::{Aabb, Frame, Point, Span, Vector};
 use sidecad_brep::model::{NodeId, Table};
-use sidecad_features::{Feature, FeatureId};
+use sidecad_features::{Cutting, Feature, FeatureId};
 use sidecad_space::{Border, Region};
 
+use super::overall;
 use crate::change::Change;
 use crate::faces::FaceMatches;
 use crate::pose::{Pose, inverse};
@@ -25,7 +26,7 @@ pub struct Scene<'a> {
     pub regions: Option<&'a [Region]>,
     pub tolerances: Tolerances,
     pub units: Units,
-    /// Of the reference's stock.
+    /// Those of the overall size. They may be left-handed.
     pub axes: Frame,
     /// What each body spans along those.
     pub spans: [[Span; 3]; 2],
@@ -61,8 +62,7 @@ impl<'a> Scene<'a> {
                 borders.entry((border.side, border.node)).or_default().push((index, border));
             }
         }
-        let (axes, places) = (bodies[0].axes(), [Pose::identity(), pose]);
-        let spans = SIDES.map(|side| bodies[side].spans(&places[side], &axes));
+        let ((axes, spans), places) = (overall::measure(bodies, &pose, tolerances.length), [Pose::identity(), pose]);
         let homeward = places.each_ref().map(inverse);
         Self { bodies, matches, changes, regions, tolerances, units, axes, spans, places, homeward, owners, borders }
     }
@@ -92,6 +92,14 @@ impl<'a> Scene<'a> {
         Some(self.feature(face.0, self.owner_id(face)?))
     }
 
+    /// Recognition may take like cavities that are far apart for one, whose sizes are then those of neither.
+    pub fn is_in_one_piece(&self, side: usize, feature: &Feature) -> bool {
+        let can_be_parted = matches!(feature.kind.cutting(), Cutting::Pocketed | Cutting::FaceGrooved);
+        let own: HashSet<_> = feature.nodes().collect();
+        let next = |node, _: &_| self.bodies[side].neighbours(node).filter(|next| own.contains(next)).collect();
+        !can_be_parted || sidecad_space::spread(feature.nodes().take(1), next).len() == own.len()
+    }
+
     /// A change's feature on one side, if its faces make one there.
     pub fn feature_of(&self, change: &Change, side: usize) -> Option<&'a Feature> {
         Some(self.feature(side, change.ends[side].as_ref()?.feature?))
@@ -110,6 +118,16 @@ impl<'a> Scene<'a> {
 
     pub fn region(&self, index: usize) -> &'a Region {
         &self.regions.unwrap_or_default()[index]
+    }
+
+    /// The faces around a region that did not stay.
+    pub fn changed_borders(&self, region: usize) -> impl Iterator<Item = SideFace> {
+        self.region(region).borders.iter().map(|it| (it.side, it.node)).filter(|&face| self.has_changed(face))
+    }
+
+    /// All over some regions.
+    pub fn points_of(&self, regions: &[usize]) -> Vec<Point> {
+        regions.iter().flat_map(|&region| self.region(region).points()).collect()
     }
 
     /// The regions that some faces border, in order.

@@ -11,8 +11,9 @@ use super::successors::Successors;
 use crate::change::{Aspect, Difference, Status};
 use crate::subject::{REFERENCE, TARGET};
 
-/// A part that is this many times as wide as it is high has a thickness, and not a height.
+/// A part that is this many times as wide as it is high, and fills this share of its box, has a thickness.
 const PLATE: f64 = 3.0;
+const FULL: f64 = 0.4;
 /// The multiples of a change of thickness by which it moves or lengthens a sheet's features.
 const THICKNESSES: [f64; 3] = [0.5, 1.0, 2.0];
 /// An end's line names so many of the kinds of feature that moved with it. Its details have them all.
@@ -104,13 +105,17 @@ pub fn stretches(scene: &Scene, ends: &[End], successors: &Successors, ledger: &
 
 /// What a size along an axis is called, and each of its ends.
 fn names(scene: &Scene, axis: usize) -> (&'static str, &'static str) {
-    let is_bar = matches!(scene.bodies[REFERENCE].recognition.stock, Stock::Bar { .. });
     let [length, width, height] = scene.spans[REFERENCE].map(|span| span.length());
-    match axis {
-        0 if is_bar && PLATE * length <= width => ("thickness", "face"),
-        0 => ("length", "end"),
-        2 if !is_bar && PLATE * height <= width => ("thickness", "face"),
-        2 if !is_bar => ("height", "side"),
+    let is_round =
+        matches!(scene.bodies[REFERENCE].recognition.stock, Stock::Bar { .. }) && scene.is_same(width, height);
+    let is_full = scene.bodies[REFERENCE].volume().is_some_and(|volume| volume >= FULL * length * width * height);
+    let is_flat = |thickness: f64| is_full && PLATE * thickness <= width;
+    match (axis, is_round) {
+        (0, true) if is_flat(length) => ("thickness", "face"),
+        (0, true) if length < width => ("height", "end"),
+        (0, _) => ("length", "end"),
+        (2, false) if is_flat(height) => ("thickness", "face"),
+        (2, false) => ("height", "side"),
         _ => ("width", "side"),
     }
 }

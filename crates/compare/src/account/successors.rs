@@ -19,15 +19,17 @@ use crate::subject::{REFERENCE, SIDES, TARGET};
 /// How many of the nearest faces are tried, and the most neighbours that a face may have for all of those to be.
 const NEAREST: usize = 12;
 const MOST_NEIGHBOURS: usize = 48;
-/// How many times the pairing spreads.
-const ROUNDS: usize = 4;
+/// How many times the pairing spreads, at most.
+const ROUNDS: usize = 24;
 /// Degrees. A plane that leans further from another is not that one, tilted.
 const STEEPEST_TILT: f64 = 20.0;
 /// Of the longer of two perimeters. A face with less is not the other one, trimmed otherwise.
 const LEAST_PERIMETER: f64 = 0.4;
-/// How far a face may have gone, in its own diagonals; but always this share of the body's.
+/// How far a face may have gone, in its own diagonals; or in the body's, the more so the liker it is.
 const FARTHEST: f64 = 1.0;
 const FARTHEST_SHARE: f64 = 0.1;
+/// A face of the same outline within this share of its diagonal is the same face, whatever is around it.
+const BARELY: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
@@ -158,11 +160,16 @@ impl Successors {
             candidates.extend(news.into_iter().filter_map(|new| candidate(scene, [old, new], stretches)));
         }
         let mut found = Self::default();
+        let is_level = |it: &&Candidate| it.successor.form.is_flat && matches!(it.successor.step, Step::Shifted(_));
+        let levels = Vec::from_iter(candidates.iter().filter(is_level).map(|it| it.successor));
         for _ in 0..ROUNDS {
             cancel.check()?;
             candidates.retain(|it| it.successor.faces.iter().all(|&face| found.of(face).is_none()));
             let scored = candidates.iter().map(|it| (found.common_neighbours(scene, it.successor.faces), it));
             let mut likely = Vec::from_iter(scored.filter(|(common, it)| *common >= it.neighbours_needed));
+            if likely.is_empty() {
+                break;
+            }
             likely.sort_by(|(a_common, a), (b_common, b)| {
                 let rank = |it: &Candidate, common: usize| (it.is_stretched, common, it.successor.carried.is_some());
                 rank(b, *b_common).cmp(&rank(a, *a_common)).then(a.distance.total_cmp(&b.distance))
@@ -172,6 +179,18 @@ impl Successors {
                     found.by_face.extend(successor.faces.map(|face| (face, found.all.len())));
                     found.all.push(*successor);
                 }
+            }
+        }
+        // Planes of two heights may have been brought to one.
+        for level in levels {
+            let [old, new] = level.faces;
+            if found.of(old).is_none()
+                && found.of(new).is_some()
+                && level.carried.is_none()
+                && found.common_neighbours(scene, level.faces) >= 2
+            {
+                found.by_face.insert(old, found.all.len());
+                found.all.push(level);
             }
         }
         Ok(found)
@@ -216,18 +235,18 @@ fn candidate(scene: &Scene, faces: [SideFace; 2], stretches: &[Vector]) -> Optio
     let distance = (motion - stretch.copied().unwrap_or_default()).norm();
     let size = old.bounds.diagonal().max(new.bounds.diagonal());
     let ratio = old.outer_perimeter.min(new.outer_perimeter) / old.outer_perimeter.max(new.outer_perimeter);
-    let is_alike = match successor.carried {
-        Some(_) => distance <= (FARTHEST * size).max(FARTHEST_SHARE * scene.bodies[REFERENCE].measures.diagonal),
-        // What is left of the motion is along the surface, where the two must overlap.
-        None => {
-            distance <= FARTHEST * size
-                && (motion - form.held * motion).norm() <= size / 2.0
-                && ratio >= LEAST_PERIMETER
-        }
-    };
+    let farthest = (FARTHEST * size).max(ratio * FARTHEST_SHARE * scene.bodies[REFERENCE].measures.diagonal);
+    // What is left of the motion is along the surface, where two faces of other outlines must overlap.
+    let overlaps = (motion - form.held * motion).norm() <= size / 2.0 && ratio >= LEAST_PERIMETER;
+    let is_alike = distance <= farthest && (successor.carried.is_some() || overlaps);
     // A face that only slid in its own surface has not moved: something else cut it off and made it again.
     let has_moved = !matches!(step, Step::Shifted(shift) if shift.norm() <= tolerance) || successor.carried.is_some();
-    let neighbours_needed = if successor.carried.is_some() || stretch.is_some() { 1 } else { 2 };
+    let neighbours_needed = match (successor.carried, stretch) {
+        // The faces of a void, or of the far end of a stretch, have no neighbour that stayed.
+        (Some(_), _) if distance <= BARELY * size => 0,
+        (Some(_), _) | (_, Some(_)) => 1,
+        (None, None) => 2,
+    };
     (is_alike && has_moved).then_some(Candidate {
         successor,
         neighbours_needed,

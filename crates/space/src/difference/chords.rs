@@ -17,6 +17,8 @@ const COARSEST: f64 = std::f64::consts::SQRT_2;
 const GRADING: f64 = 8.0;
 /// In sags: how far apart two bodies' triangles may be where their faces are one.
 const MESH_NOISE: f64 = 3.0;
+/// In sags: beside a longer chord, a free-form face's triangles are near enough, and spare the search of the face.
+const THIN: f64 = 40.0;
 /// In pitches: how far apart along their lines two neighbouring chords of one slanting layer may be.
 const STEEPEST: f64 = 2.0;
 
@@ -76,6 +78,13 @@ pub(super) fn run(skins: &Skins, cancel: &Cancel) -> Result<(Vec<Chord>, Vec<[us
     Ok((lines.chords, lines.joints))
 }
 
+/// Where a square's line is. At the middles, a narrow face along a row or a diagonal would be met by too many or too few.
+fn scattered(centre: Uv, side: f64) -> Uv {
+    /// Steps that are far from every simple fraction, and so spread evenly.
+    const STEPS: [f64; 2] = [0.618_033_988_749_895, 0.414_213_562_373_095];
+    centre + Uv::from_fn(|axis, _| (centre[1 - axis] / side * STEPS[axis]).rem_euclid(1.0) - 0.5) * side
+}
+
 /// A triangle as the lines see it.
 struct Shadow<'a> {
     triangle: &'a Triangle,
@@ -120,7 +129,7 @@ impl Lines<'_> {
         let finest = shadows.iter().map(|shadow| shadow.triangle.pitch).fold(widest, f64::min);
         if shadows.is_empty() || side <= COARSEST * finest {
             let first = self.chords.len();
-            self.run_line(centre, side, shadows);
+            self.run_line(scattered(centre, side), side, shadows);
             return Ok(Square::Whole(first..self.chords.len()));
         }
         self.cancel.check()?;
@@ -163,8 +172,13 @@ impl Lines<'_> {
     fn run_line(&mut self, place: Uv, pitch: f64, shadows: &[&Shadow]) {
         let met = shadows.iter().filter(|shadow| shadow.meets(place, 0.0));
         let mut crossings = self.without_shared(met.map(|shadow| self.crossing(shadow.triangle, place)).collect());
-        for crossing in &mut crossings {
-            if let Some(along) = self.on_surface(crossing, place) {
+        let rough = Vec::from_iter(crossings.iter().map(|crossing| crossing.along));
+        for (index, crossing) in crossings.iter_mut().enumerate() {
+            let mut beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|other| rough.get(other));
+            let is_thin = beside.any(|other| (other - crossing.along).abs() < THIN * self.skins.sag);
+            if (is_thin || self.surface(crossing).is_analytic())
+                && let Some(along) = self.on_surface(crossing, place)
+            {
                 crossing.along = along;
             }
         }
@@ -228,13 +242,17 @@ impl Lines<'_> {
         let (skins, side) = (self.skins, crossing.face.0);
         let (home, surface) = (&skins.homeward[side], &skins.operands[side].solid.body.faces[crossing.piece].surface);
         let ray = Axis::new(home * skins.view.point(place.x, place.y, crossing.along), home * skins.view.z);
-        let shift = if surface.is_analytic() {
-            least(ray_meets_analytic(&ray, surface), |distance| distance.abs())?
+        let is_near = |shift: f64| (shift * crossing.cosine).abs() <= MESH_NOISE * skins.sag;
+        // A torus has a formula too, but following it is quicker than solving that.
+        let shift = if surface.is_analytic() && !matches!(surface, Surface::Torus { .. }) {
+            least(ray_meets_analytic(&ray, surface), |shift| shift.abs()).filter(|&shift| is_near(shift))?
         } else {
-            let uv = surface.project(&ray.origin, self.hints.get(&(side, crossing.piece)).copied());
+            let from = |uv: Uv| refine_hit(&ray, surface, 0.0, uv).filter(|&(shift, _)| is_near(shift));
+            let hint = self.hints.get(&(side, crossing.piece)).copied();
+            let (shift, uv) = hint.and_then(from).or_else(|| from(surface.project(&ray.origin, hint)))?;
             self.hints.insert((side, crossing.piece), uv);
-            refine_hit(&ray, surface, 0.0, uv)?.0
+            shift
         };
-        ((shift * crossing.cosine).abs() <= MESH_NOISE * skins.sag).then_some(crossing.along + shift)
+        Some(crossing.along + shift)
     }
 }

@@ -11,7 +11,7 @@ use crate::facets::area_vector;
 /// How far a triangle may lie from its face, as a share of what a picture allows, and the degrees between neighbours.
 /// They only decide which faces a line meets: each crossing is then moved onto the true surface.
 const SAG: f64 = 0.2;
-const FACET_ANGLE: f64 = 15.0;
+const FACET_ANGLE: f64 = 10.0;
 /// The directions that the lines may have, in the part's axes. None is square to an axis or to a diagonal of two.
 const DIRECTIONS: [[f64; 3]; 4] = [[0.36, 0.53, 0.77], [-0.77, 0.36, 0.53], [0.53, -0.77, 0.36], [0.29, 0.81, -0.51]];
 /// Toward the rows of lines, likewise. An edge along a row would be met by all of its lines or by none.
@@ -20,9 +20,14 @@ const ROWS: Vector = Vector::new(0.83, 0.19, 0.47);
 const EDGE_ON: f64 = 0.02;
 /// About how many lines all changed faces ask for, and the least and the most for one of them.
 const ALL_LINES: f64 = 6_000.0;
-const LINES_A_FACE: [f64; 2] = [10.0, 200.0];
+const LINES_A_FACE: [f64; 2] = [10.0, 600.0];
 /// A face that stayed asks for this share. Where it borders a region, the changed faces around that ask for more.
-const SHARE_IF_RETRIMMED: f64 = 0.1;
+const SHARE_IF_RETRIMMED: f64 = 0.2;
+/// Lines run far inside a curved layer where they graze it, so they are closer under this cosine, down to this share.
+const GRAZED: f64 = 0.5;
+const FINEST_IF_GRAZED: f64 = 0.25;
+/// A sliver has next to no area. No more pitches lie along it than this many for each line that it asks for.
+const ALONG_A_SLIVER: f64 = 4.0;
 
 /// A logical face of either body.
 pub(super) type SkinFace = (usize, NodeId);
@@ -117,11 +122,12 @@ impl<'a> Skins<'a> {
             let face @ (side, node) = self.face_of(triangle);
             let (area, bounds) = seen[side][node];
             let lines = if self.has_changed(face) { lines } else { SHARE_IF_RETRIMMED * lines };
-            // A sliver has next to no area, but is still passed by a line for each pitch of its length.
-            (area / lines).sqrt().max(bounds.diagonal() / lines).max(self.tolerance)
+            (area / lines).sqrt().max(bounds.diagonal() / (ALONG_A_SLIVER * lines)).max(self.tolerance)
         }));
         for (triangle, pitch) in self.triangles.iter_mut().zip(pitches) {
-            triangle.pitch = pitch;
+            let area = area_vector(triangle.corners);
+            let slant = (area.z.abs() / area.norm() / GRAZED).clamp(FINEST_IF_GRAZED, 1.0);
+            triangle.pitch = if slant.is_nan() { pitch } else { pitch * slant };
         }
     }
 }
