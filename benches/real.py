@@ -15,6 +15,9 @@ from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.Message import Message
 from OCP.STEPControl import STEPControl_Reader
 
+# Faces: parts of about 500.
+LARGE_PART = range(300, 900)
+
 
 def open_cascade(file: Path) -> Timing:
     started = time.perf_counter()
@@ -68,3 +71,10 @@ def rows(sets: Path, sources: Path) -> Iterator[Row]:
     twins = stages(["--pairs", *files_of(sets, "twins", "reference", "target")])
     pace = statistics.median(run["compare"] / run["faces"] for run in twins)
     yield "Comparing cached `twins`, median for each 500 faces", f"{500e3 * pace:.1f} ms"
+    with (sources.parent / "revisions.tsv").open() as table:
+        pairs = [sets / row[side] for row in csv.DictReader(table, delimiter="\t") for side in ("older", "newer")]
+    edited = [run for run in stages(["--pairs", *pairs]) if run["changes"]]
+    median = statistics.median(run["compare"] for run in edited)
+    yield f"Comparing {len(edited)} cached real revisions that differ, with material, median", f"{1e3 * median:.0f} ms"
+    large = [run["compare"] for run in [*edited, *twins] if run["changes"] and run["faces"] in LARGE_PART]
+    yield f"The same, for the {len(large)} of those and the twins with 300 to 900 faces", f"{1e3 * statistics.median(large):.0f} ms"

@@ -72,9 +72,15 @@ fn subject(file: &str) -> Outcome<Subject> {
 
 fn compare(pair: &[String]) -> Outcome<()> {
     let (reference, target) = (subject(&pair[0])?, subject(&pair[1])?);
-    let (comparison, seconds) =
-        timed(|| sidecad_compare::compare([&reference, &target], &Settings::default(), &Cancel::default()));
-    let changes = comparison?.changes.iter().filter(|change| change.status != Status::Common).count();
+    let (subjects, cancel) = ([&reference, &target], Cancel::default());
+    let settings = Settings { takes_redesigns: true, ..Settings::default() };
+    let (compared, seconds) = timed(|| -> Result<_, Cancelled> {
+        let comparison = sidecad_compare::compare(subjects, &settings, &cancel)?;
+        let units = sidecad_base::units::Units::MILLIMETRES;
+        black_box(sidecad_compare::account(subjects, &comparison, [None; 2], settings.tolerances, units, &cancel)?);
+        Ok(comparison)
+    });
+    let changes = compared?.changes.iter().filter(|change| change.status != Status::Common).count();
     let faces = face_count(&reference.model);
     println!("{}", json!({"file": pair[1], "faces": faces, "changes": changes, "compare": seconds}));
     Ok(())

@@ -147,15 +147,55 @@ fn the_face_map_follows_faces_that_moved() {
 }
 
 #[test]
+fn each_region_of_material_is_in_a_line_with_the_faces_around_it() {
+    let reply = diff("seated", &[]);
+    let (lines, regions) = (list(&reply["lines"]), list(&reply["material"]["regions"]));
+    let pocket = lines.iter().find(|line| line["text"] == "Pocket 24 × 16: depth 4 → 6").unwrap();
+    let region = &regions[number(&pocket["regions"][0]) as usize];
+    assert_eq!(
+        (&region["status"], &region["targetFaces"]),
+        (&"STATUS_REMOVED".into(), &pocket["target"]["removedFaces"])
+    );
+    assert!((0..regions.len()).all(|index| lines.iter().any(|line| list(&line["regions"]).contains(&index.into()))));
+    let lost = number(&reply["overall"]["reference"]["volume"]) - number(&reply["overall"]["target"]["volume"]);
+    let told = number(&reply["material"]["removed"]) - number(&reply["material"]["added"]);
+    assert!((told / lost - 1.0).abs() < 0.01, "{told} for {lost}");
+}
+
+#[test]
+fn the_mass_is_that_of_an_annotated_material() {
+    let desk = Desk::new();
+    let [old, new] = [("old.step", 3.0), ("new.step", 6.0)]
+        .map(|(name, radius)| desk.write(name, drilled_block(&[[20.0, 20.0, radius, 10.0]]).step()));
+    for file in [old, new] {
+        desk.json(&["annotate", file, "material: C45"]);
+    }
+    assert_eq!(
+        desk.json(&["diff", old, new])["overall"]["text"],
+        "Size 100 × 60 × 10 mm, unchanged; mass 468.8 g → 462.1 g (−1.4%)"
+    );
+}
+
+#[test]
+fn what_follows_from_an_edit_is_listed_on_request() {
+    let desk = Desk::new();
+    let [old, new] = ["a", "b"].map(|letter| fixture(&format!("flange_longer-{letter}")));
+    let (plain, detailed) = (desk.verdict(&["diff", &old, &new]).1, desk.verdict(&["diff", &old, &new, "--details"]).1);
+    assert!(detailed.starts_with(&plain) && detailed[plain.len()..].contains("   - hole Ø"), "{detailed}");
+}
+
+#[test]
 fn a_pattern_s_change_is_one_line_in_either_unit() {
     let desk = Desk::new();
     let plate = |radius: f64| drilled_block(&[20.0, 40.0, 60.0, 80.0].map(|x| [x, 20.0, radius, 10.0])).step();
     let (old, new) = (desk.write("old.step", plate(3.175)), desk.write("new.step", plate(6.35)));
-    assert_eq!(desk.verdict(&["diff", old, new]), (1, "4 × through hole Ø6.35: Ø6.35 → Ø12.7\n".into()));
-    assert_eq!(desk.verdict(&["diff", old, new, "--inches"]).1, "4 × through hole Ø0.25: Ø0.25 → Ø0.5\n");
+    let expected = "Size 100 × 60 × 10 mm, unchanged; mass −6.5% (−3800 mm³)\n\
+        1. 4 × through hole Ø6.35 → Ø12.7, at (20, 20, 10), (40, 20, 10), (60, 20, 10) and (80, 20, 10)\n";
+    assert_eq!(desk.verdict(&["diff", old, new]), (1, expected.into()));
+    assert!(desk.verdict(&["diff", old, new, "--inches"]).1.contains("4 × through hole Ø0.25 → Ø0.5, at (0.79, "));
     let (status, many) = desk.verdict(&["diff", old, old, new]);
     assert!(
-        status == 1 && many.starts_with("old.step: 100% in common, no change\nnew.step: 60% in common\n  4 × "),
+        status == 1 && many.starts_with("old.step: 100% in common, no change\nnew.step: 60% in common\n  Size "),
         "{many}"
     );
     desk.refuses(&["diff", old, new, "absent.step"], "absent.step");

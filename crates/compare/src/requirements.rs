@@ -15,6 +15,9 @@ use crate::settings::Tolerances;
 use crate::subject::{BodyFace, REFERENCE, SIDES, Subject, TARGET};
 use crate::{labels, register};
 
+/// What CAD programs write where the designer chose no material.
+const UNCHOSEN_MATERIALS: [&str; 2] = ["Generic", "Default"];
+
 /// The requirements of each body of one model.
 pub type RequirementsByBody = Vec<Arc<Requirements>>;
 
@@ -171,7 +174,13 @@ impl Models<'_> {
                     && !is_annotated(1 - side)
                     && (key.topic == Topic::Material || !can_carry_pmi(self.models[side]))
             };
-            if SIDES.into_iter().any(is_unknown) {
+            let is_unchosen = |side: usize| {
+                let is_placeholder = |name: &str| UNCHOSEN_MATERIALS.iter().any(|it| name.eq_ignore_ascii_case(it));
+                key.topic == Topic::Material && requirements[side].material.as_deref().is_some_and(is_placeholder)
+            };
+            if SIDES.into_iter().any(is_unknown)
+                || SIDES.into_iter().any(is_unchosen) && !SIDES.into_iter().any(is_annotated)
+            {
                 continue;
             }
             let [old, new] = SIDES.map(|side| -> Vec<_> {
