@@ -9,7 +9,7 @@ use crate::support::rewrite::{Step, random_motion};
 use crate::support::wire::Protocol;
 use crate::support::{Desk, assert_near, drilled_block, example, example_drawing, fixture, fixture_text, list, number};
 
-const ONE_HOLE: [[f64; 4]; 1] = [[10.0, 10.0, 5.0, 10.0]];
+const ONE_HOLE: [[f64; 4]; 1] = [[10.0, 10.0, 2.5, 5.0]];
 const THREE_HOLES: [[f64; 4]; 3] = [ONE_HOLE[0], [30.0, 10.0, 4.0, 6.0], [30.0, 25.0, 4.0, 6.0]];
 
 /// The reply and the page.
@@ -115,13 +115,15 @@ fn the_figures_are_those_of_each_sides_plan_and_like_operations_are_counted() {
 }
 
 #[test]
-fn a_part_that_is_only_turned_in_its_file_has_the_same_operations() {
+fn a_part_that_is_only_turned_in_its_file_gains_and_loses_no_operation() {
     let desk = Desk::new();
     let text = std::fs::read_to_string(example("motor-mount")).unwrap();
     let turned = Step::parse(&text).moved(&random_motion(&mut fastrand::Rng::with_seed(1))).text();
     let change = routing(&desk, &[&example("motor-mount"), desk.write("turned.step", turned)]);
-    assert!(lines_with(&change, "Operation ").is_empty(), "{change}");
-    assert_near(number(&change["target"]["cost"]), number(&change["reference"]["cost"]), 0.01);
+    for words in ["Operation added", "Operation removed", "Drill"] {
+        assert!(lines_with(&change, words).is_empty(), "{change}");
+    }
+    assert_eq!(lines_with(&change, "The part has not changed").len(), 1);
 }
 
 #[test]
@@ -172,10 +174,17 @@ fn what_is_wrong_with_the_request_is_refused() {
 #[tokio::test]
 async fn a_reader_may_ask_for_the_routing() {
     let desk = Desk::new();
-    desk.text(&["add", desk.write("block.step", drilled_block(&ONE_HOLE).step()), "--number", "P-1"]);
+    desk.text(&[
+        "add",
+        desk.write("block.step", drilled_block(&ONE_HOLE).step()),
+        "--number",
+        "P-1",
+        "--revision",
+        "A",
+    ]);
     let token = desk.token("viewer", "read", "default");
     let daemon = Daemon::start(&desk, &[]);
-    let request = json!({"referenceId": "P-1@-", "targetId": "P-1@-", "routing": {}, "report": {}});
+    let request = json!({"referenceId": "P-1@A", "targetId": "P-1@A", "routing": {}, "report": {}});
     let reply =
         daemon.over(Protocol::Grpc).with(&token, "default").call("CompareService/Compare", request).await.reply();
     assert_eq!(reply["routing"]["reference"], reply["routing"]["target"]);

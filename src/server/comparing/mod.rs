@@ -42,8 +42,11 @@ impl CompareService for Handlers {
         let settings = settings(options)?;
         let ids = [self.service.resolve(&reference_id).await?, self.service.resolve(&target_id).await?];
         let (compared, account, mut reply) = self.compared(ids, settings, shape_only).await?;
+        let is_identical = reply.identical && !shape_only;
         let routing = match routing {
-            Some(options) => Some(Box::pin(self.service.routing(compared.clone(), options.into())).await?),
+            Some(options) => {
+                Some(Box::pin(self.service.routing(compared.clone(), is_identical, options.into())).await?)
+            }
             None => None,
         };
         reply.routing = routing.as_ref().map(Into::into);

@@ -27,8 +27,14 @@ pub struct Routing {
 }
 
 impl Service {
-    /// It fails for what is wrong with `params`, but not for a side that cannot be planned.
-    pub async fn routing(self: &Arc<Self>, compared: Arc<Compared>, params: RoutingParams) -> Result<Routing> {
+    /// It fails for what is wrong with `params`, but not for a side that cannot be planned. `is_identical` is
+    /// whether both shape and requirements were found to be the same.
+    pub async fn routing(
+        self: &Arc<Self>,
+        compared: Arc<Compared>,
+        is_identical: bool,
+        params: RoutingParams,
+    ) -> Result<Routing> {
         check_quantity(params.quantity)?;
         let quantity = params.quantity.max(1);
         let StoredShop { name, shop, .. } = self.shop(&params.shop).await?;
@@ -40,7 +46,10 @@ impl Service {
             tokio::try_join!(Box::pin(self.annotations(compared.ids[0])), Box::pin(self.annotations(compared.ids[1])))?;
         let asked = [(&old, bodies[0]), (&new, bodies[1])]
             .map(|(annotated, body)| Some(&*annotated.requirements[main_body(&annotated.model, body).ok()?]));
-        let footing = Footing::of(&shop, params.material.as_deref(), asked);
+        let mut footing = Footing::of(&shop, params.material.as_deref(), asked);
+        if is_identical {
+            footing.note_sameness();
+        }
         let plan = |side: usize| {
             Box::pin(self.plan_or_cause(PlanParams {
                 body: bodies[side],

@@ -69,6 +69,14 @@ impl Footing {
         }
         footing
     }
+
+    /// For two that were found to be the same. Their plans may still differ a little if they lie differently in their
+    /// files, which must not be read as the price of a change.
+    pub fn note_sameness(&mut self) {
+        if self.remarks.is_empty() {
+            self.remarks.push("The part has not changed, so any difference comes from the planning alone".into());
+        }
+    }
 }
 
 fn asks_more_than_material(asked: &Requirements) -> bool {
