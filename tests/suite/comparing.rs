@@ -181,7 +181,7 @@ fn what_follows_from_an_edit_is_listed_on_request() {
     let desk = Desk::new();
     let [old, new] = ["a", "b"].map(|letter| fixture(&format!("flange_longer-{letter}")));
     let (plain, detailed) = (desk.verdict(&["diff", &old, &new]).1, desk.verdict(&["diff", &old, &new, "--details"]).1);
-    assert!(detailed.starts_with(&plain) && detailed[plain.len()..].contains("   - hole Ø"), "{detailed}");
+    assert!(detailed.starts_with(&plain) && detailed[plain.len()..].contains("   - lip 7 × 60 follows"), "{detailed}");
 }
 
 #[test]
@@ -228,11 +228,11 @@ fn an_assembly_s_parts_are_added_removed_moved_or_changed() {
     let new =
         desk.write("new.step", assembly(&[(&base(3.5), 0.0), (&cube, 110.0), (&cube, 137.0), (&shim, 190.0)], 500.0));
     let expected = [
-        "part base: changed",
-        "part cube: moved by 7",
-        "part shim: added",
-        "part pin: removed",
-        "through hole Ø6: Ø6 → Ø7, in base",
+        "Volume +0.06% (+37 mm³)",
+        "1. Part cube moved by 7",
+        "2. Part shim added",
+        "3. Part pin removed",
+        "4. Through hole Ø6 → Ø7, at (20, 20, 10) in base",
     ];
     assert_eq!(desk.verdict(&["diff", old, new]).1.lines().collect::<Vec<_>>(), expected);
     assert_eq!(desk.verdict(&["diff", &fixture("assembly"), &fixture("assembly")]), (0, String::new()));
@@ -259,7 +259,12 @@ fn git_uses_it_as_a_diff_driver() {
     git(&["add", desk.write("part.step", fixture_text("flange_longer-a"))]);
     assert_eq!(git(&["diff", "--cached"]), "sidecad diff part.step\nadded\n");
     desk.write("part.step", fixture_text("flange_longer-b"));
-    assert_eq!(git(&["diff"]), "sidecad diff part.step\nattachment flange 23 × 60: length 23 → 26\n");
+    let expected = [
+        "sidecad diff part.step",
+        "Size 83 × 60 × 26 → 83 × 60 × 29 mm; mass +2.7% (+180 mm³)",
+        "1. Flange 23 × 60: length 23 → 26, near the +X side at (82, 30, 3)",
+    ];
+    assert_eq!(Vec::from_iter(git(&["diff"]).lines()), expected);
 }
 
 #[test]

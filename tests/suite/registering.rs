@@ -80,14 +80,18 @@ fn symmetry_mirror_images_and_strangers_are_named() {
             && mirrored["symmetric"] == false
             && (transform(&mirrored).determinant() + 1.0).abs() < 1e-9
     );
-    assert_eq!(desk.verdict(&["diff", left, right]), (1, "the target is a mirror image of the reference\n".into()));
+    let (status, said) = desk.verdict(&["diff", left, right]);
+    assert!(
+        status == 1 && said.ends_with("mass unchanged\n1. The target is a mirror image of the reference\n"),
+        "{said}"
+    );
 
     let even = desk.write("even.step", drilled_block(&[[20.0, 30.0, 3.0, 10.0], [80.0, 30.0, 3.0, 10.0]]).step());
     let found = register(even, even);
     assert!(found["symmetric"] == true && found["mirrored"] == false && transform(&found) == Matrix4::identity());
 
     assert_eq!(register(&fixture("shaft"), &fixture("pockets"))["comparable"], false);
-    assert!(desk.verdict(&["diff", &fixture("slots"), &fixture("holes")]).1.starts_with("not comparable"));
+    assert!(desk.verdict(&["diff", &fixture("slots"), &fixture("holes")]).1.starts_with("Not comparable"));
 }
 
 #[test]
@@ -114,7 +118,7 @@ fn the_caller_may_keep_the_coordinates_or_pin_faces() {
     assert!(
         desk.verdict(&["diff", &fixture("holes"), shifted, "--keep-coordinates"])
             .1
-            .contains("through hole Ø8: moved by 1")
+            .contains("1. The whole part moved 1 toward +Y")
     );
     desk.refuses(&["register", &reference, &target, "--pin", "3=4"], "in the reference, there is no face numbered #3");
 }

@@ -4,7 +4,7 @@
 //! stock along the other's. Each is then slid along the axes, from one pair of planes in line to the next.
 
 use sidecad_base::cancel::{Cancel, Cancelled};
-use sidecad_brep::geometry::{Frame, Point, Vector, aligned, least, parallel, perpendicular};
+use sidecad_brep::geometry::{Frame, Point, Span, Vector, aligned, least, parallel, perpendicular};
 use sidecad_space::{Facets, Occupancy};
 
 use crate::measures::Datum;
@@ -30,6 +30,9 @@ const SOME_DATUMS: usize = 4;
 const LEAST_GROWN_OVERLAP: f64 = 0.25;
 const KEPT: f64 = 0.9;
 const MANY_DATUMS: usize = 7;
+/// Any two parts that fill this share of their boxes overlap well, so they must do so by this much.
+const BLOCK: f64 = 0.8;
+const BLOCKS_OVERLAP: f64 = 0.85;
 /// A pose is sure if it scores this much more than any that turns the part otherwise.
 const CLEAR_LEAD: f64 = 0.08;
 
@@ -71,7 +74,15 @@ pub fn register(
     let (of_smaller, datums) = (search.common(&pose) / old_volume.min(new_volume), search.datums_in_line(&pose));
     let is_in_place = is_drawn_in_place && pose == Pose::identity() && of_smaller >= LEAST_OVERLAP;
     let has_grown = share >= LEAST_GROWN_OVERLAP && (is_in_place || of_smaller >= KEPT && datums >= MANY_DATUMS);
-    let is_kin = share >= LEAST_OVERLAP && datums >= SOME_DATUMS || has_grown;
+    let fill = |body: &ComparedBody, volume: f64| {
+        volume / body.spans(&Pose::identity(), &body.axes()).map(Span::length).iter().product::<f64>()
+    };
+    let are_blocks = fill(&bodies[REFERENCE], old_volume).min(fill(&bodies[TARGET], new_volume)) >= BLOCK;
+    let is_kin = if are_blocks {
+        share >= BLOCKS_OVERLAP && datums >= SOME_DATUMS
+    } else {
+        share >= LEAST_OVERLAP && datums >= SOME_DATUMS || has_grown
+    };
     Ok(is_kin.then_some((pose, Overlap { share, is_sure })))
 }
 

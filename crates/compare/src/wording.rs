@@ -14,8 +14,7 @@ pub fn doubt(registration: &Registration) -> Option<String> {
         return Some("Not comparable: the two have too little in common".into());
     }
     let Overlap { share, is_sure } = registration.overlap?;
-    let doubt =
-        if is_sure { "no other pose comes close" } else { "other poses fit nearly as well, so check the pictures" };
+    let doubt = if is_sure { "the pose is clear" } else { "other poses fit nearly as well, so check the pictures" };
     Some(format!("Redesigned: lined up by the {}% of material in common; {doubt}", (100.0 * share).round()))
 }
 

@@ -176,8 +176,8 @@ fn diff_shows_what_is_asked_differently_through_the_face_map() {
 
     block.desk.json(&["annotate", other, "--replace", "--face", bore, "H8", "roundness 0.01", "material: C60"]);
     let expected = format!(
-        "the part: material: C45 → material: C60\nface #{bore}: Ø10 H7 → Ø10 H8\nface #{bore}: roundness 0.01 added\n\
-         face #{bore}: Ra 1.6 removed\n"
+        "1. The part: material: C45 → material: C60\n2. Face #{bore}: Ø10 H7 → Ø10 H8\n\
+         3. Face #{bore}: roundness 0.01 added\n4. Face #{bore}: Ra 1.6 removed\n"
     );
     assert_eq!(block.desk.verdict(&diff), (1, expected));
     let change = &block.desk.json(&diff)["requirementChanges"][1];
@@ -193,8 +193,8 @@ fn diff_compares_the_files_pmi_where_both_can_have_it() {
     let [h7, h8] = [("h7.step", "'H','hole','7',''"), ("h8.step", "'H','hole','8',''")]
         .map(|(name, class)| desk.write(name, Block::text(&block.fitted_bore(class))));
     let bore = block.face(BORE);
-    assert_eq!(desk.verdict(&["diff", h7, h8]), (1, format!("face #{bore}: Ø10 H7 → Ø10 H8\n")));
-    assert_eq!(desk.verdict(&["diff", h7, "block.step"]), (1, format!("face #{bore}: Ø10 H7 removed\n")));
+    assert_eq!(desk.verdict(&["diff", h7, h8]), (1, format!("1. Face #{bore}: Ø10 H7 → Ø10 H8\n")));
+    assert_eq!(desk.verdict(&["diff", h7, "block.step"]), (1, format!("1. Face #{bore}: Ø10 H7 removed\n")));
     let older = desk.json(&["diff", h7, desk.write("ap203.step", drilled_block(&HOLES).step())]);
     assert_eq!(older["identical"], true);
     assert!(older["diagnostics"].to_string().contains("the target has no PMI that can be read"));
@@ -228,7 +228,7 @@ async fn a_daemon_compares_what_is_asked_of_many() {
     let daemon = Daemon::start(&block.desk, &[]);
     let h7 = block.desk.write("h7.step", Block::text(&block.fitted_bore("'H','hole','7',''")));
     let expected = format!(
-        "h7.step: 100% in common, no change\nblock.step: 100% in common\n  face #{}: Ø10 H7 removed\n",
+        "h7.step: 100% in common, no change\nblock.step: 100% in common\n  1. Face #{}: Ø10 H7 removed\n",
         block.face(BORE)
     );
     assert_eq!(block.desk.verdict(&["diff", h7, h7, "block.step", "--server", &daemon.url]), (1, expected));

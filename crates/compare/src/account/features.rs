@@ -125,17 +125,25 @@ pub fn resized(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
         let went_as_far = |shift: &Vector| {
             let mut steps = old.nodes().filter_map(|node| successors.of((REFERENCE, node)));
             is_given_by_sizes(old)
-                || steps.any(|it| matches!(it.step, Step::Shifted(own) if own.norm() >= shift.norm() / 2.0))
+                || steps.any(|it| !matches!(it.step, Step::Shifted(own) if own.norm() < shift.norm() / 2.0))
         };
         let shift =
             change.displacement.filter(|it| tilt(change).is_none() && !old.kind.is_edge_break() && went_as_far(it));
         if old.kind.is_edge_break() {
             said.retain(|it| matches!(&it.aspect, Aspect::Size(name) if EDGE_SIZES.contains(name)));
+        } else if old.kind.cutting() == Cutting::Bent {
+            // How far a flange runs along its bend is the outline's doing, and told by the ends that moved.
+            let along_bend = if old.kind == Kind::Bend { SizeName::Length } else { SizeName::Width };
+            said.retain(|it| it.aspect != Aspect::Size(along_bend.clone()));
         } else if !is_given_by_sizes(old) {
             (said, faces) = borne_out(scene, successors, features, said, shift, &faces);
         }
         if said.is_empty() {
             continue;
+        } else if faces.is_empty() && is_given_by_sizes(old) {
+            // A flange between two bends grows while its own surfaces stay. What it pushes is next to it.
+            let own = SIDES.into_iter().flat_map(|side| features[side].nodes().map(move |node| (side, node)));
+            faces = own.flat_map(|face| scene.neighbours(face)).filter(|&next| scene.has_changed(next)).collect();
         }
         let is_said = |name: SizeName| said.iter().any(|it| it.aspect == Aspect::Size(name.clone()));
         // Where the figures of its name changed, they stand before and after an arrow, and need no clause.
@@ -279,8 +287,15 @@ pub fn followers(scene: &Scene, ledger: &mut Ledger) {
     for _ in 0..ROUNDS {
         waiting.retain(|(_, faces)| faces.iter().any(|&face| ledger.is_open(face)));
         for (change, faces) in &waiting {
-            let beside = faces.iter().flat_map(|&face| scene.neighbours(face)).filter_map(|next| ledger.edit_of(next));
-            let Some(edit) = most_common(beside) else { continue };
+            let edits_beside = |faces: &[SideFace]| {
+                most_common(
+                    faces.iter().flat_map(|&face| scene.neighbours(face)).filter_map(|next| ledger.edit_of(next)),
+                )
+            };
+            // The floor of a recess in a floor that went down meets only its own walls, which stayed.
+            let olds = change.ends[REFERENCE].iter().flat_map(|end| &end.nodes).map(|&node| (REFERENCE, node));
+            let by_walls = || edits_beside(&Vec::from_iter(olds)).filter(|_| change.status == Status::Common);
+            let Some(edit) = edits_beside(faces).or_else(by_walls) else { continue };
             ledger.extend(edit, faces.iter().copied());
             let feature = scene.feature_of(change, REFERENCE).filter(|it| has_name(it));
             ledger.edits[edit].details.extend(feature.map(|it| format!("{} follows", name(it, scene.units))));

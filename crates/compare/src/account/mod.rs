@@ -133,6 +133,7 @@ fn edits(scene: &Scene, is_redesign: bool, cancel: &Cancel) -> Result<Vec<Edit>,
     if !is_redesign {
         sizes::thickness(scene, &mut ledger);
         features::resized(scene, &successors, &mut ledger);
+        features::followers(scene, &mut ledger);
         sizes::stretches(scene, &ends, &successors, &mut ledger);
         features::moved(scene, &mut ledger);
     }

@@ -80,7 +80,14 @@ pub fn stretches(scene: &Scene, ends: &[End], successors: &Successors, ledger: &
         let (subject, how) = match &moved[..] {
             [] => continue,
             [(first, _), _] if scene.is_same(old, new) => {
-                ("outline".into(), format!(" moved {}", motion(&first.motion(), scene.units)))
+                let is_whole = ledger.edits.is_empty()
+                    && scene.changed_faces().all(|face| {
+                        successors.of(face).is_some_and(|it| it.moves_by(&first.motion(), scene.tolerances.length))
+                    });
+                (
+                    if is_whole { "the whole part" } else { "outline" }.into(),
+                    format!(" moved {}", motion(&first.motion(), scene.units)),
+                )
             }
             _ => {
                 let how = match &moved[..] {

@@ -194,7 +194,7 @@ fn a_redesign_is_lined_up_by_its_material_and_a_stranger_is_not() {
     let new = lever(&Vec::from_iter(corners.map(|[x, y]| [200.0 - y, x])), 10.0);
     let account = account_of(&old, &new, [None; 2]);
     assert!(
-        account.warnings[0].starts_with("Redesigned: ") && account.warnings[0].ends_with("no other pose comes close"),
+        account.warnings[0].starts_with("Redesigned: ") && account.warnings[0].ends_with("the pose is clear"),
         "{:?}",
         account.warnings
     );
