@@ -78,7 +78,8 @@ pub fn mesh_faces(
     // A slit is as wide as a chord is from its edge, and that from its face.
     let max_slit = fineness.sag + tolerance::VERTEX_GAP;
     let mut watertight = is_watertight(&welder.mesh.triangles);
-    if !watertight && welder.close_slits(&faces, max_slit) {
+    // A mesh of only some faces is open in any case.
+    if !watertight && faces.len() == body.faces.len() && welder.close_slits(&faces, max_slit, cancel)? {
         watertight = is_watertight(&welder.mesh.triangles);
     }
     Ok(Mesh { watertight, ..welder.mesh })
@@ -123,10 +124,11 @@ impl Welder<'_> {
     }
 
     /// Adds to each face what its triangles lack to reach its edges' chords. Says whether anything was added.
-    fn close_slits(&mut self, faces: &[FaceId], max_width: f64) -> bool {
+    fn close_slits(&mut self, faces: &[FaceId], max_width: f64, cancel: &Cancel) -> Result<bool, Cancelled> {
         let triangles = std::mem::take(&mut self.mesh.triangles);
         let owners = std::mem::take(&mut self.mesh.faces);
         for &face in faces {
+            cancel.check()?;
             let [first, end] = [owners.partition_point(|&it| it < face), owners.partition_point(|&it| it <= face)];
             let own = &triangles[first..end];
             let chords = self.chords_around(face);
@@ -134,7 +136,7 @@ impl Welder<'_> {
             self.mesh.triangles.extend(fill_slits(&self.mesh.points, own, chords, max_width));
             self.mesh.faces.resize(self.mesh.triangles.len(), face);
         }
-        self.mesh.triangles.len() > triangles.len()
+        Ok(self.mesh.triangles.len() > triangles.len())
     }
 
     /// Each with the face on its left, as seen from the air.

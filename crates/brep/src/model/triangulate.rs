@@ -1,12 +1,21 @@
 //! Triangles over one face's domain, by constrained Delaunay triangulation.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use spade::Triangulation;
+use spade::handles::{FixedFaceHandle, InnerTag};
 
 use super::crossings::{Cdt, Uncrossed, uncross};
 use super::domain::{Domain, UvPoint};
 use super::grid::Grid;
 use super::{EdgeId, Fineness};
 use crate::geometry::{Surface, Uv, least};
+
+/// To judge a point may take a look at every side, and a damaged boundary has as many patches as sides. So only as many
+/// patches are judged as this many looks allow, but at least `FEWEST_JUDGED`.
+const MAX_LOOKS: usize = 20_000_000;
+const FEWEST_JUDGED: usize = 64;
 
 #[derive(Debug, Default)]
 pub struct FaceMesh {
@@ -34,7 +43,8 @@ pub fn triangulate(surface: &Surface, domain: &Domain, fineness: Fineness) -> Fa
     let uv_at = |place: Uv| origin + place.component_div(&scale);
     let places = points.iter().map(|point| (point.uv - origin).component_mul(&scale));
     let Some(Uncrossed { cdt, crossed, is_complete }) = uncross(places, sides.clone()) else { return failed() };
-    let inside = inside_faces(&cdt, is_complete, |place| domain.contains(uv_at(place)));
+    let most_judged = FEWEST_JUDGED.max(MAX_LOOKS / sides.len().max(1));
+    let inside = inside_faces(&cdt, is_complete, most_judged, |place| domain.contains(uv_at(place)));
     // A backward side does not show whose chord has passed it by, so every edge is named.
     let tangled = if crossed.is_empty() && has_backward_side(&cdt, &sides, &inside) {
         edges_of(points.iter())
@@ -76,47 +86,86 @@ fn boundary(domain: &Domain, grid: &Grid) -> (Vec<UvPoint>, Vec<[usize; 2]>) {
     (points, sides)
 }
 
-/// Whether each triangle is in the face, by its index.
-///
-/// The sides divide the triangles into patches, and each patch is judged by a point of its own. To count the sides
-/// on the way to it would turn a hole inside out wherever two of them lie on each other. If a side is missing,
-/// a patch may run through the gap, so each triangle is a patch.
-fn inside_faces(cdt: &Cdt, is_complete: bool, contains: impl Fn(Uv) -> bool) -> Vec<bool> {
-    let mut inside = vec![false; cdt.num_all_faces()];
-    let mut seen = inside.clone();
-    let mut patch = Vec::new();
+/// Triangles with no side between them, which are all in the face or all outside it.
+struct Patch {
+    /// Its places in the list of all patches' triangles.
+    members: Range<usize>,
+    /// Whether sides keep it from the outside of the triangulation.
+    is_enclosed: bool,
+    /// The area and the middle of its largest triangle. That point is well clear of the sides.
+    area: f64,
+    middle: Uv,
+}
+
+/// The triangles, patch by patch, and the patches. If a side is missing, a patch might run through the gap, so each
+/// triangle is a patch.
+fn patches(cdt: &Cdt, is_complete: bool) -> (Vec<FixedFaceHandle<InnerTag>>, Vec<Patch>) {
+    let mut seen = vec![false; cdt.num_all_faces()];
+    let (mut triangles, mut patches) = (Vec::with_capacity(seen.len()), Vec::new());
     for seed in cdt.fixed_inner_faces() {
         if std::mem::replace(&mut seen[seed.index()], true) {
             continue;
         }
-        patch.clear();
-        patch.push(seed);
+        let first = triangles.len();
+        triangles.push(seed);
         let mut is_enclosed = true;
-        let mut visited = 0;
-        while is_complete && let Some(&face) = patch.get(visited) {
+        let mut visited = first;
+        while is_complete && let Some(&face) = triangles.get(visited) {
             visited += 1;
             for edge in cdt.face(face).adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge()) {
                 match edge.rev().face().as_inner() {
                     None => is_enclosed = false,
                     Some(next) if !seen[next.index()] => {
                         seen[next.index()] = true;
-                        patch.push(next.fix());
+                        triangles.push(next.fix());
                     }
                     Some(_) => {}
                 }
             }
         }
-        // The middle of the largest triangle is well clear of the sides.
-        if is_enclosed
-            && let Some(largest) = least(patch.iter().map(|&face| cdt.face(face)), |face| -face.area())
-            && contains(largest.vertices().iter().map(|vertex| vertex.data().place()).sum::<Uv>() / 3.0)
-        {
-            for face in &patch {
-                inside[face.index()] = true;
+        let members = triangles[first..].iter().map(|&face| cdt.face(face));
+        let largest = least(members, |face| -face.area()).unwrap_or(cdt.face(seed));
+        let middle = largest.vertices().iter().map(|vertex| vertex.data().place()).sum::<Uv>() / 3.0;
+        patches.push(Patch { members: first..triangles.len(), is_enclosed, area: largest.area(), middle });
+    }
+    (triangles, patches)
+}
+
+/// Whether each triangle is in the face, by its index.
+///
+/// The `most_judged` largest patches are each judged by a point of their own. Any others go by the count of sides on the
+/// way from those, which is quick, but turns a hole inside out where that way crosses two sides that lie on each other.
+fn inside_faces(cdt: &Cdt, is_complete: bool, most_judged: usize, contains: impl Fn(Uv) -> bool) -> Vec<bool> {
+    let (triangles, mut patches) = patches(cdt, is_complete);
+    patches.sort_by(|a, b| b.area.total_cmp(&a.area));
+    let mut patch_of = vec![None; cdt.num_all_faces()];
+    let mut verdicts = Vec::with_capacity(patches.len());
+    for (index, patch) in patches.iter().enumerate() {
+        for face in &triangles[patch.members.clone()] {
+            patch_of[face.index()] = Some(index);
+        }
+        verdicts.push(if patch.is_enclosed {
+            (index < most_judged).then(|| contains(patch.middle))
+        } else {
+            Some(false)
+        });
+    }
+    let mut pending = VecDeque::new();
+    if verdicts.contains(&None) {
+        pending.extend(patches.iter().zip(&verdicts).filter_map(|(patch, &verdict)| Some((patch, verdict?))));
+    }
+    while let Some((patch, is_inside)) = pending.pop_front() {
+        for edge in triangles[patch.members.clone()].iter().flat_map(|&face| cdt.face(face).adjacent_edges()) {
+            if let Some(next) = patch_of[edge.rev().face().index()]
+                && verdicts[next].is_none()
+            {
+                let verdict = is_inside != edge.is_constraint_edge();
+                verdicts[next] = Some(verdict);
+                pending.push_back((&patches[next], verdict));
             }
         }
     }
-    inside
+    patch_of.into_iter().map(|patch| patch.is_some_and(|patch| verdicts[patch] == Some(true))).collect()
 }
 
 /// Whether a side has the face on its right, as those of a small hole have if it lies wholly beyond a chord of the rim.
@@ -181,6 +230,24 @@ mod tests {
     #[test]
     fn a_hole_beyond_the_outer_chords_asks_for_finer_ones() {
         check(&[rectangle([11.0, 12.0], [4.0, 5.0])], 101.0, &[0, 1]);
+    }
+
+    #[test]
+    fn patches_past_the_limit_are_told_from_their_neighbours() {
+        let holes = (0..50).map(|step| f64::from(2 * step + 1)).map(|left| rectangle([left, left + 1.0], [1.0, 2.0]));
+        let corners = Vec::from_iter(holes.chain([rectangle([0.0, 101.0], [0.0, 3.0])]).flatten());
+        let places = Vec::from_iter(corners.into_iter().map(|(u, v)| Uv::new(u, v)));
+        let sides = Vec::from_iter((0..places.len()).map(|from| [from, from / 4 * 4 + (from + 1) % 4]));
+        let cdt = uncross(places.iter().copied(), sides.clone()).unwrap().cdt;
+        let contains = |place| encloses(sides.iter().map(|side| side.map(|end| places[end])), place);
+        for is_complete in [true, false] {
+            let calls = std::cell::Cell::new(0);
+            let inside = inside_faces(&cdt, is_complete, 3, |place| {
+                calls.set(calls.get() + 1);
+                contains(place)
+            });
+            assert_eq!((calls.get(), inside), (3, inside_faces(&cdt, is_complete, usize::MAX, contains)));
+        }
     }
 
     #[test]
