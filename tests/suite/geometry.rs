@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use serde_json::Value;
 use sidecad_builder::entities::*;
 
-use crate::support::{Desk, ask, assert_at, assert_near, fixture, list, number};
+use crate::support::{Desk, ask, assert_at, assert_near, example, fixture, list, number};
 
 fn kinds(reply: &Value, field: &str, path: &str) -> Vec<String> {
     let word = |item: &Value| item.pointer(path).unwrap().as_str().unwrap().rsplit('_').next().unwrap().to_lowercase();
@@ -259,4 +259,19 @@ fn a_solid_needs_no_product_and_says_when_it_has_no_unit() {
     let reply = ask("inspect", file(&[solid(&facets(0.0, 10.0))]));
     assert_near(number(&reply["bodies"][0]["volume"]), 1000.0, 1e-9);
     assert!(reply["diagnostics"][0]["message"].as_str().unwrap().contains("millimetres are assumed"));
+}
+
+#[test]
+fn a_corners_arc_keeps_its_place_whether_its_uses_are_backward_or_its_vertices_exchanged() {
+    let text = std::fs::read_to_string(example("motor-mount")).unwrap();
+    let volume = |reply: &Value| number(&reply["bodies"][0]["volume"]);
+    let wanted = volume(&ask("inspect", &text));
+    for (old, new, repair) in
+        [("*,#62,.T.", "*,#62,.F.", "is turned"), ("#24,#63,#65", "#63,#24,#65", "is read as the rest")]
+    {
+        let reply = ask("inspect", text.replace(old, new));
+        assert_near(volume(&reply), wanted, 1e-9);
+        let diagnostics = reply["diagnostics"].to_string();
+        assert!(diagnostics.contains(&format!("#62: the edge runs against its loop, and {repair}")), "{diagnostics}");
+    }
 }

@@ -28,15 +28,20 @@ pub fn body(geometry: GeometryReader, item: &Record) -> Decoded<Option<Body>> {
         file.tolerate(reader.shell(record, shell), || "the shell is left out".into())?;
     }
     let name = if item.complex { String::new() } else { file.string(&mut item.part(item.kind, 0)?)? };
-    let body = reader.builder.finish(item.number(), name, item.kind.is_solid(), file.cancel)?;
-    for (face, gap) in body.iter().flat_map(Body::faces_with_gaps) {
+    let Some((body, repairs)) = reader.builder.finish(item.number(), name, item.kind.is_solid(), file.cancel)? else {
+        return Ok(None);
+    };
+    for repair in repairs {
+        file.warn(repair.entity, repair.message);
+    }
+    for (face, gap) in body.faces_with_gaps() {
         let number = face.origin.entity;
         file.warn(
             Some(number),
             format!("#{number}: a corner is {gap:.2} mm off the face's surface; sizes here may be wrong"),
         );
     }
-    Ok(body)
+    Ok(Some(body))
 }
 
 struct BodyReader<'a> {

@@ -8,7 +8,7 @@ use super::graph::FaceGraph;
 use super::open_loops::{close_loops, is_chained};
 use super::orient::{orient_loops, orient_surfaces, orient_voids};
 use super::sew::sew;
-use super::{Body, Coedge, Edge, EdgeId, Face, FaceId, FaceOrigin, Table, VertexId, chain};
+use super::{Body, Coedge, Diagnostic, Edge, EdgeId, Face, FaceId, FaceOrigin, Table, VertexId, chain};
 use crate::geometry::{Axis, Frame, Point, Span, Surface, TrimmedCurve, Vector, least, recover_curve, recover_surface};
 
 /// A face as it was written.
@@ -103,8 +103,14 @@ impl BodyBuilder {
         uses[usize::from(uses[0].is_some())] = Some((face, coedge.forward));
     }
 
-    /// The body, unless it has no face.
-    pub fn finish(self, entity: u64, name: String, is_solid: bool, cancel: &Cancel) -> Result<Option<Body>, Cancelled> {
+    /// The body, unless it has no face, with a diagnostic for each edge that had to be turned.
+    pub fn finish(
+        self,
+        entity: u64,
+        name: String,
+        is_solid: bool,
+        cancel: &Cancel,
+    ) -> Result<Option<(Body, Vec<Diagnostic>)>, Cancelled> {
         if self.faces.is_empty() {
             return Ok(None);
         }
@@ -113,7 +119,7 @@ impl BodyBuilder {
         edges.shrink_to_fit();
         vertices.shrink_to_fit();
         let mut body = Body { entity, name, tolerance, faces, edges, vertices, graph: FaceGraph::default() };
-        close_loops(&mut body, &written_curves);
+        let repairs = close_loops(&mut body, &written_curves, cancel)?;
         sew(&mut body);
         if is_solid {
             orient_loops(&mut body, &seam_points);
@@ -122,7 +128,7 @@ impl BodyBuilder {
             orient_surfaces(&mut body);
         }
         body.graph = face_graph(&body, cancel)?;
-        Ok(Some(body))
+        Ok(Some((body, repairs)))
     }
 
     /// Chooses the sheet of a cone or a self-crossing torus that the face is on, and turns a sphere's poles away
@@ -165,24 +171,21 @@ impl BodyBuilder {
     /// Drops the seams and closes what is left into loops.
     fn without_seams(&self, mut loops: Vec<Vec<Coedge>>, seams: &[EdgeId]) -> Vec<Vec<Coedge>> {
         loops.retain(|coedges| !coedges.is_empty());
-        if seams.is_empty() && loops.iter().all(|coedges| self.is_chained(coedges)) {
+        let is_closed = |coedges: &Vec<_>| is_chained(coedges, &self.edges, &self.vertices, self.tolerance);
+        if seams.is_empty() && loops.iter().all(is_closed) {
             return loops;
         }
         let mut tidy = Vec::new();
         for mut coedges in loops {
             let count = coedges.len();
             coedges.retain(|coedge| seams.binary_search(&coedge.edge).is_err());
-            if coedges.len() == count && self.is_chained(&coedges) {
+            if coedges.len() == count && is_closed(&coedges) {
                 tidy.push(coedges);
             } else {
                 tidy.extend(chain(&coedges, |coedge| coedge.ends(&self.edges)));
             }
         }
         tidy
-    }
-
-    fn is_chained(&self, coedges: &[Coedge]) -> bool {
-        is_chained(coedges, &self.edges, &self.vertices, self.tolerance)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The immutable model: parts, their bodies' boundary representation and face graph, and what is measured on them.
 
 mod adjacency;
+mod arc_sides;
 mod area;
 mod assembly;
 mod body;
