@@ -9,11 +9,12 @@ use super::planning::Routing;
 use super::{Compared, MeshQuality, Result, Service};
 
 impl Service {
-    /// In HTML. `names` are those of the reference and the target.
+    /// In HTML. `uncompared` is as in [`Report`], and the names are those of the reference and the target.
     pub async fn change_report(
         &self,
         compared: Arc<Compared>,
         account: Account,
+        uncompared: Vec<String>,
         routing: Option<Routing>,
         [reference_name, target_name]: [String; 2],
     ) -> Result<String> {
@@ -29,6 +30,7 @@ impl Service {
                 is_of_lone_bodies: bodies.is_some(),
                 comparison,
                 account: &account,
+                uncompared,
                 routing,
                 frame: viewing_frame(&reference.model, &reference.features[bodies.unwrap_or_default()[0]]),
                 tolerances: *tolerances,

@@ -25,7 +25,8 @@ impl Service {
             (None, _) => return Ok(Default::default()),
         };
         let drawn = sources.drawing.as_ref().map(|it| &it.reading);
-        Ok(match drawn.filter(|it| it.body.is_some() && !it.is_in_doubt && !it.number.is_empty()) {
+        let drawn = drawn.filter(|it| it.body.is_some_and(|body| part.bodies.contains(&body)));
+        Ok(match drawn.filter(|it| !it.is_in_doubt && !it.number.is_empty()) {
             Some(drawn) => (drawn.number.clone(), drawn.revision.clone()),
             None => (part.product.number.clone(), plain(&part.product.revision)),
         })

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
+use sidecad_builder::entities::{MILLIMETRE, disc, file, product, representation};
 
 use crate::support::daemon::Daemon;
 use crate::support::rewrite::{Step, random_motion};
@@ -85,11 +86,64 @@ fn the_title_block_has_the_numbers_and_revisions_of_records() {
 }
 
 #[test]
+fn a_drawing_gives_its_number_only_to_its_own_part() {
+    let desk = Desk::new();
+    let [mut both, shaft] =
+        ["motor-mount", "drive-shaft"].map(|it| Step::parse(&std::fs::read_to_string(example(it)).unwrap()));
+    both.entities.extend(shaft.entities.iter().map(|entity| entity.replace('#', "#99999")));
+    let both = desk.write("both.step", both.text());
+    desk.text(&["annotate", both, "--body", "0", "--drawing", &example_drawing()]);
+    let (_, page) = report(&desk, &[both, both, "--reference-body", "0", "--target-body", "1"]);
+    assert!(page.contains("Part number<td><b>MM-140</b><td><b>drive shaft</b>"));
+}
+
+#[test]
 fn only_parts_that_are_the_same_are_said_to_be() {
     let desk = Desk::new();
     assert!(report(&desk, &[&fixture("seated-a"), &fixture("seated-a")]).1.contains("No change."));
     let (reply, page) = report(&desk, &[&example("drive-shaft"), &example("sensor-bracket")]);
     assert!(page.contains(reply["cautions"][0].as_str().unwrap()) && !page.contains("No change."));
+}
+
+#[test]
+fn the_page_says_when_only_shapes_were_compared() {
+    let (desk, part) = (Desk::new(), fixture("seated-a"));
+    let (reply, page) = report(&desk, &[&part, &part, "--shape-only", "--routing"]);
+    assert!(page.contains("No change in shape.") && page.contains("only the shapes were"));
+    assert!(lines_with(&reply["routing"], "The part is the same").is_empty());
+}
+
+#[test]
+fn the_page_names_its_units_and_gives_no_share_of_an_assemblys_faces() {
+    let desk = Desk::new();
+    let (_, page) = report(&desk, &[&fixture("seated-a"), &fixture("seated-b"), "--inches", "--routing"]);
+    assert!(page.contains("Lengths are in inches") && page.contains("the operations are in millimetres"));
+    assert!(page.contains("faces are in common"));
+    let (_, page) = report(&desk, &[&fixture("jig-a"), &fixture("jig-b")]);
+    assert!(page.contains("Lengths are in millimetres") && !page.contains("faces are in common"));
+}
+
+#[test]
+fn a_loose_surface_is_not_coloured_as_material() {
+    let (desk, block) = (Desk::new(), drilled_block(&ONE_HOLE).solid());
+    let surface = format!("@SHELL_BASED_SURFACE_MODEL('',(@OPEN_SHELL('',({}))))", disc(50.0, 5.0, true));
+    let [old, new] = [("old.step", vec![block.clone()]), ("new.step", vec![block, surface])]
+        .map(|(name, items)| desk.write(name, file(&[product("block", &representation(&items, MILLIMETRE))])));
+    let (_, page) = report(&desk, &[old, new]);
+    let lines = page.split_once("<table id=\"lines\">").unwrap().1.split_once("</table>").unwrap().0;
+    assert!(lines.contains("#ee9900") && !lines.contains("#0077bb") && page.contains("or a loose surface"), "{lines}");
+}
+
+#[test]
+fn a_material_that_the_shop_does_not_know_is_not_priced_as_its_default() {
+    let desk = Desk::new();
+    let old = desk.write("old.step", drilled_block(&ONE_HOLE).step());
+    let new = desk.write("new.step", drilled_block(&THREE_HOLES).step());
+    desk.text(&["annotate", old, "material: EN AW-6082"]);
+    desk.text(&["annotate", new, "material: Generic"]);
+    let change = routing(&desk, &[old, new]);
+    assert_eq!(change["target"]["material"], "aluminium");
+    assert_eq!(lines_with(&change, "does not know the target's material, Generic").len(), 1);
 }
 
 #[test]
@@ -123,7 +177,7 @@ fn a_part_that_is_only_turned_in_its_file_gains_and_loses_no_operation() {
     for words in ["Operation added", "Operation removed", "Drill"] {
         assert!(lines_with(&change, words).is_empty(), "{change}");
     }
-    assert_eq!(lines_with(&change, "The part has not changed").len(), 1);
+    assert_eq!(lines_with(&change, "The part is the same within the tolerances").len(), 1);
 }
 
 #[test]
@@ -155,7 +209,14 @@ fn a_side_without_a_whole_route_has_a_cause_and_no_figures() {
     assert!(number(&change["reference"]["cost"]) > 0.0 && lines_with(&change, "→").is_empty());
 
     let (old, new) = (fixture("jig-a"), fixture("jig-b"));
-    assert_eq!(lines_with(&routing(&desk, &[&old, &new]), "Neither has a price: the model has 3 parts").len(), 1);
+    assert_eq!(
+        lines_with(
+            &routing(&desk, &[&old, &new]),
+            "Neither has a price: the model has 3 parts, and a routing is for one"
+        )
+        .len(),
+        1
+    );
     let spacers = routing(&desk, &[&old, &new, "--reference-body", "2", "--target-body", "2"]);
     assert!(number(&spacers["target"]["cost"]) > 0.0);
 }

@@ -4,6 +4,7 @@ pub mod cancel;
 pub mod encoding;
 pub mod naming;
 pub mod parallel;
+pub mod roles;
 pub mod stored;
 pub mod typed;
 pub mod units;

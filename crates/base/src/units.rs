@@ -24,13 +24,15 @@ pub enum Unit {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Units {
     pub name: &'static str,
+    /// As a sentence has it.
+    pub plural: &'static str,
     millimetres: f64,
     decimals: usize,
 }
 
 impl Units {
-    pub const MILLIMETRES: Self = Self { name: "mm", millimetres: 1.0, decimals: 3 };
-    pub const INCHES: Self = Self { name: "in", millimetres: 25.4, decimals: 4 };
+    pub const MILLIMETRES: Self = Self { name: "mm", plural: "millimetres", millimetres: 1.0, decimals: 3 };
+    pub const INCHES: Self = Self { name: "in", plural: "inches", millimetres: 25.4, decimals: 4 };
 
     pub fn new(inches: bool) -> Self {
         if inches { Self::INCHES } else { Self::MILLIMETRES }

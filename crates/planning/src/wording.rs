@@ -39,9 +39,10 @@ pub fn count_prefix(count: usize) -> String {
     if count > 1 { format!("{count} × ") } else { String::new() }
 }
 
-/// A difference, with its sign and this many decimals.
-pub fn signed(value: f64, decimals: usize) -> String {
-    format!("{value:+.decimals$}").replace('-', "−")
+/// A difference, with its sign and this many decimals. None if it rounds to zero, which has no sign.
+pub fn signed(value: f64, decimals: usize) -> Option<String> {
+    let text = format!("{value:+.decimals$}").replace('-', "−");
+    text.contains(|digit| ('1'..='9').contains(&digit)).then_some(text)
 }
 
 /// `size` says what a hole's diameter is to a thread.

@@ -10,6 +10,9 @@ use crate::job::Job;
 use crate::plan::{Operation, Remarks, Setup};
 use crate::shop::{Machine, MachineKind};
 use crate::wording::{as_noted, feature_name};
+
+pub const DEBURR: &str = "deburr";
+pub const INSPECT: &str = "inspect";
 use crate::{charges, coating};
 
 /// A feature with a callout takes this many times as long to inspect as one without.
@@ -124,7 +127,7 @@ fn deburring(job: &Job, bench: &Machine, worked: &HashSet<u64>, by_hand: &[NodeI
     let description = format!("Deburr {} mm of edges", number(length, 0));
     let minutes = bench.minutes + length / job.shop.labour.deburring;
     let reason = "Cutting leaves burrs, which would falsify the measurements.";
-    let deburring = operation("deburr", description, minutes, reason);
+    let deburring = operation(DEBURR, description, minutes, reason);
     let mut setup = scaled(job, bench, breaking_edges(job, by_hand).into_iter().chain([deburring]).collect());
     charges::add_move(job, bench, &mut setup);
     setup
@@ -159,5 +162,5 @@ fn inspection(job: &Job, room: &Machine) -> Setup {
         count => format!("Inspect{sample}, with the callouts of {count} of the features"),
     };
     let minutes = each * f64::from(inspected) / f64::from(job.quantity);
-    in_passing(job, room, operation("inspect", description, minutes, "The part is measured as it is shipped."))
+    in_passing(job, room, operation(INSPECT, description, minutes, "The part is measured as it is shipped."))
 }

@@ -42,7 +42,12 @@ impl CompareService for Handlers {
         let settings = settings(options)?;
         let ids = [self.service.resolve(&reference_id).await?, self.service.resolve(&target_id).await?];
         let (compared, account, mut reply) = self.compared(ids, settings, shape_only).await?;
-        let is_identical = reply.identical && !shape_only;
+        let uncompared = if shape_only {
+            vec!["only the shapes were, and not tolerances, finishes or materials".into()]
+        } else {
+            Vec::from_iter(reply::uncompared_pmi(&compared).into_iter().map(|warning| warning.message))
+        };
+        let is_identical = reply.identical && uncompared.is_empty();
         let routing = match routing {
             Some(options) => {
                 Some(Box::pin(self.service.routing(compared.clone(), is_identical, options.into())).await?)
@@ -52,7 +57,8 @@ impl CompareService for Handlers {
         reply.routing = routing.as_ref().map(Into::into);
         if let Some(ReportOptions { reference_name, target_name }) = report {
             let names = [reference_name, target_name];
-            reply.report_html = Box::pin(self.service.change_report(compared, account, routing, names)).await?;
+            reply.report_html =
+                Box::pin(self.service.change_report(compared, account, uncompared, routing, names)).await?;
         }
         Ok(Response::new(reply))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sidecad_brep::model::NodeId;
+use sidecad_brep::model::{Model, NodeId};
 use sidecad_planning::Plan;
 use sidecad_planning::change::{FaceSuccessors, Footing, RoutingChange};
 
@@ -27,8 +27,8 @@ pub struct Routing {
 }
 
 impl Service {
-    /// It fails for what is wrong with `params`, but not for a side that cannot be planned. `is_identical` is
-    /// whether both shape and requirements were found to be the same.
+    /// It fails for what is wrong with `params`, or with the daemon, but not for a side that cannot be planned.
+    /// `is_identical` is whether both shape and requirements were found to be the same.
     pub async fn routing(
         self: &Arc<Self>,
         compared: Arc<Compared>,
@@ -51,29 +51,36 @@ impl Service {
             footing.note_sameness();
         }
         let plan = |side: usize| {
-            Box::pin(self.plan_or_cause(PlanParams {
-                body: bodies[side],
-                shop: name.clone(),
-                quantity,
-                material: footing.materials[side].clone(),
-                ..PlanParams::usual(compared.ids[side])
-            }))
+            Box::pin(self.plan_or_cause(
+                &compared.subjects[side].model,
+                PlanParams {
+                    body: bodies[side],
+                    shop: name.clone(),
+                    quantity,
+                    material: footing.materials[side].clone(),
+                    ..PlanParams::usual(compared.ids[side])
+                },
+            ))
         };
         let plans: [_; 2] = tokio::try_join!(plan(0), plan(1))?.into();
         let compare = move |_: &_| Ok(RoutingChange::between(&plans, &footing, &successors(&compared), compared.units));
         Ok(Routing { shop: name, currency: shop.currency.clone(), quantity, change: self.workers.run(compare).await? })
     }
 
-    async fn plan_or_cause(self: &Arc<Self>, params: PlanParams) -> Result<std::result::Result<Plan, String>> {
+    async fn plan_or_cause(
+        self: &Arc<Self>,
+        model: &Model,
+        params: PlanParams,
+    ) -> Result<std::result::Result<Plan, String>> {
+        // A plan's own refusal advises a command, which means nothing to the reader of a change order.
+        if model.parts.len() > 1 && main_body(model, params.body).is_err() {
+            return Ok(Err(format!("the model has {} parts, and a routing is for one", model.parts.len())));
+        }
         match self.plan(params, None).await {
             Ok(planned) => Ok(Ok(planned.plan)),
-            Err(
-                cause @ (Error::BadRequest(_)
-                | Error::PastLimit(_)
-                | Error::NotPossible(_)
-                | Error::NotSheet(_)
-                | Error::Internal(_)),
-            ) => Ok(Err(cause.to_string())),
+            Err(cause @ (Error::BadRequest(_) | Error::PastLimit(_) | Error::NotPossible(_) | Error::NotSheet(_))) => {
+                Ok(Err(cause.to_string()))
+            }
             Err(error) => Err(error),
         }
     }

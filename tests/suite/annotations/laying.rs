@@ -198,6 +198,10 @@ fn diff_compares_the_files_pmi_where_both_can_have_it() {
     let older = desk.json(&["diff", h7, desk.write("ap203.step", drilled_block(&HOLES).step())]);
     assert_eq!(older["identical"], true);
     assert!(older["diagnostics"].to_string().contains("the target has no PMI that can be read"));
+    let routed = desk.json(&["diff", h7, "ap203.step", "--routing", "--report", "report.html"]);
+    let page = std::fs::read_to_string(desk.path("report.html")).unwrap();
+    assert!(page.contains("No change in shape.") && page.contains("the target has no PMI that can be read"));
+    assert!(!routed["routing"].to_string().contains("The part is the same"));
     block.annotate(&["--face", &bore, "H7"]);
     assert_eq!(desk.verdict(&["diff", h7, "block.step"]), (0, String::new()));
 }

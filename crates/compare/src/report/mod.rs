@@ -9,6 +9,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, context};
 use serde::Serialize;
 use sidecad_base::cancel::{Cancel, Cancelled};
+use sidecad_base::roles::ROLES;
 use sidecad_base::units::{Units, number};
 use sidecad_brep::geometry::Frame;
 use sidecad_brep::model::Mesh;
@@ -21,8 +22,6 @@ use crate::registration::Method;
 use crate::settings::Tolerances;
 use crate::subject::{SIDES, Subject};
 
-const ROLES: [&str; 2] = ["reference", "target"];
-
 pub struct Report<'a> {
     pub subjects: [&'a Subject; 2],
     pub sides: [ReportSide; 2],
@@ -30,6 +29,8 @@ pub struct Report<'a> {
     pub is_of_lone_bodies: bool,
     pub comparison: &'a Comparison,
     pub account: &'a Account,
+    /// What was left out of the comparison, each as a clause.
+    pub uncompared: Vec<String>,
     pub routing: Option<RoutingSection>,
     /// In the reference's coordinates. Its z is up in the pictures.
     pub frame: Frame,
@@ -69,13 +70,14 @@ struct Row<'a> {
 
 impl Report<'_> {
     pub fn to_html(&self, cancel: &Cancel) -> Result<String, Cancelled> {
-        let views = sidecad_picture::draw_pair(&painting::sides(self), &self.frame, cancel)?;
+        let views = sidecad_picture::draw_pair(&painting::sides(self, cancel)?, &self.frame, cancel)?;
         let registration = &self.comparison.registration;
-        let rows = (1..).zip(&self.account.lines).map(|(number, line)| row(number, line, &views));
+        let rows = (1..).zip(&self.account.lines).map(|(number, line)| self.row(number, line, &views));
         let values = context! {
             sides => Serde(&self.sides),
             overall => Serde(self.account.overall.as_ref().map(|overall| &overall.text)),
             cautions => Serde(self.cautions()),
+            is_partial => !self.uncompared.is_empty(),
             is_comparable => registration.comparable,
             is_mirrored => registration.mirrored(),
             rows => Serde(Vec::from_iter(rows)),
@@ -84,8 +86,10 @@ impl Report<'_> {
             routing => Serde(&self.routing),
             method => method_words(registration.method),
             has_equals => !registration.equals.is_empty() || registration.free > 0,
-            commonality => (100.0 * registration.commonality) as u32,
+            // In an assembly, the share takes no account of parts that moved.
+            commonality => (!self.comparison.is_of_assemblies()).then_some((100.0 * registration.commonality) as u32),
             unit => self.units.name,
+            unit_plural => self.units.plural,
             length_tolerance => self.units.length(self.tolerances.length),
             angle_tolerance => number(self.tolerances.angle, 3),
             version => env!("CARGO_PKG_VERSION"),
@@ -97,9 +101,10 @@ impl Report<'_> {
         Ok(page.expect("the template suits every comparison"))
     }
 
-    /// The account's, and what either model lacks.
+    /// The account's, what was not compared, and what either model lacks.
     fn cautions(&self) -> Vec<String> {
         let mut cautions = self.account.warnings.clone();
+        cautions.extend(self.uncompared.iter().map(|clause| format!("Not everything was compared: {clause}")));
         for side in SIDES {
             let omissions = self.subjects[side].model.omissions.iter();
             cautions.extend(omissions.map(|omission| format!("In the {}, {}", ROLES[side], omission.message)));
@@ -119,6 +124,9 @@ impl Report<'_> {
         if has_parts {
             both += ", or moved";
         }
+        if lines.iter().any(|line| self.is_of_loose_surfaces(line)) {
+            both += ", or a loose surface";
+        }
         if lines.iter().any(|line| line.requirement.is_some() && !line.faces.is_empty()) {
             both += ", or a changed requirement";
         }
@@ -130,23 +138,33 @@ impl Report<'_> {
         ];
         meanings.map(|(status, meaning)| (css_colour(status), meaning)).into()
     }
-}
 
-fn row<'a>(number: usize, line: &'a Line, views: &[PairedView]) -> Row<'a> {
-    let is_painted = |&status: &Status| {
-        line.faces.iter().any(|faces| faces.material == status) || !line.parts.is_empty() && line.status == status
-    };
-    let mut balloons = views.iter().flat_map(|view| &view.pictures).flat_map(|picture| &picture.balloons);
-    Row {
-        text: &line.text,
-        place: &line.place,
-        details: &line.details,
-        colours: [Status::Added, Status::Removed, Status::Differed]
+    /// The parts of one line are alike, so the first speaks for all.
+    fn is_of_loose_surfaces(&self, line: &Line) -> bool {
+        let Some(&part) = line.parts.first() else { return false };
+        let ends = self.comparison.parts[part].ends;
+        SIDES
             .into_iter()
-            .filter(is_painted)
-            .map(css_colour)
-            .collect(),
-        is_hidden: balloons.any(|balloon| balloon.pointer.number == number && balloon.pointer.is_hidden),
+            .any(|side| ends[side].is_some_and(|(body, _)| painting::is_loose(&self.subjects[side].model, body)))
+    }
+
+    fn row<'a>(&self, number: usize, line: &'a Line, views: &[PairedView]) -> Row<'a> {
+        let of_parts = if self.is_of_loose_surfaces(line) { Status::Differed } else { line.status };
+        let is_painted = |&status: &Status| {
+            line.faces.iter().any(|faces| faces.material == status) || !line.parts.is_empty() && of_parts == status
+        };
+        let mut balloons = views.iter().flat_map(|view| &view.pictures).flat_map(|picture| &picture.balloons);
+        Row {
+            text: &line.text,
+            place: &line.place,
+            details: &line.details,
+            colours: [Status::Added, Status::Removed, Status::Differed]
+                .into_iter()
+                .filter(is_painted)
+                .map(css_colour)
+                .collect(),
+            is_hidden: balloons.any(|balloon| balloon.pointer.number == number && balloon.pointer.is_hidden),
+        }
     }
 }
 

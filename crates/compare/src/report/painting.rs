@@ -1,9 +1,12 @@
 //! What a report's pictures show: where each body stands, the colour of each face, and the faces of each line.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 use nalgebra::Translation3;
+use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Aabb, Point};
-use sidecad_brep::model::{Mesh, NodeId, Table};
+use sidecad_brep::model::{Mesh, Model, NodeId, Table};
 use sidecad_picture::{Colour, Item, Side};
 
 use super::Report;
@@ -22,15 +25,19 @@ pub fn colour_of(status: Status) -> Colour {
     }
 }
 
+/// Whether a body is a surface beside a part's others, such as a datum target. It has no material to add or remove.
+pub fn is_loose(model: &Model, body: usize) -> bool {
+    model.part_of(body).bodies.len() > 1 && !model.bodies[body].is_closed()
+}
+
 /// A body at one of its places.
 struct Instance<'a> {
     body: usize,
-    /// Among its part's.
-    number: usize,
     mesh: &'a Mesh,
     place: Pose,
     /// Of one that was added, removed or moved as a whole.
     status: Option<Status>,
+    is_loose: bool,
 }
 
 impl Instance<'_> {
@@ -40,7 +47,7 @@ impl Instance<'_> {
 }
 
 /// Both in the reference's coordinates.
-pub fn sides<'a>(report: &'a Report) -> [Side<'a>; 2] {
+pub fn sides<'a>(report: &'a Report, cancel: &Cancel) -> Result<[Side<'a>; 2], Cancelled> {
     let mut instances = SIDES.map(|side| instances(report, side));
     let registration = &report.comparison.registration;
     if registration.comparable {
@@ -51,13 +58,20 @@ pub fn sides<'a>(report: &'a Report) -> [Side<'a>; 2] {
         move_by(between(&report.frame, &report.frame, true), &mut instances[TARGET]);
     }
     if !registration.comparable || registration.mirrored() {
-        let bounds = instances.each_ref().map(|all| all.iter().fold(Aabb::EMPTY, |sum, it| sum.join(&it.bounds())));
+        let mut bounds = [Aabb::EMPTY; 2];
+        for side in SIDES {
+            for instance in &instances[side] {
+                cancel.check()?;
+                bounds[side] = bounds[side].join(&instance.bounds());
+            }
+        }
         if bounds.iter().all(Aabb::is_finite) {
             let shift = Translation3::from(bounds[REFERENCE].centre() - bounds[TARGET].centre());
             move_by(shift * Pose::identity(), &mut instances[TARGET]);
         }
     }
-    SIDES.map(|side| painted(report, side, &instances[side]))
+    let [reference, target] = SIDES.map(|side| painted(report, side, &instances[side], cancel));
+    Ok([reference?, target?])
 }
 
 fn move_by(motion: Pose, instances: &mut [Instance]) {
@@ -66,6 +80,7 @@ fn move_by(motion: Pose, instances: &mut [Instance]) {
     }
 }
 
+/// Those of one body are together, in the order of its part's.
 fn instances<'a>(report: &'a Report, side: usize) -> Vec<Instance<'a>> {
     let whole = report.comparison.parts.iter().filter(|part| part.status != Status::Common && !part.changed);
     let statuses = HashMap::from_iter(whole.filter_map(|part| Some((part.ends[side]?, part.status))));
@@ -76,23 +91,37 @@ fn instances<'a>(report: &'a Report, side: usize) -> Vec<Instance<'a>> {
         } else {
             report.subjects[side].model.part_of(body).instances.iter().map(|it| it.transform).collect()
         };
+        let is_loose = is_loose(&report.subjects[side].model, body);
         for (number, place) in places.into_iter().enumerate() {
-            instances.push(Instance { body, number, mesh, place, status: statuses.get(&(body, number)).copied() });
+            instances.push(Instance { body, mesh, place, status: statuses.get(&(body, number)).copied(), is_loose });
         }
     }
     instances
 }
 
-fn painted<'a>(report: &'a Report, side: usize, instances: &[Instance<'a>]) -> Side<'a> {
+fn painted<'a>(
+    report: &'a Report,
+    side: usize,
+    instances: &[Instance<'a>],
+    cancel: &Cancel,
+) -> Result<Side<'a>, Cancelled> {
     let materials = materials(report, side);
-    let subject = |instance: &Instance<'a>| {
+    let mut painted = Side { subjects: Vec::new(), items: Vec::new() };
+    let mut of_body = HashMap::default();
+    for (index, instance) in instances.iter().enumerate() {
+        cancel.check()?;
+        of_body.entry(instance.body).or_insert(index..index).end += 1;
+        let whole = instance.status.map(|status| if instance.is_loose { Status::Differed } else { status });
         let logical_faces = &report.subjects[side].model.bodies[instance.body].graph.node_of;
-        let colours = logical_faces.map(|&node| colour_of(instance.status.unwrap_or(materials[instance.body][node])));
-        sidecad_picture::Subject { logical_faces, mesh: instance.mesh, places: vec![instance.place], colours }
-    };
-    let items =
-        (1..).zip(&report.account.lines).filter_map(|(number, line)| item(report, side, instances, number, line));
-    Side { subjects: instances.iter().map(subject).collect(), items: items.collect() }
+        let colours = logical_faces.map(|&node| colour_of(whole.unwrap_or(materials[instance.body][node])));
+        let places = vec![instance.place];
+        painted.subjects.push(sidecad_picture::Subject { logical_faces, mesh: instance.mesh, places, colours });
+    }
+    for (number, line) in (1..).zip(&report.account.lines) {
+        cancel.check()?;
+        painted.items.extend(item(report, side, instances, &of_body, number, line));
+    }
+    Ok(painted)
 }
 
 /// For each body, the material that each logical face borders. A requirement colours only faces that border none.
@@ -112,25 +141,30 @@ fn materials(report: &Report, side: usize) -> Vec<Table<NodeId, Status>> {
     materials
 }
 
-/// None where the line has no place on this side.
-fn item(report: &Report, side: usize, instances: &[Instance], number: usize, line: &Line) -> Option<Item> {
+/// None where the line has no place on this side. `of_body` says which of the instances are each body's.
+fn item(
+    report: &Report,
+    side: usize,
+    instances: &[Instance],
+    of_body: &HashMap<usize, Range<usize>>,
+    number: usize,
+    line: &Line,
+) -> Option<Item> {
     let subject = report.subjects[side];
-    let whole = Vec::from_iter(line.parts.iter().filter_map(|&part| report.comparison.parts[part].ends[side]));
+    let indices = |body: usize| of_body.get(&body).cloned().unwrap_or_default();
     let (mut faces, mut point) = (Vec::new(), None::<Point>);
-    for (index, instance) in instances.iter().enumerate() {
-        if whole.contains(&(instance.body, instance.number)) {
-            faces.extend(subject.model.bodies[instance.body].graph.nodes.ids().map(|node| (index, node)));
-            point.get_or_insert_with(|| instance.bounds().centre());
-        }
+    for (body, place) in line.parts.iter().filter_map(|&part| report.comparison.parts[part].ends[side]) {
+        let Some(index) = indices(body).nth(place) else { continue };
+        faces.extend(subject.model.bodies[body].graph.nodes.ids().map(|node| (index, node)));
+        point.get_or_insert_with(|| instances[index].bounds().centre());
+    }
+    for own in line.faces.iter().filter(|own| own.side == side) {
         // An instance that only one side has was not edited.
-        if instance.status == Some(Status::only_on(side)) {
-            continue;
-        }
-        for own in line.faces.iter().filter(|own| own.side == side && own.body == instance.body) {
+        for index in indices(own.body).filter(|&index| instances[index].status != Some(Status::only_on(side))) {
             for &node in &own.nodes {
                 faces.push((index, node));
                 let inner = || subject.measures_of(own.body).faces[node].inner().point;
-                point.get_or_insert_with(|| instance.place * line.balloons[side].unwrap_or_else(inner));
+                point.get_or_insert_with(|| instances[index].place * line.balloons[side].unwrap_or_else(inner));
             }
         }
     }

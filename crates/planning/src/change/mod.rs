@@ -5,9 +5,12 @@
 mod operations;
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 pub use operations::FaceSuccessors;
+use regex_lite::Regex;
 use sidecad_annotations::{Callout, Requirements};
+use sidecad_base::roles::ROLES;
 use sidecad_base::units::{Units, number};
 
 use crate::documents::Money;
@@ -15,7 +18,8 @@ use crate::plan::{Plan, WarningKind};
 use crate::shop::Shop;
 use crate::wording::{capitalised, count_prefix, signed};
 
-const ROLES: [&str; 2] = ["reference", "target"];
+/// A hyphen that stands for a minus, before an axis or a figure.
+static MINUS: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"([ (/])-([XYZ]\b|\d)").expect("the pattern is sound"));
 
 pub struct RoutingChange {
     /// For people, a line to each entry.
@@ -54,12 +58,20 @@ impl Footing {
         let [Some(old), Some(new)] = asked else { return footing };
         for (side, (own, other)) in [(old, new), (new, old)].into_iter().enumerate() {
             let role = ROLES[side];
-            // In a material that the shop does not know, both are planned in its default.
-            if let (None, Some(name), None) = (given, &own.material, &other.material)
-                && shop.material(name).is_ok()
+            // A material that the shop does not know would be planned in its default, which is no change to that.
+            if given.is_none()
+                && let Some(name) = known_material(shop, own)
+                && known_material(shop, other).is_none()
             {
-                footing.materials[1 - side] = Some(name.clone());
-                footing.remarks.push(format!("Only the {role} names a material, so both are planned in {name}"));
+                footing.materials[1 - side] = Some(name.into());
+                footing.remarks.push(match &other.material {
+                    None => format!("Only the {role} names a material, so both are planned in {name}"),
+                    Some(unknown) => format!(
+                        "The shop does not know the {}'s material, {unknown}, so both are planned in {name}; no change \
+                         of material is in the price",
+                        ROLES[1 - side]
+                    ),
+                });
             }
             if asks_more_than_material(own) && !asks_more_than_material(other) {
                 footing.remarks.push(format!(
@@ -74,9 +86,15 @@ impl Footing {
     /// files, which must not be read as the price of a change.
     pub fn note_sameness(&mut self) {
         if self.remarks.is_empty() {
-            self.remarks.push("The part has not changed, so any difference comes from the planning alone".into());
+            self.remarks.push(
+                "The part is the same within the tolerances, so any difference comes from the planning alone".into(),
+            );
         }
     }
+}
+
+fn known_material<'a>(shop: &Shop, asked: &'a Requirements) -> Option<&'a str> {
+    asked.material.as_deref().filter(|name| shop.material(name).is_ok())
 }
 
 fn asks_more_than_material(asked: &Requirements) -> bool {
@@ -95,13 +113,27 @@ impl RoutingChange {
                 lines.extend(doubts(plans));
                 lines.extend(start(plans, units));
                 lines.push(setups(plans));
+                if units != Units::MILLIMETRES {
+                    lines.push(format!("The stock is in {}, but the operations are in millimetres", units.plural));
+                }
                 lines.extend(operations::changes(plans, faces));
                 lines
             }
-            _ => without_difference(plans, &sides),
+            _ => {
+                let mut lines = without_difference(plans, &sides);
+                if units != Units::MILLIMETRES {
+                    lines.push("Any sizes in the routing are in millimetres".into());
+                }
+                lines
+            }
         };
-        Self { summary, sides }
+        Self { summary: summary.iter().map(|line| with_true_minus(line)).collect(), sides }
     }
+}
+
+/// A plan writes sides as they are typed, such as `-Z`.
+fn with_true_minus(line: &str) -> String {
+    MINUS.replace_all(line, "${1}−${2}").into_owned()
 }
 
 impl RoutingSide {
@@ -159,14 +191,18 @@ fn from_to([old, new]: [String; 2]) -> String {
     if old == new { old } else { format!("{old} → {new}") }
 }
 
+/// With its share of the old cost, unless that is too small to show.
+fn cost_difference([old, new]: [f64; 2]) -> String {
+    let Some(amount) = signed(new - old, 2) else { return "unchanged".into() };
+    match signed(100.0 * (new - old) / old, 1).filter(|_| old > 0.0) {
+        Some(percent) => format!("{amount}, {percent}%"),
+        None => amount,
+    }
+}
+
 fn figures(plans: [&Plan; 2], figures: [RoutingFigures; 2]) -> Vec<String> {
     let costs = figures.map(|it| Money::nearest(it.cost));
-    let [old, new] = costs.map(Money::amount);
-    let difference = match new - old {
-        0.0 => "unchanged".into(),
-        more if old > 0.0 => format!("{}, {}%", signed(more, 2), signed(100.0 * more / old, 1)),
-        more => signed(more, 2),
-    };
+    let difference = cost_difference(costs.map(Money::amount));
     let running = plans.map(|plan| number(plan.operations().map(|operation| operation.minutes).sum(), 1));
     vec![
         format!("Cost of a part: {} {} ({difference})", from_to(costs.map(|it| it.to_string())), plans[0].currency),
@@ -236,4 +272,19 @@ fn setups(plans: [&Plan; 2]) -> String {
         }
     }
     line
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zero_has_no_sign_and_a_minus_is_no_hyphen() {
+        let costs = [[100.0, 100.0], [100.0, 100.01], [100.0, 90.0], [0.0, 5.0]];
+        assert_eq!(costs.map(cost_difference), ["unchanged", "+0.01", "−10.00, −10.0%", "+5.00"]);
+        assert_eq!(
+            with_true_minus("AW-6082 from -Z, (-0.6, 0, -0.8), 0/-0.1"),
+            "AW-6082 from −Z, (−0.6, 0, −0.8), 0/−0.1"
+        );
+    }
 }

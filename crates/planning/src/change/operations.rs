@@ -8,12 +8,15 @@ use regex_lite::Regex;
 
 use crate::plan::Plan;
 use crate::wording::{count_prefix, signed};
+use crate::work_centres::{DEBURR, INSPECT};
 
 /// The rest, which take the least time, are summed up in one line.
 const MOST_LINES: usize = 12;
 /// Work that is otherwise the same has changed if its time differs by both this many minutes and this share.
 const NOTABLE_MINUTES: f64 = 0.1;
 const NOTABLE_SHARE: f64 = 0.1;
+/// Steps on the whole part whose words only measure it or its stock, and so differ after almost any edit.
+const MEASURING_STEPS: [&str; 4] = [DEBURR, INSPECT, "saw", "cut"];
 
 /// A side as `side_name` writes it. It is in the file's own coordinates, which the two files need not share.
 static SIDE: LazyLock<Regex> = LazyLock::new(|| {
@@ -74,14 +77,14 @@ fn difference(old: &Work, new: &Work) -> Option<String> {
     let is_retimed = (new.minutes - old.minutes).abs() > NOTABLE_MINUTES.max(NOTABLE_SHARE * old.minutes);
     let tools = [old, new].map(|work| Vec::from_iter(work.tools.iter().copied()).join(" and "));
     if old.description != new.description {
-        // The length that is deburred, and the like, differ after any edit.
-        (is_retimed || !new.faces.is_empty()).then(|| format!("{} → {}", old.counted(), new.counted()))
+        let is_only_measured = new.faces.is_empty() && MEASURING_STEPS.contains(&new.step);
+        (is_retimed || !is_only_measured).then(|| format!("{} → {}", old.counted(), new.counted()))
     } else if old.count != new.count {
         Some(format!("{}, count {} → {}", new.description, old.count, new.count))
     } else if tools[0] != tools[1] {
         Some(format!("{}, with {} → {}", new.counted(), tools[0], tools[1]))
     } else {
-        is_retimed.then(|| new.counted())
+        is_retimed.then(|| format!("{}, only in its time", new.counted()))
     }
 }
 
@@ -117,9 +120,37 @@ pub fn changes(plans: [&Plan; 2], successors: &FaceSuccessors) -> Vec<String> {
         let rest = changes.split_off(MOST_LINES - 1);
         changes.push((format!("{} more operations differ", rest.len()), rest.iter().map(|(_, it)| it).sum()));
     }
-    let line = |(text, minutes): (String, f64)| match (100.0 * minutes).round() {
-        0.0 => text,
-        _ => format!("{text} ({} min)", signed(minutes, 2)),
+    let line = |(text, minutes): (String, f64)| match signed(minutes, 2) {
+        Some(minutes) => format!("{text} ({minutes} min)"),
+        None => text,
     };
     changes.into_iter().map(line).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn check(step: &str, sides: [(&str, f64); 2], expected: Option<&str>) {
+        let [old, new] =
+            sides.map(|(text, minutes)| Work { description: text.into(), step, count: 1, minutes, ..Work::default() });
+        assert_eq!(difference(&old, &new).as_deref(), expected);
+    }
+
+    #[test]
+    fn other_words_are_a_change_unless_they_only_measure_the_part() {
+        check(
+            "heat treat",
+            [("Harden: 45 HRC", 9.0), ("Harden: 58 HRC", 9.0)],
+            Some("Harden: 45 HRC → Harden: 58 HRC"),
+        );
+        check("coat", [("Anodise", 1.0), ("Hard anodise", 1.0)], Some("Anodise → Hard anodise"));
+        check(DEBURR, [("Deburr 500 mm of edges", 2.0), ("Deburr 510 mm of edges", 2.01)], None);
+    }
+
+    #[test]
+    fn work_that_only_takes_longer_says_so() {
+        check("mill", [("Mill pocket", 2.0), ("Mill pocket", 3.0)], Some("Mill pocket, only in its time"));
+    }
 }
