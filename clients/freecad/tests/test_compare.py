@@ -5,7 +5,7 @@ from unittest import mock
 import FreeCAD as App
 import FreeCADGui as Gui
 import Part
-from freecad.sidecad import balloons, record
+from freecad.sidecad import balloons, dialogs, record
 from freecad.sidecad.gateway import Gateway
 from PySide import QtWidgets
 from window import ASKEW, WindowTest, cylinders, diameter_of
@@ -153,6 +153,28 @@ class Compare(WindowTest):
         self.assertNotIn(cost, without)
         self.assertIn(cost, path.read_text(encoding="utf-8"))
         self.assertEqual((len(balloon_points()), self.document.UndoCount), (3, steps))
+
+    def test_a_refused_routing_leaves_the_comparison(self):
+        self.compare(*self.mounts())
+        with mock.patch.object(dialogs, "plan_options", return_value={"shop": "nowhere"}):
+            self.press("Routing")
+        self.assertIn("nowhere", self.panel.notes.text())
+        self.row("depth 10 → 12")
+        path = self.folder / "changes.html"
+        self.enterContext(mock.patch.object(QtWidgets.QFileDialog, "getSaveFileName", return_value=(str(path), "")))
+        self.press("Report")
+        self.assertIn("depth 10 → 12", path.read_text(encoding="utf-8"))
+
+    def test_what_was_not_compared_is_copied(self):
+        real = Gateway.call
+
+        def with_warning(gateway, rpc, **fields):
+            return real(gateway, rpc, **fields) | {"diagnostics": [{"message": "the target has no PMI"}]}
+
+        with mock.patch.object(Gateway, "call", with_warning):
+            self.compare(*self.mounts())
+        self.press("Copy lines")
+        self.assertIn("Warning: the target has no PMI", QtWidgets.QApplication.clipboard().text().splitlines())
 
     def test_a_requirement_and_a_whole_body_are_lines(self):
         body = self.plate()

@@ -130,6 +130,14 @@ test("a doubtful pose is said above the lines, over the picture and in what is c
   assert.match(await copied(page), /\nOther poses fit nearly as well\n1\. /);
 });
 
+test("what was not compared is copied with the lines", async (t) => {
+  const page = await openEdited(t, (reply) => {
+    reply.diagnostics = [{ message: "the target has no PMI that can be read" }];
+  });
+  await page.getByText(overall.text).waitFor();
+  assert.match(await copied(page), /\nWarning: the target has no PMI that can be read\n1\. /);
+});
+
 test("the change in routing and cost is shown, copied and downloaded on request", async (t) => {
   const { summary } = (await compare({ routing: { quantity: 25 } })).routing;
   const page = await open(t, { view: "compare", model, target });

@@ -22,7 +22,7 @@ from . import (
     stock,
 )
 from .export import Export, Model
-from .gateway import Gateway, Json
+from .gateway import CallError, Gateway, Json
 from .report import Report, Row, Units, count, words
 from .session import session
 from .subject import Subject, selected, visible
@@ -58,8 +58,9 @@ class _Compared:
     # How the routing in the panel was planned, if there is one.
     routing: Json | None = None
 
-    def show(self) -> None:
+    def show(self, *notes: str) -> None:
         report, transform = self.comparison.report(), self.comparison.transform
+        report.notes[:0] = notes
         if transform is None:
             session().show(report, self.reference)
             return
@@ -72,8 +73,23 @@ class _Compared:
         QtWidgets.QApplication.clipboard().setText(self.comparison.change_order())
 
     def _add_routing(self) -> None:
-        self.routing = dialogs.plan_options()
-        session().start("Planning both parts", [self.reference, self.target], lambda it, _: self._ask(it), self._renew)
+        options = dialogs.plan_options()
+
+        def work(gateway: Gateway, _: list[Export]) -> comparing.Comparison | str:
+            try:
+                return self._ask(gateway, options)
+            except CallError as refusal:
+                gateway.check()
+                return f"The routing could not be planned: {refusal}"
+
+        def then(answer: comparing.Comparison | str) -> None:
+            if isinstance(answer, str):
+                self.show(answer)
+            else:
+                self.routing = options
+                self._renew(answer)
+
+        session().start("Planning both parts", [self.reference, self.target], work, then)
 
     def _save(self) -> None:
         if not (path := dialogs.page_to_save("Save the change report", "changes.html")):
@@ -81,15 +97,15 @@ class _Compared:
         names = dict(zip(("referenceName", "targetName"), self.comparison.names, strict=True))
 
         def work(gateway: Gateway, _: list[Export]) -> comparing.Comparison:
-            comparison = self._ask(gateway, report=names)
+            comparison = self._ask(gateway, self.routing, report=names)
             _write(path, comparison.reply["reportHtml"])
             return comparison
 
         session().start("Writing the change report", [self.reference, self.target], work, self._renew)
 
-    def _ask(self, gateway: Gateway, report: Json | None = None) -> comparing.Comparison:
+    def _ask(self, gateway: Gateway, routing: Json | None, report: Json | None = None) -> comparing.Comparison:
         known = self.comparison
-        return comparing.ask(gateway, known.models, known.units, routing=self.routing, report=report)
+        return comparing.ask(gateway, known.models, known.units, routing=routing, report=report)
 
     def _renew(self, comparison: comparing.Comparison) -> None:
         self.comparison = comparison

@@ -63,7 +63,8 @@ class Comparison:
             f"{number}. {', '.join(filter(None, [line['text'], line['place']]))}"
             for number, line in enumerate(self.reply["lines"], 1)
         ]
-        changes = [" → ".join(self.names), self._overall(), *self.reply["cautions"], *lines]
+        warnings = [f"Warning: {message}" for message in messages(self.reply)]
+        changes = [" → ".join(self.names), self._overall(), *self.reply["cautions"], *warnings, *lines]
         return "\n\n".join("\n".join(filter(None, rows)) for rows in (changes, self._routing()) if rows) + "\n"
 
     def _overall(self) -> str:

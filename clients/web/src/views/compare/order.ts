@@ -8,6 +8,7 @@ export function changeOrder(names: string[], reply: CompareResponse, routing?: R
     reply.identical && "No changes",
     reply.overall?.text,
     ...reply.cautions,
+    ...reply.diagnostics.map(({ message }) => `Warning: ${message}`),
     ...reply.lines.map(({ text, place }, index) => `${index + 1}. ${joined([text, place], ", ")}`),
   ];
   const paragraphs = [joined(rows, "\n"), routing && routingText(routing)];
