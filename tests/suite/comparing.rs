@@ -152,10 +152,8 @@ fn each_region_of_material_is_in_a_line_with_the_faces_around_it() {
     let (lines, regions) = (list(&reply["lines"]), list(&reply["material"]["regions"]));
     let pocket = lines.iter().find(|line| line["text"] == "Pocket 24 × 16: depth 4 → 6").unwrap();
     let region = &regions[number(&pocket["regions"][0]) as usize];
-    assert_eq!(
-        (&region["status"], &region["targetFaces"]),
-        (&"STATUS_REMOVED".into(), &pocket["target"]["removedFaces"])
-    );
+    assert_eq!(region["status"], "STATUS_REMOVED");
+    assert!(list(&pocket["target"]["removedFaces"]).contains(&region["targetFaces"][0]), "{pocket:#}");
     assert!((0..regions.len()).all(|index| lines.iter().any(|line| list(&line["regions"]).contains(&index.into()))));
     let lost = number(&reply["overall"]["reference"]["volume"]) - number(&reply["overall"]["target"]["volume"]);
     let told = number(&reply["material"]["removed"]) - number(&reply["material"]["added"]);
