@@ -145,10 +145,15 @@ impl Service {
 
     /// The material that came and went, and the edits in a designer's words.
     pub async fn account(&self, compared: Arc<Compared>) -> Result<Account> {
-        let mut densities = [None; 2];
+        let mut densities = None;
         if compared.materials.iter().any(Option::is_some) {
             let shop = self.shop("").await?.shop;
-            densities = compared.materials.each_ref().map(|name| Some(shop.material(name.as_ref()?).ok()?.density));
+            // A material that only one side names is taken for both.
+            let density = |side: usize| {
+                let name = compared.materials[side].as_ref().or(compared.materials[1 - side].as_ref())?;
+                Some(shop.material(name).ok()?.density)
+            };
+            densities = density(0).zip(density(1)).map(Into::into);
         }
         let account = move |cancel: &Cancel| {
             let Compared { subjects, comparison, tolerances, units, .. } = &*compared;

@@ -30,7 +30,7 @@ const SOME_DATUMS: usize = 4;
 const LEAST_GROWN_OVERLAP: f64 = 0.25;
 const KEPT: f64 = 0.9;
 const MANY_DATUMS: usize = 7;
-/// Any two parts that fill this share of their boxes overlap well, so they must do so by this much.
+/// Any two parts that fill this share of their boxes overlap well, so they must do so by this much, or keep two sizes.
 const BLOCK: f64 = 0.8;
 const BLOCKS_OVERLAP: f64 = 0.85;
 /// A pose is sure if it scores this much more than any that turns the part otherwise.
@@ -74,10 +74,11 @@ pub fn register(
     let (of_smaller, datums) = (search.common(&pose) / old_volume.min(new_volume), search.datums_in_line(&pose));
     let is_in_place = is_drawn_in_place && pose == Pose::identity() && of_smaller >= LEAST_OVERLAP;
     let has_grown = share >= LEAST_GROWN_OVERLAP && (is_in_place || of_smaller >= KEPT && datums >= MANY_DATUMS);
-    let fill = |body: &ComparedBody, volume: f64| {
-        volume / body.spans(&Pose::identity(), &body.axes()).map(Span::length).iter().product::<f64>()
-    };
-    let are_blocks = fill(&bodies[REFERENCE], old_volume).min(fill(&bodies[TARGET], new_volume)) >= BLOCK;
+    let boxes = bodies.each_ref().map(|body| body.spans(&Pose::identity(), &body.axes()).map(Span::length));
+    let fill = |side: usize| search.volumes[side] / boxes[side].iter().product::<f64>();
+    let kept_sizes =
+        boxes[REFERENCE].iter().zip(boxes[TARGET]).filter(|(old, new)| (*old - new).abs() <= tolerance).count();
+    let are_blocks = fill(REFERENCE).min(fill(TARGET)) >= BLOCK && kept_sizes < 2;
     let is_kin = if are_blocks {
         share >= BLOCKS_OVERLAP && datums >= SOME_DATUMS
     } else {

@@ -5,17 +5,14 @@ use sidecad_features::SizeName;
 
 use crate::change::{Aspect, Change, ChangedFeature, Difference, Status};
 use crate::comparison::{PartChange, RequirementChange};
-use crate::registration::{Overlap, Registration};
+use crate::registration::Overlap;
 use crate::subject::{REFERENCE, Subject, TARGET};
 
-/// What a reader must know of the pose, unless faces hold it.
-pub fn doubt(registration: &Registration) -> Option<String> {
-    if !registration.comparable {
-        return Some("Not comparable: the two have too little in common".into());
-    }
-    let Overlap { share, is_sure } = registration.overlap?;
+/// What a reader must know of a pose that no faces hold.
+pub fn doubt(Overlap { share, is_sure }: Overlap, is_redesign: bool) -> String {
     let doubt = if is_sure { "the pose is clear" } else { "other poses fit nearly as well, so check the pictures" };
-    Some(format!("Redesigned: lined up by the {}% of material in common; {doubt}", (100.0 * share).round()))
+    let what = if is_redesign { "Redesigned" } else { "Few faces stayed" };
+    format!("{what}: lined up by the {}% of material in common; {doubt}", (100.0 * share).round())
 }
 
 impl RequirementChange {
@@ -61,10 +58,14 @@ pub fn part_line(subjects: [&Subject; 2], part: &PartChange, units: Units) -> Op
         let (body, _) = part.ends[side]?;
         // Exporters add loose surfaces to a part, such as datum targets, under the part's own name.
         let is_loose = !subject.model.bodies[body].is_closed() && subject.model.part_of(body).bodies.len() > 1;
-        Some(format!("{} {}", if is_loose { "surface in" } else { "part" }, part_name(subject, body)))
+        Some(match (is_loose, subject.lone_solid()) {
+            (true, Some(_)) => "reference surface beside the solid".into(),
+            (true, None) => format!("reference surface in {}", part_name(subject, body)),
+            (false, _) => format!("part {}", part_name(subject, body)),
+        })
     };
     let moved = part.moved.map(|distance| {
-        if units.length(distance) == "0" { "turned".into() } else { format!("moved by {}", units.length(distance)) }
+        if units.length(distance) == "0" { "rotated".into() } else { format!("moved by {}", units.length(distance)) }
     });
     let what = match part.status {
         Status::Added => "added".into(),

@@ -5,7 +5,7 @@ use sidecad_brep::geometry::least;
 
 use super::edit::{Edit, Ledger, Topic};
 use super::groups::{alike, connected};
-use super::naming::remainder;
+use super::naming::{by_material, remainder};
 use super::phrases::volume;
 use super::places::places;
 use super::scene::Scene;
@@ -13,31 +13,35 @@ use crate::subject::SIDES;
 
 /// A move is slight beside an edit of which it has less than this share of the volume.
 const SLIGHT: f64 = 0.2;
-/// A nameless edit gets no line of its own under this many cubic millimetres, if that is under this share of them all.
+/// A nameless edit is a speck under this many cubic millimetres, if that is under this share of them all.
 const SPECK: f64 = 1.0;
 const SPECK_SHARE: f64 = 2e-4;
+/// What is left over is no smaller change if it has this share of all the volume.
+const MAIN: f64 = 0.4;
 /// So many kinds of nameless edit that touch each other are a tangle.
 const FEWEST_MERGED: usize = 4;
 /// An edit with this share of a tangle's volume keeps its line.
 const OWN_LINE: f64 = 0.2;
 
 pub fn condense(scene: &Scene, mut ledger: Ledger) -> Vec<Edit> {
-    fold_slight_moves(scene, &mut ledger);
-    ledger.edits.retain(|edit| !edit.faces.is_empty());
     let whole: f64 = ledger.edits.iter().map(|edit| total(scene, edit)).sum();
-    let is_speck = |edit: &Edit| {
-        edit.topic == Topic::Shape && !edit.is_move && total(scene, edit) < SPECK.min(SPECK_SHARE * whole)
-    };
-    let (specks, mut edits): (Vec<_>, Vec<_>) = ledger.edits.into_iter().partition(is_speck);
-    edits.push(as_one(scene, specks));
+    fold_slight_edits(scene, whole, &mut ledger);
+    let edits = ledger.edits.into_iter().filter(|edit| !edit.faces.is_empty()).collect();
     let (remainders, mut edits): (Vec<_>, Vec<_>) =
         merge_tangles(scene, edits).into_iter().partition(|it| it.topic == Topic::Remainder);
     let (faces, details): (Vec<_>, Vec<_>) = remainders.into_iter().map(|it| (it.faces, it.details)).unzip();
     let faces = faces.concat();
-    if !faces.is_empty() {
+    if scene.volumes_of(&faces).iter().sum::<f64>() > MAIN * whole {
+        edits.push(Edit { details: details.concat(), ..by_material(scene, faces, &[]) });
+    } else if !faces.is_empty() {
         let count =
             SIDES.map(|side| faces.iter().filter(|face| face.0 == side).count()).into_iter().fold(0, usize::max);
-        let amounts = scene.volumes_of(&faces).into_iter().zip(["removed", "added"]).rev().filter(|&(it, _)| it > 0.0);
+        let amounts = scene
+            .volumes_of(&faces)
+            .into_iter()
+            .zip(["removed", "added"])
+            .rev()
+            .filter(|&(it, _)| it > SPECK_SHARE * whole);
         let amounts = Vec::from_iter(amounts.map(|(it, verb)| format!("{} {verb}", volume(it, scene.units))));
         let amounts = if amounts.is_empty() { String::new() } else { format!(" (about {})", amounts.join(", ")) };
         let subject = format!("smaller changes to {count} other face{}{amounts}", if count == 1 { "" } else { "s" });
@@ -54,10 +58,15 @@ fn detail(scene: &Scene, edit: &Edit) -> String {
     format!("{}, {}", edit.text(scene.units), places(scene, std::slice::from_ref(edit)))
 }
 
-/// A face that moved a little with a larger edit beside it goes under that. Material that is new or gone never does.
-fn fold_slight_moves(scene: &Scene, ledger: &mut Ledger) {
+/// A face that moved a little with a larger edit beside it goes under that. Material that is new or gone does only
+/// if it is a speck. `whole` is the volume of all edits.
+fn fold_slight_edits(scene: &Scene, whole: f64, ledger: &mut Ledger) {
     let volumes = Vec::from_iter(ledger.edits.iter().map(|edit| total(scene, edit)));
-    let mut order = Vec::from_iter((0..volumes.len()).filter(|&index| ledger.edits[index].is_move));
+    let is_slight = |&index: &usize| {
+        let Edit { is_move, topic, .. } = ledger.edits[index];
+        is_move || topic == Topic::Shape && volumes[index] < SPECK.min(SPECK_SHARE * whole)
+    };
+    let mut order = Vec::from_iter((0..volumes.len()).filter(is_slight));
     order.sort_by(|&a, &b| volumes[a].total_cmp(&volumes[b]));
     for index in order {
         let beside = ledger.edits[index]
@@ -66,7 +75,9 @@ fn fold_slight_moves(scene: &Scene, ledger: &mut Ledger) {
             .flat_map(|&face| scene.neighbours(face))
             .filter_map(|next| ledger.edit_of(next));
         let is_cause = |&other: &usize| {
-            matches!(ledger.edits[other].topic, Topic::Feature | Topic::Shape)
+            let Edit { topic, faces, .. } = &ledger.edits[other];
+            matches!(topic, Topic::Feature | Topic::Bulk | Topic::Shape)
+                && !faces.is_empty()
                 && volumes[index] < SLIGHT * volumes[other]
         };
         if let Some(cause) = least(beside.filter(is_cause), |&other| -volumes[other]) {

@@ -4,6 +4,8 @@ use foldhash::HashMap;
 use sidecad_base::units::Units;
 use sidecad_brep::geometry::{Point, Vector};
 
+use sidecad_features::FeatureId;
+
 use super::phrases::motion;
 use super::scene::SideFace;
 use crate::change::Status;
@@ -11,6 +13,8 @@ use crate::change::Status;
 /// What an edit is about. Lines are listed in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
+    /// That of a sheet.
+    Thickness,
     /// A size of the whole part.
     Size,
     /// A feature with a name.
@@ -45,6 +49,10 @@ pub struct Edit {
     pub predicate: String,
     /// How far it moved, which ends its text. Like edits may have gone different ways.
     pub shift: Option<Vector>,
+    /// The feature of the reference that it is of, if it is of one.
+    pub feature: Option<FeatureId>,
+    /// What it takes along, which comes after that.
+    pub with: String,
     /// Whether its words leave so much unsaid that its volume is worth giving.
     pub shows_volume: bool,
     /// Whether it is of faces that are on both sides, and make no feature.
@@ -68,6 +76,8 @@ impl Edit {
             subject,
             predicate,
             shift,
+            feature: None,
+            with: String::new(),
             shows_volume: false,
             is_move: false,
             place,
@@ -93,16 +103,16 @@ impl Edit {
 
     /// What like edits have in common.
     pub fn gist(&self, units: Units) -> String {
-        format!(
-            "{}{}{}",
-            self.subject,
-            self.predicate,
-            self.shift.map(|it| units.length(it.norm())).unwrap_or_default()
-        )
+        self.worded(self.shift.map(|it| units.length(it.norm())).unwrap_or_default())
     }
 
     pub fn text(&self, units: Units) -> String {
-        format!("{}{}{}", self.subject, self.predicate, self.shift.map(|it| motion(&it, units)).unwrap_or_default())
+        self.worded(self.shift.map(|it| motion(&it, units)).unwrap_or_default())
+    }
+
+    /// With other words after its predicate.
+    pub fn worded(&self, motion: String) -> String {
+        format!("{}{}{motion}{}", self.subject, self.predicate, self.with)
     }
 }
 

@@ -3,10 +3,10 @@
 //! The two sides may be read differently where they are the same metal, and a size says nothing of a lug on a wall. So
 //! a feature's line takes only the faces that its sizes explain, and leaves the others to lines of their own.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use sidecad_base::units::{Unit, Units};
-use sidecad_brep::geometry::{Frame, Vector, tolerance};
-use sidecad_features::{Cutting, Evidence, Feature, Kind, Profile, Role, SizeName};
+use sidecad_brep::geometry::{Frame, Vector, angle_between, parallel};
+use sidecad_features::{Cutting, Evidence, Feature, FeatureId, Kind, Profile, Role, SizeName, Trait};
 
 use super::edit::{Edit, Ledger, Topic};
 use super::phrases::rough;
@@ -23,7 +23,7 @@ pub fn has_name(feature: &Feature) -> bool {
     is_bounded(feature) && feature.evidence != Evidence::Guessed
 }
 
-fn is_bounded(feature: &Feature) -> bool {
+pub fn is_bounded(feature: &Feature) -> bool {
     !matches!(feature.kind, Kind::Face | Kind::Flat | Kind::Contour | Kind::Web | Kind::Unexplained)
 }
 
@@ -32,6 +32,10 @@ fn noun(feature: &Feature) -> String {
     match (&feature.kind, feature.profile) {
         (Kind::Boss | Kind::Rib, _) if feature.evidence == Evidence::Guessed => "lug".into(),
         _ if feature.evidence == Evidence::Guessed => "recess".into(),
+        _ if feature.traits.contains(&Trait::Keyway) => "keyway".into(),
+        (Kind::Boss, profile) if profile != Profile::Hexagonal && feature.size(SizeName::Diameter).is_none() => {
+            if feature.size(SizeName::Height) > feature.size(SizeName::Width) { "lug" } else { "pad" }.into()
+        }
         (Kind::AttachmentHole | Kind::ToolingHole, _) => "hole".into(),
         (Kind::AttachmentFlange | Kind::StiffeningFlange, _) => "flange".into(),
         (Kind::CounterboreHole, Profile::Stepped) => "stepped hole".into(),
@@ -43,7 +47,7 @@ fn noun(feature: &Feature) -> String {
 }
 
 /// The sizes by which it is found on the part.
-fn figures(feature: &Feature, units: Units) -> String {
+fn figures(feature: &Feature, length: impl Fn(f64) -> String, units: Units) -> String {
     use SizeName::{AcrossFlats, Diameter, Length, OuterDiameter, Radius, SecondSize, Size, Teeth, Width};
     let exact = |name| feature.size(name).map(|size| units.length(size));
     let sides = feature.size(Length).zip(feature.size(Width));
@@ -57,7 +61,7 @@ fn figures(feature: &Feature, units: Units) -> String {
         _ => None,
     };
     let round = || exact(Diameter).or_else(|| exact(OuterDiameter)).map(|diameter| format!("Ø{diameter}"));
-    let square = || sides.map(|(length, width)| format!("{} × {}", rough(length, units), rough(width, units)));
+    let square = || sides.map(|(long, wide)| format!("{} × {}", length(long), length(wide)));
     let other = || {
         exact(Radius).map(|it| format!("R{it}")).or_else(|| exact(AcrossFlats).map(|it| format!("{it} across flats")))
     };
@@ -65,7 +69,22 @@ fn figures(feature: &Feature, units: Units) -> String {
 }
 
 pub fn name(feature: &Feature, units: Units) -> String {
-    format!("{} {}", noun(feature), figures(feature, units)).trim_end().into()
+    format!("{} {}", noun(feature), figures(feature, |it| rough(it, units), units)).trim_end().into()
+}
+
+/// Of one that is new or gone: with its sizes unrounded, and the third that its name leaves out.
+pub fn callout(feature: &Feature, units: Units) -> String {
+    let thirds: &[_] = match feature.kind.cutting() {
+        Cutting::Pierced => &[],
+        Cutting::Grooved => &[(SizeName::Width, "wide")],
+        _ if feature.kind == Kind::ThroughPocket => &[],
+        _ => &[(SizeName::Depth, "deep"), (SizeName::Height, "high")],
+    };
+    let third = thirds
+        .iter()
+        .find_map(|(name, word)| Some(format!(" × {} {word}", units.length(feature.find_size(name)?.value))));
+    let called = format!("{} {}", noun(feature), figures(feature, |it| units.length(it), units));
+    called.trim_end().to_owned() + &third.unwrap_or_default()
 }
 
 /// Puts an edit at a feature's mouth.
@@ -77,7 +96,12 @@ pub fn placed(edit: Edit, scene: &Scene, side: usize, feature: &Feature) -> Edit
     }
     let has_mouth = feature.is_hole() || matches!(feature.kind, Kind::Pocket | Kind::Boss);
     let is_one_sided = !feature.through || feature.approaches.len() == 1;
-    Edit { side: (has_mouth && is_one_sided).then(|| place * feature.frame.z), ..edit.at(place * feature.frame.origin) }
+    let id = feature.nodes().next().and_then(|node| scene.owner_id((side, node))).filter(|_| side == REFERENCE);
+    Edit {
+        feature: id,
+        side: (has_mouth && is_one_sided).then(|| place * feature.frame.z),
+        ..edit.at(place * feature.frame.origin)
+    }
 }
 
 /// How a feature turned.
@@ -116,8 +140,8 @@ fn pairs<'a>(scene: &Scene<'a>) -> impl Iterator<Item = (&'a Change, [&'a Featur
     })
 }
 
-/// Features with another size.
-pub fn resized(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
+/// Features with another size. `thickening` is by how much a sheet's thickness changed.
+pub fn resized(scene: &Scene, successors: &Successors, thickening: Option<f64>, ledger: &mut Ledger) {
     for (change, features @ [old, new]) in pairs(scene) {
         let mut faces = ledger.open(scene.changed_faces_of(change));
         let mut said = Vec::from_iter(change.differences.iter().filter(|it| matches!(it.aspect, Aspect::Size(_))));
@@ -127,15 +151,25 @@ pub fn resized(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
             is_given_by_sizes(old)
                 || steps.any(|it| !matches!(it.step, Step::Shifted(own) if own.norm() < shift.norm() / 2.0))
         };
-        let shift =
-            change.displacement.filter(|it| tilt(change).is_none() && !old.kind.is_edge_break() && went_as_far(it));
+        let is_own = |shift: &Vector| went_as_far(shift) && thickening.is_none_or(|it| shift.norm() > 2.0 * it);
+        let shift = change.displacement.filter(|it| tilt(change).is_none() && !old.kind.is_edge_break() && is_own(it));
         if old.kind.is_edge_break() {
-            said.retain(|it| matches!(&it.aspect, Aspect::Size(name) if EDGE_SIZES.contains(name)));
+            let are_sure = features.into_iter().all(has_name);
+            said.retain(|it| are_sure && matches!(&it.aspect, Aspect::Size(name) if EDGE_SIZES.contains(name)));
         } else if old.kind.cutting() == Cutting::Bent {
             // How far a flange runs along its bend is the outline's doing, and told by the ends that moved.
             let along_bend = if old.kind == Kind::Bend { SizeName::Length } else { SizeName::Width };
             said.retain(|it| it.aspect != Aspect::Size(along_bend.clone()));
+            // Its length is to the outside corner, which another angle moves, and so does another thickness.
+            let is_turned = said.iter().any(|it| it.aspect == Aspect::Size(SizeName::Angle));
+            let is_implied = |length: f64| match thickening {
+                _ if is_turned => has_same_skins(scene, features),
+                Some(by) => [1.0, 2.0].iter().any(|times| scene.is_same(length, times * by)),
+                None => false,
+            };
+            said.retain(|it| it.aspect != Aspect::Size(SizeName::Length) || !it.length().is_some_and(is_implied));
         } else if !is_given_by_sizes(old) {
+            said.retain(|it| !is_left_by_neighbours(old, it));
             (said, faces) = borne_out(scene, successors, features, said, shift, &faces);
         }
         if said.is_empty() {
@@ -153,7 +187,11 @@ pub fn resized(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
             _ if is_said(SizeName::Diameter) && new.size(SizeName::Diameter).is_some() => &[SizeName::Diameter],
             _ => &[],
         };
-        let arrow = if in_name.is_empty() { String::new() } else { format!(" → {}", figures(new, scene.units)) };
+        let arrow = if in_name.is_empty() {
+            String::new()
+        } else {
+            format!(" → {}", figures(new, |it| rough(it, scene.units), scene.units))
+        };
         let became = (noun(old) != noun(new) && has_name(old) && has_name(new)).then(|| format!("now a {}", noun(new)));
         let others = said.iter().filter(|it| !matches!(&it.aspect, Aspect::Size(name) if in_name.contains(name)));
         let clauses = Vec::from_iter(became.into_iter().chain(others.map(|it| it.text(scene.units))));
@@ -165,6 +203,25 @@ pub fn resized(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
         let edit = Edit::new(topic, Status::Differed, subject.into(), predicate, faces);
         ledger.add(placed(edit.moved(shift, scene.tolerances.length), scene, REFERENCE, old));
     }
+}
+
+/// The length of a shaft's step, or the width of the room beside a rib, which is read as a step.
+fn is_left_by_neighbours(feature: &Feature, difference: &Difference) -> bool {
+    /// In depths.
+    const WIDEST_STEP: f64 = 3.0;
+    let is_wide = || feature.size(SizeName::Width) > feature.size(SizeName::Depth).map(|depth| WIDEST_STEP * depth);
+    match (&feature.kind, &difference.aspect) {
+        (Kind::OuterDiameter, Aspect::Size(SizeName::Length)) => true,
+        (Kind::ThroughStep, Aspect::Size(SizeName::Width)) => is_wide(),
+        _ => false,
+    }
+}
+
+/// Whether the faces of two features are as large, all together.
+fn has_same_skins(scene: &Scene, features: [&Feature; 2]) -> bool {
+    let [old, new] =
+        SIDES.map(|side| features[side].nodes().map(|node| scene.bodies[side].face(node).outer_perimeter).sum::<f64>());
+    (old - new).abs() <= features[REFERENCE].faces.len() as f64 * scene.tolerances.length
 }
 
 /// Whether its sizes say all of its shape. The walls of the others may be drawn anyhow, in a box of those sizes.
@@ -190,9 +247,9 @@ fn borne_out<'a>(
     let steps = Vec::from_iter(old.nodes().filter_map(|node| successors.of((REFERENCE, node))).filter(is_within));
     let amounts = (0..)
         .zip(&steps)
-        .flat_map(|(index, it)| amounts(it, &old.frame).into_iter().map(move |amount| (index, amount)));
-    let amounts: Vec<(usize, f64)> =
-        amounts.filter(|&(_, it)| it > scene.tolerances.length).take(MOST_AMOUNTS).collect();
+        .flat_map(|(index, it)| amounts(it, &old.frame).into_iter().map(move |(axis, amount)| (index, axis, amount)));
+    let amounts: Vec<(usize, Option<usize>, f64)> =
+        amounts.filter(|&(.., it)| it > scene.tolerances.length).take(MOST_AMOUNTS).collect();
     let has_same_faces = old.faces.len() == new.faces.len();
     let mut is_used =
         Vec::from_iter(steps.iter().map(|it| shift.is_some_and(|shift| it.moves_by(&shift, scene.tolerances.length))));
@@ -207,11 +264,19 @@ fn borne_out<'a>(
         };
         let mut is_borne_out =
             has_same_faces && matches!(difference.aspect, Aspect::Size(SizeName::CornerRadius | SizeName::FloorRadius));
-        for &(index, a) in &amounts {
-            let is_with = |&(other, b): &(usize, f64)| {
+        let axis = match difference.aspect {
+            _ if old.profile == Profile::Hexagonal || old.size(SizeName::Diameter).is_some() => None,
+            Aspect::Size(SizeName::Length) => Some(0),
+            Aspect::Size(SizeName::Width) => Some(1),
+            Aspect::Size(SizeName::Depth | SizeName::Height) => Some(2),
+            _ => None,
+        };
+        let along = amounts.iter().filter(|(_, own, _)| axis.is_none() || own.is_none() || *own == axis);
+        for &(index, _, a) in along.clone() {
+            let is_with = |&(other, _, b): &(usize, _, f64)| {
                 other != index && (scene.is_same(length, a + b) || scene.is_same(length, (a - b).abs()))
             };
-            if scene.is_same(length, a) || amounts.iter().any(is_with) {
+            if scene.is_same(length, a) || along.clone().any(is_with) {
                 (is_used[index], is_borne_out) = (true, true);
             }
         }
@@ -224,8 +289,8 @@ fn borne_out<'a>(
     (sizes, used.chain(blends.filter(|face| has_same_faces && open.contains(face))).collect())
 }
 
-/// By how much a face's step may have altered a size of its feature.
-fn amounts(successor: &Successor, frame: &Frame) -> Vec<f64> {
+/// By how much a face's step may have altered a size of its feature, along each of that one's axes or along any.
+fn amounts(successor: &Successor, frame: &Frame) -> Vec<(Option<usize>, f64)> {
     /// The cosine under which a plane is too nearly along an axis to end a size along it.
     const LEAST_COSINE: f64 = 0.3;
     match successor.step {
@@ -235,43 +300,46 @@ fn amounts(successor: &Successor, frame: &Frame) -> Vec<f64> {
                 cosine if cosine > LEAST_COSINE => shift.norm() / cosine,
                 _ => 0.0,
             };
-            let mut amounts = vec![shift.norm(), along(frame.x), along(frame.y), along(frame.z)];
-            amounts.sort_by(f64::total_cmp);
-            amounts.dedup_by(|a, b| (*a - *b).abs() < tolerance::MIN_LENGTH);
-            amounts
+            let each =
+                [frame.x, frame.y, frame.z].into_iter().enumerate().map(|(index, axis)| (Some(index), along(axis)));
+            // The walls of a hexagon lie along no axis of it.
+            let is_aslant = [frame.x, frame.y, frame.z].iter().all(|axis| !parallel(axis, &successor.form.direction));
+            each.chain((successor.form.is_flat && is_aslant).then(|| (None, shift.norm()))).collect()
         }
-        Step::Resized([old, new]) => vec![(new - old).abs(), 2.0 * (new - old).abs()],
+        Step::Resized([old, new]) => vec![(None, (new - old).abs()), (None, 2.0 * (new - old).abs())],
         Step::Tilted(_) => Vec::new(),
     }
 }
 
 /// Features that kept their shape, and moved or turned as a whole.
 pub fn moved(scene: &Scene, ledger: &mut Ledger) {
-    for (change, [old, new]) in pairs(scene).filter(|(_, [old, _])| !old.kind.is_edge_break()) {
-        let perimeter = |side: usize, it: &Feature| -> f64 {
-            it.nodes().map(|node| scene.bodies[side].face(node).outer_perimeter).sum()
-        };
-        let has_same_faces = (perimeter(REFERENCE, old) - perimeter(TARGET, new)).abs()
-            <= old.faces.len() as f64 * scene.tolerances.length;
-        if has_same_faces && change.differences.iter().all(|it| matches!(it.aspect, Aspect::Position | Aspect::Tilt)) {
-            let turn = tilt(change).map(|it| format!(" {}", it.text(scene.units))).unwrap_or_default();
-            let edit = Edit::new(
-                Topic::Feature,
-                Status::Differed,
-                name(old, scene.units),
-                turn,
-                scene.changed_faces_of(change),
-            );
-            let edit = edit.moved(change.displacement, scene.tolerances.length);
-            if !edit.predicate.is_empty() {
-                ledger.add(placed(edit, scene, REFERENCE, old));
+    for (change, features @ [old, new]) in pairs(scene).filter(|(_, [old, _])| !old.kind.is_edge_break()) {
+        if !has_same_skins(scene, features) || change.differences.iter().any(|it| matches!(it.aspect, Aspect::Size(_)))
+        {
+            continue;
+        }
+        let swing = angle_between(&old.frame.x, &(scene.places[TARGET] * new.frame.x)).to_degrees();
+        let swing = swing.min(180.0 - swing);
+        let is_oblong =
+            old.size(SizeName::Length).zip(old.size(SizeName::Width)).is_some_and(|(a, b)| !scene.is_same(a, b));
+        let turn = match tilt(change) {
+            Some(tilt) => format!(" {}", tilt.text(scene.units)),
+            None if is_oblong && swing > scene.tolerances.angle => {
+                format!(" turned by {}", scene.units.figure(swing, Unit::Degree))
             }
+            None => String::new(),
+        };
+        let edit =
+            Edit::new(Topic::Feature, Status::Differed, name(old, scene.units), turn, scene.changed_faces_of(change));
+        let edit = edit.moved(change.displacement, scene.tolerances.length);
+        if !edit.predicate.is_empty() {
+            ledger.add(placed(edit, scene, REFERENCE, old));
         }
     }
 }
 
 /// Gives an edit the features that it carries along: those that the labels call common though their faces moved, and
-/// chamfers and fillets that kept their sizes. Each goes to the edit that has most of its neighbours.
+/// chamfers and fillets that kept their sizes. Each goes to the edit of what it stands on, or else of most of its neighbours.
 pub fn followers(scene: &Scene, ledger: &mut Ledger) {
     /// A follower may stand on another, as a hole on a flange on a bend.
     const ROUNDS: usize = 8;
@@ -284,6 +352,8 @@ pub fn followers(scene: &Scene, ledger: &mut Ledger) {
     };
     let mut waiting =
         Vec::from_iter(scene.changes.iter().filter(follows).map(|change| (change, scene.changed_faces_of(change))));
+    let edit_of_feature: HashMap<_, _> =
+        (0..).zip(&ledger.edits).filter_map(|(index, it)| Some((it.feature?, index))).collect();
     for _ in 0..ROUNDS {
         waiting.retain(|(_, faces)| faces.iter().any(|&face| ledger.is_open(face)));
         for (change, faces) in &waiting {
@@ -295,10 +365,14 @@ pub fn followers(scene: &Scene, ledger: &mut Ledger) {
             // The floor of a recess in a floor that went down meets only its own walls, which stayed.
             let olds = change.ends[REFERENCE].iter().flat_map(|end| &end.nodes).map(|&node| (REFERENCE, node));
             let by_walls = || edits_beside(&Vec::from_iter(olds)).filter(|_| change.status == Status::Common);
-            let Some(edit) = edits_beside(faces).or_else(by_walls) else { continue };
+            let parent = |id: &FeatureId| scene.feature(REFERENCE, *id).parent;
+            let mut ancestors =
+                std::iter::successors(scene.feature_of(change, REFERENCE).and_then(|it| it.parent), parent)
+                    .take(ROUNDS);
+            let of_ancestor =
+                ancestors.find_map(|id| edit_of_feature.get(&id).copied()).filter(|_| change.status == Status::Common);
+            let Some(edit) = of_ancestor.or_else(|| edits_beside(faces)).or_else(by_walls) else { continue };
             ledger.extend(edit, faces.iter().copied());
-            let feature = scene.feature_of(change, REFERENCE).filter(|it| has_name(it));
-            ledger.edits[edit].details.extend(feature.map(|it| format!("{} follows", name(it, scene.units))));
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Edits of holes, told by their steps and seats rather than by the numbers of their stages.
 
 use sidecad_base::units::Units;
-use sidecad_brep::geometry::Surface;
-use sidecad_features::{Feature, Kind, Role, SizeName};
+use sidecad_brep::geometry::{Aabb, Point, Span, Surface, least};
+use sidecad_features::{Feature, Kind, Profile, Role, SizeName};
 
 use super::edit::{Edit, Ledger, Topic};
 use super::features::{name, placed, tilt};
+use super::groups::{connected, meeting};
 use super::naming::holder;
 use super::scene::Scene;
 use crate::change::{Aspect, Change, Status};
@@ -13,8 +14,11 @@ use crate::subject::{REFERENCE, SIDES, TARGET};
 
 /// Degrees. A hole that is turned by more is another hole.
 const MOST_TILT: f64 = 20.0;
+/// Two new holes in line are one, if what lies between them is no longer than this many of their diameters.
+const LONGEST_BREAK: f64 = 1.5;
 
 pub fn find(scene: &Scene, ledger: &mut Ledger) {
+    let mut lone = [Vec::new(), Vec::new()];
     for change in &scene.changes {
         let holes = SIDES.map(|side| scene.feature_of(change, side).filter(|it| it.is_hole()));
         let is_turned = tilt(change).and_then(|it| it.values[TARGET]).is_some_and(|degrees| degrees > MOST_TILT);
@@ -24,15 +28,59 @@ pub fn find(scene: &Scene, ledger: &mut Ledger) {
             }
             continue;
         }
-        for (side, verb) in SIDES.into_iter().zip([" removed", " added"]) {
-            if let Some(hole) = holes[side].filter(|hole| is_own(scene, side, hole, ledger)) {
-                let faces = hole.nodes().map(|node| (side, node)).filter(|&face| scene.has_changed(face)).collect();
-                let edit =
-                    Edit::new(Topic::Hole, Status::only_on(side), callout(hole, scene.units), verb.into(), faces);
-                ledger.add(placed(edit, scene, side, hole));
-            }
+        for side in SIDES {
+            lone[side].extend(holes[side].filter(|hole| is_own(scene, side, hole, ledger)));
         }
     }
+    for ((side, holes), verb) in lone.into_iter().enumerate().zip([" removed", " added"]) {
+        for pieces in drilled_together(scene, holes) {
+            let faces = pieces
+                .iter()
+                .flat_map(|hole| hole.nodes())
+                .map(|node| (side, node))
+                .filter(|&face| scene.has_changed(face));
+            let (mouth, subject) = as_one(&pieces, scene.units);
+            let edit = Edit::new(Topic::Hole, Status::only_on(side), subject, verb.into(), faces.collect());
+            ledger.add(placed(edit, scene, side, mouth));
+        }
+    }
+}
+
+/// Its two ends.
+fn ends(hole: &Feature) -> [Point; 2] {
+    [0.0, -hole.size(SizeName::Depth).unwrap_or_default()].map(|height| hole.frame.point(0.0, 0.0, height))
+}
+
+/// In groups that one drill makes, through a slot that parts them.
+fn drilled_together<'a>(scene: &Scene, holes: Vec<&'a Feature>) -> Vec<Vec<&'a Feature>> {
+    let diameter = |hole: &Feature| hole.size(SizeName::Diameter).unwrap_or_default();
+    let boxes =
+        Vec::from_iter(holes.iter().map(|hole| Aabb::of(ends(hole)).grown(LONGEST_BREAK * diameter(hole) / 2.0)));
+    let are_one = |pair: &[usize; 2]| {
+        let [a, b] = pair.map(|index| holes[index]);
+        let are_plain = [a, b].iter().all(|hole| matches!(hole.kind, Kind::ThroughHole | Kind::BlindHole));
+        are_plain
+            && !(is_blind(a) && is_blind(b))
+            && scene.is_same(diameter(a), diameter(b))
+            && a.frame.axis().is_coaxial(&b.frame.axis(), &a.frame.origin, scene.tolerances.length)
+    };
+    let joints = Vec::from_iter(meeting(&boxes).into_iter().filter(are_one));
+    connected(holes, joints)
+}
+
+/// The piece at the mouth of such a group, and what the whole is called.
+fn as_one<'a>(pieces: &[&'a Feature], units: Units) -> (&'a Feature, String) {
+    let last = pieces.iter().copied().find(|hole| is_blind(hole)).unwrap_or(pieces[0]);
+    let heights = |hole: &Feature| Span::of(ends(hole).map(|end| last.frame.local(&end).z));
+    let mouth = least(pieces.iter().copied(), |hole| -heights(hole).high).unwrap_or(last);
+    let subject = match pieces {
+        [only] => callout(only, units),
+        _ if is_blind(last) => {
+            format!("{} × {} deep", name(last, units), units.length(heights(mouth).high - heights(last).low))
+        }
+        _ => format!("{} through {} walls", name(last, units).replacen("through ", "", 1), pieces.len()),
+    };
+    (mouth, subject)
 }
 
 /// None where no open face of its own makes it differ.
@@ -43,6 +91,7 @@ fn edited(scene: &Scene, change: &Change, holes @ [old, _]: [&Feature; 2], ledge
         Vec::from_iter(own.filter(|face| faces.contains(face)))
     };
     let mut clauses = step_clauses(scene, holes);
+    clauses.extend(turned_over(scene, holes));
     if SIDES.into_iter().any(|side| !in_role(side, Role::Floor).is_empty()) {
         clauses.extend(depth_clause(scene, holes));
     }
@@ -76,10 +125,10 @@ fn is_own(scene: &Scene, side: usize, hole: &Feature, ledger: &Ledger) -> bool {
 }
 
 /// With all that is needed to make it: `blind hole Ø6 × 12 deep`.
-fn callout(hole: &Feature, units: Units) -> String {
+pub fn callout(hole: &Feature, units: Units) -> String {
     let figure = |size| hole.size(size).map(|size| units.length(size));
     let depth = figure(SizeName::Depth).filter(|_| is_blind(hole)).map(|depth| format!(" × {depth} deep"));
-    let steps = steps(hole).into_iter().filter(|step| Some(step.diameter) != hole.size(SizeName::Diameter));
+    let steps = stages(hole).into_iter().filter(|step| Some(step.diameter) != hole.size(SizeName::Diameter));
     let steps = steps.map(|step| format!("Ø{} × {} deep", units.length(step.diameter), units.length(step.depth)));
     let seats = Vec::from_iter(steps.chain(figure(SizeName::CountersinkDiameter).map(|it| format!("to Ø{it}"))));
     let seats = if seats.is_empty() { String::new() } else { format!(" ({})", seats.join(", ")) };
@@ -99,7 +148,7 @@ struct Stage {
 }
 
 /// From the mouth down.
-fn steps(hole: &Feature) -> Vec<Stage> {
+fn stages(hole: &Feature) -> Vec<Stage> {
     let stage =
         |diameter, depth| Some(Stage { diameter: hole.size(diameter)?, depth: hole.size(depth).unwrap_or_default() });
     let numbered = Vec::from_iter((1..).map_while(|it| stage(SizeName::StageDiameter(it), SizeName::StageDepth(it))));
@@ -108,6 +157,20 @@ fn steps(hole: &Feature) -> Vec<Stage> {
     }
     let counterbore = stage(SizeName::CounterboreDiameter, SizeName::CounterboreDepth);
     counterbore.into_iter().chain(stage(SizeName::Diameter, SizeName::Depth)).collect()
+}
+
+fn has_same_mouth(scene: &Scene, [old, new]: [&Feature; 2]) -> bool {
+    old.frame.z.dot(&(scene.places[TARGET] * new.frame.z)) > 0.0
+}
+
+/// For a hole whose seat or floor went to its other end.
+fn turned_over(scene: &Scene, holes @ [_, new]: [&Feature; 2]) -> Option<String> {
+    let is_one_sided = |hole: &Feature| {
+        is_blind(hole)
+            || matches!(hole.kind, Kind::CounterboreHole | Kind::CountersinkHole) && hole.profile != Profile::Stepped
+    };
+    (holes.into_iter().all(is_one_sided) && !has_same_mouth(scene, holes))
+        .then(|| format!("now from the other side, as {}", callout(new, scene.units)))
 }
 
 fn depth_clause(scene: &Scene, holes: [&Feature; 2]) -> Option<String> {
@@ -152,11 +215,16 @@ fn seat_clauses(scene: &Scene, change: &Change, [old, new]: [&Feature; 2]) -> Ve
 /// Steps of one diameter are the same step. The others pair by size if both holes have as many, and else only the bores.
 fn step_clauses(scene: &Scene, holes: [&Feature; 2]) -> Vec<String> {
     let units = scene.units;
-    let all = holes.map(steps);
+    let all = holes.map(stages);
     let twin =
         |side: usize, step: &Stage| all[1 - side].iter().find(|it| scene.is_same(it.diameter, step.diameter)).copied();
     let [mut gone, mut come] = SIDES.map(|side| {
-        let unmatched = all[side].iter().filter(|step| twin(side, step).is_none());
+        let count =
+            |steps: &[Stage], like: &Stage| steps.iter().filter(|it| scene.is_same(it.diameter, like.diameter)).count();
+        // A second counterbore has the diameter of the first.
+        let is_extra = |index: usize, step: &Stage| count(&all[side][..=index], step) > count(&all[1 - side], step);
+        let unmatched =
+            all[side].iter().enumerate().filter(|&(index, step)| is_extra(index, step)).map(|(_, step)| step);
         Vec::from_iter(unmatched.filter(|step| has_changed_wall(scene, side, holes[side], step)).copied())
     });
     let noun = |side: usize, step: &Stage| match all[side][..] {
@@ -168,6 +236,9 @@ fn step_clauses(scene: &Scene, holes: [&Feature; 2]) -> Vec<String> {
     let called = |side: usize, step: &Stage| match noun(side, step) {
         "counterbore " => format!("counterbore Ø{}", units.length(step.diameter)),
         _ => format!("Ø{} step", units.length(step.diameter)),
+    };
+    let length = |side: usize, step: &Stage| {
+        step.depth - all[side].iter().map(|it| it.depth).filter(|&it| it < step.depth).fold(0.0, f64::max)
     };
     let mut clauses = Vec::new();
     let mut pairs = Vec::from_iter(all[REFERENCE].iter().filter_map(|step| Some([*step, twin(REFERENCE, step)?])));
@@ -189,10 +260,10 @@ fn step_clauses(scene: &Scene, holes: [&Feature; 2]) -> Vec<String> {
     clauses.extend(
         come[paired..]
             .iter()
-            .map(|step| format!("{} added, to {} deep", called(TARGET, step), units.length(step.depth))),
+            .map(|step| format!("{} added, {} deep", called(TARGET, step), units.length(length(TARGET, step)))),
     );
     // The last step ends with the hole, and depths from opposite mouths say nothing of each other.
-    let has_same_mouth = holes[REFERENCE].frame.z.dot(&(scene.places[TARGET] * holes[TARGET].frame.z)) > 0.0;
+    let has_same_mouth = has_same_mouth(scene, holes);
     let is_last = |side: usize, step: &Stage| all[side].last().is_some_and(|last| last.depth == step.depth);
     for [old, new] in pairs {
         if has_same_mouth && !is_last(REFERENCE, &old) && !is_last(TARGET, &new) && !scene.is_same(old.depth, new.depth)
@@ -208,5 +279,5 @@ fn step_clauses(scene: &Scene, holes: [&Feature; 2]) -> Vec<String> {
 /// A step whose cylinder the other side has too was only counted to another hole there.
 fn has_changed_wall(scene: &Scene, side: usize, hole: &Feature, step: &Stage) -> bool {
     let is_its_wall = |&node: &_| matches!(scene.bodies[side].first_piece(node).surface, Surface::Cylinder { radius, .. } if scene.is_same(2.0 * radius, step.diameter));
-    hole.nodes().filter(is_its_wall).all(|node| scene.has_changed((side, node)))
+    hole.nodes().filter(is_its_wall).any(|node| scene.has_changed((side, node)))
 }

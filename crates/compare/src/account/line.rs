@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use sidecad_base::units::Units;
+use sidecad_base::units::{Unit, Units};
 use sidecad_brep::geometry::{Point, Vector, least};
 use sidecad_brep::model::NodeId;
 
 use super::edit::{Edit, Topic};
 use super::groups::alike;
 use super::naming::holder;
+use super::passengers::spacing;
 use super::phrases::{capital, counted, motion, point, times, volume};
 use super::places::places;
 use super::scene::{Scene, SideFace};
@@ -82,10 +83,10 @@ pub(super) fn of_edits(scene: &Scene, edits: Vec<Edit>, first_region: usize, par
     for alike in groups {
         let faces = Vec::from_iter(alike.iter().flat_map(|edit| edit.faces.iter().copied()));
         let regions = regions_of(&alike);
-        let (mut text, mut details) = wording_of(scene, &alike);
+        let (mut how, mut details) = motions(scene, &alike);
         // Where edits run into each other, which of them the material is of is a matter of taste.
         if alike[0].shows_volume && regions.iter().all(|region| sharers.get(region) == Some(&1)) {
-            text += &amounts(scene, &regions, alike.len());
+            how += &amounts(scene, &regions, alike.len());
         }
         details.extend(counted(alike.iter().flat_map(|edit| edit.details.iter().cloned())));
         let mut line = Line {
@@ -94,7 +95,7 @@ pub(super) fn of_edits(scene: &Scene, edits: Vec<Edit>, first_region: usize, par
             faces: by_material(scene, &faces),
             balloons: SIDES.map(|side| balloon(scene, side, &alike[0])),
             regions: regions.iter().map(|region| first_region + region).collect(),
-            ..Line::plain(alike[0].status, capital(&times(alike.len(), &text)))
+            ..Line::plain(alike[0].status, capital(&times(alike.len(), &alike[0].worded(how))))
         };
         if faces.is_empty() {
             line.balloons[REFERENCE] = alike[0].place;
@@ -118,22 +119,34 @@ pub(super) fn of_edits(scene: &Scene, edits: Vec<Edit>, first_region: usize, par
     lines
 }
 
-/// What like edits are, and for those that went different ways, which way each did.
-fn wording_of(scene: &Scene, alike: &[Edit]) -> (String, Vec<String>) {
+/// How like edits moved, and for those that went different ways, which way each did.
+fn motions(scene: &Scene, alike: &[Edit]) -> (String, Vec<String>) {
     let (first, units) = (&alike[0], scene.units);
     if alike.iter().all(|edit| edit.text(units) == first.text(units)) {
-        return (first.text(units), Vec::new());
+        return (first.shift.map(|it| motion(&it, units)).unwrap_or_default(), Vec::new());
     }
     let moves = Vec::from_iter(alike.iter().filter_map(|edit| edit.place.zip(edit.shift)));
-    let middle = moves.iter().map(|(place, _)| place.coords).sum::<Vector>() / moves.len() as f64;
-    let outward = moves.iter().filter(|(place, shift)| (place.coords - middle).dot(shift) > 0.0).count();
-    let way = match outward {
-        0 => "toward each other",
-        count if count == moves.len() => "away from each other",
-        _ => "in different directions",
+    let places = [0.0, 1.0].map(|share| Vec::from_iter(moves.iter().map(|(place, shift)| place + shift * share)));
+    let distance = units.length(first.shift.unwrap_or_default().norm());
+    let how = match (turn(scene, &places), spacing(scene, &places)) {
+        (Some(degrees), _) => {
+            format!("{distance} each, turned by {} about their centre", units.figure(degrees, Unit::Degree))
+        }
+        (None, Some(spacing)) => format!("{distance} each ({spacing})"),
+        (None, None) => format!("{distance} in different directions"),
     };
     let each = moves.iter().map(|(place, shift)| format!("at {}: {}", point(place, units), motion(shift, units)));
-    (format!("{} {way}", first.gist(units)), each.collect())
+    (how, each.collect())
+}
+
+/// Degrees, where some places kept their middle and their one distance from it.
+fn turn(scene: &Scene, places: &[Vec<Point>; 2]) -> Option<f64> {
+    let [old, new] =
+        places.each_ref().map(|all| all.iter().map(|place| place.coords).sum::<Vector>() / all.len() as f64);
+    let arms = places.each_ref().map(|all| all.first().map(|place| place.coords - old));
+    let (before, after) = (arms[REFERENCE]?, arms[TARGET]?);
+    let is_on_circle = places.iter().flatten().all(|place| scene.is_same((place.coords - old).norm(), before.norm()));
+    (is_on_circle && scene.is_same((new - old).norm(), 0.0)).then(|| before.angle(&after).to_degrees())
 }
 
 /// ` (428 mm³)`, or ` (12 mm³ added, 9 mm³ removed each)`.

@@ -1,6 +1,9 @@
 //! The size and the plain name of something that is no feature.
 
+use foldhash::HashSet;
 use sidecad_brep::geometry::{Frame, Point, Span, Vector, least, perpendicular};
+use sidecad_brep::model::{Convexity, Side};
+use sidecad_features::{Cutting, Feature};
 
 use super::phrases::rough;
 use super::scene::{Scene, SideFace};
@@ -22,6 +25,8 @@ pub struct Lump {
     /// Of a cylinder that is as wide as the box both ways, with its length.
     round: Option<[f64; 2]>,
     is_ring: bool,
+    /// By how much its convex edges and curved faces are longer than its concave ones.
+    bulge: f64,
 }
 
 impl Lump {
@@ -63,12 +68,16 @@ impl Lump {
         let side = faces.first().map_or(REFERENCE, |face| face.0);
         let is_large = sides[0] > LARGE * whole[0] && sides[1] > LARGE * whole[1];
         let is_ring = round.is_some() && !scene.bodies[side].solid.contains(&(scene.homeward[side] * centre));
-        Self { sides, centre, side, is_large, round, is_ring }
+        Self { sides, centre, side, is_large, round, is_ring, bulge: bulge(scene, faces) }
     }
 
-    /// Whether its middle is in the body of its first face.
+    /// Whether its faces enclose material, and not air: by their edges and bends, or else by its middle.
     pub fn is_material(&self, scene: &Scene) -> bool {
-        scene.bodies[self.side].solid.contains(&(scene.homeward[self.side] * self.centre))
+        if self.bulge == 0.0 {
+            scene.bodies[self.side].solid.contains(&(scene.homeward[self.side] * self.centre))
+        } else {
+            self.bulge > 0.0
+        }
     }
 
     /// What it is called, if it is material.
@@ -94,6 +103,41 @@ impl Lump {
             }
         }
     }
+}
+
+/// Of some faces without the cavities that are wholly among them, unless those are most: a lug with a slot is a lug.
+fn bulge(scene: &Scene, faces: &[SideFace]) -> f64 {
+    let all: HashSet<_> = faces.iter().copied().collect();
+    let is_in_cavity = |&face: &SideFace| {
+        let is_cavity =
+            |it: &&Feature| it.is_hole() || matches!(it.kind.cutting(), Cutting::Pocketed | Cutting::Slotted);
+        scene
+            .owner(face)
+            .filter(is_cavity)
+            .is_some_and(|it| it.faces.len() <= faces.len() && it.nodes().all(|node| all.contains(&(face.0, node))))
+    };
+    let outer = Vec::from_iter(faces.iter().copied().filter(|face| !is_in_cavity(face)));
+    let faces = if 3 * outer.len() < faces.len() { faces } else { &outer };
+    let own: HashSet<_> = faces.iter().copied().collect();
+    let of_face = |&face @ (side, node): &SideFace| {
+        let body = &scene.bodies[side];
+        let inner = body.brep.graph.nodes[node]
+            .sides()
+            .filter(|it| it.neighbour.is_some_and(|next| own.contains(&(side, next))));
+        let of_edge = |edge: &Side| {
+            let length: f64 =
+                body.solid.edge_points(edge.coedge.edge).windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
+            match edge.convexity {
+                Convexity::Convex => length,
+                Convexity::Concave => -length,
+                Convexity::Smooth => 0.0,
+            }
+        };
+        let form = Form::of(scene, face);
+        let sense = f64::from(form.outside_cylinder().is_some()) - f64::from(form.is_hollow);
+        inner.map(of_edge).sum::<f64>() + sense * body.face(node).outer_perimeter
+    };
+    faces.iter().map(of_face).sum()
 }
 
 /// Those of the largest face that has a direction, and of the largest that is square to it.

@@ -3,6 +3,7 @@
 //! Every face that did not stay is given to one edit, the surest kinds of edit first, and every region of material to
 //! the edits whose faces border it. So nothing that changed is without a line, and no line is without a change.
 
+mod circles;
 mod condense;
 mod edit;
 mod features;
@@ -14,6 +15,7 @@ mod material;
 mod moves;
 mod naming;
 mod overall;
+mod passengers;
 mod patches;
 mod phrases;
 mod places;
@@ -35,7 +37,7 @@ use successors::Successors;
 
 use crate::change::Status;
 use crate::comparison::{Alignment, Comparison};
-use crate::registration::Method;
+use crate::registration::Overlap;
 use crate::settings::Tolerances;
 use crate::subject::{SIDES, Subject, TARGET};
 use crate::wording;
@@ -58,19 +60,19 @@ impl Account {
     }
 }
 
-/// `densities` are in g/cm³, for each side whose material is known.
+/// `densities` are in g/cm³, where the materials are known.
 pub fn account(
     subjects: [&Subject; 2],
     comparison: &Comparison,
-    densities: [Option<f64>; 2],
+    densities: Option<[f64; 2]>,
     tolerances: Tolerances,
     units: Units,
     cancel: &Cancel,
 ) -> Result<Account, Cancelled> {
     let registration = &comparison.registration;
     let mut account = Account { overall: None, material: None, lines: Vec::new(), warnings: Vec::new() };
-    account.warnings.extend(wording::doubt(registration));
     if !registration.comparable {
+        account.warnings.push("Not comparable: the two have too little in common".into());
         return Ok(account);
     }
     if registration.mirrored() {
@@ -94,8 +96,12 @@ pub fn account(
         }
         let regions = found.as_ref().map(|found| &found.regions[..]);
         let scene = Scene::new(&bodies, (*pose, matches), changes, regions, tolerances, units);
-        let edits = edits(&scene, registration.method == Method::Overlap, cancel)?;
-        let part = names_parts.then(|| wording::part_name(subjects[TARGET], alignment.bodies[TARGET]));
+        let (edits, is_redesign) = edits(&scene, registration.overlap, cancel)?;
+        account.warnings.extend(registration.overlap.map(|overlap| wording::doubt(overlap, is_redesign)));
+        let part = names_parts.then(|| {
+            let name = wording::part_name(subjects[TARGET], alignment.bodies[TARGET]);
+            if alignment.instances > 1 { format!("each of {} × {name}", alignment.instances) } else { name }
+        });
         let first_region = material.as_ref().map_or(0, |it| it.regions.len());
         account.lines.extend(line::of_edits(&scene, edits, first_region, part.as_deref()));
         match (&mut material, &found) {
@@ -106,44 +112,55 @@ pub fn account(
                     .warnings
                     .push("The material could not be measured, since a body's faces do not enclose it soundly".into());
             }
-            _ if comparison.is_of_assemblies() => {}
+            // A loose surface beside the solids has none.
+            _ if comparison.is_of_assemblies() && bodies.iter().all(|body| !body.brep.is_closed()) => {}
             _ => material = None,
         }
     }
+    account.warnings.dedup();
     if material.is_none() {
         for line in &mut account.lines {
             line.regions.clear();
         }
     }
-    if !account.lines.is_empty() || densities[0].zip(densities[1]).is_some_and(|(old, new)| old != new) {
+    if !account.lines.is_empty() || densities.is_some_and(|[old, new]| old != new) {
         account.overall = Overall::of(subjects, comparison, densities, tolerances, units);
     }
     account.lines.extend(line::of_requirements(subjects, comparison, names_parts, units));
     Ok(Account { material, ..account })
 }
 
-/// Of a redesign, faces that are alike are so by chance, and only holes and material are told.
-fn edits(scene: &Scene, is_redesign: bool, cancel: &Cancel) -> Result<Vec<Edit>, Cancelled> {
+/// The edits, and whether they are those of a redesign. Its faces are alike only by chance, and so only its holes and
+/// its material are told.
+fn edits(scene: &Scene, overlap: Option<Overlap>, cancel: &Cancel) -> Result<(Vec<Edit>, bool), Cancelled> {
+    /// Where a greater share of the changed faces have successors, it is the same design in other sizes.
+    const RESIZED: f64 = 0.7;
     let mut ledger = Ledger::default();
     let ends = End::all(scene);
-    let stretches = Vec::from_iter(ends.iter().map(End::motion));
-    let successors = if is_redesign { Successors::default() } else { Successors::find(scene, &stretches, cancel)? };
+    let mut successors = Successors::find(scene, &Vec::from_iter(ends.iter().map(End::motion)), cancel)?;
+    let is_redesign =
+        overlap.is_some() && ((2 * successors.all.len()) as f64) < RESIZED * scene.changed_faces().count() as f64;
+    if is_redesign {
+        successors = Successors::default();
+    }
     features::lettering(scene, &mut ledger);
     patches::refitted(scene, &mut ledger);
     if !is_redesign {
-        sizes::thickness(scene, &mut ledger);
-        features::resized(scene, &successors, &mut ledger);
+        let thickening = sizes::thickness(scene, &successors, &mut ledger);
+        features::resized(scene, &successors, thickening, &mut ledger);
         features::followers(scene, &mut ledger);
+        cancel.check()?;
         sizes::stretches(scene, &ends, &successors, &mut ledger);
         features::moved(scene, &mut ledger);
+        circles::find(scene, &mut ledger);
     }
     holes::find(scene, &mut ledger);
     cancel.check()?;
     features::followers(scene, &mut ledger);
     moves::find(scene, &successors, &mut ledger);
     features::followers(scene, &mut ledger);
-    cancel.check()?;
-    patches::find(scene, &mut ledger);
+    passengers::name_all(scene, &successors, &mut ledger);
+    patches::find(scene, &mut ledger, cancel)?;
     let mut edits = condense::condense(scene, ledger);
     if let Some(regions) = scene.regions {
         edits.retain(|edit| !scene.regions_of(&edit.faces).is_empty());
@@ -153,5 +170,5 @@ fn edits(scene: &Scene, is_redesign: bool, cancel: &Cancel) -> Result<Vec<Edit>,
             }
         }
     }
-    Ok(edits)
+    Ok((edits, is_redesign))
 }

@@ -1,11 +1,14 @@
 //! Edits of faces that make no feature: those that moved together, went out or in together, or got another radius.
 
 use foldhash::HashMap;
+use sidecad_base::units::Unit;
 use sidecad_brep::geometry::{Axis, Vector, aligned, least};
+
+use sidecad_brep::model::Convexity;
 
 use super::edit::{Edit, Ledger, Topic};
 use super::features::{has_name, name};
-use super::groups::{connected, meeting};
+use super::groups::{alike, connected, meeting};
 use super::lump::Lump;
 use super::phrases::{axis_name, rough};
 use super::scene::{Scene, SideFace};
@@ -15,6 +18,8 @@ use crate::subject::{REFERENCE, SIDES, TARGET};
 
 /// So many neighbours that went equally far along their normals were offset, and not each moved.
 const FEWEST_OFFSET: usize = 3;
+/// So many that were tilted alike were drafted.
+const FEWEST_DRAFTED: usize = 4;
 /// How many motions are tried for a group of faces, and how many groups are sought.
 const MOST_MOTIONS: usize = 32;
 /// Faces that moved alike are one thing if they are within this share of their size of each other.
@@ -36,13 +41,25 @@ pub fn find(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
             shifted(scene, successors, &shift, &group, ledger);
         }
     }
+    let tilt = |it: &&Successor| {
+        if let Step::Tilted(degrees) = it.step { Some(scene.units.figure(degrees, Unit::Degree)) } else { None }
+    };
+    for group in alike(open(ledger), |it| tilt(it).unwrap_or_default()) {
+        if let Some(angle) = tilt(&group[0]).filter(|_| group.len() >= FEWEST_DRAFTED) {
+            ledger.add(shape_edit(
+                scene,
+                format!("draft of {} faces", group.len()),
+                format!(" changed by {angle}"),
+                faces_of(&group),
+            ));
+        }
+    }
     for successor in open(ledger) {
         let (subject, predicate) = match successor.step {
             Step::Resized(radii) => resized(scene, successor, radii),
-            Step::Tilted(degrees) => (
-                face_name(scene, successor),
-                format!(" tilted by {}", scene.units.figure(degrees, sidecad_base::units::Unit::Degree)),
-            ),
+            Step::Tilted(degrees) => {
+                (face_name(scene, successor), format!(" tilted by {}", scene.units.figure(degrees, Unit::Degree)))
+            }
             Step::Shifted(_) => continue,
         };
         ledger.add(shape_edit(scene, subject, predicate, successor.faces.into()));
@@ -163,14 +180,25 @@ fn span_across<'a>(scene: &Scene, successors: &'a Successors, plane: &Successor)
         let is_one_face = opposite.is_some() || scene.matches.of(REFERENCE, old.1).contains(&new.1);
         (is_one_face && !scene.is_same(before, after)).then_some(Across { noun, lengths: [before, after], opposite })
     };
-    least([("wall thickness", -1.0), ("gap", 1.0)].into_iter().filter_map(across), |it| it.lengths[REFERENCE])
+    // What is much deeper than its face is wide is no wall, but the top of a rib or the end of a slit.
+    let [length, width, _] = Lump::of(scene, &[plane.faces[REFERENCE]]).sides;
+    let is_local =
+        |it: &Across| it.opposite.is_some() || it.lengths[REFERENCE] <= if it.noun == "gap" { length } else { width };
+    let found = [("wall thickness", -1.0), ("gap", 1.0)].into_iter().filter_map(across);
+    least(found.filter(is_local), |it| it.lengths[REFERENCE])
 }
 
 /// `+Z face 30 × 12`.
 fn face_name(scene: &Scene, plane: &Successor) -> String {
     let [length, width, _] = Lump::of(scene, &[plane.faces[REFERENCE]]).sides;
     let looks = axis_name(&plane.form.direction).map_or("slanted".into(), |axis| axis);
-    format!("{looks} face {} × {}", rough(length, scene.units), rough(width, scene.units))
+    let edges = scene.bodies[REFERENCE].brep.graph.nodes[plane.faces[REFERENCE].1].outer_sides();
+    let noun = if 2 * edges.clone().filter(|it| it.convexity == Convexity::Concave).count() >= edges.count() {
+        "inside face"
+    } else {
+        "face"
+    };
+    format!("{looks} {noun} {} × {}", rough(length, scene.units), rough(width, scene.units))
 }
 
 /// By the feature that has all of some faces, or else by their shape.

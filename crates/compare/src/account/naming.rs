@@ -11,7 +11,7 @@ use sidecad_features::{Cutting, Evidence, Feature, FeatureId, Kind, Role, SizeNa
 use sidecad_space::Region;
 
 use super::edit::{Edit, Topic};
-use super::features::{has_name, name, placed};
+use super::features::{callout, has_name, is_bounded, name, placed};
 use super::lump::Lump;
 use super::phrases::{counted, listed, rough, volume};
 use super::scene::{Scene, SideFace};
@@ -30,6 +30,8 @@ const LAYER: f64 = 0.06;
 const LIKE_SKINS: f64 = 0.7;
 /// With more faces, a mean thickness hides too much.
 const MOST_IN_LAYER: usize = 8;
+/// One thing replaced another only if this share of the box around both came or went.
+const BULKY: f64 = 0.05;
 /// Material stands out of the part if it has this many times as much skin of its own as it has foot.
 const STANDING_OUT: f64 = 2.0;
 
@@ -54,26 +56,47 @@ pub fn describe(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit {
     let main = main_member(scene, &members, &faces).filter(|it| it.agrees_with(scene, holder));
     let others = members.iter().filter(|it| main.is_none_or(|main| !std::ptr::eq(main, *it)) && it.is_certain(scene));
     let details = counted(others.clone().map(|it| format!("{} {}", name(it.feature, scene.units), verb(it.side))));
+    let side = main.map_or(TARGET, |main| main.side);
+    let is_named = |it: &&Member| {
+        it.side == side
+            && it.faces.len() < faces.len()
+            && !it.feature.kind.is_edge_break()
+            && main.is_none_or(|main| it.feature.kind != main.feature.kind)
+    };
+    let with = with(others.filter(is_named).map(|it| name(it.feature, scene.units)));
     let Some(main) = main else {
-        let edit = replaced(scene, &members, &faces, holder).unwrap_or_else(|| by_material(scene, faces, whole));
-        return Edit { details, ..edit };
+        let plain = |faces| Edit { with, ..by_material(scene, faces, whole) };
+        return Edit { details, ..replaced(scene, &members, &faces, holder).unwrap_or_else(|| plain(faces)) };
     };
     let verb = if main.side == REFERENCE && holder == Some(TARGET) { "filled in" } else { verb(main.side) };
-    let named = counted(
-        others
-            .filter(|it| it.side == main.side && it.feature.kind != main.feature.kind)
-            .map(|it| name(it.feature, scene.units)),
-    );
-    let with =
-        if (1..=MOST_NAMED).contains(&named.len()) { format!(", with {}", listed(&named)) } else { String::new() };
     let edit = Edit::new(
         Topic::Feature,
         Status::only_on(main.side),
-        callout(scene, main.feature),
-        format!(" {verb}{with}"),
+        callout(main.feature, scene.units),
+        format!(" {verb}"),
         faces,
     );
-    placed(Edit { details, ..edit }, scene, main.side, main.feature)
+    placed(Edit { with, details, ..edit }, scene, main.side, main.feature)
+}
+
+/// Nothing, for too many to name.
+fn with(names: impl Iterator<Item = String>) -> String {
+    let named = counted(names);
+    if (1..=MOST_NAMED).contains(&named.len()) { format!(", with {}", listed(&named)) } else { String::new() }
+}
+
+/// An edit for each sure feature that is new in a large patch, whose other lines tell only of material.
+pub fn new_features(scene: &Scene, faces: &[SideFace]) -> Vec<Edit> {
+    let is_new = |it: &Member| {
+        let is_sure = it.feature.evidence == Evidence::Tested && it.is_certain(scene) && !it.feature.is_hole();
+        it.side == TARGET && is_sure && it.is_material() == Some(Lump::of(scene, &it.faces).is_material(scene))
+    };
+    let edit = |it: Member| {
+        let edit =
+            Edit::new(Topic::Feature, Status::Added, callout(it.feature, scene.units), " added".into(), it.faces);
+        placed(edit, scene, TARGET, it.feature)
+    };
+    members(scene, faces).into_iter().filter(is_new).map(edit).collect()
 }
 
 fn verb(side: usize) -> &'static str {
@@ -82,15 +105,6 @@ fn verb(side: usize) -> &'static str {
 
 fn on_side(faces: &[SideFace], side: usize) -> Vec<SideFace> {
     faces.iter().copied().filter(|face| face.0 == side).collect()
-}
-
-/// With its depth or its height, which its name leaves out.
-fn callout(scene: &Scene, feature: &Feature) -> String {
-    let goes_through = feature.kind == Kind::ThroughPocket || feature.kind.cutting() == Cutting::Pierced;
-    let third = [(SizeName::Depth, "deep"), (SizeName::Height, "high")].into_iter().find_map(|(name, word)| {
-        Some(format!(" × {} {word}", scene.units.length(feature.size(name).filter(|_| !goes_through)?)))
-    });
-    name(feature, scene.units) + &third.unwrap_or_default()
 }
 
 /// A hole's floor alone, which opens or closes the hole.
@@ -143,18 +157,28 @@ fn replaced(scene: &Scene, members: &[Member], faces: &[SideFace], holder: Optio
         (format!("face {}", Lump::of(scene, &[*old]).size(scene)), format!(": {before} → {after}"))
     } else {
         let called = |side: usize| {
-            let areas = scene.areas_of(&sides[side]);
-            let is_material = areas[side] > areas[1 - side];
-            let agrees = |it: &&Member| it.is_material().is_none_or(|own| own == is_material);
             let lump = Lump::of(scene, &sides[side]);
+            let is_material = lump.is_material(scene);
+            let agrees = |it: &&Member| it.is_material().is_none_or(|own| own == is_material);
             let plain = || format!("{} {}", if is_material { lump.noun() } else { "recess" }, lump.size(scene));
             main_member(scene, members, &sides[side])
                 .filter(agrees)
                 .map_or_else(plain, |it| name(it.feature, scene.units))
         };
-        let has_bulk = sides.iter().all(|faces| Lump::of(scene, faces).sides[2] > scene.tolerances.length);
+        let has_bulk = sides.iter().all(|faces| Lump::of(scene, faces).sides[2] > scene.tolerances.length)
+            && scene.volumes_of(faces).iter().sum::<f64>() >= BULKY * lump.sides.iter().product::<f64>();
         let [old, new] = (holder.is_none() && !lump.is_large && has_bulk).then(|| SIDES.map(called))?;
-        if old == new { (old, " reshaped".into()) } else { (old, format!(" replaced by {new}")) }
+        let noun = |name: &str| {
+            name.split(|letter: char| letter.is_ascii_digit() || letter == 'Ø').next().unwrap_or_default().to_owned()
+        };
+        if old == new {
+            (old, " reshaped".into())
+        } else if noun(&old) == noun(&new) {
+            let to = format!(" reshaped to {}", &new[noun(&new).len()..]);
+            (old, to)
+        } else {
+            (old, format!(" replaced by {new}"))
+        }
     };
     Some(Edit::new(Topic::Shape, Status::Differed, subject, predicate, faces.into()).at(lump.centre))
 }
@@ -170,6 +194,7 @@ pub fn by_material(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit
     let is_even = faces.len() == 1
         || skins[0].min(skins[1]) >= LIKE_SKINS * skins[0].max(skins[1]) && faces.len() <= MOST_IN_LAYER;
     let layer = (thickness < LAYER * lump.sides[1] && is_even).then(|| rough(thickness, scene.units));
+    let is_bare = faces.len() == 1 || scene.regions.is_none();
     let mut size = lump.size(scene);
     let (status, noun, predicate) = match (holder, has_old, has_new, layer) {
         (Some(side), .., Some(thickness)) => {
@@ -180,13 +205,13 @@ pub fn by_material(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit
                 format!(" {} by about {thickness}", if side == TARGET { "built up" } else { "cut back" }),
             )
         }
-        (Some(TARGET), false, true, _) => (Status::Added, lump.noun(), " added".into()),
+        (Some(TARGET), false, true, _) if lump.is_material(scene) => (Status::Added, lump.noun(), " added".into()),
         (Some(TARGET), true, false, _) => (Status::Added, "recess", " filled in".into()),
         (Some(TARGET), ..) => (Status::Added, "material", " added".into()),
-        (Some(_), true, false, _) => (Status::Removed, lump.noun(), " removed".into()),
+        (Some(_), true, false, _) if lump.is_material(scene) => (Status::Removed, lump.noun(), " removed".into()),
         (Some(_), ..) => (Status::Removed, "material", " cut away".into()),
-        (None, true, false, _) if scene.regions.is_none() => (Status::Removed, "faces", " removed".into()),
-        (None, false, true, _) if scene.regions.is_none() => (Status::Added, "faces", " added".into()),
+        (None, true, false, _) if is_bare => (Status::Removed, "face", " removed".into()),
+        (None, false, true, _) if is_bare => (Status::Added, "face", " added".into()),
         (None, ..) => (Status::Differed, "area", " reshaped".into()),
     };
     let edit = Edit::new(Topic::Shape, status, format!("{noun} {size}"), predicate, faces);
@@ -229,11 +254,15 @@ fn members<'a>(scene: &Scene<'a>, faces: &[SideFace]) -> Vec<Member<'a>> {
     }
     let members =
         by_owner.into_iter().map(|((side, id), faces)| Member { side, feature: scene.feature(side, id), faces });
+    // An arc of a groove or a bore is not known by the diameter of its circle.
+    let is_round = |it: &Member| {
+        let diameter = it.feature.size(SizeName::Diameter).or(it.feature.size(SizeName::OuterDiameter));
+        diameter.is_none_or(|diameter| Lump::of(scene, &it.faces).sides[1] >= diameter / 2.0)
+    };
+    let is_mostly_here = |it: &Member| it.faces.len() as f64 >= NAMING_SHARE * it.feature.faces.len() as f64;
     members
         .filter(|it| {
-            has_name(it.feature)
-                && scene.is_in_one_piece(it.side, it.feature)
-                && it.faces.len() as f64 >= NAMING_SHARE * it.feature.faces.len() as f64
+            is_bounded(it.feature) && is_mostly_here(it) && scene.is_in_one_piece(it.side, it.feature) && is_round(it)
         })
         .collect()
 }
@@ -246,14 +275,13 @@ fn main_member<'a, 'b>(scene: &Scene, members: &'a [Member<'b>], faces: &[SideFa
     let whole = area(&Vec::from_iter(faces.iter().copied().filter(|&face| !is_edge_break(scene, face))));
     let among =
         members.iter().filter(|it| !it.feature.kind.is_edge_break() && faces.iter().any(|face| face.0 == it.side));
-    // An arc of a groove or a bore is not known by the diameter of its circle.
-    let is_round = |it: &Member| {
-        let diameter = it.feature.size(SizeName::Diameter).or(it.feature.size(SizeName::OuterDiameter));
-        diameter.is_none_or(|diameter| Lump::of(scene, &it.faces).sides[1] >= diameter / 2.0)
+    let fills_box = |it: &Member| {
+        let [own, all] = [&it.faces[..], faces].map(|faces| Lump::of(scene, faces).sides);
+        it.is_material() == Some(true) && own.into_iter().zip(all).all(|(own, all)| scene.is_same(own, all))
     };
     among
-        .filter(|it| it.feature.evidence == Evidence::Tested && is_round(it))
-        .find(|it| area(&it.faces) >= NAMING_SHARE * whole)
+        .filter(|it| has_name(it.feature) && !it.feature.is_hole())
+        .find(|it| area(&it.faces) >= NAMING_SHARE * whole || fills_box(it))
 }
 
 impl Member<'_> {

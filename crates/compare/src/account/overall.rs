@@ -1,5 +1,6 @@
 //! The size and the mass of the whole, before and after.
 
+use sidecad_annotations::Topic;
 use sidecad_base::units::{Units, number};
 use sidecad_brep::geometry::{Frame, Span};
 use sidecad_features::Stock;
@@ -49,7 +50,7 @@ impl Overall {
     pub(super) fn of(
         subjects: [&Subject; 2],
         comparison: &Comparison,
-        densities: [Option<f64>; 2],
+        densities: Option<[f64; 2]>,
         tolerances: Tolerances,
         units: Units,
     ) -> Option<Self> {
@@ -68,12 +69,13 @@ impl Overall {
             None => subjects.map(|subject| Some(subject.volume()).filter(|&volume| volume > 0.0)),
         };
         let volumes = volumes[0].zip(volumes[1]).map(<[f64; 2]>::from);
-        // A material that only one side names is taken for both. An assembly is not of one.
-        let densities = SIDES.map(|side| densities[side].or(densities[1 - side]).filter(|_| sizes.is_some()));
-        let masses = volumes
-            .zip(densities[0].zip(densities[1]))
-            .map(|([old, new], (before, after))| [old * before * 1e-6, new * after * 1e-6]);
-        clauses.extend(volumes.map(|volumes| mass_text(volumes, masses, sizes.is_some(), units)));
+        // An assembly is not of one material, and two materials that are not known do not weigh alike.
+        let densities = densities.filter(|_| sizes.is_some());
+        let masses =
+            volumes.zip(densities).map(|(volumes, densities)| SIDES.map(|side| volumes[side] * densities[side] * 1e-6));
+        let mut callouts = comparison.requirements.iter().flat_map(|change| change.callouts.iter().flatten());
+        let is_of_one_material = sizes.is_some() && !callouts.any(|callout| callout.topic() == Topic::Material);
+        clauses.extend(volumes.map(|volumes| mass_text(volumes, masses, is_of_one_material, units)));
         let text = super::phrases::capital(&clauses.join("; "));
         (!clauses.is_empty()).then_some(Self { sizes, volumes, masses, text })
     }

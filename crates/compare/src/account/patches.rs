@@ -3,16 +3,17 @@
 use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
+use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::least;
 use sidecad_features::Feature;
 
 use sidecad_space::Region;
 
 use super::edit::{Edit, Ledger, Topic};
-use super::features::most_common;
+use super::features::{is_bounded, most_common};
 use super::groups::{connected, meeting};
 use super::lump::Lump;
-use super::naming::{by_core, describe, remainder};
+use super::naming::{by_core, describe, new_features, remainder};
 use super::scene::{Scene, SideFace};
 use crate::change::Status;
 use crate::subject::SIDES;
@@ -23,6 +24,8 @@ const NEAR: f64 = 0.1;
 const CONSEQUENCE: f64 = 0.1;
 /// So few faces are the steps that an edit leaves at its rim, and no shape of their own.
 const FEWEST_FACES: usize = 2;
+/// They are no higher than this many times the mean thickness of its layer.
+const THICKEST_RIM: f64 = 1.25;
 /// A patch of so many faces is told by its cores: those with this share of its volume.
 const MANY_FACES: usize = 12;
 const OWN_LINE: f64 = 0.07;
@@ -32,16 +35,18 @@ const ON_CORE: f64 = 0.3;
 /// Free-form faces that lie next to no distance from the other side's, as two exports of one face do.
 pub fn refitted(scene: &Scene, ledger: &mut Ledger) {
     /// In tolerances: the mean distance.
-    const CLOSE: f64 = 2.0;
+    const CLOSE: f64 = 3.0;
     let is_close = |region: usize| {
         let Region { volume, borders, .. } = scene.region(region);
         2.0 * volume <= CLOSE * scene.tolerances.length * borders.iter().map(|it| it.area).sum::<f64>()
     };
-    let is_refitted = |&face @ (side, node): &SideFace| {
+    let is_free_form = |(side, node): SideFace| !scene.bodies[side].first_piece(node).surface.is_analytic();
+    let regions = 0..scene.regions.unwrap_or_default().len();
+    let refitted: HashSet<_> =
+        regions.filter(|&it| is_close(it) && scene.changed_borders(it).any(is_free_form)).collect();
+    let is_refitted = |&face: &SideFace| {
         let borders = scene.borders(face);
-        !scene.bodies[side].first_piece(node).surface.is_analytic()
-            && !borders.is_empty()
-            && borders.iter().all(|&(region, _)| is_close(region))
+        !borders.is_empty() && borders.iter().all(|(region, _)| refitted.contains(region))
     };
     let faces = ledger.open(scene.changed_faces().filter(is_refitted));
     let predicate =
@@ -50,12 +55,13 @@ pub fn refitted(scene: &Scene, ledger: &mut Ledger) {
     ledger.add(Edit::new(Topic::Refitting, Status::Differed, "free-form faces".into(), predicate, faces).at(middle));
 }
 
-pub fn find(scene: &Scene, ledger: &mut Ledger) {
+pub fn find(scene: &Scene, ledger: &mut Ledger, cancel: &Cancel) -> Result<(), Cancelled> {
     let patches = patches(scene, ledger);
     let patch_of: HashMap<_, _> =
         (0..).zip(&patches).flat_map(|(index, it)| it.iter().map(move |&face| (face, index))).collect();
     let mut edits = Vec::new();
     for (index, patch) in patches.iter().enumerate() {
+        cancel.check()?;
         let is_own = |&region: &usize| scene.changed_borders(region).all(|face| patch_of.get(&face) == Some(&index));
         let whole = Vec::from_iter(scene.regions_of(patch).into_iter().filter(is_own));
         let edit = describe(scene, patch.clone(), &whole);
@@ -73,6 +79,7 @@ pub fn find(scene: &Scene, ledger: &mut Ledger) {
             None => ledger.add(edit),
         }
     }
+    Ok(())
 }
 
 /// The open faces, in groups that share edges or a region. A region that an edit has already joins only near ones.
@@ -127,7 +134,10 @@ fn by_cores(scene: &Scene, patch: &Edit) -> Option<Vec<Edit>> {
     let rest = pieces.remove(&None).map(|faces| Edit { details: patch.details.clone(), ..remainder(faces) });
     let bulks =
         Vec::from_iter(pieces.into_iter().filter_map(|(index, faces)| Some(by_core(scene, cores[index?], faces))));
-    (!bulks.is_empty()).then(|| bulks.into_iter().chain(rest).collect())
+    let mut features = new_features(scene, &patch.faces);
+    // The ledger gives a face to the first edit that has it, and a bulk must keep some.
+    features.retain(|feature| bulks.iter().all(|bulk| bulk.faces.iter().any(|face| !feature.faces.contains(face))));
+    (!bulks.is_empty()).then(|| features.into_iter().chain(bulks).chain(rest).collect())
 }
 
 /// The edit that a small patch beside it follows from. A lug on a wall that moved is as small, but stands out of the
@@ -152,14 +162,25 @@ fn cause_of(scene: &Scene, ledger: &Ledger, patch: &Edit) -> Option<usize> {
     let total = |volumes: [f64; 2]| volumes[0] + volumes[1];
     let (volume, area) = (total(scene.volumes_of(faces)), total(scene.areas_of(faces)));
     let is_on_both = SIDES.into_iter().all(|side| patch.faces.iter().any(|face| face.0 == side));
+    let thinnest = || {
+        Lump::of(scene, &patch.faces)
+            .sides
+            .into_iter()
+            .rev()
+            .find(|&side| side > scene.tolerances.length)
+            .unwrap_or_default()
+    };
     let is_in_layer = || {
         let (ours, layer) = (scene.bounds(&patch.faces), scene.bounds(faces).grown(scene.tolerances.length));
-        layer.min <= ours.min && ours.max <= layer.max && Lump::of(scene, &patch.faces).sides[2] <= 4.0 * volume / area
+        layer.min <= ours.min && ours.max <= layer.max && thinnest() <= THICKEST_RIM * 2.0 * volume / area
     };
     let is_small = total(scene.volumes_of(&patch.faces)) <= CONSEQUENCE * volume;
     let owners: HashSet<_> = faces.iter().map(|&face| (face.0, scene.owner_id(face))).collect();
     let is_of_its_feature = patch.faces.len() <= FEWEST_FACES
-        && patch.faces.iter().all(|&face| owners.contains(&(face.0, scene.owner_id(face))));
+        && patch
+            .faces
+            .iter()
+            .all(|&face| scene.owner(face).is_some_and(is_bounded) && owners.contains(&(face.0, scene.owner_id(face))));
     let is_rim = is_on_both && patch.faces.len() <= 2 * FEWEST_FACES || is_of_its_feature || is_in_layer();
     (patch.topic == Topic::Shape && is_small && is_rim).then_some(cause)
 }

@@ -20,6 +20,7 @@ pub fn motion(shift: &Vector, units: Units) -> String {
     let distance = units.length(shift.norm());
     let parts = Vec::from_iter(AXES.iter().zip(shift).filter(|(_, part)| units.length(**part) != "0"));
     match &parts[..] {
+        [] => "very slightly".into(),
         [(axis, part)] => format!("{distance} toward {}{axis}", if **part < 0.0 { '−' } else { '+' }),
         _ => {
             let parts = parts.iter().map(|(axis, part)| format!("{axis} {}", signed(**part, |it| units.length(it))));
@@ -53,8 +54,8 @@ pub fn volume(cubic_millimetres: f64, units: Units) -> String {
 /// A length by which something is found on the part, and not made: to a tenth of a millimetre, or one digit.
 pub fn rough(millimetres: f64, units: Units) -> String {
     /// Drawn sizes such as 0.95 lie on a step of the rounding, where noise would tell like ones apart.
-    const OFF_THE_STEP: f64 = 1.0001;
-    let value = units.convert(millimetres * OFF_THE_STEP);
+    const OFF_THE_STEP: f64 = 1e-4;
+    let value = units.convert(millimetres + OFF_THE_STEP);
     if millimetres.abs() < 1.0 { significant(value, 1) } else { number(value, rough_decimals(units)) }
 }
 

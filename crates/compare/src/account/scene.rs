@@ -190,7 +190,7 @@ impl<'a> Scene<'a> {
         faces.iter().map(of_face).fold(Span::EMPTY, Span::join)
     }
 
-    /// Whether two lengths are the same, where each comes from two faces.
+    /// Within the tolerance of lengths.
     pub fn is_same(&self, a: f64, b: f64) -> bool {
         (a - b).abs() <= self.tolerances.length
     }

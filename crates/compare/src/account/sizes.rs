@@ -1,23 +1,18 @@
 //! Edits of the whole part's sizes: a sheet's thickness, and the ends that a stretch moves with all that is on them.
 
-use sidecad_base::units::Unit;
 use sidecad_brep::geometry::Vector;
-use sidecad_features::{Kind, SizeName, Stock};
+use sidecad_features::{Kind, Role, SizeName, Stock};
 
 use super::edit::{Edit, Ledger, Topic};
-use super::phrases::{axis_name, counted, listed, motion};
+use super::phrases::{axis_name, listed, motion};
 use super::scene::{Scene, SideFace};
-use super::successors::Successors;
-use crate::change::{Aspect, Difference, Status};
+use super::successors::{Step, Successor, Successors};
+use crate::change::{Aspect, Status};
 use crate::subject::{REFERENCE, TARGET};
 
 /// A part that is this many times as wide as it is high, and fills this share of its box, has a thickness.
 const PLATE: f64 = 3.0;
 const FULL: f64 = 0.4;
-/// The multiples of a change of thickness by which it moves or lengthens a sheet's features.
-const THICKNESSES: [f64; 3] = [0.5, 1.0, 2.0];
-/// An end's line names so many of the kinds of feature that moved with it. Its details have them all.
-const MOST_NAMED: usize = 3;
 
 /// One of the six ends of the part, which is not where it was.
 pub struct End {
@@ -96,17 +91,17 @@ pub fn stretches(scene: &Scene, ends: &[End], successors: &Successors, ledger: &
                     }
                     _ => listed(&Vec::from_iter(moved.iter().map(|(end, _)| end.text(scene, noun)))),
                 };
-                (format!("{name} {} → {}", scene.units.length(old), scene.units.length(new)), format!(": {how}"))
+                // The other end may have gone by something that was added there, which has its own line.
+                if scene.is_same(moved.iter().map(|(end, _)| end.growth()).sum(), new - old) {
+                    (format!("{name} {} → {}", scene.units.length(old), scene.units.length(new)), format!(": {how}"))
+                } else {
+                    (how, String::new())
+                }
             }
         };
         let faces = Vec::from_iter(moved.into_iter().flat_map(|(_, faces)| faces));
-        let (named, details) = passengers(scene, &faces);
-        let with = match named.len() {
-            0 => String::new(),
-            1..=MOST_NAMED => format!(", with {}", listed(&named)),
-            _ => format!(", with {} and other features", named[..MOST_NAMED - 1].join(", ")),
-        };
-        ledger.add(Edit { details, ..Edit::new(Topic::Size, Status::Differed, subject, how + &with, faces) });
+        let steps = lengthened_steps(scene, new - old).filter(|_| name == "length").map(|step| format!("; {step}"));
+        ledger.add(Edit::new(Topic::Size, Status::Differed, subject, how + &steps.collect::<String>(), faces));
     }
 }
 
@@ -127,38 +122,48 @@ fn names(scene: &Scene, axis: usize) -> (&'static str, &'static str) {
     }
 }
 
-/// The features that some faces take along: those worth a place in the line, and all of them.
-fn passengers(scene: &Scene, faces: &[SideFace]) -> (Vec<String>, Vec<String>) {
-    let olds = faces.iter().filter(|&&(side, _)| side == REFERENCE);
-    let mut owners = Vec::from_iter(olds.filter_map(|&face| scene.owner_id(face)));
-    owners.sort_unstable();
-    owners.dedup();
-    let features = owners.into_iter().map(|id| scene.feature(REFERENCE, id)).filter(|it| super::features::has_name(it));
-    // A feature whose mouth alone went with the end is where it was.
-    let went = |node| scene.has_changed((REFERENCE, node));
-    let whole = features.clone().filter(|it| !it.kind.is_edge_break() && it.nodes().all(went));
-    let mention = |feature| super::features::name(feature, scene.units);
-    (counted(whole.map(mention)), counted(features.map(|it| format!("{} follows", mention(it)))))
+/// The steps of a shaft that grew by as much as all of it did.
+fn lengthened_steps(scene: &Scene, growth: f64) -> impl Iterator<Item = String> {
+    scene.changes.iter().filter(|change| *change.kind() == Kind::OuterDiameter).filter_map(move |change| {
+        let [old, new] = [scene.feature_of(change, REFERENCE)?, scene.feature_of(change, TARGET)?];
+        let (before, after, diameter) =
+            (old.size(SizeName::Length)?, new.size(SizeName::Length)?, new.size(SizeName::Diameter)?);
+        let is_whole = scene.spans[REFERENCE][0].length() < before + scene.tolerances.length;
+        let [before_text, after_text, diameter] = [before, after, diameter].map(|it| scene.units.length(it));
+        (scene.is_same(after - before, growth) && !is_whole)
+            .then(|| format!("Ø{diameter} step {before_text} → {after_text} long"))
+    })
 }
 
-/// A sheet's thickness, with each feature that differs only by what that does to it.
-pub fn thickness(scene: &Scene, ledger: &mut Ledger) {
+/// A sheet's thickness, with the skins that went no farther than that and the bends between them. Gives by how much it
+/// changed.
+pub fn thickness(scene: &Scene, successors: &Successors, ledger: &mut Ledger) -> Option<f64> {
     let webs = scene.changes.iter().filter(|change| *change.kind() == Kind::Web);
-    let found = webs.flat_map(|web| &web.differences).find(|it| it.aspect == Aspect::Size(SizeName::Thickness));
-    let Some(&Difference { values: [Some(old), Some(new)], .. }) = found else { return };
-    let is_implied = |difference: &Difference| {
-        let is_multiple =
-            |length: f64| THICKNESSES.iter().any(|share| scene.is_same(length, share * (new - old).abs()));
-        difference.unit == Unit::Millimetre
-            && !matches!(&difference.aspect, Aspect::Size(name) if name.is_diameter())
-            && difference.length().is_some_and(is_multiple)
-    };
+    let found = webs.flat_map(|web| &web.differences).find(|it| it.aspect == Aspect::Size(SizeName::Thickness))?;
+    let (old, new) = (found.values[REFERENCE]?, found.values[TARGET]?);
+    let reach = (new - old).abs() + scene.tolerances.length;
     let mut faces = Vec::new();
     for change in scene.changes.iter().filter(|change| change.ends.iter().all(Option::is_some)) {
-        if *change.kind() == Kind::Web || change.differences.iter().all(is_implied) {
-            faces.extend(scene.changed_faces_of(change));
-        }
+        let is_skin = |&face: &SideFace| scene.owner(face).is_some_and(|it| it.faces.contains(&(face.1, Role::Skin)));
+        // A bend's outer radius follows from the thickness, and its axis goes diagonally.
+        let is_rebent =
+            change.differences.iter().any(|it| matches!(it.aspect, Aspect::Size(SizeName::Radius | SizeName::Angle)));
+        let is_implied = |face: &SideFace| match (change.kind(), successors.of(*face)) {
+            (Kind::Bend, _) => {
+                !is_rebent
+                    && change.displacement.is_none_or(|it| it.norm() <= 2.0 * reach)
+                    && !is_carried(successors, *face, reach)
+            }
+            (Kind::Web, _) => true,
+            (_, found) => found.and_then(Successor::offset).is_some_and(|offset| offset.abs() <= reach),
+        };
+        faces.extend(scene.changed_faces_of(change).into_iter().filter(is_skin).filter(is_implied));
     }
     let subject = format!("thickness {} → {}", scene.units.length(old), scene.units.length(new));
-    ledger.add(Edit::new(Topic::Size, Status::Differed, subject, String::new(), faces));
+    ledger.add(Edit::new(Topic::Thickness, Status::Differed, subject, String::new(), faces));
+    Some((new - old).abs())
+}
+
+fn is_carried(successors: &Successors, face: SideFace, reach: f64) -> bool {
+    successors.of(face).is_some_and(|it| matches!(it.step, Step::Shifted(shift) if shift.norm() > 2.0 * reach))
 }

@@ -30,6 +30,8 @@ const FARTHEST: f64 = 1.0;
 const FARTHEST_SHARE: f64 = 0.1;
 /// A face of the same outline within this share of its diagonal is the same face, whatever is around it.
 const BARELY: f64 = 0.05;
+/// So is one about the same axis within this share.
+const ON_AXIS: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
@@ -225,7 +227,8 @@ fn beside_same_faces(scene: &Scene, old: SideFace) -> Vec<SideFace> {
 fn candidate(scene: &Scene, faces: [SideFace; 2], stretches: &[Vector]) -> Option<Candidate> {
     let tolerance = scene.tolerances.length;
     let form = Form::of(scene, faces[REFERENCE]);
-    let step = form.step_to(&Form::of(scene, faces[TARGET]), scene)?;
+    let new_form = Form::of(scene, faces[TARGET]);
+    let step = form.step_to(&new_form, scene)?;
     let [old, new] = SIDES.map(|side| scene.bodies[side].face(faces[side].1));
     let motion = scene.centre(faces[TARGET]) - scene.centre(faces[REFERENCE]);
     let is_congruent = (old.outer_perimeter - new.outer_perimeter).abs() <= old.perimeter_slack(tolerance);
@@ -244,8 +247,16 @@ fn candidate(scene: &Scene, faces: [SideFace; 2], stretches: &[Vector]) -> Optio
     let neighbours_needed = match (successor.carried, stretch) {
         // The faces of a void, or of the far end of a stretch, have no neighbour that stayed.
         (Some(_), _) if distance <= BARELY * size => 0,
+        // A diameter between two chamfers has none either.
+        _ if matches!(step, Step::Resized(_))
+            && motion.norm() <= ON_AXIS * size
+            && form.is_coaxial(&new_form, tolerance) =>
+        {
+            0
+        }
         (Some(_), _) | (_, Some(_)) => 1,
-        (None, None) => 2,
+        // The top of a boss has only one.
+        (None, None) => scene.neighbours(faces[REFERENCE]).collect::<foldhash::HashSet<_>>().len().clamp(1, 2),
     };
     (is_alike && has_moved).then_some(Candidate {
         successor,

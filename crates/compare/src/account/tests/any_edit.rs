@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use fastrand::Rng;
+use sidecad_base::units::Units;
 use sidecad_builder::{Outline, Part};
 
 use super::account_of;
@@ -108,6 +109,16 @@ fn edited(old: &Design, kind: usize, chance: &mut Rng) -> (Design, [f64; 2]) {
 }
 
 const KINDS: usize = 15;
+/// The kind whose line has rounded sizes.
+const TAB: usize = 9;
+
+/// The size that an edit gave a new value, or how far it moved the hole.
+fn edited_figure(old: &Design, new: &Design) -> f64 {
+    let figures =
+        |it: &Design| [&it.size[..], &it.pocket, &it.boss, &it.hole, it.squares.as_flattened(), &[it.chamfer]].concat();
+    let changed = figures(old).into_iter().zip(figures(new)).find(|(before, after)| before != after);
+    changed.map_or(new.hole_x - old.hole_x, |(before, after)| if after == 0.0 { before } else { after }).abs()
+}
 
 #[test]
 fn any_one_edit_is_accounted_for_in_at_most_three_lines() {
@@ -130,10 +141,15 @@ fn any_one_edit_is_accounted_for_in_at_most_three_lines() {
             parts.reverse();
             expected.reverse();
         }
-        let account = account_of(&parts[0], &parts[1], [None; 2]);
+        let account = account_of(&parts[0], &parts[1], None);
         let (told, regions) = (account.summary(), account.material.unwrap().regions);
         assert!((1..=3).contains(&account.lines.len()), "round {round}: {told:#?}");
         assert!(account.lines.iter().all(|line| !line.regions.is_empty()), "round {round}: {told:#?}");
+        let figure = Units::MILLIMETRES.length(edited_figure(&old, &new));
+        assert!(
+            account.lines[0].text.contains(&figure) || round % KINDS == TAB,
+            "round {round}: no {figure} in {told:#?}"
+        );
         for (status, expected) in [Status::Removed, Status::Added].into_iter().zip(expected) {
             let is_told = |index: &usize| account.lines.iter().any(|line| line.regions.contains(index));
             let found: f64 = (0..regions.len())

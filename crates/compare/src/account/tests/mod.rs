@@ -8,7 +8,7 @@ use super::*;
 use crate::tests::subject;
 use crate::{Settings, compare};
 
-fn account_of(reference: &[Part], target: &[Part], densities: [Option<f64>; 2]) -> Account {
+fn account_of(reference: &[Part], target: &[Part], densities: Option<[f64; 2]>) -> Account {
     let (subjects, cancel) = ([reference, target].map(subject), Cancel::default());
     let settings = Settings { takes_redesigns: true, ..Settings::default() };
     let comparison = compare(subjects.each_ref(), &settings, &cancel).unwrap();
@@ -17,7 +17,7 @@ fn account_of(reference: &[Part], target: &[Part], densities: [Option<f64>; 2]) 
 
 #[track_caller]
 fn check(reference: Part, target: Part, expected: &[&str]) {
-    let lines = account_of(&[reference], &[target], [None; 2]).lines;
+    let lines = account_of(&[reference], &[target], None).lines;
     assert_eq!(Vec::from_iter(lines.iter().map(|line| &line.text)), expected);
 }
 
@@ -46,7 +46,7 @@ fn block() -> Part {
 
 #[test]
 fn a_copy_has_no_line_and_no_material() {
-    let account = account_of(&[block()], &[block()], [None; 2]);
+    let account = account_of(&[block()], &[block()], None);
     assert!(account.summary().is_empty() && account.material.unwrap().volumes == [0.0; 2]);
 }
 
@@ -77,8 +77,8 @@ fn a_thicker_plate_is_one_line() {
 fn the_overall_change_has_the_size_and_the_mass() {
     let [old, new] = [100.0, 110.0].map(|length| [Part::block(length, 60.0, 20.0)]);
     let text = |densities| account_of(&old, &new, densities).summary().remove(0);
-    assert_eq!(text([None; 2]), "Size 100 × 60 × 20 → 110 × 60 × 20 mm; mass +10% (+12000 mm³)");
-    assert_eq!(text([Some(7.85), None]), "Size 100 × 60 × 20 → 110 × 60 × 20 mm; mass 942 g → 1.036 kg (+10%)");
+    assert_eq!(text(None), "Size 100 × 60 × 20 → 110 × 60 × 20 mm; mass +10% (+12000 mm³)");
+    assert_eq!(text(Some([7.85; 2])), "Size 100 × 60 × 20 → 110 × 60 × 20 mm; mass 942 g → 1.036 kg (+10%)");
 }
 
 #[test]
@@ -91,7 +91,7 @@ fn lugs_in_a_pocket_are_not_hidden_by_its_new_width() {
             }
         })
     };
-    let expected = ["Pocket 50 × 30: width 30 → 32", "2 × boss 5 × 4 × 3 high added"];
+    let expected = ["Pocket 50 × 30: width 30 → 32", "2 × pad 5 × 4 × 3 high added"];
     check(pocketed(30.0, &[]), pocketed(32.0, &[50.0, 70.0]), &expected);
 }
 
@@ -140,7 +140,7 @@ fn a_hole_that_lost_a_step_names_it() {
 #[test]
 fn a_line_says_where_and_which_way() {
     let drilled = |x: f64| block_with(move |part| _ = part.sink(part.top(), &Outline::circle([x, 30.0], 8.0), 10.0));
-    let summary = account_of(&[drilled(60.0)], &[drilled(57.5)], [None; 2]).summary();
+    let summary = account_of(&[drilled(60.0)], &[drilled(57.5)], None).summary();
     assert_eq!(summary[1..], ["Blind hole Ø8 moved 2.5 toward −X, on the +Z side at (60, 30, 24)"]);
 }
 
@@ -153,7 +153,7 @@ fn like_holes_that_spread_are_one_line() {
             }
         })
     };
-    check(drilled(15.0), drilled(16.0), &["2 × through hole Ø5 moved 1 away from each other"]);
+    check(drilled(15.0), drilled(16.0), &["2 × through hole Ø5 moved 1 each (spacing 30 → 32 in X)"]);
 }
 
 #[test]
@@ -162,7 +162,7 @@ fn faces_are_told_apart_by_the_material_that_they_border() {
         part.raise(part.top(), &Outline::circle([40.0, 30.0], 10.0), 4.0);
         part.sink(part.top(), &Outline::circle([70.0, 30.0], 10.0), 4.0);
     });
-    let lines = account_of(&[block()], &[edited], [None; 2]).lines;
+    let lines = account_of(&[block()], &[edited], None).lines;
     let faces = lines.iter().flat_map(|line| &line.faces).map(|it| (it.side, it.material, it.nodes.len()));
     assert_eq!(Vec::from_iter(faces), [(TARGET, Status::Added, 2), (TARGET, Status::Removed, 2)]);
 }
@@ -172,7 +172,7 @@ fn an_assembly_s_material_counts_whole_parts() {
     let washer = || Part::extruded(&Outline::rectangle([130.0, 20.0], [10.0, 8.0], 0.0), 2.0);
     let deeper =
         block_with(|part| _ = part.sink(part.top(), &Outline::rectangle([60.0, 30.0], [10.0, 10.0], 0.0), 3.0));
-    let account = account_of(&[block()], &[deeper, washer()], [None; 2]);
+    let account = account_of(&[block()], &[deeper, washer()], None);
     let [removed, added] = account.material.unwrap().volumes;
     assert!((removed - 300.0).abs() < 6.0 && (added - 160.0).abs() < 1e-6, "{removed} and {added}");
     assert_eq!(Vec::from_iter(account.lines.iter().map(|line| line.parts.len())), [1, 0]);
@@ -192,14 +192,117 @@ fn a_redesign_is_lined_up_by_its_material_and_a_stranger_is_not() {
         [0.0, 41.0],
     ]);
     let new = lever(&Vec::from_iter(corners.map(|[x, y]| [200.0 - y, x])), 10.0);
-    let account = account_of(&old, &new, [None; 2]);
+    let account = account_of(&old, &new, None);
     assert!(
-        account.warnings[0].starts_with("Redesigned: ") && account.warnings[0].ends_with("the pose is clear"),
+        account.warnings[0].contains("material in common") && account.warnings[0].ends_with("the pose is clear"),
         "{:?}",
         account.warnings
     );
     let [removed, added] = account.material.unwrap().volumes;
     assert!(removed < 500.0 && added < 2000.0, "{removed} and {added}");
     let ring = Part::turned(&Outline::rectangle([30.0, 4.0], [6.0, 8.0], 0.0));
-    assert_eq!(account_of(&old, &[ring], [None; 2]).summary(), ["Not comparable: the two have too little in common"]);
+    assert_eq!(account_of(&old, &[ring], None).summary(), ["Not comparable: the two have too little in common"]);
+}
+
+fn sheet_with(thickness: f64, outline: &Outline, hole_x: f64) -> Part {
+    let mut part = plate(outline, thickness);
+    part.pierce(part.top(), &Outline::circle([hole_x, 30.0], 8.0), part.bottom());
+    part
+}
+
+#[test]
+fn a_new_thickness_hides_no_other_edit_of_its_amount() {
+    let old = || sheet_with(3.0, &oblong(100.0), 60.0);
+    check(old(), sheet_with(4.0, &oblong(100.0), 61.0), &["Thickness 3 → 4", "Hole Ø8 moved 1 toward +X"]);
+    check(
+        old(),
+        sheet_with(4.0, &oblong(101.0), 60.0),
+        &["Thickness 3 → 4", "Length 100 → 101: the +X end moved out by 1"],
+    );
+    let cut = Outline::polygon(&[[0.0, 0.0], [100.0, 0.0], [100.0, 40.0], [80.0, 60.0], [0.0, 60.0]]);
+    assert_eq!(account_of(&[old()], &[sheet_with(4.0, &cut, 60.0)], None).lines.len(), 2);
+}
+
+/// Its middle step is between two chamfers.
+fn shaft(diameter: f64, length: f64) -> Part {
+    let (radius, end) = (diameter / 2.0, 30.0 + length);
+    let middle = [[radius - 1.0, 30.0], [radius, 31.0], [radius, end - 1.0], [radius - 1.0, end]];
+    let far = [[8.0, end], [8.0, end + 12.0], [0.0, end + 12.0]];
+    let near = [[0.0, 0.0], [5.0, 0.0], [6.0, 1.0], [6.0, 10.0], [7.0, 10.0], [7.0, 20.0], [10.0, 20.0], [10.0, 30.0]];
+    Part::turned(&Outline::polygon(&[&near[..], &middle, &far].concat()))
+}
+
+#[test]
+fn a_shaft_s_step_is_named_by_its_diameter() {
+    check(shaft(30.0, 50.0), shaft(32.0, 50.0), &["Outer diameter Ø30 → Ø32"]);
+    check(shaft(30.0, 50.0), shaft(30.0, 58.0), &["Length 92 → 100: the +Z end moved out by 8; Ø30 step 50 → 58 long"]);
+}
+
+#[test]
+fn a_boss_of_another_diameter_and_height_is_still_a_boss() {
+    let with_boss = |diameter, height| {
+        block_with(move |part| _ = part.raise(part.top(), &Outline::circle([60.0, 30.0], diameter), height))
+    };
+    check(with_boss(20.0, 10.0), with_boss(18.0, 12.0), &["Boss Ø20 → Ø18: height 10 → 12"]);
+}
+
+#[test]
+fn a_bolt_circle_is_one_line() {
+    let flange = |count: u32, diameter: f64, turn: f64| {
+        block_with(move |part| {
+            for index in 0..count {
+                let (sine, cosine) = (turn + 360.0 * f64::from(index) / f64::from(count)).to_radians().sin_cos();
+                let centre = [60.0 + cosine * diameter / 2.0, 30.0 + sine * diameter / 2.0];
+                part.pierce(part.top(), &Outline::circle(centre, 5.0), part.bottom());
+            }
+            part.sink(part.top(), &Outline::rectangle([25.0, 30.0], [8.0, 10.0], 2.0), 3.0);
+        })
+    };
+    let old = || flange(6, 40.0, 0.0);
+    check(old(), flange(6, 44.0, 0.0), &["Bolt circle Ø40 → Ø44 of 6 × through hole Ø5"]);
+    check(old(), flange(8, 40.0, 0.0), &["Bolt circle Ø40 of 6 × through hole Ø5: 6 → 8 holes, equally spaced"]);
+    check(old(), flange(6, 40.0, 10.0), &["Bolt circle Ø40 of 6 × through hole Ø5: turned by 10°"]);
+}
+
+#[test]
+fn a_stretch_gives_the_new_spacing_of_its_holes() {
+    let bar = |length: f64| {
+        let mut part = plate(&oblong(length), 24.0);
+        part.pierce(part.top(), &Outline::circle([length - 10.0, 10.0], 6.0), part.bottom());
+        part
+    };
+    check(
+        bar(100.0),
+        bar(110.0),
+        &["Length 100 → 110: the +X end moved out by 10, with through hole Ø6 (spacing 80 → 90 in X)"],
+    );
+}
+
+#[test]
+fn a_counterbore_that_changed_sides_says_so() {
+    let bored = |is_from_top: bool| {
+        block_with(move |part| {
+            let (on, exit, y) =
+                if is_from_top { (part.top(), part.bottom(), 30.0) } else { (part.bottom(), part.top(), -30.0) };
+            part.revolve(
+                on,
+                [60.0, y],
+                &[[5.5, 0.0, 0.0], [5.5, -6.0, 0.0], [3.0, -6.0, 0.0], [3.0, -24.0, 0.0]],
+                Some(exit),
+            );
+            part.sink(part.top(), &Outline::rectangle([35.0, 30.0], [8.0, 10.0], 2.0), 3.0);
+        })
+    };
+    check(
+        bored(true),
+        bored(false),
+        &["Counterbored hole Ø6: now from the other side, as counterbored hole Ø6 (Ø11 × 6 deep)"],
+    );
+}
+
+#[test]
+fn a_new_pocket_has_its_sizes_unrounded() {
+    let pocketed =
+        block_with(|part| _ = part.sink(part.top(), &Outline::rectangle([60.0, 30.0], [12.75, 6.35], 0.0), 3.25));
+    check(block(), pocketed, &["Pocket 12.75 × 6.35 × 3.25 deep added"]);
 }
