@@ -5,8 +5,8 @@ use sidecad_brep::geometry::{Axis, Point, angle_between};
 use sidecad_features::{Feature, Layout, Role};
 
 use super::edit::{Edit, Ledger, Topic};
-use super::features::name;
 use super::holes::callout;
+use super::nouns::name;
 use super::scene::Scene;
 use crate::change::Status;
 use crate::subject::SIDES;

@@ -3,12 +3,13 @@
 //! The two sides may be read differently where they are the same metal, and a size says nothing of a lug on a wall. So
 //! a feature's line takes only the faces that its sizes explain, and leaves the others to lines of their own.
 
-use foldhash::{HashMap, HashSet};
-use sidecad_base::units::{Unit, Units};
+use foldhash::HashSet;
+use sidecad_base::units::Unit;
 use sidecad_brep::geometry::{Frame, Vector, angle_between, parallel};
-use sidecad_features::{Cutting, Evidence, Feature, FeatureId, Kind, Profile, Role, SizeName, Trait};
+use sidecad_features::{Cutting, Feature, Kind, Profile, Role, SizeName};
 
 use super::edit::{Edit, Ledger, Topic};
+use super::nouns::{figures, has_name, is_bounded, name, noun};
 use super::phrases::rough;
 use super::scene::{Scene, SideFace};
 use super::successors::{Step, Successor, Successors};
@@ -16,76 +17,7 @@ use crate::change::{Aspect, Change, Difference, Status};
 use crate::subject::{REFERENCE, SIDES, TARGET};
 
 /// The sizes of a chamfer or a fillet that were chosen. Its length is that of the edge which it is on.
-const EDGE_SIZES: [SizeName; 3] = [SizeName::Size, SizeName::SecondSize, SizeName::Radius];
-
-/// Whether a designer would know it by its kind. Outlines and lone planes are only where the other features end.
-pub fn has_name(feature: &Feature) -> bool {
-    is_bounded(feature) && feature.evidence != Evidence::Guessed
-}
-
-pub fn is_bounded(feature: &Feature) -> bool {
-    !matches!(feature.kind, Kind::Face | Kind::Flat | Kind::Contour | Kind::Web | Kind::Unexplained)
-}
-
-/// As a drawing would call it. A guess is called no more than it surely is.
-fn noun(feature: &Feature) -> String {
-    match (&feature.kind, feature.profile) {
-        (Kind::Boss | Kind::Rib, _) if feature.evidence == Evidence::Guessed => "lug".into(),
-        _ if feature.evidence == Evidence::Guessed => "recess".into(),
-        _ if feature.traits.contains(&Trait::Keyway) => "keyway".into(),
-        (Kind::Boss, profile) if profile != Profile::Hexagonal && feature.size(SizeName::Diameter).is_none() => {
-            if feature.size(SizeName::Height) > feature.size(SizeName::Width) { "lug" } else { "pad" }.into()
-        }
-        (Kind::AttachmentHole | Kind::ToolingHole, _) => "hole".into(),
-        (Kind::AttachmentFlange | Kind::StiffeningFlange, _) => "flange".into(),
-        (Kind::CounterboreHole, Profile::Stepped) => "stepped hole".into(),
-        (Kind::CounterboreHole, _) => "counterbored hole".into(),
-        (Kind::CountersinkHole, _) => "countersunk hole".into(),
-        (kind, Profile::Hexagonal) => format!("hexagonal {kind}"),
-        (kind, _) => kind.to_string(),
-    }
-}
-
-/// The sizes by which it is found on the part.
-fn figures(feature: &Feature, length: impl Fn(f64) -> String, units: Units) -> String {
-    use SizeName::{AcrossFlats, Diameter, Length, OuterDiameter, Radius, SecondSize, Size, Teeth, Width};
-    let exact = |name| feature.size(name).map(|size| units.length(size));
-    let sides = feature.size(Length).zip(feature.size(Width));
-    let figures = match (&feature.kind, feature.profile) {
-        (Kind::Chamfer, _) => exact(Size).map(|size| match exact(SecondSize).filter(|second| *second != size) {
-            Some(second) => format!("{size} × {second}"),
-            None => size,
-        }),
-        (Kind::Gear | Kind::Teeth, _) => feature.size(Teeth).map(|teeth| format!("z{teeth}")),
-        (_, Profile::Hexagonal) => exact(Width).map(|width| format!("{width} across flats")),
-        _ => None,
-    };
-    let round = || exact(Diameter).or_else(|| exact(OuterDiameter)).map(|diameter| format!("Ø{diameter}"));
-    let square = || sides.map(|(long, wide)| format!("{} × {}", length(long), length(wide)));
-    let other = || {
-        exact(Radius).map(|it| format!("R{it}")).or_else(|| exact(AcrossFlats).map(|it| format!("{it} across flats")))
-    };
-    figures.or_else(round).or_else(square).or_else(other).unwrap_or_default()
-}
-
-pub fn name(feature: &Feature, units: Units) -> String {
-    format!("{} {}", noun(feature), figures(feature, |it| rough(it, units), units)).trim_end().into()
-}
-
-/// Of one that is new or gone: with its sizes unrounded, and the third that its name leaves out.
-pub fn callout(feature: &Feature, units: Units) -> String {
-    let thirds: &[_] = match feature.kind.cutting() {
-        Cutting::Pierced => &[],
-        Cutting::Grooved => &[(SizeName::Width, "wide")],
-        _ if feature.kind == Kind::ThroughPocket => &[],
-        _ => &[(SizeName::Depth, "deep"), (SizeName::Height, "high")],
-    };
-    let third = thirds
-        .iter()
-        .find_map(|(name, word)| Some(format!(" × {} {word}", units.length(feature.find_size(name)?.value))));
-    let called = format!("{} {}", noun(feature), figures(feature, |it| units.length(it), units));
-    called.trim_end().to_owned() + &third.unwrap_or_default()
-}
+pub const EDGE_SIZES: [SizeName; 3] = [SizeName::Size, SizeName::SecondSize, SizeName::Radius];
 
 /// Puts an edit at a feature's mouth.
 pub fn placed(edit: Edit, scene: &Scene, side: usize, feature: &Feature) -> Edit {
@@ -107,27 +39,6 @@ pub fn placed(edit: Edit, scene: &Scene, side: usize, feature: &Feature) -> Edit
 /// How a feature turned.
 pub fn tilt(change: &Change) -> Option<&Difference> {
     change.differences.iter().find(|it| it.aspect == Aspect::Tilt)
-}
-
-/// Letters are many small faces that pair by chance, so they go first, and as a whole.
-pub fn lettering(scene: &Scene, ledger: &mut Ledger) {
-    for change in &scene.changes {
-        let is_text = |side| scene.feature_of(change, side).is_some_and(|it| it.kind == Kind::Engraving);
-        let (status, verb) = match (SIDES.map(is_text), change.status) {
-            ([false, false], _) => continue,
-            (_, Status::Added) => (Status::Added, " added"),
-            (_, Status::Removed) => (Status::Removed, " removed"),
-            _ => (Status::Differed, " changed"),
-        };
-        let mut faces = scene.changed_faces_of(change);
-        faces.retain(|&(side, _)| is_text(side));
-        let shift = change.displacement.filter(|_| change.differences.len() == 1);
-        let (middle, verb) = (scene.bounds(&faces).centre(), if shift.is_some() { "" } else { verb });
-        let edit = Edit::new(Topic::Lettering, status, "lettering".into(), verb.into(), faces);
-        let side =
-            SIDES.into_iter().find_map(|side| Some(scene.places[side] * scene.feature_of(change, side)?.frame.z));
-        ledger.add(Edit { side, ..edit }.at(middle).moved(shift, scene.tolerances.length));
-    }
 }
 
 /// The features of one kind on both sides, but for holes.
@@ -336,50 +247,4 @@ pub fn moved(scene: &Scene, ledger: &mut Ledger) {
             ledger.add(placed(edit, scene, REFERENCE, old));
         }
     }
-}
-
-/// Gives an edit the features that it carries along: those that the labels call common though their faces moved, and
-/// chamfers and fillets that kept their sizes. Each goes to the edit of what it stands on, or else of most of its neighbours.
-pub fn followers(scene: &Scene, ledger: &mut Ledger) {
-    /// A follower may stand on another, as a hole on a flange on a bend.
-    const ROUNDS: usize = 8;
-    let follows = |change: &&&Change| {
-        let has_own_size = |it: &Difference| matches!(&it.aspect, Aspect::Size(name) if EDGE_SIZES.contains(name));
-        let is_paired = SIDES.into_iter().all(|side| scene.feature_of(change, side).is_some());
-        is_paired
-            && (change.status == Status::Common
-                || change.kind().is_edge_break() && !change.differences.iter().any(has_own_size))
-    };
-    let mut waiting =
-        Vec::from_iter(scene.changes.iter().filter(follows).map(|change| (change, scene.changed_faces_of(change))));
-    let edit_of_feature: HashMap<_, _> =
-        (0..).zip(&ledger.edits).filter_map(|(index, it)| Some((it.feature?, index))).collect();
-    for _ in 0..ROUNDS {
-        waiting.retain(|(_, faces)| faces.iter().any(|&face| ledger.is_open(face)));
-        for (change, faces) in &waiting {
-            let edits_beside = |faces: &[SideFace]| {
-                most_common(
-                    faces.iter().flat_map(|&face| scene.neighbours(face)).filter_map(|next| ledger.edit_of(next)),
-                )
-            };
-            // The floor of a recess in a floor that went down meets only its own walls, which stayed.
-            let olds = change.ends[REFERENCE].iter().flat_map(|end| &end.nodes).map(|&node| (REFERENCE, node));
-            let by_walls = || edits_beside(&Vec::from_iter(olds)).filter(|_| change.status == Status::Common);
-            let parent = |id: &FeatureId| scene.feature(REFERENCE, *id).parent;
-            let mut ancestors =
-                std::iter::successors(scene.feature_of(change, REFERENCE).and_then(|it| it.parent), parent)
-                    .take(ROUNDS);
-            let of_ancestor =
-                ancestors.find_map(|id| edit_of_feature.get(&id).copied()).filter(|_| change.status == Status::Common);
-            let Some(edit) = of_ancestor.or_else(|| edits_beside(faces)).or_else(by_walls) else { continue };
-            ledger.extend(edit, faces.iter().copied());
-        }
-    }
-}
-
-/// The least of those that come most often.
-pub fn most_common(items: impl Iterator<Item = usize>) -> Option<usize> {
-    let mut items = Vec::from_iter(items);
-    items.sort_unstable();
-    Some(items.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len())?[0])
 }

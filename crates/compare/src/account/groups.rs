@@ -38,3 +38,10 @@ pub fn alike<T>(items: Vec<T>, key: impl Fn(&T) -> String) -> Vec<Vec<T>> {
         Vec::from_iter((0..).zip(&items).map(|(index, item)| [index, *first_with.entry(key(item)).or_insert(index)]));
     connected(items, joints)
 }
+
+/// The least of those that come most often.
+pub fn most_common(items: impl Iterator<Item = usize>) -> Option<usize> {
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    Some(items.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len())?[0])
+}

@@ -5,9 +5,10 @@ use sidecad_brep::geometry::{Aabb, Point, Span, Surface, least};
 use sidecad_features::{Feature, Kind, Profile, Role, SizeName};
 
 use super::edit::{Edit, Ledger, Topic};
-use super::features::{name, placed, tilt};
+use super::features::{placed, tilt};
 use super::groups::{connected, meeting};
 use super::naming::holder;
+use super::nouns::name;
 use super::scene::Scene;
 use crate::change::{Aspect, Change, Status};
 use crate::subject::{REFERENCE, SIDES, TARGET};

@@ -1,9 +1,6 @@
 //! The size and the plain name of something that is no feature.
 
-use foldhash::HashSet;
 use sidecad_brep::geometry::{Frame, Point, Span, Vector, least, perpendicular};
-use sidecad_brep::model::{Convexity, Side};
-use sidecad_features::{Cutting, Feature};
 
 use super::phrases::rough;
 use super::scene::{Scene, SideFace};
@@ -20,13 +17,11 @@ pub struct Lump {
     /// The longest first.
     pub sides: [f64; 3],
     pub centre: Point,
-    side: usize,
     pub is_large: bool,
     /// Of a cylinder that is as wide as the box both ways, with its length.
     round: Option<[f64; 2]>,
     is_ring: bool,
-    /// By how much its convex edges and curved faces are longer than its concave ones.
-    bulge: f64,
+    faces: Vec<SideFace>,
 }
 
 impl Lump {
@@ -68,26 +63,24 @@ impl Lump {
         let side = faces.first().map_or(REFERENCE, |face| face.0);
         let is_large = sides[0] > LARGE * whole[0] && sides[1] > LARGE * whole[1];
         let is_ring = round.is_some() && !scene.bodies[side].solid.contains(&(scene.homeward[side] * centre));
-        Self { sides, centre, side, is_large, round, is_ring, bulge: bulge(scene, faces) }
+        Self { sides, centre, is_large, round, is_ring, faces: faces.into() }
     }
 
-    /// Whether its faces enclose material, and not air: by their edges and bends, or else by its middle.
+    /// Whether its faces enclose material, and not air: on the whole they look away from its middle.
     pub fn is_material(&self, scene: &Scene) -> bool {
-        if self.bulge == 0.0 {
-            scene.bodies[self.side].solid.contains(&(scene.homeward[self.side] * self.centre))
-        } else {
-            self.bulge > 0.0
-        }
+        self.faces.iter().map(|face| cone(scene, face, &self.centre)).sum::<f64>() >= 0.0
     }
 
-    /// What it is called, if it is material.
-    pub fn noun(&self) -> &'static str {
+    /// What it is called, if it is material. A pad lies on one of its broad sides, and a rib shows both.
+    pub fn noun(&self, scene: &Scene) -> &'static str {
         let [length, width, thickness] = self.sides;
+        let is_bare = || self.faces.iter().map(|face| area(scene, face)).sum::<f64>() >= 2.0 * length * width;
         match self.round {
             Some(_) if self.is_ring => "collar",
             Some(_) => "boss",
             None if self.is_large => "material",
             None if length > SLENDER * width => "rib",
+            None if width > SLENDER * thickness && is_bare() => "rib",
             None if width > SLENDER * thickness => "pad",
             None => "lug",
         }
@@ -105,39 +98,15 @@ impl Lump {
     }
 }
 
-/// Of some faces without the cavities that are wholly among them, unless those are most: a lug with a slot is a lug.
-fn bulge(scene: &Scene, faces: &[SideFace]) -> f64 {
-    let all: HashSet<_> = faces.iter().copied().collect();
-    let is_in_cavity = |&face: &SideFace| {
-        let is_cavity =
-            |it: &&Feature| it.is_hole() || matches!(it.kind.cutting(), Cutting::Pocketed | Cutting::Slotted);
-        scene
-            .owner(face)
-            .filter(is_cavity)
-            .is_some_and(|it| it.faces.len() <= faces.len() && it.nodes().all(|node| all.contains(&(face.0, node))))
-    };
-    let outer = Vec::from_iter(faces.iter().copied().filter(|face| !is_in_cavity(face)));
-    let faces = if 3 * outer.len() < faces.len() { faces } else { &outer };
-    let own: HashSet<_> = faces.iter().copied().collect();
-    let of_face = |&face @ (side, node): &SideFace| {
-        let body = &scene.bodies[side];
-        let inner = body.brep.graph.nodes[node]
-            .sides()
-            .filter(|it| it.neighbour.is_some_and(|next| own.contains(&(side, next))));
-        let of_edge = |edge: &Side| {
-            let length: f64 =
-                body.solid.edge_points(edge.coedge.edge).windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
-            match edge.convexity {
-                Convexity::Convex => length,
-                Convexity::Concave => -length,
-                Convexity::Smooth => 0.0,
-            }
-        };
-        let form = Form::of(scene, face);
-        let sense = f64::from(form.outside_cylinder().is_some()) - f64::from(form.is_hollow);
-        inner.map(of_edge).sum::<f64>() + sense * body.face(node).outer_perimeter
-    };
-    faces.iter().map(of_face).sum()
+fn area(scene: &Scene, &(side, node): &SideFace) -> f64 {
+    let body = &scene.bodies[side];
+    body.brep.graph.faces_of([node]).map(|face| body.solid.area(face)).sum()
+}
+
+/// About three times the volume between a face and a point: negative if the face looks toward the point.
+fn cone(scene: &Scene, face @ &(side, node): &SideFace, apex: &Point) -> f64 {
+    let (samples, apex) = (&scene.bodies[side].face(node).samples, scene.homeward[side] * apex);
+    area(scene, face) * samples.iter().map(|it| it.normal.dot(&(it.point - apex))).sum::<f64>() / samples.len() as f64
 }
 
 /// Those of the largest face that has a direction, and of the largest that is square to it.

@@ -9,11 +9,13 @@ mod edit;
 mod features;
 mod groups;
 mod holes;
+mod lettering;
 mod line;
 mod lump;
 mod material;
 mod moves;
 mod naming;
+mod nouns;
 mod overall;
 mod passengers;
 mod patches;
@@ -143,12 +145,12 @@ fn edits(scene: &Scene, overlap: Option<Overlap>, cancel: &Cancel) -> Result<(Ve
     if is_redesign {
         successors = Successors::default();
     }
-    features::lettering(scene, &mut ledger);
+    lettering::find(scene, &mut ledger);
     patches::refitted(scene, &mut ledger);
     if !is_redesign {
         let thickening = sizes::thickness(scene, &successors, &mut ledger);
         features::resized(scene, &successors, thickening, &mut ledger);
-        features::followers(scene, &mut ledger);
+        passengers::take_on(scene, &mut ledger);
         cancel.check()?;
         sizes::stretches(scene, &ends, &successors, &mut ledger);
         features::moved(scene, &mut ledger);
@@ -156,9 +158,9 @@ fn edits(scene: &Scene, overlap: Option<Overlap>, cancel: &Cancel) -> Result<(Ve
     }
     holes::find(scene, &mut ledger);
     cancel.check()?;
-    features::followers(scene, &mut ledger);
+    passengers::take_on(scene, &mut ledger);
     moves::find(scene, &successors, &mut ledger);
-    features::followers(scene, &mut ledger);
+    passengers::take_on(scene, &mut ledger);
     passengers::name_all(scene, &successors, &mut ledger);
     patches::find(scene, &mut ledger, cancel)?;
     let mut edits = condense::condense(scene, ledger);

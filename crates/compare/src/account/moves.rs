@@ -7,9 +7,9 @@ use sidecad_brep::geometry::{Axis, Vector, aligned, least};
 use sidecad_brep::model::Convexity;
 
 use super::edit::{Edit, Ledger, Topic};
-use super::features::{has_name, name};
 use super::groups::{alike, connected, meeting};
 use super::lump::Lump;
+use super::nouns::{has_name, name};
 use super::phrases::{axis_name, rough};
 use super::scene::{Scene, SideFace};
 use super::successors::{Form, Step, Successor, Successors};
@@ -94,7 +94,7 @@ fn offset(scene: &Scene, group: &[&Successor]) -> Edit {
     let lump = Lump::of(scene, &olds);
     let is_opening = !lump.is_material(scene);
     let verb = if (distance < 0.0) == is_opening { "larger" } else { "smaller" };
-    let subject = format!("{} {}", if is_opening { "recess" } else { lump.noun() }, lump.size(scene));
+    let subject = format!("{} {}", if is_opening { "recess" } else { lump.noun(scene) }, lump.size(scene));
     shape_edit(
         scene,
         subject,
@@ -211,7 +211,7 @@ fn thing_name(scene: &Scene, olds: &[SideFace]) -> String {
             let noun = match olds {
                 [only] if !Form::of(scene, *only).is_flat => "curved face",
                 [_] => "face",
-                _ if lump.is_material(scene) => lump.noun(),
+                _ if lump.is_material(scene) => lump.noun(scene),
                 _ => "recess",
             };
             format!("{noun} {}", lump.size(scene))

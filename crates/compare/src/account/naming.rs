@@ -11,8 +11,9 @@ use sidecad_features::{Cutting, Evidence, Feature, FeatureId, Kind, Role, SizeNa
 use sidecad_space::Region;
 
 use super::edit::{Edit, Topic};
-use super::features::{callout, has_name, is_bounded, name, placed};
+use super::features::placed;
 use super::lump::Lump;
+use super::nouns::{callout, has_name, is_bounded, name};
 use super::phrases::{counted, listed, rough, volume};
 use super::scene::{Scene, SideFace};
 use crate::change::Status;
@@ -60,6 +61,7 @@ pub fn describe(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit {
     let is_named = |it: &&Member| {
         it.side == side
             && it.faces.len() < faces.len()
+            && it.feature.kind != Kind::Rib
             && !it.feature.kind.is_edge_break()
             && main.is_none_or(|main| it.feature.kind != main.feature.kind)
     };
@@ -160,7 +162,7 @@ fn replaced(scene: &Scene, members: &[Member], faces: &[SideFace], holder: Optio
             let lump = Lump::of(scene, &sides[side]);
             let is_material = lump.is_material(scene);
             let agrees = |it: &&Member| it.is_material().is_none_or(|own| own == is_material);
-            let plain = || format!("{} {}", if is_material { lump.noun() } else { "recess" }, lump.size(scene));
+            let plain = || format!("{} {}", if is_material { lump.noun(scene) } else { "recess" }, lump.size(scene));
             main_member(scene, members, &sides[side])
                 .filter(agrees)
                 .map_or_else(plain, |it| name(it.feature, scene.units))
@@ -205,10 +207,10 @@ pub fn by_material(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit
                 format!(" {} by about {thickness}", if side == TARGET { "built up" } else { "cut back" }),
             )
         }
-        (Some(TARGET), false, true, _) if lump.is_material(scene) => (Status::Added, lump.noun(), " added".into()),
+        (Some(TARGET), false, true, _) if lump.is_material(scene) => (Status::Added, lump.noun(scene), " added".into()),
         (Some(TARGET), true, false, _) => (Status::Added, "recess", " filled in".into()),
         (Some(TARGET), ..) => (Status::Added, "material", " added".into()),
-        (Some(_), true, false, _) if lump.is_material(scene) => (Status::Removed, lump.noun(), " removed".into()),
+        (Some(_), true, false, _) if lump.is_material(scene) => (Status::Removed, lump.noun(scene), " removed".into()),
         (Some(_), ..) => (Status::Removed, "material", " cut away".into()),
         (None, true, false, _) if is_bare => (Status::Removed, "face", " removed".into()),
         (None, false, true, _) if is_bare => (Status::Added, "face", " added".into()),
@@ -224,7 +226,7 @@ pub fn by_core(scene: &Scene, core: &Region, faces: Vec<SideFace>) -> Edit {
     let area = |side: usize| core.borders.iter().filter(|it| it.side == side).map(|it| it.area).sum::<f64>();
     let stands_out = area(core.side) > STANDING_OUT * area(1 - core.side);
     let (noun, verb) = match (core.side, stands_out) {
-        (side, true) => (lump.noun(), verb(side)),
+        (side, true) => (lump.noun(scene), verb(side)),
         (REFERENCE, false) => ("material", "cut away"),
         (_, false) => ("material", "added"),
     };
@@ -275,13 +277,7 @@ fn main_member<'a, 'b>(scene: &Scene, members: &'a [Member<'b>], faces: &[SideFa
     let whole = area(&Vec::from_iter(faces.iter().copied().filter(|&face| !is_edge_break(scene, face))));
     let among =
         members.iter().filter(|it| !it.feature.kind.is_edge_break() && faces.iter().any(|face| face.0 == it.side));
-    let fills_box = |it: &Member| {
-        let [own, all] = [&it.faces[..], faces].map(|faces| Lump::of(scene, faces).sides);
-        it.is_material() == Some(true) && own.into_iter().zip(all).all(|(own, all)| scene.is_same(own, all))
-    };
-    among
-        .filter(|it| has_name(it.feature) && !it.feature.is_hole())
-        .find(|it| area(&it.faces) >= NAMING_SHARE * whole || fills_box(it))
+    among.filter(|it| has_name(it.feature) && !it.feature.is_hole()).find(|it| area(&it.faces) >= NAMING_SHARE * whole)
 }
 
 impl Member<'_> {

@@ -2,21 +2,62 @@
 
 use std::collections::BTreeSet;
 
+use foldhash::HashMap;
 use sidecad_brep::geometry::{Point, Span, parallel};
-use sidecad_features::{Cutting, Feature, Kind, Role};
+use sidecad_features::{Cutting, Feature, FeatureId, Kind, Role};
 
 use super::edit::{Edit, Ledger, Topic};
-use super::features::{has_name, name};
-use super::groups::alike;
+use super::features::EDGE_SIZES;
+use super::groups::{alike, most_common};
+use super::nouns::{has_name, name};
 use super::phrases::{axis_name, counted, listed, motion, times};
-use super::scene::Scene;
+use super::scene::{Scene, SideFace};
 use super::successors::{Step, Successors};
-use crate::change::Status;
+use crate::change::{Aspect, Change, Difference, Status};
 use crate::pairing::position;
 use crate::subject::{REFERENCE, SIDES};
 
 /// A line names so many kinds of feature. Its details have them all.
 const MOST_NAMED: usize = 4;
+
+/// Gives an edit the features that it carries along: those that the labels call common though their faces moved, and
+/// chamfers and fillets that kept their sizes. Each goes to the edit of what it stands on, or else of most of its neighbours.
+pub fn take_on(scene: &Scene, ledger: &mut Ledger) {
+    /// A follower may stand on another, as a hole on a flange on a bend.
+    const ROUNDS: usize = 8;
+    let follows = |change: &&&Change| {
+        let has_own_size = |it: &Difference| matches!(&it.aspect, Aspect::Size(name) if EDGE_SIZES.contains(name));
+        let is_paired = SIDES.into_iter().all(|side| scene.feature_of(change, side).is_some());
+        is_paired
+            && (change.status == Status::Common
+                || change.kind().is_edge_break() && !change.differences.iter().any(has_own_size))
+    };
+    let mut waiting =
+        Vec::from_iter(scene.changes.iter().filter(follows).map(|change| (change, scene.changed_faces_of(change))));
+    let edit_of_feature: HashMap<_, _> =
+        (0..).zip(&ledger.edits).filter_map(|(index, it)| Some((it.feature?, index))).collect();
+    for _ in 0..ROUNDS {
+        waiting.retain(|(_, faces)| faces.iter().any(|&face| ledger.is_open(face)));
+        for (change, faces) in &waiting {
+            let edits_beside = |faces: &[SideFace]| {
+                most_common(
+                    faces.iter().flat_map(|&face| scene.neighbours(face)).filter_map(|next| ledger.edit_of(next)),
+                )
+            };
+            // The floor of a recess in a floor that went down meets only its own walls, which stayed.
+            let olds = change.ends[REFERENCE].iter().flat_map(|end| &end.nodes).map(|&node| (REFERENCE, node));
+            let by_walls = || edits_beside(&Vec::from_iter(olds)).filter(|_| change.status == Status::Common);
+            let parent = |id: &FeatureId| scene.feature(REFERENCE, *id).parent;
+            let mut ancestors =
+                std::iter::successors(scene.feature_of(change, REFERENCE).and_then(|it| it.parent), parent)
+                    .take(ROUNDS);
+            let of_ancestor =
+                ancestors.find_map(|id| edit_of_feature.get(&id).copied()).filter(|_| change.status == Status::Common);
+            let Some(edit) = of_ancestor.or_else(|| edits_beside(faces)).or_else(by_walls) else { continue };
+            ledger.extend(edit, faces.iter().copied());
+        }
+    }
+}
 
 pub fn name_all(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
     for index in 0..ledger.edits.len() {

@@ -10,10 +10,10 @@ use sidecad_features::Feature;
 use sidecad_space::Region;
 
 use super::edit::{Edit, Ledger, Topic};
-use super::features::{is_bounded, most_common};
-use super::groups::{connected, meeting};
+use super::groups::{connected, meeting, most_common};
 use super::lump::Lump;
 use super::naming::{by_core, describe, new_features, remainder};
+use super::nouns::is_bounded;
 use super::scene::{Scene, SideFace};
 use crate::change::Status;
 use crate::subject::SIDES;
@@ -35,20 +35,15 @@ const ON_CORE: f64 = 0.3;
 /// Free-form faces that lie next to no distance from the other side's, as two exports of one face do.
 pub fn refitted(scene: &Scene, ledger: &mut Ledger) {
     /// In tolerances: the mean distance.
-    const CLOSE: f64 = 3.0;
-    let is_close = |region: usize| {
-        let Region { volume, borders, .. } = scene.region(region);
-        2.0 * volume <= CLOSE * scene.tolerances.length * borders.iter().map(|it| it.area).sum::<f64>()
-    };
-    let is_free_form = |(side, node): SideFace| !scene.bodies[side].first_piece(node).surface.is_analytic();
-    let regions = 0..scene.regions.unwrap_or_default().len();
-    let refitted: HashSet<_> =
-        regions.filter(|&it| is_close(it) && scene.changed_borders(it).any(is_free_form)).collect();
+    const CLOSE: f64 = 2.0;
     let is_refitted = |&face: &SideFace| {
-        let borders = scene.borders(face);
-        !borders.is_empty() && borders.iter().all(|(region, _)| refitted.contains(region))
+        let regions = scene.borders(face).iter().map(|&(region, _)| scene.region(region));
+        let area: f64 = regions.clone().flat_map(|region| &region.borders).map(|border| border.area).sum();
+        let volume: f64 = regions.map(|region| region.volume).sum();
+        area > 0.0 && 2.0 * volume <= CLOSE * scene.tolerances.length * area
     };
-    let faces = ledger.open(scene.changed_faces().filter(is_refitted));
+    let is_free_form = |&(side, node): &SideFace| !scene.bodies[side].first_piece(node).surface.is_analytic();
+    let faces = ledger.open(scene.changed_faces().filter(is_free_form).filter(is_refitted));
     let predicate =
         format!(" refitted, by less than {} on average", scene.units.length(CLOSE * scene.tolerances.length));
     let middle = scene.bounds(&faces).centre();

@@ -306,3 +306,22 @@ fn a_new_pocket_has_its_sizes_unrounded() {
         block_with(|part| _ = part.sink(part.top(), &Outline::rectangle([60.0, 30.0], [12.75, 6.35], 0.0), 3.25));
     check(block(), pocketed, &["Pocket 12.75 × 6.35 × 3.25 deep added"]);
 }
+
+#[test]
+fn cavities_that_spell_something_are_a_logo_and_one_alone_is_not() {
+    let zigzag = |left: f64, strokes: u32| {
+        let at = |index: u32, lift: f64| [left + 3.0 * f64::from(index), 20.0 + 9.0 * f64::from(index % 2) + lift];
+        Outline::polygon(&Vec::from_iter(
+            (0..=strokes).map(|it| at(it, 0.0)).chain((0..=strokes).rev().map(|it| at(it, 4.0))),
+        ))
+    };
+    let scrawled = |words: &'static [(f64, u32)]| {
+        block_with(move |part| {
+            for &(left, strokes) in words {
+                part.sink(part.top(), &zigzag(left, strokes), 3.0);
+            }
+        })
+    };
+    check(scrawled(&[(30.0, 7), (53.0, 5)]), block(), &["Lettering or logo 38 × 13 × 3 removed"]);
+    assert!(account_of(&[scrawled(&[(30.0, 7)])], &[block()], None).lines[0].text.starts_with("Pocket "));
+}
