@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use sidecad_annotations::{Layer, Requirements};
 use sidecad_base::cancel::Cancel;
+pub use sidecad_base::roles::ROLES;
 use sidecad_base::units::Units;
 use sidecad_brep::model::{FaceSelector, Model, select_faces};
 use sidecad_compare::{Account, BodyFace, BodyMeasures, Comparison, RequirementsByBody, Settings, Subject, Tolerances};
@@ -15,7 +16,6 @@ use crate::store::{ModelId, Weigh};
 
 /// Three datums fix a part in all six degrees of freedom.
 const MOST_PINS: usize = 3;
-pub const ROLES: [&str; 2] = ["reference", "target"];
 
 impl Weigh for BodyMeasures {
     fn bytes(&self) -> usize {

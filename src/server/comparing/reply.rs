@@ -35,7 +35,7 @@ pub fn of(compared @ Compared { subjects, comparison, units, .. }: &Compared, fo
         material: found.material.as_ref().map(|material| account::material(subjects, material)),
         overall: found.overall.as_ref().map(account::overall),
         lines: found.lines.iter().map(|line| account::line(subjects, line)).collect(),
-        cautions: found.warnings.clone(),
+        cautions: found.cautions.clone(),
         report_html: String::new(),
         diagnostics: diagnostics(compared),
         requirement_changes: comparison

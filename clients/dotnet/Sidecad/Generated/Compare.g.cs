@@ -99,7 +99,7 @@ namespace Sidecad.V1
         public double Commonality { get; set; }
         /// <summary>For a redesign, whose method is OVERLAP: the share of the two's joint volume that both have, from 0 to 1.</summary>
         public double? Overlap { get; set; }
-        /// <summary>For a redesign: whether another pose fits nearly as well, so that someone should look at the pictures.</summary>
+        /// <summary>For a redesign: whether it fits nearly as well when turned another way, so that someone should look at the pictures.</summary>
         public bool Doubtful { get; set; }
     }
 
@@ -158,13 +158,13 @@ namespace Sidecad.V1
     {
         /// <summary>The pose, and how it was found.</summary>
         public Registration? Registration { get; set; }
-        /// <summary>Whether nothing changed: the two are comparable, not mirrored, all is common, and the same is asked of both.</summary>
+        /// <summary>Whether nothing changed: the two are comparable, not mirrored, all is common, no material came or went, and the same is asked of both.</summary>
         public bool Identical { get; set; }
         /// <summary>One record a feature, the common ones last. Empty where the two are not comparable.</summary>
         public List<Change> Changes { get; set; } = new();
         /// <summary>For assemblies and parts of several bodies: one record for each instance of a body.</summary>
         public List<PartChange> Parts { get; set; } = new();
-        /// <summary>Each logical face of the reference with one that it became. A face that was removed is not listed.</summary>
+        /// <summary>Each logical face of the reference with one that it became. A face that was removed is not listed, and none is where the pose is doubtful.</summary>
         public List<FacePair> FaceMap { get; set; } = new();
         /// <summary>The changes for people: the text of `overall`, the `cautions`, and each of `lines` with its place. Empty where nothing changed.</summary>
         public List<string> Summary { get; set; } = new();
@@ -234,7 +234,7 @@ namespace Sidecad.V1
     /// <summary>Those of one side.</summary>
     public sealed class OverallFigures
     {
-        /// <summary>Along the axes of the reference's stock, in millimetres, the reference's longest first. Absent for an assembly.</summary>
+        /// <summary>In millimetres, along the same three axes on both sides, in the order of `OverallChange.text`; but a round part's length is first. Absent for an assembly.</summary>
         public Vector3? Size { get; set; }
         /// <summary>In cubic millimetres; absent unless both sides have a solid.</summary>
         public double? Volume { get; set; }

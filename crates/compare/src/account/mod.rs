@@ -51,14 +51,14 @@ pub struct Account {
     pub material: Option<Material>,
     pub lines: Vec<Line>,
     /// What a reader must know before trusting the lines.
-    pub warnings: Vec<String>,
+    pub cautions: Vec<String>,
 }
 
 impl Account {
     /// The whole of it but the details, a line to each entry. Nothing where nothing changed.
     pub fn summary(&self) -> Vec<String> {
         let overall = self.overall.iter().map(|overall| overall.text.clone());
-        overall.chain(self.warnings.iter().cloned()).chain(self.lines.iter().map(Line::sentence)).collect()
+        overall.chain(self.cautions.iter().cloned()).chain(self.lines.iter().map(Line::sentence)).collect()
     }
 }
 
@@ -72,9 +72,9 @@ pub fn account(
     cancel: &Cancel,
 ) -> Result<Account, Cancelled> {
     let registration = &comparison.registration;
-    let mut account = Account { overall: None, material: None, lines: Vec::new(), warnings: Vec::new() };
+    let mut account = Account { overall: None, material: None, lines: Vec::new(), cautions: Vec::new() };
     if !registration.comparable {
-        account.warnings.push("Not comparable: the two have too little in common".into());
+        account.cautions.push("Not comparable: the two have too little in common".into());
         return Ok(account);
     }
     if registration.mirrored() {
@@ -99,7 +99,7 @@ pub fn account(
         let regions = found.as_ref().map(|found| &found.regions[..]);
         let scene = Scene::new(&bodies, (*pose, matches), changes, regions, tolerances, units);
         let (edits, is_redesign) = edits(&scene, registration.overlap, cancel)?;
-        account.warnings.extend(registration.overlap.map(|overlap| wording::doubt(overlap, is_redesign)));
+        account.cautions.extend(registration.overlap.map(|overlap| wording::doubt(overlap, is_redesign)));
         let part = names_parts.then(|| {
             let name = wording::part_name(subjects[TARGET], alignment.bodies[TARGET]);
             if alignment.instances > 1 { format!("each of {} × {name}", alignment.instances) } else { name }
@@ -111,7 +111,7 @@ pub fn account(
             (_, None) if bodies.iter().all(|body| body.brep.is_closed()) => {
                 material = None;
                 account
-                    .warnings
+                    .cautions
                     .push("The material could not be measured, since a body's faces do not enclose it soundly".into());
             }
             // A loose surface beside the solids has none.
@@ -119,7 +119,7 @@ pub fn account(
             _ => material = None,
         }
     }
-    account.warnings.dedup();
+    account.cautions.dedup();
     if material.is_none() {
         for line in &mut account.lines {
             line.regions.clear();

@@ -103,7 +103,7 @@ impl Report<'_> {
 
     /// The account's, what was not compared, and what either model lacks.
     fn cautions(&self) -> Vec<String> {
-        let mut cautions = self.account.warnings.clone();
+        let mut cautions = self.account.cautions.clone();
         cautions.extend(self.uncompared.iter().map(|clause| format!("Not everything was compared: {clause}")));
         for side in SIDES {
             let omissions = self.subjects[side].model.omissions.iter();

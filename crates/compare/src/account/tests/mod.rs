@@ -194,9 +194,9 @@ fn a_redesign_is_lined_up_by_its_material_and_a_stranger_is_not() {
     let new = lever(&Vec::from_iter(corners.map(|[x, y]| [200.0 - y, x])), 10.0);
     let account = account_of(&old, &new, None);
     assert!(
-        account.warnings[0].contains("material in common") && account.warnings[0].ends_with("the pose is clear"),
+        account.cautions[0].contains("material in common") && account.cautions[0].ends_with("the pose is clear"),
         "{:?}",
-        account.warnings
+        account.cautions
     );
     let [removed, added] = account.material.unwrap().volumes;
     assert!(removed < 500.0 && added < 2000.0, "{removed} and {added}");
