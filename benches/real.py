@@ -77,4 +77,5 @@ def rows(sets: Path, sources: Path) -> Iterator[Row]:
     median = statistics.median(run["compare"] for run in edited)
     yield f"Comparing {len(edited)} cached real revisions that differ, with material, median", f"{1e3 * median:.0f} ms"
     large = [run["compare"] for run in [*edited, *twins] if run["changes"] and run["faces"] in LARGE_PART]
-    yield f"The same, for the {len(large)} of those and the twins with 300 to 900 faces", f"{1e3 * statistics.median(large):.0f} ms"
+    median = statistics.median(large)
+    yield f"The same, for the {len(large)} of those and of `twins` with 300 to 900 faces", f"{1e3 * median:.0f} ms"

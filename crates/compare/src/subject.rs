@@ -95,3 +95,8 @@ impl<'a> ComparedBody<'a> {
         &self.brep.faces[self.brep.graph.nodes[node].faces[0]]
     }
 }
+
+/// Whether a body is a surface beside a part's others, such as a datum target. It has no material to add or remove.
+pub fn is_loose(model: &Model, body: usize) -> bool {
+    model.part_of(body).bodies.len() > 1 && !model.bodies[body].is_closed()
+}

@@ -6,7 +6,7 @@ use sidecad_features::SizeName;
 use crate::change::{Aspect, Change, ChangedFeature, Difference, Status};
 use crate::comparison::{PartChange, RequirementChange};
 use crate::registration::Overlap;
-use crate::subject::{REFERENCE, Subject, TARGET};
+use crate::subject::{REFERENCE, Subject, TARGET, is_loose};
 
 /// What a reader must know of a pose that no faces hold.
 pub fn doubt(Overlap { share, is_sure }: Overlap, is_redesign: bool) -> String {
@@ -56,11 +56,9 @@ pub fn part_line(subjects: [&Subject; 2], part: &PartChange, units: Units) -> Op
     let name = |side: usize| {
         let subject = subjects[side];
         let (body, _) = part.ends[side]?;
-        // Exporters add loose surfaces to a part, such as datum targets, under the part's own name.
-        let is_loose = !subject.model.bodies[body].is_closed() && subject.model.part_of(body).bodies.len() > 1;
-        Some(match (is_loose, subject.lone_solid()) {
-            (true, Some(_)) => "reference surface beside the solid".into(),
-            (true, None) => format!("reference surface in {}", part_name(subject, body)),
+        Some(match (is_loose(&subject.model, body), subject.lone_solid()) {
+            (true, Some(_)) => "construction surface".into(),
+            (true, None) => format!("construction surface in {}", part_name(subject, body)),
             (false, _) => format!("part {}", part_name(subject, body)),
         })
     };

@@ -10,10 +10,11 @@ use crate::job::Job;
 use crate::plan::{Operation, Remarks, Setup};
 use crate::shop::{Machine, MachineKind};
 use crate::wording::{as_noted, feature_name};
+use crate::{charges, coating};
 
+/// The names of the operations.
 pub const DEBURR: &str = "deburr";
 pub const INSPECT: &str = "inspect";
-use crate::{charges, coating};
 
 /// A feature with a callout takes this many times as long to inspect as one without.
 const TOLERANCED: f64 = 5.0;

@@ -1,15 +1,15 @@
 //! Edits of bolt circles: of their diameter, their count or their turn.
 
 use sidecad_base::units::Unit;
-use sidecad_brep::geometry::{Axis, Point, angle_between};
-use sidecad_features::{Feature, Layout, Role};
+use sidecad_brep::geometry::{Axis, Point, aligned, least};
+use sidecad_features::{Feature, Layout, Role, Size, SizeName};
 
 use super::edit::{Edit, Ledger, Topic};
-use super::holes::callout;
 use super::nouns::name;
+use super::phrases::axis_name;
 use super::scene::Scene;
 use crate::change::Status;
-use crate::subject::SIDES;
+use crate::subject::{SIDES, TARGET};
 
 struct Circle<'a> {
     axis: Axis,
@@ -21,17 +21,31 @@ struct Circle<'a> {
 
 pub fn find(scene: &Scene, ledger: &mut Ledger) {
     let [olds, news] = SIDES.map(|side| circles(scene, side, ledger));
+    let is_same_circle = |old: &Circle, new: &Circle| {
+        old.axis.is_coaxial(&new.axis, &old.places[0], scene.tolerances.length)
+            && are_alike(scene, [old.holes[0], new.holes[0]])
+    };
     for old in &olds {
-        // With all their sizes, so that this line hides no other edit of them.
-        let is_same_circle = |new: &&Circle| {
-            old.axis.is_coaxial(&new.axis, &old.places[0], scene.tolerances.length)
-                && callout(old.holes[0], scene.units) == callout(new.holes[0], scene.units)
-        };
-        let mut fitting = news.iter().filter(is_same_circle);
-        if let (Some(new), None) = (fitting.next(), fitting.next()) {
+        let mut fitting = news.iter().filter(|new| is_same_circle(old, new));
+        if let (Some(new), None) = (fitting.next(), fitting.next())
+            && olds.iter().filter(|other| is_same_circle(other, new)).count() == 1
+        {
             ledger.add(edit(scene, [old, new]));
         }
     }
+}
+
+/// In every size and in the side that they are made from, so that a circle's line hides no other edit of its holes.
+fn are_alike(scene: &Scene, [old, new]: [&Feature; 2]) -> bool {
+    let is_kept = |size: &Size| {
+        let is_left_by_faces = size.name == SizeName::Depth && old.through;
+        is_left_by_faces
+            || new.find_size(&size.name).is_some_and(|now| scene.tolerances.allow(size.unit, now.value - size.value))
+    };
+    let has_no_side = old.faces.iter().all(|&(_, role)| role == Role::Wall);
+    (&old.kind, old.sizes.len(), old.faces.len()) == (&new.kind, new.sizes.len(), new.faces.len())
+        && old.sizes.iter().all(is_kept)
+        && (has_no_side || aligned(&old.frame.z, &(scene.places[TARGET] * new.frame.z)))
 }
 
 /// The whole circles of holes of which some bore moved, and none is in an edit yet.
@@ -64,11 +78,19 @@ fn edit(scene: &Scene, circles @ [old, new]: [&Circle; 2]) -> Edit {
     if old.holes.len() != new.holes.len() {
         clauses.push(format!("{} → {} holes, equally spaced", old.holes.len(), new.holes.len()));
     }
-    let first = old.axis.radial(&old.places[0]).normalize();
-    let turns = new.places.iter().map(|place| angle_between(&first, &old.axis.radial(place).normalize()).to_degrees());
-    let turn = turns.fold(f64::INFINITY, f64::min);
-    if clauses.is_empty() && turn > scene.tolerances.angle {
-        clauses.push(format!("turned by {}", units.figure(turn, Unit::Degree)));
+    // About the sense of its axis that points along the positive one of the file's.
+    let up = old.axis.direction * old.axis.direction[old.axis.direction.iamax()].signum();
+    let first = old.axis.radial(&old.places[0]);
+    let turns = new
+        .places
+        .iter()
+        .map(|place| old.axis.radial(place))
+        .map(|arm| first.cross(&arm).dot(&up).atan2(first.dot(&arm)));
+    let turn = least(turns, |turn| turn.abs()).unwrap_or_default().to_degrees();
+    if clauses.is_empty() && turn.abs() > scene.tolerances.angle {
+        let way = if turn > 0.0 { "anticlockwise" } else { "clockwise" };
+        let way = axis_name(&up).map(|axis| format!(" {way}, seen from {axis}")).unwrap_or_default();
+        clauses.push(format!("turned by {}{way}", units.figure(turn.abs(), Unit::Degree)));
     }
     let arrow =
         if scene.is_same(2.0 * old.radius, 2.0 * new.radius) { String::new() } else { format!(" → Ø{after}") };

@@ -9,6 +9,7 @@ use super::naming::{by_material, remainder};
 use super::phrases::volume;
 use super::places::places;
 use super::scene::Scene;
+use crate::change::Status;
 use crate::subject::SIDES;
 
 /// A move is slight beside an edit of which it has less than this share of the volume.
@@ -75,9 +76,10 @@ fn fold_slight_edits(scene: &Scene, whole: f64, ledger: &mut Ledger) {
             .flat_map(|&face| scene.neighbours(face))
             .filter_map(|next| ledger.edit_of(next));
         let is_cause = |&other: &usize| {
-            let Edit { topic, faces, .. } = &ledger.edits[other];
+            let Edit { topic, status, faces, .. } = &ledger.edits[other];
             matches!(topic, Topic::Feature | Topic::Bulk | Topic::Shape)
                 && !faces.is_empty()
+                && (*status == Status::Differed || !ledger.edits[index].is_move)
                 && volumes[index] < SLIGHT * volumes[other]
         };
         if let Some(cause) = least(beside.filter(is_cause), |&other| -volumes[other]) {

@@ -162,6 +162,9 @@ fn borne_out<'a>(
     let amounts: Vec<(usize, Option<usize>, f64)> =
         amounts.filter(|&(.., it)| it > scene.tolerances.length).take(MOST_AMOUNTS).collect();
     let has_same_faces = old.faces.len() == new.faces.len();
+    let is_square = |it: &Feature| {
+        it.size(SizeName::Length).zip(it.size(SizeName::Width)).is_some_and(|(a, b)| scene.is_same(a, b))
+    };
     let mut is_used =
         Vec::from_iter(steps.iter().map(|it| shift.is_some_and(|shift| it.moves_by(&shift, scene.tolerances.length))));
     sizes.retain(|difference| {
@@ -175,14 +178,22 @@ fn borne_out<'a>(
         };
         let mut is_borne_out =
             has_same_faces && matches!(difference.aspect, Aspect::Size(SizeName::CornerRadius | SizeName::FloorRadius));
+        // Either side of a square may become its length.
+        let is_either = matches!(difference.aspect, Aspect::Size(SizeName::Length | SizeName::Width))
+            && is_square(old) != is_square(new);
         let axis = match difference.aspect {
             _ if old.profile == Profile::Hexagonal || old.size(SizeName::Diameter).is_some() => None,
+            _ if is_either => None,
             Aspect::Size(SizeName::Length) => Some(0),
             Aspect::Size(SizeName::Width) => Some(1),
             Aspect::Size(SizeName::Depth | SizeName::Height) => Some(2),
             _ => None,
         };
-        let along = amounts.iter().filter(|(_, own, _)| axis.is_none() || own.is_none() || *own == axis);
+        // One wall bears out a square's length or its width, and not both.
+        let is_spent = if is_either { is_used.clone() } else { vec![false; steps.len()] };
+        let along = amounts
+            .iter()
+            .filter(|(index, own, _)| !is_spent[*index] && (axis.is_none() || own.is_none() || *own == axis));
         for &(index, _, a) in along.clone() {
             let is_with = |&(other, _, b): &(usize, _, f64)| {
                 other != index && (scene.is_same(length, a + b) || scene.is_same(length, (a - b).abs()))

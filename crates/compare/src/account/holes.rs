@@ -57,10 +57,14 @@ fn drilled_together<'a>(scene: &Scene, holes: Vec<&'a Feature>) -> Vec<Vec<&'a F
     let diameter = |hole: &Feature| hole.size(SizeName::Diameter).unwrap_or_default();
     let boxes =
         Vec::from_iter(holes.iter().map(|hole| Aabb::of(ends(hole)).grown(LONGEST_BREAK * diameter(hole) / 2.0)));
+    let is_behind_floor =
+        |hole: &Feature, other: &Feature| is_blind(hole) && hole.frame.local(&other.frame.origin).z < 0.0;
     let are_one = |pair: &[usize; 2]| {
         let [a, b] = pair.map(|index| holes[index]);
         let are_plain = [a, b].iter().all(|hole| matches!(hole.kind, Kind::ThroughHole | Kind::BlindHole));
         are_plain
+            && !is_behind_floor(a, b)
+            && !is_behind_floor(b, a)
             && !(is_blind(a) && is_blind(b))
             && scene.is_same(diameter(a), diameter(b))
             && a.frame.axis().is_coaxial(&b.frame.axis(), &a.frame.origin, scene.tolerances.length)
@@ -126,7 +130,7 @@ fn is_own(scene: &Scene, side: usize, hole: &Feature, ledger: &Ledger) -> bool {
 }
 
 /// With all that is needed to make it: `blind hole Ø6 × 12 deep`.
-pub fn callout(hole: &Feature, units: Units) -> String {
+fn callout(hole: &Feature, units: Units) -> String {
     let figure = |size| hole.size(size).map(|size| units.length(size));
     let depth = figure(SizeName::Depth).filter(|_| is_blind(hole)).map(|depth| format!(" × {depth} deep"));
     let steps = stages(hole).into_iter().filter(|step| Some(step.diameter) != hole.size(SizeName::Diameter));

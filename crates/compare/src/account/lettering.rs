@@ -16,6 +16,9 @@ const FEWEST_FACES: usize = 10;
 const SIDE_BY_SIDE: f64 = 0.1;
 /// By this share their depths may differ, as they do on a curved or drafted face.
 const LIKE_DEPTH: f64 = 0.1;
+/// Millimetres, and a share of the part's volume. What is deeper or larger was cut for a purpose.
+const DEEPEST: f64 = 3.0;
+const LARGEST: f64 = 0.005;
 
 pub fn find(scene: &Scene, ledger: &mut Ledger) {
     engravings(scene, ledger);
@@ -47,7 +50,11 @@ fn logos(scene: &Scene, side: usize, verb: &str, ledger: &mut Ledger) {
     let joints = Vec::from_iter(meeting(&boxes).into_iter().filter(are_letters));
     for logo in connected(scrawls, joints).into_iter().filter(|group| group.len() > 1) {
         let faces = Vec::from_iter(logo.iter().flat_map(|it| faces(it)).filter(|&face| scene.has_changed(face)));
-        let (middle, size) = (scene.bounds(&faces).centre(), Lump::of(scene, &faces).size(scene));
+        let (lump, volume) = (Lump::of(scene, &faces), scene.volumes_of(&faces).iter().sum::<f64>());
+        if lump.sides[2] > DEEPEST || scene.bodies[side].volume().is_none_or(|whole| volume > LARGEST * whole) {
+            continue;
+        }
+        let (middle, size) = (lump.centre, lump.size(scene));
         ledger.add(
             Edit::new(Topic::Lettering, Status::only_on(side), format!("lettering or logo {size}"), verb.into(), faces)
                 .at(middle),

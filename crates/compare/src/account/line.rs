@@ -139,14 +139,16 @@ fn motions(scene: &Scene, alike: &[Edit]) -> (String, Vec<String>) {
     (how, each.collect())
 }
 
-/// Degrees, where some places kept their middle and their one distance from it.
+/// Degrees, where some places on a circle kept its centre and their distances from each other.
 fn turn(scene: &Scene, places: &[Vec<Point>; 2]) -> Option<f64> {
     let [old, new] =
         places.each_ref().map(|all| all.iter().map(|place| place.coords).sum::<Vector>() / all.len() as f64);
     let arms = places.each_ref().map(|all| all.first().map(|place| place.coords - old));
     let (before, after) = (arms[REFERENCE]?, arms[TARGET]?);
     let is_on_circle = places.iter().flatten().all(|place| scene.is_same((place.coords - old).norm(), before.norm()));
-    (is_on_circle && scene.is_same((new - old).norm(), 0.0)).then(|| before.angle(&after).to_degrees())
+    let reaches = places.each_ref().map(|all| Vec::from_iter(all.iter().map(|place| (place - all[0]).norm())));
+    let is_rigid = reaches[REFERENCE].iter().zip(&reaches[TARGET]).all(|(&a, &b)| scene.is_same(a, b));
+    (is_on_circle && is_rigid && scene.is_same((new - old).norm(), 0.0)).then(|| before.angle(&after).to_degrees())
 }
 
 /// ` (428 mm³)`, or ` (12 mm³ added, 9 mm³ removed each)`.

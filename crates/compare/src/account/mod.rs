@@ -80,9 +80,13 @@ pub fn account(
     if registration.mirrored() {
         account.lines.push(Line::plain(Status::Differed, "The target is a mirror image of the reference".into()));
     }
-    account.lines.extend(line::of_parts(subjects, comparison, units));
-    let mut material = Some(Material::of_parts(subjects, comparison));
+    // Beside one solid, the other bodies are mere construction surfaces, and come last.
     let names_parts = comparison.is_of_assemblies() && subjects.iter().any(|it| it.lone_solid().is_none());
+    let mut of_parts = line::of_parts(subjects, comparison, units);
+    if names_parts {
+        account.lines.append(&mut of_parts);
+    }
+    let mut material = Some(Material::of_parts(subjects, comparison));
     for alignment @ Alignment { pose, matches, .. } in &comparison.alignments {
         let bodies = SIDES.map(|side| subjects[side].body(alignment.bodies[side]));
         let found = material::measure(&bodies, pose, matches, tolerances.length, cancel)?;
@@ -119,6 +123,7 @@ pub fn account(
             _ => material = None,
         }
     }
+    account.lines.append(&mut of_parts);
     account.cautions.dedup();
     if material.is_none() {
         for line in &mut account.lines {
@@ -132,8 +137,8 @@ pub fn account(
     Ok(Account { material, ..account })
 }
 
-/// The edits, and whether they are those of a redesign. Its faces are alike only by chance, and so only its holes and
-/// its material are told.
+/// The edits, and whether they are those of a redesign. Its faces are alike only by chance, and so none is
+/// said to have moved.
 fn edits(scene: &Scene, overlap: Option<Overlap>, cancel: &Cancel) -> Result<(Vec<Edit>, bool), Cancelled> {
     /// Where a greater share of the changed faces have successors, it is the same design in other sizes.
     const RESIZED: f64 = 0.7;

@@ -139,7 +139,8 @@ fn shifted(scene: &Scene, successors: &Successors, shift: &Vector, group: &[&Suc
     let olds = Vec::from_iter(group.iter().map(|it| it.faces[REFERENCE]));
     let plane = main.filter(|_| removed.min(added) <= BALANCED * removed.max(added));
     let Some(plane) = plane else {
-        let edit = shape_edit(scene, thing_name(scene, &olds), String::new(), faces);
+        let feature = scene.owner_id(olds[0]).filter(|&id| olds.iter().all(|&face| scene.owner_id(face) == Some(id)));
+        let edit = Edit { feature, ..shape_edit(scene, thing_name(scene, &olds), String::new(), faces) };
         return ledger.add(edit.moved(Some(*shift), scene.tolerances.length));
     };
     let (face, offset) = (face_name(scene, plane), plane.offset().unwrap_or_default());

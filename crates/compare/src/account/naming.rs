@@ -33,6 +33,10 @@ const LIKE_SKINS: f64 = 0.7;
 const MOST_IN_LAYER: usize = 8;
 /// One thing replaced another only if this share of the box around both came or went.
 const BULKY: f64 = 0.05;
+/// A feature that is thinner than this share of its length is a sliver that recognition took for one.
+const SLIVER: f64 = 0.08;
+/// A box with this share of each of the part's own sizes says nothing of a shape.
+const ALL_OVER: f64 = 0.8;
 /// Material stands out of the part if it has this many times as much skin of its own as it has foot.
 const STANDING_OUT: f64 = 2.0;
 
@@ -54,6 +58,17 @@ pub fn describe(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit {
     if let Some(edit) = is_one_sided.then(special).flatten() {
         return edit;
     }
+    if let [Some(old), Some(new)] = SIDES.map(|side| main_member(scene, &members, &on_side(&faces, side)))
+        && old.feature.family() == new.feature.family()
+        && [old, new].iter().all(|it| it.has_its_shape(scene))
+    {
+        let [before, after] = [old, new].map(|it| callout(it.feature, scene.units));
+        let predicate = if before == after { " reshaped".into() } else { format!(" → {after}") };
+        let on_it = members.iter().filter(|it| it.side == TARGET && !std::ptr::eq(*it, new) && it.is_certain(scene));
+        let with = with(scene, "with", on_it).unwrap_or_default();
+        let edit = Edit::new(Topic::Feature, Status::Differed, before, predicate, faces);
+        return placed(Edit { with, ..edit }, scene, REFERENCE, old.feature);
+    }
     let main = main_member(scene, &members, &faces).filter(|it| it.agrees_with(scene, holder));
     let others = members.iter().filter(|it| main.is_none_or(|main| !std::ptr::eq(main, *it)) && it.is_certain(scene));
     let details = counted(others.clone().map(|it| format!("{} {}", name(it.feature, scene.units), verb(it.side))));
@@ -62,14 +77,22 @@ pub fn describe(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit {
         it.side == side
             && it.faces.len() < faces.len()
             && it.feature.kind != Kind::Rib
-            && !it.feature.kind.is_edge_break()
             && main.is_none_or(|main| it.feature.kind != main.feature.kind)
     };
-    let with = with(others.filter(is_named).map(|it| name(it.feature, scene.units)));
+    let (edges, shapes): (Vec<_>, Vec<_>) = others.filter(is_named).partition(|it| it.feature.kind.is_edge_break());
     let Some(main) = main else {
-        let plain = |faces| Edit { with, ..by_material(scene, faces, whole) };
-        return Edit { details, ..replaced(scene, &members, &faces, holder).unwrap_or_else(|| plain(faces)) };
+        if let Some(edit) = replaced(scene, &members, &faces, holder) {
+            let new = main_member(scene, &members, &on_side(&faces, TARGET));
+            let on_it = shapes.into_iter().filter(|it| new.is_some_and(|new| !std::ptr::eq(*it, new)));
+            return Edit { with: with(scene, "with", on_it).unwrap_or_default(), details, ..edit };
+        }
+        // A boss on a face that was cut back was not cut away with it.
+        let word = if holder == Some(REFERENCE) { "leaving" } else { "with" };
+        let with = with(scene, word, shapes.iter().chain(&edges).copied())
+            .or_else(|| with(scene, word, shapes.iter().copied()));
+        return Edit { with: with.unwrap_or_default(), details, ..by_material(scene, faces, whole) };
     };
+    let with = with(scene, "with", shapes.into_iter()).unwrap_or_default();
     let verb = if main.side == REFERENCE && holder == Some(TARGET) { "filled in" } else { verb(main.side) };
     let edit = Edit::new(
         Topic::Feature,
@@ -81,24 +104,43 @@ pub fn describe(scene: &Scene, faces: Vec<SideFace>, whole: &[usize]) -> Edit {
     placed(Edit { with, details, ..edit }, scene, main.side, main.feature)
 }
 
-/// Nothing, for too many to name.
-fn with(names: impl Iterator<Item = String>) -> String {
-    let named = counted(names);
-    if (1..=MOST_NAMED).contains(&named.len()) { format!(", with {}", listed(&named)) } else { String::new() }
+/// `, with 2 × pocket 5 × 4`. None for no features, or for too many to name.
+fn with<'a>(scene: &Scene, word: &str, members: impl Iterator<Item = &'a Member<'a>>) -> Option<String> {
+    let named = counted(members.map(|it| name(it.feature, scene.units)));
+    (1..=MOST_NAMED).contains(&named.len()).then(|| format!(", {word} {}", listed(&named)))
 }
 
 /// An edit for each sure feature that is new in a large patch, whose other lines tell only of material.
 pub fn new_features(scene: &Scene, faces: &[SideFace]) -> Vec<Edit> {
-    let is_new = |it: &Member| {
+    let members = members(scene, faces);
+    let is_new = |it: &&Member| {
         let is_sure = it.feature.evidence == Evidence::Tested && it.is_certain(scene) && !it.feature.is_hole();
-        it.side == TARGET && is_sure && it.is_material() == Some(Lump::of(scene, &it.faces).is_material(scene))
+        let bounds = scene.bounds(&it.faces);
+        let was_there = |old: &Member| {
+            let theirs = scene.bounds(&old.faces);
+            old.side == REFERENCE
+                && old.feature.family() == it.feature.family()
+                && theirs.min <= bounds.max
+                && bounds.min <= theirs.max
+        };
+        let [length, _, thickness] = Lump::of(scene, &it.faces).sides;
+        it.side == TARGET
+            && is_sure
+            && thickness >= SLIVER * length
+            && it.has_its_shape(scene)
+            && !members.iter().any(was_there)
     };
-    let edit = |it: Member| {
-        let edit =
-            Edit::new(Topic::Feature, Status::Added, callout(it.feature, scene.units), " added".into(), it.faces);
+    let edit = |it: &Member| {
+        let edit = Edit::new(
+            Topic::Feature,
+            Status::Added,
+            callout(it.feature, scene.units),
+            " added".into(),
+            it.faces.clone(),
+        );
         placed(edit, scene, TARGET, it.feature)
     };
-    members(scene, faces).into_iter().filter(is_new).map(edit).collect()
+    members.iter().filter(is_new).map(edit).collect()
 }
 
 fn verb(side: usize) -> &'static str {
@@ -230,7 +272,15 @@ pub fn by_core(scene: &Scene, core: &Region, faces: Vec<SideFace>) -> Edit {
         (REFERENCE, false) => ("material", "cut away"),
         (_, false) => ("material", "added"),
     };
-    let predicate = format!(" {verb} ({})", volume(core.volume, scene.units));
+    let amount = volume(core.volume, scene.units);
+    let mut whole = scene.spans[core.side].map(|span| span.length());
+    whole.sort_by(|a, b| b.total_cmp(a));
+    if lump.sides.into_iter().zip(whole).all(|(own, whole)| own >= ALL_OVER * whole) {
+        let predicate = format!(" {verb} over much of the part ({amount})");
+        return Edit::new(Topic::Bulk, Status::only_on(core.side), "material".into(), predicate, faces)
+            .at(core.centroid);
+    }
+    let predicate = format!(" {verb} ({amount})");
     Edit::new(Topic::Bulk, Status::only_on(core.side), format!("{noun} {}", lump.size(scene)), predicate, faces)
         .at(core.centroid)
 }
@@ -298,6 +348,11 @@ impl Member<'_> {
             _ if self.feature.is_hole() => Some(false),
             _ => None,
         }
+    }
+
+    /// Whether its faces enclose what its kind says: material or air.
+    fn has_its_shape(&self, scene: &Scene) -> bool {
+        self.is_material() == Some(Lump::of(scene, &self.faces).is_material(scene))
     }
 
     /// `holder` is the side that has the patch's material.

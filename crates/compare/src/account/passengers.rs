@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use sidecad_brep::geometry::{Point, Span, parallel};
-use sidecad_features::{Cutting, Feature, FeatureId, Kind, Role};
+use sidecad_brep::geometry::{Point, Span, Vector, parallel};
+use sidecad_features::{Cutting, Feature, FeatureId, Kind, Role, SizeName};
 
 use super::edit::{Edit, Ledger, Topic};
 use super::features::EDGE_SIZES;
@@ -62,7 +62,9 @@ pub fn take_on(scene: &Scene, ledger: &mut Ledger) {
 pub fn name_all(scene: &Scene, successors: &Successors, ledger: &mut Ledger) {
     for index in 0..ledger.edits.len() {
         let edit = &ledger.edits[index];
-        if edit.status != Status::Differed || !matches!(edit.topic, Topic::Size | Topic::Feature | Topic::Shape) {
+        if edit.status != Status::Differed
+            || !matches!(edit.topic, Topic::Thickness | Topic::Size | Topic::Feature | Topic::Shape)
+        {
             continue;
         }
         let olds = edit.faces.iter().filter(|&&(side, _)| side == REFERENCE);
@@ -100,9 +102,11 @@ fn mention(scene: &Scene, successors: &Successors, moved: &[&Feature], edit: &Ed
     let (first, called) = (moved[0], name(moved[0], scene.units));
     let places = SIDES.map(|side| {
         let is_like = |it: &&Feature| {
+            let diameters = it.size(SizeName::Diameter).zip(first.size(SizeName::Diameter));
             it.kind == first.kind
+                && diameters.is_none_or(|(a, b)| scene.is_same(a, b))
                 && parallel(&(scene.places[side] * it.frame.z), &first.frame.z)
-                && name(it, scene.units) == called
+                && (it.is_hole() || name(it, scene.units) == called)
         };
         let like = scene.bodies[side].recognition.features.iter().filter(is_like);
         // How far along its own axis a hole starts is no part of a pattern.
@@ -111,12 +115,19 @@ fn mention(scene: &Scene, successors: &Successors, moved: &[&Feature], edit: &Ed
     });
     // An edit that is no motion itself does not say how far they went.
     let shift = || match successors.of((REFERENCE, first.faces.iter().find(|it| it.1 == Role::Wall)?.0))?.step {
-        Step::Shifted(shift) if edit.topic == Topic::Feature && edit.shift.is_none() => {
+        Step::Shifted(shift) if matches!(edit.topic, Topic::Thickness | Topic::Feature) && edit.shift.is_none() => {
             Some(format!("moved {}", motion(&shift, scene.units)))
         }
         _ => None,
     };
-    let remark = spacing(scene, &places).filter(|_| first.kind.cutting() != Cutting::Bent).or_else(shift);
+    // A like hole somewhere else is no part of one pattern with it.
+    let own = position(first) - first.frame.z * first.frame.z.dot(&position(first).coords);
+    let is_along_axis = |arm: Vector| {
+        arm.norm() > scene.tolerances.length
+            && [scene.axes.x, scene.axes.y, scene.axes.z].iter().any(|axis| parallel(axis, &arm.normalize()))
+    };
+    let is_in_row = places[REFERENCE].iter().any(|place| is_along_axis(place - own));
+    let remark = spacing(scene, &places).filter(|_| is_in_row && first.kind.cutting() != Cutting::Bent).or_else(shift);
     times(moved.len(), &called) + &remark.map(|remark| format!(" ({remark})")).unwrap_or_default()
 }
 

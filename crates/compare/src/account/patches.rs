@@ -12,7 +12,7 @@ use sidecad_space::Region;
 use super::edit::{Edit, Ledger, Topic};
 use super::groups::{connected, meeting, most_common};
 use super::lump::Lump;
-use super::naming::{by_core, describe, new_features, remainder};
+use super::naming::{by_core, describe, holder, new_features, remainder};
 use super::nouns::is_bounded;
 use super::scene::{Scene, SideFace};
 use crate::change::Status;
@@ -131,7 +131,10 @@ fn by_cores(scene: &Scene, patch: &Edit) -> Option<Vec<Edit>> {
         Vec::from_iter(pieces.into_iter().filter_map(|(index, faces)| Some(by_core(scene, cores[index?], faces))));
     let mut features = new_features(scene, &patch.faces);
     // The ledger gives a face to the first edit that has it, and a bulk must keep some.
-    features.retain(|feature| bulks.iter().all(|bulk| bulk.faces.iter().any(|face| !feature.faces.contains(face))));
+    let taken: HashSet<_> = features.iter().flat_map(|feature| feature.faces.iter().copied()).collect();
+    if bulks.iter().any(|bulk| bulk.faces.iter().all(|face| taken.contains(face))) {
+        features.clear();
+    }
     (!bulks.is_empty()).then(|| features.into_iter().chain(bulks).chain(rest).collect())
 }
 
@@ -176,6 +179,7 @@ fn cause_of(scene: &Scene, ledger: &Ledger, patch: &Edit) -> Option<usize> {
             .faces
             .iter()
             .all(|&face| scene.owner(face).is_some_and(is_bounded) && owners.contains(&(face.0, scene.owner_id(face))));
-    let is_rim = is_on_both && patch.faces.len() <= 2 * FEWEST_FACES || is_of_its_feature || is_in_layer();
+    let is_ledge = patch.faces.len() == 1 && holder(scene.volumes_of(&patch.faces)).is_none();
+    let is_rim = is_ledge || is_on_both && patch.faces.len() <= 2 * FEWEST_FACES || is_of_its_feature || is_in_layer();
     (patch.topic == Topic::Shape && is_small && is_rim).then_some(cause)
 }

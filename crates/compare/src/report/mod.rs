@@ -145,7 +145,7 @@ impl Report<'_> {
         let ends = self.comparison.parts[part].ends;
         SIDES
             .into_iter()
-            .any(|side| ends[side].is_some_and(|(body, _)| painting::is_loose(&self.subjects[side].model, body)))
+            .any(|side| ends[side].is_some_and(|(body, _)| crate::subject::is_loose(&self.subjects[side].model, body)))
     }
 
     fn row<'a>(&self, number: usize, line: &'a Line, views: &[PairedView]) -> Row<'a> {

@@ -6,14 +6,14 @@ use foldhash::HashMap;
 use nalgebra::Translation3;
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Aabb, Point};
-use sidecad_brep::model::{Mesh, Model, NodeId, Table};
+use sidecad_brep::model::{Mesh, NodeId, Table};
 use sidecad_picture::{Colour, Item, Side};
 
 use super::Report;
 use crate::account::Line;
 use crate::change::Status;
 use crate::pose::{Pose, between};
-use crate::subject::{REFERENCE, SIDES, TARGET};
+use crate::subject::{REFERENCE, SIDES, TARGET, is_loose};
 
 /// They are told apart with any kind of colour blindness.
 pub fn colour_of(status: Status) -> Colour {
@@ -23,11 +23,6 @@ pub fn colour_of(status: Status) -> Colour {
         Status::Removed => [204, 51, 17],
         Status::Common => [221, 221, 221],
     }
-}
-
-/// Whether a body is a surface beside a part's others, such as a datum target. It has no material to add or remove.
-pub fn is_loose(model: &Model, body: usize) -> bool {
-    model.part_of(body).bodies.len() > 1 && !model.bodies[body].is_closed()
 }
 
 /// A body at one of its places.

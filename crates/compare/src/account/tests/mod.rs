@@ -261,7 +261,11 @@ fn a_bolt_circle_is_one_line() {
     let old = || flange(6, 40.0, 0.0);
     check(old(), flange(6, 44.0, 0.0), &["Bolt circle Ø40 → Ø44 of 6 × through hole Ø5"]);
     check(old(), flange(8, 40.0, 0.0), &["Bolt circle Ø40 of 6 × through hole Ø5: 6 → 8 holes, equally spaced"]);
-    check(old(), flange(6, 40.0, 10.0), &["Bolt circle Ø40 of 6 × through hole Ø5: turned by 10°"]);
+    check(
+        old(),
+        flange(6, 40.0, 10.0),
+        &["Bolt circle Ø40 of 6 × through hole Ø5: turned by 10° anticlockwise, seen from +Z"],
+    );
 }
 
 #[test]
@@ -324,4 +328,54 @@ fn cavities_that_spell_something_are_a_logo_and_one_alone_is_not() {
     };
     check(scrawled(&[(30.0, 7), (53.0, 5)]), block(), &["Lettering or logo 38 × 13 × 3 removed"]);
     assert!(account_of(&[scrawled(&[(30.0, 7)])], &[block()], None).lines[0].text.starts_with("Pocket "));
+}
+
+#[test]
+fn deep_cavities_side_by_side_are_no_logo() {
+    let pocketed = block_with(|part| {
+        for (x, sides) in [(45.0, 9), (72.0, 11)] {
+            part.sink(part.top(), &Outline::regular([x, 30.0], sides, 25.0), 15.0);
+        }
+    });
+    let lines = account_of(&[block()], &[pocketed], None).lines;
+    assert!(lines.len() == 2 && lines.iter().all(|line| line.text.starts_with("Pocket ")), "{}", lines[0].text);
+}
+
+#[test]
+fn a_pattern_whose_sides_changed_places_has_not_turned() {
+    let drilled = |along: f64, across: f64| {
+        block_with(move |part| {
+            for (x, y) in [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)] {
+                part.pierce(
+                    part.top(),
+                    &Outline::circle([60.0 + x * along / 2.0, 30.0 + y * across / 2.0], 5.0),
+                    part.bottom(),
+                );
+            }
+            part.sink(part.top(), &Outline::rectangle([25.0, 30.0], [8.0, 10.0], 2.0), 3.0);
+        })
+    };
+    check(
+        drilled(40.0, 30.0),
+        drilled(30.0, 40.0),
+        &["4 × through hole Ø5 moved 7.071 each (spacing 40 → 30 in X and 30 → 40 in Y)"],
+    );
+}
+
+#[test]
+fn a_bolt_circle_s_line_hides_no_new_depth_of_its_holes() {
+    let flange = |diameter: f64, depth: f64| {
+        block_with(move |part| {
+            for index in 0..5 {
+                let (sine, cosine) = (72.0 * f64::from(index)).to_radians().sin_cos();
+                part.sink(
+                    part.top(),
+                    &Outline::circle([60.0 + cosine * diameter / 2.0, 30.0 + sine * diameter / 2.0], 5.0),
+                    depth,
+                );
+            }
+        })
+    };
+    let summary = account_of(&[flange(40.0, 8.0)], &[flange(42.0, 10.0)], None).summary().concat();
+    assert!(summary.contains("depth 8 → 10"), "{summary}");
 }
