@@ -62,10 +62,9 @@ fn drilled_together<'a>(scene: &Scene, holes: Vec<&'a Feature>) -> Vec<Vec<&'a F
     let are_one = |pair: &[usize; 2]| {
         let [a, b] = pair.map(|index| holes[index]);
         let are_plain = [a, b].iter().all(|hole| matches!(hole.kind, Kind::ThroughHole | Kind::BlindHole));
+        let is_floor_between = is_behind_floor(a, b) || is_behind_floor(b, a) || is_blind(a) && is_blind(b);
         are_plain
-            && !is_behind_floor(a, b)
-            && !is_behind_floor(b, a)
-            && !(is_blind(a) && is_blind(b))
+            && !is_floor_between
             && scene.is_same(diameter(a), diameter(b))
             && a.frame.axis().is_coaxial(&b.frame.axis(), &a.frame.origin, scene.tolerances.length)
     };
