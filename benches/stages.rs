@@ -77,7 +77,7 @@ fn compare(pair: &[String]) -> Outcome<()> {
     let (compared, seconds) = timed(|| -> Result<_, Cancelled> {
         let comparison = sidecad_compare::compare(subjects, &settings, &cancel)?;
         let units = sidecad_base::units::Units::MILLIMETRES;
-        black_box(sidecad_compare::account(subjects, &comparison, [None; 2], settings.tolerances, units, &cancel)?);
+        black_box(sidecad_compare::account(subjects, &comparison, None, settings.tolerances, units, &cancel)?);
         Ok(comparison)
     });
     let changes = compared?.changes.iter().filter(|change| change.status != Status::Common).count();

@@ -75,7 +75,7 @@ fn chosen_faces_are_meshed_as_in_the_whole_body_and_in_rising_order() {
     let body = pierced(&Outline::rectangle([0.0, 0.0], [60.0, 40.0], 4.0), &[Outline::circle([0.0, 0.0], 10.0)]);
     let (fineness, cancel) = (Fineness::for_display(&body, 0.0, 0.0), Cancel::default());
     let whole = mesh(&body, fineness, &cancel).unwrap();
-    let some = mesh_faces(&body, [5, 0, 5].map(FaceId), fineness, &cancel).unwrap();
+    let some = mesh_faces(&body, [5, 0, 5].map(FaceId), |_, _| false, fineness, &cancel).unwrap();
     assert!(!some.watertight && some.faces.is_sorted());
     for face in body.faces.ids() {
         assert_eq!(area(&some, face), if [0, 5].contains(&face.0) { area(&whole, face) } else { 0.0 });

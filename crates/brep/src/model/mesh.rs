@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 use sidecad_base::cancel::{Cancel, Cancelled};
 
-use super::domain::{Domain, Pole, UvPoint};
+use super::domain::{Domain, Pole, UvLoop, UvPoint};
 use super::polyline::Polyline;
 use super::slits::fill_slits;
 use super::triangulate::{FaceMesh, triangulate};
@@ -27,13 +27,15 @@ pub struct Mesh {
 }
 
 pub fn mesh(body: &Body, fineness: Fineness, cancel: &Cancel) -> Result<Mesh, Cancelled> {
-    mesh_faces(body, body.faces.ids(), fineness, cancel)
+    mesh_faces(body, body.faces.ids(), |_, _| false, fineness, cancel)
 }
 
 /// The triangles of some of a body's faces, in rising order of id. The other faces and their edges cost nothing.
+/// A face is meshed as if it had no opening at the loops that are `is_covered`.
 pub fn mesh_faces(
     body: &Body,
     faces: impl IntoIterator<Item = FaceId>,
+    is_covered: impl Fn(FaceId, &[Coedge]) -> bool,
     fineness: Fineness,
     cancel: &Cancel,
 ) -> Result<Mesh, Cancelled> {
@@ -48,10 +50,14 @@ pub fn mesh_faces(
             if let Entry::Vacant(entry) = meshed.entry(id) {
                 cancel.check()?;
                 let face = &body.faces[id];
-                for Coedge { edge, .. } in face.coedges() {
+                let loops = Vec::from_iter(face.loops.iter().filter(|coedges| !is_covered(id, coedges)));
+                for &Coedge { edge, .. } in loops.iter().copied().flatten() {
                     polylines.entry(edge).or_insert_with(|| Polyline::of(body, edge, fineness));
                 }
-                let domain = Domain::of_face(body, face, |edge| &polylines[&edge], false);
+                let traced = |coedges: &Vec<Coedge>| {
+                    UvLoop::new(body, face, coedges.iter().copied(), |edge| &polylines[&edge], false)
+                };
+                let domain = Domain::new(&face.surface, loops.into_iter().map(traced).collect());
                 let face_mesh = triangulate(&face.surface, &domain, fineness);
                 tangled.extend_from_slice(&face_mesh.tangled);
                 entry.insert((domain, face_mesh));

@@ -1,9 +1,10 @@
 //! The faces in which two bodies differ, as triangles seen along the lines.
 
+use foldhash::HashSet;
 use nalgebra::Affine3;
 use sidecad_base::cancel::{Cancel, Cancelled};
-use sidecad_brep::geometry::{Aabb, Frame, Point, Vector};
-use sidecad_brep::model::{FaceId, Fineness, NodeId, Table, mesh_faces};
+use sidecad_brep::geometry::{Aabb, Frame, Point, Surface, Vector};
+use sidecad_brep::model::{Body, Coedge, EdgeId, FaceId, Fineness, NodeId, Side, Table, mesh_faces};
 
 use super::{Operand, Standing};
 use crate::facets::area_vector;
@@ -53,6 +54,29 @@ pub(super) struct Skins<'a> {
     pub tolerance: f64,
 }
 
+fn is_plane(body: &Body, face: FaceId) -> bool {
+    matches!(body.faces[face].surface, Surface::Plane(_))
+}
+
+/// An opening across two pieces of a plane could not be covered, while its like in the other body would be.
+fn has_whole_planes(body: &Body) -> bool {
+    body.graph.nodes.iter().all(|node| node.faces.len() == 1 || !is_plane(body, node.faces[0]))
+}
+
+/// The edges around the openings in planes that only untouched faces border. Both bodies have such an opening, so it
+/// makes no difference if both have it covered; and the holes of a perforated plate then cost nothing.
+fn untouched_rims(Operand { solid, faces, .. }: &Operand) -> HashSet<(FaceId, EdgeId)> {
+    let mut rims = HashSet::default();
+    for (id, node) in solid.body.graph.nodes.entries() {
+        if faces[id] == Standing::Retrimmed && is_plane(solid.body, node.faces[0]) {
+            let is_untouched = |side: &Side| side.neighbour.is_some_and(|next| faces[next] == Standing::Untouched);
+            let openings = node.loops.iter().filter(|ring| !ring.outer && ring.sides.iter().all(is_untouched));
+            rims.extend(openings.flat_map(|ring| &ring.sides).map(|side| (node.faces[0], side.coedge.edge)));
+        }
+    }
+    rims
+}
+
 impl<'a> Skins<'a> {
     pub fn of(
         operands: &'a [Operand<'a>; 2],
@@ -65,9 +89,12 @@ impl<'a> Skins<'a> {
         let fineness = Fineness { sag: SAG * display.sag, ..display };
         let homeward = operands.each_ref().map(|it| it.place.try_inverse().unwrap_or_else(Affine3::identity));
         let mut skins = Self { operands, homeward, view: *axes, triangles: Vec::new(), sag: fineness.sag, tolerance };
-        for (side, Operand { solid, place, faces }) in operands.iter().enumerate() {
+        let may_cover = operands.iter().all(|operand| has_whole_planes(operand.solid.body));
+        for (side, operand @ Operand { solid, place, faces }) in operands.iter().enumerate() {
             let touched = faces.ids().filter(|&node| faces[node] != Standing::Untouched);
-            let mesh = mesh_faces(solid.body, solid.body.graph.faces_of(touched), fineness, cancel)?;
+            let rims = if may_cover { untouched_rims(operand) } else { HashSet::default() };
+            let is_covered = |face, coedges: &[Coedge]| coedges.iter().all(|it| rims.contains(&(face, it.edge)));
+            let mesh = mesh_faces(solid.body, solid.body.graph.faces_of(touched), is_covered, fineness, cancel)?;
             let is_mirrored = place.matrix().determinant() < 0.0;
             for (corners, &face) in mesh.triangles.iter().zip(&mesh.faces) {
                 let [a, b, c] = corners.map(|corner| place * mesh.points[corner as usize]);
