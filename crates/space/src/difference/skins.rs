@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use nalgebra::Affine3;
 use sidecad_base::cancel::{Cancel, Cancelled};
 use sidecad_brep::geometry::{Aabb, Frame, Point, Surface, Vector};
-use sidecad_brep::model::{Body, Coedge, EdgeId, FaceId, Fineness, NodeId, Side, Table, mesh_faces};
+use sidecad_brep::model::{Coedge, EdgeId, FaceId, Fineness, NodeId, Side, Table, mesh_faces};
 
 use super::{Operand, Standing};
 use crate::facets::area_vector;
@@ -54,27 +54,43 @@ pub(super) struct Skins<'a> {
     pub tolerance: f64,
 }
 
-fn is_plane(body: &Body, face: FaceId) -> bool {
-    matches!(body.faces[face].surface, Surface::Plane(_))
+/// The openings in planes that only untouched faces border. Where both bodies have the same ones, it makes no difference
+/// if both have them covered; and the holes of a perforated plate then cost nothing.
+#[derive(Default)]
+struct Openings {
+    rims: HashSet<(FaceId, EdgeId)>,
+    count: usize,
+    /// The sum of the rims' middles.
+    middles: Vector,
 }
 
-/// An opening across two pieces of a plane could not be covered, while its like in the other body would be.
-fn has_whole_planes(body: &Body) -> bool {
-    body.graph.nodes.iter().all(|node| node.faces.len() == 1 || !is_plane(body, node.faces[0]))
-}
-
-/// The edges around the openings in planes that only untouched faces border. Both bodies have such an opening, so it
-/// makes no difference if both have it covered; and the holes of a perforated plate then cost nothing.
-fn untouched_rims(Operand { solid, faces, .. }: &Operand) -> HashSet<(FaceId, EdgeId)> {
-    let mut rims = HashSet::default();
-    for (id, node) in solid.body.graph.nodes.entries() {
-        if faces[id] == Standing::Retrimmed && is_plane(solid.body, node.faces[0]) {
+impl Openings {
+    fn of(Operand { solid, place, faces }: &Operand) -> Self {
+        let (body, mut found) = (solid.body, Self::default());
+        for (_, node) in body.graph.nodes.entries().filter(|&(id, _)| faces[id] == Standing::Retrimmed) {
+            let ([face], Surface::Plane(_)) = (&node.faces[..], &body.faces[node.faces[0]].surface) else { continue };
             let is_untouched = |side: &Side| side.neighbour.is_some_and(|next| faces[next] == Standing::Untouched);
-            let openings = node.loops.iter().filter(|ring| !ring.outer && ring.sides.iter().all(is_untouched));
-            rims.extend(openings.flat_map(|ring| &ring.sides).map(|side| (node.faces[0], side.coedge.edge)));
+            for ring in node.loops.iter().filter(|ring| !ring.outer && ring.sides.iter().all(is_untouched)) {
+                let edges = ring.sides.iter().map(|side| side.coedge.edge);
+                let points = edges.clone().flat_map(|edge| body.edges[edge].curve.quadrature_points());
+                let (moment, length) = points.fold((Vector::zeros(), 0.0), |(moment, length), (point, step)| {
+                    (moment + (place * point).coords * step.norm(), length + step.norm())
+                });
+                found.middles += moment / length;
+                found.count += 1;
+                found.rims.extend(edges.map(|edge| (*face, edge)));
+            }
         }
+        found
     }
-    rims
+
+    /// Those of each body, or none if they differ: an outline that shrinks to touch a rim makes it no opening.
+    fn of_both(operands: &[Operand; 2], tolerance: f64) -> [Self; 2] {
+        let [old, new] = operands.each_ref().map(Self::of);
+        let are_same =
+            old.count == new.count && (old.middles - new.middles).norm() <= tolerance * (old.count as f64).sqrt();
+        if are_same { [old, new] } else { Default::default() }
+    }
 }
 
 impl<'a> Skins<'a> {
@@ -89,10 +105,10 @@ impl<'a> Skins<'a> {
         let fineness = Fineness { sag: SAG * display.sag, ..display };
         let homeward = operands.each_ref().map(|it| it.place.try_inverse().unwrap_or_else(Affine3::identity));
         let mut skins = Self { operands, homeward, view: *axes, triangles: Vec::new(), sag: fineness.sag, tolerance };
-        let may_cover = operands.iter().all(|operand| has_whole_planes(operand.solid.body));
-        for (side, operand @ Operand { solid, place, faces }) in operands.iter().enumerate() {
+        let openings = Openings::of_both(operands, tolerance);
+        for (side, Operand { solid, place, faces }) in operands.iter().enumerate() {
             let touched = faces.ids().filter(|&node| faces[node] != Standing::Untouched);
-            let rims = if may_cover { untouched_rims(operand) } else { HashSet::default() };
+            let rims = &openings[side].rims;
             let is_covered = |face, coedges: &[Coedge]| coedges.iter().all(|it| rims.contains(&(face, it.edge)));
             let mesh = mesh_faces(solid.body, solid.body.graph.faces_of(touched), is_covered, fineness, cancel)?;
             let is_mirrored = place.matrix().determinant() < 0.0;

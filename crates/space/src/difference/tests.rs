@@ -90,3 +90,25 @@ fn a_region_between_faces_that_all_stayed_is_found() {
     let notched = [[0.0, 0.0], [40.0, 0.0], [40.0, 20.0], [20.0, 20.0], [20.0, 40.0], [0.0, 40.0]];
     assert_eq!(regions([ell(&square), ell(&notched)], usize::MAX).len(), 1);
 }
+
+#[test]
+fn an_opening_that_only_one_body_has_is_not_covered() {
+    let post = Outline::rectangle([50.0, 10.0], [20.0, 20.0], 0.0);
+    let mut wide = Part::extruded(&Outline::rectangle([50.0, 10.0], [100.0, 30.0], 0.0), 10.0);
+    wide.raise(wide.top(), &Outline::rectangle([50.0, 10.0], [18.0, 18.0], 0.0), 5.0);
+    let mut narrow = Part::extruded(&post, 10.0);
+    narrow.raise(narrow.top(), &Outline::rectangle([50.0, 10.0], [18.0, 18.0], 0.0), 5.0);
+    let bodies = [wide, narrow].map(|part| part.body());
+    let solids = bodies.each_ref().map(Solid::new);
+    // The bottom, the top and the walls, and then the boss. The second top is not one whose opening may be covered.
+    let operands = [0, 1].map(|side| {
+        let standing = |index| match (index, side) {
+            (0, _) | (1, 0) => Standing::Retrimmed,
+            (1..6, _) => Standing::Changed,
+            _ => Standing::Untouched,
+        };
+        Operand { solid: &solids[side], place: Affine3::identity(), faces: (0..11).map(standing).collect() }
+    });
+    let found = difference(&operands, &Frame::WORLD, 0.01, &Cancel::default()).unwrap();
+    assert!((found[0].volume / 26_000.0 - 1.0).abs() < 0.005, "{}", found[0].volume);
+}
