@@ -119,5 +119,5 @@ fn a_fingerprint_follows_meaning_and_not_layout() {
 fn fingerprints_change_only_with_the_version_of_the_rules() {
     let text = format!("{POCKET}\nwide = pocket | where(area > 1)\nmeasure m = max(wide.area) / depth\nrequire m > 2");
     let found = (sidecad_features::VERSION, &program(&text).fingerprint().to_hex()[..16]);
-    assert_eq!(found, (6, "41e2fb741aaf82b9"), "a new fingerprint needs a new version; then record both here");
+    assert_eq!(found, (7, "41e2fb741aaf82b9"), "a new fingerprint needs a new version; then record both here");
 }
