@@ -53,6 +53,11 @@ impl Comparison {
             && self.parts.iter().all(|part| part.status == Status::Common)
     }
 
+    /// Empty in a doubtful pose, where faces pair by chance.
+    pub fn sure_face_map(&self) -> &[[BodyFace; 2]] {
+        if self.registration.is_doubtful() { &[] } else { &self.face_map }
+    }
+
     pub(crate) fn is_of_assemblies(&self) -> bool {
         !self.parts.is_empty()
     }

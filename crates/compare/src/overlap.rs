@@ -47,6 +47,8 @@ pub fn register(
         return Ok(None);
     };
     let [old, new] = bodies.each_ref().map(|body| Occupancy::of(&Facets::of_body(body.brep, cancel), &body.axes()));
+    // Cancelled work leaves the facets empty, which would pass for strangers.
+    cancel.check()?;
     let search = Search { bodies, points: new.points(POINTS), old, volumes: [old_volume, new_volume], tolerance };
     let (Some(old_middle), Some(new_middle)) = (middle(&search.old.points(POINTS)), middle(&search.points)) else {
         return Ok(None);

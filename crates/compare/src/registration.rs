@@ -32,6 +32,10 @@ pub struct Overlap {
 }
 
 impl Registration {
+    pub fn is_doubtful(&self) -> bool {
+        self.overlap.is_some_and(|overlap| !overlap.is_sure)
+    }
+
     pub fn mirrored(&self) -> bool {
         is_mirrored(&self.pose)
     }

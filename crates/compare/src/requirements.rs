@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use sidecad_annotations::{Callout, CalloutKey, Requirements, Topic};
 use sidecad_base::cancel::{Cancel, Cancelled};
+use sidecad_base::naming::is_placeholder;
 use sidecad_brep::model::{Model, NodeId};
 
 use crate::change::{Change, Status};
@@ -14,9 +15,6 @@ use crate::registration::{Method, Registration};
 use crate::settings::Tolerances;
 use crate::subject::{BodyFace, REFERENCE, SIDES, Subject, TARGET};
 use crate::{labels, register};
-
-/// What CAD programs write where the designer chose no material.
-const UNCHOSEN_MATERIALS: [&str; 2] = ["Generic", "Default"];
 
 /// The requirements of each body of one model.
 pub type RequirementsByBody = Vec<Arc<Requirements>>;
@@ -175,7 +173,6 @@ impl Models<'_> {
                     && (key.topic == Topic::Material || !can_carry_pmi(self.models[side]))
             };
             let is_unchosen = |side: usize| {
-                let is_placeholder = |name: &str| UNCHOSEN_MATERIALS.iter().any(|it| name.eq_ignore_ascii_case(it));
                 key.topic == Topic::Material && requirements[side].material.as_deref().is_some_and(is_placeholder)
             };
             if SIDES.into_iter().any(is_unknown)

@@ -47,10 +47,10 @@ impl Subject {
         closed.next().filter(|&body| closed.next().is_none() && self.model.part_of(body).instances.len() == 1)
     }
 
-    /// Of all instances of its closed bodies.
-    pub(crate) fn volume(&self) -> f64 {
+    /// Of all instances of its bodies but the construction surfaces. None if one of those is open.
+    pub(crate) fn volume(&self) -> Option<f64> {
         let of_all = |body| Some(self.body(body).volume()? * self.model.part_of(body).instances.len() as f64);
-        (0..self.model.bodies.len()).filter_map(of_all).sum()
+        (0..self.model.bodies.len()).filter(|&body| !is_loose(&self.model, body)).map(of_all).sum()
     }
 
     pub(crate) fn measures_of(&self, body: usize) -> &BodyMeasures {
@@ -83,6 +83,10 @@ impl<'a> ComparedBody<'a> {
                 (self.solid.whole_extent(&(inverse(place) * axis)), (place * Point::origin()).coords.dot(&axis));
             Span::new(span.low + offset, span.high + offset)
         })
+    }
+
+    pub fn area(&self, node: NodeId) -> f64 {
+        self.brep.graph.faces_of([node]).map(|face| self.solid.area(face)).sum()
     }
 
     /// None if it is open.

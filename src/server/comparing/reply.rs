@@ -25,12 +25,7 @@ pub fn of(compared @ Compared { subjects, comparison, units, .. }: &Compared, fo
         identical: comparison.is_identical() && found.lines.is_empty(),
         changes: comparison.changes.iter().map(|change| feature_change(subjects, change, *units)).collect(),
         parts: comparison.parts.iter().map(|part| part_change(subjects, part)).collect(),
-        face_map: comparison
-            .face_map
-            .iter()
-            .filter(|_| !is_doubtful(&comparison.registration))
-            .map(|&pair| face_pair(subjects, pair))
-            .collect(),
+        face_map: comparison.sure_face_map().iter().map(|&pair| face_pair(subjects, pair)).collect(),
         summary: found.summary(),
         material: found.material.as_ref().map(|material| account::material(subjects, material)),
         overall: found.overall.as_ref().map(account::overall),
@@ -84,10 +79,6 @@ fn constraint(subjects: &[Subject; 2], constraint: &sidecad_compare::Constraint)
     }
 }
 
-fn is_doubtful(registration: &sidecad_compare::Registration) -> bool {
-    registration.overlap.is_some_and(|overlap| !overlap.is_sure)
-}
-
 pub fn registration(Compared { subjects, comparison, .. }: &Compared) -> Registration {
     let found = &comparison.registration;
     let method = match found.method {
@@ -118,7 +109,7 @@ pub fn registration(Compared { subjects, comparison, .. }: &Compared) -> Registr
         free_degrees: found.free as u32,
         commonality: tidy(found.commonality),
         overlap: found.overlap.map(|overlap| tidy(overlap.share)),
-        doubtful: is_doubtful(found),
+        doubtful: found.is_doubtful(),
     }
 }
 

@@ -92,7 +92,7 @@ fn successors(Compared { subjects, comparison, .. }: &Compared) -> FaceSuccessor
         body.entities(body.graph.faces_of([node]))
     };
     let mut successors = FaceSuccessors::default();
-    for &[old, new] in &comparison.face_map {
+    for &[old, new] in comparison.sure_face_map() {
         for face in faces(0, old) {
             successors.entry(face).or_default().extend(faces(1, new));
         }

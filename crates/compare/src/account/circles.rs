@@ -80,14 +80,10 @@ fn edit(scene: &Scene, circles @ [old, new]: [&Circle; 2]) -> Edit {
     }
     // About the sense of its axis that points along the positive one of the file's.
     let up = old.axis.direction * old.axis.direction[old.axis.direction.iamax()].signum();
-    let first = old.axis.radial(&old.places[0]);
-    let turns = new
-        .places
-        .iter()
-        .map(|place| old.axis.radial(place))
-        .map(|arm| first.cross(&arm).dot(&up).atan2(first.dot(&arm)));
+    let arms = circles.map(|circle| Vec::from_iter(circle.places.iter().map(|place| old.axis.radial(place))));
+    let turns = arms[0].iter().flat_map(|from| arms[1].iter().map(|to| from.cross(to).dot(&up).atan2(from.dot(to))));
     let turn = least(turns, |turn| turn.abs()).unwrap_or_default().to_degrees();
-    if clauses.is_empty() && turn.abs() > scene.tolerances.angle {
+    if turn.abs() > scene.tolerances.angle {
         let way = if turn > 0.0 { "anticlockwise" } else { "clockwise" };
         let way = axis_name(&up).map(|axis| format!(" {way}, seen from {axis}")).unwrap_or_default();
         clauses.push(format!("turned by {}{way}", units.figure(turn.abs(), Unit::Degree)));
@@ -95,7 +91,7 @@ fn edit(scene: &Scene, circles @ [old, new]: [&Circle; 2]) -> Edit {
     let arrow =
         if scene.is_same(2.0 * old.radius, 2.0 * new.radius) { String::new() } else { format!(" → Ø{after}") };
     let subject = format!("bolt circle Ø{before}{arrow} of {} × {}", old.holes.len(), name(old.holes[0], units));
-    let predicate = clauses.iter().map(|clause| format!(": {clause}")).collect();
+    let predicate = if clauses.is_empty() { String::new() } else { format!(": {}", clauses.join(", ")) };
     let faces = SIDES
         .into_iter()
         .flat_map(|side| circles[side].holes.iter().flat_map(|hole| hole.nodes()).map(move |node| (side, node)));

@@ -106,7 +106,8 @@ fn merge_tangles(scene: &Scene, edits: Vec<Edit>) -> Vec<Edit> {
     for group in connected(nameless, joints) {
         let whole = volume(&group);
         let kinds = alike(group, |edit| edit.gist(scene.units));
-        let is_tangle = kinds.len() >= FEWEST_MERGED;
+        // Without volumes, nothing says which of them are the smaller ones.
+        let is_tangle = scene.regions.is_some() && kinds.len() >= FEWEST_MERGED;
         let (weighty, slight): (Vec<_>, Vec<_>) =
             kinds.into_iter().partition(|kind| !is_tangle || volume(kind) > OWN_LINE * whole);
         merged.extend(weighty.into_iter().flatten());

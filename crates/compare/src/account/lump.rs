@@ -74,7 +74,9 @@ impl Lump {
     /// What it is called, if it is material. A pad lies on one of its broad sides, and a rib shows both.
     pub fn noun(&self, scene: &Scene) -> &'static str {
         let [length, width, thickness] = self.sides;
-        let is_bare = || self.faces.iter().map(|face| area(scene, face)).sum::<f64>() >= 2.0 * length * width;
+        let is_bare = || {
+            self.faces.iter().map(|&(side, node)| scene.bodies[side].area(node)).sum::<f64>() >= 2.0 * length * width
+        };
         match self.round {
             Some(_) if self.is_ring => "collar",
             Some(_) => "boss",
@@ -98,15 +100,11 @@ impl Lump {
     }
 }
 
-fn area(scene: &Scene, &(side, node): &SideFace) -> f64 {
-    let body = &scene.bodies[side];
-    body.brep.graph.faces_of([node]).map(|face| body.solid.area(face)).sum()
-}
-
 /// About three times the volume between a face and a point: negative if the face looks toward the point.
-fn cone(scene: &Scene, face @ &(side, node): &SideFace, apex: &Point) -> f64 {
+fn cone(scene: &Scene, &(side, node): &SideFace, apex: &Point) -> f64 {
     let (samples, apex) = (&scene.bodies[side].face(node).samples, scene.homeward[side] * apex);
-    area(scene, face) * samples.iter().map(|it| it.normal.dot(&(it.point - apex))).sum::<f64>() / samples.len() as f64
+    scene.bodies[side].area(node) * samples.iter().map(|it| it.normal.dot(&(it.point - apex))).sum::<f64>()
+        / samples.len() as f64
 }
 
 /// Those of the largest face that has a direction, and of the largest that is square to it.

@@ -10,7 +10,7 @@ use crate::change::Status;
 use crate::comparison::Comparison;
 use crate::faces::FaceMatches;
 use crate::pose::Pose;
-use crate::subject::{ComparedBody, REFERENCE, SIDES, Subject, TARGET};
+use crate::subject::{ComparedBody, REFERENCE, SIDES, Subject, TARGET, is_loose};
 
 /// Millimetres. Two exports of one face are this far apart.
 const EXPORT_NOISE: f64 = 2e-4;
@@ -41,17 +41,19 @@ pub struct MaterialRegion {
 }
 
 impl Material {
-    /// That of the instances which only one side has.
-    pub(super) fn of_parts(subjects: [&Subject; 2], comparison: &Comparison) -> Self {
+    /// That of the instances which only one side has. None if one of them is open, and no mere construction surface.
+    pub(super) fn of_parts(subjects: [&Subject; 2], comparison: &Comparison) -> Option<Self> {
         let mut material = Self::default();
         for part in &comparison.parts {
             for side in SIDES {
-                if let (Some((body, _)), None) = (part.ends[side], part.ends[1 - side]) {
-                    material.volumes[side] += subjects[side].body(body).volume().unwrap_or_default();
+                if let (Some((body, _)), None) = (part.ends[side], part.ends[1 - side])
+                    && !is_loose(&subjects[side].model, body)
+                {
+                    material.volumes[side] += subjects[side].body(body).volume()?;
                 }
             }
         }
-        material
+        Some(material)
     }
 
     pub(super) fn add(&mut self, scene: &Scene, found: &Measured, instances: usize) {
@@ -112,9 +114,6 @@ pub(super) fn measure(
 
 /// What lies between faces that count as one, though they are not quite: removed, and added.
 fn films(bodies: &[ComparedBody; 2], pose: &Pose, matches: &FaceMatches) -> [f64; 2] {
-    let area = |side: usize, node: NodeId| -> f64 {
-        bodies[side].brep.graph.faces_of([node]).map(|face| bodies[side].solid.area(face)).sum()
-    };
     let mut volumes = [0.0; 2];
     for [old, new] in matches.pairs() {
         let (face, samples) = (bodies[REFERENCE].first_piece(old), &bodies[TARGET].face(new).samples);
@@ -131,8 +130,9 @@ fn films(bodies: &[ComparedBody; 2], pose: &Pose, matches: &FaceMatches) -> [f64
             .map(rise);
         let mut share = None;
         for rise in rises {
-            let share =
-                *share.get_or_insert_with(|| area(REFERENCE, old).min(area(TARGET, new)) / samples.len() as f64);
+            let share = *share.get_or_insert_with(|| {
+                bodies[REFERENCE].area(old).min(bodies[TARGET].area(new)) / samples.len() as f64
+            });
             volumes[usize::from(rise > 0.0)] += rise.abs() * share;
         }
     }

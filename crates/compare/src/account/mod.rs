@@ -41,7 +41,7 @@ use crate::change::Status;
 use crate::comparison::{Alignment, Comparison};
 use crate::registration::Overlap;
 use crate::settings::Tolerances;
-use crate::subject::{SIDES, Subject, TARGET};
+use crate::subject::{SIDES, Subject, TARGET, is_loose};
 use crate::wording;
 
 pub struct Account {
@@ -86,7 +86,7 @@ pub fn account(
     if names_parts {
         account.lines.append(&mut of_parts);
     }
-    let mut material = Some(Material::of_parts(subjects, comparison));
+    let mut material = Material::of_parts(subjects, comparison);
     for alignment @ Alignment { pose, matches, .. } in &comparison.alignments {
         let bodies = SIDES.map(|side| subjects[side].body(alignment.bodies[side]));
         let found = material::measure(&bodies, pose, matches, tolerances.length, cancel)?;
@@ -97,6 +97,18 @@ pub fn account(
         };
         let changes = Vec::from_iter(comparison.changes.iter().filter(is_of_these));
         let is_labelled = changes.iter().any(|change| change.status != Status::Common);
+        let is_surface = |side: usize| is_loose(&subjects[side].model, alignment.bodies[side]);
+        if found.is_none() && bodies.iter().all(|body| body.brep.is_closed()) {
+            material = None;
+            account
+                .cautions
+                .push("The material could not be measured, since a body's faces do not enclose it soundly".into());
+        } else if found.is_none()
+            && is_labelled
+            && !(comparison.is_of_assemblies() && SIDES.into_iter().all(is_surface))
+        {
+            material = None;
+        }
         if !is_labelled && found.as_ref().is_none_or(|found| found.regions.is_empty()) {
             continue;
         }
@@ -110,17 +122,8 @@ pub fn account(
         });
         let first_region = material.as_ref().map_or(0, |it| it.regions.len());
         account.lines.extend(line::of_edits(&scene, edits, first_region, part.as_deref()));
-        match (&mut material, &found) {
-            (Some(material), Some(found)) => material.add(&scene, found, alignment.instances),
-            (_, None) if bodies.iter().all(|body| body.brep.is_closed()) => {
-                material = None;
-                account
-                    .cautions
-                    .push("The material could not be measured, since a body's faces do not enclose it soundly".into());
-            }
-            // A loose surface beside the solids has none.
-            _ if comparison.is_of_assemblies() && bodies.iter().all(|body| !body.brep.is_closed()) => {}
-            _ => material = None,
+        if let (Some(material), Some(found)) = (&mut material, &found) {
+            material.add(&scene, found, alignment.instances);
         }
     }
     account.lines.append(&mut of_parts);

@@ -66,7 +66,7 @@ impl Overall {
                 sizes = Some(both);
                 bodies.map(|body| body.volume())
             }
-            None => subjects.map(|subject| Some(subject.volume()).filter(|&volume| volume > 0.0)),
+            None => subjects.map(|subject| subject.volume().filter(|&volume| volume > 0.0)),
         };
         let volumes = volumes[0].zip(volumes[1]).map(<[f64; 2]>::from);
         // An assembly is not of one material, and two materials that are not known do not weigh alike.

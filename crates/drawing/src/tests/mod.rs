@@ -302,6 +302,7 @@ fn only_a_metric_thread_s_depth_may_be_in_millimetres_on_a_sheet_in_inches() {
 fn a_general_tolerance_is_of_lengths_and_hides_nothing_beside_it() {
     let check_note = |note, expected: &[&str]| check(Sheet::of_plate(&[]).text(20.0, 30.0, note), expected);
     check_note("TOLERANCES: LINEAR ±0.1 ANGULAR ±1", &["general tolerance ±0.1 []"]);
+    check_note("TOLERANCES: ±1° ANGULAR ±0.1 LINEAR", &["general tolerance ±0.1 []"]);
     check_note("ISO 2768-m, Rz 16 ALL OVER", &["ISO 2768-m []", "Rz 16 µm []"]);
     let mut both = Sheet::of_plate(&[]);
     both.text(20.0, 30.0, "MACHINED FACES ISO 2768-f").cell(0, 0, "Tolerances", "ISO 2768-m");

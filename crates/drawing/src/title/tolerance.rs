@@ -25,6 +25,9 @@ static GENERAL: LazyLock<Regex> = LazyLock::new(|| {
 static GRADE: LazyLock<Regex> = LazyLock::new(|| pattern(r"IT\d{1,2}"));
 static DEVIATION: LazyLock<Regex> =
     LazyLock::new(|| pattern(&format!(r"(?i:(angles?|angular|winkel|角度)[ :]*)?± ?({LENGTH}) ?(°|deg)?")));
+/// A note whose last figure has its word after it. A word between two figures is then the first one's.
+static WORDS_TRAIL: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?i)±[^±]*(?:linear|angles?|angular|winkel|角度)[^±]*$"));
 
 impl Reader<'_> {
     /// Each class that is named, or else a figure. `unit` is the millimetres in the drawing's own.
@@ -52,7 +55,10 @@ impl Reader<'_> {
         };
         let mut lines = paper.cell_around(block.0[first].centre()).map_or_else(below, |cell| paper.lines_in(cell));
         let words = Vec::from_iter(lines.iter().map(|line| line.words.as_str())).join(" ");
-        let lengths = DEVIATION.captures_iter(&words).filter(|found| found.get(1).or(found.get(3)).is_none());
+        let words_trail = WORDS_TRAIL.is_match(&words);
+        let lengths = DEVIATION
+            .captures_iter(&words)
+            .filter(|found| found.get(3).is_none() && (words_trail || found.get(1).is_none()));
         let own = place(page, &block.0[first]);
         let found = match Vec::from_iter(lengths.filter_map(|found| length(&found[2], unit)))[..] {
             [] => statement(own, Topic::Dimension, GRADE.find(&words)?.as_str(), None),

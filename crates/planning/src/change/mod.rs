@@ -173,13 +173,16 @@ fn without_difference(plans: &[Result<Plan, String>; 2], sides: &[RoutingSide; 2
     }
     for ((role, side), plan) in ROLES.into_iter().zip(sides).zip(plans) {
         match (&side.figures, plan) {
-            (Ok(RoutingFigures { cost, minutes, setups }), Ok(plan)) => lines.push(format!(
-                "The {role} in {}: {} {} and {} min a part, in {setups} set-ups",
-                side.material,
-                Money::nearest(*cost),
-                plan.currency,
-                number(*minutes, 1),
-            )),
+            (Ok(RoutingFigures { cost, minutes, setups }), Ok(plan)) => {
+                lines.push(format!(
+                    "The {role} in {}: {} {} and {} min a part, in {setups} set-ups",
+                    side.material,
+                    Money::nearest(*cost),
+                    plan.currency,
+                    number(*minutes, 1),
+                ));
+                lines.extend(doubts_of(plan).into_iter().map(|doubt| format!("In the {role}, {doubt}")));
+            }
             (Err(cause), _) | (_, Err(cause)) => lines.push(format!("The {role} has no price: {cause}")),
         }
     }
@@ -214,18 +217,21 @@ fn figures(plans: [&Plan; 2], figures: [RoutingFigures; 2]) -> Vec<String> {
     ]
 }
 
-/// Why either price may be wrong.
+/// Why a price may be wrong.
+fn doubts_of(plan: &Plan) -> Vec<String> {
+    let mut doubts = Vec::from_iter(plan.material.notice.clone());
+    if !plan.is_verified() {
+        doubts.push("the route is not verified; its plan says why".into());
+    }
+    if plan.notes.warnings.iter().any(|warning| warning.kind == WarningKind::OpenCallout) {
+        doubts.push("some callouts are still open, and are not in the price".into());
+    }
+    doubts
+}
+
+/// Those of both, each once.
 fn doubts(plans: [&Plan; 2]) -> Vec<String> {
-    let doubts = plans.map(|plan| {
-        let mut doubts = Vec::from_iter(plan.material.notice.clone());
-        if !plan.is_verified() {
-            doubts.push("the route is not verified; its plan says why".into());
-        }
-        if plan.notes.warnings.iter().any(|warning| warning.kind == WarningKind::OpenCallout) {
-            doubts.push("some callouts are still open, and are not in the price".into());
-        }
-        doubts
-    });
+    let doubts = plans.map(doubts_of);
     let mut lines = Vec::new();
     for (side, role) in ROLES.into_iter().enumerate() {
         for doubt in &doubts[side] {

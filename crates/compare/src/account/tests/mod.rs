@@ -259,6 +259,9 @@ fn a_bolt_circle_is_one_line() {
         })
     };
     let old = || flange(6, 40.0, 0.0);
+    let turned =
+        "Bolt circle Ø40 of 6 × through hole Ø5: 6 → 8 holes, equally spaced, turned by 5° anticlockwise, seen from +Z";
+    check(old(), flange(8, 40.0, 5.0), &[turned]);
     check(old(), flange(6, 44.0, 0.0), &["Bolt circle Ø40 → Ø44 of 6 × through hole Ø5"]);
     check(old(), flange(8, 40.0, 0.0), &["Bolt circle Ø40 of 6 × through hole Ø5: 6 → 8 holes, equally spaced"]);
     check(
